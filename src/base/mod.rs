@@ -1,0 +1,8 @@
+//! What every layer uses: errors, progress, vectors, seeded numbers and text.
+
+pub mod error;
+pub mod number;
+pub mod progress;
+pub mod seeded;
+pub mod text;
+pub mod vector;

@@ -1,0 +1,82 @@
+//! Numbers as people read them.
+
+/// The shortest spelling that parses back to the same bits.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e16).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+pub fn round_to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// At most `digits` significant digits, with an exponent only where it is shorter to read.
+pub fn short(value: f64, digits: usize) -> String {
+    let rounded = round_to_digits(value, digits) + 0.0;
+    let plain = rounded == 0.0 || (1e-3..10f64.powi(digits.max(5) as i32)).contains(&rounded.abs());
+    if plain { format!("{rounded}") } else { format!("{rounded:e}") }
+}
+
+/// Two digits and an exponent, for columns of gaps and steps.
+pub fn scientific(value: f64) -> String {
+    if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
+}
+
+/// 12,345
+pub fn grouped(count: u64) -> String {
+    let digits = count.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// 950, 12.3k, 4.1M
+pub fn compact(value: f64) -> String {
+    let (number, prefix) = with_prefix(value);
+    format!("{number}{prefix}")
+}
+
+/// 8,448 bit, 110 kbit
+pub fn bits(count: u64) -> String {
+    if count < 10_000 {
+        return format!("{} bit", grouped(count));
+    }
+    let (number, prefix) = with_prefix(count as f64);
+    format!("{number} {prefix}bit")
+}
+
+fn with_prefix(value: f64) -> (String, &'static str) {
+    let rounded = round_to_digits(value, 3);
+    let prefixes = [(1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+    let (unit, prefix) = prefixes.into_iter().find(|(unit, _)| rounded.abs() >= *unit).unwrap_or((1.0, ""));
+    (short(rounded / unit, 3), prefix)
+}
+
+/// 1 agent, 2 agents
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exact_spellings_parse_back() {
+        for value in [0.1 + 0.2, 1e-300, -5e-324, 1e16, 123_456.789, 0.0] {
+            assert_eq!(exact(value).parse::<f64>().unwrap().to_bits(), value.to_bits());
+        }
+    }
+
+    #[test]
+    fn rounding_carries_into_the_next_prefix() {
+        assert_eq!(bits(999_700), "1 Mbit");
+        assert_eq!(bits(8_448), "8,448 bit");
+        assert_eq!(compact(12_345.0), "12.3k");
+        assert_eq!(short(-0.0, 3), "0");
+    }
+}

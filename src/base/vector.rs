@@ -1,0 +1,66 @@
+//! Vector kernels. Sums run in a fixed order without fused multiplies, so every processor gives the same bits.
+
+const LANES: usize = 4;
+
+/// Σ term(aᵢ, bᵢ), in independent lanes so that the loop vectorises.
+#[inline(always)]
+pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let (a_blocks, a_tail) = a.as_chunks::<LANES>();
+    let (b_blocks, b_tail) = b[..a.len()].as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        for lane in 0..LANES {
+            lanes[lane] += term(a[lane], b[lane]);
+        }
+    }
+    let tail = a_tail.iter().zip(b_tail).fold(0.0, |sum, (&a, &b)| sum + term(a, b));
+    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + tail
+}
+
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| a * b)
+}
+
+#[inline(always)]
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| (a - b) * (a - b))
+}
+
+#[inline(always)]
+pub fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
+
+/// target += factor · addend
+#[inline(always)]
+pub fn add_scaled(target: &mut [f64], factor: f64, addend: &[f64]) {
+    for (target, addend) in target.iter_mut().zip(addend) {
+        *target += factor * addend;
+    }
+}
+
+/// target = origin + factor · direction
+#[inline(always)]
+pub fn set_along(target: &mut [f64], origin: &[f64], factor: f64, direction: &[f64]) {
+    for ((target, origin), direction) in target.iter_mut().zip(origin).zip(direction) {
+        *target = origin + factor * direction;
+    }
+}
+
+pub fn scale(target: &mut [f64], factor: f64) {
+    for value in target {
+        *value *= factor;
+    }
+}
+
+/// Copies `source`, reusing the target's memory.
+#[inline(always)]
+pub fn assign(target: &mut Vec<f64>, source: &[f64]) {
+    target.clear();
+    target.extend_from_slice(source);
+}
+
+pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
+}

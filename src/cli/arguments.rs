@@ -1,0 +1,197 @@
+//! The command line.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::input::options::Overrides;
+use crate::lab::scene::Scene;
+use crate::lab::sweep::DEFAULT_POINTS;
+use crate::report::Format;
+use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
+use crate::solver::wire::Wire;
+use crate::tui::Palette;
+
+const EXAMPLES: &str = "\
+Examples:
+  fgor                                   pick a problem, or take the tour
+  fgor wine-interior                     watch FGOR race the paper's baseline
+  fgor houses.csv --target price         fit your own table
+  fgor run quad-4x10 -m fgor+adgd -m zero+lbfgs --format json
+  fgor sweep quad-4x10 -m zero+const --vary gamma=0.01..10
+  fgor show kink > mine.toml             a problem file to edit";
+
+/// Step dual decomposition live, and see what FGOR saves
+#[derive(Debug, Parser)]
+#[command(name = "fgor", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A preset, a problem file, a table or a scene [default: the picker]
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub problem: Option<PathBuf>,
+    #[command(flatten)]
+    pub choices: Choices,
+    #[command(flatten)]
+    pub outputs: Outputs,
+    #[command(flatten)]
+    pub screen: Screen,
+    /// Print and draw with ASCII only [default: in a locale that is not UTF-8]
+    #[arg(long, global = true, help_heading = "Output")]
+    pub ascii: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// List the presets, starts and rules, with their parameters
+    List {
+        /// How to print them
+        #[arg(long, default_value = "text")]
+        format: Format,
+    },
+    /// Run to the end without the dashboard, and print a table
+    Run {
+        /// A preset, a problem file, a table or a scene
+        #[arg(value_hint = ValueHint::FilePath)]
+        problem: PathBuf,
+        #[command(flatten)]
+        choices: Choices,
+        #[command(flatten)]
+        outputs: Outputs,
+    },
+    /// Run one method over a grid of one or two of its parameters
+    Sweep(SweepArguments),
+    /// Run the paper's Figures 5 to 8 and Table I afresh
+    Paper(PaperArguments),
+    /// Print a preset's problem file, to copy and edit
+    Show {
+        /// A name from `fgor list`
+        preset: String,
+    },
+    /// Print a script that completes fgor's commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+pub struct Choices {
+    /// One run, as START+RULE[:name=value,...]; repeat it to compare [default: the problem's own]
+    #[arg(short, long, value_name = "METHOD", help_heading = "Runs")]
+    pub method: Vec<String>,
+    #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Args)]
+#[command(next_help_heading = "Runs")]
+pub struct Limits {
+    /// Stop at this dual gap; 0 never stops early [default: 1e-5]
+    #[arg(long, value_name = "GAP", allow_hyphen_values = true)]
+    tol: Option<f64>,
+    /// Stop at this k [default: 10000, and never in the dashboard]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    max_iter: Option<u64>,
+    /// Round every number sent to this, and count it so [default: f64]
+    #[arg(long, hide_possible_values = true, value_name = "f64|f32|f16")]
+    wire: Option<Wire>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+#[command(next_help_heading = "Output")]
+pub struct Outputs {
+    /// How to print the summary
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Write every iteration as CSV; `-` prints it in place of the summary
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Write the gap curves as a figure
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Replace files without asking
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Dashboard")]
+pub struct Screen {
+    /// Open without running
+    #[arg(long)]
+    pub paused: bool,
+    /// The colours [default: auto, or mono if NO_COLOR is set]
+    #[arg(long)]
+    pub theme: Option<Palette>,
+    /// Draw at most this many frames a second, for slow links
+    #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=240))]
+    pub fps: u32,
+}
+
+#[derive(Debug, Args)]
+pub struct SweepArguments {
+    /// A preset, a problem file, a table or a scene
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub problem: PathBuf,
+    /// A parameter and its range, such as gamma=1e-3..10; add :log or :lin to choose the spacing
+    #[arg(long, value_name = "NAME=LOW..HIGH", required = true)]
+    pub vary: Vec<String>,
+    /// The points along each range
+    #[arg(long, default_value_t = DEFAULT_POINTS)]
+    pub points: usize,
+    /// How to print the results
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    #[command(flatten)]
+    pub choices: Choices,
+}
+
+#[derive(Debug, Args)]
+pub struct PaperArguments {
+    /// The UCI real estate table [default: look for it, and fall back on the wine data]
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<PathBuf>,
+    /// How to print the results
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Write the figures, as panels of one file
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Replace that file without asking
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+impl Limits {
+    pub fn over(self, base: Settings) -> Result<Settings> {
+        let tolerance = Settings::TOLERANCES.check("--tol", self.tol.unwrap_or(base.tolerance))?;
+        Ok(Settings {
+            tolerance,
+            max_iterations: self.max_iter.or(base.max_iterations),
+            wire: self.wire.unwrap_or(base.wire),
+        })
+    }
+}
+
+impl Choices {
+    /// The methods, once all is checked that can be without the slow work of building the problem.
+    pub fn plans(&self) -> Result<Vec<Plan>> {
+        self.limits.over(Settings::default())?;
+        self.method.iter().map(|method| method.parse()).collect()
+    }
+
+    pub fn open(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
+        let plans = self.plans()?;
+        let mut scene = Scene::open(problem, &self.overrides, watcher)?;
+        scene.settings = self.limits.over(scene.settings)?;
+        Ok(if plans.is_empty() { scene } else { scene.with_plans(plans) })
+    }
+}

@@ -1,0 +1,41 @@
+//! `fgor` and `fgor PROBLEM`
+
+use std::io::IsTerminal;
+use std::sync::Arc;
+
+use super::arguments::{Choices, Cli};
+use super::console::Console;
+use super::run;
+use crate::base::error::{Result, bad_input};
+use crate::report::{Format, catalogue, runs};
+use crate::tui::{self, Farewell, Launch, Opener, Theme};
+
+pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Console) -> Result<()> {
+    choices.plans()?;
+    if let (None, Some(flag)) = (&problem, choices.overrides.flags().first()) {
+        return Err(bad_input!("--{} needs a PROBLEM to apply to; `fgor list` names the presets", flag.name));
+    }
+    if !std::io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+        return match problem {
+            Some(problem) => run::execute(&problem, &choices, &outputs, console),
+            None => console.print(&catalogue::render(outputs.format)?, outputs.format),
+        };
+    }
+    run::claim(&outputs, console)?;
+    let overrides = choices.overrides.clone();
+    let opener: Opener = Arc::new(move |problem, overrides, watcher| {
+        Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)
+    });
+    let launch = Launch { problem, overrides, opener, paused: screen.paused };
+    let Some(Farewell { scene, outcomes }) = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?
+    else {
+        return Ok(());
+    };
+
+    console.note(&scene.loaded.notes);
+    if outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some() {
+        return run::report(&scene, &outputs, console);
+    }
+    console.print(&runs::text(&scene.loaded, &outcomes), Format::Text)?;
+    console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &outcomes)))
+}

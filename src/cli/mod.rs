@@ -1,0 +1,53 @@
+//! The arguments, and a file for each command that does more than print.
+
+mod arguments;
+mod console;
+mod dashboard;
+mod paper;
+mod run;
+mod sweep;
+
+use std::process::ExitCode;
+
+use arguments::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use console::Console;
+
+use crate::base::error::{Error, Result};
+use crate::base::text::unknown;
+use crate::input::presets::Preset;
+use crate::report::{Format, catalogue};
+
+/// The whole program.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.ascii);
+    match dispatch(cli, &console) {
+        // A reader that has closed the pipe wants no more, which is no failure.
+        Ok(()) | Err(Error::Closed) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.say("error", &error.to_string());
+            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(cli: Cli, console: &Console) -> Result<()> {
+    match &cli.command {
+        None => dashboard::execute(cli, console),
+        Some(Command::List { format }) => console.print(&catalogue::render(*format)?, *format),
+        Some(Command::Run { problem, choices, outputs }) => run::execute(problem, choices, outputs, console),
+        Some(Command::Sweep(arguments)) => sweep::execute(arguments, console),
+        Some(Command::Paper(arguments)) => paper::execute(arguments, console),
+        Some(Command::Show { preset }) => {
+            let found =
+                Preset::named(preset).ok_or_else(|| Error::Input(unknown("preset", preset, &Preset::names())))?;
+            console.print(found.text, Format::Text)
+        }
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "fgor", &mut script);
+            console.print(&String::from_utf8_lossy(&script), Format::Text)
+        }
+    }
+}

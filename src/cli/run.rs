@@ -1,0 +1,62 @@
+//! `fgor run`
+
+use std::path::Path;
+
+use super::arguments::{Choices, Outputs};
+use super::console::Console;
+use crate::base::error::{Result, require};
+use crate::lab::outcome::Finished;
+use crate::lab::scene::Scene;
+use crate::report::export::Export;
+use crate::report::{runs, trace};
+use crate::solver::advice;
+
+const STANDARD_OUTPUT: &str = "-";
+
+pub fn execute(problem: &Path, choices: &Choices, outputs: &Outputs, console: &Console) -> Result<()> {
+    claim(outputs, console)?;
+    let scene = choices.open(problem, console)?;
+    console.note(&scene.loaded.notes);
+    for plan in scene.plans() {
+        let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
+        warnings.iter().for_each(|warning| console.say("note", &format!("{}: {warning}", plan.name())));
+    }
+    report(&scene, outputs, console)
+}
+
+/// Asks about the files before any work is done for them.
+pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
+    require!(outputs.plot.is_none() || outputs.plot != outputs.trace, "--trace and --plot name the same file");
+    outputs.plot.as_deref().map(check_figure_name).transpose()?;
+    let trace = outputs.trace.iter().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
+    trace.chain(&outputs.plot).try_for_each(|path| console.claim(path, outputs.force))
+}
+
+pub fn check_figure_name(path: &Path) -> Result<()> {
+    let is_other = path.extension().is_some_and(|extension| {
+        ["png", "pdf", "jpg", "jpeg", "eps"].iter().any(|other| extension.eq_ignore_ascii_case(other))
+    });
+    require!(
+        !is_other && path.as_os_str() != STANDARD_OUTPUT,
+        "--plot writes SVG, so give it a file that ends in .svg, not {}",
+        path.display()
+    );
+    Ok(())
+}
+
+pub fn report(scene: &Scene, outputs: &Outputs, console: &Console) -> Result<()> {
+    if outputs.trace.is_some() || outputs.plot.is_some() {
+        console.catch_interrupt()?;
+    }
+    outputs.plot.as_deref().map(|path| Export::Figure.write(scene, path, console)).transpose()?;
+    match outputs.trace.as_deref() {
+        Some(path) if path.as_os_str() == STANDARD_OUTPUT => {
+            console.clear();
+            return trace::write(std::io::stdout().lock(), scene, &crate::lab::batch::Hushed(console));
+        }
+        Some(path) => Export::Trace.write(scene, path, console)?,
+        None => {}
+    }
+    let runs = Finished::all(scene, console)?;
+    console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)
+}

@@ -1,0 +1,33 @@
+//! `fgor sweep`
+
+use super::arguments::SweepArguments;
+use super::console::Console;
+use crate::base::error::{Error, Result, require};
+use crate::lab::batch;
+use crate::lab::outcome::Outcome;
+use crate::lab::sweep::{Sweep, Vary};
+use crate::report;
+
+pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
+    let SweepArguments { problem, vary, points, format, choices } = arguments;
+    require!(choices.method.len() <= 1, "a sweep takes one method, not {}", choices.method.len());
+    let scene = choices.open(problem, console)?;
+    let plan = &scene.entries[scene.viewpoint.focus].plan;
+    require!(plan.switches.is_empty(), "a sweep takes a method without switches; give one with -m");
+    let varied: Vec<Vary> = vary.iter().map(|text| Vary::parse(text, &plan.first)).collect::<Result<_>>()?;
+    let sweep = Sweep::new(plan.first.clone(), &varied, *points)?;
+    console.note(&scene.loaded.notes);
+
+    console.catch_interrupt()?;
+    let (problem, plans) = (&scene.loaded.problem, sweep.plans());
+    let outcomes = batch::each(plans.len(), batch::workers_for(problem), console, |index, watcher| {
+        Outcome::of(problem, &plans[index], scene.settings, watcher)
+    });
+    console.print(&report::sweep::render(&scene, &sweep, &outcomes, *format)?, *format)?;
+    match outcomes.iter().flatten().count() {
+        done if done < outcomes.len() => {
+            Err(Error::Failure(format!("cancelled after {done} of {} runs, which are above", outcomes.len())))
+        }
+        _ => Ok(()),
+    }
+}

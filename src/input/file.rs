@@ -1,0 +1,99 @@
+//! Opening a user's file, and telling what kind it is.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::number::grouped;
+
+const MIB: u64 = 1 << 20;
+/// Parsing takes some thirty times a document's size in memory.
+pub const DOCUMENT_BYTES: u64 = 256 * MIB;
+pub const TABLE_BYTES: u64 = 2048 * MIB;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Problem,
+    Scene,
+    Table,
+}
+
+/// Opens a plain file of at most `limit` bytes. A pipe or a device could block for ever, or never end.
+pub fn open(path: &Path, limit: u64) -> Result<File> {
+    let metadata = std::fs::metadata(path).map_err(unreadable)?;
+    require!(!metadata.is_dir(), "it is a folder, not a file");
+    require!(metadata.is_file(), "it is a pipe or a device; save it as a file first");
+    require!(metadata.len() > 0, "the file is empty");
+    let (size, most) = (grouped(metadata.len().div_ceil(MIB)), grouped(limit / MIB));
+    require!(metadata.len() <= limit, "its {size} MiB are past the limit of {most} MiB for a file of this kind");
+    File::open(path).map_err(unreadable)
+}
+
+pub fn unreadable(error: std::io::Error) -> Error {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => bad_input!("there is no such file"),
+        std::io::ErrorKind::InvalidData => bad_input!("{error}"),
+        _ => bad_input!("cannot read it: {error}"),
+    }
+}
+
+/// A problem file or a scene, in whatever encoding an editor saved it.
+pub fn read_document(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    open(path, DOCUMENT_BYTES)?.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(encoding_of(&bytes)?.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Goes by the extension where it is a known one, and by the first lines otherwise.
+pub fn kind_of(path: &Path) -> Result<Kind> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let mut head = Vec::new();
+    open(path, u64::MAX)?.take(16_384).read_to_end(&mut head).map_err(unreadable)?;
+    if matches!(extension.as_str(), "csv" | "tsv" | "xlsx") {
+        return Ok(Kind::Table);
+    }
+    let head = encoding_of(&head).unwrap_or(UTF_8).decode(&head).0.replace([' ', '\t', '"', '\''], "");
+    let has = |starts: &[&str]| head.split(['\n', '\r']).any(|line| starts.iter().any(|start| line.starts_with(start)));
+    Ok(if extension == "fgor" || has(&["kind=scene"]) {
+        Kind::Scene
+    } else if extension == "toml" || has(&["[[agent]]", "[random]", "[regression]", "format="]) {
+        Kind::Problem
+    } else {
+        Kind::Table
+    })
+}
+
+/// The encoding of text that starts with these bytes, which may end in the middle of a character.
+pub fn encoding_of(head: &[u8]) -> Result<&'static Encoding> {
+    let is_utf32 = head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff");
+    require!(!is_utf32, "it is encoded as UTF-32; save it as UTF-8");
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return Ok(encoding);
+    }
+    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, 0) => {}
+        (even, odd) if odd > head.len() / 4 && even <= odd / 8 => return Ok(UTF_16LE),
+        (even, odd) if even > head.len() / 4 && odd <= even / 8 => return Ok(UTF_16BE),
+        _ => {
+            return Err(bad_input!(
+                "it holds zero bytes, so it is not text; expected a table, a problem file or a scene"
+            ));
+        }
+    }
+    if std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none()) {
+        return Ok(UTF_8);
+    }
+    Ok(code_page_of(head))
+}
+
+pub fn code_page_of(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    for line in bytes.split_inclusive(|byte| *byte == b'\n').filter(|line| !line.is_ascii()).take(200) {
+        detector.feed(line, false);
+    }
+    detector.guess(None, chardetng::Utf8Detection::Deny)
+}

@@ -1,0 +1,11 @@
+//! From files to problems: problem files, tables and presets.
+
+mod data;
+pub mod file;
+pub mod options;
+pub mod presets;
+mod problem_file;
+pub mod recipe;
+mod table;
+
+pub use data::has_estate_data;

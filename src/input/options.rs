@@ -1,0 +1,215 @@
+//! What the command line, a scene or the editor can change about a problem.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+
+use crate::solver::parameter::{LARGEST_COUNT, Range};
+
+#[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[command(next_help_heading = "Problem")]
+pub struct Overrides {
+    /// The number of agents of a generated or regression problem
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    pub agents: Option<usize>,
+    /// The number of variables for each agent of a generated problem
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub variables: Option<usize>,
+    /// The box |y| <= BOUND
+    #[arg(long, allow_negative_numbers = true)]
+    pub bound: Option<f64>,
+    /// The seed of a generated problem
+    #[arg(long, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+    /// The table for a regression problem
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<PathBuf>,
+    /// Train on the first ROWS usable rows, and test on the rest [default: all]
+    #[arg(long, value_name = "ROWS", allow_negative_numbers = true)]
+    pub train_rows: Option<usize>,
+    /// Add RIDGE * |y|^2 to each agent [default: 0, or 0.001 where an agent needs it]
+    #[arg(long, allow_negative_numbers = true)]
+    pub ridge: Option<f64>,
+    #[command(flatten)]
+    pub table: TableOptions,
+}
+
+/// How to read a table. What is left out is worked out from the file.
+#[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[command(next_help_heading = "Reading a table")]
+pub struct TableOptions {
+    /// The column to predict, by name or by number from 1 [default: the last]
+    #[arg(long, value_name = "COLUMN")]
+    pub target: Option<String>,
+    /// Columns to leave out; repeat it, or separate them with commas
+    #[arg(long, value_name = "COLUMN")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub ignore: Vec<String>,
+    /// What separates the cells
+    #[arg(long)]
+    pub delimiter: Option<Delimiter>,
+    /// The decimal mark
+    #[arg(long)]
+    pub decimal: Option<Decimal>,
+    /// The order of a date such as 01/02/2024
+    #[arg(long)]
+    pub dates: Option<DateOrder>,
+    /// The row that names the columns, or 0 if there is none
+    #[arg(long, value_name = "ROW")]
+    pub header: Option<u64>,
+    /// The text encoding, such as windows-1252
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// The sheet of a workbook [default: the first with a table]
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Delimiter {
+    Tab,
+    Semicolon,
+    Pipe,
+    Comma,
+    Whitespace,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+}
+
+/// A number of the problem that the editor can turn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Knob {
+    Bound,
+    Agents,
+    Variables,
+    Seed,
+}
+
+impl Knob {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bound => "bound",
+            Self::Agents => "agents",
+            Self::Variables => "variables",
+            Self::Seed => "seed",
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Bound => "the box |y| ≤ bound",
+            Self::Agents => "m, the number of agents",
+            Self::Variables => "n, the variables of each agent",
+            Self::Seed => "picks the random problem",
+        }
+    }
+
+    /// The limits on size are checked apart, so that their message names them.
+    pub fn range(self) -> Range {
+        match self {
+            Self::Bound => Range::Scale,
+            Self::Agents => Range::Count { least: 2, most: LARGEST_COUNT },
+            Self::Variables => Range::Count { least: 1, most: LARGEST_COUNT },
+            Self::Seed => Range::Count { least: 0, most: LARGEST_COUNT },
+        }
+    }
+}
+
+/// One option as it is typed.
+pub struct Flag {
+    pub name: &'static str,
+    pub value: String,
+}
+
+impl Overrides {
+    pub fn get(&self, knob: Knob) -> Option<f64> {
+        match knob {
+            Knob::Bound => self.bound,
+            Knob::Agents => self.agents.map(|count| count as f64),
+            Knob::Variables => self.variables.map(|count| count as f64),
+            Knob::Seed => self.seed.map(|seed| seed as f64),
+        }
+    }
+
+    /// `None` goes back to the problem's own value.
+    pub fn set(&mut self, knob: Knob, value: Option<f64>) {
+        match knob {
+            Knob::Bound => self.bound = value,
+            Knob::Agents => self.agents = value.map(|count| count as usize),
+            Knob::Variables => self.variables = value.map(|count| count as usize),
+            Knob::Seed => self.seed = value.map(|seed| seed as u64),
+        }
+    }
+
+    /// These where they are given, and `base` elsewhere.
+    pub fn over(&self, base: &Self) -> Self {
+        let (mine, theirs) = (self.clone(), base.clone());
+        Self {
+            agents: mine.agents.or(theirs.agents),
+            variables: mine.variables.or(theirs.variables),
+            bound: mine.bound.or(theirs.bound),
+            seed: mine.seed.or(theirs.seed),
+            data: mine.data.or(theirs.data),
+            train_rows: mine.train_rows.or(theirs.train_rows),
+            ridge: mine.ridge.or(theirs.ridge),
+            table: mine.table.over(theirs.table),
+        }
+    }
+
+    /// The options that are set, as they would be typed.
+    pub fn flags(&self) -> Vec<Flag> {
+        fn choice(value: Option<impl ValueEnum>) -> Option<String> {
+            Some(value?.to_possible_value()?.get_name().to_owned())
+        }
+        let (count, real, table) = (|count: usize| count.to_string(), crate::base::number::exact, &self.table);
+        let single = [
+            ("agents", self.agents.map(count)),
+            ("variables", self.variables.map(count)),
+            ("bound", self.bound.map(real)),
+            ("seed", self.seed.map(|seed| seed.to_string())),
+            ("data", self.data.as_ref().map(|path| path.display().to_string())),
+            ("train-rows", self.train_rows.map(count)),
+            ("ridge", self.ridge.map(real)),
+            ("target", table.target.clone()),
+            ("delimiter", choice(table.delimiter)),
+            ("decimal", choice(table.decimal)),
+            ("dates", choice(table.dates)),
+            ("header", table.header.map(|row| row.to_string())),
+            ("encoding", table.encoding.clone()),
+            ("sheet", table.sheet.clone()),
+        ];
+        let ignored = table.ignore.iter().map(|column| ("ignore", Some(column.clone())));
+        single.into_iter().chain(ignored).filter_map(|(name, value)| Some(Flag { name, value: value? })).collect()
+    }
+}
+
+impl TableOptions {
+    fn over(self, base: Self) -> Self {
+        Self {
+            target: self.target.or(base.target),
+            ignore: if self.ignore.is_empty() { base.ignore } else { self.ignore },
+            delimiter: self.delimiter.or(base.delimiter),
+            decimal: self.decimal.or(base.decimal),
+            dates: self.dates.or(base.dates),
+            header: self.header.or(base.header),
+            encoding: self.encoding.or(base.encoding),
+            sheet: self.sheet.or(base.sheet),
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The problem files that are built into the binary.
+
+use super::problem_file::Heading;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Preset {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! presets {
+    ($($name:literal)*) => {
+        &[$(Preset { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),*]
+    };
+}
+
+pub const PRESETS: &[Preset] = presets![
+    "wine-interior" "wine-boundary" "quad-4x3" "quad-4x10" "scalar-3" "scalar-5" "chain-64" "dispatch-30"
+    "bowl" "kink" "kink-flat" "kink-ray" "quartic"
+    "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary"
+];
+
+impl Preset {
+    pub fn named(name: &str) -> Option<Self> {
+        PRESETS.iter().copied().find(|preset| preset.name.eq_ignore_ascii_case(name))
+    }
+
+    pub fn names() -> Vec<&'static str> {
+        PRESETS.iter().map(|preset| preset.name).collect()
+    }
+
+    /// Its title, description and methods, without building it. A test reads every preset, so none is ever blank.
+    pub fn heading(self) -> Heading {
+        Heading::parse(self.text).unwrap_or_default()
+    }
+}

@@ -1,0 +1,137 @@
+//! The problem file format.
+
+mod node;
+mod stated;
+
+use node::{Document, Node};
+
+use super::options::{Knob, Overrides, TableOptions};
+use crate::base::error::{Result, bad_input};
+use crate::problem::limits;
+use crate::problem::primal::Primal;
+use crate::solver::method::Method;
+use crate::solver::parameter::{LARGEST_COUNT, Range};
+use crate::solver::plan::Plan;
+use crate::solver::rules::ADGD;
+use crate::solver::start::Start;
+
+const FORMAT: f64 = 1.0;
+const KEYS: &[&str] =
+    &["format", "title", "description", "methods", "bound", "agent", "coupling", "random", "regression"];
+const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
+#[rustfmt::skip]
+const REGRESSION_KEYS: &[&str] = &[
+    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet",
+];
+const WHOLE: Range = Range::Count { least: 0, most: LARGEST_COUNT };
+
+#[derive(Debug, Clone, Default)]
+pub struct Heading {
+    pub title: String,
+    pub description: String,
+    /// Never empty.
+    pub methods: Vec<Plan>,
+}
+
+pub struct ProblemFile {
+    pub heading: Heading,
+    pub body: Body,
+    /// The file's own values for what can be overridden.
+    pub given: Overrides,
+}
+
+pub enum Body {
+    Stated { primal: Primal, corner: Option<Vec<f64>>, uses_bound: bool },
+    Random { conditioning: f64 },
+    Regression { data: Option<String> },
+}
+
+impl Heading {
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::read(Document::parse(text)?.root())
+    }
+
+    fn read(root: Node<'_>) -> Result<Self> {
+        let plan = |node: Node<'_>| node.locate(node.text()?.parse());
+        let methods =
+            root.optional("methods", |list| list.items("a list of methods")?.into_iter().map(plan).collect())?;
+        let usual = || [Start::Fgor, Start::Sphere].map(|start| Method::new(start, &ADGD).into()).into();
+        Ok(Self {
+            title: root.optional("title", Node::text)?.unwrap_or_default(),
+            description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
+            methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual),
+        })
+    }
+}
+
+impl ProblemFile {
+    /// `bound` stands in for the file's own, for the agents that it spells out.
+    pub fn parse(text: &str, bound: Option<f64>) -> Result<Self> {
+        let document = Document::parse(text)?;
+        // The format comes first: a newer file's keys are unknown for a good reason.
+        document.root().optional("format", check_format)?;
+        let root = document.root().with_keys(KEYS)?;
+        let own_bound = root.optional("bound", |node| node.locate(limits::check_bound(node.number()?)))?;
+        let mut given = Overrides { bound: own_bound, ..Overrides::default() };
+        let body = match (root.get("agent"), root.get("random"), root.get("regression")) {
+            (Some(agents), None, None) => stated::read(agents, root.get("coupling"), bound.or(own_bound))?,
+            (None, Some(random), None) => read_random(random.with_keys(RANDOM_KEYS)?, &mut given)?,
+            (None, None, Some(regression)) => read_regression(regression.with_keys(REGRESSION_KEYS)?, &mut given)?,
+            (None, None, None) => {
+                return Err(bad_input!("expected one of [[agent]], [random] and [regression], and found none"));
+            }
+            (_, Some(second), _) | (_, _, Some(second)) => {
+                return Err(second.error("a file has only one of [[agent]], [random] and [regression]"));
+            }
+        };
+        if let (Some(coupling), None) = (root.get("coupling"), root.get("agent")) {
+            return Err(
+                coupling.error("[coupling] goes with [[agent]]; [random] and [regression] are always consensus")
+            );
+        }
+        Ok(Self { heading: Heading::read(root)?, body, given })
+    }
+}
+
+fn check_format(node: Node<'_>) -> Result<()> {
+    match node.number_in(Range::Count { least: 1, most: LARGEST_COUNT })? {
+        format if format > FORMAT => {
+            Err(node.error(format!("format {format} is newer than this fgor, which reads format {FORMAT}; upgrade it")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn count(table: Node<'_>, knob: Knob) -> Result<Option<usize>> {
+    table.optional(knob.name(), |node| Ok(node.number_in(knob.range())? as usize))
+}
+
+fn read_random(random: Node<'_>, given: &mut Overrides) -> Result<Body> {
+    given.agents = count(random, Knob::Agents)?;
+    given.variables = count(random, Knob::Variables)?;
+    given.seed = random.optional("seed", |node| Ok(node.number_in(WHOLE)? as u64))?;
+    let conditioning = random.optional("conditioning", |node| match node.number()? {
+        conditioning if (1.0..=1e9).contains(&conditioning) => Ok(conditioning),
+        _ => Err(node.error("conditioning must be a number from 1 to 1e9")),
+    })?;
+    Ok(Body::Random { conditioning: conditioning.unwrap_or(10.0) })
+}
+
+fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> {
+    let columns =
+        |node: Node<'_>| node.items("columns").unwrap_or_else(|_| vec![node]).into_iter().map(Node::column).collect();
+    given.agents = count(regression, Knob::Agents)?;
+    given.train_rows = regression.optional("train_rows", |node| Ok(node.number_in(WHOLE)? as usize))?;
+    given.ridge = regression.optional("ridge", |node| node.number_in(Range::ScaleOrZero))?;
+    given.table = TableOptions {
+        target: regression.optional("target", Node::column)?,
+        ignore: regression.optional("ignore", columns)?.unwrap_or_default(),
+        delimiter: regression.optional("delimiter", Node::choice)?,
+        decimal: regression.optional("decimal", Node::choice)?,
+        dates: regression.optional("dates", Node::choice)?,
+        header: regression.optional("header", |node| Ok(node.number_in(WHOLE)? as u64))?,
+        encoding: regression.optional("encoding", Node::text)?,
+        sheet: regression.optional("sheet", Node::text)?,
+    };
+    Ok(Body::Regression { data: regression.optional("data", Node::text)? })
+}

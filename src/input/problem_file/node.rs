@@ -1,0 +1,140 @@
+//! A TOML value that knows its place, so that every complaint can quote the line.
+
+use std::fmt::Display;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::base::error::{Error, Result};
+use crate::base::text::{at_line, unknown};
+use crate::problem::limits::check_magnitude;
+use crate::solver::parameter::Range;
+
+pub struct Document<'a> {
+    text: &'a str,
+    root: Spanned<DeValue<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    text: &'a str,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        let table = DeTable::parse(text)
+            .map_err(|error| at_line(text, error.span().unwrap_or_default().start, error.message()))?;
+        Ok(Self { text, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { text: self.text, key: "the file", value: &self.root }
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn error(self, cause: impl Display) -> Error {
+        at_line(self.text, self.value.span().start, cause)
+    }
+
+    fn expected(self, what: &str) -> Error {
+        self.error(format!("`{}` expects {what}, not this {}", self.key, self.value.get_ref().type_str()))
+    }
+
+    /// Puts this line in front of a failure.
+    pub fn locate<T>(self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| self.error(error))
+    }
+
+    /// Checks that this is a table with no other keys.
+    pub fn with_keys(self, known: &[&str]) -> Result<Self> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table of keys"))?;
+        let strangers = table.keys().filter(|key| !known.contains(&key.get_ref().as_ref()));
+        match strangers.min_by_key(|key| key.span().start) {
+            Some(key) => Err(at_line(self.text, key.span().start, unknown("key", key.get_ref(), known))),
+            None => Ok(self),
+        }
+    }
+
+    pub fn get(self, key: &'a str) -> Option<Self> {
+        Some(Self { key, value: self.value.get_ref().get(key)?, ..self })
+    }
+
+    pub fn required(self, key: &'a str) -> Result<Self> {
+        self.get(key).ok_or_else(|| self.error(format!("`{}` needs a key `{key}`", self.key)))
+    }
+
+    pub fn optional<T>(self, key: &'a str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    pub fn items(self, what: &str) -> Result<Vec<Self>> {
+        let items = self.value.get_ref().as_array().ok_or_else(|| self.expected(what))?;
+        Ok(items.iter().map(|value| Self { value, ..self }).collect())
+    }
+
+    pub fn text(self) -> Result<String> {
+        self.value.get_ref().as_str().map(str::to_owned).ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// A column is named by text or by its number.
+    pub fn column(self) -> Result<String> {
+        self.value.get_ref().as_integer().map_or_else(|| self.text(), |number| Ok(number.as_str().to_owned()))
+    }
+
+    pub fn choice<T: clap::ValueEnum>(self) -> Result<T> {
+        let name = self.text()?;
+        T::from_str(&name, true).map_err(|_| {
+            let values: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+            self.error(unknown(self.key, &name, &values.iter().map(|value| value.get_name()).collect::<Vec<_>>()))
+        })
+    }
+
+    pub fn number(self) -> Result<f64> {
+        let value = match self.value.get_ref() {
+            DeValue::Integer(whole) => {
+                i128::from_str_radix(whole.as_str(), whole.radix()).ok().map(|whole| whole as f64)
+            }
+            DeValue::Float(real) => real.as_str().parse().ok(),
+            _ => None,
+        };
+        let value = value.ok_or_else(|| self.expected("a number"))?;
+        self.locate(check_magnitude(value).map_err(|error| error.at(format!("`{}`", self.key))))
+    }
+
+    pub fn number_in(self, range: Range) -> Result<f64> {
+        self.locate(range.check(self.key, self.number()?))
+    }
+
+    /// `size` numbers, or one that serves for all.
+    pub fn vector(self, size: usize, counted: &str) -> Result<Vec<f64>> {
+        if !self.is_list() {
+            return Ok(vec![self.number()?; size]);
+        }
+        let items = self.items("a list of numbers")?;
+        if items.len() != size {
+            return Err(self.error(format!(
+                "`{}` has {} numbers here; expected {size}, one for each {counted}",
+                self.key,
+                items.len()
+            )));
+        }
+        items.into_iter().map(Self::number).collect()
+    }
+
+    /// One row of a matrix, where a lone number would more likely be a missing bracket.
+    pub fn row(self, size: usize, counted: &str) -> Result<Vec<f64>> {
+        if self.is_list() {
+            self.vector(size, counted)
+        } else {
+            Err(self.expected("a list of rows, such as [[1, 0], [0, 1]]"))
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! All that it takes to build a problem again, and the problem that comes of it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::data::Source;
+use super::file::{self, Kind};
+use super::options::{Knob, Overrides, TableOptions};
+use super::presets::Preset;
+pub use super::problem_file::Heading;
+use super::problem_file::{Body, ProblemFile};
+use super::table::Table;
+use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::progress::Watcher;
+use crate::base::text::unknown;
+use crate::problem::primal::Primal;
+use crate::problem::random::RandomConsensus;
+use crate::problem::regression::{Regression, RegressionSettings};
+use crate::problem::{Problem, limits};
+use crate::solver::parameter::Range;
+
+const TABLE_ALONE: &str = "[regression]\n";
+
+#[derive(Debug, Clone)]
+pub struct Recipe {
+    /// What the problem is called: a preset's name, or a file's without its folders.
+    pub name: String,
+    /// How the command line gives it.
+    pub argument: String,
+    /// The problem file.
+    pub text: Arc<str>,
+    pub overrides: Overrides,
+    /// Where the problem file lies, for the paths in it.
+    folder: Option<PathBuf>,
+    /// Editing a bound should not read a large table again.
+    kept: Option<Arc<KeptTable>>,
+}
+
+#[derive(Debug)]
+struct KeptTable {
+    source: Source,
+    options: TableOptions,
+    table: Table,
+}
+
+#[derive(Debug, Clone)]
+pub struct Loaded {
+    pub recipe: Recipe,
+    pub problem: Arc<Problem>,
+    pub heading: Heading,
+    /// What was decided for the user, and what is unusual about the dual.
+    pub notes: Vec<String>,
+    pub knobs: Vec<Setting>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Setting {
+    pub knob: Knob,
+    pub value: f64,
+}
+
+/// What a PROBLEM argument turns out to be.
+pub enum Argument {
+    Recipe(Box<Recipe>),
+    Scene(PathBuf),
+}
+
+impl Argument {
+    /// A preset's name wins over a file's; `./name` is always the file.
+    pub fn resolve(argument: &Path) -> Result<Self> {
+        let name = argument.to_string_lossy();
+        if let Some(preset) = Preset::named(&name) {
+            return Ok(Self::Recipe(Box::new(preset.into())));
+        }
+        if !argument.exists() && !name.contains(['.', '/', '\\']) {
+            return Err(Error::Input(format!(
+                "{}, and no file has that name",
+                unknown("preset", &name, &Preset::names())
+            )));
+        }
+        let located = |error: Error| error.at(&name);
+        let recipe = match file::kind_of(argument).map_err(located)? {
+            Kind::Scene => return Ok(Self::Scene(argument.into())),
+            Kind::Problem => Recipe {
+                folder: argument.parent().map(Path::to_owned),
+                ..Recipe::new(&name, &file::read_document(argument).map_err(located)?)
+            },
+            Kind::Table => {
+                Recipe::new(&name, TABLE_ALONE).with(&Overrides { data: Some(argument.into()), ..Overrides::default() })
+            }
+        };
+        Ok(Self::Recipe(Box::new(recipe)))
+    }
+}
+
+impl Loaded {
+    pub fn title(&self) -> &str {
+        if self.heading.title.is_empty() { &self.recipe.name } else { &self.heading.title }
+    }
+}
+
+impl From<Preset> for Recipe {
+    fn from(preset: Preset) -> Self {
+        Self::new(preset.name, preset.text)
+    }
+}
+
+impl Recipe {
+    pub fn new(argument: &str, text: &str) -> Self {
+        let name = argument.rsplit(['/', '\\']).next().unwrap_or_default().into();
+        Self {
+            name,
+            argument: argument.into(),
+            text: text.into(),
+            overrides: Overrides::default(),
+            folder: None,
+            kept: None,
+        }
+    }
+
+    pub fn with(mut self, overrides: &Overrides) -> Self {
+        self.overrides = overrides.over(&self.overrides);
+        self
+    }
+
+    /// The file that the table was read from, once the problem has been built.
+    pub fn data_file(&self) -> Option<&Path> {
+        match &self.kept.as_ref()?.source {
+            Source::File(path) => Some(path),
+            Source::Wine => None,
+        }
+    }
+
+    /// A hash of the table's names and numbers, which saving it in another form does not change.
+    pub fn data_fingerprint(&self) -> Option<String> {
+        self.data_file().and(self.kept.as_ref()).map(|kept| kept.table.fingerprint())
+    }
+
+    pub fn build(&self, watcher: &dyn Watcher) -> Result<Loaded> {
+        check_ranges(&self.overrides)?;
+        self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
+    }
+
+    fn assemble(mut self, watcher: &dyn Watcher) -> Result<Loaded> {
+        watcher.reached("reading the problem", 0, 1)?;
+        let ProblemFile { heading, body, given } = ProblemFile::parse(&self.text, self.overrides.bound)?;
+        refuse_what_does_not_apply(&self.overrides, &body)?;
+        let given = self.overrides.over(&given);
+        let (mut notes, mut knobs) = (Vec::new(), Vec::new());
+        let mut offer = |knob: Knob, value: f64| knobs.push(Setting { knob, value });
+        let problem = match body {
+            Body::Stated { primal, corner, uses_bound } => {
+                given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(Knob::Bound, bound));
+                Problem::new(primal, corner, watcher)?
+            }
+            Body::Random { conditioning } => {
+                let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
+                let (seed, bound) = (given.seed.unwrap_or(1), given.bound.unwrap_or(2.0));
+                limits::check_uniform(agents, variables)?;
+                offer(Knob::Bound, bound);
+                offer(Knob::Agents, agents as f64);
+                offer(Knob::Variables, variables as f64);
+                offer(Knob::Seed, seed as f64);
+                Problem::new(
+                    RandomConsensus { agents, variables, seed, conditioning, bound }.generate(),
+                    None,
+                    watcher,
+                )?
+            }
+            Body::Regression { data } => {
+                let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
+                offer(Knob::Bound, primal.agents[0].upper[0]);
+                offer(Knob::Agents, primal.agents.len() as f64);
+                Problem { regression: Some(regression), ..Problem::new(primal, None, watcher)? }
+            }
+        };
+        notes.extend(problem.remarks());
+        Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, knobs })
+    }
+
+    fn regression(
+        &mut self,
+        data: Option<&str>,
+        given: &Overrides,
+        notes: &mut Vec<String>,
+        watcher: &dyn Watcher,
+    ) -> Result<(Regression, Primal)> {
+        limits::check_counts(given.agents.unwrap_or(0), 0)?;
+        let source = match (&given.data, data) {
+            (Some(path), _) => Source::File(path.clone()),
+            (None, Some(name)) => Source::find(name, self.folder.as_deref())?,
+            (None, None) => return Err(bad_input!("[regression] names no `data`; add it, or give --data FILE")),
+        };
+        let kept = match self.kept.take().filter(|kept| kept.source == source && kept.options == given.table) {
+            Some(kept) => kept,
+            None => {
+                let table = source.read(&given.table, watcher).map_err(|error| match &source {
+                    Source::File(path) if path != Path::new(&self.argument) => error.at(path.display()),
+                    _ => error,
+                })?;
+                Arc::new(KeptTable { source, options: given.table.clone(), table })
+            }
+        };
+        notes.extend_from_slice(&kept.table.notes);
+        let Overrides { agents, train_rows, ridge, bound, .. } = *given;
+        let dataset = Arc::clone(&self.kept.insert(kept).table.dataset);
+        Regression::build(dataset, RegressionSettings { agents, train_rows, ridge, bound }, notes, watcher)
+    }
+}
+
+fn check_ranges(overrides: &Overrides) -> Result<()> {
+    let counts = [
+        (Knob::Agents, overrides.agents.map(|count| count as u64)),
+        (Knob::Variables, overrides.variables.map(|count| count as u64)),
+        (Knob::Seed, overrides.seed),
+    ];
+    for (knob, count) in counts {
+        count.map(|count| knob.range().parse(knob.name(), &count.to_string())).transpose()?;
+    }
+    overrides.bound.map(limits::check_bound).transpose()?;
+    overrides
+        .ridge
+        .map(|ridge| Range::ScaleOrZero.check("ridge", ridge).and_then(limits::check_magnitude))
+        .transpose()?;
+    Ok(())
+}
+
+fn refuse_what_does_not_apply(overrides: &Overrides, body: &Body) -> Result<()> {
+    for flag in overrides.flags() {
+        let (applies, reason) = match body {
+            Body::Stated { uses_bound, .. } => {
+                (flag.name == "bound" && *uses_bound, "it spells out its agents and their boxes")
+            }
+            Body::Random { .. } => {
+                (matches!(flag.name, "bound" | "agents" | "variables" | "seed"), "it reads no table")
+            }
+            Body::Regression { .. } => (!matches!(flag.name, "variables" | "seed"), "it comes from a table"),
+        };
+        require!(applies, "--{} does not apply to this problem, since {reason}", flag.name);
+    }
+    Ok(())
+}

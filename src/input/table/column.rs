@@ -1,0 +1,173 @@
+//! One column's cells, gathered before it is known what kind of column it is.
+
+use super::cell::Cell;
+use super::date;
+use super::rows::Row;
+use crate::base::error::Result;
+use crate::input::options::{DateOrder, Decimal};
+use crate::problem::limits;
+
+/// Text with more values than this is a label, not a category.
+pub const MOST_CATEGORIES: usize = 12;
+pub const NO_CATEGORY: u8 = u8::MAX;
+
+#[derive(Debug, Clone, Default)]
+pub struct Gathered {
+    /// NaN for a word or a missing cell.
+    pub values: Vec<f64>,
+    /// How each value is still open to doubt. It ends at the last that is.
+    doubts: Vec<Option<Doubt>>,
+    pub categories: Categories,
+    pub numbers: Sightings,
+    pub dates: Sightings,
+    pub words: Sightings,
+    pub decimal: Evidence<Decimal>,
+    pub order: Evidence<DateOrder>,
+    /// The first `1,234`, `1.234` and `01/02/2024`.
+    pub doubtful_comma: Sightings,
+    pub doubtful_point: Sightings,
+    pub doubtful_date: Sightings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Doubt {
+    Mark(Decimal),
+    Order,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Sightings {
+    pub count: usize,
+    pub first: Option<Sighting>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Sighting {
+    pub row: u64,
+    pub text: String,
+}
+
+/// The first cell that proves each of two conventions.
+#[derive(Debug, Clone)]
+pub struct Evidence<T>(pub Vec<Proof<T>>);
+
+#[derive(Debug, Clone)]
+pub struct Proof<T> {
+    pub of: T,
+    pub cell: Sighting,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Categories {
+    pub names: Vec<String>,
+    /// Each row's place in `names`. Dropped once there are too many.
+    pub codes: Vec<u8>,
+    pub too_many: bool,
+}
+
+impl<T> Default for Evidence<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: PartialEq> Evidence<T> {
+    #[inline]
+    fn add(&mut self, proves: Option<T>, cell: impl FnOnce() -> Sighting) {
+        if let Some(of) = proves.filter(|proves| self.0.iter().all(|known| known.of != *proves)) {
+            self.0.push(Proof { of, cell: cell() });
+        }
+    }
+}
+
+impl Sightings {
+    #[inline]
+    fn add(&mut self, cell: impl FnOnce() -> Sighting) {
+        self.count += 1;
+        self.first.get_or_insert_with(cell);
+    }
+}
+
+impl Categories {
+    #[inline]
+    fn add(&mut self, text: Option<&str>) {
+        let Some(text) = text else { return self.codes.push(NO_CATEGORY) };
+        let code = self.names.iter().position(|name| name.eq_ignore_ascii_case(text)).unwrap_or_else(|| {
+            self.names.push(text.to_owned());
+            self.names.len() - 1
+        });
+        self.codes.push(code as u8);
+        if self.names.len() > MOST_CATEGORIES {
+            *self = Self { too_many: true, ..Self::default() };
+        }
+    }
+}
+
+impl Gathered {
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn filled(&self) -> usize {
+        self.numbers.count + self.dates.count + self.words.count
+    }
+
+    #[inline]
+    pub fn push(&mut self, row: &Row, index: usize) -> Result<()> {
+        let cell = row.cell(index);
+        let sighting = || Sighting { row: row.number, text: row.text(index).to_owned() };
+        if !self.categories.too_many {
+            self.categories.add((cell != Cell::Missing).then(|| row.text(index)));
+        }
+        let value = match cell {
+            Cell::Missing => f64::NAN,
+            Cell::Word => {
+                self.words.add(sighting);
+                f64::NAN
+            }
+            Cell::Number { value, proves } => {
+                self.numbers.add(sighting);
+                self.decimal.add(proves, sighting);
+                limits::check_magnitude(value)
+                    .map_err(|error| error.at(format!("row {}, column {}", row.number, index + 1)))?
+            }
+            Cell::Either { whole, mark } => {
+                self.numbers.add(sighting);
+                if mark == Decimal::Comma { &mut self.doubtful_comma } else { &mut self.doubtful_point }.add(sighting);
+                self.doubt(Doubt::Mark(mark));
+                whole
+            }
+            Cell::Date { days, proves } => {
+                self.dates.add(sighting);
+                self.order.add(proves, sighting);
+                days
+            }
+            Cell::EitherDate { day_first } => {
+                self.dates.add(sighting);
+                self.doubtful_date.add(sighting);
+                self.doubt(Doubt::Order);
+                day_first
+            }
+        };
+        self.values.push(value);
+        Ok(())
+    }
+
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubts.resize(self.values.len(), None);
+        self.doubts.push(Some(doubt));
+    }
+
+    /// The values under these conventions. Dividing a whole number by 1000 rounds as reading its digits would.
+    pub fn settle(&mut self, decimal: Decimal, order: DateOrder) -> Vec<f64> {
+        let mut values = std::mem::take(&mut self.values);
+        for (value, doubt) in values.iter_mut().zip(std::mem::take(&mut self.doubts)) {
+            match doubt {
+                Some(Doubt::Mark(mark)) if mark == decimal => *value /= 1000.0,
+                Some(Doubt::Order) if order == DateOrder::Mdy => *value = date::month_first(*value).unwrap_or(f64::NAN),
+                _ => {}
+            }
+        }
+        values
+    }
+}

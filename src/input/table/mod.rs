@@ -1,0 +1,63 @@
+//! Tables as people really save them. One pass reads the file, so memory holds little but the numbers.
+
+mod cell;
+mod column;
+mod dataset;
+mod date;
+mod delimiter;
+mod layout;
+mod rows;
+mod text;
+mod workbook;
+
+use std::io::{Read, Seek};
+use std::path::Path;
+use std::sync::Arc;
+
+use rows::Collector;
+
+use super::file::{self, unreadable};
+use super::options::TableOptions;
+use crate::base::error::{Result, bad_input};
+use crate::base::progress::Watcher;
+use crate::problem::regression::Dataset;
+
+#[derive(Debug, Clone)]
+pub struct Table {
+    pub dataset: Arc<Dataset>,
+    /// What was done with each untidy part.
+    pub notes: Vec<String>,
+}
+
+impl Table {
+    pub fn fingerprint(&self) -> String {
+        let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+        for column in self.dataset.features.iter().chain([&self.dataset.target]) {
+            hasher.update(column.name.as_bytes());
+            column.values.iter().for_each(|value| hasher.update(&value.to_le_bytes()));
+        }
+        format!("{:016x}", hasher.digest())
+    }
+}
+
+/// Goes by the content, since extensions lie.
+pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+    let mut file = file::open(path, file::TABLE_BYTES)?;
+    let mut magic = Vec::new();
+    (&mut file).take(4).read_to_end(&mut magic).and_then(|_| file.rewind()).map_err(unreadable)?;
+    match magic[..] {
+        [b'P', b'K', 3, 4] => workbook::read(file, options, watcher),
+        [0xd0, 0xcf, 0x11, 0xe0] => {
+            Err(bad_input!("it is an old .xls workbook, or has a password; save it as xlsx or CSV"))
+        }
+        [0x1f, 0x8b, ..] => Err(bad_input!("it is compressed with gzip; unpack it first")),
+        _ => {
+            let size = file.metadata().map_err(unreadable)?.len();
+            text::read(file, size, options, watcher)
+        }
+    }
+}
+
+pub fn read_bytes(bytes: &[u8], options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+    text::read(bytes, bytes.len() as u64, options, watcher)
+}

@@ -1,0 +1,52 @@
+//! Independent runs on all cores.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::problem::{Problem, limits};
+
+/// Passes on a cancellation, but not one run's own progress.
+pub struct Hushed<'a>(pub &'a dyn Watcher);
+
+impl Watcher for Hushed<'_> {
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
+    }
+}
+
+/// As many as there are cores, or fewer if that many runs of this problem would not fit in memory.
+pub fn workers_for(problem: &Problem) -> usize {
+    let bytes: f64 = problem.primal.agents.iter().map(|agent| limits::agent_bytes(agent.size())).sum();
+    rayon::current_num_threads().min((limits::MEMORY_BYTES / bytes) as usize).max(1)
+}
+
+/// Does `work` for each index in order of turn. What a cancellation leaves undone is `None`.
+///
+/// These are threads of their own, since a long run on rayon's would hold up the steps of a live one.
+pub fn each<T: Send>(
+    count: usize,
+    workers: usize,
+    watcher: &dyn Watcher,
+    work: impl Fn(usize, &dyn Watcher) -> Result<T> + Sync,
+) -> Vec<Option<T>> {
+    let results = Mutex::new((0..count).map(|_| None).collect::<Vec<_>>());
+    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let worker = || {
+        while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < count) {
+            let Ok(result) = work(index, &Hushed(watcher)) else { break };
+            results.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(result);
+            if watcher.reached("running", done.fetch_add(1, Ordering::Relaxed) as u64 + 1, count as u64).is_err() {
+                break;
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..workers.min(count) {
+            scope.spawn(worker);
+        }
+        worker();
+    });
+    results.into_inner().unwrap_or_else(PoisonError::into_inner)
+}

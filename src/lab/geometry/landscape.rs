@@ -1,0 +1,76 @@
+//! The real dual function over the part of the plane that the runs cross.
+
+use std::sync::Arc;
+
+use super::field::{Field, Sample, Window};
+use super::plane::{Plane, Spot};
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::problem::Problem;
+use crate::solver::agents::Agents;
+use crate::solver::method::Method;
+use crate::solver::rules::ADGD;
+use crate::solver::start::Start;
+
+/// Multiply-adds to spend on one picture.
+const BUDGET: f64 = 1.5e8;
+
+#[derive(Debug, Clone)]
+pub struct Landscape {
+    /// g, and whether λ is in a region of fixed gradient. For one multiplier, that is either flank.
+    pub field: Field,
+    pub optimum: Spot,
+    pub ray: Option<Segment>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub from: Spot,
+    pub to: Spot,
+}
+
+impl Landscape {
+    /// The window holds λ*, the ray's end and every method's start. `zoom` narrows it towards λ*.
+    pub fn new(problem: &Arc<Problem>, methods: &[Method], zoom: f64, watcher: &dyn Watcher) -> Result<Self> {
+        let plane = Plane::new(problem);
+        let optimum = plane.project(&problem.optimum.multipliers);
+        let start =
+            |method: &Method| plane.project(&method.start.first_multipliers(problem, &method.resolved(problem).values));
+        let mut spots: Vec<Spot> =
+            methods.iter().chain([&Method::new(Start::Ray, &ADGD)]).map(start).chain([optimum]).collect();
+        let is_line = problem.multiplier_count() == 1;
+        if is_line {
+            // Both flanks belong in the picture.
+            spots.extend(spots.clone().iter().map(|spot| Spot { x: 2.0 * optimum.x - spot.x, y: 0.0 }));
+        }
+        spots.iter_mut().for_each(|spot| {
+            *spot = Spot { x: optimum.x + (spot.x - optimum.x) / zoom, y: optimum.y + (spot.y - optimum.y) / zoom }
+        });
+        let window = Window::round(&spots, if is_line { 0.04 } else { 0.12 });
+
+        let work: f64 =
+            problem.primal.agents.iter().map(|agent| (agent.size() * (agent.size() + 10) + 50) as f64).sum();
+        let side = ((BUDGET / work).sqrt() as usize).clamp(16, 200);
+        let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
+        let mut agents = Agents::new(Arc::clone(problem));
+        let (mut multipliers, mut slope) = (problem.optimum.multipliers.clone(), problem.optimum.multipliers.clone());
+        let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
+        let opposite: Vec<f64> = (0..lower.len())
+            .map(|index| if problem.corner[index] == upper[index] { lower[index] } else { upper[index] })
+            .collect();
+        let field = Field::sample(window, columns, rows, watcher, |spot| {
+            plane.lift(spot, &mut multipliers);
+            let height = agents.dual_value_at(&multipliers, &mut slope);
+            Sample { height, inside: agents.all_at_corner() || is_line && agents.answers() == opposite }
+        })?;
+
+        let ray = problem.ray.as_ref().ok().map(|ray| {
+            let (from, on) = (plane.project(&ray.point(ray.entry)), plane.project(&ray.point(ray.entry + 1.0)));
+            let across = (window.high.x - window.low.x).hypot(window.high.y - window.low.y)
+                + (from.x - optimum.x).hypot(from.y - optimum.y);
+            let reach = across / (on.x - from.x).hypot(on.y - from.y);
+            Segment { from, to: Spot { x: from.x + reach * (on.x - from.x), y: from.y + reach * (on.y - from.y) } }
+        });
+        Ok(Self { field, optimum, ray })
+    }
+}

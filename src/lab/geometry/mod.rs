@@ -1,0 +1,6 @@
+//! The dual function and the conjugate f*, sampled for drawing.
+
+pub mod conjugate;
+pub mod field;
+pub mod landscape;
+pub mod plane;

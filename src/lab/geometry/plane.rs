@@ -1,0 +1,61 @@
+//! The plane of multipliers that the Geometry view draws.
+
+use crate::base::seeded::Seeded;
+use crate::base::vector::{add_scaled, dot, norm, scale};
+use crate::problem::Problem;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Spot {
+    pub x: f64,
+    pub y: f64,
+}
+
+/// λ = origin + x·across + y·up
+#[derive(Debug, Clone)]
+pub struct Plane {
+    origin: Vec<f64>,
+    across: Vec<f64>,
+    up: Vec<f64>,
+}
+
+impl Plane {
+    /// For one or two multipliers, their own axes. For more, the slice along the ray and through λ*.
+    pub fn new(problem: &Problem) -> Self {
+        let count = problem.multiplier_count();
+        let axis = |index: usize| (0..count).map(|own| f64::from(own == index)).collect();
+        if count <= 2 {
+            return Self { origin: vec![0.0; count], across: axis(0), up: axis(1) };
+        }
+        let optimum = &problem.optimum.multipliers;
+        let (origin, along) =
+            problem.ray.as_ref().map_or((vec![0.0; count], optimum), |ray| (ray.origin.clone(), &ray.slope));
+        let across = unit_apart_from(along.clone(), &[], 0);
+        let mut towards = optimum.clone();
+        add_scaled(&mut towards, -1.0, &origin);
+        Self { up: unit_apart_from(towards, &across, 1), across, origin }
+    }
+
+    pub fn project(&self, multipliers: &[f64]) -> Spot {
+        let along = |axis: &[f64]| dot(multipliers, axis) - dot(&self.origin, axis);
+        Spot { x: along(&self.across), y: along(&self.up) }
+    }
+
+    pub fn lift(&self, spot: Spot, multipliers: &mut [f64]) {
+        multipliers.copy_from_slice(&self.origin);
+        add_scaled(multipliers, spot.x, &self.across);
+        add_scaled(multipliers, spot.y, &self.up);
+    }
+}
+
+/// The unit vector along what `axis` leaves of `vector`. If that is nothing, any direction will do.
+fn unit_apart_from(mut vector: Vec<f64>, axis: &[f64], stream: u64) -> Vec<f64> {
+    let length = norm(&vector);
+    let overlap = dot(axis, &vector);
+    add_scaled(&mut vector, -overlap, axis);
+    let left = norm(&vector);
+    if left > 1e-9 * length {
+        scale(&mut vector, 1.0 / left);
+        return vector;
+    }
+    unit_apart_from(Seeded::new(0, stream).direction(vector.len()), axis, stream + 1)
+}

@@ -1,0 +1,74 @@
+//! A run with what the screen needs of its past. A clone of it is a checkpoint.
+
+use super::Setting;
+use super::flags::FlagHistory;
+use crate::lab::curve::{Curve, Point};
+use crate::lab::geometry::plane::Spot;
+use crate::solver::plan::Plan;
+use crate::solver::record::Record;
+use crate::solver::run::Run;
+
+/// The path keeps every iterate at first, and then this many for each doubling of k.
+const PATH_DENSITY: u64 = 128;
+
+#[derive(Debug, Clone)]
+pub struct Playback {
+    pub run: Run,
+    pub previous: Option<Record>,
+    pub curve: Curve,
+    pub switches: Vec<Point>,
+    pub flags: FlagHistory,
+    pub path: Vec<Visit>,
+}
+
+/// An iterate as the Geometry view sees it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Visit {
+    pub spot: Spot,
+    pub dual_value: f64,
+}
+
+impl Visit {
+    pub(super) fn of(run: &Run, setting: &Setting) -> Self {
+        Self { spot: setting.plane.project(run.multipliers()), dual_value: run.record().dual_value }
+    }
+}
+
+impl Playback {
+    pub(super) fn new(setting: &Setting, plan: &Plan) -> Self {
+        let (curve, switches, flags, path) = Default::default();
+        let mut playback =
+            Self { run: plan.begin(&setting.problem, setting.settings), previous: None, curve, switches, flags, path };
+        playback.remember(setting);
+        playback
+    }
+
+    pub fn iteration(&self) -> u64 {
+        self.run.record().iteration
+    }
+
+    pub(super) fn step(&mut self, setting: &Setting, plan: &Plan) {
+        self.previous = Some(*self.run.record());
+        self.run.step();
+        self.switch_if_due(plan);
+        self.remember(setting);
+    }
+
+    /// A switch changes only the step from this record, so it can be made after the record was remembered.
+    pub fn switch_if_due(&mut self, plan: &Plan) {
+        let here = Point::from(self.run.record());
+        self.switches.pop_if(|mark| *mark == here);
+        if plan.switch_if_due(&mut self.run) {
+            self.switches.push(here);
+        }
+    }
+
+    fn remember(&mut self, setting: &Setting) {
+        self.curve.push(self.run.record());
+        self.flags.push(&self.run, setting.problem.agent_count());
+        let stride = (self.iteration() / PATH_DENSITY).checked_ilog2().unwrap_or(0);
+        if self.iteration().trailing_zeros() >= stride {
+            self.path.push(Visit::of(&self.run, setting));
+        }
+    }
+}

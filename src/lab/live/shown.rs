@@ -1,0 +1,68 @@
+//! A run at one iteration, with all that any view draws of it.
+
+use std::sync::Arc;
+
+use super::flags::FlagHistory;
+use super::playback::Playback;
+pub use super::playback::Visit;
+use crate::lab::curve::Point;
+use crate::lab::scene::Entry;
+use crate::solver::ledger::{Round, Tariff};
+use crate::solver::method::Method;
+use crate::solver::plan::Plan;
+use crate::solver::record::{Record, Status};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct ShownRun {
+    pub plan: Plan,
+    pub slot: usize,
+    /// The method in force, with every default filled in.
+    pub method: Method,
+    pub record: Record,
+    pub previous: Option<Record>,
+    pub status: Option<Status>,
+    pub last_round: Option<Round>,
+    pub next_round: Round,
+    pub tariff: Tariff,
+    pub curve: Vec<Point>,
+    /// The whole curve, if the run has been further than this.
+    pub future: Arc<[Point]>,
+    pub exit: Option<Point>,
+    pub switches: Vec<Point>,
+    pub flags: Vec<bool>,
+    pub history: FlagHistory,
+    /// Ends at this iterate.
+    pub path: Vec<Visit>,
+    pub multipliers: Vec<f64>,
+    pub prices: Vec<f64>,
+    pub answers: Vec<f64>,
+}
+
+impl ShownRun {
+    pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
+        let run = &playback.run;
+        let mut path = playback.path.clone();
+        path.extend(Some(here).filter(|here| path.last() != Some(here)));
+        Self {
+            plan: entry.plan.clone(),
+            slot: entry.slot,
+            method: run.method().clone(),
+            record: *run.record(),
+            previous: playback.previous,
+            status: run.status(),
+            last_round: run.last_round(),
+            next_round: run.next_round(),
+            tariff: run.tariff(),
+            curve: playback.curve.points(),
+            future,
+            exit: playback.curve.exit,
+            switches: playback.switches.clone(),
+            flags: run.flags().collect(),
+            history: playback.flags.clone(),
+            path,
+            multipliers: run.multipliers().to_vec(),
+            prices: run.agents().prices().to_vec(),
+            answers: run.agents().answers().to_vec(),
+        }
+    }
+}

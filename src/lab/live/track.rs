@@ -1,0 +1,172 @@
+//! One plan's timeline: checkpoints, and replay between them.
+
+use std::sync::Arc;
+
+use super::Setting;
+use super::playback::{Playback, Visit};
+use super::shown::ShownRun;
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::lab::curve::Point;
+use crate::lab::outcome::steps_between_looks;
+use crate::lab::scene::Entry;
+use crate::problem::limits::agent_bytes;
+use crate::solver::plan::Plan;
+
+const CHECKPOINT_BYTES: f64 = 16e6;
+/// About what a playback's curve, flags and path take.
+const HISTORY_BYTES: f64 = 120e3;
+const LEAST_SPACING: u64 = 16;
+
+#[derive(Debug, Clone)]
+pub struct Track {
+    setting: Arc<Setting>,
+    plan: Plan,
+    current: Playback,
+    /// In order of k.
+    checkpoints: Vec<Arc<Playback>>,
+    room: usize,
+    /// The curve as far as the run has been, while it is shown at an earlier k.
+    future: Option<Future>,
+}
+
+#[derive(Debug, Clone)]
+struct Future {
+    reached: u64,
+    points: Arc<[Point]>,
+}
+
+impl Track {
+    pub(super) fn new(setting: &Arc<Setting>, plan: &Plan) -> Self {
+        let run_bytes: f64 = setting.problem.primal.agents.iter().map(|agent| agent_bytes(agent.size())).sum();
+        let room =
+            ((CHECKPOINT_BYTES / (run_bytes + HISTORY_BYTES)) as usize).clamp(if run_bytes < 1e8 { 4 } else { 0 }, 48);
+        let current = Playback::new(setting, plan);
+        Self { setting: Arc::clone(setting), plan: plan.clone(), current, checkpoints: Vec::new(), room, future: None }
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// A track for another plan, which keeps the past that the two share.
+    pub fn branch(&self, plan: &Plan) -> Self {
+        let parting = self.plan.parts_from(plan).unwrap_or(u64::MAX);
+        let mut branch = Self::new(&self.setting, plan);
+        branch.checkpoints =
+            self.checkpoints.iter().filter(|checkpoint| checkpoint.iteration() < parting).cloned().collect();
+        let here = self.current.iteration();
+        let switches_here = plan.switches.iter().any(|switch| switch.at == here);
+        if here < parting || here == parting && switches_here {
+            branch.current = self.current.clone();
+            if here == parting {
+                branch.current.switch_if_due(plan);
+            }
+        }
+        branch
+    }
+
+    pub fn show(&mut self, entry: &Entry, position: u64, watcher: &dyn Watcher) -> Result<ShownRun> {
+        let reached = entry.reached;
+        if reached > position && self.future.as_ref().is_none_or(|future| future.reached != reached) {
+            self.seek(reached, watcher)?;
+            self.future = Some(Future { reached, points: self.current.curve.points().into() });
+        }
+        self.seek(position, watcher)?;
+        let future = self.future.as_ref().filter(|_| reached > position).map(|future| Arc::clone(&future.points));
+        Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.setting)))
+    }
+
+    fn seek(&mut self, target: u64, watcher: &dyn Watcher) -> Result<()> {
+        let here = Some(self.current.iteration()).filter(|here| *here <= target);
+        match self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= target) {
+            Some(checkpoint) if here < Some(checkpoint.iteration()) => self.current = Playback::clone(checkpoint),
+            None if here.is_none() => self.current = Playback::new(&self.setting, &self.plan),
+            _ => {}
+        }
+        let (from, stride) = (self.current.iteration(), steps_between_looks(&self.setting.problem));
+        while self.current.iteration() < target && self.current.run.status().is_none() {
+            watcher.reached("stepping", self.current.iteration() - from, target - from)?;
+            self.keep_checkpoint(target);
+            let left = target - self.current.iteration();
+            for _ in 0..stride.min((left / 2).max(LEAST_SPACING)).min(left) {
+                if self.current.run.status().is_none() {
+                    self.current.step(&self.setting, &self.plan);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Checkpoints crowd towards the target and thin out away from it, so a step back is cheap wherever it is taken.
+    fn keep_checkpoint(&mut self, target: u64) {
+        let here = self.current.iteration();
+        let place = self.checkpoints.partition_point(|checkpoint| checkpoint.iteration() <= here);
+        let at = |checkpoints: &[Arc<Playback>], place: usize| {
+            place.checked_sub(1).map_or(0, |index| checkpoints[index].iteration())
+        };
+        if self.room == 0 || here - at(&self.checkpoints, place) < ((target - here) / 2).max(LEAST_SPACING) {
+            return;
+        }
+        self.checkpoints.insert(place, Arc::new(self.current.clone()));
+        if self.checkpoints.len() > self.room {
+            let loss = |index: usize| {
+                let own = self.checkpoints[index].iteration();
+                let hole =
+                    self.checkpoints.get(index + 1).map_or(own, |next| next.iteration()) - at(&self.checkpoints, index);
+                hole as f64 / (own.abs_diff(target) as f64 + 1.0)
+            };
+            let spare = (0..self.checkpoints.len()).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
+            self.checkpoints.remove(spare.unwrap_or(0));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Request, Theatre};
+    use super::*;
+    use crate::base::progress::Unwatched;
+    use crate::base::seeded::Seeded;
+    use crate::solver::record::Settings;
+
+    fn request(plans: &[&str], position: u64, reached: u64) -> Request {
+        let entries = plans.iter().map(|plan| Entry { plan: plan.parse().unwrap(), reached, slot: 0 }).collect();
+        let settings = Settings { tolerance: 0.0, max_iterations: None, ..Settings::default() };
+        Request { problem: crate::load("quad-4x3").unwrap(), settings, entries, position }
+    }
+
+    #[test]
+    fn an_answer_does_not_depend_on_the_requests_before_it() {
+        let plans =
+            ["fgor+const", "fgor+const@25+adgd", "fgor+const@25+bb", "fgor+const@25+adgd@90+lbfgs", "zero+armijo"];
+        let (mut theatre, mut random) = (Theatre::default(), Seeded::new(3, 0));
+        let problem = crate::load("quad-4x3").unwrap();
+        for _ in 0..200 {
+            let mut pick = |count: usize| random.between(0.0, count as f64) as usize;
+            let position = [0, 24, 25, 26, 90, pick(3000) as u64][pick(6)];
+            let request = Request {
+                problem: Arc::clone(&problem),
+                ..request(&[plans[pick(5)], plans[pick(5)]], position, pick(2) as u64 * 400)
+            };
+            assert!(
+                theatre.show(&request, &Unwatched) == Theatre::default().show(&request, &Unwatched),
+                "{:?} at {position}",
+                request.entries
+            );
+        }
+    }
+
+    #[test]
+    fn checkpoints_stay_few_and_near() {
+        let mut request = request(&["zero+const"], 0, 0);
+        let mut theatre = Theatre::default();
+        for position in (0..100_000).step_by(50).chain((60_000..60_100).rev()) {
+            request.position = position;
+            theatre.show(&request, &Unwatched).unwrap();
+        }
+        let kept: Vec<u64> = theatre.tracks[0].checkpoints.iter().map(|checkpoint| checkpoint.iteration()).collect();
+        assert!(kept.len() <= 48);
+        assert!(kept.iter().any(|at| (59_900..=60_000).contains(at)), "{kept:?}");
+    }
+}

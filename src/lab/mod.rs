@@ -1,0 +1,11 @@
+//! Many runs: their history, comparisons, sweeps and scenes.
+
+pub mod batch;
+pub mod compare;
+pub mod curve;
+pub mod geometry;
+pub mod live;
+pub mod outcome;
+pub mod paper;
+pub mod scene;
+pub mod sweep;

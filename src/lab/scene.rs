@@ -1,0 +1,246 @@
+//! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs exactly.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::progress::Watcher;
+use crate::base::text::at_line;
+use crate::input::file::read_document;
+use crate::input::options::Overrides;
+use crate::input::recipe::{Argument, Loaded, Recipe};
+use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
+
+const FORMAT: u64 = 1;
+/// As many as can be told apart on a screen.
+pub const MOST_RUNS: usize = 8;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum View {
+    #[default]
+    Live,
+    Agents,
+    Geometry,
+    Compare,
+    Sweep,
+}
+
+impl View {
+    pub const ALL: [Self; 5] = [Self::Live, Self::Agents, Self::Geometry, Self::Compare, Self::Sweep];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Live => "Live",
+            Self::Agents => "Agents",
+            Self::Geometry => "Geometry",
+            Self::Compare => "Compare",
+            Self::Sweep => "Sweep",
+        }
+    }
+}
+
+/// What progress is measured in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Measure {
+    #[default]
+    Iterations,
+    Bits,
+}
+
+impl Measure {
+    pub fn other(self) -> Self {
+        if self == Self::Bits { Self::Iterations } else { Self::Bits }
+    }
+
+    pub fn of(self, iterations: u64, bits: u64) -> u64 {
+        if self == Self::Bits { bits } else { iterations }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Bits { "bits" } else { "iterations" }
+    }
+}
+
+/// What the dashboard is looking at.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Viewpoint {
+    /// k
+    pub position: u64,
+    pub focus: usize,
+    pub view: View,
+    pub measure: Measure,
+    /// Steps a second, where 0 is unlimited.
+    pub speed: Option<u32>,
+    /// The Sweep view's ranges.
+    pub vary: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    #[serde(rename = "method")]
+    pub plan: Plan,
+    /// The furthest k that it has been stepped to.
+    #[serde(default)]
+    pub reached: u64,
+    /// Which letter and colour it has.
+    #[serde(default)]
+    pub slot: usize,
+}
+
+/// A problem with its runs: what the command line or a scene asks for.
+#[derive(Debug, Clone)]
+pub struct Scene {
+    pub loaded: Loaded,
+    pub settings: Settings,
+    pub entries: Vec<Entry>,
+    pub viewpoint: Viewpoint,
+    /// Whether it came from a scene file.
+    pub is_saved: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SceneFile {
+    kind: SceneTag,
+    format: u64,
+    settings: Settings,
+    #[serde(default)]
+    viewpoint: Viewpoint,
+    run: Vec<Entry>,
+    problem: ProblemPart,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum SceneTag {
+    Scene,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ProblemPart {
+    name: String,
+    data_fingerprint: Option<String>,
+    text: String,
+    #[serde(default)]
+    overrides: Overrides,
+}
+
+#[derive(Deserialize)]
+struct FormatOnly {
+    format: u64,
+}
+
+impl Scene {
+    /// The problem's own methods, at k = 0.
+    pub fn new(loaded: Loaded) -> Self {
+        let (plans, settings) =
+            (loaded.heading.methods.clone(), Settings { max_iterations: None, ..Settings::default() });
+        Self { loaded, settings, entries: Vec::new(), viewpoint: Viewpoint::default(), is_saved: false }
+            .with_plans(plans)
+    }
+
+    pub fn with_plans(self, plans: Vec<Plan>) -> Self {
+        let entries = plans.into_iter().enumerate().map(|(slot, plan)| Entry { plan, reached: 0, slot }).collect();
+        Self { entries, viewpoint: Viewpoint::default(), ..self }
+    }
+
+    pub fn plans(&self) -> Vec<Plan> {
+        self.entries.iter().map(|entry| entry.plan.clone()).collect()
+    }
+
+    pub fn check_fits_a_screen(&self) -> Result<()> {
+        let count = self.entries.len();
+        require!(
+            count <= MOST_RUNS,
+            "the dashboard shows at most {MOST_RUNS} runs, not {count}; `fgor run` takes any number"
+        );
+        Ok(())
+    }
+
+    /// The same runs, stopped where the dashboard shows them.
+    pub fn so_far(&self) -> Self {
+        let limit = self.settings.max_iterations.unwrap_or(u64::MAX).min(self.viewpoint.position);
+        Self { settings: Settings { max_iterations: Some(limit), ..self.settings }, ..self.clone() }
+    }
+
+    /// Opens a preset, a problem file, a table or a scene.
+    pub fn open(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+        match Argument::resolve(argument)? {
+            Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build(watcher)?)),
+            Argument::Scene(path) => {
+                let folder = path.parent().unwrap_or(Path::new(""));
+                let read = || Self::parse(&read_document(&path)?, folder, overrides, watcher);
+                let mut scene = read().map_err(|error| error.at(path.display()))?;
+                scene.loaded.recipe.argument = path.display().to_string();
+                Ok(scene)
+            }
+        }
+    }
+
+    pub fn parse(text: &str, folder: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+        let complaint = |error: toml::de::Error| at_line(text, error.span().unwrap_or_default().start, error.message());
+        let FormatOnly { format } = toml::from_str(text).map_err(complaint)?;
+        require!(
+            format <= FORMAT,
+            "scene format {format} is newer than this fgor, which reads format {FORMAT}; upgrade it"
+        );
+        let SceneFile { settings, mut viewpoint, run: mut entries, mut problem, .. } =
+            toml::from_str(text).map_err(complaint)?;
+        Settings::TOLERANCES.check("tolerance", settings.tolerance)?;
+        require!(
+            (1..=MOST_RUNS).contains(&entries.len()),
+            "a scene has from 1 to {MOST_RUNS} runs, not {}",
+            entries.len()
+        );
+        viewpoint.focus = viewpoint.focus.min(entries.len() - 1);
+
+        problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
+        let recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
+        if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists()) {
+            return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
+        }
+        let mut loaded = recipe.build(watcher)?;
+        let is_changed = |_: &&Path| {
+            problem.data_fingerprint.is_some() && problem.data_fingerprint != loaded.recipe.data_fingerprint()
+        };
+        if let Some(changed) = loaded.recipe.data_file().filter(is_changed) {
+            loaded.notes.insert(
+                0,
+                format!("the data in {} has changed since this scene was saved, so its runs differ", changed.display()),
+            );
+        }
+        // What equals today's default goes back to being one, so that it follows the problem when that is edited.
+        entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem));
+        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true })
+    }
+
+    /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
+    pub fn to_text(&self, folder: &Path) -> Result<String> {
+        let Loaded { recipe, problem, .. } = &self.loaded;
+        let data = recipe.data_file().map(|data| {
+            let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
+            whole(data).strip_prefix(whole(folder)).map_or_else(|_| whole(data), Path::to_owned)
+        });
+        let file = SceneFile {
+            kind: SceneTag::Scene,
+            format: FORMAT,
+            settings: self.settings,
+            viewpoint: self.viewpoint.clone(),
+            run: self.entries.iter().map(|entry| Entry { plan: entry.plan.resolved(problem), ..*entry }).collect(),
+            problem: ProblemPart {
+                name: recipe.name.clone(),
+                data_fingerprint: recipe.data_fingerprint(),
+                text: recipe.text.to_string(),
+                overrides: Overrides { data, ..recipe.overrides.clone() },
+            },
+        };
+        toml::to_string_pretty(&file).map_err(|error| Error::Failure(format!("the scene cannot be spelled: {error}")))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `fgor` program.
+
+fn main() -> std::process::ExitCode {
+    fgor::program()
+}

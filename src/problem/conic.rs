@@ -1,0 +1,130 @@
+//! A small builder in front of Clarabel.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+
+use super::coupling::{Entry, SparseRow};
+use crate::base::error::{Error, Result};
+
+/// minimise ½xᵀPx + q·x subject to rows that lie in cones
+#[derive(Default)]
+pub struct Programme {
+    linear: Vec<f64>,
+    quadratic: Triplets,
+    constraints: Triplets,
+    rhs: Vec<f64>,
+    cones: Vec<SupportedConeT<f64>>,
+}
+
+pub struct Solution {
+    pub point: Vec<f64>,
+    /// One for each row, in the order they were added.
+    pub duals: Vec<f64>,
+}
+
+#[derive(Default)]
+struct Triplets {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl Triplets {
+    fn push(&mut self, row: usize, column: usize, value: f64) {
+        if value != 0.0 {
+            self.rows.push(row);
+            self.columns.push(column);
+            self.values.push(value);
+        }
+    }
+
+    fn into_matrix(self, rows: usize, columns: usize) -> CscMatrix<f64> {
+        if self.values.is_empty() {
+            return CscMatrix::zeros((rows, columns));
+        }
+        CscMatrix::new_from_triplets(rows, columns, self.rows, self.columns, self.values)
+    }
+}
+
+pub fn term(column: usize, value: f64) -> Entry {
+    Entry { column, value }
+}
+
+impl Programme {
+    /// Adds a variable with this linear cost, and returns its column.
+    pub fn variable(&mut self, cost: f64) -> usize {
+        self.linear.push(cost);
+        self.linear.len() - 1
+    }
+
+    /// Sets an entry of P's upper triangle.
+    pub fn curvature(&mut self, row: usize, column: usize, value: f64) {
+        self.quadratic.push(row, column, value);
+    }
+
+    pub fn equal(&mut self, row: &SparseRow) {
+        self.row(&row.entries, row.rhs);
+        self.cones.push(SupportedConeT::ZeroConeT(1));
+    }
+
+    pub fn at_most(&mut self, entries: &[Entry], rhs: f64) {
+        self.row(entries, rhs);
+        self.cones.push(SupportedConeT::NonnegativeConeT(1));
+    }
+
+    /// x[root]² ≤ x[square], as ‖(square − 1, 2·root)‖ ≤ square + 1.
+    pub fn square_at_most(&mut self, root: usize, square: usize) {
+        self.row(&[term(square, -1.0)], 1.0);
+        self.row(&[term(square, -1.0)], -1.0);
+        self.row(&[term(root, -2.0)], 0.0);
+        self.cones.push(SupportedConeT::SecondOrderConeT(3));
+    }
+
+    fn row(&mut self, entries: &[Entry], rhs: f64) {
+        for entry in entries {
+            self.constraints.push(self.rhs.len(), entry.column, entry.value);
+        }
+        self.rhs.push(rhs);
+    }
+
+    /// `None` if no point meets the constraints.
+    pub fn solve(self) -> Result<Option<Solution>> {
+        let columns = self.linear.len();
+        let quadratic = self.quadratic.into_matrix(columns, columns);
+        let constraints = self.constraints.into_matrix(self.rhs.len(), columns);
+        let mut status = SolverStatus::Unsolved;
+        // Clarabel can lose its way while chasing the last digits, so a looser goal is the fallback.
+        for tolerance in [1e-14, 1e-11, 1e-8] {
+            let settings = settings(tolerance);
+            let mut solver =
+                DefaultSolver::new(&quadratic, &self.linear, &constraints, &self.rhs, &self.cones, settings)
+                    .map_err(|error| Error::Failure(format!("the central solver could not start: {error}")))?;
+            solver.solve();
+            status = solver.solution.status;
+            match status {
+                SolverStatus::Solved | SolverStatus::AlmostSolved => {
+                    return Ok(Some(Solution { point: solver.solution.x, duals: solver.solution.z }));
+                }
+                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => return Ok(None),
+                _ => {}
+            }
+        }
+        let advice = "the constraints may be infeasible by a hair, or their numbers may differ too much in size";
+        Err(Error::Input(format!("the central solver found no optimum ({status}); {advice}")))
+    }
+}
+
+fn settings(tolerance: f64) -> DefaultSettings<f64> {
+    DefaultSettings {
+        verbose: false,
+        tol_gap_abs: tolerance,
+        tol_gap_rel: tolerance,
+        tol_feas: tolerance,
+        reduced_tol_gap_abs: 100.0 * tolerance,
+        reduced_tol_gap_rel: 100.0 * tolerance,
+        reduced_tol_feas: 100.0 * tolerance,
+        iterative_refinement_reltol: 1e-15,
+        iterative_refinement_abstol: 1e-15,
+        ..DefaultSettings::default()
+    }
+}

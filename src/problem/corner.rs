@@ -1,0 +1,77 @@
+//! Finds a corner ȳ of the box at which problem (26) is feasible.
+
+use super::coupling::Coupling;
+use super::primal::Primal;
+use crate::base::vector::dot;
+
+const MOST_ROUNDS: usize = 10_000;
+
+pub fn find(primal: &Primal) -> Vec<f64> {
+    let (lower, upper) = (primal.lower(), primal.upper());
+    if let Coupling::Chain { variables, .. } = primal.coupling {
+        // Lemma 1: odd agents at their upper bounds, even agents at their lower.
+        let pick = |index: usize| if (index / variables).is_multiple_of(2) { upper[index] } else { lower[index] };
+        let alternating: Vec<f64> = (0..lower.len()).map(pick).collect();
+        if outward(primal, &primal.slope(&alternating)).iter().all(|&push| push != 0.0) {
+            return alternating;
+        }
+        return climb(primal, alternating, &lower, &upper);
+    }
+    climb(primal, upper.clone(), &lower, &upper)
+}
+
+/// η = Aᵀs̄, with what is only rounding noise set to 0.
+pub fn outward(primal: &Primal, slope: &[f64]) -> Vec<f64> {
+    let mut outward = primal.prices(slope);
+    if let Coupling::General { rows } = &primal.coupling {
+        let mut size = vec![0.0; outward.len()];
+        for (row, slope) in rows.iter().zip(slope) {
+            row.entries.iter().for_each(|entry| size[entry.column] += (entry.value * slope).abs());
+        }
+        outward
+            .iter_mut()
+            .zip(size)
+            .filter(|(push, size)| push.abs() <= 1e-12 * size)
+            .for_each(|(push, _)| *push = 0.0);
+    }
+    outward
+}
+
+/// Moves to the corner that maximises η·y, which raises ‖Aȳ − b‖ until η lies in the normal cone.
+///
+/// Flipping a coupled variable with ηⱼ = 0 raises it too, so the climb ends with η strictly inside the cone, and the
+/// line (27) meets the region.
+fn climb(primal: &Primal, mut corner: Vec<f64>, lower: &[f64], upper: &[f64]) -> Vec<f64> {
+    let mut coupled = vec![false; corner.len()];
+    primal.coupling.to_rows().iter().flat_map(|row| &row.entries).for_each(|entry| coupled[entry.column] = true);
+    prefer_own_side(primal, &mut corner, &coupled);
+    let mut height = f64::NEG_INFINITY;
+    for _ in 0..MOST_ROUNDS {
+        let slope = primal.slope(&corner);
+        if std::mem::replace(&mut height, dot(&slope, &slope)) >= height {
+            break;
+        }
+        let outward = outward(primal, &slope);
+        let mut moved = false;
+        for (index, &push) in outward.iter().enumerate().filter(|(_, push)| **push != 0.0) {
+            let best = if push > 0.0 { upper[index] } else { lower[index] };
+            moved |= std::mem::replace(&mut corner[index], best) != best;
+        }
+        if !moved {
+            let idle = |&index: &usize| outward[index] == 0.0 && coupled[index] && lower[index] < upper[index];
+            let Some(index) = (0..corner.len()).find(idle) else { break };
+            corner[index] = if corner[index] == upper[index] { lower[index] } else { upper[index] };
+        }
+    }
+    corner
+}
+
+/// A variable that no row prices can rest only at the bound that its own objective pushes it to.
+fn prefer_own_side(primal: &Primal, corner: &mut [f64], coupled: &[bool]) {
+    for (agent, span) in primal.parts().filter(|(_, span)| coupled[span.clone()].contains(&false)) {
+        let gradient = agent.subgradients(&corner[span.clone()]).centre;
+        for (own, index) in span.enumerate().filter(|(_, index)| !coupled[*index]) {
+            corner[index] = if gradient[own] > 0.0 { agent.lower[own] } else { agent.upper[own] };
+        }
+    }
+}

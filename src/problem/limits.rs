@@ -1,0 +1,60 @@
+//! The largest problems that are accepted. Sizes are checked before anything is allocated for them.
+
+use crate::base::error::{Result, require};
+use crate::base::number::{exact, grouped};
+
+pub const AGENTS: usize = 1_000_000;
+pub const VARIABLES: usize = 4_000;
+pub const COUPLING_ROWS: usize = 4_000;
+/// No product of a few numbers of this size overflows.
+pub const MAGNITUDE: f64 = 1e30;
+/// What the problem and one run may take, and what a table's numbers may take.
+pub const MEMORY_BYTES: f64 = 8.0 * GIB;
+
+const GIB: f64 = (1u64 << 30) as f64;
+
+/// Refuses `agents` agents of `variables` variables each if they are past a limit.
+pub fn check_uniform(agents: usize, variables: usize) -> Result<()> {
+    check_counts(agents, variables)?;
+    check_memory(agents as f64 * agent_bytes(variables), "this problem")
+}
+
+pub fn check_counts(agents: usize, variables: usize) -> Result<()> {
+    let spell = |count: usize| grouped(count as u64);
+    require!(agents <= AGENTS, "{} agents are past the limit of {}", spell(agents), spell(AGENTS));
+    require!(
+        variables <= VARIABLES,
+        "{} variables for an agent are past the limit of {}",
+        spell(variables),
+        spell(VARIABLES)
+    );
+    Ok(())
+}
+
+/// A Hessian, its tableau, and some fifty vectors between the problem, a run and its rule.
+pub fn agent_bytes(variables: usize) -> f64 {
+    let variables = variables as f64;
+    8.0 * (2.0 * variables * variables + 50.0 * variables) + 600.0
+}
+
+pub fn check_memory(bytes: f64, what: &str) -> Result<()> {
+    require!(
+        bytes <= MEMORY_BYTES,
+        "{what} needs about {:.1} GiB, which is past the memory limit of {} GiB",
+        bytes / GIB,
+        MEMORY_BYTES / GIB
+    );
+    Ok(())
+}
+
+pub fn check_magnitude(value: f64) -> Result<f64> {
+    require!(value.is_finite(), "expected a finite number, not {value}");
+    require!(value.abs() <= MAGNITUDE, "{value:e} is past the limit of {MAGNITUDE:e} on the size of a number");
+    Ok(value)
+}
+
+pub fn check_bound(bound: f64) -> Result<f64> {
+    let least = 1.0 / MAGNITUDE;
+    require!((least..=MAGNITUDE).contains(&bound), "bound must be a number from 1e-30 to 1e30, not {}", exact(bound));
+    Ok(bound)
+}

@@ -1,0 +1,116 @@
+//! What is solved, and all that can be known of it before a run starts.
+
+pub mod agent;
+pub mod cholesky;
+mod conic;
+mod corner;
+pub mod coupling;
+mod curvature;
+pub mod limits;
+pub mod metric;
+mod optimum;
+pub mod primal;
+pub mod random;
+pub mod ray;
+pub mod regression;
+
+use ndarray::{ArrayView1, ArrayView2};
+
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use curvature::Curvature;
+use metric::Metric;
+use optimum::Optimum;
+use primal::Primal;
+use ray::{NoRay, Ray};
+use regression::Regression;
+
+/// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
+///
+/// Get one from [`load`](crate::load) or [`parse`](crate::parse).
+#[derive(Debug, Clone)]
+pub struct Problem {
+    pub(crate) primal: Primal,
+    /// ȳ
+    pub(crate) corner: Vec<f64>,
+    pub(crate) ray: std::result::Result<Ray, NoRay>,
+    pub(crate) optimum: Optimum,
+    pub(crate) curvature: Curvature,
+    pub(crate) metric: Metric,
+    pub(crate) regression: Option<Regression>,
+}
+
+impl Problem {
+    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
+        watcher.reached("finding p*", 0, 1)?;
+        let optimum = Optimum::find(&primal)?;
+        let metric = Metric::new(&primal.coupling, primal.variable_count())?;
+        let curvature = Curvature::new(&primal, &metric, watcher)?;
+        let corner = corner.unwrap_or_else(|| corner::find(&primal));
+        let ray = Ray::find(&primal, &corner);
+        Ok(Self { primal, corner, ray, optimum, curvature, metric, regression: None })
+    }
+
+    /// m
+    pub fn agent_count(&self) -> usize {
+        self.primal.agents.len()
+    }
+
+    /// p, the number of rows of A.
+    pub fn multiplier_count(&self) -> usize {
+        self.primal.coupling.row_count()
+    }
+
+    /// p*
+    pub fn optimum(&self) -> f64 {
+        self.optimum.value
+    }
+
+    /// L, the Lipschitz constant of ∇g. `None` if an agent is not strongly convex.
+    pub fn lipschitz(&self) -> Option<f64> {
+        self.curvature.lipschitz
+    }
+
+    /// α*, where the ray enters the FGOR region. `None` if there is no ray.
+    pub fn ray_entry(&self) -> Option<f64> {
+        self.ray.as_ref().ok().map(|ray| ray.entry)
+    }
+
+    /// H and c of an agent's ½yᵀHy + c·y, for the benchmark. No promise is made about this item.
+    #[doc(hidden)]
+    pub fn quadratic_part(&self, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
+        let agent = self.primal.agents.get(agent)?;
+        Some((agent.hessian()?.view(), agent.linear.view()))
+    }
+
+    /// The a of |y| ≤ a, if that is every agent's box.
+    pub(crate) fn common_bound(&self) -> Option<f64> {
+        let bound = self.primal.agents[0].upper[0];
+        let is_common = |agent: &agent::Agent| {
+            agent.upper.iter().all(|&upper| upper == bound) && agent.lower.iter().all(|&lower| lower == -bound)
+        };
+        self.primal.agents.iter().all(is_common).then_some(bound)
+    }
+
+    /// What a user should know about the dual before reading a run.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::new();
+        match &self.ray {
+            Err(cause) => remarks
+                .push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone")),
+            Ok(ray) if ray.is_off_the_line() => {
+                remarks.push(
+                    "the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into(),
+                );
+            }
+            Ok(_) => {}
+        }
+        if self.lipschitz().is_none() {
+            let step = crate::base::number::short(self.curvature.step, 4);
+            remarks.push(format!(
+                "there is no finite L, since a quartic is not strongly convex; a step of {step} stands in for 1/L"
+            ));
+        }
+        remarks
+    }
+}

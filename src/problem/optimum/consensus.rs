@@ -1,0 +1,124 @@
+//! Quadratic consensus is one small box-constrained problem, whatever the number of agents.
+
+use ndarray::{Array1, Array2};
+
+use super::Optimum;
+use crate::base::error::{Error, Result, require};
+use crate::problem::cholesky::Cholesky;
+use crate::problem::primal::Primal;
+
+/// The points that lie in every agent's box.
+pub struct SharedBox {
+    lower: Array1<f64>,
+    upper: Array1<f64>,
+}
+
+impl SharedBox {
+    pub fn new(primal: &Primal, variables: usize) -> Result<Self> {
+        let (mut lower, mut upper) = (Array1::zeros(variables), Array1::zeros(variables));
+        let agents = &primal.agents;
+        for variable in 0..variables {
+            let (mut floor, mut ceiling) = (0, 0);
+            for (index, agent) in agents.iter().enumerate() {
+                floor = if agent.lower[variable] > agents[floor].lower[variable] { index } else { floor };
+                ceiling = if agent.upper[variable] < agents[ceiling].upper[variable] { index } else { ceiling };
+            }
+            (lower[variable], upper[variable]) = (agents[floor].lower[variable], agents[ceiling].upper[variable]);
+            require!(
+                lower[variable] <= upper[variable],
+                "the problem is infeasible: the boxes share no point, since agent {} needs variable {} to be at least \
+                 {} and agent {} needs it to be at most {}",
+                floor + 1,
+                variable + 1,
+                lower[variable],
+                ceiling + 1,
+                upper[variable]
+            );
+        }
+        Ok(Self { lower, upper })
+    }
+}
+
+pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Optimum> {
+    let variables = shared.lower.len();
+    let (mut hessian, mut linear) = (Array2::zeros((variables, variables)), Array1::zeros(variables));
+    for agent in &primal.agents {
+        agent.hessian().into_iter().for_each(|own| hessian += own);
+        linear += &agent.linear;
+    }
+    let agreed = minimise(&hessian, &linear, shared)?;
+    let total_gradient = hessian.dot(&agreed) + &linear;
+    let point = agreed.to_vec().repeat(primal.agents.len());
+    Ok(Optimum { value: primal.value(&point), multipliers: multipliers(primal, &point, &total_gradient), point })
+}
+
+/// Block principal pivoting (Júdice and Pires), which falls back on single pivots when it stops gaining.
+fn minimise(hessian: &Array2<f64>, linear: &Array1<f64>, shared: &SharedBox) -> Result<Array1<f64>> {
+    const PATIENCE: usize = 10;
+    let size = linear.len();
+    let mut held: Vec<Option<f64>> = vec![None; size];
+    let (mut fewest, mut idle) = (usize::MAX, 0);
+    for _ in 0..1_000 + 100 * size {
+        let point = minimise_free(hessian, linear, &held)?;
+        let gradient = hessian.dot(&point) + linear;
+        let rounding = (hessian.abs().dot(&point.abs()) + linear.abs()) * 1e-13;
+        let wrong = |&index: &usize| match held[index] {
+            None => point[index] < shared.lower[index] || point[index] > shared.upper[index],
+            Some(bound) if gradient[index] > rounding[index] => bound > shared.lower[index],
+            Some(bound) => gradient[index] < -rounding[index] && bound < shared.upper[index],
+        };
+        let mut changes: Vec<usize> = (0..size).filter(wrong).collect();
+        if changes.is_empty() {
+            return Ok(point);
+        }
+        (fewest, idle) = if changes.len() < fewest { (changes.len(), 0) } else { (fewest, idle + 1) };
+        if idle > PATIENCE {
+            changes.truncate(1);
+        }
+        for index in changes {
+            held[index] = held[index].is_none().then(|| point[index].clamp(shared.lower[index], shared.upper[index]));
+        }
+    }
+    Err(ill_conditioned())
+}
+
+fn minimise_free(hessian: &Array2<f64>, linear: &Array1<f64>, held: &[Option<f64>]) -> Result<Array1<f64>> {
+    let free: Vec<usize> = (0..held.len()).filter(|&index| held[index].is_none()).collect();
+    let mut point: Array1<f64> = held.iter().map(|bound| bound.unwrap_or(0.0)).collect();
+    let factor = Cholesky::new(free.len(), |row, column| hessian[[free[column], free[row]]]);
+    let factor = factor.ok_or_else(ill_conditioned)?;
+    // The second pass is iterative refinement.
+    for _ in 0..2 {
+        let gradient = hessian.dot(&point) + linear;
+        let mut correction: Vec<f64> = free.iter().map(|&index| gradient[index]).collect();
+        factor.solve(&mut correction);
+        free.iter().zip(correction).for_each(|(&index, correction)| point[index] -= correction);
+    }
+    Ok(point)
+}
+
+fn ill_conditioned() -> Error {
+    Error::Input("the sum of the objectives is too ill-conditioned to find its optimum".into())
+}
+
+/// Each agent's price is its gradient, less an equal share of what the bound holds back; λ* sums them along the chain.
+fn multipliers(primal: &Primal, point: &[f64], total_gradient: &Array1<f64>) -> Vec<f64> {
+    let variables = total_gradient.len();
+    let is_holding = |agent: usize, variable: usize| {
+        let agent = &primal.agents[agent];
+        point[variable] == if total_gradient[variable] > 0.0 { agent.lower[variable] } else { agent.upper[variable] }
+    };
+    let holders: Vec<usize> = (0..variables)
+        .map(|variable| (0..primal.agents.len()).filter(|&agent| is_holding(agent, variable)).count())
+        .collect();
+    let mut running = vec![0.0; variables];
+    let mut multipliers = Vec::with_capacity(primal.coupling.row_count());
+    for (index, (agent, span)) in primal.parts().enumerate().take(primal.agents.len() - 1) {
+        for (variable, gradient) in agent.subgradients(&point[span]).centre.iter().enumerate() {
+            let share = total_gradient[variable] / holders[variable] as f64;
+            running[variable] += gradient - if is_holding(index, variable) { share } else { 0.0 };
+        }
+        multipliers.extend_from_slice(&running);
+    }
+    multipliers
+}

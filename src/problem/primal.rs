@@ -1,0 +1,70 @@
+//! The problem as it is stated: minimise Σ fᵢ(yᵢ) over the boxes, subject to Ay = b.
+
+use std::ops::Range;
+
+use super::agent::Agent;
+use super::coupling::Coupling;
+
+#[derive(Debug, Clone)]
+pub struct Primal {
+    pub agents: Vec<Agent>,
+    pub coupling: Coupling,
+    /// Where each agent's variables start in y, and then N.
+    pub offsets: Vec<usize>,
+}
+
+impl Primal {
+    pub fn new(agents: Vec<Agent>, coupling: Coupling) -> Self {
+        let mut offsets = vec![0];
+        for agent in &agents {
+            offsets.push(offsets[offsets.len() - 1] + agent.size());
+        }
+        Self { agents, coupling, offsets }
+    }
+
+    /// All agents must have the same size.
+    pub fn consensus(agents: Vec<Agent>) -> Self {
+        let coupling = Coupling::Chain { agents: agents.len(), variables: agents.first().map_or(0, Agent::size) };
+        Self::new(agents, coupling)
+    }
+
+    /// N
+    pub fn variable_count(&self) -> usize {
+        self.offsets[self.agents.len()]
+    }
+
+    pub fn span(&self, agent: usize) -> Range<usize> {
+        self.offsets[agent]..self.offsets[agent + 1]
+    }
+
+    /// Each agent with the place of its variables in y.
+    pub fn parts(&self) -> impl Iterator<Item = (&Agent, Range<usize>)> {
+        self.agents.iter().enumerate().map(|(index, agent)| (agent, self.span(index)))
+    }
+
+    pub fn lower(&self) -> Vec<f64> {
+        self.agents.iter().flat_map(|agent| &agent.lower).copied().collect()
+    }
+
+    pub fn upper(&self) -> Vec<f64> {
+        self.agents.iter().flat_map(|agent| &agent.upper).copied().collect()
+    }
+
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.parts().map(|(agent, span)| agent.value(&point[span])).sum()
+    }
+
+    /// s = Ay − b
+    pub fn slope(&self, point: &[f64]) -> Vec<f64> {
+        let mut slope = vec![0.0; self.coupling.row_count()];
+        self.coupling.slope(point, &mut slope);
+        slope
+    }
+
+    /// Aᵀλ
+    pub fn prices(&self, multipliers: &[f64]) -> Vec<f64> {
+        let mut prices = vec![0.0; self.variable_count()];
+        self.coupling.prices(multipliers, &mut prices);
+        prices
+    }
+}

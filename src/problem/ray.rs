@@ -1,0 +1,178 @@
+//! The ray along which every agent answers with its corner, so that the dual's gradient is fixed.
+
+use super::agent::{Agent, Subgradients};
+use super::conic::{Programme, term};
+use super::corner;
+use super::coupling::Entry;
+use super::primal::Primal;
+use crate::base::vector::{dot, largest_magnitude, set_along};
+
+/// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
+#[derive(Debug, Clone)]
+pub struct Ray {
+    /// 0 on the line (27); otherwise a solution of (24).
+    pub origin: Vec<f64>,
+    /// s̄ = Aȳ − b
+    pub slope: Vec<f64>,
+    /// α*
+    pub entry: f64,
+}
+
+/// Why a corner has no ray.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum NoRay {
+    #[error("the corner ȳ already meets Ay = b, so the gradient there is 0")]
+    FeasibleCorner,
+    #[error("η = Aᵀs̄ points into the box at variable {} of the corner ȳ, so problem (26) is infeasible", .variable + 1)]
+    PointsInward { variable: usize },
+    #[error("variable {} is in no row of A, so no price can hold it at a bound", .variable + 1)]
+    Uncoupled { variable: usize },
+    #[error("no λ holds every variable at the corner ȳ, so problem (24) is infeasible")]
+    Unreachable,
+}
+
+/// A variable stays at its corner while side·(price − gradient − t·spread) ≥ 0, for its agent's t in [−1, 1].
+#[derive(Clone, Copy)]
+struct Condition {
+    variable: usize,
+    side: f64,
+    gradient: f64,
+    spread: f64,
+}
+
+impl Ray {
+    pub fn find(primal: &Primal, corner: &[f64]) -> Result<Self, NoRay> {
+        let slope = primal.slope(corner);
+        let outward = corner::outward(primal, &slope);
+        if outward.iter().all(|&push| push == 0.0) {
+            return Err(NoRay::FeasibleCorner);
+        }
+        let agents: Vec<Vec<Condition>> =
+            primal.parts().map(|(agent, span)| conditions(agent, span.start, &corner[span])).collect();
+        if let Some(inward) =
+            agents.iter().flatten().find(|condition| condition.side * outward[condition.variable] < 0.0)
+        {
+            return Err(NoRay::PointsInward { variable: inward.variable });
+        }
+        let through = |origin: Vec<f64>| {
+            let prices = primal.prices(&origin);
+            let entries = agents.iter().map(|conditions| agent_entry(conditions, &prices, &outward));
+            let entry = entries.fold(f64::NEG_INFINITY, f64::max);
+            entry.is_finite().then(|| Self { origin, slope: slope.clone(), entry: entry + 0.0 })
+        };
+        match through(vec![0.0; slope.len()]) {
+            Some(line) => Ok(line),
+            None => through(origin_off_the_line(primal, &agents, &outward)?).ok_or(NoRay::Unreachable),
+        }
+    }
+
+    pub fn point(&self, alpha: f64) -> Vec<f64> {
+        let mut point = self.origin.clone();
+        set_along(&mut point, &self.origin, alpha, &self.slope);
+        point
+    }
+
+    /// The α of the point on the ray's line that is nearest to λ.
+    pub fn position(&self, multipliers: &[f64]) -> f64 {
+        (dot(multipliers, &self.slope) - dot(&self.origin, &self.slope)) / dot(&self.slope, &self.slope)
+    }
+
+    pub fn is_off_the_line(&self) -> bool {
+        self.origin.iter().any(|&value| value != 0.0)
+    }
+}
+
+fn conditions(agent: &Agent, first: usize, corner: &[f64]) -> Vec<Condition> {
+    let Subgradients { centre, spread } = agent.subgradients(corner);
+    let condition = |index: usize| Condition {
+        variable: first + index,
+        side: if corner[index] == agent.upper[index] { 1.0 } else { -1.0 },
+        gradient: centre[index],
+        spread: spread.map_or(0.0, |spread| spread[index]),
+    };
+    (0..agent.size()).filter(|&index| agent.lower[index] < agent.upper[index]).map(condition).collect()
+}
+
+/// How far the agent's price can move, in its weakest variable, before the agent leaves its corner.
+/// Negative once it has left.
+pub fn corner_margin(agent: &Agent, corner: &[f64], prices: &[f64]) -> f64 {
+    let conditions = conditions(agent, 0, corner);
+    let sides: Vec<f64> =
+        (0..corner.len()).map(|index| if corner[index] == agent.upper[index] { 1.0 } else { -1.0 }).collect();
+    -agent_entry(&conditions, prices, &sides)
+}
+
+/// One agent's own α*: the least α at which `prices + α·outward` holds it at its corner. ∞ if there is none.
+fn agent_entry(conditions: &[Condition], prices: &[f64], outward: &[f64]) -> f64 {
+    // Variables that the ray does not push must be held as they are, which narrows the choice of subgradient.
+    let (mut low, mut high) = (-1.0f64, 1.0f64);
+    for condition in conditions.iter().filter(|condition| outward[condition.variable] == 0.0) {
+        let room = condition.side * (prices[condition.variable] - condition.gradient);
+        match condition.side * condition.spread {
+            rate if rate > 0.0 => high = high.min(room / rate),
+            rate if rate < 0.0 => low = low.max(room / rate),
+            _ if room < 0.0 => return f64::INFINITY,
+            _ => {}
+        }
+    }
+    if low > high {
+        return f64::INFINITY;
+    }
+    let need = |condition: &Condition, t: f64| {
+        (condition.gradient + t * condition.spread - prices[condition.variable]) / outward[condition.variable]
+    };
+    let pushed = || conditions.iter().filter(|condition| outward[condition.variable] != 0.0);
+    let entry = |t: f64| pushed().map(|condition| need(condition, t)).fold(f64::NEG_INFINITY, f64::max);
+    // On a kink the entry is convex in t: bisect on the slope of the binding variable.
+    if conditions.iter().any(|condition| condition.spread != 0.0) {
+        for _ in 0..64 {
+            let middle = 0.5 * (low + high);
+            let binding = pushed().max_by(|a, b| need(a, middle).total_cmp(&need(b, middle)));
+            let rising = binding.is_some_and(|condition| condition.spread / outward[condition.variable] > 0.0);
+            if rising { high = middle } else { low = middle }
+        }
+    }
+    entry(low).min(entry(high))
+}
+
+/// Problem (24): the shortest λ that holds the variables with ηⱼ = 0, with a margin against rounding.
+fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f64]) -> Result<Vec<f64>, NoRay> {
+    let rows = primal.coupling.to_rows();
+    let mut columns: Vec<Vec<Entry>> = vec![Vec::new(); outward.len()];
+    for (index, row) in rows.iter().enumerate() {
+        row.entries.iter().for_each(|entry| columns[entry.column].push(term(index, entry.value)));
+    }
+    let is_idle = |condition: &&Condition| outward[condition.variable] == 0.0;
+    let idle = || agents.iter().flatten().filter(is_idle);
+    let is_lost = |condition: &&Condition| {
+        columns[condition.variable].is_empty() && condition.side * condition.gradient > condition.spread.abs()
+    };
+    if let Some(lost) = idle().find(is_lost) {
+        return Err(NoRay::Uncoupled { variable: lost.variable });
+    }
+    let price_unit = largest_magnitude(idle().map(|condition| condition.gradient.abs() + condition.spread.abs()));
+    let matrix_unit = largest_magnitude(columns.iter().flatten().map(|entry| entry.value));
+    for margin in [1e-2, 1e-5, 1e-8] {
+        let mut programme = Programme::default();
+        for _ in &rows {
+            let multiplier = programme.variable(0.0);
+            programme.curvature(multiplier, multiplier, 1.0);
+        }
+        for conditions in agents.iter().filter(|conditions| conditions.iter().any(|condition| is_idle(&condition))) {
+            let subgradient = programme.variable(0.0);
+            programme.at_most(&[term(subgradient, 1.0)], 1.0);
+            programme.at_most(&[term(subgradient, -1.0)], 1.0);
+            for Condition { variable, side, gradient, spread } in conditions.iter().filter(is_idle) {
+                let column = &columns[*variable];
+                let price = column.iter().map(|entry| term(entry.column, -side * entry.value / matrix_unit));
+                let entries: Vec<Entry> = price.chain([term(subgradient, side * spread / price_unit)]).collect();
+                programme
+                    .at_most(&entries, -side * gradient / price_unit - if column.is_empty() { 0.0 } else { margin });
+            }
+        }
+        if let Ok(Some(solution)) = programme.solve() {
+            return Ok(solution.point[..rows.len()].iter().map(|value| value * price_unit / matrix_unit).collect());
+        }
+    }
+    Err(NoRay::Unreachable)
+}

@@ -1,0 +1,241 @@
+//! Least squares on a table whose rows are dealt out among the agents.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2, s};
+
+use super::agent::Agent;
+use super::cholesky::{Cholesky, independence};
+use super::limits;
+use super::primal::Primal;
+use crate::base::error::{Result, bad_input, require};
+use crate::base::number::{counted, exact};
+use crate::base::progress::Watcher;
+use crate::base::text::quoted;
+use crate::base::vector::largest_magnitude;
+
+/// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
+const AUTOMATIC_RIDGE: f64 = 1e-3;
+/// Nearer than this to collinear, L passes 1e8 and no first-order rule would get anywhere.
+const NEARLY_COLLINEAR: f64 = 1e-8;
+const BLOCK_ROWS: usize = 1024;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Column {
+    pub name: String,
+    pub values: Vec<f64>,
+}
+
+/// A table with only finite numbers left in it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dataset {
+    pub features: Vec<Column>,
+    pub target: Column,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct RegressionSettings {
+    pub agents: Option<usize>,
+    pub train_rows: Option<usize>,
+    pub ridge: Option<f64>,
+    pub bound: Option<f64>,
+}
+
+/// What turns standardised weights back into a model in the data's own units.
+#[derive(Debug, Clone)]
+pub struct Regression {
+    data: Arc<Dataset>,
+    train_rows: usize,
+    features: Vec<Standardised>,
+    target: Moments,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Standardised {
+    column: usize,
+    moments: Moments,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Moments {
+    mean: f64,
+    deviation: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Model {
+    pub target: String,
+    pub intercept: f64,
+    pub coefficients: Vec<Coefficient>,
+    pub test_rmse: Option<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Coefficient {
+    pub column: String,
+    pub value: f64,
+}
+
+impl Moments {
+    /// `None` for a constant column.
+    fn of(values: &[f64]) -> Option<Self> {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64;
+        (variance > 0.0 && values.iter().any(|&value| value != values[0]))
+            .then(|| Self { mean, deviation: variance.sqrt() })
+    }
+
+    fn standardise(self, value: f64) -> f64 {
+        (value - self.mean) / self.deviation
+    }
+}
+
+impl Regression {
+    /// Builds the agents, and adds to `notes` whatever was decided for the user.
+    pub fn build(
+        data: Arc<Dataset>,
+        settings: RegressionSettings,
+        notes: &mut Vec<String>,
+        watcher: &dyn Watcher,
+    ) -> Result<(Self, Primal)> {
+        let regression = Self::standardise(data, settings.train_rows, notes)?;
+        let rows = regression.train_rows;
+        let count = settings.agents.unwrap_or(rows.min(4));
+        limits::check_uniform(count, regression.features.len() + 1)?;
+        require!(count <= rows, "{count} agents cannot share {}; lower --agents", counted(rows, "training row"));
+
+        let share = |agent: usize| agent * (rows / count) + agent.min(rows % count);
+        let mut squares = Vec::with_capacity(count);
+        for agent in 0..count {
+            squares.push(regression.mean_squares(share(agent)..share(agent + 1), watcher)?);
+        }
+        let size = regression.features.len() + 1;
+        let ridge = choose_ridge(&squares, settings.ridge, |agent| share(agent + 1) - share(agent), notes)?;
+        let hessian = |squares: &Array2<f64>| 2.0 * (&squares.slice(s![..size, ..size]) + ridge * Array2::eye(size));
+        let mut agents: Vec<Agent> = squares
+            .into_iter()
+            .map(|squares| {
+                Agent::quadratic(hessian(&squares), -2.0 * &squares.slice(s![size, ..size]), squares[[size, size]], 1.0)
+            })
+            .collect();
+        let bound = settings.bound.unwrap_or_else(|| roomy_bound(&agents, size));
+        for agent in &mut agents {
+            agent.lower.fill(-bound);
+            agent.upper.fill(bound);
+        }
+        Ok((regression, Primal::consensus(agents)))
+    }
+
+    fn standardise(data: Arc<Dataset>, train_rows: Option<usize>, notes: &mut Vec<String>) -> Result<Self> {
+        let rows = data.target.values.len();
+        let train_rows = train_rows.unwrap_or(rows);
+        require!(
+            train_rows <= rows,
+            "train_rows is {train_rows}, but the table has only {}",
+            counted(rows, "usable row")
+        );
+        require!(train_rows >= 2, "a regression needs at least 2 training rows, and there are {train_rows}");
+        let Some(target) = Moments::of(&data.target.values[..train_rows]) else {
+            let name = quoted(&data.target.name);
+            return Err(bad_input!(
+                "the target {name} is the same in every training row; choose another with --target"
+            ));
+        };
+        let mut features = Vec::new();
+        for (column, feature) in data.features.iter().enumerate() {
+            match Moments::of(&feature.values[..train_rows]) {
+                Some(moments) => features.push(Standardised { column, moments }),
+                None => notes.push(format!("left out {}: it is constant in the training rows", quoted(&feature.name))),
+            }
+        }
+        require!(!features.is_empty(), "no column is left to predict {} from", quoted(&data.target.name));
+        Ok(Self { data, train_rows, features, target })
+    }
+
+    /// [X 1 t]ᵀ[X 1 t]/N over these rows, a block at a time so that the table is never copied whole.
+    fn mean_squares(&self, rows: Range<usize>, watcher: &dyn Watcher) -> Result<Array2<f64>> {
+        let width = self.features.len() + 2;
+        let mut sums = Array2::<f64>::zeros((width, width));
+        for first in rows.clone().step_by(BLOCK_ROWS) {
+            watcher.reached("dealing out the rows", first as u64, self.train_rows as u64)?;
+            let mut block = Array2::<f64>::ones((width, BLOCK_ROWS.min(rows.end - first)));
+            let features = self.features.iter().map(|feature| (&self.data.features[feature.column], feature.moments));
+            for (index, (column, moments)) in
+                features.enumerate().chain([(width - 1, (&self.data.target, self.target))])
+            {
+                let cells = block.row_mut(index).into_iter().zip(&column.values[first..]);
+                cells.for_each(|(cell, &value)| *cell = moments.standardise(value));
+            }
+            ndarray::linalg::general_mat_mul(1.0, &block, &block.t(), 1.0, &mut sums);
+        }
+        Ok(sums / rows.len() as f64)
+    }
+
+    /// The mean of the agents' answers, in the data's own units.
+    pub fn model(&self, answers: &[f64]) -> Model {
+        let size = self.features.len() + 1;
+        let agents = (answers.len() / size) as f64;
+        let weight =
+            |index: usize| answers.iter().skip(index).step_by(size).sum::<f64>() / agents * self.target.deviation;
+        let slopes: Vec<f64> = self
+            .features
+            .iter()
+            .enumerate()
+            .map(|(index, feature)| weight(index) / feature.moments.deviation)
+            .collect();
+        let terms = || self.features.iter().zip(&slopes);
+        let centre = self.target.mean + weight(size - 1);
+        let error = |row: usize| {
+            let deviation =
+                |feature: &Standardised| self.data.features[feature.column].values[row] - feature.moments.mean;
+            centre + terms().map(|(feature, slope)| slope * deviation(feature)).sum::<f64>()
+                - self.data.target.values[row]
+        };
+        let held_out = self.train_rows..self.data.target.values.len();
+        let mean_square = held_out.clone().map(|row| error(row).powi(2)).sum::<f64>() / held_out.len() as f64;
+        let name = |feature: &Standardised| self.data.features[feature.column].name.clone();
+        Model {
+            target: self.data.target.name.clone(),
+            intercept: centre - terms().map(|(feature, slope)| slope * feature.moments.mean).sum::<f64>(),
+            coefficients: terms().map(|(feature, &value)| Coefficient { column: name(feature), value }).collect(),
+            test_rmse: (!held_out.is_empty()).then(|| mean_square.sqrt()),
+        }
+    }
+}
+
+fn choose_ridge(
+    squares: &[Array2<f64>],
+    given: Option<f64>,
+    rows_of: impl Fn(usize) -> usize,
+    notes: &mut Vec<String>,
+) -> Result<f64> {
+    let size = squares[0].nrows() - 1;
+    let is_flat = |squares: &Array2<f64>| {
+        let gram = &squares.slice(s![..size, ..size]) + given.unwrap_or(0.0) * Array2::eye(size);
+        // A column that sits at its mean in all of an agent's rows is nothing but rounding noise there.
+        let floor = if given.is_some() { 1e-12 } else { NEARLY_COLLINEAR };
+        independence(&gram) <= floor || gram.diag().iter().any(|&square| square <= floor)
+    };
+    let flat: Vec<usize> = (0..squares.len()).filter(|&agent| is_flat(&squares[agent])).collect();
+    let Some(&first) = flat.first() else { return Ok(given.unwrap_or(0.0)) };
+    let cause = match rows_of(first) {
+        rows if rows < size => format!("has only {} for {size} variables", counted(rows, "row")),
+        _ => "has collinear columns in its rows".into(),
+    };
+    let others =
+        if flat.len() > 1 { format!(" (as with {})", counted(flat.len() - 1, "other agent")) } else { String::new() };
+    let why = format!("agent {} {cause}, so it is not strictly convex{others}", first + 1);
+    require!(given.is_none(), "{why}; raise --ridge, or leave it out to have one chosen");
+    notes.push(format!("added a ridge of {}: {why}; --ridge sets another", exact(AUTOMATIC_RIDGE)));
+    Ok(AUTOMATIC_RIDGE)
+}
+
+/// The smallest power of two, from 1, whose box holds the unconstrained fit.
+fn roomy_bound(agents: &[Agent], size: usize) -> f64 {
+    let hessian = agents.iter().filter_map(Agent::hessian).fold(Array2::zeros((size, size)), |sum, own| sum + own);
+    let mut fit = agents.iter().fold(Array1::zeros(size), |sum, agent| sum - &agent.linear).to_vec();
+    let Some(factor) = Cholesky::of(&hessian) else { return 1.0 };
+    factor.solve(&mut fit);
+    largest_magnitude(fit).max(1.0).log2().ceil().exp2()
+}

@@ -1,0 +1,141 @@
+//! Axes with round ticks, for the terminal and for figures alike.
+
+use crate::base::number::{compact, short};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Axis {
+    pub low: f64,
+    pub high: f64,
+    style: Style,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Linear,
+    /// Whole numbers, labelled 20k and 1.5M.
+    Counting,
+    Log,
+    /// A log axis whose foot also holds everything below it, zero and less included.
+    Floored,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Tick {
+    pub value: f64,
+    pub label: String,
+}
+
+fn decade(exponent: i32) -> f64 {
+    format!("1e{exponent}").parse().unwrap_or(1.0)
+}
+
+/// The least of these multiples of a power of ten that is at least `value`.
+fn round_up(value: f64, multiples: &[f64]) -> f64 {
+    let unit = decade(value.log10().floor() as i32);
+    multiples
+        .iter()
+        .map(|multiple| multiple * unit)
+        .find(|round| *round >= value * (1.0 - 1e-12))
+        .unwrap_or(10.0 * unit)
+}
+
+impl Axis {
+    pub fn linear(low: f64, high: f64) -> Self {
+        let spare = if high > low { 0.0 } else { low.abs().max(1.0) / 2.0 };
+        Self { low: low - spare, high: high + spare, style: Style::Linear }
+    }
+
+    pub fn log(low: f64, high: f64) -> Self {
+        let spare = if high > low { 1.0 } else { 2.0 };
+        Self { low: low / spare, high: high * spare, style: Style::Log }
+    }
+
+    /// From 0 to a round number. It grows in a few leaps a decade, so that it stands still between them.
+    pub fn counting(most: f64) -> Self {
+        Self { low: 0.0, high: round_up(most.max(1.0), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]), style: Style::Counting }
+    }
+
+    /// Whole decades, from above the largest gap to below the tolerance.
+    pub fn for_gaps(gaps: impl Iterator<Item = f64>, tolerance: f64) -> Self {
+        let (least, most) = gaps
+            .filter(|gap| *gap > 0.0)
+            .fold((f64::INFINITY, 0.0f64), |(least, most), gap| (least.min(gap), most.max(gap)));
+        let top = if most.max(tolerance) > 0.0 { most.max(tolerance).log10().ceil().clamp(-250.0, 300.0) } else { 0.0 };
+        let wanted =
+            if tolerance > 0.0 { tolerance.log10().floor() - 1.0 } else { 4.0 * (least.log10() / 4.0).floor() - 1.0 };
+        Self {
+            low: decade(wanted.clamp(top - 40.0, top - 3.0) as i32),
+            high: decade(top as i32),
+            style: Style::Floored,
+        }
+    }
+
+    /// 0 at the low end and 1 at the high end.
+    pub fn share(&self, value: f64) -> f64 {
+        match self.style {
+            Style::Linear | Style::Counting => (value - self.low) / (self.high - self.low),
+            Style::Log => (value.ln() - self.low.ln()) / (self.high.ln() - self.low.ln()),
+            Style::Floored => Self { style: Style::Log, ..*self }.share(value.max(self.low)),
+        }
+    }
+
+    pub fn value_at(&self, share: f64) -> f64 {
+        match self.style {
+            Style::Linear | Style::Counting => self.low + share * (self.high - self.low),
+            Style::Log | Style::Floored => (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp(),
+        }
+    }
+
+    /// Round values, with at most about `gaps` spaces between them.
+    pub fn ticks(&self, gaps: usize) -> Vec<Tick> {
+        let gaps = gaps.max(1) as f64;
+        if matches!(self.style, Style::Log | Style::Floored) && self.high / self.low >= 20.0 {
+            return self.decades(gaps);
+        }
+        let step = round_up((self.high - self.low) / gaps, &[1.0, 2.0, 5.0, 10.0]);
+        let step = if self.style == Style::Counting { step.max(1.0) } else { step };
+        let digits = (self.low.abs().max(self.high.abs()) / step).log10().clamp(0.0, 14.0) as usize + 2;
+        let tick = |index: usize| {
+            let value = ((self.low / step - 1e-9).ceil() + index as f64) * step + 0.0;
+            Tick { value, label: if self.style == Style::Counting { compact(value) } else { short(value, digits) } }
+        };
+        (0..=gaps as usize).map(tick).filter(|tick| tick.value <= self.high + 1e-9 * step).collect()
+    }
+
+    fn decades(&self, gaps: f64) -> Vec<Tick> {
+        let (first, last) = ((self.low.log10() - 1e-9).ceil() as i32, (self.high.log10() + 1e-9).floor() as i32);
+        let stride = (f64::from(last - first) / gaps).ceil().max(1.0) as usize;
+        let label = |exponent: i32| match self.style {
+            Style::Floored => format!("{}1e{exponent}", if exponent == first { "≤" } else { "" }),
+            _ if (0..=9).contains(&exponent) => compact(decade(exponent)),
+            _ => short(decade(exponent), 1),
+        };
+        (first..=last)
+            .step_by(stride)
+            .map(|exponent| Tick { value: decade(exponent), label: label(exponent) })
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(axis: Axis, gaps: usize) -> Vec<String> {
+        axis.ticks(gaps).into_iter().map(|tick| tick.label).collect()
+    }
+
+    #[test]
+    fn ticks_are_round() {
+        assert_eq!(labels(Axis::counting(5_400.0), 4), ["0", "2k", "4k", "6k"]);
+        assert_eq!(labels(Axis::linear(-0.31, 0.31), 4), ["-0.2", "0", "0.2"]);
+        assert_eq!(labels(Axis::linear(1000.1, 1000.3), 2), ["1000.1", "1000.2", "1000.3"]);
+        assert_eq!(labels(Axis::for_gaps([700.0].into_iter(), 1e-5), 3), ["≤1e-6", "1e-3", "1e0", "1e3"]);
+    }
+
+    #[test]
+    fn a_gap_of_zero_or_less_sits_on_the_floor() {
+        let axis = Axis::for_gaps([5.0, 0.0, -1e-16].into_iter(), 0.0);
+        assert_eq!([axis.share(0.0), axis.share(-1e-16), axis.share(10.0)], [0.0, 0.0, 1.0]);
+    }
+}

@@ -1,0 +1,126 @@
+//! The presets, starts and rules, with their parameters.
+
+use serde::Serialize;
+
+use super::table::Table;
+use super::{Format, JSON_FORMAT, json};
+use crate::base::error::Result;
+use crate::input::presets::PRESETS;
+use crate::solver::parameter::Parameter;
+use crate::solver::rules::{PRECONDITION, RULES};
+use crate::solver::start::Start;
+
+#[derive(Serialize)]
+struct Catalogue {
+    format: u32,
+    presets: Vec<PresetFields>,
+    starts: Vec<Choice>,
+    rules: Vec<Choice>,
+}
+
+#[derive(Serialize)]
+struct PresetFields {
+    name: &'static str,
+    title: String,
+    description: String,
+    methods: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Choice {
+    name: &'static str,
+    summary: &'static str,
+    from_paper: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    formula: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<&'static str>,
+    parameters: Vec<ParameterFields>,
+}
+
+#[derive(Serialize)]
+struct ParameterFields {
+    name: &'static str,
+    meaning: &'static str,
+    range: String,
+    default: &'static str,
+}
+
+impl From<&Parameter> for ParameterFields {
+    fn from(parameter: &Parameter) -> Self {
+        Self {
+            name: parameter.name,
+            meaning: parameter.meaning,
+            range: parameter.range.describe(),
+            default: parameter.default_text,
+        }
+    }
+}
+
+impl Catalogue {
+    fn new() -> Self {
+        let presets = PRESETS.iter().map(|preset| {
+            let heading = preset.heading();
+            let methods = heading.methods.iter().map(ToString::to_string).collect();
+            PresetFields { name: preset.name, title: heading.title, description: heading.description, methods }
+        });
+        let starts = Start::ALL.map(|start| Choice {
+            name: start.name(),
+            summary: start.summary(),
+            from_paper: start.is_from_paper(),
+            formula: None,
+            source: None,
+            parameters: start.parameters().iter().map(Into::into).collect(),
+        });
+        let rules = RULES.iter().map(|rule| Choice {
+            name: rule.name,
+            summary: rule.summary,
+            from_paper: rule.from_paper,
+            formula: Some(rule.formula),
+            source: Some(rule.source),
+            parameters: rule.parameters.iter().chain([&PRECONDITION]).map(Into::into).collect(),
+        });
+        Self { format: JSON_FORMAT, presets: presets.collect(), starts: starts.into(), rules: rules.collect() }
+    }
+
+    fn text(&self) -> String {
+        let line = |parameter: &ParameterFields| {
+            format!("{:14}{}: {} (default {})\n", "", parameter.name, parameter.meaning, parameter.default)
+        };
+        let choice = |choice: &Choice| {
+            let origin = if choice.from_paper { "" } else { " Not from the paper." };
+            let formula = choice.formula.map_or(String::new(), |formula| format!("{:14}{formula}\n", ""));
+            let own = choice.parameters.iter().filter(|parameter| parameter.name != PRECONDITION.name);
+            format!("  {:12}{}{origin}\n{formula}{}", choice.name, choice.summary, own.map(line).collect::<String>())
+        };
+        let presets: String =
+            self.presets.iter().map(|preset| format!("  {:19}{}\n", preset.name, preset.title)).collect();
+        let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
+        let shared = line(&(&PRECONDITION).into());
+        format!(
+            "Presets\n{presets}\nStarts\n{starts}\nRules\n{rules}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
+            "every rule",
+            shared.trim_start()
+        )
+    }
+
+    fn csv(&self) -> Result<String> {
+        let mut table = Table::new(["kind", "name", "summary", "parameters"]);
+        self.presets.iter().for_each(|preset| table.push(["preset", preset.name, &preset.title, ""].map(String::from)));
+        for (kind, choices) in [("start", &self.starts), ("rule", &self.rules)] {
+            for choice in choices {
+                let parameters: Vec<&str> = choice.parameters.iter().map(|parameter| parameter.name).collect();
+                table.push([kind, choice.name, choice.summary, &parameters.join(" ")].map(String::from));
+            }
+        }
+        table.csv()
+    }
+}
+
+pub fn render(format: Format) -> Result<String> {
+    match format {
+        Format::Text => Ok(Catalogue::new().text()),
+        Format::Json => json(&Catalogue::new()),
+        Format::Csv => Catalogue::new().csv(),
+    }
+}

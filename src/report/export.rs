@@ -1,0 +1,59 @@
+//! The files that a scene can be written as.
+
+use std::path::Path;
+
+use super::figure::{self, Panel};
+use super::{Format, file, runs, trace};
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::lab::outcome::Finished;
+use crate::lab::scene::Scene;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Export {
+    Scene,
+    Trace,
+    Summary,
+    Figure,
+}
+
+impl Export {
+    pub const ALL: [Self; 4] = [Self::Scene, Self::Trace, Self::Summary, Self::Figure];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scene => "scene",
+            Self::Trace => "CSV",
+            Self::Summary => "JSON",
+            Self::Figure => "SVG",
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Scene => "The problem, the runs and the position. `fgor FILE` reopens it exactly.",
+            Self::Trace => "Every iteration of every run so far, at full precision.",
+            Self::Summary => "Each run's result so far, with its λ and its solution.",
+            Self::Figure => "The gap curves so far, as a figure for a slide.",
+        }
+    }
+
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Scene => ".fgor",
+            Self::Trace => "-trace.csv",
+            Self::Summary => ".json",
+            Self::Figure => ".svg",
+        }
+    }
+
+    pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
+        let text = match self {
+            Self::Trace => return file::write_whole(path, |out| trace::write(out, scene, watcher)),
+            Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
+            Self::Summary => runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?,
+            Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
+        };
+        file::write_whole(path, |out| Ok(out.write_all(text.as_bytes())?))
+    }
+}

@@ -1,0 +1,51 @@
+//! Short names for runs and problems.
+
+use crate::base::number::{counted, short};
+use crate::problem::Problem;
+use crate::problem::coupling::Coupling;
+use crate::solver::parameter::{Parameter, Range};
+use crate::solver::plan::Plan;
+
+/// `START+RULE`, with only those parameters that tell runs of the same name apart.
+pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {
+    let plans: Vec<Plan> = plans.into_iter().map(|plan| plan.resolved(problem)).collect();
+    let label = |plan: &Plan| {
+        let namesakes = || plans.iter().filter(|other| other.name() == plan.name());
+        let mut settings = Vec::new();
+        for at in [0].into_iter().chain(plan.switches.iter().map(|switch| switch.at)) {
+            let own = plan.method_at(at);
+            let differs = |parameter: &&Parameter| {
+                namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
+            };
+            let spell = |parameter: &Parameter| match parameter.range {
+                Range::Scale => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
+                range => format!("{}={}", parameter.name, range.spell(own.values.of(parameter))),
+            };
+            settings.extend(
+                own.parameters()
+                    .filter(differs)
+                    .map(spell)
+                    .filter(|setting| !settings.contains(setting))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        if settings.is_empty() { plan.name() } else { format!("{}:{}", plan.name(), settings.join(",")) }
+    };
+    plans.iter().map(label).collect()
+}
+
+/// 6 agents × 12 variables · |y| ≤ 1
+pub fn shape(problem: &Problem) -> String {
+    let agents = counted(problem.agent_count(), "agent");
+    let size = match &problem.primal.coupling {
+        Coupling::Chain { variables, .. } => format!("{agents} × {}", counted(*variables, "variable")),
+        Coupling::General { rows } => {
+            format!(
+                "{agents}, {}, {}",
+                counted(problem.primal.variable_count(), "variable"),
+                counted(rows.len(), "price")
+            )
+        }
+    };
+    problem.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
+}

@@ -1,0 +1,30 @@
+//! Results as text, CSV, JSON and SVG.
+
+pub mod axis;
+pub mod catalogue;
+pub mod export;
+pub mod figure;
+pub mod file;
+pub mod labels;
+pub mod paper;
+pub mod runs;
+pub mod sweep;
+pub mod table;
+pub mod trace;
+
+use crate::base::error::{Error, Result};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+}
+
+/// The number of the JSON layout. Fields may be added without changing it.
+const JSON_FORMAT: u32 = 1;
+
+fn json(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string_pretty(value).map(|text| text + "\n").map_err(|error| Error::Failure(error.to_string()))
+}

@@ -1,0 +1,219 @@
+//! The summary of some runs on one problem.
+
+use std::borrow::Cow;
+
+use serde::{Serialize, Serializer};
+
+use super::table::Table;
+use super::{Format, JSON_FORMAT, json, labels};
+use crate::base::error::Result;
+use crate::base::number::{exact, grouped, scientific, short};
+use crate::base::text::printable;
+use crate::input::recipe::Loaded;
+use crate::lab::outcome::{Finished, Outcome};
+use crate::lab::scene::Scene;
+use crate::problem::regression::Model;
+use crate::solver::record::{Settings, Status};
+
+pub const TEXT_COLUMNS: [&str; 6] = ["status", "k", "k0", "bits", "gap", "residual"];
+
+#[derive(Serialize)]
+pub struct Summary<'a, T> {
+    format: u32,
+    problem: ProblemFields<'a>,
+    settings: Settings,
+    notes: Vec<Cow<'a, str>>,
+    runs: Vec<T>,
+}
+
+#[derive(Serialize)]
+pub struct ProblemFields<'a> {
+    name: Cow<'a, str>,
+    title: Cow<'a, str>,
+    agents: usize,
+    variables: usize,
+    multipliers: usize,
+    optimum: f64,
+    lipschitz: Option<f64>,
+    ray_entry: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub struct Scalars {
+    method: String,
+    pub status: &'static str,
+    iterations: u64,
+    fgor_iterations: u64,
+    bits: u64,
+    dual_value: f64,
+    gap: f64,
+    residual: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    test_rmse: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct RunFields<'a> {
+    #[serde(flatten)]
+    scalars: Scalars,
+    lambda: &'a [f64],
+    solution: Vec<&'a [f64]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<ModelFields>,
+}
+
+#[derive(Serialize)]
+struct ModelFields {
+    target: String,
+    intercept: f64,
+    #[serde(serialize_with = "by_column")]
+    coefficients: Model,
+}
+
+fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer
+        .collect_map(model.coefficients.iter().map(|coefficient| (printable(&coefficient.column), coefficient.value)))
+}
+
+impl<'a, T> Summary<'a, T> {
+    pub fn new(Scene { loaded, settings, .. }: &'a Scene, runs: Vec<T>) -> Self {
+        let notes = loaded.notes.iter().map(|note| printable(note)).collect();
+        Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs }
+    }
+}
+
+impl<'a> From<&'a Loaded> for ProblemFields<'a> {
+    fn from(Loaded { recipe, problem, heading, .. }: &'a Loaded) -> Self {
+        Self {
+            name: printable(&recipe.name),
+            title: printable(&heading.title),
+            agents: problem.agent_count(),
+            variables: problem.primal.variable_count(),
+            multipliers: problem.multiplier_count(),
+            optimum: problem.optimum(),
+            lipschitz: problem.lipschitz(),
+            ray_entry: problem.ray_entry(),
+        }
+    }
+}
+
+impl From<&Outcome> for Scalars {
+    fn from(Outcome { plan, record, status, test_rmse }: &Outcome) -> Self {
+        Self {
+            method: plan.to_string(),
+            status: status.name(),
+            iterations: record.iteration,
+            fgor_iterations: record.fgor_iterations,
+            bits: record.bits,
+            dual_value: record.dual_value,
+            gap: record.gap,
+            residual: record.residual,
+            test_rmse: *test_rmse,
+        }
+    }
+}
+
+pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String> {
+    let loaded = &scene.loaded;
+    let outcomes: Vec<Outcome> = runs.iter().map(|run| run.outcome.clone()).collect();
+    let model = |run: &Finished| {
+        loaded.problem.regression.as_ref().map(|regression| regression.model(run.run.agents().answers()))
+    };
+    match format {
+        Format::Csv => csv(&outcomes),
+        Format::Text => {
+            let best = runs.iter().min_by(|a, b| a.outcome.record.gap.total_cmp(&b.outcome.record.gap));
+            let fit = best.and_then(|best| Some(model_text(&model(best)?, &best.outcome)));
+            Ok(text(loaded, &outcomes) + &fit.unwrap_or_default())
+        }
+        Format::Json => {
+            let fields = runs.iter().map(|run| RunFields {
+                scalars: (&run.outcome).into(),
+                lambda: run.run.multipliers(),
+                solution: run.run.solution().collect(),
+                model: model(run).map(|model| ModelFields {
+                    target: printable(&model.target).into(),
+                    intercept: model.intercept,
+                    coefficients: model,
+                }),
+            });
+            json(&Summary::new(scene, fields.collect()))
+        }
+    }
+}
+
+pub fn heading(loaded: &Loaded) -> String {
+    let problem = &loaded.problem;
+    let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
+    let (optimum, lipschitz, entry) =
+        (short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry()));
+    format!(
+        "{}: {}\np* = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
+        printable(&loaded.recipe.name),
+        labels::shape(problem)
+    )
+}
+
+pub fn text(loaded: &Loaded, outcomes: &[Outcome]) -> String {
+    let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(["method"]));
+    outcomes.iter().for_each(|outcome| table.push(text_cells(outcome).into_iter().chain([outcome.plan.to_string()])));
+    heading(loaded) + &table.text()
+}
+
+pub fn text_cells(Outcome { record, status, .. }: &Outcome) -> [String; 6] {
+    let (iterations, walked, bits) = (grouped(record.iteration), grouped(record.fgor_iterations), grouped(record.bits));
+    [status.name().into(), iterations, walked, bits, scientific(record.gap), scientific(record.residual)]
+}
+
+pub fn csv(outcomes: &[Outcome]) -> Result<String> {
+    let columns = ["method", "status", "iterations", "fgor_iterations", "bits", "dual_value", "gap", "residual"];
+    let is_tested = outcomes.iter().any(|outcome| outcome.test_rmse.is_some());
+    let mut table = Table::new(columns.into_iter().chain(is_tested.then_some("test_rmse")));
+    for run in outcomes.iter().map(Scalars::from) {
+        let counts = [run.iterations, run.fgor_iterations, run.bits].map(|count| count.to_string());
+        let reals = [run.dual_value, run.gap, run.residual].into_iter().chain(run.test_rmse).map(exact);
+        table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));
+    }
+    table.csv()
+}
+
+fn model_text(model: &Model, outcome: &Outcome) -> String {
+    let mut table = Table::new(["coefficient", "column"]);
+    table.push([short(model.intercept, 6), "(intercept)".into()]);
+    model
+        .coefficients
+        .iter()
+        .for_each(|coefficient| table.push([short(coefficient.value, 6), coefficient.column.clone()]));
+    let caveat = if outcome.converged() { "" } else { ", which has not converged" };
+    let rmse = outcome.test_rmse.map_or(String::new(), |rmse| format!("Test RMSE: {}\n", short(rmse, 6)));
+    format!("\nModel of {}, from {}{caveat}:\n{}{rmse}", printable(&model.target), outcome.plan.name(), table.text())
+}
+
+/// The command line that gives these outcomes again.
+pub fn command(scene: &Scene, outcomes: &[Outcome]) -> String {
+    let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, Settings::default());
+    let argument =
+        if recipe.argument.starts_with('-') { format!("./{}", recipe.argument) } else { recipe.argument.clone() };
+    let mut words = vec!["fgor".to_owned(), "run".into(), argument];
+    let mut add = |flag: &str, value: String| {
+        words.extend(if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.into(), value] })
+    };
+    for flag in recipe.overrides.flags().into_iter().filter(|flag| flag.name != "data" || flag.value != recipe.argument)
+    {
+        add(&format!("--{}", flag.name), flag.value);
+    }
+    // A scene brings settings of its own, which a default would not undo.
+    if settings.tolerance != usual.tolerance || scene.is_saved {
+        add("--tol", exact(settings.tolerance));
+    }
+    if settings.wire != usual.wire {
+        add("--wire", settings.wire.to_string());
+    }
+    let furthest = outcomes.iter().map(|outcome| outcome.record.iteration).max().unwrap_or(0);
+    if furthest > Settings::ITERATION_LIMIT || outcomes.iter().any(|outcome| outcome.status == Status::IterationLimit) {
+        add("--max-iter", furthest.to_string());
+    }
+    outcomes.iter().for_each(|outcome| add("-m", outcome.plan.to_string()));
+    let quote = |word: &String| shlex::try_quote(&printable(word)).map(Cow::into_owned).unwrap_or_default();
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,42 @@
+//! What theory has to say about a choice of parameters.
+
+use super::method::Method;
+use super::rules::{GAMMA, safe_step};
+use super::start::{BETA, Start, WALK};
+use crate::base::number::short;
+use crate::base::vector::dot;
+use crate::problem::Problem;
+
+pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
+    let method = method.resolved(problem);
+    [start_warning(problem, &method), step_warning(problem, &method)].into_iter().flatten().collect()
+}
+
+fn start_warning(problem: &Problem, method: &Method) -> Option<String> {
+    let ray = problem.ray.as_ref().ok().filter(|_| matches!(method.start, Start::Fgor | Start::Ray))?;
+    let first = 1.0 / method.values.of(&BETA);
+    if first < ray.entry {
+        let limit = short(1.0 / ray.entry, 4);
+        return Some(format!("beta > 1/α* = {limit} starts outside the FGOR region, so the walk has no steps"));
+    }
+    let walk = method.values.get(&WALK)?;
+    let landing = first - walk * (((first - ray.entry) / walk).floor() + 1.0);
+    let nearest = ray.position(&problem.optimum.multipliers);
+    let distance = |alpha: f64| (alpha - nearest).abs() * dot(&ray.slope, &ray.slope).sqrt();
+    (landing < nearest && distance(landing) > 0.5 * distance(ray.entry)).then(|| {
+        let (landing, nearest) = (short(landing, 3), short(nearest, 3));
+        format!(
+            "the walk overshoots: it lands at α = {landing}, well past α = {nearest}, the line's nearest point to λ*"
+        )
+    })
+}
+
+fn step_warning(problem: &Problem, method: &Method) -> Option<String> {
+    let limit = method.rule.stable_below? * safe_step(problem, &method.values);
+    if problem.lipschitz().is_none() {
+        return Some("there is no finite L, so no constant step is sure to converge".into());
+    }
+    let multiple = method.rule.stable_below?;
+    (method.values.of(&GAMMA) > limit)
+        .then(|| format!("γ > {multiple}/L = {}: steps this long can overshoot λ* and never settle", short(limit, 4)))
+}

@@ -1,0 +1,309 @@
+//! The exact, warm-started minimiser of ½yᵀHy + c·y − price·y over a box.
+//!
+//! The solver keeps a *tableau*: H after a principal pivot on every free variable. It maps the free variables' net
+//! prices and the held variables' bounds to the free variables' values and the held variables' gradients. While the
+//! active set stands, a solve is one product with the free columns and a range check. A change of the set is one
+//! rank-one update. A held variable's price is only compared, never mixed in, so its size costs no accuracy.
+
+use ndarray::Array2;
+
+use crate::base::vector::{add_scaled, dot};
+use crate::problem::agent::Agent;
+
+/// Passes over the variables before Murty's least-index rule, which is slower but cannot cycle, takes over.
+const GREEDY_PASSES: usize = 24;
+/// A fresh product that still disagrees after this many repairs differs only by rounding.
+const REPAIRS: usize = 4;
+/// The rounding, in units of ε, that updates may gather before the tableau is rebuilt from H.
+const WEAR_ALLOWANCE: f64 = 2_000.0;
+const VECTORS: usize = 12;
+
+#[derive(Debug, Clone)]
+pub struct BoxSolver {
+    size: usize,
+    /// The vectors of [`Parts`], then the tableau by columns.
+    store: Box<[f64]>,
+    /// The free variables, in order.
+    free: Vec<u32>,
+    constant: f64,
+    wear: f64,
+    wear_limit: f64,
+}
+
+/// The store, cut up. With a constant size, every loop over these unrolls and vectorises.
+struct Parts<'a> {
+    /// A free variable's value, or a held variable's gradient less its price.
+    output: &'a mut [f64],
+    /// price − c
+    net: &'a mut [f64],
+    linear: &'a mut [f64],
+    /// The held variables' share of the product.
+    offset: &'a mut [f64],
+    /// 1 for a held variable and 0 for a free one.
+    held: &'a mut [f64],
+    /// A held variable's bound, and 0 for a free one.
+    pinned: &'a mut [f64],
+    /// The range in which each output says that the active set is right.
+    floor: &'a mut [f64],
+    ceiling: &'a mut [f64],
+    lower: &'a mut [f64],
+    upper: &'a mut [f64],
+    diagonal: &'a mut [f64],
+    pivot_column: &'a mut [f64],
+    tableau: &'a mut [f64],
+}
+
+/// Calls `$body` with `$n` as a constant for small sizes, and 0 for "only known at run time".
+macro_rules! with_size {
+    ($size:expr, $n:ident => $body:expr) => {
+        with_size!($size, $n => $body, 1 2 3 4 5 6 7 8 9 10 11 12 16)
+    };
+    ($size:expr, $n:ident => $body:expr, $($small:literal)*) => {
+        match $size {
+            $($small => { const $n: usize = $small; $body })*
+            _ => { const $n: usize = 0; $body }
+        }
+    };
+}
+
+impl BoxSolver {
+    /// Starts with every variable held at `corner`, where the tableau is H itself.
+    pub fn new(agent: &Agent, hessian: &Array2<f64>, corner: &[f64]) -> Self {
+        let size = agent.size();
+        let store = vec![0.0; (VECTORS + size) * size].into();
+        let free = Vec::with_capacity(size);
+        let mut solver = Self { size, store, free, constant: agent.constant, wear: 0.0, wear_limit: 0.0 };
+        let mut parts = Parts::of::<0>(&mut solver.store, size);
+        for (index, &bound) in corner.iter().enumerate() {
+            parts.linear[index] = agent.linear[index];
+            (parts.lower[index], parts.upper[index]) = (agent.lower[index], agent.upper[index]);
+            parts.diagonal[index] = hessian[[index, index]];
+            parts.mark_held(index, bound);
+        }
+        solver.rebuild(hessian);
+        solver
+    }
+
+    /// Writes the minimiser to `answer` and returns the objective there, without the price.
+    #[inline(always)]
+    pub fn solve(&mut self, hessian: &Array2<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
+        with_size!(self.size, N => self.solve_sized::<N>(hessian, prices, answer))
+    }
+
+    #[inline(always)]
+    fn solve_sized<const N: usize>(&mut self, hessian: &Array2<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
+        let mut parts = Parts::of::<N>(&mut self.store, self.size);
+        let size = parts.net.len();
+        parts.net.iter_mut().zip(&prices[..size]).zip(&*parts.linear).for_each(|((net, price), c)| *net = price - c);
+        if parts.evaluate::<N>(&self.free) {
+            return parts.answer(answer) + self.constant;
+        }
+        self.change_active_set::<N>(hessian);
+        Parts::of::<N>(&mut self.store, self.size).answer(answer) + self.constant
+    }
+
+    #[inline(never)]
+    fn change_active_set<const N: usize>(&mut self, hessian: &Array2<f64>) {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for _ in 0..REPAIRS {
+                    let mut parts = Parts::of::<N>(&mut self.store, self.size);
+                    self.wear += parts.repair();
+                    self.free.clear();
+                    self.free.extend((0..parts.held.len() as u32).filter(|&index| parts.held[index as usize] == 0.0));
+                    parts.refresh_offset();
+                    if self.wear > self.wear_limit || self.wear.is_nan() {
+                        self.rebuild(hessian);
+                    }
+                    if Parts::of::<N>(&mut self.store, self.size).evaluate::<N>(&self.free) {
+                        return;
+                    }
+                }
+                let parts = Parts::of::<N>(&mut self.store, self.size);
+                for (index, output) in parts.output.iter_mut().enumerate() {
+                    *output = output.max(parts.floor[index]).min(parts.ceiling[index]);
+                }
+            },
+        );
+    }
+
+    #[cold]
+    fn rebuild(&mut self, hessian: &Array2<f64>) {
+        let mut parts = Parts::of::<0>(&mut self.store, self.size);
+        parts.tableau.iter_mut().zip(hessian).for_each(|(entry, value)| *entry = *value);
+        self.wear = 0.0;
+        for &index in &self.free {
+            self.wear += parts.diagonal[index as usize] / parts.pivot(index as usize);
+        }
+        self.wear_limit = 4.0 * self.wear + WEAR_ALLOWANCE + 8.0 * self.size as f64;
+        parts.refresh_offset();
+    }
+}
+
+impl<'a> Parts<'a> {
+    #[inline(always)]
+    fn of<const N: usize>(store: &'a mut [f64], size: usize) -> Self {
+        let size = if N > 0 { N } else { size };
+        let mut rest = &mut store[..(VECTORS + size) * size];
+        let mut next = || {
+            let (vector, after) = std::mem::take(&mut rest).split_at_mut(size);
+            rest = after;
+            vector
+        };
+        Self {
+            output: next(),
+            net: next(),
+            linear: next(),
+            offset: next(),
+            held: next(),
+            pinned: next(),
+            floor: next(),
+            ceiling: next(),
+            lower: next(),
+            upper: next(),
+            diagonal: next(),
+            pivot_column: next(),
+            tableau: rest,
+        }
+    }
+
+    /// Computes the outputs afresh, and says whether they meet the KKT conditions.
+    #[inline(always)]
+    fn evaluate<const N: usize>(&mut self, free: &[u32]) -> bool {
+        self.output.copy_from_slice(self.offset);
+        add_columns::<N>(self.output, self.tableau, self.net, free);
+        let mut fits = true;
+        for index in 0..self.output.len() {
+            let output = self.output[index] - self.held[index] * self.net[index];
+            self.output[index] = output;
+            fits &= (output >= self.floor[index]) & (output <= self.ceiling[index]);
+        }
+        fits
+    }
+
+    /// Hy is the net price plus the held variables' outputs, so the objective needs no second product.
+    #[inline(always)]
+    fn answer(&mut self, answer: &mut [f64]) -> f64 {
+        let answer = &mut answer[..self.output.len()];
+        for (index, answer) in answer.iter_mut().enumerate() {
+            let gradient = self.held[index] * self.output[index];
+            *answer = (self.output[index] - gradient) + self.pinned[index];
+            self.pivot_column[index] = 0.5 * (gradient + self.net[index]) + self.linear[index];
+        }
+        dot(answer, self.pivot_column)
+    }
+
+    #[inline(always)]
+    fn refresh_offset(&mut self) {
+        let size = self.offset.len();
+        self.offset.fill(0.0);
+        for (column, &bound) in self.tableau.chunks_exact(size).zip(&*self.pinned).filter(|(_, bound)| **bound != 0.0) {
+            add_scaled(self.offset, bound, column);
+        }
+    }
+
+    /// Pivots until every output is in its range, and returns the wear.
+    #[inline(always)]
+    fn repair(&mut self) -> f64 {
+        let size = self.output.len();
+        let mut wear = 0.0;
+        for pass in 0..GREEDY_PASSES + 1_000 * size {
+            let (greedy, mut clean) = (pass < GREEDY_PASSES, true);
+            for index in 0..size {
+                if self.output[index] < self.floor[index] || self.output[index] > self.ceiling[index] {
+                    wear += self.mend(index, greedy);
+                    clean = false;
+                    if !greedy {
+                        break;
+                    }
+                }
+            }
+            if clean {
+                break;
+            }
+        }
+        wear
+    }
+
+    /// Holds a free variable that has left the box, or releases a held one that pulls inward.
+    /// Returns how much cancellation the pivot caused.
+    #[inline(always)]
+    fn mend(&mut self, index: usize, may_cross: bool) -> f64 {
+        let size = self.output.len();
+        let column = &self.tableau[index * size..][..size];
+        let (output, lower, upper) = (self.output[index], self.lower[index], self.upper[index]);
+        if self.held[index] == 0.0 {
+            let bound = if output < lower { lower } else { upper };
+            let gradient = (bound - output) / column[index];
+            add_scaled(self.output, gradient, column);
+            self.output[index] = gradient;
+            self.mark_held(index, bound);
+            return (self.pivot(index) * self.diagonal[index]).abs();
+        }
+        let shift = -output / column[index];
+        if may_cross && shift.abs() >= upper - lower {
+            // It would cross the whole box, so the other bound holds it and the tableau stands.
+            let bound = if shift > 0.0 { upper } else { lower };
+            add_scaled(self.output, bound - self.pinned[index], column);
+            self.mark_held(index, bound);
+            return 0.0;
+        }
+        add_scaled(self.output, shift, column);
+        self.output[index] = self.pinned[index] + shift;
+        (self.held[index], self.pinned[index], self.floor[index], self.ceiling[index]) = (0.0, 0.0, lower, upper);
+        (self.diagonal[index] / self.pivot(index)).abs()
+    }
+
+    #[inline(always)]
+    fn mark_held(&mut self, index: usize, bound: f64) {
+        (self.held[index], self.pinned[index]) = (1.0, bound);
+        self.floor[index] = if bound == self.upper[index] { f64::NEG_INFINITY } else { 0.0 };
+        self.ceiling[index] = if bound == self.lower[index] { f64::INFINITY } else { 0.0 };
+    }
+
+    /// Exchanges a variable's input and output, and returns the pivot. Doing it twice undoes it.
+    #[inline(always)]
+    fn pivot(&mut self, index: usize) -> f64 {
+        let size = self.output.len();
+        let own = &mut self.tableau[index * size..][..size];
+        let pivot = own[index];
+        let inverse = 1.0 / pivot;
+        self.pivot_column.iter_mut().zip(&*own).for_each(|(scaled, entry)| *scaled = entry * inverse);
+        for column in self.tableau.chunks_exact_mut(size) {
+            let entry = column[index];
+            add_scaled(column, -entry, self.pivot_column);
+            column[index] = -entry * inverse;
+        }
+        let own = &mut self.tableau[index * size..][..size];
+        own.copy_from_slice(self.pivot_column);
+        own[index] = inverse;
+        pivot
+    }
+}
+
+/// sum += Σ weights[j]·column j over the chosen columns, in their order.
+#[inline(always)]
+fn add_columns<const N: usize>(sum: &mut [f64], matrix: &[f64], weights: &[f64], chosen: &[u32]) {
+    let size = sum.len();
+    let column = |index: u32| &matrix[index as usize * size..][..size];
+    if N > 0 {
+        let mut registers = [0.0; N];
+        registers.copy_from_slice(sum);
+        for &index in chosen {
+            add_scaled(&mut registers, weights[index as usize], column(index));
+        }
+        sum.copy_from_slice(&registers);
+        return;
+    }
+    let (groups, rest) = chosen.as_chunks::<4>();
+    for group in groups {
+        let (columns, weights) = (group.map(column), group.map(|index| weights[index as usize]));
+        for row in 0..size {
+            sum[row] = (0..4).fold(sum[row], |sum, which| sum + weights[which] * columns[which][row]);
+        }
+    }
+    for &index in rest {
+        add_scaled(sum, weights[index as usize], column(index));
+    }
+}

@@ -1,0 +1,142 @@
+//! A start, a rule and their parameters, and the one spelling of them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::parameter::{Parameter, Values};
+use super::rules::{PRECONDITION, RULES, RuleInfo};
+use super::start::Start;
+use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::text::{quoted, unknown};
+use crate::problem::Problem;
+
+/// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
+///
+/// Parse one with [`str::parse`]; [`Display`](fmt::Display) spells it back.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Method {
+    pub(crate) start: Start,
+    pub(crate) rule: &'static RuleInfo,
+    pub(crate) values: Values,
+}
+
+impl Method {
+    pub(crate) fn new(start: Start, rule: &'static RuleInfo) -> Self {
+        Self { start, rule, values: Values::default() }
+    }
+
+    /// The same method with every default filled in for this problem.
+    pub(crate) fn resolved(&self, problem: &Problem) -> Self {
+        let mut values = self.values.clone();
+        // The metric comes first, since the default step depends on it.
+        values.0.entry(PRECONDITION.name).or_insert(f64::from(self.rule.preconditioned));
+        for parameter in self.parameters() {
+            if values.get(parameter).is_none() {
+                values.0.insert(parameter.name, (parameter.default)(problem, &values).clamp(1e-100, 1e100));
+            }
+        }
+        Self { values, ..*self }
+    }
+
+    /// The same method without the values that are this problem's defaults.
+    pub(crate) fn simplified(&self, problem: &Problem) -> Self {
+        let resolved = self.resolved(problem);
+        self.parameters().fold(self.clone(), |method, parameter| {
+            Some(method.without(parameter)).filter(|shorter| shorter.resolved(problem) == resolved).unwrap_or(method)
+        })
+    }
+
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
+        self.start.parameters().iter().chain(self.rule.parameters).chain([&PRECONDITION])
+    }
+
+    pub(crate) fn parameter(&self, name: &str) -> Result<&'static Parameter> {
+        self.parameters().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let known: Vec<&str> = self.parameters().map(|parameter| parameter.name).collect();
+            Error::Input(unknown(&format!("{} parameter", self.name()), name, &known))
+        })
+    }
+
+    pub(crate) fn with(&self, parameter: &Parameter, value: f64) -> Self {
+        let mut method = self.clone();
+        method.values.0.insert(parameter.name, value);
+        method
+    }
+
+    pub(crate) fn without(&self, parameter: &Parameter) -> Self {
+        let mut method = self.clone();
+        method.values.0.remove(parameter.name);
+        method
+    }
+
+    /// Keeps the start's parameters. The new rule begins on its defaults.
+    pub(crate) fn with_rule(&self, rule: &'static RuleInfo) -> Self {
+        Self::new(self.start, rule).taking(self.start.parameters(), self)
+    }
+
+    /// Keeps every parameter that the new start also has.
+    pub(crate) fn with_start(&self, start: Start) -> Self {
+        let bare = Self::new(start, self.rule);
+        let parameters = bare.parameters();
+        bare.taking(parameters, self)
+    }
+
+    /// Takes over what `other` says of these parameters, be it a value or none.
+    pub(crate) fn taking<'a>(self, parameters: impl IntoIterator<Item = &'a Parameter>, other: &Self) -> Self {
+        parameters.into_iter().fold(self, |method, parameter| match other.values.get(parameter) {
+            Some(value) => method.with(parameter, value),
+            None => method.without(parameter),
+        })
+    }
+
+    /// `START+RULE`
+    pub(crate) fn name(&self) -> String {
+        format!("{}+{}", self.start.name(), self.rule.name)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.name())?;
+        let mut separator = ':';
+        for parameter in self.parameters() {
+            let Some(value) = self.values.get(parameter) else { continue };
+            // The paper's rules read as the paper has them unless they are preconditioned.
+            if parameter.name != PRECONDITION.name || value != 0.0 || self.rule.preconditioned {
+                write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value))?;
+                separator = ',';
+            }
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        parse(text).map_err(|error| error.at(format!("method {}", quoted(text))))
+    }
+}
+
+fn parse(text: &str) -> Result<Method> {
+    let (name, settings) = text.split_once(':').unwrap_or((text, ""));
+    let (start, rule) =
+        name.split_once('+').ok_or_else(|| bad_input!("expected START+RULE[:name=value,...], such as `fgor+adgd`"))?;
+    let start = find("start", start.trim(), &Start::ALL, |start| start.name())?;
+    let mut method = Method::new(start, find("rule", rule.trim(), RULES, |rule| rule.name)?);
+    for setting in settings.split(',').filter(|setting| !setting.trim().is_empty()) {
+        let (name, value) = setting
+            .split_once('=')
+            .ok_or_else(|| bad_input!("expected name=value, with a point for decimals, not {}", quoted(setting)))?;
+        let parameter = method.parameter(name.trim())?;
+        require!(method.values.get(parameter).is_none(), "{} is given twice", parameter.name);
+        method = method.with(parameter, parameter.range.parse(parameter.name, value)?);
+    }
+    Ok(method)
+}
+
+fn find<T: Copy>(kind: &str, name: &str, all: &[T], name_of: fn(&T) -> &'static str) -> Result<T> {
+    let found = all.iter().find(|item| name_of(item).eq_ignore_ascii_case(name)).copied();
+    found.ok_or_else(|| Error::Input(unknown(kind, name, &all.iter().map(name_of).collect::<Vec<_>>())))
+}

@@ -1,0 +1,16 @@
+//! One run, one step at a time.
+
+pub mod advice;
+pub mod agents;
+pub mod ledger;
+pub mod method;
+pub mod parameter;
+pub mod plan;
+pub mod record;
+pub mod rules;
+pub mod run;
+mod server;
+pub mod start;
+#[cfg(test)]
+mod tests;
+pub mod wire;

@@ -1,0 +1,128 @@
+//! A parameter of a start or a rule: its name, range and default stand here once, for every user of them.
+
+use std::collections::BTreeMap;
+
+use crate::base::error::{Result, bad_input, require};
+use crate::base::number::{exact, round_to_digits};
+use crate::base::text::quoted;
+use crate::problem::Problem;
+
+/// The largest whole number that an f64 holds exactly, with all below it.
+pub const LARGEST_COUNT: u64 = 1 << 53;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Range {
+    /// A positive size, which moves on a log scale.
+    Scale,
+    /// A size that may also be 0.
+    ScaleOrZero,
+    /// Strictly between 0 and 1.
+    Fraction,
+    /// In (0, 1].
+    Decay,
+    Count {
+        least: u64,
+        most: u64,
+    },
+    Switch,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub meaning: &'static str,
+    pub range: Range,
+    /// The default, in words.
+    pub default_text: &'static str,
+    /// The default, from the problem and the parameters that are already known.
+    pub default: fn(&Problem, &Values) -> f64,
+}
+
+impl PartialEq for Parameter {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+/// Parameter values by name. Counts and switches are held as whole numbers.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Values(pub BTreeMap<&'static str, f64>);
+
+impl Values {
+    pub fn get(&self, parameter: &Parameter) -> Option<f64> {
+        self.0.get(parameter.name).copied()
+    }
+
+    /// For a method whose defaults have been filled in.
+    pub fn of(&self, parameter: &Parameter) -> f64 {
+        self.get(parameter).unwrap_or(0.0)
+    }
+}
+
+impl Range {
+    pub fn describe(self) -> String {
+        match self {
+            Self::Scale => "a number from 1e-100 to 1e100".into(),
+            Self::ScaleOrZero => "a number from 0 to 1e100".into(),
+            Self::Fraction => "a number above 0 and below 1".into(),
+            Self::Decay => "a number above 0 and at most 1".into(),
+            Self::Count { least, most: LARGEST_COUNT } => format!("a whole number from {least} to 2^53"),
+            Self::Count { least, most } => format!("a whole number from {least} to {most}"),
+            Self::Switch => "true or false".into(),
+        }
+    }
+
+    pub fn contains(self, value: f64) -> bool {
+        match self {
+            Self::Scale => (1e-100..=1e100).contains(&value),
+            Self::ScaleOrZero => (0.0..=1e100).contains(&value),
+            Self::Fraction => value > 0.0 && value < 1.0,
+            Self::Decay => value > 0.0 && value <= 1.0,
+            Self::Count { least, most } => value.fract() == 0.0 && (least as f64..=most as f64).contains(&value),
+            Self::Switch => value == 0.0 || value == 1.0,
+        }
+    }
+
+    pub fn parse(self, name: &str, text: &str) -> Result<f64> {
+        let text = text.trim();
+        let refusal = || bad_input!("{name} must be {}, not {}", self.describe(), quoted(text));
+        let value = match (self, text.to_lowercase().as_str()) {
+            (Self::Switch, "true") => 1.0,
+            (Self::Switch, "false") => 0.0,
+            (Self::Switch, _) => return Err(refusal()),
+            // 2^53 + 1 would round into range.
+            (Self::Count { most, .. }, _) if text.parse::<u64>().is_ok_and(|count| count > most) => {
+                return Err(refusal());
+            }
+            _ => text.parse().map_err(|_| refusal())?,
+        };
+        if self.contains(value) { Ok(value + 0.0) } else { Err(refusal()) }
+    }
+
+    pub fn check(self, name: &str, value: f64) -> Result<f64> {
+        require!(self.contains(value), "{name} must be {}, not {}", self.describe(), exact(value));
+        Ok(value)
+    }
+
+    pub fn spell(self, value: f64) -> String {
+        if self == Self::Switch { (value != 0.0).to_string() } else { exact(value) }
+    }
+
+    /// The value `notches` steps away, or the same one at the end of the range.
+    /// Ten notches are a decade of a scale, or of the odds of a fraction.
+    pub fn nudge(self, value: f64, notches: i32) -> f64 {
+        let factor = 10f64.powf(f64::from(notches) / 10.0);
+        let nudged = match self {
+            Self::ScaleOrZero if value == 0.0 && notches > 0 => 1e-12,
+            Self::Scale | Self::ScaleOrZero => round_to_digits(value * factor, 3),
+            Self::Fraction | Self::Decay => {
+                let odds = factor * value / (1.0 - value).max(1e-6);
+                let rest = round_to_digits(1.0 / (1.0 + odds), 2);
+                if rest < 0.5 { round_to_digits(1.0 - rest, 12) } else { round_to_digits(odds / (1.0 + odds), 2) }
+            }
+            Self::Count { least, most } => (value + f64::from(notches)).clamp(least as f64, most as f64),
+            Self::Switch => 1.0 - value,
+        };
+        if self.contains(nudged) { nudged } else { value }
+    }
+}

@@ -1,0 +1,159 @@
+//! A method and the switches of rule made along the way: all that is needed to repeat a run.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::method::Method;
+use super::record::Settings;
+use super::rules::PRECONDITION;
+use super::run::Run;
+use super::start::{BETA, SEED, WALK};
+use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::text::quoted;
+use crate::problem::Problem;
+
+/// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Plan {
+    pub first: Method,
+    /// In order of `at`, which is never 0.
+    pub switches: Vec<Switch>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Switch {
+    /// The record whose step is the method's first.
+    pub at: u64,
+    pub method: Method,
+}
+
+impl From<Method> for Plan {
+    fn from(first: Method) -> Self {
+        Self { first, switches: Vec::new() }
+    }
+}
+
+impl Plan {
+    pub fn resolved(&self, problem: &Problem) -> Self {
+        self.map(|method| method.resolved(problem))
+    }
+
+    pub fn simplified(&self, problem: &Problem) -> Self {
+        self.map(|method| method.simplified(problem))
+    }
+
+    pub fn map(&self, change: impl Fn(&Method) -> Method) -> Self {
+        let switches = self.switches.iter().map(|switch| Switch { at: switch.at, method: change(&switch.method) });
+        Self { switches: switches.collect(), first: change(&self.first) }
+    }
+
+    /// The method that takes the step from this record.
+    pub fn method_at(&self, iteration: u64) -> &Method {
+        self.switches.iter().rfind(|switch| switch.at <= iteration).map_or(&self.first, |switch| &switch.method)
+    }
+
+    /// The same up to this record, and `method` from there on.
+    pub fn switched(&self, at: u64, method: Method) -> Self {
+        if at == 0 {
+            return method.into();
+        }
+        let earlier = self.switches.iter().filter(|switch| switch.at < at).cloned();
+        Self { first: self.first.clone(), switches: earlier.chain([Switch { at, method }]).collect() }
+    }
+
+    /// The first record at which the two plans do different things, or `None` if they are the same.
+    pub fn parts_from(&self, other: &Self) -> Option<u64> {
+        if self.first != other.first {
+            return Some(0);
+        }
+        let shared = self.switches.iter().zip(&other.switches).take_while(|(mine, theirs)| mine == theirs).count();
+        [self, other].iter().filter_map(|plan| plan.switches.get(shared)).map(|switch| switch.at).min()
+    }
+
+    /// `START+RULE@K+RULE`, without the parameters.
+    pub fn name(&self) -> String {
+        let with = |name: String, switch: &Switch| format!("{name}@{}+{}", switch.at, switch.method.rule.name);
+        self.switches.iter().fold(self.first.name(), with)
+    }
+
+    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings) -> Run {
+        Run::new(problem, &self.first, settings)
+    }
+
+    /// One step of a run that began on this plan.
+    #[inline]
+    pub fn advance(&self, run: &mut Run) {
+        run.step();
+        self.switch_if_due(run);
+    }
+
+    /// Makes the switch at the run's record, and says whether there was one.
+    #[inline]
+    pub fn switch_if_due(&self, run: &mut Run) -> bool {
+        let due = self.switches.iter().find(|switch| switch.at == run.record().iteration);
+        due.inspect(|switch| run.switch(&switch.method)).is_some()
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", self.first)?;
+        let mut before = &self.first;
+        for Switch { at, method } in &self.switches {
+            let mut news = method.without(&BETA).without(&SEED);
+            if method.values.get(&WALK) == before.values.get(&WALK) {
+                news = news.without(&WALK);
+            }
+            write!(formatter, "@{at}{}", &news.to_string()[method.start.name().len()..])?;
+            before = method;
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Plan {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut pieces = text.split('@');
+        let mut plan = Self::from(pieces.next().unwrap_or_default().parse::<Method>()?);
+        for piece in pieces {
+            let switch = parse_switch(piece, &plan).map_err(|error| error.at(format!("switch {}", quoted(piece))))?;
+            plan.switches.push(switch);
+        }
+        Ok(plan)
+    }
+}
+
+fn parse_switch(text: &str, plan: &Plan) -> Result<Switch> {
+    let malformed = || bad_input!("expected @K+RULE[:name=value,...], such as `@25+adgd`");
+    let (at, rule) = text.split_once('+').ok_or_else(malformed)?;
+    let at: u64 = at.trim().parse().map_err(|_| malformed())?;
+    let previous = plan.switches.last().map_or(0, |switch| switch.at);
+    require!(at > previous, "it must come after k = {previous}");
+    let before = plan.method_at(at);
+    let given: Method = format!("{}+{rule}", before.start.name()).parse()?;
+    require!(
+        given.values.get(&BETA).or(given.values.get(&SEED)).is_none(),
+        "only `walk`, `{}` and the rule's own parameters can change after the start",
+        PRECONDITION.name
+    );
+    let inherited = before.start.parameters().iter().filter(|parameter| given.values.get(parameter).is_none());
+    Ok(Switch { at, method: given.clone().taking(inherited, before) })
+}
+
+impl TryFrom<String> for Plan {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Self> {
+        text.parse()
+    }
+}
+
+impl From<Plan> for String {
+    fn from(plan: Plan) -> Self {
+        plan.to_string()
+    }
+}

@@ -1,0 +1,103 @@
+//! What a run is asked to do, and what it reports.
+
+use serde::{Deserialize, Serialize};
+
+use super::parameter::Range;
+use super::wire::Wire;
+
+/// When a run stops, and how its numbers travel. Start from [`Settings::default`].
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Stop at this dual gap. With 0 a run never stops early.
+    pub tolerance: f64,
+    /// Stop at this k.
+    pub max_iterations: Option<u64>,
+    /// The format of every number sent.
+    pub wire: Wire,
+}
+
+impl Settings {
+    pub(crate) const ITERATION_LIMIT: u64 = 10_000;
+    pub(crate) const TOLERANCES: Range = Range::ScaleOrZero;
+
+    /// For work that nobody steps by hand, which has to end.
+    pub(crate) fn limited(self) -> Self {
+        Self { max_iterations: self.max_iterations.or(Some(Self::ITERATION_LIMIT)), ..self }
+    }
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { tolerance: 1e-5, max_iterations: Some(Self::ITERATION_LIMIT), wire: Wire::F64 }
+    }
+}
+
+/// The kind of step taken from a record.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Along the ray: a step of the walk, or the jump.
+    Fgor,
+    /// A step of the rule.
+    Rule,
+}
+
+impl Phase {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Fgor => "fgor",
+            Self::Rule => "rule",
+        }
+    }
+}
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The gap is within the tolerance.
+    Converged,
+    /// k reached the limit.
+    IterationLimit,
+    /// The gap grew a billionfold, or a number no longer fits the wire.
+    Diverged,
+    /// The steps no longer change λ.
+    Stalled,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "iteration-limit",
+            Self::Diverged => "diverged",
+            Self::Stalled => "stalled",
+        }
+    }
+}
+
+/// A run at one iterate. Every number in it is finite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// k
+    pub iteration: u64,
+    /// The steps along the ray so far; k₀ once the rule has taken over.
+    pub fgor_iterations: u64,
+    /// The kind of step taken from here.
+    pub phase: Phase,
+    /// The size γ of the step taken from here.
+    pub step: f64,
+    /// Whether every flag is 0.
+    pub in_region: bool,
+    /// g(λ)
+    pub dual_value: f64,
+    /// p* − g(λ)
+    pub gap: f64,
+    /// ‖Ay − b‖₂
+    pub residual: f64,
+    /// The bits spent to get here.
+    pub bits: u64,
+}

@@ -1,0 +1,65 @@
+//! Backtracking. The server learns g only by sending λ, so every trial point is an iteration.
+
+use super::line_search::Line;
+use super::{GAMMA, Needs, Observation, Rule, RuleInfo};
+use crate::base::vector::{assign, scale};
+use crate::solver::parameter::{Parameter, Range};
+
+pub const ARMIJO: RuleInfo = RuleInfo {
+    name: "armijo",
+    formula: "keep γ if g rose by c·γ·‖s‖², and try 2γ next; else retry with shrink·γ",
+    summary: "Needs no L and never keeps a worse point, but pays for every trial.",
+    source: "Armijo, 1966",
+    from_paper: false,
+    needs: Needs::DualValue,
+    parameters: &[GAMMA, SHRINK, SUFFICIENT],
+    preconditioned: false,
+    stable_below: None,
+    build: |values, _| {
+        let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
+        Box::new(Armijo { step, shrink, sufficient, line: Line::default() })
+    },
+};
+
+const SHRINK: Parameter = Parameter {
+    name: "shrink",
+    meaning: "what a failed trial's step is multiplied by",
+    range: Range::Fraction,
+    default_text: "0.3",
+    default: |_, _| 0.3,
+};
+
+const SUFFICIENT: Parameter = Parameter {
+    name: "c",
+    meaning: "the share of the promised rise that a trial must deliver",
+    range: Range::Fraction,
+    default_text: "0.1",
+    default: |_, _| 0.1,
+};
+
+#[derive(Clone)]
+struct Armijo {
+    step: f64,
+    shrink: f64,
+    sufficient: f64,
+    line: Line,
+}
+
+impl Rule for Armijo {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        let is_first = seen.step_number == 1;
+        if is_first || self.line.has_fallen(self.line.probe(seen, self.step), self.sufficient) {
+            self.step *= if is_first { 1.0 } else { 2.0 };
+            assign(&mut self.line.direction, seen.direction);
+            scale(&mut self.line.direction, -1.0);
+            self.line.start_at(seen);
+        } else {
+            self.step *= self.shrink;
+        }
+        self.line.try_step(self.step, next)
+    }
+
+    fn needs_dual_value(&self) -> bool {
+        true
+    }
+}

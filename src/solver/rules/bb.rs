@@ -1,0 +1,60 @@
+//! The stabilised Barzilai–Borwein step. The cap Δ on its length is what survives a flat part, where Δλ·Δs = 0.
+
+use super::adgd::LastStep;
+use super::{GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
+use crate::base::number::round_to_digits;
+use crate::base::vector::dot;
+use crate::problem::Problem;
+use crate::solver::parameter::{Parameter, Range, Values};
+
+pub const BB: RuleInfo = RuleInfo {
+    name: "bb",
+    formula: "γⱼ = min(‖Δλ‖²/(Δλ·Δs), radius/‖s‖)",
+    summary: "Fits the step to the last one's curvature. Fast and cheap, but the gap goes up and down.",
+    source: "Burdakov, Dai and Huang, 2019",
+    from_paper: false,
+    needs: Needs::Slope,
+    parameters: &[GAMMA, RADIUS],
+    preconditioned: false,
+    stable_below: None,
+    build: |values, _| Box::new(Bb { first: values.of(&GAMMA), radius: values.of(&RADIUS), last: LastStep::default() }),
+};
+
+/// At the optimum Δs is rounding noise, and looks like a flat part. This keeps the run from leaping a whole Δ away.
+const MOST_GROWTH: f64 = 1000.0;
+
+const RADIUS: Parameter = Parameter {
+    name: "radius",
+    meaning: "Δ, the furthest that one step may move λ",
+    range: Range::Scale,
+    default_text: "‖s̄‖·max(1/L, |α*|)/4",
+    default: default_radius,
+};
+
+fn default_radius(problem: &Problem, values: &Values) -> f64 {
+    let slope = problem.primal.slope(&problem.corner);
+    let size = if values.of(&PRECONDITION) == 0.0 { slope } else { problem.primal.prices(&slope) };
+    let length = Some(dot(&size, &size).sqrt()).filter(|length| *length > 0.0).unwrap_or(1.0);
+    round_to_digits(length * problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs()) / 4.0, 4)
+}
+
+#[derive(Clone)]
+struct Bb {
+    first: f64,
+    radius: f64,
+    last: LastStep,
+}
+
+impl Rule for Bb {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        let fitted = if seen.step_number == 1 {
+            self.first
+        } else {
+            let moved = self.last.length;
+            (moved * moved / self.last.curvature(seen).max(0.0)).min(MOST_GROWTH * moved / seen.slope_norm)
+        };
+        let step = fitted.min(self.radius / seen.slope_norm);
+        self.last.remember(seen, step);
+        seen.descend(step, next)
+    }
+}

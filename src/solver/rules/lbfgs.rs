@@ -1,0 +1,162 @@
+//! Limited-memory BFGS, with a line search made for a dual that is flat in places.
+
+use std::collections::VecDeque;
+
+use super::line_search::{Line, Probe, between};
+use super::{GAMMA, Needs, Observation, Rule, RuleInfo, steps};
+use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
+use crate::solver::parameter::{Parameter, Range};
+
+pub const LBFGS: RuleInfo = RuleInfo {
+    name: "lbfgs",
+    formula: "λ ← λ − t·B⁻¹s, with B fitted to the last `memory` pairs (Δλ, Δs), and t from a Wolfe search",
+    summary: "Learns the dual's curvature as it goes. Nothing to tune, and by far the fewest bits.",
+    source: "Liu and Nocedal, 1989",
+    from_paper: false,
+    needs: Needs::DualValue,
+    parameters: &[
+        Parameter { default_text: "2/L", default: |problem, values| steps(2.0, problem, values), ..GAMMA },
+        MEMORY,
+    ],
+    preconditioned: true,
+    stable_below: None,
+    build: |values, _| {
+        Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.of(&MEMORY) as usize, ..Lbfgs::default() })
+    },
+};
+
+const MEMORY: Parameter = Parameter {
+    name: "memory",
+    meaning: "the pairs (Δλ, Δs) that the server keeps",
+    range: Range::Count { least: 1, most: 200 },
+    default_text: "40, or 8 past 50,000 multipliers",
+    default: |problem, _| if problem.multiplier_count() > 50_000 { 8.0 } else { 40.0 },
+};
+
+/// Wolfe's two constants.
+const SUFFICIENT_FALL: f64 = 1e-4;
+const STILL_STEEP: f64 = 0.9;
+/// Past this many trials on one line, what is left to find is rounding.
+const MOST_TRIALS: u32 = 20;
+/// On one quadratic, Δλ₁·Δs₂ = Δλ₂·Δs₁. Pairs whose squared difference passes this share lie on different pieces.
+const LOPSIDED: f64 = 1e-6;
+const NOTHING_NEW: f64 = 1e-6;
+
+#[derive(Clone)]
+struct Pair {
+    moved: Vec<f64>,
+    turned: Vec<f64>,
+    /// Δλ·Δs
+    curvature: f64,
+    weight: f64,
+}
+
+#[derive(Clone, Default)]
+struct Lbfgs {
+    memory: usize,
+    /// The inverse curvature assumed in directions that the pairs do not cover.
+    scale: f64,
+    pairs: VecDeque<Pair>,
+    line: Line,
+    base_slope: Vec<f64>,
+    step: f64,
+    trials: u32,
+    falling: Probe,
+    rising: Option<Probe>,
+}
+
+impl Rule for Lbfgs {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        if seen.step_number > 1 {
+            if let Some(step) = self.retry(self.line.probe(seen, self.step)) {
+                (self.step, self.trials) = (step, self.trials + 1);
+                return self.line.try_step(step, next);
+            }
+            self.learn(seen, next);
+        }
+        self.aim(seen);
+        self.line.start_at(seen);
+        assign(&mut self.base_slope, seen.slope);
+        (self.step, self.trials, self.falling, self.rising) = (1.0, 1, self.line.start, None);
+        self.line.try_step(1.0, next)
+    }
+
+    fn needs_dual_value(&self) -> bool {
+        true
+    }
+}
+
+impl Lbfgs {
+    /// Another step to try on the same line, or `None` if this point will do.
+    fn retry(&mut self, probe: Probe) -> Option<f64> {
+        let start = self.line.start;
+        if self.trials >= MOST_TRIALS {
+            return None;
+        }
+        if !self.line.has_fallen(probe, SUFFICIENT_FALL) || probe.rate > -STILL_STEEP * start.rate {
+            self.rising = Some(probe);
+        } else if probe.rate < STILL_STEEP * start.rate {
+            self.falling = probe;
+        } else {
+            return None;
+        }
+        Some(match self.rising {
+            Some(rising) => between(self.falling, rising),
+            // An overshoot costs one trial to undo, so a flat stretch is crossed in bold leaps.
+            None => probe.step * (start.rate / (start.rate - probe.rate).min(-0.0)).min(30.0),
+        })
+    }
+
+    fn learn(&mut self, seen: &Observation<'_>, scratch: &mut [f64]) {
+        let oldest = if self.pairs.len() >= self.memory { self.pairs.pop_front() } else { None };
+        let blank = || Pair { moved: scratch.to_vec(), turned: scratch.to_vec(), curvature: 0.0, weight: 0.0 };
+        let mut pair = oldest.unwrap_or_else(blank);
+        set_along(&mut pair.moved, seen.multipliers, -1.0, &self.line.base);
+        set_along(&mut pair.turned, seen.slope, -1.0, &self.base_slope);
+        pair.curvature = dot(&pair.moved, &pair.turned);
+        scratch.copy_from_slice(&pair.turned);
+        seen.metric.inspect(|metric| metric.apply(scratch));
+        let scale = pair.curvature / dot(&pair.turned, scratch);
+        if pair.curvature > 0.0 && scale.is_normal() && self.trials < MOST_TRIALS {
+            self.scale = scale;
+            self.conjugate(&mut pair);
+            self.pairs.push_back(pair);
+        } else {
+            self.pairs.clear();
+        }
+    }
+
+    /// Takes out of a new pair what the older ones already know, wherever the two agree that the dual is one quadratic.
+    /// B then keeps all their secant equations, which otherwise takes an exact line search.
+    fn conjugate(&self, pair: &mut Pair) {
+        for old in self.pairs.iter().rev() {
+            let (forward, back) = (dot(&pair.moved, &old.turned), dot(&pair.turned, &old.moved));
+            let left = pair.curvature - forward * back / old.curvature;
+            if (forward - back).powi(2) > LOPSIDED * old.curvature * pair.curvature
+                || left < NOTHING_NEW * pair.curvature
+            {
+                continue;
+            }
+            add_scaled(&mut pair.moved, -forward / old.curvature, &old.moved);
+            add_scaled(&mut pair.turned, -back / old.curvature, &old.turned);
+            pair.curvature = left;
+        }
+    }
+
+    /// The two-loop recursion, for −B⁻¹s.
+    fn aim(&mut self, seen: &Observation<'_>) {
+        let direction = &mut self.line.direction;
+        assign(direction, seen.slope);
+        for pair in self.pairs.iter_mut().rev() {
+            pair.weight = dot(&pair.moved, direction) / pair.curvature;
+            add_scaled(direction, -pair.weight, &pair.turned);
+        }
+        seen.metric.inspect(|metric| metric.apply(direction));
+        scale(direction, self.scale);
+        for pair in &self.pairs {
+            let correction = pair.weight - dot(&pair.turned, direction) / pair.curvature;
+            add_scaled(direction, correction, &pair.moved);
+        }
+        scale(direction, -1.0);
+    }
+}

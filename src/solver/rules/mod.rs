@@ -1,0 +1,147 @@
+//! Stepsize rules. A new rule is one file and one line in [`RULES`].
+
+mod adgd;
+mod armijo;
+mod bb;
+mod lbfgs;
+mod line_search;
+mod nesterov;
+mod polyak;
+mod schedules;
+
+use super::parameter::{Parameter, Range, Values};
+use crate::base::number::round_to_digits;
+use crate::base::vector::set_along;
+use crate::problem::Problem;
+use crate::problem::metric::Metric;
+
+pub static RULES: &[&RuleInfo] = &[
+    &schedules::CONST,
+    &schedules::HARMONIC,
+    &schedules::SQRT,
+    &schedules::GEOMETRIC,
+    &schedules::STEP_DECAY,
+    &adgd::ADGD,
+    &polyak::POLYAK,
+    &bb::BB,
+    &armijo::ARMIJO,
+    &nesterov::NESTEROV,
+    &lbfgs::LBFGS,
+];
+
+pub use adgd::ADGD;
+
+/// How the server picks the next λ. Any `Clone` type can be a rule; see the [crate] page for an example.
+pub trait Rule: dyn_clone::DynClone + Send + Sync {
+    /// Writes the next λ to `next`, and returns the step γ to record. Called once for each λ.
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64;
+
+    /// Whether the rule reads [`Observation::dual_value`]. The ledger charges m numbers a round for it.
+    fn needs_dual_value(&self) -> bool {
+        false
+    }
+}
+
+dyn_clone::clone_trait_object!(Rule);
+
+/// All that the server has received at the current λ.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Observation<'a> {
+    /// j: the rule's own steps, counted from 1.
+    pub step_number: u64,
+    /// λ
+    pub multipliers: &'a [f64],
+    /// s = Ay − b = −∇g
+    pub slope: &'a [f64],
+    /// s, or (AAᵀ)⁻¹s in a preconditioned run.
+    pub direction: &'a [f64],
+    /// g(λ), if the rule pays for it.
+    pub dual_value: Option<f64>,
+    /// ‖s‖ in the run's metric.
+    pub(crate) slope_norm: f64,
+    pub(crate) metric: Option<&'a Metric>,
+}
+
+impl Observation<'_> {
+    /// Writes λ − γ·direction to `next`, and returns γ.
+    #[inline]
+    pub fn descend(&self, step: f64, next: &mut [f64]) -> f64 {
+        set_along(next, self.multipliers, -step, self.direction);
+        step
+    }
+
+    /// −g, which is what the rules minimise.
+    pub(crate) fn loss(&self) -> f64 {
+        -self.dual_value.unwrap_or(f64::NAN)
+    }
+}
+
+/// Everything that the parser, the menus, the editor, `list` and sweeps know of a rule.
+#[derive(Debug)]
+pub struct RuleInfo {
+    pub name: &'static str,
+    pub formula: &'static str,
+    pub summary: &'static str,
+    pub source: &'static str,
+    /// Whether the paper runs it.
+    pub from_paper: bool,
+    pub needs: Needs,
+    pub parameters: &'static [Parameter],
+    /// The default of `precondition`.
+    pub preconditioned: bool,
+    /// The multiple of 1/L up to which a fixed `gamma` is known to be safe.
+    pub stable_below: Option<f64>,
+    /// The second argument is p*, given only to a rule that [`Needs::Optimum`].
+    pub build: fn(&Values, Option<f64>) -> Box<dyn Rule>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Needs {
+    Slope,
+    DualValue,
+    /// g and p*.
+    Optimum,
+}
+
+impl PartialEq for RuleInfo {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl RuleInfo {
+    pub fn instantiate(&self, problem: &Problem, values: &Values) -> Box<dyn Rule> {
+        (self.build)(values, (self.needs == Needs::Optimum).then(|| problem.optimum()))
+    }
+}
+
+pub const PRECONDITION: Parameter = Parameter {
+    name: "precondition",
+    meaning: "work in the metric (AAᵀ)⁻¹, which costs no bits",
+    range: Range::Switch,
+    default_text: "true for lbfgs only",
+    default: |_, _| 0.0,
+};
+
+pub const GAMMA: Parameter = Parameter {
+    name: "gamma",
+    meaning: "the first step",
+    range: Range::Scale,
+    default_text: "1/L",
+    default: |problem, values| steps(1.0, problem, values),
+};
+
+/// 1/L in the run's metric.
+pub fn safe_step(problem: &Problem, values: &Values) -> f64 {
+    if values.of(&PRECONDITION) == 0.0 {
+        problem.curvature.step
+    } else {
+        round_to_digits(problem.curvature.preconditioned_step, 3)
+    }
+}
+
+/// A multiple of 1/L, short enough to read.
+fn steps(multiple: f64, problem: &Problem, values: &Values) -> f64 {
+    round_to_digits(multiple * safe_step(problem, values), 4)
+}

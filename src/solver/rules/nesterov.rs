@@ -1,0 +1,43 @@
+//! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
+
+use super::{GAMMA, Needs, Observation, Rule, RuleInfo};
+use crate::base::vector::assign;
+
+pub const NESTEROV: RuleInfo = RuleInfo {
+    name: "nesterov",
+    formula: "x = λ − γs, then λ = x + (t−1)/t⁺·Δx; t restarts when s·Δx > 0",
+    summary: "A constant step with momentum. Needs L, and takes about the square root of const's rounds.",
+    source: "O'Donoghue and Candès, 2015",
+    from_paper: false,
+    needs: Needs::Slope,
+    parameters: &[GAMMA],
+    preconditioned: false,
+    stable_below: Some(1.3),
+    build: |values, _| Box::new(Nesterov { step: values.of(&GAMMA), pace: 1.0, landed: Vec::new() }),
+};
+
+#[derive(Clone)]
+struct Nesterov {
+    step: f64,
+    /// t
+    pace: f64,
+    /// x, where the last gradient step landed.
+    landed: Vec<f64>,
+}
+
+impl Rule for Nesterov {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        if seen.step_number == 1 {
+            assign(&mut self.landed, seen.multipliers);
+        }
+        seen.descend(self.step, next);
+        let uphill: f64 = seen.slope.iter().zip(&*next).zip(&self.landed).map(|((s, new), old)| s * (new - old)).sum();
+        let pace = if uphill > 0.0 { 1.0 } else { self.pace };
+        self.pace = 0.5 + (0.25 + pace * pace).sqrt();
+        let momentum = (pace - 1.0) / self.pace;
+        for (next, landed) in next.iter_mut().zip(&mut self.landed) {
+            *next += momentum * (*next - std::mem::replace(landed, *next));
+        }
+        self.step
+    }
+}

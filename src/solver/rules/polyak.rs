@@ -1,0 +1,34 @@
+//! Polyak's step, the only rule that is told p*.
+
+use super::{Needs, Observation, Rule, RuleInfo};
+
+pub const POLYAK: RuleInfo = RuleInfo {
+    name: "polyak",
+    formula: "γⱼ = (p* − g)/‖s‖²",
+    summary: "Uses p*, which no real server knows. A yardstick, not a method to deploy.",
+    source: "Polyak, 1969",
+    from_paper: false,
+    needs: Needs::Optimum,
+    parameters: &[],
+    preconditioned: false,
+    stable_below: None,
+    build: |_, optimum| Box::new(Polyak { optimum: optimum.unwrap_or(f64::NAN) }),
+};
+
+#[derive(Clone)]
+struct Polyak {
+    optimum: f64,
+}
+
+impl Rule for Polyak {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        let gap = self.optimum + seen.loss();
+        // A gap that is only rounding, over a slope that is only rounding, would be a giant step.
+        let is_real = gap > 16.0 * f64::EPSILON * self.optimum.abs();
+        seen.descend(if is_real { gap / (seen.slope_norm * seen.slope_norm) } else { 0.0 }, next)
+    }
+
+    fn needs_dual_value(&self) -> bool {
+        true
+    }
+}

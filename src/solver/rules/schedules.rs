@@ -1,0 +1,110 @@
+//! The paper's five rules whose step depends on j alone.
+
+use super::{GAMMA, Needs, Observation, Rule, RuleInfo, safe_step, steps};
+use crate::solver::parameter::{LARGEST_COUNT, Parameter, Range};
+
+pub const CONST: RuleInfo = RuleInfo {
+    name: "const",
+    formula: "γⱼ = γ",
+    summary: "The same step every round. Safe below 2/L, and slow.",
+    source: "the paper, section VI",
+    from_paper: true,
+    needs: Needs::Slope,
+    parameters: &[Parameter { meaning: "the step", default: safe_step, ..GAMMA }],
+    preconditioned: false,
+    stable_below: Some(2.0),
+    build: |values, _| {
+        let gamma = values.of(&GAMMA);
+        schedule(move |_| gamma)
+    },
+};
+
+pub const HARMONIC: RuleInfo = RuleInfo {
+    name: "harmonic",
+    formula: "γⱼ = γ/j",
+    summary: "Converges from any γ in theory, but its steps soon become too short.",
+    parameters: &[Parameter { default_text: "20/L", default: |problem, values| steps(20.0, problem, values), ..GAMMA }],
+    stable_below: None,
+    build: |values, _| {
+        let gamma = values.of(&GAMMA);
+        schedule(move |number| gamma / number as f64)
+    },
+    ..CONST
+};
+
+pub const SQRT: RuleInfo = RuleInfo {
+    name: "sqrt",
+    formula: "γⱼ = γ/√j",
+    summary: "A gentler decay than harmonic, and as forgiving of a large γ.",
+    parameters: &[Parameter { default_text: "8/L", default: |problem, values| steps(8.0, problem, values), ..GAMMA }],
+    stable_below: None,
+    build: |values, _| {
+        let gamma = values.of(&GAMMA);
+        schedule(move |number| gamma / (number as f64).sqrt())
+    },
+    ..CONST
+};
+
+pub const GEOMETRIC: RuleInfo = RuleInfo {
+    name: "geometric",
+    formula: "γⱼ = γ·q^(j−1)",
+    summary: "Shrinks by a fixed ratio. Its steps have a finite sum, so it can stop short of λ*.",
+    parameters: &[NEARLY_THE_LIMIT, RATIO],
+    build: |values, _| {
+        let (gamma, ratio) = (values.of(&GAMMA), values.of(&RATIO));
+        schedule(move |number| gamma * libm::pow(ratio, (number - 1) as f64))
+    },
+    ..CONST
+};
+
+pub const STEP_DECAY: RuleInfo = RuleInfo {
+    name: "step-decay",
+    formula: "γⱼ = γ·factor^⌊(j−1)/stage⌋",
+    summary: "Constant within a stage, and cut at the end of each.",
+    parameters: &[NEARLY_THE_LIMIT, FACTOR, STAGE],
+    build: |values, _| {
+        let (gamma, factor, stage) = (values.of(&GAMMA), values.of(&FACTOR), values.of(&STAGE) as u64);
+        schedule(move |number| gamma * libm::pow(factor, ((number - 1) / stage) as f64))
+    },
+    ..CONST
+};
+
+const NEARLY_THE_LIMIT: Parameter =
+    Parameter { default_text: "1.9/L", default: |problem, values| steps(1.9, problem, values), ..GAMMA };
+
+const RATIO: Parameter = Parameter {
+    name: "q",
+    meaning: "each step over the one before",
+    range: Range::Decay,
+    default_text: "0.9998",
+    default: |_, _| 0.9998,
+};
+
+const FACTOR: Parameter = Parameter {
+    name: "factor",
+    meaning: "each stage's step over the one before",
+    range: Range::Decay,
+    default_text: "0.95",
+    default: |_, _| 0.95,
+};
+
+const STAGE: Parameter = Parameter {
+    name: "stage",
+    meaning: "the steps in a stage",
+    range: Range::Count { least: 1, most: LARGEST_COUNT },
+    default_text: "200",
+    default: |_, _| 200.0,
+};
+
+#[derive(Clone)]
+struct Schedule<F>(F);
+
+fn schedule(step: impl Fn(u64) -> f64 + Clone + Send + Sync + 'static) -> Box<dyn Rule> {
+    Box::new(Schedule(step))
+}
+
+impl<F: Fn(u64) -> f64 + Clone + Send + Sync> Rule for Schedule<F> {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        seen.descend(self.0(seen.step_number), next)
+    }
+}

@@ -1,0 +1,117 @@
+//! Where a run begins, and what it does before its rule takes over.
+
+use super::parameter::{LARGEST_COUNT, Parameter, Range, Values};
+use crate::base::number::round_to_digits;
+use crate::base::seeded::Seeded;
+use crate::base::vector::{add_scaled, squared_distance};
+use crate::problem::Problem;
+
+/// Not a whole number, so that rounding never decides on which step the walk leaves the region.
+const DEFAULT_WALK_STEPS: f64 = 20.5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    Fgor,
+    Ray,
+    Sphere,
+    Zero,
+    Jump,
+}
+
+pub const BETA: Parameter = Parameter {
+    name: "beta",
+    meaning: "the ray is entered at λ = s̄/beta",
+    range: Range::Scale,
+    default_text: "1/(3α*)",
+    default: |problem, _| round_to_digits(1.0 / default_position(problem), 4),
+};
+
+pub const WALK: Parameter = Parameter {
+    name: "walk",
+    meaning: "the step along the ray",
+    range: Range::Scale,
+    default_text: "21 steps to the exit",
+    default: |problem, values| {
+        let entry = problem.ray_entry().unwrap_or(0.0);
+        let start = Some(1.0 / values.of(&BETA)).filter(|start| *start > entry).unwrap_or(default_position(problem));
+        round_to_digits((start - entry) / DEFAULT_WALK_STEPS, 4)
+    },
+};
+
+pub const SEED: Parameter = Parameter {
+    name: "seed",
+    meaning: "picks the point on the sphere",
+    range: Range::Count { least: 0, most: LARGEST_COUNT },
+    default_text: "1",
+    default: |_, _| 1.0,
+};
+
+/// The α of the default start: 3α*, or one step of the problem's own size where α* is 0 or negative.
+fn default_position(problem: &Problem) -> f64 {
+    let (entry, step) = (problem.ray_entry().unwrap_or(0.0), problem.curvature.step);
+    if entry > 1e-6 * step { 3.0 * entry } else { step.max(entry.abs()) }
+}
+
+impl Start {
+    pub const ALL: [Self; 5] = [Self::Fgor, Self::Ray, Self::Sphere, Self::Zero, Self::Jump];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fgor => "fgor",
+            Self::Ray => "ray",
+            Self::Sphere => "sphere",
+            Self::Zero => "zero",
+            Self::Jump => "jump",
+        }
+    }
+
+    pub fn formula(self) -> &'static str {
+        match self {
+            Self::Fgor => "λ = s̄/beta, then λ ← λ − walk·s̄ while all flags are 0",
+            Self::Ray => "λ = s̄/beta",
+            Self::Sphere => "λ at random, with ‖λ − λ*‖ = ‖s̄/beta − λ*‖",
+            Self::Zero => "λ = 0",
+            Self::Jump => "λ = s̄/beta, then λ ← α*·s̄",
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Fgor => "Walk the ray for one bit an agent a round, then hand over to the rule (Algorithms 1 and 3).",
+            Self::Ray => "Start on the ray, with the rule at once. Shows what the walk itself is worth.",
+            Self::Sphere => "Start at a random point as far from λ* as the ray's start: the paper's baseline.",
+            Self::Zero => "Start at λ = 0, as most people would. Often the fastest.",
+            Self::Jump => "Agents work out where the ray ends, and one round replaces the walk.",
+        }
+    }
+
+    pub fn is_from_paper(self) -> bool {
+        self != Self::Jump
+    }
+
+    pub fn parameters(self) -> &'static [Parameter] {
+        match self {
+            Self::Fgor => &[BETA, WALK],
+            Self::Ray | Self::Jump => &[BETA],
+            Self::Sphere => &[BETA, SEED],
+            Self::Zero => &[],
+        }
+    }
+
+    /// λ⁽⁰⁾. Without a ray, 0 stands in for s̄/beta.
+    pub fn first_multipliers(self, problem: &Problem, values: &Values) -> Vec<f64> {
+        let on_ray = match &problem.ray {
+            Ok(ray) if self != Self::Zero => ray.point(1.0 / values.of(&BETA)),
+            _ => vec![0.0; problem.multiplier_count()],
+        };
+        if self != Self::Sphere {
+            return on_ray;
+        }
+        let mut point = problem.optimum.multipliers.clone();
+        let radius = squared_distance(&on_ray, &point).sqrt();
+        // The last stream is one that no generated agent uses.
+        let direction = Seeded::new(values.of(&SEED) as u64, u64::MAX).direction(point.len());
+        add_scaled(&mut point, radius, &direction);
+        point
+    }
+}

@@ -1,0 +1,27 @@
+//! Claims about the solver, checked on seeded random problems and on the paper's examples.
+
+mod agents;
+mod examples;
+mod problems;
+mod ray;
+mod rules;
+
+use std::sync::Arc;
+
+use super::record::Settings;
+use super::run::Run;
+use crate::problem::Problem;
+
+fn begin(problem: &Arc<Problem>, method: &str, tolerance: f64) -> Run {
+    Run::new(problem, &method.parse().unwrap(), Settings { tolerance, ..Settings::default() })
+}
+
+fn finish(mut run: Run) -> Run {
+    while run.step().is_none() {}
+    run
+}
+
+#[track_caller]
+fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
+}

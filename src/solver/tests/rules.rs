@@ -1,0 +1,116 @@
+//! Every rule on its defaults is safe, and the adaptive ones get there.
+
+use rayon::prelude::*;
+
+use super::problems::{Sample, sample};
+use super::{begin, finish};
+use crate::solver::record::{Settings, Status};
+use crate::solver::rules::RULES;
+use crate::solver::run::Run;
+use crate::solver::start::Start;
+use crate::solver::wire::Wire;
+
+/// A `beta` that starts a million times further out than the region's edge.
+fn deep(problem: &crate::Problem) -> f64 {
+    1e-6 / problem.ray_entry().unwrap_or(0.0).abs().max(problem.curvature.step)
+}
+
+#[test]
+fn lbfgs_converges_from_every_start_at_every_scale() {
+    (0..200).into_par_iter().for_each(|seed| {
+        let Sample { problem, scale } = sample(seed);
+        let usual = Start::ALL.map(|start| format!("{}+lbfgs", start.name()));
+        for method in usual.into_iter().chain([format!("ray+lbfgs:beta={}", deep(&problem))]) {
+            let run = finish(begin(&problem, &method, 1e-5 * scale));
+            assert!(
+                run.status() == Some(Status::Converged) && run.record().iteration < 1000,
+                "seed {seed}, {method}: {run:?}"
+            );
+        }
+    });
+}
+
+#[test]
+fn no_rule_diverges_on_its_defaults_even_from_deep_inside_the_region() {
+    (0..200).into_par_iter().for_each(|seed| {
+        let Sample { problem, scale } = sample(seed);
+        let settings = Settings { tolerance: 1e-5 * scale, max_iterations: Some(200), ..Settings::default() };
+        for (name, precondition) in RULES.iter().flat_map(|rule| [(rule.name, false), (rule.name, true)]) {
+            let usual = Start::ALL.map(|start| format!("{}+{name}:", start.name()));
+            for method in usual.into_iter().chain([format!("ray+{name}:beta={},", deep(&problem))]) {
+                let mut run =
+                    Run::new(&problem, &format!("{method}precondition={precondition}").parse().unwrap(), settings);
+                while run.step().is_none() {
+                    let record = run.record();
+                    assert!(
+                        [record.step, record.gap, record.residual].iter().all(|value| value.is_finite()),
+                        "seed {seed}, {method}"
+                    );
+                }
+                assert_ne!(run.status(), Some(Status::Diverged), "seed {seed}, {method}{precondition}");
+            }
+        }
+    });
+}
+
+#[test]
+fn adgd_reaches_the_central_optimum_of_coupled_problems() {
+    for seed in (1..200).step_by(2) {
+        let Sample { problem, scale } = sample(seed);
+        let settings = Settings { tolerance: 1e-8 * scale, max_iterations: Some(200_000), ..Settings::default() };
+        let run = finish(Run::new(&problem, &"fgor+adgd".parse().unwrap(), settings));
+        assert_eq!(run.status(), Some(Status::Converged), "seed {seed}: {run:?}");
+        assert!(run.record().gap > -1e-9 * scale, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_run_that_never_stops_stays_at_the_optimum() {
+    for (seed, rule) in
+        (0..24).flat_map(|seed| ["adgd", "polyak", "bb", "armijo", "nesterov", "lbfgs"].map(|rule| (seed, rule)))
+    {
+        let Sample { problem, scale } = sample(seed);
+        let mut run = begin(&problem, &format!("zero+{rule}:precondition=true"), 0.0);
+        (0..3000).for_each(|_| _ = run.step());
+        assert!(run.status().is_none() && run.record().gap < 1e-6 * scale, "seed {seed}, {rule}: {run:?}");
+    }
+}
+
+#[test]
+fn rules_that_read_the_dual_pay_for_it() {
+    let problem = crate::load("quad-4x3").unwrap();
+    for rule in RULES {
+        let mut run = begin(&problem, &format!("sphere+{}", rule.name), 0.0);
+        (0..10).for_each(|_| _ = run.step());
+        let values = if ["polyak", "armijo", "lbfgs"].contains(&rule.name) { 4 } else { 0 };
+        assert_eq!(run.record().bits, 10 * (21 + values) * 64, "{}", rule.name);
+    }
+}
+
+#[test]
+fn a_narrow_wire_really_rounds_and_leaves_a_floor() {
+    let problem = crate::load("quad-4x3").unwrap();
+    let floor = |wire: Wire| {
+        let run = finish(Run::new(
+            &problem,
+            &"zero+const".parse().unwrap(),
+            Settings { tolerance: 0.0, max_iterations: Some(2000), wire },
+        ));
+        assert!(run.multipliers().iter().all(|&value| wire.round(value) == value));
+        assert_eq!(run.record().bits, 2000 * 21 * wire.bits());
+        run.record().residual
+    };
+    assert!(floor(Wire::F64) < 1e-13 && (1e-9..1e-5).contains(&floor(Wire::F32)) && floor(Wire::F16) > 1e-5);
+}
+
+#[test]
+fn a_switch_keeps_the_multipliers_and_restarts_the_count() {
+    let problem = crate::load("quad-4x3").unwrap();
+    let mut run = begin(&problem, "zero+const", 0.0);
+    (0..7).for_each(|_| _ = run.step());
+    let before = run.multipliers().to_vec();
+    run.switch(&"zero+harmonic:gamma=0.5".parse().unwrap());
+    assert_eq!((run.multipliers(), run.record().step), (&before[..], 0.5));
+    run.step();
+    assert_eq!(run.record().step, 0.25);
+}

@@ -1,0 +1,6 @@
+//! What the views draw with: a theme, a painter, and the plot widget.
+
+pub mod columns;
+pub mod painter;
+pub mod plot;
+pub mod theme;

@@ -1,0 +1,98 @@
+//! Keys, signals and workers feed one channel. The loop sleeps until one of them, or the next step, is due.
+
+use std::collections::HashMap;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{self, Event as Input};
+
+use super::draw::theme::Theme;
+use super::jobs::{Job, Lane, Report};
+use super::state::{App, Farewell, Launch, Request};
+use super::terminal::Screen;
+use super::views;
+use crate::base::error::Result;
+
+pub enum Event {
+    Input(std::io::Result<Input>),
+    Report(Report),
+    /// The process goes on after a stop.
+    #[cfg(unix)]
+    Resumed,
+}
+
+/// A thread for each lane that has been used.
+struct Workers {
+    events: Sender<Event>,
+    lanes: HashMap<Lane, Sender<Job>>,
+}
+
+impl Workers {
+    fn hand(&mut self, job: Job) {
+        let lane = self.lanes.entry(job.lane).or_insert_with(|| {
+            let ((lane, jobs), events) = (mpsc::channel::<Job>(), self.events.clone());
+            std::thread::spawn(move || {
+                jobs.into_iter().for_each(|job| job.perform(&|report| _ = events.send(Event::Report(report))))
+            });
+            lane
+        });
+        _ = lane.send(job);
+    }
+}
+
+pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<Farewell>> {
+    let (sender, events) = mpsc::channel();
+    #[cfg(unix)]
+    super::signals::watch(sender.clone())?;
+    let mut screen = Screen::open()?;
+    let keys = sender.clone();
+    std::thread::spawn(move || while keys.send(Event::Input(event::read())).is_ok() {});
+    let mut workers = Workers { events: sender, lanes: HashMap::new() };
+    let mut app = App::new(launch);
+    app.size = Screen::size();
+
+    let frame_time = Duration::from_secs(1) / frames_a_second;
+    // The first frame waits a moment, so that a problem that loads at once is not preceded by a flash.
+    let (mut next_frame, mut is_stale) = (Instant::now() + Duration::from_millis(10), true);
+    loop {
+        app.tick(Instant::now());
+        app.jobs.outbox.drain(..).for_each(|job| workers.hand(job));
+        match app.request.take() {
+            Some(Request::Quit) => return Ok(app.farewell()),
+            Some(Request::Fail(error)) => return Err(error),
+            #[cfg(unix)]
+            Some(Request::Suspend) => super::signals::suspend(),
+            _ => {}
+        }
+        if is_stale && Instant::now() >= next_frame {
+            (next_frame, is_stale) = (Instant::now() + frame_time, false);
+            screen.show(views::frame(&app, &theme))?;
+        }
+        let deadline = app.next_tick().into_iter().chain(is_stale.then_some(next_frame)).min();
+        let Some(event) = wait(&events, deadline) else { continue };
+        is_stale = true;
+        match event {
+            Event::Report(report) => app.receive(report),
+            Event::Input(input) => match input? {
+                Input::Key(key) => app.press(key),
+                Input::Resize(..) => {
+                    screen.forget();
+                    app.size = Screen::size();
+                }
+                _ => {}
+            },
+            #[cfg(unix)]
+            Event::Resumed => {
+                screen.take()?;
+                app.size = Screen::size();
+            }
+        }
+    }
+}
+
+fn wait(events: &Receiver<Event>, deadline: Option<Instant>) -> Option<Event> {
+    match deadline {
+        Some(deadline) => events.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
+        None => events.recv().ok(),
+    }
+}

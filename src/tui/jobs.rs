@@ -1,0 +1,146 @@
+//! Work that is too slow for the drawing thread. Each lane does one job at a time, and a new job cancels the last.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::state::Answer;
+use crate::base::error::Result;
+use crate::base::progress::{Progress, Watcher};
+
+/// A job that is done sooner than this shows no progress, and none shows it more often.
+const PROGRESS_MILLIS: u64 = 120;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Lane {
+    Live,
+    Load,
+    Preview,
+    Geometry,
+    Grid,
+    Write,
+}
+
+type Work = Box<dyn FnOnce(&Reporter<'_>) -> Result<Answer> + Send>;
+
+pub struct Job {
+    pub lane: Lane,
+    number: u64,
+    cancelled: Arc<AtomicBool>,
+    work: Work,
+}
+
+pub struct Report {
+    pub lane: Lane,
+    number: u64,
+    news: News,
+}
+
+enum News {
+    Progress(Progress),
+    Partial(Answer),
+    Finished(Result<Answer>),
+}
+
+pub struct Reporter<'a> {
+    lane: Lane,
+    number: u64,
+    cancelled: &'a AtomicBool,
+    send: &'a (dyn Fn(Report) + Sync),
+    began: Instant,
+    shown_at: AtomicU64,
+}
+
+struct Active {
+    number: u64,
+    cancelled: Arc<AtomicBool>,
+    progress: Option<Progress>,
+}
+
+/// The state's side of the lanes. It only queues jobs, so the state can be tested without threads.
+#[derive(Default)]
+pub struct Jobs {
+    started: u64,
+    active: HashMap<Lane, Active>,
+    pub outbox: Vec<Job>,
+}
+
+impl Job {
+    pub fn perform(self, send: &(dyn Fn(Report) + Sync)) {
+        let Self { lane, number, cancelled, work } = self;
+        let reporter =
+            Reporter { lane, number, cancelled: &cancelled, send, began: Instant::now(), shown_at: AtomicU64::new(0) };
+        if !reporter.cancelled() {
+            reporter.tell(News::Finished(work(&reporter)));
+        }
+    }
+}
+
+impl Reporter<'_> {
+    pub fn share(&self, answer: Answer) {
+        self.tell(News::Partial(answer));
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    fn tell(&self, news: News) {
+        (self.send)(Report { lane: self.lane, number: self.number, news });
+    }
+}
+
+impl Watcher for Reporter<'_> {
+    fn show(&self, progress: Progress) {
+        let now = self.elapsed().as_millis() as u64;
+        if now >= self.shown_at.load(Ordering::Relaxed) + PROGRESS_MILLIS {
+            self.shown_at.store(now, Ordering::Relaxed);
+            self.tell(News::Progress(progress));
+        }
+    }
+
+    fn cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+impl Drop for Active {
+    fn drop(&mut self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Jobs {
+    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Reporter<'_>) -> Result<Answer> + Send + 'static) {
+        self.started += 1;
+        let (number, cancelled) = (self.started, Arc::default());
+        self.active.insert(lane, Active { number, cancelled: Arc::clone(&cancelled), progress: None });
+        self.outbox.push(Job { lane, number, cancelled, work: Box::new(work) });
+    }
+
+    pub fn cancel(&mut self, lane: Lane) {
+        self.active.remove(&lane);
+    }
+
+    pub fn is_busy(&self, lane: Lane) -> bool {
+        self.active.contains_key(&lane)
+    }
+
+    pub fn progress(&self, lane: Lane) -> Option<Progress> {
+        self.active.get(&lane)?.progress
+    }
+
+    /// The answer in a report, unless it is only progress or comes from a job that is no longer wanted.
+    pub fn receive(&mut self, report: Report) -> Option<Result<Answer>> {
+        let active = self.active.get_mut(&report.lane).filter(|active| active.number == report.number)?;
+        match report.news {
+            News::Progress(progress) => {
+                active.progress = Some(progress);
+                None
+            }
+            News::Partial(answer) => Some(Ok(answer)),
+            News::Finished(result) => self.active.remove(&report.lane).map(|_| result),
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The one table of keys, which feeds the dispatch, the footer and the help.
+
+use crossterm::event::KeyCode::{
+    self, BackTab, Backspace, Char, Delete, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
+
+use crate::lab::scene::View;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    RunOrPause,
+    Step,
+    StepBack,
+    Faster,
+    Slower,
+    Restart,
+    SwitchRule,
+    ChooseStart,
+    Edit,
+    AddRun,
+    DeleteRun,
+    Focus(isize),
+    SwapMeasure,
+    Show(View),
+    PickProblem,
+    Write,
+    About,
+    Help,
+    Quit,
+    /// Up and down a list.
+    Vertical(isize),
+    /// Along a row, or through a value.
+    Sideways(isize),
+    Page(isize),
+    Accept,
+    Close,
+    Back,
+    Complete,
+    UseDefault,
+    SwapScope,
+    Zoom(i32),
+    Vary(usize),
+}
+
+/// Where a key applies. The dispatch tries the innermost first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    Anywhere,
+    Dashboard,
+    In(View),
+    Tour,
+    Picker,
+    Menu,
+    Page,
+    Prompt,
+    Editor,
+}
+
+pub struct Binding {
+    pub scope: Scope,
+    pub keys: &'static [(KeyCode, Action)],
+    /// The keys as people write them.
+    pub label: &'static str,
+    /// A word for the footer, or nothing to stay out of it.
+    pub hint: &'static str,
+    pub help: &'static str,
+}
+
+const FAR: isize = 1 << 40;
+const UP_DOWN: &[(KeyCode, Action)] = &[
+    (Up, Action::Vertical(-1)),
+    (Char('k'), Action::Vertical(-1)),
+    (Down, Action::Vertical(1)),
+    (Char('j'), Action::Vertical(1)),
+    (Home, Action::Vertical(-FAR)),
+    (End, Action::Vertical(FAR)),
+];
+const LEFT_RIGHT: &[(KeyCode, Action)] = &[
+    (Left, Action::Sideways(-1)),
+    (Char('h'), Action::Sideways(-1)),
+    (Right, Action::Sideways(1)),
+    (Char('l'), Action::Sideways(1)),
+];
+const PAGES: &[(KeyCode, Action)] = &[(PageUp, Action::Page(-1)), (PageDown, Action::Page(1))];
+const ACCEPT: &[(KeyCode, Action)] = &[(Enter, Action::Accept)];
+const CLOSE: &[(KeyCode, Action)] = &[(Esc, Action::Close)];
+const VIEWS: &[(KeyCode, Action)] = &[
+    (Char('1'), Action::Show(View::Live)),
+    (Char('2'), Action::Show(View::Agents)),
+    (Char('3'), Action::Show(View::Geometry)),
+    (Char('4'), Action::Show(View::Compare)),
+    (Char('5'), Action::Show(View::Sweep)),
+];
+
+const fn bind(
+    scope: Scope,
+    keys: &'static [(KeyCode, Action)],
+    label: &'static str,
+    hint: &'static str,
+    help: &'static str,
+) -> Binding {
+    Binding { scope, keys, label, hint, help }
+}
+
+/// Within a scope, the footer drops the last hints first.
+#[rustfmt::skip]
+pub const BINDINGS: &[Binding] = {
+    use Action::*;
+    use Scope::{Anywhere, Dashboard, Editor, In, Menu, Picker, Prompt, Tour};
+    use View::{Agents, Compare, Geometry, Sweep};
+    &[
+        bind(Dashboard, &[(Char(' '), RunOrPause)], "space", "run", "run or pause"),
+        bind(Dashboard, &[(Char('n'), Step), (Right, Step)], "n", "step", "pause, and one step; → does too"),
+        bind(Dashboard, &[(Left, StepBack)], "←", "back", "one step back"),
+        bind(Dashboard, &[(Char('r'), SwitchRule)], "r", "rule", "switch the rule, keeping λ"),
+        bind(Dashboard, &[(Char('e'), Edit)], "e", "edit", "edit the run and the problem"),
+        bind(Dashboard, &[(Char('+'), Faster), (Char('='), Faster), (Char('-'), Slower)], "+-", "speed", "speed, from 1/s to unlimited"),
+        bind(Dashboard, &[(Char('s'), ChooseStart)], "s", "start", "choose the start, and rerun"),
+        bind(Dashboard, &[(Char('p'), PickProblem)], "p", "problem", "pick a problem"),
+        bind(Dashboard, &[(Char('a'), AddRun)], "a", "add", "add a run"),
+        bind(Dashboard, &[(Char('b'), SwapMeasure)], "b", "bits", "measure in iterations or bits"),
+        bind(Dashboard, &[(Char('w'), Write)], "w", "write", "write a scene, CSV, JSON or SVG"),
+        bind(Dashboard, &[(Char('0'), Restart)], "0", "restart", "restart"),
+        bind(Dashboard, &[(Tab, Focus(1)), (BackTab, Focus(-1))], "tab", "focus", "focus the next run"),
+        bind(Dashboard, &[(Char('d'), DeleteRun)], "d", "", "delete the focused run"),
+        bind(Dashboard, VIEWS, "1…5", "", "the views"),
+        bind(Dashboard, &[(Char('i'), About)], "i", "", "about the problem, with its notes"),
+        bind(In(Agents), UP_DOWN, "↑↓", "agent", "choose an agent"),
+        bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables"),
+        bind(In(Geometry), &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in on λ*, and out"),
+        bind(In(Compare), UP_DOWN, "↑↓", "rule", "choose a rule"),
+        bind(In(Compare), LEFT_RIGHT, "←→", "start", "choose a start"),
+        bind(In(Compare), ACCEPT, "enter", "watch", "take it to Live"),
+        bind(In(Sweep), LEFT_RIGHT, "←→", "point", "choose a point"),
+        bind(In(Sweep), UP_DOWN, "↑↓", "", "choose a row of the map"),
+        bind(In(Sweep), ACCEPT, "enter", "watch", "take it to Live"),
+        bind(In(Sweep), &[(Char('x'), Vary(0)), (Char('y'), Vary(1))], "x y", "vary", "choose what to vary, across and up"),
+        bind(In(Sweep), CLOSE, "esc", "stop", "stop, and keep what has finished"),
+        bind(Tour, ACCEPT, "enter", "next", "the next step"),
+        bind(Tour, &[(Backspace, Back)], "bksp", "previous", "the step before"),
+        bind(Tour, CLOSE, "esc", "leave", "leave the tour, and keep the runs"),
+        bind(Picker, UP_DOWN, "↑↓", "problem", ""),
+        bind(Picker, LEFT_RIGHT, "←→", "rule", ""),
+        bind(Picker, ACCEPT, "enter", "start", ""),
+        bind(Picker, &[(Char('r'), SwitchRule)], "r", "", ""),
+        bind(Picker, PAGES, "", "", ""),
+        bind(Picker, CLOSE, "esc", "", ""),
+        bind(Menu, UP_DOWN, "↑↓", "choose", ""),
+        bind(Menu, ACCEPT, "enter", "accept", ""),
+        bind(Menu, CLOSE, "esc", "close", ""),
+        bind(Scope::Page, UP_DOWN, "↑↓", "scroll", ""),
+        bind(Scope::Page, PAGES, "", "", ""),
+        bind(Scope::Page, &[(Esc, Close), (Enter, Close), (Char('?'), Close), (Char('i'), Close)], "esc", "close", ""),
+        bind(Prompt, ACCEPT, "enter", "accept", ""),
+        bind(Prompt, &[(Tab, Complete)], "tab", "complete", ""),
+        bind(Prompt, &[(Backspace, Back)], "", "", ""),
+        bind(Prompt, CLOSE, "esc", "close", ""),
+        bind(Editor, UP_DOWN, "↑↓", "field", "choose a field"),
+        bind(Editor, LEFT_RIGHT, "←→", "nudge", "nudge it, or just type a value"),
+        bind(Editor, ACCEPT, "enter", "accept", "accept every change"),
+        bind(Editor, CLOSE, "esc", "cancel", "drop what is typed, then the changes"),
+        bind(Editor, &[(Char('d'), UseDefault), (Delete, UseDefault)], "d", "default", "back to the default"),
+        bind(Editor, &[(Tab, SwapScope)], "tab", "scope", "from this k, or the whole run"),
+        bind(Editor, PAGES, "pgup/dn", "leap", "nudge ten times"),
+        bind(Editor, &[(Backspace, Back)], "", "", ""),
+        bind(Anywhere, &[(Char('?'), Help)], "?", "help", "this help"),
+        bind(Anywhere, &[(Char('q'), Quit)], "q", "quit", "quit; Ctrl-C does too"),
+        bind(Anywhere, CLOSE, "esc", "", "close a menu"),
+    ]
+};
+
+pub fn of(scope: Scope) -> impl Iterator<Item = &'static Binding> {
+    BINDINGS.iter().filter(move |binding| binding.scope == scope)
+}
+
+pub fn action(scopes: &[Scope], pressed: KeyCode) -> Option<Action> {
+    let mut keys = scopes.iter().flat_map(|&scope| of(scope)).flat_map(|binding| binding.keys);
+    keys.find(|(key, _)| *key == pressed).map(|(_, action)| *action)
+}
+
+/// The bindings with a hint, less those whose keys an inner scope has taken.
+pub fn hints(scopes: &[Scope]) -> impl Iterator<Item = &'static Binding> {
+    let is_live =
+        |binding: &&Binding| binding.keys.first().is_some_and(|(key, own)| action(scopes, *key) == Some(*own));
+    scopes.iter().flat_map(|&scope| of(scope)).filter(|binding| !binding.hint.is_empty()).filter(is_live)
+}

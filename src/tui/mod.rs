@@ -1,0 +1,17 @@
+//! The dashboard: state → action → state, and drawing that reads only state.
+
+mod draw;
+mod event_loop;
+mod jobs;
+mod keymap;
+#[cfg(unix)]
+mod signals;
+mod state;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod views;
+
+pub use draw::theme::{Palette, Theme};
+pub use event_loop::run;
+pub use state::{Farewell, Launch, Opener};

@@ -1,0 +1,65 @@
+//! Signals, and a terminal that goes away without one.
+
+use std::io;
+use std::sync::mpsc::Sender;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, poll};
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
+
+use super::event_loop::Event;
+use super::terminal;
+
+/// How long a terminal that takes no output may delay the end.
+const LAST_WAIT: Duration = Duration::from_millis(500);
+
+pub fn watch(events: Sender<Event>) -> io::Result<()> {
+    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+    std::thread::spawn(move || {
+        for signal in &mut signals {
+            match signal {
+                SIGTSTP => {
+                    terminal::restore();
+                    _ = emulate_default_handler(SIGTSTP);
+                }
+                SIGCONT => _ = events.send(Event::Resumed),
+                fatal => die_of(fatal),
+            }
+        }
+    });
+    std::thread::spawn(wait_for_hangup);
+    Ok(())
+}
+
+/// Stops the whole job, as Ctrl-Z does outside raw mode.
+pub fn suspend() {
+    terminal::restore();
+    _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP);
+}
+
+fn die_of(signal: i32) {
+    std::thread::spawn(move || {
+        std::thread::sleep(LAST_WAIT);
+        emulate_default_handler(signal)
+    });
+    // Holding the output keeps a frame from landing on the restored screen.
+    _ = crossterm::terminal::disable_raw_mode();
+    let _output = io::stdout().lock();
+    terminal::restore();
+    _ = emulate_default_handler(signal);
+}
+
+/// Crossterm's reader spins for ever on a dead terminal, so nothing short of ending the process will do.
+fn wait_for_hangup() {
+    let output = io::stdout();
+    loop {
+        let mut watched = [PollFd::new(&output, PollFlags::empty())];
+        match poll(&mut watched, None) {
+            Err(rustix::io::Errno::INTR) => {}
+            Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => std::process::exit(1),
+            _ => return,
+        }
+    }
+}

@@ -1,0 +1,259 @@
+//! What each action does, in each place.
+
+use std::path::PathBuf;
+
+use super::editor::Editor;
+use super::overlay::{Choice, Menu, Overlay, Page, Prompt, Purpose};
+use super::picker::{Item, Picker};
+use super::{Answer, App, Request, moved, tour};
+use crate::base::error::{Result, require};
+use crate::input::options::Overrides;
+use crate::lab::scene::View;
+use crate::report::export::Export;
+use crate::report::file;
+use crate::tui::jobs::Lane;
+use crate::tui::keymap::Action;
+use crate::tui::views::page_scroll_limit;
+
+const PAGE_ROWS: isize = 10;
+
+impl App {
+    pub(super) fn act(&mut self, action: Action) {
+        match (self.try_to_act(action), self.overlays.last_mut()) {
+            (Err(error), Some(Overlay::Prompt(prompt))) => prompt.complaint = Some(error.to_string()),
+            (Err(error), _) => self.complain(error.to_string()),
+            (Ok(()), _) => {}
+        }
+    }
+
+    fn try_to_act(&mut self, action: Action) -> Result<()> {
+        let can_go_back = self.dashboard.is_some() || self.picker.is_some();
+        match action {
+            Action::Quit if self.jobs.is_busy(Lane::Write) && !self.quits_after_writing => {
+                self.quits_after_writing = true;
+                self.inform("Quitting once the file is written. Quit again to give it up.".into());
+            }
+            Action::Quit => self.request = Some(Request::Quit),
+            Action::Help => self.overlays.push(Overlay::Page(Page::help())),
+            Action::Close if can_go_back && self.jobs.is_busy(Lane::Load) => {
+                self.jobs.cancel(Lane::Load);
+                self.tour_step = None;
+            }
+            _ if !self.overlays.is_empty() => self.act_on_overlay(action)?,
+            _ if self.picker.is_some() => self.act_in_picker(action),
+            _ if self.editor.is_some() => self.act_in_editor(action),
+            Action::Accept | Action::Back | Action::Close if self.tour_step.is_some() => self.act_in_tour(action),
+            _ => self.act_on_dashboard(action)?,
+        }
+        Ok(())
+    }
+
+    fn act_on_dashboard(&mut self, action: Action) -> Result<()> {
+        let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
+        let method = dashboard.focused_method().clone();
+        let mut offer = |menu: Menu| self.overlays.push(Overlay::Menu(menu));
+        match action {
+            Action::RunOrPause => dashboard.run_or_pause()?,
+            Action::Step => dashboard.step(1),
+            Action::StepBack => dashboard.step(-1),
+            Action::Faster => dashboard.change_speed(1),
+            Action::Slower => dashboard.change_speed(-1),
+            Action::Restart => dashboard.restart(),
+            Action::DeleteRun => dashboard.delete_run()?,
+            Action::Focus(by) => dashboard.move_focus(by),
+            Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.other(),
+            Action::Show(view) => dashboard.scene.viewpoint.view = view,
+            Action::SwitchRule => {
+                offer(Menu::rules("Switch the rule, keeping λ", Some(method.rule), Choice::SwitchRule))
+            }
+            Action::ChooseStart => offer(Menu::starts("Rerun from another start", method.start, Choice::Rerun)),
+            Action::AddRun => offer(Menu::starts("Add a run: its start", method.start, Choice::AddFrom)),
+            Action::Write => offer(Menu::exports()),
+            Action::Vary(axis) => offer(Menu::parameters(axis, &method, &dashboard.varied())),
+            Action::About => self.overlays.push(Overlay::Page(Page::about(&dashboard.scene))),
+            Action::Edit => {
+                dashboard.settle();
+                self.editor = Some(Editor::new(dashboard));
+            }
+            Action::PickProblem => self.picker = Some(Picker::on(&dashboard.scene.loaded.recipe.name)),
+            Action::Accept => dashboard.watch_chosen_cell()?,
+            Action::Close if dashboard.scene.viewpoint.view == View::Sweep => self.jobs.cancel(Lane::Grid),
+            _ => dashboard.studies.navigate(action, &dashboard.scene),
+        }
+        Ok(())
+    }
+
+    fn act_in_picker(&mut self, action: Action) {
+        let Some(picker) = &mut self.picker else { return };
+        match (action, picker.item()) {
+            (Action::Vertical(by), _) => picker.move_cursor(by),
+            (Action::Page(by), _) => picker.move_cursor(by * PAGE_ROWS),
+            (Action::Sideways(by), _) => picker.turn_rule(by),
+            (Action::SwitchRule, _) => {
+                self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)))
+            }
+            (Action::Accept, Item::Tour) => self.go_to_tour_step(0),
+            (Action::Accept, Item::File) => {
+                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())))
+            }
+            (Action::Accept, Item::Preset(preset)) => self.open_picked(preset.name.into(), Overrides::default()),
+            (Action::Close, _) if self.dashboard.is_some() => {
+                self.jobs.cancel(Lane::Preview);
+                self.picker = None;
+            }
+            _ => {}
+        }
+    }
+
+    fn open_picked(&mut self, problem: PathBuf, overrides: Overrides) {
+        let rule = self.picker.as_ref().and_then(|picker| picker.rule);
+        self.open(problem, overrides, move |scene| Picker::with_rule(scene, rule));
+    }
+
+    fn act_in_tour(&mut self, action: Action) {
+        match (action, self.tour_step.unwrap_or(0)) {
+            (Action::Accept, step) if step + 1 < tour::STEPS.len() => self.go_to_tour_step(step + 1),
+            (Action::Accept, _) => {
+                (self.tour_step, self.picker) = (None, Some(Picker::on(crate::input::presets::PRESETS[0].name)))
+            }
+            (Action::Back, step) => self.go_to_tour_step(step.saturating_sub(1)),
+            _ => self.tour_step = None,
+        }
+    }
+
+    fn go_to_tour_step(&mut self, step: usize) {
+        self.tour_step = Some(step);
+        self.jobs.start(Lane::Load, move |reporter| Ok(Answer::Opened(Box::new(tour::STEPS[step].scene(reporter)?))));
+    }
+
+    fn act_in_editor(&mut self, action: Action) {
+        let Some(editor) = &mut self.editor else { return };
+        match action {
+            Action::Vertical(by) => editor.move_cursor(by),
+            Action::Sideways(by) => editor.nudge(by as i32),
+            Action::Page(by) => editor.nudge(-(by * PAGE_ROWS) as i32),
+            Action::Back => editor.type_in(None),
+            Action::UseDefault => editor.use_default(),
+            Action::SwapScope => editor.from_here = !editor.from_here,
+            Action::Accept => self.accept_edit(),
+            Action::Close if editor.typed.is_some() => editor.drop_typed(),
+            Action::Close => {
+                self.jobs.cancel(Lane::Preview);
+                self.editor = None;
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn accept_edit(&mut self) {
+        let (Some(editor), Some(dashboard)) = (&mut self.editor, &mut self.dashboard) else { return };
+        editor.accepts_when_built = editor.complaint.is_none();
+        if editor.complaint.is_none() && editor.is_built() {
+            match dashboard.apply(editor) {
+                Ok(()) => {
+                    self.jobs.cancel(Lane::Preview);
+                    self.editor = None;
+                }
+                Err(error) => editor.refuse(&error),
+            }
+        }
+    }
+
+    pub(super) fn clear_prompt(&mut self) {
+        if let Some(Overlay::Prompt(prompt)) = self.overlays.last_mut() {
+            prompt.edit(String::clear);
+        }
+    }
+
+    fn act_on_overlay(&mut self, action: Action) -> Result<()> {
+        let Some(overlay) = self.overlays.last_mut() else { return Ok(()) };
+        match (overlay, action) {
+            (_, Action::Close) => drop(self.overlays.pop()),
+            (Overlay::Menu(menu), Action::Vertical(by)) => menu.cursor = moved(menu.cursor, by, menu.items.len()),
+            (Overlay::Page(page), Action::Vertical(by) | Action::Page(by)) => {
+                let rows = if action == Action::Page(by) { by * PAGE_ROWS } else { by };
+                page.scroll = moved(page.scroll, rows, page_scroll_limit(page, self.size) + 1);
+            }
+            (Overlay::Prompt(prompt), Action::Back) => prompt.edit(|text| _ = text.pop()),
+            (Overlay::Prompt(prompt), Action::Complete) => prompt.complete(),
+            (Overlay::Prompt(prompt), Action::Accept) => {
+                let prompt = prompt.clone();
+                self.submit(&prompt)?;
+            }
+            (Overlay::Menu(menu), Action::Accept) => {
+                let choice = menu.items[menu.cursor].choice.clone();
+                self.overlays.pop();
+                self.choose(choice)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn choose(&mut self, choice: Choice) -> Result<()> {
+        if let (Choice::StartWith(rule), Some(picker)) = (&choice, &mut self.picker) {
+            picker.rule = Some(rule);
+        }
+        let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
+        let method = dashboard.focused_method().clone();
+        match choice {
+            Choice::SwitchRule(rule) => {
+                let said = dashboard.switch_rule(rule)?;
+                self.inform(said);
+            }
+            Choice::Rerun(start) => dashboard.rerun(method.with_start(start)),
+            Choice::AddFrom(start) => {
+                let added = |rule| {
+                    Choice::Add(
+                        if rule == method.rule { method.clone() } else { method.with_rule(rule) }.with_start(start),
+                    )
+                };
+                self.overlays.push(Overlay::Menu(Menu::rules("Add a run: its rule", Some(method.rule), added)));
+            }
+            Choice::Add(method) => dashboard.add_run(method.into())?,
+            Choice::Export(export) => {
+                let stem = PathBuf::from(&dashboard.scene.loaded.recipe.name).with_extension("");
+                self.overlays.push(Overlay::Prompt(Prompt::new(
+                    Purpose::Write(export),
+                    format!("{}{}", stem.display(), export.suffix()),
+                )));
+            }
+            Choice::Replace(export, path) => self.write(export, path)?,
+            Choice::Vary(axis, Some(parameter)) => {
+                let range = dashboard.range_for(parameter).to_string();
+                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Range(axis), range)));
+            }
+            Choice::Vary(_, None) => dashboard.vary_one_only(),
+            Choice::StartWith(_) | Choice::Nothing => {}
+        }
+        Ok(())
+    }
+
+    fn submit(&mut self, prompt: &Prompt) -> Result<()> {
+        match prompt.purpose {
+            Purpose::Open => {
+                let (path, overrides) = prompt.path_and_options()?;
+                self.open_picked(path, overrides);
+            }
+            Purpose::Write(export) if file::is_taken(&prompt.path()?) => {
+                self.overlays.push(Overlay::Menu(Menu::replace(export, prompt.path()?)))
+            }
+            Purpose::Write(export) => self.write(export, prompt.path()?)?,
+            Purpose::Range(axis) => {
+                self.dashboard.iter_mut().try_for_each(|dashboard| dashboard.vary(axis, &prompt.text))?;
+                self.overlays.clear();
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, export: Export, path: PathBuf) -> Result<()> {
+        let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
+        require!(!self.jobs.is_busy(Lane::Write), "The last file is still being written.");
+        let scene = if export == Export::Scene { dashboard.scene.clone() } else { dashboard.scene.so_far() };
+        self.jobs
+            .start(Lane::Write, move |reporter| export.write(&scene, &path, reporter).map(|()| Answer::Written(path)));
+        self.overlays.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! A draft of the focused run's parameters and the problem's, with its whole curve beside the old one.
+
+use super::dashboard::Dashboard;
+use super::preview::{Preview, WholeRun};
+use super::{Answer, moved};
+use crate::base::error::Error;
+use crate::input::options::{Knob, Overrides};
+use crate::input::recipe::Loaded;
+use crate::solver::method::Method;
+use crate::solver::parameter::{Parameter, Range};
+use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
+use crate::solver::start::{BETA, SEED};
+use crate::tui::jobs::{Jobs, Lane};
+
+const LONGEST_NUMBER: usize = 24;
+
+#[derive(Clone, Copy)]
+pub enum Field {
+    Parameter(&'static Parameter),
+    Knob(Knob),
+    Tolerance,
+}
+
+#[derive(Clone, PartialEq)]
+struct Draft {
+    plan: Plan,
+    overrides: Overrides,
+    settings: Settings,
+}
+
+/// The three things that fields change.
+#[derive(Clone)]
+struct Values {
+    method: Method,
+    overrides: Overrides,
+    settings: Settings,
+}
+
+pub struct Editor {
+    pub method: Method,
+    overrides: Overrides,
+    pub settings: Settings,
+    /// The last problem that was built. It lags behind the overrides while the next is being built.
+    pub loaded: Loaded,
+    pub fields: Vec<Field>,
+    pub cursor: usize,
+    pub typed: Option<String>,
+    before_typing: Option<Values>,
+    pub complaint: Option<String>,
+    pub position: u64,
+    /// Whether the new values take over at the position, and not from the start.
+    pub from_here: bool,
+    pub before: Option<WholeRun>,
+    pub after: Option<Preview>,
+    pub accepts_when_built: bool,
+    original: Draft,
+    original_problem: Loaded,
+    asked: Option<Draft>,
+}
+
+impl Field {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Parameter(parameter) => parameter.name,
+            Self::Knob(knob) => knob.name(),
+            Self::Tolerance => "tolerance",
+        }
+    }
+
+    pub fn meaning(self) -> String {
+        match self {
+            Self::Parameter(parameter) => format!("{} (default {})", parameter.meaning, parameter.default_text),
+            Self::Knob(knob) => knob.meaning().into(),
+            Self::Tolerance => "runs stop at this dual gap; 0 never stops them".into(),
+        }
+    }
+
+    pub fn range(self) -> Range {
+        match self {
+            Self::Parameter(parameter) => parameter.range,
+            Self::Knob(knob) => knob.range(),
+            Self::Tolerance => Settings::TOLERANCES,
+        }
+    }
+}
+
+impl Editor {
+    pub(super) fn new(dashboard: &Dashboard) -> Self {
+        let (scene, method, plan) =
+            (&dashboard.scene, dashboard.focused_method().clone(), dashboard.focused().plan.clone());
+        let knobs = scene.loaded.knobs.iter().map(|setting| Field::Knob(setting.knob));
+        let overrides = scene.loaded.recipe.overrides.clone();
+        Self {
+            fields: method.parameters().map(Field::Parameter).chain(knobs).chain([Field::Tolerance]).collect(),
+            cursor: method.start.parameters().len(),
+            from_here: dashboard.end_of(&plan).is_none(),
+            position: dashboard.position(),
+            original: Draft { plan, overrides: overrides.clone(), settings: scene.settings },
+            original_problem: scene.loaded.clone(),
+            loaded: scene.loaded.clone(),
+            settings: scene.settings,
+            method,
+            overrides,
+            typed: None,
+            before_typing: None,
+            complaint: None,
+            before: None,
+            after: None,
+            accepts_when_built: false,
+            asked: None,
+        }
+    }
+
+    pub fn value(&self, field: Field) -> f64 {
+        match field {
+            Field::Parameter(parameter) => self.method.resolved(&self.loaded.problem).values.of(parameter),
+            Field::Knob(knob) => {
+                let own = self.original_problem.knobs.iter().find(|setting| setting.knob == knob);
+                self.overrides.get(knob).or(own.map(|setting| setting.value)).unwrap_or_default()
+            }
+            Field::Tolerance => self.settings.tolerance,
+        }
+    }
+
+    pub fn is_changed(&self, field: Field) -> bool {
+        match field {
+            Field::Parameter(parameter) => {
+                self.method.values.get(parameter) != self.original_method().values.get(parameter)
+            }
+            Field::Knob(knob) => self.overrides.get(knob) != self.original.overrides.get(knob),
+            Field::Tolerance => self.settings != self.original.settings,
+        }
+    }
+
+    fn original_method(&self) -> &Method {
+        self.original.plan.method_at(self.position)
+    }
+
+    /// A change to where the run starts, or to the problem, cannot wait until the position.
+    pub fn takes_over_here(&self) -> bool {
+        let moves_the_start = [&BETA, &SEED].into_iter().any(|parameter| self.is_changed(Field::Parameter(parameter)));
+        self.from_here && self.position > 0 && !moves_the_start && self.overrides == self.original.overrides
+    }
+
+    pub fn plan(&self) -> Plan {
+        let plan = &self.original.plan;
+        if self.takes_over_here() && self.method != *self.original_method() {
+            return plan.switched(self.position, self.method.clone());
+        }
+        let is_edited = |method: &Method| std::ptr::eq(method, self.original_method());
+        plan.map(|method| {
+            if is_edited(method) { self.method.clone() } else { method.clone().taking([&BETA, &SEED], &self.method) }
+        })
+    }
+
+    pub(super) fn is_built(&self) -> bool {
+        self.loaded.recipe.overrides == self.overrides
+    }
+
+    pub(super) fn ask(&mut self, jobs: &mut Jobs) {
+        let draft = Draft { plan: self.plan(), overrides: self.overrides.clone(), settings: self.settings };
+        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) {
+            return;
+        }
+        if draft.overrides == self.original.overrides {
+            self.loaded = self.original_problem.clone();
+        }
+        let (is_built, mut loaded) = (self.is_built(), self.loaded.clone());
+        let original = self.before.is_none().then(|| (self.original_problem.clone(), self.original.clone()));
+        jobs.start(Lane::Preview, move |reporter| {
+            if !is_built {
+                loaded.recipe.overrides = draft.overrides;
+                loaded = loaded.recipe.build(reporter)?;
+                reporter.share(Answer::Rebuilt(Box::new(loaded.clone())));
+            }
+            let mut runs = vec![WholeRun::new(&loaded, &draft.plan, draft.settings, reporter)?];
+            runs.extend(
+                original
+                    .map(|(problem, old)| WholeRun::new(&problem, &old.plan, old.settings, reporter))
+                    .transpose()?,
+            );
+            Ok(Answer::Previewed(Box::new(Preview { loaded, tolerance: draft.settings.tolerance, runs })))
+        });
+    }
+
+    /// The first preview also brings the run as it was.
+    pub(super) fn take_preview(&mut self, mut preview: Preview) {
+        self.before = preview.runs.drain(1..).next().or(self.before.take());
+        self.after = Some(preview);
+    }
+
+    pub(super) fn refuse(&mut self, error: &Error) {
+        (self.complaint, self.accepts_when_built) = (Some(error.to_string()), false);
+    }
+
+    pub(super) fn move_cursor(&mut self, by: isize) {
+        if self.complaint.is_none() || self.typed.is_none() {
+            (self.cursor, self.typed, self.before_typing) = (moved(self.cursor, by, self.fields.len()), None, None);
+        }
+    }
+
+    fn set(&mut self, value: Option<f64>) {
+        match self.fields[self.cursor] {
+            Field::Parameter(parameter) => {
+                self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value))
+            }
+            Field::Knob(knob) => self.overrides.set(knob, value.or(self.original.overrides.get(knob))),
+            Field::Tolerance => self.settings.tolerance = value.unwrap_or(Settings::default().tolerance),
+        }
+        self.reconsider();
+    }
+
+    /// Forgets the last refusal, and has the draft looked at again.
+    fn reconsider(&mut self) {
+        (self.complaint, self.asked, self.accepts_when_built) = (None, None, false);
+    }
+
+    pub(super) fn nudge(&mut self, notches: i32) {
+        let field = self.fields[self.cursor];
+        (self.typed, self.before_typing) = (None, None);
+        self.set(Some(field.range().nudge(self.value(field), notches)));
+    }
+
+    pub(super) fn use_default(&mut self) {
+        (self.typed, self.before_typing) = (None, None);
+        self.set(None);
+    }
+
+    /// Adds a character, or takes one off. The value follows whenever the text is a right one.
+    pub(super) fn type_in(&mut self, character: Option<char>) {
+        let (field, mut text) = (self.fields[self.cursor], self.typed.take());
+        if self.before_typing.is_none() {
+            self.before_typing = Some(Values {
+                method: self.method.clone(),
+                overrides: self.overrides.clone(),
+                settings: self.settings,
+            });
+        }
+        match character {
+            Some(character) => Some(text.get_or_insert_default())
+                .filter(|text| text.len() < LONGEST_NUMBER)
+                .into_iter()
+                .for_each(|text| text.push(character)),
+            None => _ = text.get_or_insert_with(|| field.range().spell(self.value(field))).pop(),
+        }
+        match field.range().parse(field.name(), text.as_deref().unwrap_or_default()) {
+            Ok(value) => self.set(Some(value)),
+            Err(error) => self.refuse(&error),
+        }
+        self.typed = text;
+    }
+
+    pub(super) fn drop_typed(&mut self) {
+        if let Some(Values { method, overrides, settings }) = self.before_typing.take() {
+            (self.method, self.overrides, self.settings) = (method, overrides, settings);
+        }
+        self.typed = None;
+        self.reconsider();
+    }
+}

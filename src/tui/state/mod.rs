@@ -1,0 +1,291 @@
+//! Everything that the dashboard knows, and how keys and finished work change it.
+
+mod actions;
+pub mod dashboard;
+pub mod editor;
+pub mod overlay;
+pub mod picker;
+pub mod preview;
+pub mod studies;
+pub mod tour;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use dashboard::{Dashboard, Shown};
+use editor::Editor;
+use overlay::{Overlay, Page};
+use picker::Picker;
+use preview::Preview;
+use studies::Picture;
+
+use super::jobs::{Jobs, Lane, Report};
+use super::keymap::{self, Action, Scope};
+use crate::base::error::{Error, Result};
+use crate::base::progress::Watcher;
+use crate::input::options::Overrides;
+use crate::input::recipe::Loaded;
+use crate::lab::outcome::Outcome;
+use crate::lab::scene::Scene;
+
+/// Opens a problem with the command line's methods and limits.
+pub type Opener = Arc<dyn Fn(&Path, &Overrides, &dyn Watcher) -> Result<Scene> + Send + Sync>;
+
+pub struct Launch {
+    pub problem: Option<PathBuf>,
+    pub overrides: Overrides,
+    pub opener: Opener,
+    pub paused: bool,
+}
+
+/// What was on the screen at the end.
+pub struct Farewell {
+    pub scene: Scene,
+    pub outcomes: Vec<Outcome>,
+}
+
+/// What a job sends back.
+pub enum Answer {
+    Opened(Box<Scene>),
+    Shown(Shown),
+    Rebuilt(Box<Loaded>),
+    Previewed(Box<Preview>),
+    Pictured(Box<Picture>),
+    Cell(usize, Outcome),
+    Written(PathBuf),
+    Done,
+}
+
+/// Stands in the place of the sentence until the next key.
+pub struct Notice {
+    pub text: String,
+    pub is_trouble: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Request {
+    Quit,
+    Suspend,
+    Fail(Error),
+}
+
+pub struct App {
+    pub dashboard: Option<Dashboard>,
+    /// These three lie over the dashboard, the last on top.
+    pub picker: Option<Picker>,
+    pub editor: Option<Editor>,
+    pub overlays: Vec<Overlay>,
+    pub tour_step: Option<usize>,
+    pub notice: Option<Notice>,
+    pub jobs: Jobs,
+    pub request: Option<Request>,
+    /// The screen's width and height, which decide how far a page can scroll.
+    pub size: ratatui::layout::Size,
+    opener: Opener,
+    paused: bool,
+    quits_after_writing: bool,
+}
+
+/// Moves within a list of `count`, and stops at its ends.
+fn moved(place: usize, by: isize, count: usize) -> usize {
+    place.saturating_add_signed(by).min(count.saturating_sub(1))
+}
+
+impl App {
+    pub fn new(Launch { problem, overrides, opener, paused }: Launch) -> Self {
+        let (dashboard, editor, overlays, tour_step, notice, jobs, request, size) = Default::default();
+        let picker = problem.is_none().then(Picker::default);
+        let mut app = Self {
+            dashboard,
+            picker,
+            editor,
+            overlays,
+            tour_step,
+            notice,
+            jobs,
+            request,
+            size,
+            opener,
+            paused,
+            quits_after_writing: false,
+        };
+        problem.into_iter().for_each(|problem| app.open(problem, overrides.clone(), |scene| scene));
+        app.ask_for_what_is_missing();
+        app
+    }
+
+    pub fn scopes(&self) -> Vec<Scope> {
+        let view = self.dashboard.as_ref().map(|dashboard| Scope::In(dashboard.scene.viewpoint.view));
+        let mut scopes = match (self.overlays.last(), view) {
+            (Some(Overlay::Prompt(_)), _) => return vec![Scope::Prompt],
+            (Some(Overlay::Menu(_)), _) => vec![Scope::Menu],
+            (Some(Overlay::Page(_)), _) => vec![Scope::Page],
+            _ if self.picker.is_some() => vec![Scope::Picker],
+            _ if self.editor.is_some() => vec![Scope::Editor],
+            (None, Some(view)) => {
+                self.tour_step.map(|_| Scope::Tour).into_iter().chain([view, Scope::Dashboard]).collect()
+            }
+            (None, None) => Vec::new(),
+        };
+        scopes.push(Scope::Anywhere);
+        scopes
+    }
+
+    pub fn press(&mut self, key: KeyEvent) {
+        // Windows also reports each key's release.
+        if key.kind == KeyEventKind::Release {
+            return;
+        }
+        self.notice = None;
+        // Control with Alt is how Windows reports AltGr.
+        match (key.modifiers - KeyModifiers::SHIFT, key.code) {
+            (KeyModifiers::CONTROL, KeyCode::Char('c')) => self.act(Action::Quit),
+            (KeyModifiers::CONTROL, KeyCode::Char('z')) => self.request = Some(Request::Suspend),
+            (KeyModifiers::CONTROL, KeyCode::Char('u')) => self.clear_prompt(),
+            (KeyModifiers::CONTROL, KeyCode::Char('h')) => self.dispatch(KeyCode::Backspace),
+            (KeyModifiers::CONTROL, KeyCode::Char('j')) => self.dispatch(KeyCode::Enter),
+            (KeyModifiers::CONTROL, _) => {}
+            // A slow link can deliver Esc and the next key together, which reads as Alt.
+            (KeyModifiers::ALT, code @ KeyCode::Char(_)) => {
+                [KeyCode::Esc, code].into_iter().for_each(|code| self.dispatch(code))
+            }
+            (_, code) => self.dispatch(code),
+        }
+        self.ask_for_what_is_missing();
+    }
+
+    fn dispatch(&mut self, code: KeyCode) {
+        let scopes = self.scopes();
+        let action = keymap::action(&scopes, code);
+        match (code, self.overlays.last_mut(), &mut self.editor) {
+            (KeyCode::Char(typed), Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push(typed)),
+            (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.typed.is_some() => {
+                editor.type_in(Some(typed))
+            }
+            _ => action.into_iter().for_each(|action| self.act(action)),
+        }
+    }
+
+    pub fn receive(&mut self, report: Report) {
+        let lane = report.lane;
+        match self.jobs.receive(report) {
+            Some(Ok(answer)) => self.take(answer),
+            Some(Err(error)) => self.fail(lane, error),
+            None => return,
+        }
+        self.ask_for_what_is_missing();
+    }
+
+    /// When the runs should next move on, if they are running.
+    pub fn next_tick(&self) -> Option<Instant> {
+        let is_watched = self.picker.is_none() && self.editor.is_none() && self.overlays.is_empty();
+        self.dashboard.as_ref().filter(|_| is_watched && !self.jobs.is_busy(Lane::Live))?.next_tick()
+    }
+
+    pub fn tick(&mut self, now: Instant) {
+        if let (Some(due), Some(dashboard)) = (self.next_tick(), &mut self.dashboard)
+            && due <= now
+        {
+            dashboard.tick(now);
+            self.ask_for_what_is_missing();
+        }
+    }
+
+    pub fn farewell(&self) -> Option<Farewell> {
+        let dashboard = self.dashboard.as_ref()?;
+        let (shown, mut scene) = (dashboard.shown.as_ref()?, dashboard.scene.clone());
+        scene.viewpoint.position = shown.position;
+        let outcomes = shown
+            .runs
+            .iter()
+            .map(|run| Outcome::so_far(&scene.loaded.problem, &run.plan, &run.record, run.status))
+            .collect();
+        Some(Farewell { scene: scene.so_far(), outcomes })
+    }
+
+    fn open(&mut self, problem: PathBuf, overrides: Overrides, adjust: impl FnOnce(Scene) -> Scene + Send + 'static) {
+        let opener = Arc::clone(&self.opener);
+        self.tour_step = None;
+        self.jobs.start(Lane::Load, move |reporter| {
+            let scene = adjust(opener(&problem, &overrides, reporter)?);
+            scene.check_fits_a_screen()?;
+            Ok(Answer::Opened(Box::new(scene)))
+        });
+    }
+
+    fn take(&mut self, answer: Answer) {
+        match (answer, &mut self.dashboard) {
+            (Answer::Opened(scene), _) => self.show_scene(*scene),
+            (Answer::Previewed(preview), _) => match (&mut self.picker, &mut self.editor) {
+                (Some(picker), _) => picker.preview = Some(Ok(*preview)),
+                (_, Some(editor)) => editor.take_preview(*preview),
+                _ => {}
+            },
+            (Answer::Rebuilt(loaded), _) => {
+                if let Some(editor) = &mut self.editor {
+                    editor.loaded = *loaded;
+                    if editor.accepts_when_built {
+                        self.accept_edit();
+                    }
+                }
+            }
+            (Answer::Written(path), _) => {
+                self.inform(format!("Wrote {}.", path.display()));
+                self.request = self.quits_after_writing.then_some(Request::Quit);
+            }
+            (Answer::Shown(shown), Some(dashboard)) => dashboard.take(shown),
+            (Answer::Pictured(picture), Some(dashboard)) => dashboard.studies.picture = Some(*picture),
+            (Answer::Cell(index, outcome), Some(dashboard)) => dashboard.studies.fill(index, outcome),
+            (Answer::Done, _) | (_, None) => {}
+        }
+    }
+
+    fn show_scene(&mut self, scene: Scene) {
+        let notes = &scene.loaded.notes;
+        self.notice = notes.first().map(|first| {
+            let more = if notes.len() > 1 { format!(" Press i for {} more.", notes.len() - 1) } else { String::new() };
+            Notice { text: format!("Note: {first}.{more}"), is_trouble: false }
+        });
+        let mut dashboard = Dashboard::new(scene);
+        // A saved scene opens as it was left.
+        dashboard.playing = !self.paused && !dashboard.scene.is_saved;
+        if let Some(step) = self.tour_step {
+            (dashboard.playing, dashboard.stop_at) = (true, tour::STEPS[step].stop_at);
+        }
+        [Lane::Preview, Lane::Geometry, Lane::Grid].into_iter().for_each(|lane| self.jobs.cancel(lane));
+        (self.dashboard, self.picker, self.editor, self.overlays) = (Some(dashboard), None, None, Vec::new());
+    }
+
+    fn fail(&mut self, lane: Lane, error: Error) {
+        match (lane, &mut self.picker, &mut self.editor) {
+            (Lane::Load, None, _) if self.dashboard.is_none() => self.request = Some(Request::Fail(error)),
+            (Lane::Load, ..) => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
+            (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
+            (Lane::Preview, _, Some(editor)) => editor.refuse(&error),
+            _ => {
+                self.quits_after_writing = false;
+                self.complain(error.to_string());
+            }
+        }
+    }
+
+    /// Compares what the screen needs with what was last asked for, and starts jobs for the difference.
+    fn ask_for_what_is_missing(&mut self) {
+        if let Some(picker) = &mut self.picker {
+            picker.ask(&mut self.jobs, &self.opener);
+        } else if let Some(editor) = &mut self.editor {
+            editor.ask(&mut self.jobs);
+        }
+        self.dashboard.iter_mut().for_each(|dashboard| dashboard.ask(&mut self.jobs));
+    }
+
+    fn inform(&mut self, text: String) {
+        self.notice = Some(Notice { text, is_trouble: false });
+    }
+
+    fn complain(&mut self, text: String) {
+        self.notice = Some(Notice { text, is_trouble: true });
+    }
+}

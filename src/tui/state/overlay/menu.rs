@@ -1,0 +1,119 @@
+//! Menus, filled from the lists of rules, starts and exports.
+
+use std::path::PathBuf;
+
+use crate::lab::sweep::Vary;
+use crate::report::export::Export;
+use crate::solver::method::Method;
+use crate::solver::parameter::Parameter;
+use crate::solver::rules::{RULES, RuleInfo};
+use crate::solver::start::Start;
+
+#[derive(Clone)]
+pub enum Choice {
+    SwitchRule(&'static RuleInfo),
+    StartWith(&'static RuleInfo),
+    Rerun(Start),
+    AddFrom(Start),
+    Add(Method),
+    Export(Export),
+    Replace(Export, PathBuf),
+    /// The axis, and its parameter or none.
+    Vary(usize, Option<&'static Parameter>),
+    Nothing,
+}
+
+pub struct Menu {
+    pub title: String,
+    pub items: Vec<MenuItem>,
+    pub cursor: usize,
+}
+
+pub struct MenuItem {
+    pub label: &'static str,
+    pub aside: String,
+    /// Shown while the cursor is on the item.
+    pub detail: String,
+    pub choice: Choice,
+}
+
+fn origin(from_paper: bool) -> &'static str {
+    if from_paper { "" } else { " Not from the paper." }
+}
+
+impl Menu {
+    pub fn rules(title: &str, current: Option<&RuleInfo>, choice: impl Fn(&'static RuleInfo) -> Choice) -> Self {
+        let item = |&rule: &&'static RuleInfo| MenuItem {
+            label: rule.name,
+            aside: rule.formula.into(),
+            detail: format!("{}{}", rule.summary, origin(rule.from_paper)),
+            choice: choice(rule),
+        };
+        Self {
+            title: title.into(),
+            items: RULES.iter().map(item).collect(),
+            cursor: RULES.iter().position(|rule| Some(*rule) == current).unwrap_or(0),
+        }
+    }
+
+    pub fn starts(title: &str, current: Start, choice: impl Fn(Start) -> Choice) -> Self {
+        let item = |start: Start| MenuItem {
+            label: start.name(),
+            aside: start.formula().into(),
+            detail: format!("{}{}", start.summary(), origin(start.is_from_paper())),
+            choice: choice(start),
+        };
+        Self {
+            title: title.into(),
+            items: Start::ALL.map(item).into(),
+            cursor: Start::ALL.iter().position(|start| *start == current).unwrap_or(0),
+        }
+    }
+
+    pub fn exports() -> Self {
+        let item = |export: Export| MenuItem {
+            label: export.name(),
+            aside: format!("NAME{}", export.suffix()),
+            detail: export.summary().into(),
+            choice: Choice::Export(export),
+        };
+        Self { title: "Write".into(), items: Export::ALL.map(item).into(), cursor: 0 }
+    }
+
+    pub fn replace(export: Export, path: PathBuf) -> Self {
+        let item = |label, aside: &str, choice| MenuItem {
+            label,
+            aside: aside.into(),
+            detail: format!("{} already exists.", path.display()),
+            choice,
+        };
+        let items = vec![
+            item("keep it", "and choose another name", Choice::Nothing),
+            item("replace it", "what it holds is lost", Choice::Replace(export, path.clone())),
+        ];
+        Self { title: "Replace the file?".into(), items, cursor: 0 }
+    }
+
+    /// The method's parameters, less the one on the other axis.
+    pub fn parameters(axis: usize, method: &Method, varied: &[Vary]) -> Self {
+        let on_axis = |axis: usize| varied.get(axis).map(|vary| vary.parameter.name);
+        let item = |parameter: &'static Parameter| MenuItem {
+            label: parameter.name,
+            aside: parameter.meaning.into(),
+            detail: format!("It is {}.", parameter.range.describe()),
+            choice: Choice::Vary(axis, Some(parameter)),
+        };
+        let mut items: Vec<MenuItem> =
+            method.parameters().filter(|parameter| Some(parameter.name) != on_axis(1 - axis)).map(item).collect();
+        if axis == 1 {
+            items.push(MenuItem {
+                label: "nothing",
+                aside: "a curve, not a map".into(),
+                detail: String::new(),
+                choice: Choice::Vary(axis, None),
+            });
+        }
+        let cursor = items.iter().position(|item| Some(item.label) == on_axis(axis)).unwrap_or(0);
+        Self { title: if axis == 0 { "Vary across" } else { "Vary up" }.into(), items, cursor }
+    }
+}

@@ -1,0 +1,108 @@
+//! Pages to read: the help with its glossary, the problem's notes, and errors.
+
+use crate::base::error::Error;
+use crate::base::number::{exact, short};
+use crate::lab::scene::{Scene, View};
+use crate::report::labels;
+use crate::tui::keymap::{self, Scope};
+
+pub struct Page {
+    pub title: String,
+    pub blocks: Vec<Block>,
+    pub scroll: usize,
+}
+
+pub enum Block {
+    Heading(String),
+    Text(String),
+    /// Terms with their meanings, in two columns if they are short.
+    Terms(Vec<Term>),
+}
+
+pub struct Term {
+    pub name: String,
+    pub meaning: String,
+}
+
+const GLOSSARY: &[[&str; 2]] = &[
+    ["λ", "The prices, or multipliers: one for each row of the coupling Ay = b. λ* is the best."],
+    ["yᵢ", "Agent i's answer to its price (Aᵀλ)ᵢ. y* is its part of the optimum."],
+    ["m n", "The number of agents, and of variables for each."],
+    ["g(λ)", "The dual function: a lower bound on the best cost, which the server climbs."],
+    ["p*", "The best cost, from a central solve. The dual gap is p* − g(λ), and tol is the gap at which a run stops."],
+    ["s", "Ay − b: how far the agents are from agreeing. It is −∇g, and ‖s‖ is the residual."],
+    ["γ", "The step in λ ← λ − γs. A rule picks γⱼ for its j-th step; Δλ and Δs are the last changes."],
+    ["L", "The largest curvature of g. A constant step below 2/L is safe."],
+    ["ȳ s̄", "A corner of the agents' boxes, and s at that corner."],
+    [
+        "flag",
+        "0 while an agent answers with its corner ȳᵢ, else 1. Bold 0 and 1 were sent; small ₀ and ₁ are only shown; ~ is a group with both.",
+    ],
+    ["region", "Where all flags are 0, so that the gradient is fixed. FGOR is short for fixed gradient over rays."],
+    [
+        "α α*",
+        "The place along the ray λ = α·s̄, and where the ray leaves the region. Off the ray, α is that of its nearest point.",
+    ],
+    ["k", "The iteration. k₀ counts the steps along the ray, and k* is the first k within the tolerance."],
+    ["margin", "How far an agent's price can move before it leaves its corner. It is negative once it has."],
+    [
+        "f* V ν",
+        "The conjugate f*(ν) = max ν·y − f(y), and the set V of the gradients of f. R(Aᵀ) holds the prices ν = Aᵀλ.",
+    ],
+    [
+        "A B …",
+        "Each run's letter, at the head of its curve. ○ marks its exit, ◇ a switch, and a faint curve what lies ahead.",
+    ],
+];
+
+fn terms<'a>(pairs: impl IntoIterator<Item = [&'a str; 2]>) -> Block {
+    Block::Terms(pairs.into_iter().map(|[name, meaning]| Term { name: name.into(), meaning: meaning.into() }).collect())
+}
+
+fn keys(scopes: &[Scope]) -> Block {
+    terms(
+        scopes
+            .iter()
+            .flat_map(|&scope| keymap::of(scope))
+            .filter(|binding| !binding.help.is_empty())
+            .map(|binding| [binding.label, binding.help]),
+    )
+}
+
+impl Page {
+    pub fn help() -> Self {
+        let mut blocks = vec![Block::Heading("Keys".into()), keys(&[Scope::Dashboard, Scope::Anywhere])];
+        blocks.extend([Block::Heading("Symbols".into()), terms(GLOSSARY.iter().copied())]);
+        let views = View::ALL[1..].iter().map(|&view| (format!("In {}", view.name()), Scope::In(view)));
+        for (heading, scope) in
+            views.chain([("In the editor".into(), Scope::Editor), ("On the tour".into(), Scope::Tour)])
+        {
+            blocks.extend([Block::Heading(heading), keys(&[scope])]);
+        }
+        Self { title: "Help".into(), blocks, scroll: 0 }
+    }
+
+    pub fn about(scene: &Scene) -> Self {
+        let (loaded, problem) = (&scene.loaded, &scene.loaded.problem);
+        let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
+        let (optimum, lipschitz, entry) =
+            (short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry()));
+        let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
+        let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
+        let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
+        if !loaded.notes.is_empty() {
+            blocks.extend([
+                Block::Heading("Notes".into()),
+                Block::Text(loaded.notes.iter().map(|note| format!("• {note}\n")).collect()),
+            ]);
+        }
+        let numbers = [["p*", &optimum], ["L", &lipschitz], ["α*", &entry], ["tolerance", &tolerance], ["wire", &wire]];
+        blocks.extend([Block::Heading("Numbers".into()), terms(numbers), Block::Heading("Runs".into())]);
+        blocks.extend(scene.entries.iter().map(|entry| Block::Text(entry.plan.resolved(problem).to_string())));
+        Self { title: loaded.recipe.name.clone(), blocks, scroll: 0 }
+    }
+
+    pub fn trouble(title: &str, error: &Error) -> Self {
+        Self { title: title.into(), blocks: vec![Block::Text(error.to_string())], scroll: 0 }
+    }
+}

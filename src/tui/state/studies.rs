@@ -1,0 +1,200 @@
+//! What the Agents, Geometry, Compare and Sweep views look at, and the work behind them.
+
+use std::sync::Arc;
+
+use super::dashboard::Dashboard;
+use super::{Answer, moved};
+use crate::base::error::Result;
+use crate::lab::geometry::conjugate::Conjugate;
+use crate::lab::geometry::landscape::Landscape;
+use crate::lab::outcome::Outcome;
+use crate::lab::scene::{Scene, View};
+use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
+use crate::lab::{batch, compare};
+use crate::problem::Problem;
+use crate::solver::method::Method;
+use crate::solver::parameter::Parameter;
+use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
+use crate::solver::rules::PRECONDITION;
+use crate::solver::start::Start;
+use crate::tui::jobs::{Jobs, Lane};
+use crate::tui::keymap::Action;
+
+const MOST_ZOOM: i32 = 16;
+pub const VARIABLES_TO_A_PAGE: usize = 4;
+
+pub struct Picture {
+    pub landscape: Landscape,
+    pub conjugate: Option<Conjugate>,
+}
+
+struct PictureQuestion {
+    problem: Arc<Problem>,
+    methods: Vec<Method>,
+    zoom: i32,
+}
+
+/// The runs of Compare or of a sweep, which fill in as they finish.
+pub struct Grid {
+    problem: Arc<Problem>,
+    settings: Settings,
+    /// `None` for Compare.
+    pub sweep: Option<Sweep>,
+    pub plans: Arc<[Plan]>,
+    pub outcomes: Vec<Option<Outcome>>,
+    pub cursor: usize,
+}
+
+#[derive(Default)]
+pub struct Studies {
+    pub agent: usize,
+    pub first_variable: usize,
+    pub zoom: i32,
+    pub picture: Option<Picture>,
+    pictured: Option<PictureQuestion>,
+    pub grid: Option<Grid>,
+}
+
+impl Grid {
+    pub fn columns(&self) -> usize {
+        self.sweep.as_ref().map_or(Start::ALL.len(), |sweep| sweep.axes[0].values.len())
+    }
+}
+
+impl Studies {
+    pub(super) fn ask(&mut self, scene: &Scene, varied: &[Vary], jobs: &mut Jobs) {
+        let problem = &scene.loaded.problem;
+        if self.pictured.take_if(|asked| !Arc::ptr_eq(&asked.problem, problem)).is_some() {
+            self.picture = None;
+            jobs.cancel(Lane::Geometry);
+        }
+        if self.grid.take_if(|grid| !Arc::ptr_eq(&grid.problem, problem) || grid.settings != scene.settings).is_some() {
+            jobs.cancel(Lane::Grid);
+        }
+        self.agent = self.agent.min(problem.agent_count() - 1);
+        let method = scene.entries[scene.viewpoint.focus].plan.method_at(scene.viewpoint.position);
+        match scene.viewpoint.view {
+            View::Geometry => self.ask_for_picture(scene, jobs),
+            View::Compare => self.ask_for_grid(scene, compare::plans(method), None, jobs),
+            View::Sweep => {
+                let unvaried = varied.iter().fold(method.clone(), |method, vary| method.without(vary.parameter));
+                if let Ok(sweep) = Sweep::new(unvaried, varied, DEFAULT_POINTS)
+                    && self.grid.as_ref().is_none_or(|grid| grid.sweep.as_ref() != Some(&sweep))
+                {
+                    self.ask_for_grid(scene, sweep.plans(), Some(sweep), jobs);
+                }
+            }
+            View::Live | View::Agents => {}
+        }
+    }
+
+    fn ask_for_picture(&mut self, scene: &Scene, jobs: &mut Jobs) {
+        let (problem, zoom) = (Arc::clone(&scene.loaded.problem), self.zoom);
+        let methods: Vec<Method> = scene.entries.iter().map(|entry| entry.plan.first.clone()).collect();
+        if self.pictured.as_ref().is_none_or(|asked| asked.methods != methods || asked.zoom != zoom) {
+            self.pictured = Some(PictureQuestion { problem: Arc::clone(&problem), methods: methods.clone(), zoom });
+            jobs.start(Lane::Geometry, move |reporter| {
+                let landscape = Landscape::new(&problem, &methods, 2f64.powi(zoom), reporter)?;
+                Ok(Answer::Pictured(Box::new(Picture { landscape, conjugate: Conjugate::new(&problem, reporter)? })))
+            });
+        }
+    }
+
+    fn ask_for_grid(&mut self, scene: &Scene, plans: Vec<Plan>, sweep: Option<Sweep>, jobs: &mut Jobs) {
+        if self.grid.as_ref().is_some_and(|grid| grid.sweep == sweep && *grid.plans == *plans) {
+            return;
+        }
+        let (problem, settings, plans) =
+            (Arc::clone(&scene.loaded.problem), scene.settings, Arc::<[Plan]>::from(plans));
+        let own = scene.entries[scene.viewpoint.focus].plan.first.name();
+        let cursor = if sweep.is_some() {
+            plans.len() / 2
+        } else {
+            plans.iter().position(|plan| plan.name() == own).unwrap_or(0)
+        };
+        self.grid = Some(Grid {
+            problem: Arc::clone(&problem),
+            settings,
+            sweep,
+            plans: Arc::clone(&plans),
+            outcomes: vec![None; plans.len()],
+            cursor,
+        });
+        jobs.start(Lane::Grid, move |reporter| {
+            batch::each(plans.len(), batch::workers_for(&problem), reporter, |index, watcher| {
+                Outcome::of(&problem, &plans[index], settings, watcher)
+                    .map(|outcome| reporter.share(Answer::Cell(index, outcome)))
+            });
+            Ok(Answer::Done)
+        });
+    }
+
+    pub(super) fn fill(&mut self, index: usize, outcome: Outcome) {
+        if let Some(cell) = self.grid.as_mut().and_then(|grid| grid.outcomes.get_mut(index)) {
+            *cell = Some(outcome);
+        }
+    }
+
+    pub(super) fn navigate(&mut self, action: Action, scene: &Scene) {
+        let agents = &scene.loaded.problem.primal.agents;
+        match (action, scene.viewpoint.view, &mut self.grid) {
+            (Action::Zoom(by), ..) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
+            (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
+            (Action::Page(by), ..) => {
+                self.first_variable =
+                    moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size())
+            }
+            (Action::Vertical(_) | Action::Sideways(_), view, Some(grid)) => {
+                let (columns, rows) = (grid.columns(), grid.plans.len() / grid.columns());
+                let (column, row) = (grid.cursor % columns, grid.cursor / columns);
+                grid.cursor = match action {
+                    Action::Sideways(by) => row * columns + moved(column, by, columns),
+                    // A map's rows count from the bottom.
+                    Action::Vertical(by) => {
+                        moved(row, if view == View::Sweep { -by } else { by }, rows) * columns + column
+                    }
+                    _ => grid.cursor,
+                };
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Dashboard {
+    /// The user's ranges that the focused method has, or else a range round its main parameter.
+    pub fn varied(&self) -> Vec<Vary> {
+        let method = self.focused_method();
+        let chosen: Vec<Vary> =
+            self.scene.viewpoint.vary.iter().filter_map(|text| Vary::parse(text, method).ok()).collect();
+        let main = method.rule.parameters.first().or(method.start.parameters().first()).unwrap_or(&PRECONDITION);
+        if Sweep::new(method.clone(), &chosen, 2).is_ok() {
+            chosen
+        } else {
+            vec![Vary::around(main, method, &self.scene.loaded.problem)]
+        }
+    }
+
+    pub(super) fn range_for(&self, parameter: &'static Parameter) -> Vary {
+        let chosen = self.varied().into_iter().find(|vary| vary.parameter.name == parameter.name);
+        chosen.unwrap_or_else(|| Vary::around(parameter, self.focused_method(), &self.scene.loaded.problem))
+    }
+
+    /// Sets one axis' range, and starts the sweep afresh even if it had been stopped.
+    pub(super) fn vary(&mut self, axis: usize, range: &str) -> Result<()> {
+        let mut varied = self.varied();
+        let vary = Vary::parse(range, self.focused_method())?;
+        match varied.get_mut(axis) {
+            Some(place) => *place = vary,
+            None => varied.push(vary),
+        }
+        Sweep::new(self.focused_method().clone(), &varied, DEFAULT_POINTS)?;
+        (self.scene.viewpoint.vary, self.studies.grid) = (varied.iter().map(Vary::to_string).collect(), None);
+        Ok(())
+    }
+
+    pub(super) fn vary_one_only(&mut self) {
+        self.scene.viewpoint.vary.truncate(1);
+    }
+}

@@ -1,0 +1,241 @@
+//! The Agents view: this round's messages, every agent, and one agent's variables.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
+
+use super::Stage;
+use crate::base::number::{bits, counted, grouped, short};
+use crate::base::vector::{norm, squared_distance};
+use crate::problem::agent::Agent;
+use crate::problem::ray::corner_margin;
+use crate::solver::ledger::Round;
+use crate::tui::draw::columns::{Columns, number, words};
+use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
+use crate::tui::draw::theme::Theme;
+
+/// One variable of one agent.
+#[derive(Clone, Copy)]
+struct Variable {
+    value: f64,
+    price: f64,
+    corner: f64,
+    optimum: f64,
+    lower: f64,
+    upper: f64,
+}
+
+impl Variable {
+    fn of(stage: Stage<'_>, agent: usize, own: usize) -> Self {
+        let (problem, run) = (stage.problem, stage.focused);
+        let (index, Agent { lower, upper, .. }) = (problem.primal.offsets[agent] + own, &problem.primal.agents[agent]);
+        Self {
+            value: run.answers[index],
+            price: run.prices[index],
+            corner: problem.corner[index],
+            optimum: problem.optimum.point[index],
+            lower: lower[own],
+            upper: upper[own],
+        }
+    }
+
+    /// The bound that holds it, and a symbol for that.
+    fn held(self) -> (&'static str, &'static str) {
+        match self.value {
+            value if value == self.upper => ("upper", "▲"),
+            value if value == self.lower => ("lower", "▼"),
+            _ => ("", "·"),
+        }
+    }
+
+    /// Its interval, with ȳ at one end.
+    fn gauge(self, width: usize, theme: &Theme, own: Style) -> Vec<Span<'static>> {
+        let last = width.max(2) - 1;
+        let place = |value: f64| {
+            (((value - self.lower) / (self.upper - self.lower)).clamp(0.0, 1.0) * last as f64).round() as usize
+        };
+        let mut cells = vec![styled("─", theme.rule); last + 1];
+        (cells[0], cells[last]) = (styled("├", theme.rule), styled("┤", theme.rule));
+        cells[place(self.corner)] = styled("■", theme.good);
+        cells[place(self.optimum)] = plain("◆");
+        cells[place(self.value)] = styled("●", own.bold());
+        cells
+    }
+}
+
+pub fn draw(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+    let (theme, agents) = (painter.theme, &stage.problem.primal.agents);
+    let mut inside = painter.panel(area, "This round");
+    let rows = if inside.height >= 9 { 2 } else { 0 };
+    messages(painter, padded(take_top(&mut inside, rows), 1), stage);
+    painter.write_right(
+        padded(area, 1),
+        &[plain(format!(" {} ", bits(stage.focused.tariff.cost(stage.focused.next_round)))).bold()],
+    );
+    if rows > 0 {
+        painter.divider(&mut inside, &counted(agents.len(), "agent"));
+    }
+    let (chosen, room) = (stage.dashboard.studies.agent, usize::from(inside.height));
+    if stage.problem.primal.variable_count() == agents.len() {
+        scalar_agents(painter, padded(inside, 1), stage);
+    } else {
+        let rows = (agents.len() + 1).min(room.saturating_sub(agents[chosen].size() + 2).max(room / 2));
+        vector_agents(painter, padded(take_top(&mut inside, rows), 1), stage);
+        variables(painter, inside, stage, chosen);
+    }
+    let answer = styled("●", theme.run(stage.focused.slot).bold());
+    painter.legend(
+        area,
+        &[
+            (answer, "answer y"),
+            (styled("■", theme.good), "corner ȳ"),
+            (plain("◆"), "optimum y*"),
+            (plain("▲▼"), "held by its upper or lower bound"),
+        ],
+    );
+}
+
+fn messages(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+    let (tariff, round) = (stage.focused.tariff, stage.focused.next_round);
+    let (up, down) = match round {
+        Round::Walk => ("each sends its flag".into(), "one bit: walk on".into()),
+        Round::Jump => ("each sends its own α*".into(), "the largest α*".into()),
+        Round::Rule { exit, values } => (
+            format!(
+                "each sends {}its answer y{}",
+                if exit { "its flag, then " } else { "" },
+                if values { " and its cost" } else { "" }
+            ),
+            format!(
+                "{}the new λ, {}",
+                if exit { "stop walking, then " } else { "" },
+                counted(tariff.multipliers as usize, "number")
+            ),
+        ),
+    };
+    let sent_down = tariff.sent_by_server(round);
+    for (row, (way, what, cost)) in
+        [("agents → server  ", up, tariff.cost(round) - sent_down), ("server → agents  ", down, sent_down)]
+            .into_iter()
+            .enumerate()
+    {
+        let rest = painter.write_right(line_of(area, row), &[plain(bits(cost))]);
+        painter.write(rest, &[styled(way, painter.theme.faint), plain(what)]);
+    }
+}
+
+/// The agents that fit, each with its row.
+fn listed(area: Rect, stage: Stage<'_>) -> impl Iterator<Item = (usize, Rect)> {
+    let (count, room) = (stage.problem.agent_count(), usize::from(area.height).saturating_sub(1));
+    (scrolled_to(stage.dashboard.studies.agent, count, room)..count)
+        .take(room)
+        .zip((1..).map(move |row| line_of(area, row)))
+}
+
+/// Its name, flag and margin, and the bits that it sends and receives.
+fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 5] {
+    let (problem, run, span) = (stage.problem, stage.focused, stage.problem.primal.span(agent));
+    let margin = corner_margin(&problem.primal.agents[agent], &problem.corner[span.clone()], &run.prices[span.clone()]);
+    let name = grouped(agent as u64 + 1);
+    [
+        if agent == stage.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
+        if run.flags[agent] {
+            styled(" 1 ", theme.warning.bold().reversed())
+        } else {
+            styled(" 0 ", theme.good.bold().reversed())
+        },
+        plain(if margin.is_finite() { short(margin, 3) } else { "–".into() }),
+        plain(bits(run.tariff.sent_by_agent(run.next_round, span.len() as u64))),
+        plain(bits(run.tariff.sent_by_server(run.next_round))),
+    ]
+    .map(|cell| vec![cell])
+}
+
+fn name_width(stage: Stage<'_>) -> usize {
+    grouped(stage.problem.agent_count() as u64).len().max(3) + 2
+}
+
+fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+    let theme = painter.theme;
+    let columns = [
+        number("agent", name_width(stage), 0),
+        number("flag", 4, 0),
+        words("its box", 12, 50),
+        number("y", 7, 1),
+        number("held", 5, 6),
+        number("price", 7, 2),
+        number("margin", 7, 3),
+        number("sends", 8, 4),
+        number("receives", 9, 5),
+    ];
+    let columns = Columns::fit(columns, area.width);
+    columns.header(painter, area);
+    for (agent, row) in listed(area, stage) {
+        let ([name, flag, margin, sends, receives], variable) =
+            (facts(stage, agent, theme), Variable::of(stage, agent, 0));
+        let gauge = variable.gauge(columns.width(2), theme, theme.run(stage.focused.slot));
+        let [value, held, price] = [short(variable.value, 4), variable.held().0.into(), short(variable.price, 4)]
+            .map(|text| vec![plain(text)]);
+        columns.row(painter, row, [name, flag, gauge, value, held, price, margin, sends, receives]);
+    }
+}
+
+fn vector_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+    let theme = painter.theme;
+    let columns = [
+        number("agent", name_width(stage), 0),
+        number("flag", 4, 0),
+        words("held", 12, 28),
+        number("‖y − y*‖", 9, 4),
+        number("‖price‖", 8, 5),
+        number("margin", 8, 1),
+        number("sends", 9, 2),
+        number("receives", 9, 3),
+    ];
+    let columns = Columns::fit(columns, area.width);
+    columns.header(painter, area);
+    for (agent, row) in listed(area, stage) {
+        let ([name, flag, margin, sends, receives], span) =
+            (facts(stage, agent, theme), stage.problem.primal.span(agent));
+        let symbol = |variable: Variable| {
+            styled(variable.held().1, if variable.value == variable.corner { theme.good } else { Style::new() })
+        };
+        let held = (0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(stage, agent, own))).collect();
+        let distance =
+            squared_distance(&stage.focused.answers[span.clone()], &stage.problem.optimum.point[span.clone()]).sqrt();
+        let [distance, price] = [distance, norm(&stage.focused.prices[span])].map(|value| vec![plain(short(value, 3))]);
+        columns.row(painter, row, [name, flag, held, distance, price, margin, sends, receives]);
+    }
+}
+
+fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agent: usize) {
+    let (theme, size) = (painter.theme, stage.problem.primal.agents[agent].size());
+    let rule = painter.divider(&mut inside, &format!("Agent {}", agent + 1));
+    let (area, room) = (padded(inside, 1), usize::from(inside.height).saturating_sub(1));
+    let first = stage.dashboard.studies.first_variable.min(size.saturating_sub(room));
+    if room < size {
+        painter.aside(rule, &[&format!("{} to {} of {size} · pgdn for more", first + 1, first + room)]);
+    }
+    let columns = [
+        number("var", 5, 0),
+        words("its box", 12, 60),
+        number("y", 9, 0),
+        number("ȳ", 7, 3),
+        number("y*", 9, 2),
+        number("held", 5, 4),
+        number("price", 9, 1),
+    ];
+    let columns = Columns::fit(columns, area.width);
+    columns.header(painter, area);
+    for (row, own) in (first..size).take(room).enumerate() {
+        let variable = Variable::of(stage, agent, own);
+        let [value, corner, optimum, price] = [variable.value, variable.corner, variable.optimum, variable.price]
+            .map(|value| vec![plain(short(value, 4))]);
+        let gauge = variable.gauge(columns.width(1), theme, theme.run(stage.focused.slot));
+        columns.row(
+            painter,
+            line_of(area, row + 1),
+            [vec![plain((own + 1).to_string())], gauge, value, corner, optimum, vec![plain(variable.held().0)], price],
+        );
+    }
+}

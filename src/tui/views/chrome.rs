@@ -1,0 +1,121 @@
+//! What surrounds a view: the header, the tabs, the sentence, the tour's box and the footer.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
+
+use crate::base::number::{counted, grouped};
+use crate::lab::scene::View;
+use crate::report::labels;
+use crate::solver::wire::Wire;
+use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right};
+use crate::tui::jobs::Lane;
+use crate::tui::keymap::{self, Binding, Scope};
+use crate::tui::state::dashboard::{Dashboard, UNLIMITED};
+use crate::tui::state::{App, Notice, tour};
+
+pub fn brand(painter: &mut Painter<'_>, row: Rect) -> Rect {
+    painter.write(row, &[styled(" fgor ", painter.theme.accent.bold().reversed()), plain(" ")])
+}
+
+pub fn header(painter: &mut Painter<'_>, row: Rect, dashboard: &Dashboard) {
+    let (theme, scene) = (painter.theme, &dashboard.scene);
+    let state = match () {
+        () if dashboard.has_ended() => plain("finished").bold(),
+        () if dashboard.playing => styled(" running", theme.good.bold()),
+        () => styled("  paused", theme.warning.bold()),
+    };
+    let speed = if dashboard.speed() == UNLIMITED {
+        "unlimited".into()
+    } else {
+        format!("{}/s", counted(dashboard.speed() as usize, "step"))
+    };
+    let position = dashboard.shown.as_ref().map_or(0, |shown| shown.position);
+    let status = [
+        styled("  k ", theme.faint),
+        plain(grouped(position)).bold(),
+        plain("  "),
+        state,
+        styled(format!("  {speed} "), theme.faint),
+    ];
+    let rest = painter.write_right(row, &status[..if row.width < 60 { 4 } else { 5 }]);
+    let rest = brand(painter, rest);
+    let mut rest = painter.write(rest, &[plain(&scene.loaded.recipe.name).bold()]);
+    let wire = (scene.settings.wire != Wire::F64).then(|| scene.settings.wire.to_string());
+    for fact in wire.iter().map(String::as_str).chain(labels::shape(&scene.loaded.problem).split(" · ")) {
+        let words = [styled(format!(" · {fact}"), theme.faint)];
+        if painter.width(&words) <= rest.width.into() {
+            rest = painter.write(rest, &words);
+        }
+    }
+}
+
+pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
+    let (theme, scene) = (painter.theme, &dashboard.scene);
+    for (index, view) in View::ALL.into_iter().enumerate() {
+        let tab = format!(" {} {} ", index + 1, view.name());
+        row = painter.write(
+            row,
+            &[
+                styled(tab, if view == scene.viewpoint.view { Style::new().bold().reversed() } else { theme.faint }),
+                plain(" "),
+            ],
+        );
+    }
+    let notes = scene.loaded.notes.len();
+    let about = [
+        styled("i ", theme.accent.bold()),
+        if notes > 0 { styled(counted(notes, "note"), theme.warning) } else { styled("about", theme.faint) },
+        plain(" "),
+    ];
+    let titled =
+        [styled(format!("{}   ", scene.loaded.heading.title), theme.faint)].into_iter().chain(about.clone()).collect();
+    painter.write_what_fits(row, &[titled, about.into()]);
+}
+
+fn notice_style(painter: &Painter<'_>, notice: &Notice) -> Style {
+    if notice.is_trouble { painter.theme.bad.bold() } else { painter.theme.accent }
+}
+
+pub fn sentence(painter: &mut Painter<'_>, mut area: Rect, sentence: &str, notice: Option<&Notice>) {
+    match notice {
+        Some(notice) => painter.paragraph(&mut area, &notice.text, notice_style(painter, notice)),
+        None => painter.paragraph(&mut area, sentence, Style::new()),
+    }
+}
+
+/// Cuts its box off the bottom of the area.
+pub fn tour(painter: &mut Painter<'_>, area: &mut Rect, step: usize, notice: Option<&Notice>) {
+    let tour::Step { title, text, .. } = tour::STEPS[step];
+    let rows = painter.lines(text, area.width.saturating_sub(4)).len();
+    let panel = take_bottom(area, (rows + 2).min(usize::from(area.height * 2 / 3)));
+    let inside = painter.panel(panel, &format!("{} of {}: {title}", step + 1, tour::STEPS.len()));
+    sentence(painter, padded(inside, 1), text, notice);
+}
+
+pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
+    let theme = painter.theme;
+    let hint = |binding: &Binding| -> [Span<'static>; 2] {
+        [styled(binding.label, theme.accent.bold()), styled(format!(" {}", binding.hint), theme.faint)]
+    };
+    let (mut row, scopes) = (row, app.scopes());
+    let (anywhere, own): (Vec<_>, Vec<_>) =
+        keymap::hints(&scopes).partition(|binding| binding.scope == Scope::Anywhere);
+    for binding in anywhere.iter().rev() {
+        row = painter.write_right(row, &hint(binding));
+        take_right(&mut row, 2);
+    }
+    let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Preview, Lane::Geometry];
+    let is_shown_in_the_body = app.dashboard.is_none() && app.picker.is_none();
+    if let Some(progress) = lanes.into_iter().find_map(|lane| app.jobs.progress(lane)).filter(|_| !is_shown_in_the_body)
+    {
+        row = painter.write_right(row, &painter.progress(progress));
+    }
+    for binding in own {
+        if painter.width(&hint(binding)) > row.width.into() {
+            break;
+        }
+        row = painter.write(row, &hint(binding));
+        crate::tui::draw::painter::take_left(&mut row, 2);
+    }
+}

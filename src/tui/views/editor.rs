@@ -1,0 +1,97 @@
+//! The editor: the fields beside the whole curve that they give.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+
+use super::gap::{self, Trace};
+use super::narrative;
+use crate::base::number::{grouped, short};
+use crate::solver::advice;
+use crate::solver::parameter::Range;
+use crate::tui::draw::painter::{
+    Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
+};
+use crate::tui::state::dashboard::Dashboard;
+use crate::tui::state::editor::{Editor, Field};
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboard: &Dashboard) {
+    let rows = usize::from(area.height / 4).clamp(1, 5);
+    remarks(painter, padded(take_bottom(&mut area, rows), 1), editor);
+    let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
+    fields(painter, take_right(&mut area, width), editor, dashboard);
+    let (Some(before), Some(preview), slot) = (&editor.before, &editor.after, dashboard.focused().slot) else { return };
+    let mut results = padded(take_bottom(&mut area, 2), 1);
+    let traces: Vec<Trace<'_>> = [Trace::whole(before, None)]
+        .into_iter()
+        .chain(preview.runs.iter().map(|run| Trace::whole(run, Some(slot))))
+        .collect();
+    gap::draw(painter, area, &traces, preview.tolerance, dashboard.scene.viewpoint.measure);
+    for after in &preview.runs {
+        painter.write(
+            take_top(&mut results, 1),
+            &[styled(format!("now  {}", narrative::outcome(&after.outcome)), painter.theme.run(slot).bold())],
+        );
+    }
+    painter.write(results, &[styled(format!("was  {}", narrative::outcome(&before.outcome)), painter.theme.faint)]);
+}
+
+fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Dashboard) {
+    let theme = painter.theme;
+    let mut inside = padded(painter.panel(area, &format!("Edit {}", editor.method.name())), 1);
+    let scope = match editor.takes_over_here() {
+        true if dashboard.is_rewound() => format!("branches at k = {}", grouped(editor.position)),
+        true => format!("takes over at k = {}", grouped(editor.position)),
+        false => "changes the whole run".into(),
+    };
+    painter.legend(area, &[(styled("tab", theme.accent.bold()), &scope)]);
+    let (starts, method) = (editor.method.start.parameters().len(), editor.method.parameters().count());
+    let group = |index: usize| {
+        if index < starts {
+            "start"
+        } else if index < method {
+            "rule"
+        } else {
+            "problem"
+        }
+    };
+    let first = scrolled_to(editor.cursor, editor.fields.len(), inside.height.into());
+    let has_gaps = usize::from(inside.height) >= editor.fields.len() + 2;
+    for (index, &field) in editor.fields.iter().enumerate().skip(first) {
+        let opens_group = index == first || group(index) != group(index - 1);
+        take_top(&mut inside, usize::from(has_gaps && opens_group && index > 0));
+        let mut row = take_top(&mut inside, 1);
+        painter.write(take_left(&mut row, 8), &[styled(if opens_group { group(index) } else { "" }, theme.faint)]);
+        let style = if editor.is_changed(field) { theme.accent.bold() } else { Style::new() };
+        let value = match (&editor.typed, index == editor.cursor) {
+            (Some(typed), true) => {
+                styled(format!(" {typed}▏"), if editor.complaint.is_some() { theme.bad } else { style }).reversed()
+            }
+            (None, true) => styled(format!("‹{}›", spelled(editor, field)), style).reversed(),
+            _ => styled(format!("{} ", spelled(editor, field)), style),
+        };
+        let rest = painter.write_right(row, &[value]);
+        painter.write(rest, &[styled(field.name(), if index == editor.cursor { style.bold() } else { style })]);
+    }
+}
+
+fn spelled(editor: &Editor, field: Field) -> String {
+    match field.range() {
+        Range::Scale | Range::ScaleOrZero => short(editor.value(field), 4),
+        range => range.spell(editor.value(field)),
+    }
+}
+
+/// What is wrong comes first, since it must never be cut off.
+fn remarks(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor) {
+    let (theme, field, rule) = (painter.theme, editor.fields[editor.cursor], editor.method.rule);
+    editor
+        .complaint
+        .iter()
+        .for_each(|complaint| painter.paragraph(&mut area, &format!("× {complaint}"), theme.bad.bold()));
+    for warning in advice::warnings(&editor.loaded.problem, &editor.method) {
+        painter.paragraph(&mut area, &format!("! {warning}"), theme.warning);
+    }
+    painter.write(line_of(area, 0), &[plain(format!("{}: ", field.name())).bold(), plain(field.meaning())]);
+    take_top(&mut area, 1);
+    painter.paragraph(&mut area, &format!("{}: {}", rule.name, rule.formula), theme.faint);
+}

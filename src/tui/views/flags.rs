@@ -1,0 +1,75 @@
+//! Each agent's flag with its history. Many agents share a row.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+
+use super::Stage;
+use crate::base::number::grouped;
+use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
+use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_ruler: bool) {
+    let (theme, run, agents) = (painter.theme, stage.focused, stage.problem.agent_count());
+    let ruler = take_bottom(&mut area, usize::from(has_ruler));
+    let (lanes, rows) = (lane_count(agents), usize::from(area.height).min(lane_count(agents)));
+    let (digits, is_grouped) = (agents.to_string().len(), rows < agents);
+    let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
+    let names = take_left(&mut area, if is_grouped { 2 * digits + 1 } else { prefix.len() + digits });
+    let now = take_right(&mut area, if is_grouped { 5 } else { 4 });
+    take_left(&mut area, 1);
+    let columns = visible(&run.history, area.width.into());
+
+    for row in 0..rows {
+        let lanes = row * lanes / rows..(row + 1) * lanes / rows;
+        let own = agents_in(lanes.clone(), agents);
+        let name =
+            if own.len() > 1 { format!("{}–{}", own.start + 1, own.end) } else { format!("{prefix}{}", own.end) };
+        painter.write_right(line_of(names, row), &[styled(name, theme.faint)]);
+        for (x, column) in (area.x..).zip(&columns) {
+            let (symbol, style) =
+                column.map_or(("⋯", theme.faint), |column| digit(painter, &column, column.in_lanes(lanes.clone())));
+            painter.put(x, area.y + row as u16, symbol, style);
+        }
+        let ones = run.flags[own.clone()].iter().filter(|flag| **flag).count();
+        let current = match ones {
+            0 => styled(" 0 ", theme.good.bold().reversed()),
+            _ if ones == own.len() => styled(" 1 ", theme.warning.bold().reversed()),
+            _ => plain(format!("{}%", (100 * ones / own.len()).max(1))).bold(),
+        };
+        painter.write_right(line_of(now, row), &[current]);
+    }
+    let mut free_from = area.x;
+    for (x, column) in (area.x..).zip(&columns).filter_map(|(x, column)| Some((x, (*column)?))) {
+        let label = format!("└{}", grouped(column.iteration));
+        if column.iteration % 10 == 0 && x >= free_from && x + (label.chars().count() as u16) <= ruler.right() {
+            free_from =
+                painter.write(Rect { x, width: ruler.right() - x, ..ruler }, &[styled(label, theme.faint)]).x + 1;
+        }
+    }
+    painter.write_right(Rect { y: ruler.y, height: ruler.height, ..names }, &[styled("k", theme.faint)]);
+}
+
+fn digit(painter: &Painter<'_>, column: &FlagColumn, flags: LaneFlags) -> (&'static str, Style) {
+    let theme = painter.theme;
+    match (flags, column.sent) {
+        (LaneFlags::AllZero, true) => ("0", theme.good.bold()),
+        (LaneFlags::AllOne, true) => ("1", theme.warning.bold()),
+        (LaneFlags::Mixed, true) => ("~", theme.warning.bold()),
+        (LaneFlags::AllZero, false) => (if theme.ascii { "o" } else { "₀" }, theme.faint),
+        (LaneFlags::AllOne, false) => (if theme.ascii { "i" } else { "₁" }, theme.faint),
+        (LaneFlags::Mixed, false) => ("~", theme.faint),
+    }
+}
+
+/// The latest records. Once the exit would scroll away, it stays, with a break (`None`) after it.
+fn visible(history: &FlagHistory, room: usize) -> Vec<Option<FlagColumn>> {
+    let latest =
+        |count: usize| history.recent.iter().skip(history.recent.len().saturating_sub(count)).copied().map(Some);
+    let kept = &history.round_the_exit[history.round_the_exit.len().saturating_sub(room * 3 / 4)..];
+    match (kept.first(), latest(room).flatten().next()) {
+        (Some(first), Some(oldest)) if first.iteration < oldest.iteration => {
+            kept.iter().copied().map(Some).chain([None]).chain(latest(room - kept.len() - 1)).collect()
+        }
+        _ => latest(room).collect(),
+    }
+}

@@ -1,0 +1,165 @@
+//! The Geometry view: the dual with its region, ray and iterates, and for two variables the conjugate.
+
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+
+use super::Stage;
+use crate::base::number::{grouped, short};
+use crate::lab::geometry::conjugate::Conjugate;
+use crate::lab::geometry::field::{Field, Window};
+use crate::lab::geometry::landscape::Landscape;
+use crate::lab::geometry::plane::Spot;
+use crate::lab::live::shown::Visit;
+use crate::report::axis::Axis;
+use crate::tui::draw::painter::{Painter, padded, plain, styled, take_right};
+use crate::tui::draw::plot::Plot;
+use crate::tui::state::studies::Picture;
+
+const SHADE: &str = "░";
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, picture: &Picture) {
+    if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
+        let width = usize::from(area.width * 9 / 20).min(usize::from(area.height) * 2 + 10);
+        draw_conjugate(painter, take_right(&mut area, width), stage, conjugate);
+    }
+    if stage.problem.multiplier_count() == 1 {
+        draw_curve(painter, area, stage, &picture.landscape);
+    } else {
+        draw_plane(painter, area, stage, &picture.landscape);
+    }
+}
+
+fn draw_curve(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape: &Landscape) {
+    let (theme, field, run) = (painter.theme, &landscape.field, stage.focused);
+    let inside = painter.panel(area, "The dual g(λ)");
+    let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(run.record.dual_value, 4));
+    painter.write_right(padded(area, 1), &[styled(here, theme.run(run.slot).bold())]);
+    let (low, high) = field.heights().into_inner();
+    let up = Axis::linear(low, high + 0.1 * (high - low));
+    let mut plot = Plot::new(painter, inside, Axis::linear(field.window.low.x, field.window.high.x), up, 4);
+    for cell in plot.area.positions() {
+        let (spot, sample) = (plot.spot_at(cell), field.at(plot.spot_at(cell)));
+        if sample.inside && spot.y < sample.height {
+            painter.put(cell.x, cell.y, SHADE, theme.good);
+        }
+    }
+    plot.path(field.samples().map(|(spot, sample)| Spot { x: spot.x, y: sample.height }), Default::default());
+    plot.flush(painter);
+    let top = Spot { x: landscape.optimum.x, y: stage.problem.optimum() };
+    iterates(painter, &plot, stage, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
+    painter
+        .legend(area, &[(styled(SHADE, theme.good), "fixed gradient"), (plain("●"), "iterates"), (plain("◆"), "λ*")]);
+}
+
+fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape: &Landscape) {
+    let (theme, count) = (painter.theme, stage.problem.multiplier_count());
+    let title = if count == 2 {
+        "Level sets of g".into()
+    } else {
+        format!("A slice of g, of {} multipliers", grouped(count as u64))
+    };
+    let inside = painter.panel(area, &title);
+    let axes: &[&str] = match stage.problem.ray {
+        _ if count == 2 => &["λ₁ across, λ₂ up"],
+        Ok(_) => &[
+            "the plane through the ray (across) and λ*; paths are projected",
+            "through the ray and λ*; paths projected",
+        ],
+        Err(_) => &["a plane through 0 and λ*; paths are projected"],
+    };
+    painter.caption(area, &title, axes);
+    let mut plot = level_sets(painter, inside, &landscape.field, stage.problem.optimum());
+    landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, theme.good.bold()));
+    plot.flush(painter);
+    stage.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
+    plot.flush(painter);
+    iterates(painter, &plot, stage, landscape.optimum, |visit| visit.spot);
+    let (shade, ray) = (styled(SHADE, theme.good), styled("──", theme.good.bold()));
+    painter.legend(
+        area,
+        &[
+            (shade, "FGOR region"),
+            (ray, "the ray"),
+            (plain("●"), "iterates"),
+            (plain("◆"), "λ*"),
+            (styled("──", theme.rule), "level sets"),
+        ],
+    );
+}
+
+fn iterates(painter: &mut Painter<'_>, plot: &Plot, stage: Stage<'_>, optimum: Spot, place: impl Fn(&Visit) -> Spot) {
+    for run in stage.layered() {
+        let dot = styled(if stage.is_focused(run) { "●" } else { "•" }, painter.theme.run(run.slot));
+        run.path.iter().for_each(|visit| plot.mark(painter, place(visit), &dot));
+    }
+    plot.mark(painter, optimum, &plain("◆").bold());
+    for run in stage.layered() {
+        run.path.last().into_iter().for_each(|head| plot.mark(painter, place(head), &painter.tag(run.slot)));
+    }
+}
+
+fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conjugate: &Conjugate) {
+    let (theme, title) = (painter.theme, "Level sets of f*");
+    let inside = painter.panel(area, title);
+    painter.caption(area, title, &["ν₁ across, ν₂ up"]);
+    let mut plot = level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
+    conjugate.rays.iter().for_each(|ray| plot.line(ray.from, ray.to, theme.good));
+    plot.flush(painter);
+    conjugate.range.iter().for_each(|range| plot.line(range.from, range.to, theme.accent.bold()));
+    plot.flush(painter);
+    let Window { low, high } = conjugate.field.window;
+    plot.label(
+        painter,
+        Spot { x: 0.5 * (low.x + high.x), y: low.y + 0.6 * (high.y - low.y) },
+        styled("V", theme.good.bold()),
+    );
+    for run in stage.layered() {
+        // A price beyond the window waits at its edge, in its own direction.
+        let (middle, price) = (
+            Spot { x: 0.5 * (low.x + high.x), y: 0.5 * (low.y + high.y) },
+            Spot { x: run.prices[0], y: run.prices[1] },
+        );
+        let beyond = ((price.x - middle.x) / (high.x - middle.x))
+            .abs()
+            .max(((price.y - middle.y) / (high.y - middle.y)).abs())
+            .max(1.0);
+        let spot = Spot { x: middle.x + (price.x - middle.x) / beyond, y: middle.y + (price.y - middle.y) / beyond };
+        plot.mark(
+            painter,
+            spot,
+            &if beyond > 1.0 { styled("○", theme.run(run.slot).bold()) } else { painter.tag(run.slot) },
+        );
+    }
+    let (range, rays) = (styled("─", theme.accent.bold()), styled("─", theme.good));
+    painter.legend(
+        area,
+        &[(styled(SHADE, theme.good), "V"), (range, "R(Aᵀ)"), (rays, "rays"), (plain("○"), "Aᵀλ is further out")],
+    );
+}
+
+/// Shades the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
+fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> Plot {
+    let (theme, Window { low, high }) = (painter.theme, field.window);
+    let mut plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
+    let [width, height] = plot.dot_counts();
+    let (least, most) = field.heights().into_inner();
+    let (depth, count) =
+        ((least - extreme).abs().max((most - extreme).abs()), (width.max(height) as f64 / 14.0).clamp(4.0, 12.0));
+    let level = |index: usize| {
+        let sample = field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64));
+        (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8
+    };
+    let levels: Vec<u8> = (0..width * height).map(level).collect();
+    for cell in plot.area.positions().filter(|cell| field.at(plot.spot_at(*cell)).inside) {
+        painter.put(cell.x, cell.y, SHADE, theme.good);
+    }
+    for (index, level) in levels.iter().enumerate() {
+        let beside = levels.get(index + 1).filter(|_| (index + 1) % width > 0);
+        if beside.into_iter().chain(levels.get(index + width)).any(|other| other != level) {
+            let is_inside = field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)).inside;
+            plot.dot(index % width, index / width, if is_inside { theme.good } else { theme.rule });
+        }
+    }
+    plot.flush(painter);
+    plot
+}

@@ -1,0 +1,131 @@
+//! The sentence that says what just happened, and why.
+
+use super::Stage;
+use crate::base::number::{bits, counted, grouped, scientific, short};
+use crate::lab::live::shown::ShownRun;
+use crate::lab::outcome::Outcome;
+use crate::solver::ledger::Round;
+use crate::solver::record::{Record, Status};
+use crate::solver::start::Start;
+use crate::solver::wire::Wire;
+use crate::tui::state::dashboard::Dashboard;
+
+pub fn last_step(stage: Stage<'_>) -> String {
+    let run = stage.focused;
+    let (record, rule) = (run.record, run.method.rule.name);
+    let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
+    match (run.status, run.previous.zip(run.last_round), run.next_round) {
+        (Some(status), ..) => ending(run, status),
+        (None, None, _) => beginning(stage),
+        (None, _, Round::Rule { exit: true, .. }) => {
+            let left = run.flags.iter().filter(|flag| **flag).count();
+            let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
+            let who = if left == 1 {
+                format!("Agent {first} left its corner")
+            } else {
+                format!("{} left their corners", counted(left, "agent"))
+            };
+            format!(
+                "{who} at k = {}, so the gradient is no longer fixed. All agents now send whole vectors, and {rule} picks the step.",
+                grouped(record.iteration)
+            )
+        }
+        (None, _, Round::Rule { .. }) if has_just_switched => {
+            format!("Here {rule} takes over, from the same λ, and counts its steps from 1.")
+        }
+        (None, Some((previous, Round::Walk)), _) => format!(
+            "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g rose by {}.",
+            bits(record.bits - previous.bits),
+            short(record.dual_value - previous.dual_value, 3)
+        ),
+        (None, Some((previous, Round::Jump)), _) => {
+            format!(
+                "Each agent sent where the ray ends for it, and λ jumped to the largest, α*, for {}. Now {rule} takes over.",
+                bits(record.bits - previous.bits)
+            )
+        }
+        (None, Some((previous, Round::Rule { .. })), _) => rule_step(run, previous),
+    }
+}
+
+fn beginning(stage: Stage<'_>) -> String {
+    let (run, rule) = (stage.focused, stage.focused.method.rule.name);
+    let cost = bits(run.tariff.cost(run.next_round));
+    match (run.method.start, run.next_round) {
+        (_, Round::Walk) => format!(
+            "λ starts far out on the ray, where every agent answers with its corner. While that lasts, a round costs {cost}."
+        ),
+        (_, Round::Jump) => format!("λ starts on the ray. One round of {cost} will find where the ray ends."),
+        (_, Round::Rule { exit: true, .. }) => {
+            format!("This beta starts λ outside the region, so the walk has no steps and {rule} takes over at once.")
+        }
+        (Start::Zero, _) => {
+            format!("λ starts at 0, and {rule} picks the step from the first round, for {cost} a round.")
+        }
+        (Start::Sphere, _) => format!(
+            "λ starts at random, as far from λ* as the ray's start. Agents send whole vectors from the first round, for {cost}."
+        ),
+        _ if stage.problem.ray.is_err() => format!("This problem has no ray, so λ starts at 0 with {rule} alone."),
+        _ => format!("λ starts on the ray but does not walk it: {rule} picks the step, for {cost} a round."),
+    }
+}
+
+fn rule_step(run: &ShownRun, previous: Record) -> String {
+    let (record, rule) = (run.record, run.plan.method_at(previous.iteration).rule.name);
+    let change = 100.0 * (record.gap / previous.gap - 1.0);
+    let effect = match () {
+        () if previous.gap <= 0.0 || record.gap <= 0.0 => "The gap is down to rounding.".into(),
+        () if change > 0.0 => format!("The gap rose to {}: that step overshot.", scientific(record.gap)),
+        () if previous.in_region => format!(
+            "The gap fell by {}%, but in the region those vectors told the server nothing new.",
+            short(-change, 2)
+        ),
+        () => format!("The gap fell by {}%.", short(-change, 2)),
+    };
+    format!(
+        "Agents sent whole vectors for {}, and {rule} stepped by γ = {}. {effect}",
+        bits(record.bits - previous.bits),
+        short(previous.step, 3)
+    )
+}
+
+fn ending(run: &ShownRun, status: Status) -> String {
+    let (at, gap, spent, wire) =
+        (grouped(run.record.iteration), scientific(run.record.gap), bits(run.record.bits), run.tariff.wire);
+    match status {
+        Status::Converged => {
+            format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
+        }
+        Status::IterationLimit => format!("Stopped at the limit of k = {at}, with a gap of {gap} after {spent}."),
+        Status::Diverged if wire != Wire::F64 => {
+            format!("Diverged at k = {at}: the steps are too long, or a number is too large for {wire}.")
+        }
+        Status::Diverged => {
+            format!("Diverged at k = {at}: the steps are too long, and the gap grew to {gap}. Press e to shorten them.")
+        }
+        Status::Stalled if wire != Wire::F64 => {
+            format!("Stalled at k = {at} with a gap of {gap}: {wire} rounds every step away. That is its error floor.")
+        }
+        Status::Stalled => {
+            format!("Stalled at k = {at} with a gap of {gap}: the steps no longer move λ. Press r for another rule.")
+        }
+    }
+}
+
+/// converged at k* = 76, k₀ = 21, 247 kbit
+pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
+    let at = if *status == Status::Converged {
+        "k* =".into()
+    } else {
+        format!("{} at k =", status.name().replace("iteration-limit", "unfinished"))
+    };
+    format!("{at} {}, k₀ = {}, {}", grouped(record.iteration), grouped(record.fgor_iterations), bits(record.bits))
+}
+
+pub fn chosen_cell(dashboard: &Dashboard) -> String {
+    let Some(grid) = &dashboard.studies.grid else { return String::new() };
+    let result = grid.outcomes[grid.cursor]
+        .as_ref()
+        .map_or("Not run yet.".into(), |done| format!("{}, gap {}", outcome(done), scientific(done.record.gap)));
+    format!("{}\n{result}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem))
+}

@@ -1,0 +1,84 @@
+//! Whether λ is in the FGOR region, and where it is along the ray.
+
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::Span;
+
+use super::Stage;
+use crate::base::number::{grouped, short};
+use crate::problem::ray::Ray;
+use crate::solver::start::BETA;
+use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
+
+fn verdict(painter: &Painter<'_>, stage: Stage<'_>) -> Vec<Span<'static>> {
+    let (word, style) = if stage.focused.record.in_region {
+        (" INSIDE ", painter.theme.good)
+    } else {
+        (" OUTSIDE ", painter.theme.warning)
+    };
+    vec![plain(if painter.theme.ascii { "" } else { "λ " }), styled(word, style.bold().reversed()), plain(" ")]
+}
+
+/// One line, for a small screen.
+pub fn in_brief(painter: &mut Painter<'_>, row: Rect, stage: Stage<'_>) {
+    let flags: String =
+        stage.focused.flags.iter().take(row.width.into()).map(|&flag| if flag { '1' } else { '0' }).collect();
+    let rest = painter.write(row, &verdict(painter, stage));
+    painter.write(rest, &[styled("flags ", painter.theme.faint), plain(flags).bold()]);
+}
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>) {
+    let (run, faint) = (stage.focused, painter.theme.faint);
+    let rest = painter.write(take_top(&mut area, 1), &verdict(painter, stage));
+    let ray = match &stage.problem.ray {
+        Ok(ray) => ray,
+        Err(cause) => return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint),
+    };
+    let alpha = ray.position(&run.multipliers);
+    let place = format!("α = {}", short(alpha, 3));
+    let (long, brief) = match run.history.exit.filter(|_| !run.record.in_region) {
+        Some(exit) => {
+            let left =
+                format!("left at {} = {}", if run.record.fgor_iterations == exit { "k₀" } else { "k" }, grouped(exit));
+            (format!("{left} · {place}"), left)
+        }
+        None => (format!("{place} · α* = {}", short(ray.entry, 3)), place),
+    };
+    painter.write_what_fits(rest, &[vec![plain(long)], vec![plain(brief)]]);
+    track(painter, area, stage, ray, alpha);
+}
+
+/// The ray's line, from its start on the left to λ* on the right. The part in the region is heavy.
+fn track(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, ray: &Ray, alpha: f64) {
+    let (theme, row) = (painter.theme, line_of(area, 0));
+    if row.is_empty() {
+        return;
+    }
+    let nearest = ray.position(&stage.problem.optimum.multipliers);
+    let method = &stage.focused.method;
+    let start = 1.0 / method.values.get(&BETA).unwrap_or_else(|| (BETA.default)(stage.problem, &method.values));
+    let (high, low) = (start.max(ray.entry).max(nearest), start.min(ray.entry).min(nearest));
+    let column = |alpha: f64| {
+        row.x + (((high - alpha) / (high - low)).clamp(0.0, 1.0) * f64::from(row.width - 1)).round() as u16
+    };
+    let exit = column(ray.entry);
+    for x in row.x..row.right() {
+        match x.cmp(&exit) {
+            std::cmp::Ordering::Less => painter.put(x, row.y, "━", theme.good),
+            std::cmp::Ordering::Equal => painter.put(x, row.y, "┫", theme.good),
+            std::cmp::Ordering::Greater => painter.put(x, row.y, "╌", theme.rule),
+        }
+    }
+    painter.put(column(nearest), row.y, "◆", Default::default());
+    painter.put(column(alpha), row.y, "●", theme.run(stage.focused.slot).bold());
+
+    let labels = line_of(area, 1);
+    let mut free_from = row.x;
+    for (x, words) in [(row.x, "the ray"), (exit, "exit α*"), (column(nearest), "λ*")] {
+        let width = painter.width(&[plain(words)]) as u16;
+        let x = x.saturating_sub(width / 2).min(row.right().saturating_sub(width)).max(row.x);
+        if x >= free_from {
+            free_from = painter.write(Rect { x, width, ..labels }, &[styled(words, theme.faint)]).x + 1;
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The table of runs.
+
+use ratatui::layout::Rect;
+use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
+
+use super::Stage;
+use crate::base::number::{bits, grouped, scientific};
+use crate::lab::live::shown::ShownRun;
+use crate::solver::ledger::Round;
+use crate::solver::record::Status;
+use crate::tui::draw::columns::{Columns, number, words};
+use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_top};
+use crate::tui::draw::theme::Theme;
+
+pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
+    match status {
+        Status::Converged => styled("converged", theme.good),
+        Status::IterationLimit => styled("at limit", theme.warning),
+        Status::Stalled => styled("stalled", theme.warning),
+        Status::Diverged => styled("diverged", theme.bad),
+    }
+}
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_header: bool) {
+    let (theme, runs, labels) = (painter.theme, &stage.shown.runs, &stage.shown.labels);
+    let longest = labels.iter().map(String::len).fold(11, usize::max) + 4;
+    let least = longest.min(usize::from(area.width) / 3 + 2);
+    let columns = [
+        words("    method", least, longest - least),
+        number("phase", 9, 2),
+        number("k", grouped(stage.shown.position).len().max(3), 5),
+        number("step", 7, 7),
+        number("gap", 8, 0),
+        number("k₀", 3, 4),
+        number("this round", 10, 3),
+        number("total", 9, 1),
+        number("residual", 8, 8),
+        number("", if runs.len() > 1 { 8 } else { 0 }, 6),
+    ];
+    let columns = Columns::fit(columns, area.width);
+    let header = take_top(&mut area, usize::from(has_header));
+    columns.header(painter, header);
+    let focus = runs.iter().position(|run| stage.is_focused(run)).unwrap_or(0);
+    let first = scrolled_to(focus, runs.len(), area.height.into());
+    if usize::from(area.height) < runs.len() {
+        painter.write(header, &[styled(format!("{}/{}", focus + 1, runs.len()), theme.warning)]);
+    }
+    let dearest = runs.iter().map(|run| run.record.bits).max().unwrap_or(0);
+    for (row, (run, label)) in runs.iter().zip(labels).skip(first).take(area.height.into()).enumerate() {
+        let (record, is_focused) = (run.record, stage.is_focused(run));
+        let name =
+            styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });
+        let cells = [
+            vec![plain(if is_focused { "▸ " } else { "  " }).bold(), painter.tag(run.slot), name],
+            vec![phase(run, theme)],
+            vec![plain(grouped(record.iteration))],
+            vec![plain(scientific(record.step))],
+            vec![plain(scientific(record.gap))],
+            vec![plain(if record.fgor_iterations > 0 { grouped(record.fgor_iterations) } else { "–".into() })],
+            vec![plain(if run.status.is_none() { bits(run.tariff.cost(run.next_round)) } else { "–".into() })],
+            vec![plain(bits(record.bits)).bold()],
+            vec![plain(scientific(record.residual))],
+            vec![saving(run, dearest, theme)],
+        ];
+        columns.row(painter, line_of(area, row), cells);
+    }
+}
+
+fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
+    match (run.status, run.next_round) {
+        (Some(status), _) => status_word(status, theme),
+        (None, Round::Walk) => styled("walk", theme.good.bold()),
+        (None, Round::Jump) => styled("jump", theme.good.bold()),
+        (None, Round::Rule { .. }) => styled("rule", Style::new()),
+    }
+}
+
+/// Against the dearest run so far. A run that failed has saved nothing.
+fn saving(run: &ShownRun, dearest: u64, theme: &Theme) -> Span<'static> {
+    let percent = (100.0 * (1.0 - run.record.bits as f64 / dearest as f64)).min(99.0) as u64;
+    let counts = dearest > 0 && percent > 0 && matches!(run.status, None | Some(Status::Converged));
+    styled(if counts { format!("{percent}% less") } else { String::new() }, theme.good)
+}

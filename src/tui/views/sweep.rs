@@ -1,0 +1,143 @@
+//! The Sweep view: cost against one parameter as a curve, or against two as a heat map.
+
+use ratatui::layout::Rect;
+use ratatui::style::Stylize;
+use ratatui::text::Span;
+
+use crate::base::number::compact;
+use crate::lab::geometry::plane::Spot;
+use crate::lab::outcome::{Outcome, best};
+use crate::lab::scene::Measure;
+use crate::lab::sweep::{Spacing, Sweep, SweptAxis};
+use crate::report::axis::Axis;
+use crate::solver::record::Status;
+use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom};
+use crate::tui::draw::plot::Plot;
+use crate::tui::draw::theme::Theme;
+use crate::tui::state::studies::Grid;
+
+/// A sweep with its costs on a log scale.
+struct Costs<'a> {
+    sweep: &'a Sweep,
+    outcomes: &'a [Option<Outcome>],
+    measure: Measure,
+    least: f64,
+    most: f64,
+}
+
+impl Costs<'_> {
+    fn of(&self, index: usize) -> Option<f64> {
+        let record = self.outcomes[index].as_ref().filter(|outcome| outcome.converged())?.record;
+        Some(self.measure.of(record.iteration, record.bits).max(1) as f64)
+    }
+
+    fn failure(&self, index: usize, theme: &Theme) -> Option<Span<'static>> {
+        match self.outcomes[index].as_ref()?.status {
+            Status::Converged => None,
+            Status::Diverged => Some(styled("×", theme.bad)),
+            Status::IterationLimit | Status::Stalled => Some(styled("·", theme.warning)),
+        }
+    }
+}
+
+/// The values' range with half a step to spare at each end.
+fn axis(swept: &SweptAxis) -> Axis {
+    let make = if swept.vary.spacing == Spacing::Log { Axis::log } else { Axis::linear };
+    let (tight, spare) = (make(swept.vary.low, swept.vary.high), 0.5 / (swept.values.len().max(2) - 1) as f64);
+    make(tight.value_at(-spare), tight.value_at(1.0 + spare))
+}
+
+pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure, is_running: bool) {
+    let Some(sweep) = &grid.sweep else { return };
+    let theme = painter.theme;
+    let names: Vec<&str> = sweep.axes.iter().map(|axis| axis.vary.parameter.name).collect();
+    let against =
+        if let [across, up] = names[..] { format!("{across} (across) and {up} (up)") } else { names.concat() };
+    let title = format!("{}: {} against {against}", sweep.method.name(), measure.name());
+    let inside = painter.panel(area, &title);
+    let done = grid.outcomes.iter().flatten().count();
+    if done < grid.plans.len() {
+        painter.write_right(
+            padded(area, 1),
+            &[styled(
+                format!(" {}{done} of {} ", if is_running { "" } else { "stopped at " }, grid.plans.len()),
+                theme.warning,
+            )],
+        );
+    }
+    let mut costs = Costs { sweep, outcomes: &grid.outcomes, measure, least: f64::INFINITY, most: 1.0 };
+    for cost in (0..grid.plans.len()).filter_map(|index| costs.of(index)).collect::<Vec<_>>() {
+        (costs.least, costs.most) = (costs.least.min(cost), costs.most.max(cost));
+    }
+    costs.least = costs.least.min(costs.most);
+    let plot = if sweep.axes.len() == 1 { curve(painter, inside, &costs) } else { map(painter, inside, &costs) };
+    let star = styled("★", theme.good.bold());
+    best(&grid.outcomes, measure).into_iter().for_each(|best| plot.mark(painter, place(&costs, &plot, best), &star));
+    let is_on_best = best(&grid.outcomes, measure) == Some(grid.cursor);
+    let under = costs.failure(grid.cursor, theme).unwrap_or(if is_on_best { star.clone() } else { plain("●") });
+    plot.mark(painter, place(&costs, &plot, grid.cursor), &under.bold().reversed());
+    painter.legend(
+        area,
+        &[
+            (star, "best"),
+            (plain("●").reversed(), "chosen"),
+            (styled("×", theme.bad), "diverged"),
+            (styled("·", theme.warning), "did not finish"),
+        ],
+    );
+}
+
+/// On a curve, a run with no cost lies along the top.
+fn place(costs: &Costs<'_>, plot: &Plot, index: usize) -> Spot {
+    let mut values = costs.sweep.values_at(index).map(|(_, value)| value);
+    Spot { x: values.next().unwrap_or_default(), y: values.next().or(costs.of(index)).unwrap_or(plot.up.high) }
+}
+
+fn curve(painter: &mut Painter<'_>, area: Rect, costs: &Costs<'_>) -> Plot {
+    let (theme, decade) = (painter.theme, |value: f64| 10f64.powf(value));
+    let up = Axis::log(decade(costs.least.log10().floor()), decade((1.5 * costs.most).log10().ceil()));
+    let mut plot = Plot::new(painter, area, axis(&costs.sweep.axes[0]), up, 5);
+    for index in (1..costs.outcomes.len()).filter(|&index| costs.of(index - 1).and(costs.of(index)).is_some()) {
+        plot.line(place(costs, &plot, index - 1), place(costs, &plot, index), theme.accent);
+    }
+    plot.flush(painter);
+    for index in (0..costs.outcomes.len()).filter(|&index| costs.outcomes[index].is_some()) {
+        plot.mark(
+            painter,
+            place(costs, &plot, index),
+            &costs.failure(index, theme).map_or(styled("•", theme.accent), Stylize::bold),
+        );
+    }
+    plot
+}
+
+fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
+    let (theme, [across, up]) = (painter.theme, [0, 1].map(|index| &costs.sweep.axes[index]));
+    let (key, scale) = (take_bottom(&mut area, 1), Axis::log(costs.least, costs.most));
+    let ramp = (0..16).map(|step| theme.heat(f64::from(step) / 16.0)).map(|(symbol, style)| styled(symbol, style));
+    let (least, most) = (
+        plain(format!("{} ", compact(costs.least))),
+        plain(format!(" {} {}", compact(costs.most), costs.measure.name())),
+    );
+    painter.write_centred(key, &[least].into_iter().chain(ramp).chain([most]).collect::<Vec<_>>());
+
+    let plot = Plot::new(painter, area, axis(across), axis(up), 5);
+    let nearest = |swept: &SweptAxis, axis: Axis, value: f64| {
+        let share = axis.share(value);
+        let distance = |index: &usize| (axis.share(swept.values[*index]) - share).abs();
+        (0..swept.values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    };
+    let columns: Vec<usize> =
+        plot.area.columns().map(|column| nearest(across, plot.across, plot.spot_at(column.as_position()).x)).collect();
+    for row in plot.area.rows() {
+        let first = nearest(up, plot.up, plot.spot_at(row.as_position()).y) * across.values.len();
+        for (x, index) in (row.x..).zip(columns.iter().map(|column| first + column)) {
+            let heat =
+                costs.of(index).map(|cost| theme.heat(scale.share(cost))).map(|(symbol, style)| styled(symbol, style));
+            heat.or(costs.failure(index, theme))
+                .into_iter()
+                .for_each(|cell| painter.put(x, row.y, &cell.content, cell.style));
+        }
+    }
+    plot
+}
