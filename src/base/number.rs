@@ -49,6 +49,11 @@ pub fn bits(count: u64) -> String {
     format!("{number} {prefix}bit")
 }
 
+/// 1 bit, 8,448 bits, 110 kbit
+pub fn bits_in_words(count: u64) -> String {
+    if count < 10_000 { counted(count as usize, "bit") } else { bits(count) }
+}
+
 fn with_prefix(value: f64) -> (String, &'static str) {
     let rounded = round_to_digits(value, 3);
     let prefixes = [(1e15, "P"), (1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];

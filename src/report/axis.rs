@@ -1,6 +1,8 @@
 //! Axes with round ticks, for the terminal and for figures alike.
 
-use crate::base::number::{compact, short};
+use std::ops::RangeInclusive;
+
+use crate::base::number::{compact, round_to_digits, short};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -86,11 +88,42 @@ impl Axis {
         }
     }
 
+    /// The axis with ticks that fall on whole rows, for a plot with `spaces` rows between its first and its last.
+    /// `None` if its ends are not round.
+    pub fn ruled(self, spaces: usize) -> Option<(Self, Vec<Tick>)> {
+        match self.style {
+            Style::Counting => {
+                let divides = |gaps: &usize| {
+                    let step = self.high / *gaps as f64;
+                    spaces.is_multiple_of(*gaps) && step == round_to_digits(step, 2) && step.fract() == 0.0
+                };
+                let gaps = (2..=spaces / 2).rfind(divides).unwrap_or(1);
+                let tick = |index| self.high * index as f64 / gaps as f64;
+                Some((self, (0..=gaps).map(tick).map(|value| Tick { value, label: compact(value) }).collect()))
+            }
+            Style::Floored if spaces >= 2 => {
+                let needed = (self.high.log10() - self.low.log10()).round() as usize;
+                let rows_for = |stride: usize| spaces * stride / needed;
+                let shown = |stride: usize| (spaces * stride) as f64 / rows_for(stride) as f64;
+                let stride = (1..=needed)
+                    .filter(|&stride| rows_for(stride) >= 2)
+                    .enumerate()
+                    .take_while(|(tried, stride)| *tried == 0 || rows_for(*stride) <= (spaces / 4).max(3))
+                    .map(|(_, stride)| stride)
+                    .min_by(|a, b| shown(*a).total_cmp(&shown(*b)))?;
+                let taller = Self { high: 10f64.powf(self.low.log10() + shown(stride)).min(f64::MAX), ..self };
+                Some((taller, taller.decades(stride)))
+            }
+            _ => None,
+        }
+    }
+
     /// Round values, with at most about `gaps` spaces between them.
     pub fn ticks(&self, gaps: usize) -> Vec<Tick> {
         let gaps = gaps.max(1) as f64;
         if matches!(self.style, Style::Log | Style::Floored) && self.high / self.low >= 20.0 {
-            return self.decades(gaps);
+            let exponents = self.exponents();
+            return self.decades((f64::from(exponents.end() - exponents.start()) / gaps).ceil().max(1.0) as usize);
         }
         let step = round_up((self.high - self.low) / gaps, &[1.0, 2.0, 5.0, 10.0]);
         let step = if self.style == Style::Counting { step.max(1.0) } else { step };
@@ -102,15 +135,18 @@ impl Axis {
         (0..=gaps as usize).map(tick).filter(|tick| tick.value <= self.high + 1e-9 * step).collect()
     }
 
-    fn decades(&self, gaps: f64) -> Vec<Tick> {
-        let (first, last) = ((self.low.log10() - 1e-9).ceil() as i32, (self.high.log10() + 1e-9).floor() as i32);
-        let stride = (f64::from(last - first) / gaps).ceil().max(1.0) as usize;
+    fn exponents(&self) -> RangeInclusive<i32> {
+        (self.low.log10() - 1e-9).ceil() as i32..=(self.high.log10() + 1e-9).floor() as i32
+    }
+
+    fn decades(&self, stride: usize) -> Vec<Tick> {
+        let first = *self.exponents().start();
         let label = |exponent: i32| match self.style {
             Style::Floored => format!("{}1e{exponent}", if exponent == first { "≤" } else { "" }),
             _ if (0..=9).contains(&exponent) => compact(decade(exponent)),
             _ => short(decade(exponent), 1),
         };
-        (first..=last)
+        self.exponents()
             .step_by(stride)
             .map(|exponent| Tick { value: decade(exponent), label: label(exponent) })
             .collect()
@@ -131,6 +167,22 @@ mod tests {
         assert_eq!(labels(Axis::linear(-0.31, 0.31), 4), ["-0.2", "0", "0.2"]);
         assert_eq!(labels(Axis::linear(1000.1, 1000.3), 2), ["1000.1", "1000.2", "1000.3"]);
         assert_eq!(labels(Axis::for_gaps([700.0].into_iter(), 1e-5), 3), ["≤1e-6", "1e-3", "1e0", "1e3"]);
+    }
+
+    #[test]
+    fn ruled_ticks_fall_on_whole_rows() {
+        for spaces in 2..60 {
+            for axis in (0..30).flat_map(|power| {
+                let most = 3f64.powi(power);
+                [Axis::for_gaps([most].into_iter(), 1e-5), Axis::counting(100.0 * most)]
+            }) {
+                let (ruled, ticks) = axis.ruled(spaces).unwrap();
+                assert!(ticks.len() >= 2 && ruled.share(axis.high) <= 1.0 + 1e-9, "{axis:?} in {spaces}");
+                for row in ticks.iter().map(|tick| ruled.share(tick.value) * spaces as f64) {
+                    assert!((row - row.round()).abs() < 1e-6, "{axis:?} in {spaces} has a tick at row {row}");
+                }
+            }
+        }
     }
 
     #[test]

@@ -102,7 +102,7 @@ impl Panel {
                 line(FRAME.left, y(self.tolerance), FRAME.right, y(self.tolerance), FAINT)
                     .set("stroke-dasharray", "4 4"),
             );
-            group.append(text("tolerance", FRAME.left + 8.0, y(self.tolerance) - 8.0, 17, FAINT));
+            group.append(text("tolerance", FRAME.right, y(self.tolerance) + 20.0, 17, FAINT).set("text-anchor", "end"));
         }
         let pitch = ((FRAME.bottom - FRAME.top) / self.series.len().max(1) as f64).min(58.0);
         for (index, series) in self.series.iter().enumerate() {

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::axis::Axis;
 use super::figure::{Panel, Series};
 use super::runs::{ProblemFields, Scalars};
 use super::table::Table;
@@ -9,7 +10,7 @@ use super::{Format, JSON_FORMAT, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, short};
 use crate::base::progress::Watcher;
-use crate::lab::outcome::Finished;
+use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;
 use crate::solver::record::Settings;
@@ -94,6 +95,7 @@ impl TrialFields {
             (1, 1) => String::new(),
             (1, _) => self.runs[0].status.into(),
             (all, converged) if all == converged => format!("k* from {least} to {most}"),
+            (all, 0) => format!("none of {all} converged"),
             (all, converged) => format!("only {converged} of {all} converged"),
         };
         let published = self.published.map_or(String::new(), |row| match row.iterations {
@@ -214,6 +216,11 @@ fn csv(paper: &Paper) -> Result<String> {
     table.csv()
 }
 
+fn median(mut runs: Vec<&Outcome>) -> &Outcome {
+    runs.sort_by_key(|run| run.record.iteration);
+    runs[runs.len() / 2]
+}
+
 /// Each rule from `fgor` and, dashed, from `sphere` with its median seed.
 pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
     let panel = |experiment: &Experiment| {
@@ -222,11 +229,13 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
             .trials
             .iter()
             .filter(|trial| trial.is_from_paper() && matches!(trial.method.start, Start::Fgor | Start::Sphere));
-        let series = shown.enumerate().map(|(index, trial)| {
-            let mut runs: Vec<_> = trial.runs.iter().collect();
-            runs.sort_by_key(|run| run.record.iteration);
-            let run = Finished::new(problem, &runs[runs.len() / 2].plan, paper.settings, watcher)?;
-            Ok(Series::new(trial.method.name(), &run, index / 2, index % 2))
+        let outcomes: Vec<&Outcome> = shown.map(|trial| median(trial.runs.iter().collect())).collect();
+        // The slowest runs leave at the right, or they would squeeze the rest against the axis.
+        let reach = Axis::counting(2.5 * median(outcomes.clone()).record.iteration as f64).high as u64;
+        let max_iterations = paper.settings.limited().max_iterations.min(Some(reach));
+        let series = outcomes.iter().enumerate().map(|(index, &outcome)| {
+            let cut = Finished::new(problem, &outcome.plan, Settings { max_iterations, ..paper.settings }, watcher)?;
+            Ok(Series::new(outcome.plan.name(), &Finished { outcome: outcome.clone(), ..cut }, index / 2, index % 2))
         });
         Ok(Panel {
             title: format!("Figure {}: {}", experiment.figure, experiment.name()),

@@ -196,7 +196,7 @@ pub fn command(scene: &Scene, outcomes: &[Outcome]) -> String {
         if recipe.argument.starts_with('-') { format!("./{}", recipe.argument) } else { recipe.argument.clone() };
     let mut words = vec!["fgor".to_owned(), "run".into(), argument];
     let mut add = |flag: &str, value: String| {
-        words.extend(if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.into(), value] })
+        words.extend(if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.into(), value] });
     };
     for flag in recipe.overrides.flags().into_iter().filter(|flag| flag.name != "data" || flag.value != recipe.argument)
     {

@@ -32,7 +32,7 @@ impl Workers {
         let lane = self.lanes.entry(job.lane).or_insert_with(|| {
             let ((lane, jobs), events) = (mpsc::channel::<Job>(), self.events.clone());
             std::thread::spawn(move || {
-                jobs.into_iter().for_each(|job| job.perform(&|report| _ = events.send(Event::Report(report))))
+                jobs.into_iter().for_each(|job| job.perform(&|report| _ = events.send(Event::Report(report))));
             });
             lane
         });

@@ -17,6 +17,9 @@ const HEAD_BYTES: u64 = 1 << 18;
 /// Room for the most columns allowed, many times over.
 const LINE_BYTES: usize = 1 << 22;
 
+/// A blank row added to every text. A cell that holds it has a quote that never closed.
+const LAST_LINE: &[u8] = b"\n\x1a";
+
 pub fn read(mut source: impl Read, size: u64, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
     require!(options.sheet.is_none(), "--sheet is for workbooks, and this is text");
     let raw_head = head_of(&mut source)?;
@@ -87,7 +90,7 @@ impl<R: Read> Records<R> {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter.byte()).has_headers(false).flexible(true).buffer_capacity(1 << 16);
         Self {
-            reader: builder.from_reader(lines.chain(&b"\n"[..])),
+            reader: builder.from_reader(lines.chain(LAST_LINE)),
             record: csv::ByteRecord::new(),
             delimiter,
             code_page: None,
@@ -105,7 +108,7 @@ impl<R: Read> Records<R> {
         row.clear((self.reader.position().line().saturating_sub(breaks as u64 + 1)).max(line));
         let swallowed = || bytes.iter().filter(|byte| **byte == self.delimiter.byte()).count();
         let is_runaway = breaks > 0
-            && (self.reader.is_done()
+            && (bytes.ends_with(LAST_LINE)
                 || breaks > 2
                     && self.delimiter != Delimiter::Whitespace
                     && swallowed() >= breaks * (self.record.len() - 1).max(2));

@@ -86,7 +86,7 @@ fn push(row: &mut Row, value: &DataRef<'_>) {
         DataRef::Float(value) => row.push_number(*value),
         // A time of day alone, a duration, or a serial number that no calendar holds.
         DataRef::DateTime(time) if time.is_duration() || !(1.0..2e6).contains(&time.as_f64()) => {
-            row.push_number(time.as_f64())
+            row.push_number(time.as_f64());
         }
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();

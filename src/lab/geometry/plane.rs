@@ -1,7 +1,7 @@
 //! The plane of multipliers that the Geometry view draws.
 
 use crate::base::seeded::Seeded;
-use crate::base::vector::{add_scaled, dot, norm, scale};
+use crate::base::vector::{add_scaled, dot, norm, scale, squared_distance};
 use crate::problem::Problem;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Plane {
     origin: Vec<f64>,
     across: Vec<f64>,
     up: Vec<f64>,
+    /// λ*, if the plane is only a slice.
+    pivot: Option<Vec<f64>>,
 }
 
 impl Plane {
@@ -24,7 +26,7 @@ impl Plane {
         let count = problem.multiplier_count();
         let axis = |index: usize| (0..count).map(|own| f64::from(own == index)).collect();
         if count <= 2 {
-            return Self { origin: vec![0.0; count], across: axis(0), up: axis(1) };
+            return Self { origin: vec![0.0; count], across: axis(0), up: axis(1), pivot: None };
         }
         let optimum = &problem.optimum.multipliers;
         let (origin, along) =
@@ -32,10 +34,20 @@ impl Plane {
         let across = unit_apart_from(along.clone(), &[], 0);
         let mut towards = optimum.clone();
         add_scaled(&mut towards, -1.0, &origin);
-        Self { up: unit_apart_from(towards, &across, 1), across, origin }
+        Self { up: unit_apart_from(towards, &across, 1), across, origin, pivot: Some(optimum.clone()) }
     }
 
+    /// A point off a slice is turned into it, keeping its place along the ray and its distance from λ*.
+    /// Its shadow would put a random start, which is nearly square to any plane, almost on λ*.
     pub fn project(&self, multipliers: &[f64]) -> Spot {
+        let shadow = self.shadow(multipliers);
+        let Some(pivot) = &self.pivot else { return shadow };
+        let centre = self.shadow(pivot);
+        let aside = (squared_distance(multipliers, pivot) - (shadow.x - centre.x).powi(2)).max(0.0).sqrt();
+        Spot { x: shadow.x, y: centre.y - aside }
+    }
+
+    fn shadow(&self, multipliers: &[f64]) -> Spot {
         let along = |axis: &[f64]| dot(multipliers, axis) - dot(&self.origin, axis);
         Spot { x: along(&self.across), y: along(&self.up) }
     }
@@ -58,4 +70,23 @@ fn unit_apart_from(mut vector: Vec<f64>, axis: &[f64], stream: u64) -> Vec<f64> 
         return vector;
     }
     unit_apart_from(Seeded::new(0, stream).direction(vector.len()), axis, stream + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slice_keeps_the_ray_in_place_and_every_distance_from_the_optimum() {
+        let problem = crate::load("quad-4x10").unwrap();
+        let (plane, optimum) = (Plane::new(&problem), &problem.optimum.multipliers);
+        let centre = plane.project(optimum);
+        let on_ray = problem.ray.as_ref().unwrap().point(3.0);
+        assert!(plane.project(&on_ray).y.abs() < 1e-9);
+        for point in [on_ray, Seeded::new(1, 0).direction(optimum.len())] {
+            let spot = plane.project(&point);
+            let distance = (spot.x - centre.x).hypot(spot.y - centre.y);
+            assert!((distance - squared_distance(&point, optimum).sqrt()).abs() < 1e-9);
+        }
+    }
 }

@@ -7,7 +7,7 @@ use crate::solver::parameter::{Parameter, Range};
 
 pub const ARMIJO: RuleInfo = RuleInfo {
     name: "armijo",
-    formula: "keep γ if g rose by c·γ·‖s‖², and try 2γ next; else retry with shrink·γ",
+    formula: "keep γ if g rose by c·γ·‖s‖², then try 2γ; else shrink·γ",
     summary: "Needs no L and never keeps a worse point, but pays for every trial.",
     source: "Armijo, 1966",
     from_paper: false,

@@ -5,7 +5,7 @@ use crate::base::vector::assign;
 
 pub const NESTEROV: RuleInfo = RuleInfo {
     name: "nesterov",
-    formula: "x = λ − γs, then λ = x + (t−1)/t⁺·Δx; t restarts when s·Δx > 0",
+    formula: "x = λ − γs, λ = x + (t−1)/t⁺·Δx; t restarts if s·Δx > 0",
     summary: "A constant step with momentum. Needs L, and takes about the square root of const's rounds.",
     source: "O'Donoghue and Candès, 2015",
     from_paper: false,

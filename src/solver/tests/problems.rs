@@ -41,7 +41,7 @@ pub fn sample(seed: u64) -> Sample {
     } else {
         let inside: Vec<f64> = (0..sizes.iter().sum()).map(|_| random.between(-0.1, 0.1)).collect();
         let mut rows: Vec<SparseRow> = (0..row_count).map(|index| row(&mut random, &inside, index)).collect();
-        if seed % 5 == 0 {
+        if seed.is_multiple_of(5) {
             rows.push(rows[0].clone());
         }
         Primal::new(agents, Coupling::General { rows })

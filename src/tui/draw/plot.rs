@@ -10,6 +10,7 @@ use crate::report::axis::Axis;
 
 const DOTS_ACROSS: usize = 2;
 const DOTS_DOWN: usize = 4;
+const MIDDLE_DOT: f64 = 1.5;
 /// The bit of each dot in a braille cell, by column and row.
 const BRAILLE: [[u8; DOTS_DOWN]; DOTS_ACROSS] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
 
@@ -18,6 +19,8 @@ pub struct Plot {
     pub area: Rect,
     pub across: Axis,
     pub up: Axis,
+    /// Dots left free above and below, which puts the ends of a ruled axis in the middle of their rows.
+    inset: f64,
     dots: Vec<Dots>,
 }
 
@@ -32,10 +35,13 @@ impl Plot {
     pub fn new(painter: &mut Painter<'_>, mut area: Rect, across: Axis, up: Axis, label_width: usize) -> Self {
         let foot_rows = if area.height >= 6 { 2 } else { 0 };
         let mut foot = take_bottom(&mut area, foot_rows);
-        let ticks = up.ticks(usize::from(area.height / if area.height > 16 { 3 } else { 2 }));
+        let ruled = up.ruled(usize::from(area.height).saturating_sub(1)).filter(|_| area.height > 1);
+        let inset = if ruled.is_some() { MIDDLE_DOT } else { 0.0 };
+        let (up, ticks) =
+            ruled.unwrap_or_else(|| (up, up.ticks(usize::from(area.height / if area.height > 16 { 3 } else { 2 }))));
         let widest = ticks.iter().map(|tick| painter.width(&[plain(&tick.label)])).fold(label_width, usize::max);
         let (labels, spine) = (take_left(&mut area, widest), take_left(&mut area, 1));
-        let plot = Self { area, across, up, dots: vec![Dots::default(); area.area() as usize] };
+        let plot = Self { area, across, up, inset, dots: vec![Dots::default(); area.area() as usize] };
         if area.is_empty() {
             return plot;
         }
@@ -76,19 +82,34 @@ impl Plot {
     /// In dots from the top left.
     fn place(&self, spot: Spot) -> Spot {
         let [width, height] = self.dot_counts().map(|count| count as f64 - 1.0);
-        Spot { x: self.across.share(spot.x) * width, y: (1.0 - self.up.share(spot.y)) * height }
+        Spot {
+            x: self.across.share(spot.x) * width,
+            y: self.inset + (1.0 - self.up.share(spot.y)) * (height - 2.0 * self.inset),
+        }
     }
 
     /// The values at a place in dots.
     pub fn spot_at_dot(&self, x: f64, y: f64) -> Spot {
         let [width, height] = self.dot_counts().map(|count| count as f64 - 1.0);
-        Spot { x: self.across.value_at(x / width), y: self.up.value_at(1.0 - y / height) }
+        Spot {
+            x: self.across.value_at(x / width),
+            y: self.up.value_at(1.0 - (y - self.inset) / (height - 2.0 * self.inset)),
+        }
     }
 
     pub fn spot_at(&self, cell: Position) -> Spot {
+        self.spot_below_top_of(cell, MIDDLE_DOT)
+    }
+
+    /// The values in the middle of a cell's upper half, and of its lower half.
+    pub fn halves_at(&self, cell: Position) -> [Spot; 2] {
+        [MIDDLE_DOT - 1.0, MIDDLE_DOT + 1.0].map(|dots| self.spot_below_top_of(cell, dots))
+    }
+
+    fn spot_below_top_of(&self, cell: Position, dots: f64) -> Spot {
         self.spot_at_dot(
             f64::from(cell.x - self.area.x) * DOTS_ACROSS as f64 + 0.5,
-            f64::from(cell.y - self.area.y) * DOTS_DOWN as f64 + 1.5,
+            f64::from(cell.y - self.area.y) * DOTS_DOWN as f64 + dots,
         )
     }
 

@@ -1,6 +1,7 @@
 //! Colours. The foreground and background stay the terminal's own, and no meaning rests on colour alone.
 
 use ratatui::style::{Color, Style};
+use ratatui::text::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Palette {
@@ -67,12 +68,17 @@ impl Theme {
         self.runs[slot % self.runs.len()]
     }
 
-    /// The cell of a heat map, from 0 for the cheapest to 1 for the dearest.
-    pub fn heat(&self, share: f64) -> (&'static str, Style) {
-        let step = |count: usize| ((share * count as f64) as usize).min(count - 1);
+    /// The cell of a heat map with these two halves, each from 0 for the cheapest to 1 for the dearest.
+    pub fn heat(&self, upper: Option<f64>, lower: Option<f64>) -> Option<Span<'static>> {
+        let step = |share: f64, count: usize| ((share * count as f64) as usize).min(count - 1);
         if self.ascii || matches!(self.palette, Palette::Basic | Palette::Mono) {
-            return (["█", "▓", "▒", "░"][step(4)], self.accent);
+            return Some(Span::styled(["█", "▓", "▒", "░"][step(upper.or(lower)?, 4)], self.accent));
         }
-        ("█", Style::new().fg(Color::Indexed(HEAT[step(HEAT.len())])))
+        let ink = |colour| Style::new().fg(colour);
+        Some(match [upper, lower].map(|half| half.map(|share| Color::Indexed(HEAT[step(share, HEAT.len())]))) {
+            [Some(upper), Some(lower)] => Span::styled("▀", ink(upper).bg(lower)),
+            [Some(upper), None] => Span::styled("▀", ink(upper)),
+            [None, lower] => Span::styled("▄", ink(lower?)),
+        })
     }
 }

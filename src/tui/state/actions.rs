@@ -64,7 +64,7 @@ impl App {
             Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.other(),
             Action::Show(view) => dashboard.scene.viewpoint.view = view,
             Action::SwitchRule => {
-                offer(Menu::rules("Switch the rule, keeping λ", Some(method.rule), Choice::SwitchRule))
+                offer(Menu::rules("Switch the rule, keeping λ", Some(method.rule), Choice::SwitchRule));
             }
             Action::ChooseStart => offer(Menu::starts("Rerun from another start", method.start, Choice::Rerun)),
             Action::AddRun => offer(Menu::starts("Add a run: its start", method.start, Choice::AddFrom)),
@@ -90,11 +90,11 @@ impl App {
             (Action::Page(by), _) => picker.move_cursor(by * PAGE_ROWS),
             (Action::Sideways(by), _) => picker.turn_rule(by),
             (Action::SwitchRule, _) => {
-                self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)))
+                self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)));
             }
             (Action::Accept, Item::Tour) => self.go_to_tour_step(0),
             (Action::Accept, Item::File) => {
-                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())))
+                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())));
             }
             (Action::Accept, Item::Preset(preset)) => self.open_picked(preset.name.into(), Overrides::default()),
             (Action::Close, _) if self.dashboard.is_some() => {
@@ -114,7 +114,7 @@ impl App {
         match (action, self.tour_step.unwrap_or(0)) {
             (Action::Accept, step) if step + 1 < tour::STEPS.len() => self.go_to_tour_step(step + 1),
             (Action::Accept, _) => {
-                (self.tour_step, self.picker) = (None, Some(Picker::on(crate::input::presets::PRESETS[0].name)))
+                (self.tour_step, self.picker) = (None, Some(Picker::on(crate::input::presets::PRESETS[0].name)));
             }
             (Action::Back, step) => self.go_to_tour_step(step.saturating_sub(1)),
             _ => self.tour_step = None,
@@ -236,7 +236,7 @@ impl App {
                 self.open_picked(path, overrides);
             }
             Purpose::Write(export) if file::is_taken(&prompt.path()?) => {
-                self.overlays.push(Overlay::Menu(Menu::replace(export, prompt.path()?)))
+                self.overlays.push(Overlay::Menu(Menu::replace(export, prompt.path()?)));
             }
             Purpose::Write(export) => self.write(export, prompt.path()?)?,
             Purpose::Range(axis) => {

@@ -203,7 +203,7 @@ impl Editor {
     fn set(&mut self, value: Option<f64>) {
         match self.fields[self.cursor] {
             Field::Parameter(parameter) => {
-                self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value))
+                self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value));
             }
             Field::Knob(knob) => self.overrides.set(knob, value.or(self.original.overrides.get(knob))),
             Field::Tolerance => self.settings.tolerance = value.unwrap_or(Settings::default().tolerance),

@@ -119,6 +119,7 @@ impl App {
     pub fn scopes(&self) -> Vec<Scope> {
         let view = self.dashboard.as_ref().map(|dashboard| Scope::In(dashboard.scene.viewpoint.view));
         let mut scopes = match (self.overlays.last(), view) {
+            (Some(Overlay::Prompt(prompt)), _) if prompt.names_a_file() => return vec![Scope::Prompt, Scope::FileName],
             (Some(Overlay::Prompt(_)), _) => return vec![Scope::Prompt],
             (Some(Overlay::Menu(_)), _) => vec![Scope::Menu],
             (Some(Overlay::Page(_)), _) => vec![Scope::Page],
@@ -149,7 +150,7 @@ impl App {
             (KeyModifiers::CONTROL, _) => {}
             // A slow link can deliver Esc and the next key together, which reads as Alt.
             (KeyModifiers::ALT, code @ KeyCode::Char(_)) => {
-                [KeyCode::Esc, code].into_iter().for_each(|code| self.dispatch(code))
+                [KeyCode::Esc, code].into_iter().for_each(|code| self.dispatch(code));
             }
             (_, code) => self.dispatch(code),
         }
@@ -162,7 +163,7 @@ impl App {
         match (code, self.overlays.last_mut(), &mut self.editor) {
             (KeyCode::Char(typed), Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push(typed)),
             (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.typed.is_some() => {
-                editor.type_in(Some(typed))
+                editor.type_in(Some(typed));
             }
             _ => action.into_iter().for_each(|action| self.act(action)),
         }

@@ -143,7 +143,7 @@ impl Studies {
             (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
             (Action::Page(by), ..) => {
                 self.first_variable =
-                    moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size())
+                    moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size());
             }
             (Action::Vertical(_) | Action::Sideways(_), view, Some(grid)) => {
                 let (columns, rows) = (grid.columns(), grid.plans.len() / grid.columns());

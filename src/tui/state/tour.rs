@@ -53,7 +53,7 @@ pub const STEPS: [Step; 8] = [
     Step {
         title: "The flat flank",
         text: "At a high price every plant runs flat out, so the answers stop changing, and so does the slope. In the shaded \
-               region g is a straight line: a fixed gradient over a ray, or FGOR. The server can walk down it without \
+               region g is a straight line: a fixed gradient over a ray, or FGOR. The server can walk along it without \
                asking for any numbers.",
         preset: "dispatch-30",
         methods: &["fgor+adgd"],
@@ -94,8 +94,8 @@ pub const STEPS: [Step; 8] = [
                and one above it bounces for ever (B). Press tab to focus B, then e, and nudge gamma down with ← until \
                its curve falls.",
         methods: &["zero+const:gamma=1", "zero+const:gamma=2.5"],
-        stop_at: Some(80),
-        speed: 10,
+        stop_at: Some(150),
+        speed: 20,
         ..RACE
     },
     Step {

@@ -66,7 +66,11 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
             let leads_row = best(&grid.outcomes[rule * starts..][..starts], measure) == Some(start);
             let style = if leads_row { theme.good.bold() } else { Style::new() };
             let mut cell = cell(grid.outcomes[index].as_ref(), width >= 20, style, theme);
-            cell.push(styled(if overall == Some(index) { "★" } else { " " }, theme.good.bold()));
+            cell.push(if overall == Some(index) {
+                styled("★", theme.good.bold())
+            } else {
+                styled(" ", cell[0].style)
+            });
             let cell: Vec<_> =
                 cell.into_iter().map(|span| if index == grid.cursor { span.reversed() } else { span }).collect();
             painter.write_right(row_of(column, rule), &cell);

@@ -1,12 +1,12 @@
 //! The Geometry view: the dual with its region, ray and iterates, and for two variables the conjugate.
 
 use ratatui::layout::Rect;
-use ratatui::style::Stylize;
+use ratatui::style::{Style, Stylize};
 
 use super::Stage;
 use crate::base::number::{grouped, short};
 use crate::lab::geometry::conjugate::Conjugate;
-use crate::lab::geometry::field::{Field, Window};
+use crate::lab::geometry::field::{Field, Sample, Window};
 use crate::lab::geometry::landscape::Landscape;
 use crate::lab::geometry::plane::Spot;
 use crate::lab::live::shown::Visit;
@@ -15,7 +15,9 @@ use crate::tui::draw::painter::{Painter, padded, plain, styled, take_right};
 use crate::tui::draw::plot::Plot;
 use crate::tui::state::studies::Picture;
 
-const SHADE: &str = "░";
+/// Light enough for the lines that cross it to stay in front.
+const SHADE: &str = "·";
+const SHADE_KEY: &str = "···";
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, picture: &Picture) {
     if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
@@ -43,12 +45,17 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape
             painter.put(cell.x, cell.y, SHADE, theme.good);
         }
     }
-    plot.path(field.samples().map(|(spot, sample)| Spot { x: spot.x, y: sample.height }), Default::default());
+    for ((from, before), (to, after)) in field.samples().zip(field.samples().skip(1)) {
+        let style = if before.inside && after.inside { theme.good } else { Style::new() };
+        plot.line(Spot { y: before.height, ..from }, Spot { y: after.height, ..to }, style);
+    }
     plot.flush(painter);
     let top = Spot { x: landscape.optimum.x, y: stage.problem.optimum() };
     iterates(painter, &plot, stage, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
-    painter
-        .legend(area, &[(styled(SHADE, theme.good), "fixed gradient"), (plain("●"), "iterates"), (plain("◆"), "λ*")]);
+    painter.legend(
+        area,
+        &[(styled(SHADE_KEY, theme.good), "fixed gradient"), (plain("●"), "iterates"), (plain("◆"), "λ*")],
+    );
 }
 
 fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape: &Landscape) {
@@ -61,20 +68,17 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape
     let inside = painter.panel(area, &title);
     let axes: &[&str] = match stage.problem.ray {
         _ if count == 2 => &["λ₁ across, λ₂ up"],
-        Ok(_) => &[
-            "the plane through the ray (across) and λ*; paths are projected",
-            "through the ray and λ*; paths projected",
-        ],
-        Err(_) => &["a plane through 0 and λ*; paths are projected"],
+        Ok(_) => &["through the ray (across) and λ*; iterates keep their distance from λ*", "through the ray and λ*"],
+        Err(_) => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
     let mut plot = level_sets(painter, inside, &landscape.field, stage.problem.optimum());
-    landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, theme.good.bold()));
+    landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new().bold()));
     plot.flush(painter);
     stage.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
     plot.flush(painter);
     iterates(painter, &plot, stage, landscape.optimum, |visit| visit.spot);
-    let (shade, ray) = (styled(SHADE, theme.good), styled("──", theme.good.bold()));
+    let (shade, ray) = (styled(SHADE_KEY, theme.good), plain("──").bold());
     painter.legend(
         area,
         &[
@@ -103,7 +107,7 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conju
     let inside = painter.panel(area, title);
     painter.caption(area, title, &["ν₁ across, ν₂ up"]);
     let mut plot = level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
-    conjugate.rays.iter().for_each(|ray| plot.line(ray.from, ray.to, theme.good));
+    conjugate.rays.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new()));
     plot.flush(painter);
     conjugate.range.iter().for_each(|range| plot.line(range.from, range.to, theme.accent.bold()));
     plot.flush(painter);
@@ -130,36 +134,42 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conju
             &if beyond > 1.0 { styled("○", theme.run(run.slot).bold()) } else { painter.tag(run.slot) },
         );
     }
-    let (range, rays) = (styled("─", theme.accent.bold()), styled("─", theme.good));
+    let (range, rays) = (styled("─", theme.accent.bold()), plain("─"));
     painter.legend(
         area,
-        &[(styled(SHADE, theme.good), "V"), (range, "R(Aᵀ)"), (rays, "rays"), (plain("○"), "Aᵀλ is further out")],
+        &[(styled(SHADE_KEY, theme.good), "V"), (range, "R(Aᵀ)"), (rays, "rays"), (plain("○"), "Aᵀλ is further out")],
     );
 }
 
-/// Shades the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
+/// Shades and outlines the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
 fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> Plot {
     let (theme, Window { low, high }) = (painter.theme, field.window);
     let mut plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
     let [width, height] = plot.dot_counts();
     let (least, most) = field.heights().into_inner();
     let (depth, count) =
-        ((least - extreme).abs().max((most - extreme).abs()), (width.max(height) as f64 / 14.0).clamp(4.0, 12.0));
-    let level = |index: usize| {
-        let sample = field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64));
-        (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8
-    };
-    let levels: Vec<u8> = (0..width * height).map(level).collect();
+        ((least - extreme).abs().max((most - extreme).abs()), (width.max(height) as f64 / 20.0).clamp(3.0, 9.0));
+    let samples: Vec<Sample> = (0..width * height)
+        .map(|index| field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)))
+        .collect();
     for cell in plot.area.positions().filter(|cell| field.at(plot.spot_at(*cell)).inside) {
         painter.put(cell.x, cell.y, SHADE, theme.good);
     }
-    for (index, level) in levels.iter().enumerate() {
-        let beside = levels.get(index + 1).filter(|_| (index + 1) % width > 0);
-        if beside.into_iter().chain(levels.get(index + width)).any(|other| other != level) {
-            let is_inside = field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)).inside;
-            plot.dot(index % width, index / width, if is_inside { theme.good } else { theme.rule });
-        }
-    }
+    let level = |sample: &Sample| (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8;
+    draw_borders(&mut plot, &samples.iter().map(level).collect::<Vec<_>>(), theme.rule);
+    plot.flush(painter);
+    draw_borders(&mut plot, &samples.iter().map(|sample| sample.inside).collect::<Vec<_>>(), theme.good.bold());
     plot.flush(painter);
     plot
+}
+
+/// Marks each dot whose class differs from that of the next, across or down.
+fn draw_borders<Class: PartialEq>(plot: &mut Plot, classes: &[Class], style: Style) {
+    let [width, _] = plot.dot_counts();
+    for (index, class) in classes.iter().enumerate() {
+        let beside = classes.get(index + 1).filter(|_| (index + 1) % width > 0);
+        if beside.into_iter().chain(classes.get(index + width)).any(|other| other != class) {
+            plot.dot(index % width, index / width, style);
+        }
+    }
 }

@@ -127,7 +127,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         },
         (View::Compare, Some(grid)) => compare::draw(painter, area, grid, dashboard.scene.viewpoint.measure),
         (View::Sweep, Some(grid)) => {
-            sweep::draw(painter, area, grid, dashboard.scene.viewpoint.measure, app.jobs.is_busy(Lane::Grid))
+            sweep::draw(painter, area, grid, dashboard.scene.viewpoint.measure, app.jobs.is_busy(Lane::Grid));
         }
         (_, None) => {}
     }

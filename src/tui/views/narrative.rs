@@ -1,7 +1,7 @@
 //! The sentence that says what just happened, and why.
 
 use super::Stage;
-use crate::base::number::{bits, counted, grouped, scientific, short};
+use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::solver::ledger::Round;
@@ -35,13 +35,13 @@ pub fn last_step(stage: Stage<'_>) -> String {
         }
         (None, Some((previous, Round::Walk)), _) => format!(
             "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g rose by {}.",
-            bits(record.bits - previous.bits),
+            bits_in_words(record.bits - previous.bits),
             short(record.dual_value - previous.dual_value, 3)
         ),
         (None, Some((previous, Round::Jump)), _) => {
             format!(
                 "Each agent sent where the ray ends for it, and λ jumped to the largest, α*, for {}. Now {rule} takes over.",
-                bits(record.bits - previous.bits)
+                bits_in_words(record.bits - previous.bits)
             )
         }
         (None, Some((previous, Round::Rule { .. })), _) => rule_step(run, previous),
@@ -50,7 +50,7 @@ pub fn last_step(stage: Stage<'_>) -> String {
 
 fn beginning(stage: Stage<'_>) -> String {
     let (run, rule) = (stage.focused, stage.focused.method.rule.name);
-    let cost = bits(run.tariff.cost(run.next_round));
+    let cost = bits_in_words(run.tariff.cost(run.next_round));
     match (run.method.start, run.next_round) {
         (_, Round::Walk) => format!(
             "λ starts far out on the ray, where every agent answers with its corner. While that lasts, a round costs {cost}."
@@ -84,14 +84,14 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
     };
     format!(
         "Agents sent whole vectors for {}, and {rule} stepped by γ = {}. {effect}",
-        bits(record.bits - previous.bits),
+        bits_in_words(record.bits - previous.bits),
         short(previous.step, 3)
     )
 }
 
 fn ending(run: &ShownRun, status: Status) -> String {
     let (at, gap, spent, wire) =
-        (grouped(run.record.iteration), scientific(run.record.gap), bits(run.record.bits), run.tariff.wire);
+        (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.tariff.wire);
     match status {
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
@@ -119,7 +119,12 @@ pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
     } else {
         format!("{} at k =", status.name().replace("iteration-limit", "unfinished"))
     };
-    format!("{at} {}, k₀ = {}, {}", grouped(record.iteration), grouped(record.fgor_iterations), bits(record.bits))
+    format!(
+        "{at} {}, k₀ = {}, {}",
+        grouped(record.iteration),
+        grouped(record.fgor_iterations),
+        bits_in_words(record.bits)
+    )
 }
 
 pub fn chosen_cell(dashboard: &Dashboard) -> String {

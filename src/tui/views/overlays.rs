@@ -27,14 +27,14 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, overlay: &Overlay) {
 
 fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
     let theme = painter.theme;
-    let mut inside = painter.panel(centred(area, MENU_WIDTH, menu.items.len() + 3), &menu.title);
+    let width = menu.items.iter().map(|item| item.label.len()).max().unwrap_or(0);
+    let widest_aside = menu.items.iter().map(|item| painter.width(&[plain(&item.aside)])).max().unwrap_or(0);
+    let panel = centred(area, MENU_WIDTH.max((width + widest_aside + 8) as u16), menu.items.len() + 3);
+    let mut inside = painter.panel(panel, &menu.title);
     let mut foot = take_bottom(&mut inside, 3);
     painter.divider(&mut foot, "");
     painter.paragraph(&mut padded(foot, 1), &menu.items[menu.cursor].detail, Style::new());
-    let (first, width) = (
-        scrolled_to(menu.cursor, menu.items.len(), inside.height.into()),
-        menu.items.iter().map(|item| item.label.len()).max().unwrap_or(0),
-    );
+    let first = scrolled_to(menu.cursor, menu.items.len(), inside.height.into());
     for (index, item) in menu.items.iter().enumerate().skip(first) {
         let label = if index == menu.cursor {
             styled(format!(" ▸ {:width$} ", item.label), theme.accent.bold().reversed())
@@ -47,7 +47,8 @@ fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
 
 fn draw_prompt(painter: &mut Painter<'_>, area: Rect, prompt: &Prompt) {
     let theme = painter.theme;
-    let mut inside = padded(painter.panel(centred(area, MENU_WIDTH, 7), &prompt.title()), 1);
+    let mut inside =
+        padded(painter.panel(centred(area, MENU_WIDTH, if prompt.names_a_file() { 7 } else { 4 }), &prompt.title()), 1);
     let hidden = prompt.text.chars().count().saturating_sub(usize::from(inside.width).saturating_sub(4));
     let shown: String = prompt.text.chars().skip(hidden).collect();
     painter.write(

@@ -26,17 +26,18 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
     let (theme, runs, labels) = (painter.theme, &stage.shown.runs, &stage.shown.labels);
     let longest = labels.iter().map(String::len).fold(11, usize::max) + 4;
     let least = longest.min(usize::from(area.width) / 3 + 2);
+    let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
     let columns = [
         words("    method", least, longest - least),
         number("phase", 9, 2),
         number("k", grouped(stage.shown.position).len().max(3), 5),
         number("step", 7, 7),
         number("gap", 8, 0),
-        number("k₀", 3, 4),
-        number("this round", 10, 3),
+        number("k₀", longest_walk.map_or(0, |steps| grouped(steps).len()).max(3), 4),
+        number("round", 10, 3),
         number("total", 9, 1),
         number("residual", 8, 8),
-        number("", if runs.len() > 1 { 8 } else { 0 }, 6),
+        number("saved", if runs.len() > 1 { 5 } else { 0 }, 6),
     ];
     let columns = Columns::fit(columns, area.width);
     let header = take_top(&mut area, usize::from(has_header));
@@ -80,5 +81,5 @@ fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
 fn saving(run: &ShownRun, dearest: u64, theme: &Theme) -> Span<'static> {
     let percent = (100.0 * (1.0 - run.record.bits as f64 / dearest as f64)).min(99.0) as u64;
     let counts = dearest > 0 && percent > 0 && matches!(run.status, None | Some(Status::Converged));
-    styled(if counts { format!("{percent}% less") } else { String::new() }, theme.good)
+    styled(if counts { format!("{percent}%") } else { String::new() }, theme.good)
 }

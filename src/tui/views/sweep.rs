@@ -94,8 +94,7 @@ fn place(costs: &Costs<'_>, plot: &Plot, index: usize) -> Spot {
 }
 
 fn curve(painter: &mut Painter<'_>, area: Rect, costs: &Costs<'_>) -> Plot {
-    let (theme, decade) = (painter.theme, |value: f64| 10f64.powf(value));
-    let up = Axis::log(decade(costs.least.log10().floor()), decade((1.5 * costs.most).log10().ceil()));
+    let (theme, up) = (painter.theme, Axis::log(costs.least / 1.3, 1.6 * costs.most));
     let mut plot = Plot::new(painter, area, axis(&costs.sweep.axes[0]), up, 5);
     for index in (1..costs.outcomes.len()).filter(|&index| costs.of(index - 1).and(costs.of(index)).is_some()) {
         plot.line(place(costs, &plot, index - 1), place(costs, &plot, index), theme.accent);
@@ -114,7 +113,7 @@ fn curve(painter: &mut Painter<'_>, area: Rect, costs: &Costs<'_>) -> Plot {
 fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
     let (theme, [across, up]) = (painter.theme, [0, 1].map(|index| &costs.sweep.axes[index]));
     let (key, scale) = (take_bottom(&mut area, 1), Axis::log(costs.least, costs.most));
-    let ramp = (0..16).map(|step| theme.heat(f64::from(step) / 16.0)).map(|(symbol, style)| styled(symbol, style));
+    let ramp = (0..16).map(|step| Some(f64::from(step) / 16.0)).filter_map(|share| theme.heat(share, share));
     let (least, most) = (
         plain(format!("{} ", compact(costs.least))),
         plain(format!(" {} {}", compact(costs.most), costs.measure.name())),
@@ -130,13 +129,13 @@ fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
     let columns: Vec<usize> =
         plot.area.columns().map(|column| nearest(across, plot.across, plot.spot_at(column.as_position()).x)).collect();
     for row in plot.area.rows() {
-        let first = nearest(up, plot.up, plot.spot_at(row.as_position()).y) * across.values.len();
-        for (x, index) in (row.x..).zip(columns.iter().map(|column| first + column)) {
-            let heat =
-                costs.of(index).map(|cost| theme.heat(scale.share(cost))).map(|(symbol, style)| styled(symbol, style));
-            heat.or(costs.failure(index, theme))
-                .into_iter()
-                .for_each(|cell| painter.put(x, row.y, &cell.content, cell.style));
+        let firsts = plot.halves_at(row.as_position()).map(|spot| nearest(up, plot.up, spot.y) * across.values.len());
+        for (x, column) in (row.x..).zip(&columns) {
+            let [upper, lower] = firsts.map(|first| costs.of(first + column).map(|cost| scale.share(cost)));
+            let failure = || firsts.iter().find_map(|first| costs.failure(first + column, theme));
+            if let Some(cell) = theme.heat(upper, lower).or_else(failure) {
+                painter.put(x, row.y, &cell.content, cell.style);
+            }
         }
     }
     plot

@@ -44,6 +44,7 @@ const GLOSSARY: &[[&str; 2]] = &[
         "The place along the ray λ = α·s̄, and where the ray leaves the region. Off the ray, α is that of its nearest point.",
     ],
     ["k", "The iteration. k₀ counts the steps along the ray, and k* is the first k within the tolerance."],
+    ["saved", "How much less a run has sent so far than the run that has sent the most."],
     ["margin", "How far an agent's price can move before it leaves its corner. It is negative once it has."],
     [
         "f* V ν",

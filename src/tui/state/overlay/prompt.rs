@@ -62,11 +62,15 @@ impl Prompt {
         }
     }
 
+    pub fn names_a_file(&self) -> bool {
+        !matches!(self.purpose, Purpose::Range(_))
+    }
+
     pub fn edit(&mut self, change: impl FnOnce(&mut String)) {
         change(&mut self.text);
         self.complaint = None;
         self.matches.clear();
-        if !matches!(self.purpose, Purpose::Range(_)) {
+        if self.names_a_file() {
             let (folder, start) = self.text.split_at(self.name_start());
             let entries = Path::new(".")
                 .join(expanded(Path::new(folder)))
