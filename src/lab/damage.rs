@@ -1,0 +1,112 @@
+//! Every reader is fed damaged copies of good input. It must refuse them as bad input, or give something that runs.
+
+use std::path::Path;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+use super::outcome::Outcome;
+use super::scene::Scene;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Unwatched;
+use crate::solver::plan::Plan;
+use crate::solver::record::{Settings, Status};
+
+const TABLE: &[u8] = b"Flats\nid,area,sold,side,rent\n1,30.5,2024-01-05,north,\"1,200.5\"\n2,41,2024-02-11,south,900\n\
+3,52.25,2024-02-20,north,1100\n4,NA,2024-03-01,south,950\n5,38,2024-03-09,north,870\n6,66,2024-04-17,south,1500\n\
+7,45,2024-05-02,north,990\n8,58,2024-06-30,south,1300\n";
+const PROBLEMS: [&[u8]; 4] = [
+    include_bytes!("../../tests/formats/stated-1.toml"),
+    include_bytes!("../../tests/reference/boundary.toml"),
+    include_bytes!("../../presets/kink.toml"),
+    include_bytes!("../../presets/dispatch-30.toml"),
+];
+const SCENE: &[u8] = b"kind = 'scene'\nformat = 1\n[settings]\ntolerance = 1e-5\nwire = 'f16'\n[viewpoint]\nposition = 9\n\
+focus = 1\n[[run]]\nmethod = 'jump+bb@4+lbfgs:memory=3'\nreached = 12\nslot = 2\n[problem]\nname = 'x'\ntext = '[random]'\n\
+[problem.overrides]\nbound = 0.5\n";
+const METHOD: &[u8] = b"fgor+step-decay:beta=0.25,walk=0.5,gamma=1e-2,stage=4@9+lbfgs:memory=3,precondition=false";
+#[rustfmt::skip]
+const SPLINTERS: &[&[u8]] = &[
+    b"", b"\n", b"\r", b"\0", b"\xff", b"\xef\xbb\xbf", b"\"", b"'", b",", b";", b".", b" ", b"\t", b"-", b"+", b"=", b":",
+    b"@", b"#", b"[", b"]", b"0", b"9", b"e9", b"e-29", b"e29", b"e308", b"nan", b"inf", b"99999999999999999999", "価".as_bytes(),
+];
+
+fn damaged(whole: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+    let cut = prop_oneof![4 => 0..2usize, 1 => 0..60usize];
+    (whole, prop::collection::vec((any::<Index>(), cut, select(SPLINTERS)), 1..4)).prop_map(|(mut bytes, blows)| {
+        for (place, cut, splinter) in blows {
+            let start = place.index(bytes.len() + 1);
+            bytes.splice(start..(start + cut).min(bytes.len()), splinter.iter().copied());
+        }
+        bytes
+    })
+}
+
+fn workbook() -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let created = rust_xlsxwriter::ExcelDateTime::from_ymd(2024, 1, 1).unwrap();
+    workbook.set_properties(&rust_xlsxwriter::DocProperties::new().set_creation_datetime(&created));
+    let sheet = workbook.add_worksheet().write_row(0, 0, ["area", "rent"]).unwrap();
+    (1..12).for_each(|row| _ = sheet.write_row(row, 0, [row * row % 7, row * 5 % 11]).unwrap());
+    workbook.save_to_buffer().unwrap()
+}
+
+fn open(name: &str, bytes: &[u8]) -> Result<Scene> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), bytes).unwrap();
+    Scene::open(&folder.path().join(name), &Default::default(), &Unwatched)
+}
+
+fn assert_refused_or_runs(opened: Result<Scene>) {
+    let scene = match opened {
+        Ok(scene) => scene,
+        Err(error) => return assert!(matches!(error, Error::Input(_)), "{error:?}"),
+    };
+    assert!(scene.loaded.problem.optimum().is_finite());
+    for plan in scene.plans() {
+        let settings = Settings { max_iterations: Some(30), ..scene.settings };
+        let Outcome { record, status, .. } = Outcome::of(&scene.loaded.problem, &plan, settings, &Unwatched).unwrap();
+        assert!(!record.gap.is_nan() && (record.gap.is_finite() || status == Status::Diverged), "{plan}: {record:?}");
+    }
+}
+
+#[test]
+fn the_undamaged_inputs_open() {
+    let files = [("a.csv", TABLE), ("a.xlsx", &workbook()), ("a.fgor", SCENE)];
+    files
+        .into_iter()
+        .chain(PROBLEMS.map(|bytes| ("a.toml", bytes)))
+        .for_each(|(name, bytes)| _ = open(name, bytes).unwrap());
+    str::from_utf8(METHOD).unwrap().parse::<Plan>().unwrap();
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 1500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn tables(bytes in damaged(Just(TABLE.to_vec()))) {
+        assert_refused_or_runs(open("a.csv", &bytes));
+    }
+
+    #[test]
+    fn workbooks(bytes in damaged(Just(workbook()))) {
+        assert_refused_or_runs(open("a.xlsx", &bytes));
+    }
+
+    #[test]
+    fn problem_files(bytes in damaged(select(&PROBLEMS[..]).prop_map(<[u8]>::to_vec))) {
+        assert_refused_or_runs(open("a.toml", &bytes));
+    }
+
+    #[test]
+    fn scenes(bytes in damaged(Just(SCENE.to_vec()))) {
+        assert_refused_or_runs(open("a.fgor", &bytes));
+    }
+
+    #[test]
+    fn methods(bytes in damaged(Just(METHOD.to_vec()))) {
+        let with_plan = |plan| Ok(Scene::open(Path::new("scalar-3"), &Default::default(), &Unwatched)?.with_plans(vec![plan]));
+        assert_refused_or_runs(String::from_utf8_lossy(&bytes).parse::<Plan>().and_then(with_plan));
+    }
+}

@@ -1,0 +1,55 @@
+//! Keys and resizes at random, with the workers lagging behind by a random amount.
+
+use crossterm::event::KeyCode;
+use rayon::prelude::*;
+
+use super::Driver;
+use crate::base::seeded::Seeded;
+use crate::input::options::Knob;
+use crate::tui::jobs::Lane;
+use crate::tui::keymap::BINDINGS;
+use crate::tui::state::editor::Field;
+use crate::tui::{Palette, Theme, views};
+
+const PROBLEMS: [&str; 5] = ["quad-4x3", "kink", "scalar-3", "dispatch-30", "quartic"];
+
+#[test]
+fn a_hundred_thousand_keys_and_resizes_never_panic() {
+    let bound = BINDINGS.iter().flat_map(|binding| binding.keys).map(|(key, _)| *key);
+    let keys: Vec<KeyCode> = bound.chain("0123456789.e-é価\u{7}".chars().map(KeyCode::Char)).collect();
+    (0..20).into_par_iter().for_each(|seed| {
+        let mut random = Seeded::new(seed, 0);
+        let mut below = |count: usize| random.between(0.0, count as f64) as usize;
+        let mut driver = Driver::new(Some(PROBLEMS[seed as usize % PROBLEMS.len()]), Some(30));
+        let theme = Theme::of(Palette::Auto, seed % 3 == 0);
+        for _ in 0..5_000 {
+            match below(20) {
+                0 => _ = driver.resize(below(110) as u16, below(32) as u16),
+                _ => driver.app.press(keys[below(keys.len())].into()),
+            }
+            driver.app.next_tick().into_iter().for_each(|due| driver.app.tick(due));
+            while !driver.app.jobs.outbox.is_empty() && below(4) > 0 {
+                driver.spare_the_machine();
+                driver.do_one_job();
+            }
+            if below(4) == 0 {
+                let frame = views::frame(&driver.app, &theme);
+                assert!(frame.content.iter().all(|cell| !cell.symbol().contains(char::is_control)), "seed {seed}");
+            }
+        }
+    });
+}
+
+impl Driver {
+    /// Random keys must not write files, or build a problem of a million agents.
+    fn spare_the_machine(&mut self) {
+        self.app.jobs.cancel(Lane::Write);
+        let is_large = self.app.editor.iter().any(|editor| {
+            let is_size = |field: &&Field| matches!(field, Field::Knob(Knob::Agents | Knob::Variables));
+            editor.fields.iter().filter(is_size).any(|field| editor.value(*field) > 20.0)
+        });
+        if is_large {
+            self.app.jobs.cancel(Lane::Preview);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Files written for a release open, whole, in every later one. The fixtures are never edited; a new format adds its own.
+
+use crate::folder::Folder;
+use crate::{assert_near, assert_says};
+
+#[test]
+fn problem_files_of_format_1_open() {
+    let folder = Folder::copy_of("formats");
+    for (name, optimum) in
+        [("stated-1.toml", 3.4375), ("random-1.toml", -11.9495882805), ("regression-1.toml", 0.1141726158)]
+    {
+        let ours = folder.json(&format!("run {name}"));
+        assert_near(&ours["problem"]["optimum"], optimum, 1e-9);
+        assert_near(&ours["runs"][0]["dual_value"], optimum, 1e-5);
+    }
+}
+
+#[test]
+fn a_scene_of_format_1_opens() {
+    let ours = Folder::copy_of("formats").json("run scene-1.fgor");
+    assert_near(&ours["problem"]["optimum"], 0.0720675455, 1e-9);
+    assert_eq!(ours["settings"]["tolerance"], 1e-4);
+    assert_eq!(ours["settings"]["wire"], "f32");
+    assert_says(ours["runs"][1]["method"].as_str().unwrap(), &["fgor+const", "@25+adgd"]);
+    assert!(!ours["notes"].to_string().contains("has changed"));
+}
+
+#[test]
+fn a_scene_says_when_its_data_has_changed_or_gone() {
+    let folder = Folder::copy_of("formats");
+    folder.write("flats.csv", folder.read("flats.csv") + "99,50,2,900\n");
+    assert_says(&folder.run("run scene-1.fgor", 0).err, &["flats.csv has changed"]);
+    std::fs::remove_file(folder.path("flats.csv")).unwrap();
+    folder.refuses("run scene-1.fgor", &["flats.csv is gone", "--data"]);
+}
+
+#[test]
+fn a_newer_scene_is_refused_as_newer() {
+    let folder = Folder::copy_of("formats");
+    folder.write("next.fgor", folder.read("scene-1.fgor").replacen("format = 1", "format = 2\nnovelty = 1", 1));
+    folder.refuses("run next.fgor", &["format 2 is newer"]);
+}

@@ -1,0 +1,30 @@
+//! The real binary, used as people use it. One test program, since each would link the whole product again.
+#![cfg(test)]
+
+mod commands;
+#[cfg(unix)]
+mod dashboard;
+mod estate;
+mod folder;
+mod formats;
+mod problem_files;
+#[cfg(unix)]
+mod pty;
+mod reference;
+mod resavings;
+mod tables;
+#[cfg(unix)]
+mod terminals;
+
+use serde_json::Value;
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+    let value = value.as_f64().unwrap();
+    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
+}
+
+#[track_caller]
+fn assert_says(text: &str, phrases: &[&str]) {
+    phrases.iter().for_each(|phrase| assert!(text.contains(phrase), "expected `{phrase}` in:\n{text}"));
+}
