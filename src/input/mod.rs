@@ -6,6 +6,7 @@ pub mod options;
 pub mod presets;
 mod problem_file;
 pub mod recipe;
+pub mod syntax;
 mod table;
 
 pub use data::has_estate_data;

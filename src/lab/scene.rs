@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
-use crate::base::text::at_line;
+
 use crate::input::file::read_document;
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
+use crate::input::syntax;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 
@@ -185,7 +186,7 @@ impl Scene {
     }
 
     pub fn parse(text: &str, folder: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
-        let complaint = |error: toml::de::Error| at_line(text, error.span().unwrap_or_default().start, error.message());
+        let complaint = |error| syntax::complaint(text, &error);
         let FormatOnly { format } = toml::from_str(text).map_err(complaint)?;
         require!(
             format <= FORMAT,

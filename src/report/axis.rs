@@ -76,7 +76,7 @@ impl Axis {
     pub fn share(&self, value: f64) -> f64 {
         match self.style {
             Style::Linear | Style::Counting => (value - self.low) / (self.high - self.low),
-            Style::Log => (value.ln() - self.low.ln()) / (self.high.ln() - self.low.ln()),
+            Style::Log => (value / self.low).ln() / (self.high / self.low).ln(),
             Style::Floored => Self { style: Style::Log, ..*self }.share(value.max(self.low)),
         }
     }
@@ -108,7 +108,7 @@ impl Axis {
                 let stride = (1..=needed)
                     .filter(|&stride| rows_for(stride) >= 2)
                     .enumerate()
-                    .take_while(|(tried, stride)| *tried == 0 || rows_for(*stride) <= (spaces / 4).max(3))
+                    .take_while(|(tried, stride)| *tried == 0 || rows_for(*stride) <= (spaces / 4).max(4))
                     .map(|(_, stride)| stride)
                     .min_by(|a, b| shown(*a).total_cmp(&shown(*b)))?;
                 let taller = Self { high: 10f64.powf(self.low.log10() + shown(stride)).min(f64::MAX), ..self };

@@ -73,8 +73,13 @@ impl Folder {
     pub fn refuses(&self, arguments: &str, phrases: &[&str]) {
         let Printed { out, err } = self.run(arguments, 2);
         assert_eq!(out, "");
-        crate::assert_says(&err, phrases);
+        assert_says(&err, phrases);
     }
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, phrases: &[&str]) {
+    phrases.iter().for_each(|phrase| assert!(text.contains(phrase), "expected `{phrase}` in:\n{text}"));
 }
 
 pub struct Printed {

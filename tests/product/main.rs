@@ -16,15 +16,11 @@ mod tables;
 #[cfg(unix)]
 mod terminals;
 
+use folder::assert_says;
 use serde_json::Value;
 
 #[track_caller]
 fn assert_near(value: &Value, expected: f64, tolerance: f64) {
     let value = value.as_f64().unwrap();
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
-}
-
-#[track_caller]
-fn assert_says(text: &str, phrases: &[&str]) {
-    phrases.iter().for_each(|phrase| assert!(text.contains(phrase), "expected `{phrase}` in:\n{text}"));
 }

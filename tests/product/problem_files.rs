@@ -28,7 +28,7 @@ fn an_editors_habits_and_a_lopsided_matrix_change_nothing() {
 
 #[test]
 fn a_mistake_is_refused_with_its_line_and_cause() {
-    let cases: [(&str, &str, &[&str]); 13] = [
+    let cases: [(&str, &str, &[&str]); 20] = [
         ("linear", "linaer", &["line 4", "linaer = [1, -1]", "nearest is `linear`"]),
         ("[1, 2]]", "[1]]", &["line 3", "expected 2"]),
         ("[1, 2]]", "[1, -2]]", &["line 3", "not strictly convex"]),
@@ -38,6 +38,13 @@ fn a_mistake_is_refused_with_its_line_and_cause() {
         ("linear = [1, -1]", "lower = 3", &["line 4", "crossed"]),
         ("linear = [1, -1]", "upper = inf", &["line 4", "finite"]),
         ("linear = [1, -1]", "lower = 3\nupper = 4", &["share no point"]),
+        ("bound = 2", "bound =\u{a0}2", &["line 1", "no-break"]),
+        ("bound = 2", "title = “mine”", &["line 1", "straight quotes"]),
+        ("bound = 2", "title = \"C:\\Users\"", &["line 1", "single quotes"]),
+        ("bound = 2", "bound = 2,5", &["line 1", "decimal point"]),
+        ("[1, -1]", "[1, -.5]", &["line 4", "digit before"]),
+        ("[1, -1]", "[1, −1]", &["line 4", "plain hyphen"]),
+        ("linear = [1, -1]", "bound = 3", &["line 4", "top of the file"]),
         ("bound = 2", "", &["line 2", "every bound must be finite"]),
         ("bound = 2", "format = 2\nnovelty = 1", &["line 1", "format 2 is newer"]),
         ("bound = 2", "bound = 2\nmethods = [\"fgor+adgb\"]", &["line 2", "nearest is `adgd`"]),

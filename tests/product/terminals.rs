@@ -94,6 +94,15 @@ fn a_shrinking_screen_ends_in_a_notice_and_grows_back() {
 }
 
 #[test]
+fn input_that_arrives_all_at_once_is_not_lost() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, PAUSED);
+    terminal.see("INSIDE").signal(Signal::STOP);
+    waitpid(Some(terminal.pid()), WaitOptions::UNTRACED).unwrap();
+    terminal.resize(140, 40).press(&"b".repeat(3000)).press("n").signal(Signal::CONT).see("k 1 ").see("residual");
+}
+
+#[test]
 fn nothing_is_written_while_nothing_changes() {
     in_every_place(&[], |terminal, place| {
         // A key that does nothing must write nothing. It is tried again while the view is still being worked out.

@@ -16,8 +16,8 @@ use crate::solver::rules::ADGD;
 use crate::solver::start::Start;
 
 const FORMAT: f64 = 1.0;
-const KEYS: &[&str] =
-    &["format", "title", "description", "methods", "bound", "agent", "coupling", "random", "regression"];
+const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "bound"];
+const HEADINGS: &[&str] = &["agent", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
 const REGRESSION_KEYS: &[&str] = &[
@@ -70,7 +70,7 @@ impl ProblemFile {
         let document = Document::parse(text)?;
         // The format comes first: a newer file's keys are unknown for a good reason.
         document.root().optional("format", check_format)?;
-        let root = document.root().with_keys(KEYS)?;
+        let root = document.root().with_keys(&[TOP_VALUES, HEADINGS].concat())?;
         let own_bound = root.optional("bound", |node| node.locate(limits::check_bound(node.number()?)))?;
         let mut given = Overrides { bound: own_bound, ..Overrides::default() };
         let body = match (root.get("agent"), root.get("random"), root.get("regression")) {

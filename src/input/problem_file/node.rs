@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::base::error::{Error, Result};
 use crate::base::text::{at_line, unknown};
+use crate::input::syntax;
 use crate::problem::limits::check_magnitude;
 use crate::solver::parameter::Range;
 
@@ -25,8 +26,7 @@ pub struct Node<'a> {
 impl<'a> Document<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
-        let table = DeTable::parse(text)
-            .map_err(|error| at_line(text, error.span().unwrap_or_default().start, error.message()))?;
+        let table = DeTable::parse(text).map_err(|error| syntax::complaint(text, &error))?;
         Ok(Self { text, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
     }
 
@@ -54,6 +54,11 @@ impl<'a> Node<'a> {
         let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table of keys"))?;
         let strangers = table.keys().filter(|key| !known.contains(&key.get_ref().as_ref()));
         match strangers.min_by_key(|key| key.span().start) {
+            Some(key) if super::TOP_VALUES.contains(&key.get_ref().as_ref()) => Err(at_line(
+                self.text,
+                key.span().start,
+                format!("`{key}` belongs at the top of the file, above every [heading]"),
+            )),
             Some(key) => Err(at_line(self.text, key.span().start, unknown("key", key.get_ref(), known))),
             None => Ok(self),
         }

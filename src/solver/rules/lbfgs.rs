@@ -10,7 +10,7 @@ use crate::solver::parameter::{Parameter, Range};
 pub const LBFGS: RuleInfo = RuleInfo {
     name: "lbfgs",
     formula: "λ ← λ − t·B⁻¹s; B fits recent (Δλ, Δs), t is a Wolfe step",
-    summary: "Learns the dual's curvature as it goes. Nothing to tune, and by far the fewest bits.",
+    summary: "Learns the dual's curvature as it goes. Nothing to tune, and usually the fewest bits.",
     source: "Liu and Nocedal, 1989",
     from_paper: false,
     needs: Needs::DualValue,

@@ -133,7 +133,11 @@ impl Plot {
 
     /// The part of the segment that is on the plot. An end that is not finite draws nothing.
     pub fn line(&mut self, from: Spot, to: Spot, style: Style) {
-        let (from, to, [width, height]) = (self.place(from), self.place(to), self.dot_counts());
+        self.join(self.place(from), self.place(to), style);
+    }
+
+    fn join(&mut self, from: Spot, to: Spot, style: Style) {
+        let [width, height] = self.dot_counts();
         let (across, down) = (to.x - from.x, to.y - from.y);
         let (mut enter, mut leave) = (0.0f64, 1.0f64);
         for (start, change, size) in [(from.x, across, width), (from.y, down, height)] {
@@ -153,7 +157,13 @@ impl Plot {
     pub fn path(&mut self, spots: impl IntoIterator<Item = Spot>, style: Style) {
         let mut last = None;
         for spot in spots {
-            self.line(last.replace(spot).unwrap_or(spot), spot, style);
+            let place = self.place(spot);
+            // A long curve has many points to a dot.
+            if last.is_none_or(|last: Spot| {
+                (place.x - last.x).abs().max((place.y - last.y).abs()) >= 0.5 || place.y.is_nan()
+            }) {
+                self.join(last.replace(place).unwrap_or(place), place, style);
+            }
         }
     }
 

@@ -28,7 +28,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
                 _ => driver.app.press(keys[below(keys.len())].into()),
             }
             driver.app.next_tick().into_iter().for_each(|due| driver.app.tick(due));
-            while !driver.app.jobs.outbox.is_empty() && below(4) > 0 {
+            while !driver.app.jobs.outbox.is_empty() && below(2) > 0 {
                 driver.spare_the_machine();
                 driver.do_one_job();
             }
