@@ -98,11 +98,11 @@ impl Watcher for Console {
         if self.bar.is_finished() {
             self.bar.reset();
         }
+        self.bar.set_message(progress.stage);
         self.bar.update(|state| {
             state.set_len(progress.total);
             state.set_pos(progress.done);
         });
-        self.bar.set_message(progress.stage);
     }
 
     fn cancelled(&self) -> bool {

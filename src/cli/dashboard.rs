@@ -27,7 +27,8 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
         Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)
     });
     let launch = Launch { problem, overrides, opener, paused: screen.paused };
-    let Some(Farewell { scene, outcomes }) = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?
+    let Some(Farewell { scene, runs: standings }) =
+        tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?
     else {
         return Ok(());
     };
@@ -36,6 +37,7 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
     if outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some() {
         return run::report(&scene, &outputs, console);
     }
-    console.print(&runs::text(&scene.loaded, &outcomes), Format::Text)?;
+    console.print(&runs::text(&scene.loaded, &standings), Format::Text)?;
+    let outcomes: Vec<_> = standings.into_iter().map(|standing| standing.outcome).collect();
     console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &outcomes)))
 }

@@ -27,21 +27,9 @@ pub fn execute(problem: &Path, choices: &Choices, outputs: &Outputs, console: &C
 /// Asks about the files before any work is done for them.
 pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
     require!(outputs.plot.is_none() || outputs.plot != outputs.trace, "--trace and --plot name the same file");
-    outputs.plot.as_deref().map(check_figure_name).transpose()?;
+    outputs.plot.as_deref().map(|path| Export::Figure.check_name(path)).transpose()?;
     let trace = outputs.trace.iter().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
     trace.chain(&outputs.plot).try_for_each(|path| console.claim(path, outputs.force))
-}
-
-pub fn check_figure_name(path: &Path) -> Result<()> {
-    let is_other = path.extension().is_some_and(|extension| {
-        ["png", "pdf", "jpg", "jpeg", "eps"].iter().any(|other| extension.eq_ignore_ascii_case(other))
-    });
-    require!(
-        !is_other && path.as_os_str() != STANDARD_OUTPUT,
-        "--plot writes SVG, so give it a file that ends in .svg, not {}",
-        path.display()
-    );
-    Ok(())
 }
 
 pub fn report(scene: &Scene, outputs: &Outputs, console: &Console) -> Result<()> {

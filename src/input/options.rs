@@ -27,13 +27,17 @@ pub struct Overrides {
     #[arg(long, value_name = "FILE")]
     pub data: Option<PathBuf>,
     /// Train on the first ROWS usable rows, and test on the rest [default: all]
-    #[arg(long, value_name = "ROWS", allow_negative_numbers = true)]
+    #[arg(long, value_name = "ROWS", allow_negative_numbers = true, value_parser = row_count)]
     pub train_rows: Option<usize>,
     /// Add RIDGE * |y|^2 to each agent [default: 0, or 0.001 where an agent needs it]
     #[arg(long, allow_negative_numbers = true)]
     pub ridge: Option<f64>,
     #[command(flatten)]
     pub table: TableOptions,
+}
+
+fn row_count(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number of rows, not a share of them")
 }
 
 /// How to read a table. What is left out is worked out from the file.

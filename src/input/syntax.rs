@@ -21,6 +21,7 @@ fn likely_cause(line: &str) -> Option<&'static str> {
         () if code.contains(is_invisible) => "this line holds a no-break or other special space; type a plain one",
         () if code.contains(['“', '”', '‘', '’', '„']) => "use straight quotes, not curly ones",
         () if code.contains(['−', '–']) && is_bare => "use a plain hyphen for a minus",
+        () if code.trim() == "[agent]" => "write [[agent]], with double brackets",
         () if code.starts_with("```") => "take out this line of Markdown",
         () if code.contains('\\') && code.contains('"') => "put a path with backslashes in single quotes",
         () if !code.contains(['[', ']']) && has(|bytes| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9'])) => {

@@ -32,6 +32,14 @@ pub struct Finished {
     pub curve: Curve,
 }
 
+/// An outcome with the λ and the answers that it stands at.
+#[derive(Debug, Clone)]
+pub struct Standing {
+    pub outcome: Outcome,
+    pub multipliers: Vec<f64>,
+    pub answers: Vec<f64>,
+}
+
 impl Outcome {
     pub fn of(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
         Ok(Self::at(problem, plan, &play(problem, plan, settings, watcher, |_| Ok(()))?))
@@ -59,6 +67,11 @@ impl Outcome {
 }
 
 impl Finished {
+    pub fn standing(&self) -> Standing {
+        let (multipliers, answers) = (self.run.multipliers().to_vec(), self.run.agents().answers().to_vec());
+        Standing { outcome: self.outcome.clone(), multipliers, answers }
+    }
+
     pub fn all(scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Self>> {
         scene
             .entries

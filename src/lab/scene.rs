@@ -214,7 +214,10 @@ impl Scene {
         if let Some(changed) = loaded.recipe.data_file().filter(is_changed) {
             loaded.notes.insert(
                 0,
-                format!("the data in {} has changed since this scene was saved, so its runs differ", changed.display()),
+                format!(
+                    "the data in {} has changed since this scene was saved, so its runs may differ",
+                    changed.display()
+                ),
             );
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::figure::{self, Panel};
 use super::{Format, file, runs, trace};
-use crate::base::error::Result;
+use crate::base::error::{Result, require};
 use crate::base::progress::Watcher;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
@@ -45,6 +45,20 @@ impl Export {
             Self::Summary => ".json",
             Self::Figure => ".svg",
         }
+    }
+
+    /// Refuses a name that promises another kind of file.
+    pub fn check_name(self, path: &Path) -> Result<()> {
+        let is_other = path.extension().is_some_and(|extension| {
+            ["png", "pdf", "jpg", "jpeg", "eps", "xlsx"].iter().any(|other| extension.eq_ignore_ascii_case(other))
+        });
+        let (name, ending) = (self.name(), self.suffix().trim_start_matches("-trace"));
+        require!(
+            !is_other && path != "-",
+            "this writes {name}, so name a file that ends in {ending}, not {}",
+            path.display()
+        );
+        Ok(())
     }
 
     pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {

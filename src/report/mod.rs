@@ -1,5 +1,6 @@
 //! Results as text, CSV, JSON and SVG.
 
+pub mod answer;
 pub mod axis;
 pub mod catalogue;
 pub mod export;

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use serde::{Serialize, Serializer};
 
 use super::table::Table;
-use super::{Format, JSON_FORMAT, json, labels};
+use super::{Format, JSON_FORMAT, answer, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
 use crate::input::recipe::Loaded;
-use crate::lab::outcome::{Finished, Outcome};
+use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::scene::Scene;
 use crate::problem::regression::Model;
 use crate::solver::record::{Settings, Status};
@@ -121,11 +121,7 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
     };
     match format {
         Format::Csv => csv(&outcomes),
-        Format::Text => {
-            let best = runs.iter().min_by(|a, b| a.outcome.record.gap.total_cmp(&b.outcome.record.gap));
-            let fit = best.and_then(|best| Some(model_text(&model(best)?, &best.outcome)));
-            Ok(text(loaded, &outcomes) + &fit.unwrap_or_default())
-        }
+        Format::Text => Ok(text(loaded, &runs.iter().map(Finished::standing).collect::<Vec<_>>())),
         Format::Json => {
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
@@ -154,10 +150,16 @@ pub fn heading(loaded: &Loaded) -> String {
     )
 }
 
-pub fn text(loaded: &Loaded, outcomes: &[Outcome]) -> String {
+/// The table, and the answer of the run with the least gap.
+pub fn text(loaded: &Loaded, runs: &[Standing]) -> String {
     let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(["method"]));
-    outcomes.iter().for_each(|outcome| table.push(text_cells(outcome).into_iter().chain([outcome.plan.to_string()])));
-    heading(loaded) + &table.text()
+    for Standing { outcome, .. } in runs {
+        table.push(text_cells(outcome).into_iter().chain([outcome.plan.to_string()]));
+    }
+    let best = runs.iter().min_by(|a, b| a.outcome.record.gap.total_cmp(&b.outcome.record.gap));
+    heading(loaded)
+        + &table.text()
+        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(&loaded.problem, best)))
 }
 
 pub fn text_cells(Outcome { record, status, .. }: &Outcome) -> [String; 6] {
@@ -175,18 +177,6 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
         table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));
     }
     table.csv()
-}
-
-fn model_text(model: &Model, outcome: &Outcome) -> String {
-    let mut table = Table::new(["coefficient", "column"]);
-    table.push([short(model.intercept, 6), "(intercept)".into()]);
-    model
-        .coefficients
-        .iter()
-        .for_each(|coefficient| table.push([short(coefficient.value, 6), coefficient.column.clone()]));
-    let caveat = if outcome.converged() { "" } else { ", which has not converged" };
-    let rmse = outcome.test_rmse.map_or(String::new(), |rmse| format!("Test RMSE: {}\n", short(rmse, 6)));
-    format!("\nModel of {}, from {}{caveat}:\n{}{rmse}", printable(&model.target), outcome.plan.name(), table.text())
 }
 
 /// The command line that gives these outcomes again.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::error::{Result, bad_input, require};
+use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::{exact, round_to_digits};
 use crate::base::text::quoted;
 use crate::problem::Problem;
@@ -66,7 +66,7 @@ impl Range {
             Self::ScaleOrZero => "a number from 0 to 1e100".into(),
             Self::Fraction => "a number above 0 and below 1".into(),
             Self::Decay => "a number above 0 and at most 1".into(),
-            Self::Count { least, most: LARGEST_COUNT } => format!("a whole number from {least} to 2^53"),
+            Self::Count { least, most: LARGEST_COUNT } => format!("a whole number from {least} up"),
             Self::Count { least, most } => format!("a whole number from {least} to {most}"),
             Self::Switch => "true or false".into(),
         }
@@ -85,7 +85,7 @@ impl Range {
 
     pub fn parse(self, name: &str, text: &str) -> Result<f64> {
         let text = text.trim();
-        let refusal = || bad_input!("{name} must be {}, not {}", self.describe(), quoted(text));
+        let refusal = || self.refusal(name, text);
         let value = match (self, text.to_lowercase().as_str()) {
             (Self::Switch, "true") => 1.0,
             (Self::Switch, "false") => 0.0,
@@ -100,8 +100,17 @@ impl Range {
     }
 
     pub fn check(self, name: &str, value: f64) -> Result<f64> {
-        require!(self.contains(value), "{name} must be {}, not {}", self.describe(), exact(value));
-        Ok(value)
+        if self.contains(value) { Ok(value) } else { Err(self.refusal(name, &exact(value))) }
+    }
+
+    fn refusal(self, name: &str, text: &str) -> Error {
+        let is_huge = matches!(self, Self::Count { most: LARGEST_COUNT, .. })
+            && text.parse().is_ok_and(|value: f64| value >= LARGEST_COUNT as f64);
+        bad_input!(
+            "{name} must be {}, not {}",
+            if is_huge { "at most 2^53".into() } else { self.describe() },
+            quoted(text)
+        )
     }
 
     pub fn spell(self, value: f64) -> String {

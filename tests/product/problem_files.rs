@@ -1,7 +1,7 @@
 //! Problem files, right and wrong.
 
-use crate::assert_near;
 use crate::folder::Folder;
+use crate::{assert_near, assert_says};
 
 const TWO_AGENTS: &str = "\
 bound = 2
@@ -27,8 +27,16 @@ fn an_editors_habits_and_a_lopsided_matrix_change_nothing() {
 }
 
 #[test]
+fn the_answer_is_printed() {
+    let folder = Folder::new();
+    folder.write("mine.toml", TWO_AGENTS);
+    assert_says(&folder.output("run mine.toml --tol 1e-12"), &["y = -0.25  0.25\n"]);
+    assert_says(&folder.output("run dispatch-30 --tol 1e-10"), &["y = 185.4  46.87  19.12  10  10  12\n", "λ = 3.39"]);
+}
+
+#[test]
 fn a_mistake_is_refused_with_its_line_and_cause() {
-    let cases: [(&str, &str, &[&str]); 20] = [
+    let cases: [(&str, &str, &[&str]); 21] = [
         ("linear", "linaer", &["line 4", "linaer = [1, -1]", "nearest is `linear`"]),
         ("[1, 2]]", "[1]]", &["line 3", "expected 2"]),
         ("[1, 2]]", "[1, -2]]", &["line 3", "not strictly convex"]),
@@ -45,6 +53,7 @@ fn a_mistake_is_refused_with_its_line_and_cause() {
         ("[1, -1]", "[1, -.5]", &["line 4", "digit before"]),
         ("[1, -1]", "[1, −1]", &["line 4", "plain hyphen"]),
         ("linear = [1, -1]", "bound = 3", &["line 4", "top of the file"]),
+        ("[0, 1]]", "[0, 1]]\n[coupling]\nmatrix = [1, 1, 1, 1]\nrhs = [0]", &["line 8", "brackets"]),
         ("bound = 2", "", &["line 2", "every bound must be finite"]),
         ("bound = 2", "format = 2\nnovelty = 1", &["line 1", "format 2 is newer"]),
         ("bound = 2", "bound = 2\nmethods = [\"fgor+adgb\"]", &["line 2", "nearest is `adgd`"]),

@@ -92,6 +92,29 @@ fn incomplete_rows_are_left_out_and_counted() {
 }
 
 #[test]
+fn totals_averages_and_footnotes_are_skipped_with_a_note() {
+    let clean = houses(2.5);
+    let (header, rows) = (clean.lines().next().unwrap(), clean.lines().skip(1).collect::<Vec<_>>());
+    let summary = |rows: &[&str], over: usize| {
+        let sum =
+            |column| rows.iter().map(|row| row.split(',').nth(column).unwrap().parse::<f64>().unwrap()).sum::<f64>();
+        [0, 1, 2].map(|column| format!("{:.2}", sum(column) / over as f64)).join(",") + "\n"
+    };
+    let blocks: String = rows.chunks(16).map(|block| format!("{}\n{}", block.join("\n"), summary(block, 1))).collect();
+    let cases = [
+        (clean.clone() + &summary(&rows, 1), "skipped 1 row"),
+        (clean.clone() + &summary(&rows, ROWS) + &summary(&rows, 1), "skipped 2 rows"),
+        (format!("{header}\n{blocks}{}", summary(&rows, 1)), "skipped 4 rows"),
+        (clean.clone() + "\nSource: land registry, 2024\n", "`Source: land registry`"),
+    ];
+    for (table, note) in cases {
+        let ours = fit(&table, "");
+        assert_eq!(ours["problem"]["optimum"], optimum(&clean, ""));
+        assert_says(&ours["notes"].to_string(), &[note]);
+    }
+}
+
+#[test]
 fn a_category_becomes_indicators_and_a_date_a_number() {
     let clean = houses(2.5);
     let with = |name, cell: &dyn Fn(usize) -> String| optimum(&with_first_column(&clean, name, cell), "");

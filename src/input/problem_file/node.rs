@@ -6,6 +6,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::base::error::{Error, Result};
+use crate::base::number;
 use crate::base::text::{at_line, unknown};
 use crate::input::syntax;
 use crate::problem::limits::check_magnitude;
@@ -126,9 +127,9 @@ impl<'a> Node<'a> {
         let items = self.items("a list of numbers")?;
         if items.len() != size {
             return Err(self.error(format!(
-                "`{}` has {} numbers here; expected {size}, one for each {counted}",
+                "`{}` has {} here; expected {size}, one for each {counted}",
                 self.key,
-                items.len()
+                number::counted(items.len(), "number")
             )));
         }
         items.into_iter().map(Self::number).collect()
@@ -139,7 +140,7 @@ impl<'a> Node<'a> {
         if self.is_list() {
             self.vector(size, counted)
         } else {
-            Err(self.expected("a list of rows, such as [[1, 0], [0, 1]]"))
+            Err(self.error(format!("`{}` expects each row in brackets of its own, as in [[1, 0], [0, 1]]", self.key)))
         }
     }
 }

@@ -114,15 +114,16 @@ fn read_coupling(coupling: Node<'_>, variables: usize) -> Result<Coupling> {
         let (rows, most) = (grouped(nodes.len() as u64), grouped(limits::COUPLING_ROWS as u64));
         return Err(matrix.error(format!("{rows} rows of coupling are past the limit of {most}")));
     }
-    let rhs = coupling.optional("rhs", |node| node.vector(nodes.len(), "row of `matrix`"))?;
     let mut rows = Vec::new();
-    for (index, node) in nodes.into_iter().enumerate() {
+    for node in nodes {
         let values = node.row(variables, "variable of all the agents together")?;
         if values.iter().any(|value| *value != 0.0 && value.abs() < SMALLEST) {
             return Err(node.error("expected each entry of `matrix` to be 0, or at least 1e-30 in size"));
         }
-        rows.push(SparseRow::from_dense(&values, rhs.as_ref().map_or(0.0, |rhs| rhs[index])));
+        rows.push(SparseRow::from_dense(&values, 0.0));
     }
+    let rhs = coupling.optional("rhs", |node| node.vector(rows.len(), "row of `matrix`"))?;
+    rows.iter_mut().zip(rhs.unwrap_or_default()).for_each(|(row, rhs)| row.rhs = rhs);
     if rows.iter().all(|row| row.entries.is_empty()) {
         return Err(matrix.error("`matrix` couples nothing: expected an entry that is not 0"));
     }

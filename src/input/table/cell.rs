@@ -92,6 +92,10 @@ fn dressed_number(text: &str) -> Option<Cell> {
     Some(match (read(Decimal::Point), read(Decimal::Comma)) {
         (Some(point), Some(comma)) if point == comma => Cell::Number { value: point, proves: None },
         (Some(point), Some(comma)) if point.abs() < comma.abs() => Cell::Either { whole: comma, mark: Decimal::Point },
+        // Of these currencies only the euro is written with a decimal comma.
+        (Some(value), Some(_)) if text.contains(CURRENCIES) && !text.contains('€') => {
+            Cell::Number { value, proves: Some(Decimal::Point) }
+        }
         (Some(point), Some(_)) => Cell::Either { whole: point, mark: Decimal::Comma },
         (Some(value), None) => Cell::Number { value, proves: Some(Decimal::Point) },
         (None, Some(value)) => Cell::Number { value, proves: Some(Decimal::Comma) },
@@ -144,6 +148,7 @@ mod tests {
             ("($1,200.50)", -1200.5, point),
             ("−1,5E-3", -0.0015, comma),
             ("7.1%", 0.071, point),
+            ("$184,345", 184_345.0, point),
         ];
         for (text, value, proves) in cases {
             assert_eq!(Cell::read(text), Cell::Number { value, proves }, "{text}");

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Table;
 use super::column::{Evidence, Gathered, NO_CATEGORY, Sighting};
 use super::rows::{Body, Form};
+use super::{Table, totals};
 use crate::base::error::{Error, Result, bad_input, require};
-use crate::base::number::{counted, grouped};
+use crate::base::number::{counted, exact, grouped};
 use crate::base::text::{quoted, unknown};
 use crate::input::options::{DateOrder, Decimal, Delimiter, TableOptions};
 use crate::problem::limits;
@@ -49,6 +49,11 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
         Some(name) => find(&candidates, name).map_err(|error| error.at("--target"))?,
         None => (0..candidates.len()).rfind(is_usable).ok_or_else(|| bad_input!("no column is left to predict"))?,
     };
+    require!(
+        !ignored.contains(&target),
+        "{} is the target, so --ignore cannot leave it out",
+        quoted(&candidates[target].name)
+    );
     let first = (0..candidates.len()).find(|&index| candidates[index].cells.filled() > 0);
     let conventions = Conventions::new(&candidates, form, options);
     let target_column = read_target(&mut candidates[target], &conventions)?;
@@ -56,16 +61,21 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
         notes.push(format!("the target is the last column, {}, which has no name; --target picks another", target + 1));
     }
 
-    let mut features = Vec::new();
+    let (mut features, mut emptiest, mut fewest_filled) = (Vec::new(), target, candidates[target].cells.filled());
     for (index, candidate) in candidates.iter_mut().enumerate() {
         if index != target && !ignored.contains(&index) {
-            features.extend(read_feature(candidate, Some(index) == first, &conventions, &mut notes)?);
+            let columns = read_feature(candidate, Some(index) == first, &conventions, &mut notes)?;
+            if !columns.is_empty() && candidate.cells.filled() < fewest_filled {
+                (emptiest, fewest_filled) = (index, candidate.cells.filled());
+            }
+            features.extend(columns);
             limits::check_counts(0, features.len() + 1)?;
             limits::check_memory(8.0 * features.len() as f64 * target_column.values.len() as f64, "this table")?;
         }
     }
     let mut dataset = Dataset { features, target: target_column };
-    drop_incomplete_rows(&mut dataset, &mut notes)?;
+    drop_totals(&mut dataset, &mut notes);
+    drop_incomplete_rows(&mut dataset, &candidates[emptiest].name, &mut notes)?;
     Ok(Table { dataset: Arc::new(dataset), notes })
 }
 
@@ -175,7 +185,7 @@ impl Candidate {
         if let (None, Some(cell)) = (decimal, doubtful) {
             return Err(self.complaint(
                 cell,
-                "could have a decimal mark or a thousands separator; give --decimal point or --decimal comma",
+                "could have a decimal mark or a thousands separator; say which is the decimal mark, with --decimal point or --decimal comma",
             ));
         }
         let order = self.proven(&cells.order, options.dates, "--dates")?.or(unanimous(&conventions.orders));
@@ -293,18 +303,36 @@ fn read_feature(
     Ok(Vec::new())
 }
 
-fn drop_incomplete_rows(dataset: &mut Dataset, notes: &mut Vec<String>) -> Result<()> {
+fn drop_totals(dataset: &mut Dataset, notes: &mut Vec<String>) {
+    let totals = totals::rows(dataset);
+    if let Some(&first) = totals.first() {
+        let (rows, name, value) =
+            (counted(totals.len(), "row"), quoted(&dataset.target.name), exact(dataset.target.values[first]));
+        notes.push(format!(
+            "skipped {rows} with the total or the average of the rows above, from where {name} is {value}"
+        ));
+        keep_rows(dataset, |row| totals.binary_search(&row).is_err());
+    }
+}
+
+fn keep_rows(dataset: &mut Dataset, is_kept: impl Fn(usize) -> bool) {
+    for column in dataset.features.iter_mut().chain([&mut dataset.target]) {
+        let mut rows = 0..;
+        column.values.retain(|_| rows.next().is_some_and(&is_kept));
+    }
+}
+
+fn drop_incomplete_rows(dataset: &mut Dataset, emptiest: &str, notes: &mut Vec<String>) -> Result<()> {
     let mut complete = vec![true; dataset.target.values.len()];
-    let mut worst = (0, String::new());
+
     for column in dataset.features.iter().chain([&dataset.target]) {
         complete.iter_mut().zip(&column.values).for_each(|(complete, value)| *complete &= !value.is_nan());
-        worst = worst.max((column.values.iter().filter(|value| value.is_nan()).count(), column.name.clone()));
     }
     let dropped = complete.iter().filter(|complete| !**complete).count();
     if dropped == 0 {
         return Ok(());
     }
-    let most = quoted(&worst.1);
+    let most = quoted(emptiest);
     require!(
         dropped < complete.len(),
         "every row has an empty or NA cell, most often in {most}; --ignore leaves a column out"
@@ -314,9 +342,6 @@ fn drop_incomplete_rows(dataset: &mut Dataset, notes: &mut Vec<String>) -> Resul
         grouped(dropped as u64),
         counted(complete.len(), "row")
     ));
-    for column in dataset.features.iter_mut().chain([&mut dataset.target]) {
-        let mut keep = complete.iter();
-        column.values.retain(|_| keep.next() == Some(&true));
-    }
+    keep_rows(dataset, |row| complete[row]);
     Ok(())
 }

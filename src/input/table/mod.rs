@@ -8,6 +8,7 @@ mod delimiter;
 mod layout;
 mod rows;
 mod text;
+mod totals;
 mod workbook;
 
 use std::io::{Read, Seek};

@@ -6,7 +6,9 @@ use super::flags::FlagHistory;
 use super::playback::Playback;
 pub use super::playback::Visit;
 use crate::lab::curve::Point;
+use crate::lab::outcome::{Outcome, Standing};
 use crate::lab::scene::Entry;
+use crate::problem::Problem;
 use crate::solver::ledger::{Round, Tariff};
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
@@ -39,6 +41,11 @@ pub struct ShownRun {
 }
 
 impl ShownRun {
+    pub fn standing(&self, problem: &Problem) -> Standing {
+        let outcome = Outcome::so_far(problem, &self.plan, &self.record, self.status);
+        Standing { outcome, multipliers: self.multipliers.clone(), answers: self.answers.clone() }
+    }
+
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
         let run = &playback.run;
         let mut path = playback.path.clone();

@@ -59,7 +59,10 @@ impl App {
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
             Action::Restart => dashboard.restart(),
-            Action::DeleteRun => dashboard.delete_run()?,
+            Action::DeleteRun => {
+                let deleted = dashboard.delete_run()?;
+                self.inform(format!("Deleted {deleted}."));
+            }
             Action::Focus(by) => dashboard.move_focus(by),
             Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.other(),
             Action::Show(view) => dashboard.scene.viewpoint.view = view,
@@ -70,7 +73,7 @@ impl App {
             Action::AddRun => offer(Menu::starts("Add a run: its start", method.start, Choice::AddFrom)),
             Action::Write => offer(Menu::exports()),
             Action::Vary(axis) => offer(Menu::parameters(axis, &method, &dashboard.varied())),
-            Action::About => self.overlays.push(Overlay::Page(Page::about(&dashboard.scene))),
+            Action::About => self.overlays.push(Overlay::Page(Page::about(&dashboard.scene, dashboard.focused_run()))),
             Action::Edit => {
                 dashboard.settle();
                 self.editor = Some(Editor::new(dashboard));
@@ -235,10 +238,15 @@ impl App {
                 let (path, overrides) = prompt.path_and_options()?;
                 self.open_picked(path, overrides);
             }
-            Purpose::Write(export) if file::is_taken(&prompt.path()?) => {
-                self.overlays.push(Overlay::Menu(Menu::replace(export, prompt.path()?)));
+            Purpose::Write(export) => {
+                let path = prompt.path()?;
+                export.check_name(&path)?;
+                if file::is_taken(&path) {
+                    self.overlays.push(Overlay::Menu(Menu::replace(export, path)));
+                } else {
+                    self.write(export, path)?;
+                }
             }
-            Purpose::Write(export) => self.write(export, prompt.path()?)?,
             Purpose::Range(axis) => {
                 self.dashboard.iter_mut().try_for_each(|dashboard| dashboard.vary(axis, &prompt.text))?;
                 self.overlays.clear();

@@ -13,7 +13,7 @@ use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
-use crate::solver::record::Status;
+use crate::solver::record::{Phase, Status};
 use crate::solver::rules::RuleInfo;
 use crate::tui::jobs::{Jobs, Lane};
 
@@ -213,11 +213,11 @@ impl Dashboard {
         Ok(())
     }
 
-    pub(super) fn delete_run(&mut self) -> Result<()> {
+    pub(super) fn delete_run(&mut self) -> Result<Plan> {
         require!(self.scene.entries.len() > 1, "This is the only run. s and r change it, and a adds another.");
-        self.scene.entries.remove(self.scene.viewpoint.focus);
+        let deleted = self.scene.entries.remove(self.scene.viewpoint.focus);
         self.scene.viewpoint.focus = self.scene.viewpoint.focus.min(self.scene.entries.len() - 1);
-        Ok(())
+        Ok(deleted.plan)
     }
 
     /// Gives the focused run a new plan. If that would erase a curve ahead of the position, it branches instead.
@@ -243,8 +243,10 @@ impl Dashboard {
             }
         };
         let kept = if self.is_rewound() { ", and the old curve stays to compare with" } else { "" };
+        let is_walking = self.focused_run().is_some_and(|run| run.record.phase == Phase::Fgor);
+        let when = if is_walking { "Once λ has left the ray".into() } else { format!("From k = {at}") };
         self.replan(self.focused().plan.switched(at, method))?;
-        Ok(format!("From k = {at}, {name} picks the step. λ is kept{kept}."))
+        Ok(format!("{when}, {name} picks the step. λ is kept{kept}."))
     }
 
     pub(super) fn rerun(&mut self, method: Method) {

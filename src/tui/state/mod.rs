@@ -27,7 +27,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Watcher;
 use crate::input::options::Overrides;
 use crate::input::recipe::Loaded;
-use crate::lab::outcome::Outcome;
+use crate::lab::outcome::{Outcome, Standing};
 use crate::lab::scene::Scene;
 
 /// Opens a problem with the command line's methods and limits.
@@ -43,7 +43,7 @@ pub struct Launch {
 /// What was on the screen at the end.
 pub struct Farewell {
     pub scene: Scene,
-    pub outcomes: Vec<Outcome>,
+    pub runs: Vec<Standing>,
 }
 
 /// What a job sends back.
@@ -198,12 +198,8 @@ impl App {
         let dashboard = self.dashboard.as_ref()?;
         let (shown, mut scene) = (dashboard.shown.as_ref()?, dashboard.scene.clone());
         scene.viewpoint.position = shown.position;
-        let outcomes = shown
-            .runs
-            .iter()
-            .map(|run| Outcome::so_far(&scene.loaded.problem, &run.plan, &run.record, run.status))
-            .collect();
-        Some(Farewell { scene: scene.so_far(), outcomes })
+        let runs = shown.runs.iter().map(|run| run.standing(&scene.loaded.problem)).collect();
+        Some(Farewell { scene: scene.so_far(), runs })
     }
 
     fn open(&mut self, problem: PathBuf, overrides: Overrides, adjust: impl FnOnce(Scene) -> Scene + Send + 'static) {
@@ -262,7 +258,10 @@ impl App {
     fn fail(&mut self, lane: Lane, error: Error) {
         match (lane, &mut self.picker, &mut self.editor) {
             (Lane::Load, None, _) if self.dashboard.is_none() => self.request = Some(Request::Fail(error)),
-            (Lane::Load, ..) => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
+            (Lane::Load, ..) => match self.overlays.last_mut() {
+                Some(Overlay::Prompt(prompt)) => prompt.complaint = Some(error.to_string()),
+                _ => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
+            },
             (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
             (Lane::Preview, _, Some(editor)) => editor.refuse(&error),
             _ => {

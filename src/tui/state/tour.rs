@@ -81,7 +81,7 @@ pub const STEPS: [Step; 8] = [
     },
     Step {
         title: "The bits saved",
-        text: "The same race, but measured in bits sent. The whole walk is the sheer drop at the left edge, since it cost \
+        text: "The same race, but measured in bits sent. The whole walk, up to ○, sits on the left edge, since it cost \
                next to nothing. A reaches the tolerance with about a third fewer bits than B. The key b swaps the axis \
                back and forth.",
         measure: Measure::Bits,

@@ -47,6 +47,23 @@ fn a_switch_keeps_the_multipliers_and_in_the_past_it_branches() {
 }
 
 #[test]
+fn what_a_key_did_out_of_sight_is_said() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.step(5).press("r↑\n").shows("Once λ has left the ray, step-decay");
+    driver.press("5").shows("with no switch").press("d").shows("Deleted fgor+adgd@5+step-decay");
+    driver.press("w↓↓↓\n.png\n").shows("ends in .svg");
+}
+
+#[test]
+fn a_file_that_does_not_open_leaves_its_name_to_be_mended() {
+    Driver::new(None, None)
+        .press("↑\ngone.csv\n")
+        .shows("no such file")
+        .press(" --decimal point")
+        .shows("gone.csv --decimal point");
+}
+
+#[test]
 fn runs_are_added_restarted_and_deleted() {
     let mut driver = Driver::on("quad-4x3");
     assert_eq!(driver.step(3).press("a↓↓↓\n\n").methods(), ["fgor+adgd", "sphere+adgd", "zero+adgd"]);

@@ -214,7 +214,7 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agen
     let (area, room) = (padded(inside, 1), usize::from(inside.height).saturating_sub(1));
     let first = stage.dashboard.studies.first_variable.min(size.saturating_sub(room));
     if room < size {
-        painter.aside(rule, &[&format!("{} to {} of {size} · pgdn for more", first + 1, first + room)]);
+        painter.aside(rule, &[&format!("{} to {} of {size} · pgup/dn", first + 1, first + room)]);
     }
     let columns = [
         number("var", 5, 0),

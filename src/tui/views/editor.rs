@@ -21,7 +21,10 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     fields(painter, take_right(&mut area, width), editor, dashboard);
     let (Some(before), Some(preview), slot) = (&editor.before, &editor.after, dashboard.focused().slot) else { return };
     let mut results = padded(take_bottom(&mut area, 2), 1);
-    let traces: Vec<Trace<'_>> = [Trace::whole(before, None)]
+    // A far longer old curve is cut short, or it would squeeze the new one against the axis.
+    let reach = preview.runs.iter().map(|run| 3 * run.outcome.record.iteration.max(10)).max().unwrap_or(u64::MAX);
+    let old = &before.points[..before.points.partition_point(|point| point.iteration <= reach)];
+    let traces: Vec<Trace<'_>> = [Trace { points: old, ..Trace::whole(before, None) }]
         .into_iter()
         .chain(preview.runs.iter().map(|run| Trace::whole(run, Some(slot))))
         .collect();
@@ -40,10 +43,10 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
     let mut inside = padded(painter.panel(area, &format!("Edit {}", editor.method.name())), 1);
     let scope = match editor.takes_over_here() {
         true if dashboard.is_rewound() => format!("branches at k = {}", grouped(editor.position)),
-        true => format!("takes over at k = {}", grouped(editor.position)),
-        false => "changes the whole run".into(),
+        true => format!("from k = {} on", grouped(editor.position)),
+        false => "for the whole run".into(),
     };
-    painter.legend(area, &[(styled("tab", theme.accent.bold()), &scope)]);
+    painter.legend(area, &[(plain(scope).bold(), ""), (styled("tab", theme.accent.bold()), "swaps")]);
     let (starts, method) = (editor.method.start.parameters().len(), editor.method.parameters().count());
     let group = |index: usize| {
         if index < starts {
@@ -69,7 +72,7 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
             (None, true) => styled(format!("‹{}›", spelled(editor, field)), style).reversed(),
             _ => styled(format!("{} ", spelled(editor, field)), style),
         };
-        let rest = painter.write_right(row, &[value]);
+        let rest = painter.write_right(row, &[plain(" "), value]);
         painter.write(rest, &[styled(field.name(), if index == editor.cursor { style.bold() } else { style })]);
     }
 }

@@ -48,7 +48,11 @@ fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     let flag_rows = (lane_count(stage.problem.agent_count()) + usize::from(has_ruler))
         .min(if room > 12 { room / 2 } else { room * 3 / 5 }.max(1));
     let rule = painter.divider(&mut inside, "Flags");
-    painter.aside(rule, &["0 at its corner · 1 left it · ₀₁ not sent", "0 at corner · ₀₁ not sent", "0 at corner"]);
+    let unsent = if painter.theme.ascii { "oi not sent" } else { "₀₁ not sent" };
+    painter.aside(
+        rule,
+        &[&format!("0 at its corner · 1 left it · {unsent}"), &format!("0 at corner · {unsent}"), "0 at corner"],
+    );
     flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), stage, has_ruler);
 
     let rule = painter.divider(&mut inside, "Communication");

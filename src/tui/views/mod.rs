@@ -115,7 +115,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         } else {
             stage.shown.runs.len().min(usize::from(area.height / 5).max(1))
         };
-        let has_header = area.height >= 16 && (view != View::Agents || area.height >= 26);
+        let has_header = area.height >= 14;
         runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), stage, has_header);
     }
     match (view, &dashboard.studies.grid) {

@@ -112,19 +112,14 @@ fn ending(run: &ShownRun, status: Status) -> String {
     }
 }
 
-/// converged at k* = 76, k₀ = 21, 247 kbit
+/// k* = 76, k₀ = 21, 247 kbit
 pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
-    let at = if *status == Status::Converged {
-        "k* =".into()
-    } else {
-        format!("{} at k =", status.name().replace("iteration-limit", "unfinished"))
-    };
-    format!(
-        "{at} {}, k₀ = {}, {}",
-        grouped(record.iteration),
-        grouped(record.fgor_iterations),
-        bits_in_words(record.bits)
-    )
+    let (at, spent) = (grouped(record.iteration), bits_in_words(record.bits));
+    match status {
+        Status::Converged => format!("k* = {at}, k₀ = {}, {spent}", grouped(record.fgor_iterations)),
+        Status::IterationLimit => format!("unfinished at k = {at}, {spent}"),
+        Status::Diverged | Status::Stalled => format!("{} at k = {at}, {spent}", status.name()),
+    }
 }
 
 pub fn chosen_cell(dashboard: &Dashboard) -> String {
@@ -132,5 +127,7 @@ pub fn chosen_cell(dashboard: &Dashboard) -> String {
     let result = grid.outcomes[grid.cursor]
         .as_ref()
         .map_or("Not run yet.".into(), |done| format!("{}, gap {}", outcome(done), scientific(done.record.gap)));
-    format!("{}\n{result}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem))
+    let has_switches = grid.sweep.is_some() && !dashboard.focused().plan.switches.is_empty();
+    let caveat = if has_switches { " (with no switch of rule)" } else { "" };
+    format!("{}\n{result}{caveat}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem))
 }

@@ -2,8 +2,9 @@
 
 use crate::base::error::Error;
 use crate::base::number::{exact, short};
+use crate::lab::live::shown::ShownRun;
 use crate::lab::scene::{Scene, View};
-use crate::report::labels;
+use crate::report::{answer, labels};
 use crate::tui::keymap::{self, Scope};
 
 pub struct Page {
@@ -83,7 +84,7 @@ impl Page {
         Self { title: "Help".into(), blocks, scroll: 0 }
     }
 
-    pub fn about(scene: &Scene) -> Self {
+    pub fn about(scene: &Scene, focused: Option<&ShownRun>) -> Self {
         let (loaded, problem) = (&scene.loaded, &scene.loaded.problem);
         let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
         let (optimum, lipschitz, entry) =
@@ -96,6 +97,10 @@ impl Page {
                 Block::Heading("Notes".into()),
                 Block::Text(loaded.notes.iter().map(|note| format!("• {note}\n")).collect()),
             ]);
+        }
+        if let Some(run) = focused {
+            blocks
+                .extend([Block::Heading("Result".into()), Block::Text(answer::text(problem, &run.standing(problem)))]);
         }
         let numbers = [["p*", &optimum], ["L", &lipschitz], ["α*", &entry], ["tolerance", &tolerance], ["wire", &wire]];
         blocks.extend([Block::Heading("Numbers".into()), terms(numbers), Block::Heading("Runs".into())]);
