@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crossterm::event::{self, Event as Input};
 
 use super::draw::theme::Theme;
 use super::jobs::{Job, Lane, Report};
+use super::pace::Pace;
 use super::state::{App, Farewell, Launch, Request};
 use super::terminal::Screen;
 use super::views;
@@ -51,9 +52,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
     let mut app = App::new(launch);
     app.size = Screen::size();
 
-    let frame_time = Duration::from_secs(1) / frames_a_second;
-    // The first frame waits a moment, so that a problem that loads at once is not preceded by a flash.
-    let (mut next_frame, mut is_stale) = (Instant::now() + Duration::from_millis(10), true);
+    let mut pace = Pace::new(frames_a_second, Instant::now());
     loop {
         app.tick(Instant::now());
         app.jobs.outbox.drain(..).for_each(|job| workers.hand(job));
@@ -64,17 +63,19 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             Some(Request::Suspend) => super::signals::suspend(),
             _ => {}
         }
-        if is_stale && Instant::now() >= next_frame {
-            (next_frame, is_stale) = (Instant::now() + frame_time, false);
+        if pace.due.is_some_and(|due| due <= Instant::now()) {
+            pace.drawn(Instant::now());
             screen.show(views::frame(&app, &theme))?;
         }
-        let deadline = app.next_tick().into_iter().chain(is_stale.then_some(next_frame)).min();
+        let deadline = app.next_tick().into_iter().chain(pace.due).min();
         let Some(event) = wait(&events, deadline) else { continue };
-        is_stale = true;
         match event {
             Event::Report(report) => app.receive(report),
             Event::Input(input) => match input? {
-                Input::Key(key) => app.press(key),
+                Input::Key(key) => {
+                    app.press(key);
+                    pace.pressed(Instant::now());
+                }
                 Input::Resize(..) => {
                     screen.forget();
                     app.size = Screen::size();
@@ -87,6 +88,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
                 app.size = Screen::size();
             }
         }
+        pace.changed();
     }
 }
 

@@ -4,6 +4,7 @@ mod draw;
 mod event_loop;
 mod jobs;
 mod keymap;
+mod pace;
 #[cfg(unix)]
 mod signals;
 mod state;
