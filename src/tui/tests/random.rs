@@ -29,6 +29,11 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
             }
             driver.app.next_tick().into_iter().for_each(|due| driver.app.tick(due));
             while !driver.app.jobs.outbox.is_empty() && below(2) > 0 {
+                // Most of the slow jobs never finish, which keeps this quick.
+                let lane = driver.app.jobs.outbox[0].lane;
+                if matches!(lane, Lane::Geometry | Lane::Grid | Lane::Preview) && below(3) > 0 {
+                    driver.app.jobs.cancel(lane);
+                }
                 driver.spare_the_machine();
                 driver.do_one_job();
             }
