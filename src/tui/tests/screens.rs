@@ -39,7 +39,7 @@ fn menus() {
     let mut driver = Driver::on("quad-4x3");
     assert_snapshot!("rules", driver.press("r").text());
     assert_snapshot!("help", driver.press("⎋?").text());
-    assert_snapshot!("picker", driver.press("⎋p").text());
+    assert_snapshot!("picker", Driver::on("kink").press("p").text());
 }
 
 #[test]
