@@ -40,9 +40,12 @@ pub fn compact(value: f64) -> String {
     format!("{number}{prefix}")
 }
 
+/// Fewer bits than this are counted out in full.
+const FEW_BITS: u64 = 10_000;
+
 /// 8,448 bit, 110 kbit
 pub fn bits(count: u64) -> String {
-    if count < 10_000 {
+    if count < FEW_BITS {
         return format!("{} bit", grouped(count));
     }
     let (number, prefix) = with_prefix(count as f64);
@@ -51,7 +54,7 @@ pub fn bits(count: u64) -> String {
 
 /// 1 bit, 8,448 bits, 110 kbit
 pub fn bits_in_words(count: u64) -> String {
-    if count < 10_000 { counted(count as usize, "bit") } else { bits(count) }
+    if count < FEW_BITS { counted(count as usize, "bit") } else { bits(count) }
 }
 
 fn with_prefix(value: f64) -> (String, &'static str) {

@@ -64,3 +64,9 @@ pub fn assign(target: &mut Vec<f64>, source: &[f64]) {
 pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
+
+/// The mean of vectors of this size that lie end to end.
+pub fn mean_of_parts(values: &[f64], size: usize) -> Vec<f64> {
+    let count = (values.len() / size) as f64;
+    (0..size).map(|index| values[index..].iter().step_by(size).sum::<f64>() / count).collect()
+}

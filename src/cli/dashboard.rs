@@ -38,6 +38,5 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
         return run::report(&scene, &outputs, console);
     }
     console.print(&runs::text(&scene.loaded, &standings), Format::Text)?;
-    let outcomes: Vec<_> = standings.into_iter().map(|standing| standing.outcome).collect();
-    console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &outcomes)))
+    console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
-
 use crate::input::file::read_document;
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};

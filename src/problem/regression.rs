@@ -13,7 +13,7 @@ use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
-use crate::base::vector::largest_magnitude;
+use crate::base::vector::{largest_magnitude, mean_of_parts};
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
@@ -175,9 +175,8 @@ impl Regression {
     /// The mean of the agents' answers, in the data's own units.
     pub fn model(&self, answers: &[f64]) -> Model {
         let size = self.features.len() + 1;
-        let agents = (answers.len() / size) as f64;
-        let weight =
-            |index: usize| answers.iter().skip(index).step_by(size).sum::<f64>() / agents * self.target.deviation;
+        let mean = mean_of_parts(answers, size);
+        let weight = |index: usize| mean[index] * self.target.deviation;
         let slopes: Vec<f64> = self
             .features
             .iter()

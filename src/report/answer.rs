@@ -3,6 +3,7 @@
 use super::table::Table;
 use crate::base::number::short;
 use crate::base::text::printable;
+use crate::base::vector::mean_of_parts;
 use crate::lab::outcome::Standing;
 use crate::problem::Problem;
 use crate::problem::coupling::Coupling;
@@ -18,12 +19,7 @@ pub fn text(problem: &Problem, Standing { outcome, multipliers, answers }: &Stan
     }
     match problem.primal.coupling {
         Coupling::Chain { variables, .. } => {
-            let mean =
-                |own: usize| answers[own..].iter().step_by(variables).sum::<f64>() / problem.agent_count() as f64;
-            format!(
-                "The agents' mean answer, {source}:\ny = {}\n",
-                numbers(&(0..variables).map(mean).collect::<Vec<_>>())
-            )
+            format!("The agents' mean answer, {source}:\ny = {}\n", numbers(&mean_of_parts(answers, variables)))
         }
         Coupling::General { .. } => {
             format!("The answer, {source}:\ny = {}\nλ = {}\n", numbers(answers), numbers(multipliers))

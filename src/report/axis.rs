@@ -89,10 +89,10 @@ impl Axis {
     }
 
     /// The axis with ticks that fall on whole rows, for a plot with `spaces` rows between its first and its last.
-    /// `None` if its ends are not round.
+    /// `None` if its ends are not round, or the rows are too few.
     pub fn ruled(self, spaces: usize) -> Option<(Self, Vec<Tick>)> {
         match self.style {
-            Style::Counting => {
+            Style::Counting if spaces >= 1 => {
                 let divides = |gaps: &usize| {
                     let step = self.high / *gaps as f64;
                     spaces.is_multiple_of(*gaps) && step == round_to_digits(step, 2) && step.fract() == 0.0
@@ -105,11 +105,10 @@ impl Axis {
                 let needed = (self.high.log10() - self.low.log10()).round() as usize;
                 let rows_for = |stride: usize| spaces * stride / needed;
                 let shown = |stride: usize| (spaces * stride) as f64 / rows_for(stride) as f64;
-                let stride = (1..=needed)
-                    .filter(|&stride| rows_for(stride) >= 2)
-                    .enumerate()
-                    .take_while(|(tried, stride)| *tried == 0 || rows_for(*stride) <= (spaces / 4).max(4))
-                    .map(|(_, stride)| stride)
+                // Of the strides whose labels neither touch nor lie far apart, the one that adds the fewest decades.
+                let densest = (1..=needed).find(|&stride| rows_for(stride) >= 2)?;
+                let stride = (densest..=needed)
+                    .filter(|&stride| stride == densest || rows_for(stride) <= (spaces / 4).max(4))
                     .min_by(|a, b| shown(*a).total_cmp(&shown(*b)))?;
                 let taller = Self { high: 10f64.powf(self.low.log10() + shown(stride)).min(f64::MAX), ..self };
                 Some((taller, taller.decades(stride)))

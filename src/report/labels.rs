@@ -34,6 +34,12 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
     plans.iter().map(label).collect()
 }
 
+/// p*, L and α*
+pub fn constants(problem: &Problem) -> [String; 3] {
+    let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
+    [short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry())]
+}
+
 /// 6 agents × 12 variables · |y| ≤ 1
 pub fn shape(problem: &Problem) -> String {
     let agents = counted(problem.agent_count(), "agent");

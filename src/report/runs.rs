@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::table::Table;
 use super::{Format, JSON_FORMAT, answer, json, labels};
 use crate::base::error::Result;
-use crate::base::number::{exact, grouped, scientific, short};
+use crate::base::number::{exact, grouped, scientific};
 use crate::base::text::printable;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Finished, Outcome, Standing};
@@ -115,12 +115,11 @@ impl From<&Outcome> for Scalars {
 
 pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String> {
     let loaded = &scene.loaded;
-    let outcomes: Vec<Outcome> = runs.iter().map(|run| run.outcome.clone()).collect();
     let model = |run: &Finished| {
         loaded.problem.regression.as_ref().map(|regression| regression.model(run.run.agents().answers()))
     };
     match format {
-        Format::Csv => csv(&outcomes),
+        Format::Csv => csv(&runs.iter().map(|run| run.outcome.clone()).collect::<Vec<_>>()),
         Format::Text => Ok(text(loaded, &runs.iter().map(Finished::standing).collect::<Vec<_>>())),
         Format::Json => {
             let fields = runs.iter().map(|run| RunFields {
@@ -140,9 +139,7 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
 
 pub fn heading(loaded: &Loaded) -> String {
     let problem = &loaded.problem;
-    let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
-    let (optimum, lipschitz, entry) =
-        (short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry()));
+    let [optimum, lipschitz, entry] = labels::constants(problem);
     format!(
         "{}: {}\np* = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
         printable(&loaded.recipe.name),
@@ -179,8 +176,9 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
     table.csv()
 }
 
-/// The command line that gives these outcomes again.
-pub fn command(scene: &Scene, outcomes: &[Outcome]) -> String {
+/// The command line that gives these runs again.
+pub fn command(scene: &Scene, runs: &[Standing]) -> String {
+    let outcomes = || runs.iter().map(|run| &run.outcome);
     let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, Settings::default());
     let argument =
         if recipe.argument.starts_with('-') { format!("./{}", recipe.argument) } else { recipe.argument.clone() };
@@ -199,11 +197,11 @@ pub fn command(scene: &Scene, outcomes: &[Outcome]) -> String {
     if settings.wire != usual.wire {
         add("--wire", settings.wire.to_string());
     }
-    let furthest = outcomes.iter().map(|outcome| outcome.record.iteration).max().unwrap_or(0);
-    if furthest > Settings::ITERATION_LIMIT || outcomes.iter().any(|outcome| outcome.status == Status::IterationLimit) {
+    let furthest = outcomes().map(|outcome| outcome.record.iteration).max().unwrap_or(0);
+    if furthest > Settings::ITERATION_LIMIT || outcomes().any(|outcome| outcome.status == Status::IterationLimit) {
         add("--max-iter", furthest.to_string());
     }
-    outcomes.iter().for_each(|outcome| add("-m", outcome.plan.to_string()));
+    outcomes().for_each(|outcome| add("-m", outcome.plan.to_string()));
     let quote = |word: &String| shlex::try_quote(&printable(word)).map(Cow::into_owned).unwrap_or_default();
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

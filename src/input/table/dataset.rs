@@ -61,13 +61,11 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
         notes.push(format!("the target is the last column, {}, which has no name; --target picks another", target + 1));
     }
 
-    let (mut features, mut emptiest, mut fewest_filled) = (Vec::new(), target, candidates[target].cells.filled());
+    let (mut features, mut used) = (Vec::new(), vec![target]);
     for (index, candidate) in candidates.iter_mut().enumerate() {
         if index != target && !ignored.contains(&index) {
             let columns = read_feature(candidate, Some(index) == first, &conventions, &mut notes)?;
-            if !columns.is_empty() && candidate.cells.filled() < fewest_filled {
-                (emptiest, fewest_filled) = (index, candidate.cells.filled());
-            }
+            used.extend((!columns.is_empty()).then_some(index));
             features.extend(columns);
             limits::check_counts(0, features.len() + 1)?;
             limits::check_memory(8.0 * features.len() as f64 * target_column.values.len() as f64, "this table")?;
@@ -75,6 +73,7 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
     }
     let mut dataset = Dataset { features, target: target_column };
     drop_totals(&mut dataset, &mut notes);
+    let emptiest = used.into_iter().min_by_key(|&index| candidates[index].cells.filled()).unwrap_or(target);
     drop_incomplete_rows(&mut dataset, &candidates[emptiest].name, &mut notes)?;
     Ok(Table { dataset: Arc::new(dataset), notes })
 }
@@ -324,7 +323,6 @@ fn keep_rows(dataset: &mut Dataset, is_kept: impl Fn(usize) -> bool) {
 
 fn drop_incomplete_rows(dataset: &mut Dataset, emptiest: &str, notes: &mut Vec<String>) -> Result<()> {
     let mut complete = vec![true; dataset.target.values.len()];
-
     for column in dataset.features.iter().chain([&dataset.target]) {
         complete.iter_mut().zip(&column.values).for_each(|(complete, value)| *complete &= !value.is_nan());
     }

@@ -210,11 +210,11 @@ impl Body {
         let is_footnote = row.filled().count() * 2 <= self.layout.least_cells || row.len() < self.layout.least_cells;
         let opens_with_numbers =
             self.columns.first().is_some_and(|first| first.numbers.count > 0 && first.words.count == 0);
-        let cannot_be_data = opens_with_numbers && row.cell(0) == Cell::Word;
+        let cannot_be_data = || opens_with_numbers && row.cell(0) == Cell::Word;
         opening.starts_with("# ")
             || opening == "#"
             || TOTALS.iter().any(|total| opening.trim_end_matches(':').eq_ignore_ascii_case(total))
-            || is_footnote && Cell::read(opening) == Cell::Word && (!has_values() || cannot_be_data)
+            || is_footnote && Cell::read(opening) == Cell::Word && (!has_values() || cannot_be_data())
             || self.layout.has_header
                 && (0..self.columns.len()).all(|index| row.text(index) == self.layout.names[index])
     }

@@ -16,8 +16,15 @@ pub struct Plane {
     origin: Vec<f64>,
     across: Vec<f64>,
     up: Vec<f64>,
-    /// λ*, if the plane is only a slice.
-    pivot: Option<Vec<f64>>,
+    /// Only if the plane is a slice.
+    pivot: Option<Pivot>,
+}
+
+/// λ*, and where it lies on the slice.
+#[derive(Debug, Clone)]
+struct Pivot {
+    multipliers: Vec<f64>,
+    spot: Spot,
 }
 
 impl Plane {
@@ -34,15 +41,15 @@ impl Plane {
         let across = unit_apart_from(along.clone(), &[], 0);
         let mut towards = optimum.clone();
         add_scaled(&mut towards, -1.0, &origin);
-        Self { up: unit_apart_from(towards, &across, 1), across, origin, pivot: Some(optimum.clone()) }
+        let slice = Self { up: unit_apart_from(towards, &across, 1), across, origin, pivot: None };
+        Self { pivot: Some(Pivot { multipliers: optimum.clone(), spot: slice.shadow(optimum) }), ..slice }
     }
 
     /// A point off a slice is turned into it, keeping its place along the ray and its distance from λ*.
     /// Its shadow would put a random start, which is nearly square to any plane, almost on λ*.
     pub fn project(&self, multipliers: &[f64]) -> Spot {
         let shadow = self.shadow(multipliers);
-        let Some(pivot) = &self.pivot else { return shadow };
-        let centre = self.shadow(pivot);
+        let Some(Pivot { multipliers: pivot, spot: centre }) = &self.pivot else { return shadow };
         let aside = (squared_distance(multipliers, pivot) - (shadow.x - centre.x).powi(2)).max(0.0).sqrt();
         Spot { x: shadow.x, y: centre.y - aside }
     }

@@ -35,7 +35,7 @@ impl Plot {
     pub fn new(painter: &mut Painter<'_>, mut area: Rect, across: Axis, up: Axis, label_width: usize) -> Self {
         let foot_rows = if area.height >= 6 { 2 } else { 0 };
         let mut foot = take_bottom(&mut area, foot_rows);
-        let ruled = up.ruled(usize::from(area.height).saturating_sub(1)).filter(|_| area.height > 1);
+        let ruled = up.ruled(usize::from(area.height).saturating_sub(1));
         let inset = if ruled.is_some() { MIDDLE_DOT } else { 0.0 };
         let (up, ticks) =
             ruled.unwrap_or_else(|| (up, up.ticks(usize::from(area.height / if area.height > 16 { 3 } else { 2 }))));

@@ -7,6 +7,7 @@ use super::Stage;
 use crate::base::number::grouped;
 use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
+use crate::tui::draw::theme::Theme;
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_ruler: bool) {
     let (theme, run, agents) = (painter.theme, stage.focused, stage.problem.agent_count());
@@ -49,14 +50,20 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_rul
     painter.write_right(Rect { y: ruler.y, height: ruler.height, ..names }, &[styled("k", theme.faint)]);
 }
 
+/// How a 0 and a 1 look if they were not sent.
+pub fn unsent_digits(theme: &Theme) -> [&'static str; 2] {
+    if theme.ascii { ["o", "i"] } else { ["₀", "₁"] }
+}
+
 fn digit(painter: &Painter<'_>, column: &FlagColumn, flags: LaneFlags) -> (&'static str, Style) {
     let theme = painter.theme;
+    let [unsent_zero, unsent_one] = unsent_digits(theme);
     match (flags, column.sent) {
         (LaneFlags::AllZero, true) => ("0", theme.good.bold()),
         (LaneFlags::AllOne, true) => ("1", theme.warning.bold()),
         (LaneFlags::Mixed, true) => ("~", theme.warning.bold()),
-        (LaneFlags::AllZero, false) => (if theme.ascii { "o" } else { "₀" }, theme.faint),
-        (LaneFlags::AllOne, false) => (if theme.ascii { "i" } else { "₁" }, theme.faint),
+        (LaneFlags::AllZero, false) => (unsent_zero, theme.faint),
+        (LaneFlags::AllOne, false) => (unsent_one, theme.faint),
         (LaneFlags::Mixed, false) => ("~", theme.faint),
     }
 }

@@ -48,7 +48,7 @@ fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     let flag_rows = (lane_count(stage.problem.agent_count()) + usize::from(has_ruler))
         .min(if room > 12 { room / 2 } else { room * 3 / 5 }.max(1));
     let rule = painter.divider(&mut inside, "Flags");
-    let unsent = if painter.theme.ascii { "oi not sent" } else { "₀₁ not sent" };
+    let unsent = flags::unsent_digits(painter.theme).concat() + " not sent";
     painter.aside(
         rule,
         &[&format!("0 at its corner · 1 left it · {unsent}"), &format!("0 at corner · {unsent}"), "0 at corner"],

@@ -1,7 +1,7 @@
 //! Pages to read: the help with its glossary, the problem's notes, and errors.
 
 use crate::base::error::Error;
-use crate::base::number::{exact, short};
+use crate::base::number::exact;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::scene::{Scene, View};
 use crate::report::{answer, labels};
@@ -86,9 +86,7 @@ impl Page {
 
     pub fn about(scene: &Scene, focused: Option<&ShownRun>) -> Self {
         let (loaded, problem) = (&scene.loaded, &scene.loaded.problem);
-        let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
-        let (optimum, lipschitz, entry) =
-            (short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry()));
+        let [optimum, lipschitz, entry] = labels::constants(problem);
         let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
