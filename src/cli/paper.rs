@@ -2,17 +2,15 @@
 
 use super::arguments::PaperArguments;
 use super::console::Console;
+use super::run::claim_figure;
 use crate::base::error::Result;
 use crate::lab::paper::Paper;
-use crate::report::export::Export;
 use crate::report::{self, figure, file};
 use crate::solver::record::Settings;
 
 pub fn execute(arguments: &PaperArguments, console: &Console) -> Result<()> {
     let PaperArguments { data, format, plot, force, limits } = arguments;
-    plot.as_deref()
-        .map(|path| Export::Figure.check_name(path).and_then(|()| console.claim(path, *force)))
-        .transpose()?;
+    plot.as_deref().map(|path| claim_figure(path, *force, console)).transpose()?;
     let paper = Paper::run(data.as_deref(), limits.over(Settings::default())?, console)?;
     console.note(&paper.notes);
     if let Some(path) = plot {

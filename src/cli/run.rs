@@ -27,9 +27,14 @@ pub fn execute(problem: &Path, choices: &Choices, outputs: &Outputs, console: &C
 /// Asks about the files before any work is done for them.
 pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
     require!(outputs.plot.is_none() || outputs.plot != outputs.trace, "--trace and --plot name the same file");
-    outputs.plot.as_deref().map(|path| Export::Figure.check_name(path)).transpose()?;
-    let trace = outputs.trace.iter().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
-    trace.chain(&outputs.plot).try_for_each(|path| console.claim(path, outputs.force))
+    outputs.plot.as_deref().map(|path| claim_figure(path, outputs.force, console)).transpose()?;
+    let trace = outputs.trace.as_deref().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
+    trace.map_or(Ok(()), |path| console.claim(path, outputs.force))
+}
+
+pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
+    Export::Figure.check_name(path).map_err(|error| error.at("--plot"))?;
+    console.claim(path, force)
 }
 
 pub fn report(scene: &Scene, outputs: &Outputs, console: &Console) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::grouped;
 
 const MIB: u64 = 1 << 20;
-/// Parsing takes some thirty times a document's size in memory.
+/// Parsing takes many times a document's size in memory.
 pub const DOCUMENT_BYTES: u64 = 256 * MIB;
 pub const TABLE_BYTES: u64 = 2048 * MIB;
 

@@ -33,12 +33,14 @@ fn a_printed_method_repeats_its_run() {
 #[test]
 fn a_wrong_call_names_its_cause() {
     let folder = Folder::new();
-    let cases: [(&str, &[&str]); 10] = [
+    let cases: [(&str, &[&str]); 12] = [
         ("run qaud-4x3", &["nearest is `quad-4x3`"]),
         ("run gone.csv", &["gone.csv", "no such file"]),
         ("run quad-4x3 -m fgor+adgf", &["nearest is `adgd`"]),
         ("run quad-4x3 -m fgor+const:gama=1", &["nearest is `gamma`"]),
-        ("run quad-4x3 -m fgor+geometric:q=2", &["q must be", "1"]),
+        ("run quad-4x3 -m fgor+geometric:q=2", &["q must be", "at most 1"]),
+        ("run quad-4x3 --plot a.png", &["--plot", "ends in .svg"]),
+        ("paper --plot a.png", &["--plot", "ends in .svg"]),
         ("run quad-4x3 --tol -1", &["--tol"]),
         ("run quad-4x3 --bound nan", &["bound must be"]),
         ("run kink --agents 3", &["--agents does not apply"]),
@@ -92,6 +94,17 @@ fn the_paper_runs_on_the_wine_without_its_own_data_and_says_so() {
     let printed = folder.run("paper --max-iter 200 --plot figures.svg", 0);
     assert_says(&(printed.out + &printed.err), &["wine", "quad-4x10", "sphere+adgd", "zero+lbfgs", "k* 115"]);
     assert!(roxmltree::Document::parse(&folder.read("figures.svg")).is_ok());
+}
+
+#[test]
+fn every_symbol_of_the_list_and_the_presets_has_an_ascii_spelling() {
+    let folder = Folder::new();
+    let listed = folder.json("list");
+    let shows = listed["presets"].as_array().unwrap().iter().map(|preset| format!("show {}", preset["name"]));
+    for command in shows.chain(["list".into()]) {
+        let text = folder.output(&format!("{command} --ascii"));
+        assert!(text.is_ascii() && !text.contains('?'), "{text}");
+    }
 }
 
 #[test]

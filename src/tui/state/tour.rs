@@ -52,7 +52,7 @@ pub const STEPS: [Step; 8] = [
     },
     Step {
         title: "The flat flank",
-        text: "At a high price every plant runs flat out, so the answers stop changing, and so does the slope. In the shaded \
+        text: "At a high price every plant runs flat out, so the answers stop changing, and so does the slope. In the dotted \
                region g is a straight line: a fixed gradient over a ray, or FGOR. The server can walk along it without \
                asking for any numbers.",
         preset: "dispatch-30",

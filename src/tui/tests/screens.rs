@@ -27,6 +27,11 @@ fn agents() {
 }
 
 #[test]
+fn six_agents_fit_the_usual_screen() {
+    Driver::on("wine-interior").press("2").shows("     6   0 ").shows("1 to 4 of 12");
+}
+
+#[test]
 fn geometry() {
     let mut kink = Driver::on("kink");
     kink.press("3").shows("λ = -10, g = -155").step(1).shows("λ = -8, g = -123").step(1).shows("λ = -6, g = -91");
@@ -48,6 +53,9 @@ fn every_place_draws_at_every_small_size_and_in_ascii() {
     for keys in ["1", "2", "3", "4", "5", "5y\n\n", "5x\n", "r", "s", "e", "w", "w\n", "p", "i", "?", "p↑\n"] {
         let mut driver = Driver::new(Some("quad-4x3"), Some(40));
         driver.step(23).press(keys);
+        // A symbol with no ASCII spelling would show as a question mark.
+        let questions = |text: String| text.matches('?').count();
+        assert!(questions(driver.text_in(&ascii)) <= questions(driver.text()), "{keys}");
         assert!(!driver.text_in(&ascii).replace("? help", "").contains("??"), "{keys}");
         for (width, height) in [0, 1, 2, 29, 30, 31, 55, 56, 60, 68, 70]
             .into_iter()

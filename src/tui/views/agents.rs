@@ -79,7 +79,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     if stage.problem.primal.variable_count() == agents.len() {
         scalar_agents(painter, padded(inside, 1), stage);
     } else {
-        let rows = (agents.len() + 1).min(room.saturating_sub(agents[chosen].size() + 2).max(room / 2));
+        let rows = (agents.len() + 1).min(room.saturating_sub(agents[chosen].size() + 2).max(room.div_ceil(2)));
         vector_agents(painter, padded(take_top(&mut inside, rows), 1), stage);
         variables(painter, inside, stage, chosen);
     }
@@ -190,7 +190,7 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
         number("‖price‖", 8, 5),
         number("margin", 8, 1),
         number("sends", 9, 2),
-        number("receives", 9, 3),
+        number("receives", 10, 3),
     ];
     let columns = Columns::fit(columns, area.width);
     columns.header(painter, area);

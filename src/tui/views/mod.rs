@@ -110,12 +110,10 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         }
     }
     if !matches!(view, View::Compare | View::Sweep) {
-        let rows = if view == View::Agents && area.height < 26 {
-            1
-        } else {
-            stage.shown.runs.len().min(usize::from(area.height / 5).max(1))
-        };
-        let has_header = area.height >= 14;
+        // The list of agents needs the rows more, except on the tour, where the columns are new.
+        let is_tight = view == View::Agents && area.height < 26;
+        let rows = if is_tight { 1 } else { stage.shown.runs.len().min(usize::from(area.height / 5).max(1)) };
+        let has_header = area.height >= 14 && (!is_tight || app.tour_step.is_some());
         runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), stage, has_header);
     }
     match (view, &dashboard.studies.grid) {

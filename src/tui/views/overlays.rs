@@ -105,7 +105,7 @@ fn page_lines(painter: &Painter<'_>, page: &Page, screen_width: u16) -> Vec<Vec<
 fn term_lines(painter: &Painter<'_>, terms: &[Term], width: u16) -> Vec<Vec<Span<'static>>> {
     let widest =
         |of: fn(&Term) -> &String| terms.iter().map(|term| painter.width(&[plain(of(term))])).max().unwrap_or(0);
-    let (names, meanings) = (widest(|term| &term.name) + 1, widest(|term| &term.meaning) + 1);
+    let (names, meanings) = (widest(|term| &term.name) + 1, widest(|term| &term.meaning) + 2);
     let filled =
         |text: &str, width: usize| format!("{text}{}", " ".repeat(width.saturating_sub(painter.width(&[plain(text)]))));
     let name = |name: &str| styled(filled(name, names), painter.theme.accent.bold());

@@ -24,7 +24,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
     let width = match area.width {
         ..56 => area.width,
         56..130 => 24,
-        _ => 68,
+        _ => 72,
     };
     list(painter, take_left(&mut area, width.into()), picker);
     let (title, description) = match picker.item() {
