@@ -13,6 +13,7 @@ pub mod primal;
 pub mod random;
 pub mod ray;
 pub mod regression;
+pub mod response;
 
 use ndarray::{ArrayView1, ArrayView2};
 

@@ -8,7 +8,7 @@ use crate::base::progress::Watcher;
 use crate::problem::Problem;
 use crate::problem::agent::Agent;
 use crate::problem::primal::Primal;
-use crate::solver::agents::LocalSolver;
+use crate::problem::response::LocalSolver;
 
 const SIDE: usize = 161;
 

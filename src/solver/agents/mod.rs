@@ -1,15 +1,12 @@
 //! The agents, as the server meets them: λ goes out; answers, objective values and flags come back.
 
-mod box_solver;
-mod local;
-
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::vector::{dot, sum_pairs};
 use crate::problem::Problem;
 use crate::problem::primal::Primal;
-pub use local::LocalSolver;
+use crate::problem::response::LocalSolver;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
 const WORTH_A_THREAD: usize = 400_000;

@@ -7,7 +7,8 @@ use super::{assert_near, begin};
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::problem::agent::{Agent, Shape};
-use crate::solver::agents::{Agents, LocalSolver};
+use crate::problem::response::LocalSolver;
+use crate::solver::agents::Agents;
 
 #[test]
 fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {

@@ -1,9 +1,11 @@
 //! One agent's exact answer to its price, for each kind of objective.
 
+mod box_solver;
+
 use ndarray::{Array1, Array2, ArrayView1};
 
-use super::box_solver::BoxSolver;
 use crate::problem::agent::{Agent, Shape};
+use box_solver::BoxSolver;
 
 /// What an agent remembers between rounds. A quartic needs nothing.
 #[derive(Debug, Clone)]
