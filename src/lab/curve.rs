@@ -85,9 +85,6 @@ mod tests {
 
     #[test]
     fn a_long_curve_stays_small_and_keeps_its_spikes() {
-        let (iteration, fgor_iterations, bits, step, dual_value, gap, residual, in_region) = Default::default();
-        let blank =
-            Record { iteration, fgor_iterations, phase: Phase::Rule, step, in_region, dual_value, gap, residual, bits };
         let mut curve = Curve::default();
         for iteration in 0..300_000 {
             let gap = match iteration {
@@ -95,7 +92,7 @@ mod tests {
                 123_458 => -1.0,
                 _ => 1.0,
             };
-            curve.push(&Record { iteration, gap, ..blank });
+            curve.push(&Record { iteration, gap, ..Record::BLANK });
         }
         let points = curve.points();
         assert!(points.len() <= 2 * MOST_BUCKETS + 3);

@@ -46,8 +46,7 @@ impl Outcome {
     }
 
     fn at(problem: &Problem, plan: &Plan, run: &Run) -> Self {
-        let test_rmse =
-            problem.regression.as_ref().and_then(|regression| regression.model(run.agents().answers()).test_rmse);
+        let test_rmse = problem.regression.as_ref().and_then(|regression| regression.model(run.answers()).test_rmse);
         Self { test_rmse, ..Self::so_far(problem, plan, run.record(), run.status()) }
     }
 
@@ -68,7 +67,7 @@ impl Outcome {
 
 impl Finished {
     pub fn standing(&self) -> Standing {
-        let (multipliers, answers) = (self.run.multipliers().to_vec(), self.run.agents().answers().to_vec());
+        let (multipliers, answers) = (self.run.multipliers().to_vec(), self.run.answers().to_vec());
         Standing { outcome: self.outcome.clone(), multipliers, answers }
     }
 

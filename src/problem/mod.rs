@@ -1,6 +1,7 @@
 //! What is solved, and all that can be known of it before a run starts.
 
 pub mod agent;
+pub mod brief;
 pub mod cholesky;
 mod conic;
 mod corner;
@@ -15,10 +16,13 @@ pub mod ray;
 pub mod regression;
 pub mod response;
 
+use std::sync::Arc;
+
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
+use brief::Brief;
 use curvature::Curvature;
 use metric::Metric;
 use optimum::Optimum;
@@ -31,25 +35,32 @@ use regression::Regression;
 /// Get one from [`load`](crate::load) or [`parse`](crate::parse).
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub(crate) primal: Primal,
-    /// ȳ
-    pub(crate) corner: Vec<f64>,
+    pub(crate) primal: Arc<Primal>,
+    pub(crate) brief: Arc<Brief>,
     pub(crate) ray: std::result::Result<Ray, NoRay>,
     pub(crate) optimum: Optimum,
     pub(crate) curvature: Curvature,
-    pub(crate) metric: Metric,
+
     pub(crate) regression: Option<Regression>,
 }
 
 impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
+        let primal = Arc::new(primal);
         let optimum = Optimum::find(&primal)?;
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
         let curvature = Curvature::new(&primal, &metric, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
         let ray = Ray::find(&primal, &corner);
-        Ok(Self { primal, corner, ray, optimum, curvature, metric, regression: None })
+        let brief = Brief {
+            coupling: primal.coupling.clone(),
+            metric,
+            offsets: primal.offsets.clone(),
+            corner,
+            ray: ray.clone().ok(),
+        };
+        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None })
     }
 
     /// m
@@ -82,6 +93,11 @@ impl Problem {
     pub fn quadratic_part(&self, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
         let agent = self.primal.agents.get(agent)?;
         Some((agent.hessian()?.view(), agent.linear.view()))
+    }
+
+    /// g, to be evaluated anywhere.
+    pub(crate) fn dual(&self) -> response::dual::Dual {
+        response::dual::Dual::new(&self.primal, &self.brief.corner)
     }
 
     /// The a of |y| ≤ a, if that is every agent's box.

@@ -33,6 +33,11 @@ impl Primal {
         self.offsets[self.agents.len()]
     }
 
+    /// About the multiply-adds that one answer of every agent takes.
+    pub fn work(&self) -> usize {
+        self.agents.iter().map(|agent| agent.size() * (agent.size() + 10) + 50).sum()
+    }
+
     pub fn span(&self, agent: usize) -> Range<usize> {
         self.offsets[agent]..self.offsets[agent + 1]
     }

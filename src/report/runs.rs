@@ -115,9 +115,8 @@ impl From<&Outcome> for Scalars {
 
 pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String> {
     let loaded = &scene.loaded;
-    let model = |run: &Finished| {
-        loaded.problem.regression.as_ref().map(|regression| regression.model(run.run.agents().answers()))
-    };
+    let model =
+        |run: &Finished| loaded.problem.regression.as_ref().map(|regression| regression.model(run.run.answers()));
     match format {
         Format::Csv => csv(&runs.iter().map(|run| run.outcome.clone()).collect::<Vec<_>>()),
         Format::Text => Ok(text(loaded, &runs.iter().map(Finished::standing).collect::<Vec<_>>())),

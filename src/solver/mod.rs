@@ -3,14 +3,17 @@
 pub mod advice;
 pub mod agents;
 pub mod ledger;
+pub mod message;
 pub mod method;
 pub mod parameter;
 pub mod plan;
 pub mod record;
+mod referee;
 pub mod rules;
 pub mod run;
 mod server;
 pub mod start;
+mod tally;
 #[cfg(test)]
 mod tests;
 pub mod wire;

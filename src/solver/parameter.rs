@@ -57,6 +57,14 @@ impl Values {
     pub fn of(&self, parameter: &Parameter) -> f64 {
         self.get(parameter).unwrap_or(0.0)
     }
+
+    pub fn is_on(&self, switch: &Parameter) -> bool {
+        self.of(switch) != 0.0
+    }
+
+    pub fn count(&self, parameter: &Parameter) -> usize {
+        self.of(parameter) as usize
+    }
 }
 
 impl Range {

@@ -78,6 +78,21 @@ impl Status {
     }
 }
 
+impl Record {
+    /// k = 0, before anything is measured.
+    pub(crate) const BLANK: Self = Self {
+        iteration: 0,
+        fgor_iterations: 0,
+        phase: Phase::Rule,
+        step: 0.0,
+        in_region: false,
+        dual_value: 0.0,
+        gap: 0.0,
+        residual: 0.0,
+        bits: 0,
+    };
+}
+
 /// A run at one iterate. Every number in it is finite.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

@@ -1,28 +1,21 @@
-//! One run of dual decomposition, one step at a time.
+//! One run of dual decomposition: it carries the messages between the server and the agents, under a referee.
 
 use std::sync::Arc;
 
-use super::agents::Agents;
+use super::agents::LocalAgents;
 use super::ledger::{Round, Tariff};
+use super::message::{Agents, Reply, Request};
 use super::method::Method;
 use super::record::{Phase, Record, Settings, Status};
+use super::referee::Referee;
 use super::rules::{PRECONDITION, Rule};
-use super::server::{Server, Truth};
+use super::server::{Ascent, Delivery, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
-use crate::base::vector::{dot, norm, set_along};
+use super::tally::Tally;
 use crate::problem::Problem;
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;
-const GROWTH_TO_DIVERGE: f64 = 1e9;
-
-/// What the run does before the rule takes over for good.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Stage {
-    Walking { step: f64 },
-    Jumping { from: f64 },
-    Rule,
-}
 
 /// A run is a value: a clone carries on exactly as the original would.
 #[derive(Clone)]
@@ -30,19 +23,14 @@ pub struct Run {
     problem: Arc<Problem>,
     method: Method,
     settings: Settings,
-    agents: Agents,
+    agents: Box<dyn Agents>,
     server: Server,
-    stage: Stage,
-    multipliers: Vec<f64>,
-    slope: Vec<f64>,
+    referee: Referee,
+    reply: Reply,
+    tally: Tally,
     record: Record,
-    /// The step from this record is worked out on arrival, so that the record can show it.
-    next: Vec<f64>,
-    next_round: Round,
     last_round: Option<Round>,
     status: Option<Status>,
-    still_rounds: u32,
-    hopeless_gap: f64,
 }
 
 impl Run {
@@ -55,31 +43,26 @@ impl Run {
             Start::Jump if problem.ray.is_ok() => Stage::Jumping { from: 1.0 / method.values.of(&BETA) },
             _ => Stage::Rule,
         };
-        let (phase, in_region) = (Phase::Rule, false);
-        let (iteration, fgor_iterations, bits, step, dual_value, gap, residual) = Default::default();
+        let mut agents = Box::new(LocalAgents::new(&problem.primal, &problem.brief));
+        let mut reply = Reply::default();
+        agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
+        let mut tally = Tally::default();
+        tally.add_up(&problem.brief.coupling, &multipliers, &reply.answers, &reply.values);
         let mut run = Self {
             problem: Arc::clone(problem),
-            agents: Agents::new(Arc::clone(problem)),
-            server: server_for(problem, &method),
-            slope: multipliers.clone(),
-            next: multipliers.clone(),
-            record: Record { iteration, fgor_iterations, phase, step, in_region, dual_value, gap, residual, bits },
-            next_round: Round::Walk,
+            agents,
+            server: Server::new(&problem.brief, multipliers, stage, ascent_for(problem, &method), settings.wire),
+            referee: Referee::new(problem, tally.dual_value),
+            reply,
+            tally,
+            record: Record::BLANK,
             last_round: None,
             status: None,
-            still_rounds: 0,
-            hopeless_gap: f64::INFINITY,
             method,
             settings,
-            stage,
-            multipliers,
         };
-        run.observe();
-        let corner_slope = problem.primal.slope(&problem.corner);
-        let natural_gap =
-            problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs()) * dot(&corner_slope, &corner_slope);
-        run.hopeless_gap = GROWTH_TO_DIVERGE * run.record.gap.max(natural_gap).max(problem.optimum().abs());
-        run.plan();
+        run.measure();
+        run.look_ahead();
         run
     }
 
@@ -89,31 +72,28 @@ impl Run {
             return self.status;
         }
         self.record.iteration += 1;
-        self.record.bits = self.record.bits.saturating_add(self.tariff().cost(self.next_round));
+        self.record.bits = self.record.bits.saturating_add(self.tariff().cost(self.next_round()));
         self.record.fgor_iterations += u64::from(self.record.phase == Phase::Fgor);
-        if self.next_round != Round::Walk {
-            self.stage = Stage::Rule;
-        }
-        self.last_round = Some(self.next_round);
-        self.still_rounds = if self.next == self.multipliers { self.still_rounds.saturating_add(1) } else { 0 };
-        std::mem::swap(&mut self.multipliers, &mut self.next);
-        self.observe();
-        self.plan();
+        self.last_round = Some(self.next_round());
+        self.agents.ask(&self.server.advance(), &mut self.reply);
+        let Reply { answers, values, .. } = &self.reply;
+        self.tally.add_up(&self.problem.brief.coupling, &self.server.multipliers, answers, values);
+        self.measure();
+        self.look_ahead();
         self.status
     }
 
     /// Carries on from this λ with a rule of your own. A run that is still on its ray finishes the walk first.
     pub fn set_rule(&mut self, rule: impl Rule + 'static) {
-        self.hand_over(Server::new(Box::new(rule), self.method.values.of(&PRECONDITION) != 0.0));
+        self.server.hand_over(Ascent::new(Box::new(rule), self.method.values.is_on(&PRECONDITION)), None);
+        self.look_ahead();
     }
 
     /// Carries on from this λ with this method's rule and, while the walk lasts, its `walk`.
     pub(crate) fn switch(&mut self, method: &Method) {
         self.method = method.resolved(&self.problem);
-        if let (Stage::Walking { step }, Some(walk)) = (&mut self.stage, self.method.values.get(&WALK)) {
-            *step = walk;
-        }
-        self.hand_over(server_for(&self.problem, &self.method));
+        self.server.hand_over(ascent_for(&self.problem, &self.method), self.method.values.get(&WALK));
+        self.look_ahead();
     }
 
     /// The run at its current iterate.
@@ -128,26 +108,27 @@ impl Run {
 
     /// λ
     pub fn multipliers(&self) -> &[f64] {
-        &self.multipliers
+        &self.server.multipliers
     }
 
     /// Each agent's answer yᵢ(λ).
     pub fn solution(&self) -> impl Iterator<Item = &[f64]> {
-        self.problem.primal.parts().map(|(_, span)| &self.agents.answers()[span])
+        self.problem.primal.parts().map(|(_, span)| &self.answers()[span])
     }
 
     /// Each agent's flag: whether it has left its corner.
     pub fn flags(&self) -> impl Iterator<Item = bool> {
-        self.agents.flags()
+        self.problem.brief.flags(self.answers())
+    }
+
+    /// All agents' answers, end to end.
+    pub(crate) fn answers(&self) -> &[f64] {
+        &self.reply.answers
     }
 
     /// The method in force, with every default filled in.
     pub(crate) fn method(&self) -> &Method {
         &self.method
-    }
-
-    pub(crate) fn agents(&self) -> &Agents {
-        &self.agents
     }
 
     /// The round that led here.
@@ -156,73 +137,56 @@ impl Run {
     }
 
     pub(crate) fn next_round(&self) -> Round {
-        self.next_round
+        self.server.chosen.round
+    }
+
+    pub(crate) fn prices(&self) -> Vec<f64> {
+        self.problem.primal.prices(self.multipliers())
     }
 
     pub(crate) fn tariff(&self) -> Tariff {
         Tariff {
             agents: self.problem.agent_count() as u64,
-            variables: self.agents.answers().len() as u64,
-            multipliers: self.multipliers.len() as u64,
+            variables: self.reply.answers.len() as u64,
+            multipliers: self.server.multipliers.len() as u64,
             wire: self.settings.wire,
         }
     }
 
-    fn hand_over(&mut self, server: Server) {
-        (self.server, self.still_rounds) = (server, 0);
-        self.plan();
+    /// The record gets the true g, whether or not anyone pays to learn it.
+    fn measure(&mut self) {
+        self.record.dual_value = self.tally.dual_value;
+        self.record.gap = self.referee.gap(self.tally.dual_value);
+        self.record.residual = self.tally.residual;
+        self.record.in_region = self.reply.all_at_corner;
     }
 
-    /// Agents answer λ, and the record gets the true g, whether or not anyone pays to learn it.
-    fn observe(&mut self) {
-        self.record.dual_value = self.agents.dual_value_at(&self.multipliers, &mut self.slope);
-        self.record.gap = self.problem.optimum() - self.record.dual_value;
-        self.record.residual = norm(&self.slope);
-        self.record.in_region = self.agents.all_at_corner();
-    }
-
-    fn plan(&mut self) {
-        let Self { record, settings, .. } = *self;
-        let (round, step) = match (self.stage, &self.problem.ray) {
-            (Stage::Walking { step }, Ok(ray)) if record.in_region => {
-                set_along(&mut self.next, &self.multipliers, -step, &ray.slope);
-                (Round::Walk, step)
-            }
-            (Stage::Jumping { from }, Ok(ray)) => {
-                // Rounding keeps order, so the largest rounded α* is the rounded largest.
-                let entry = settings.wire.round(ray.entry);
-                set_along(&mut self.next, &ray.origin, entry, &ray.slope);
-                (Round::Jump, from - entry)
-            }
-            (stage, _) => {
-                let (agents, multipliers, slope) = (&self.agents, &self.multipliers[..], &self.slope[..]);
-                let truth =
-                    Truth { agents, multipliers, slope, residual: record.residual, dual_value: record.dual_value };
-                let step = self.server.propose(&self.problem, settings.wire, &truth, &mut self.next);
-                (Round::Rule { exit: stage != Stage::Rule, values: self.server.needs_values }, step)
-            }
-        };
-        self.next_round = round;
+    /// The step from a record is chosen on arrival, so that the record can show it.
+    fn look_ahead(&mut self) {
+        self.server.choose(Delivery { reply: &self.reply, tally: &self.tally });
+        let Move { round, step } = self.server.chosen;
         self.record.phase = if matches!(round, Round::Rule { .. }) { Phase::Rule } else { Phase::Fgor };
         self.record.step = if step.is_finite() { step } else { 0.0 };
+        self.status = self.verdict();
+    }
 
-        // A finite ‖λ‖² keeps g finite too, so the run ends on its last good record.
-        let can_go_on = step.is_finite() && dot(&self.next, &self.next).is_finite();
-        let stops_early = settings.tolerance > 0.0;
-        self.status = if stops_early && record.gap <= settings.tolerance {
+    fn verdict(&self) -> Option<Status> {
+        if self.referee.is_satisfied(&self.record, &self.settings) {
             Some(Status::Converged)
-        } else if !can_go_on || record.gap > self.hopeless_gap && self.hopeless_gap > 0.0 {
+        } else if !self.server.can_go_on() || self.referee.is_hopeless(&self.record) {
             Some(Status::Diverged)
-        } else if stops_early && self.still_rounds >= STILL_ROUNDS_TO_STALL {
+        } else if self.settings.tolerance > 0.0 && self.server.still_rounds >= STILL_ROUNDS_TO_STALL {
             Some(Status::Stalled)
+        } else if self.settings.max_iterations.is_some_and(|limit| self.record.iteration >= limit) {
+            Some(Status::IterationLimit)
         } else {
-            settings.max_iterations.filter(|&limit| record.iteration >= limit).map(|_| Status::IterationLimit)
-        };
+            None
+        }
     }
 }
 
-fn server_for(problem: &Problem, method: &Method) -> Server {
-    Server::new(method.rule.instantiate(problem, &method.values), method.values.of(&PRECONDITION) != 0.0)
+fn ascent_for(problem: &Problem, method: &Method) -> Ascent {
+    Ascent::new(method.rule.instantiate(problem, &method.values), method.values.is_on(&PRECONDITION))
 }
 
 impl std::fmt::Debug for Run {

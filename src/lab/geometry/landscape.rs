@@ -7,7 +7,6 @@ use super::plane::{Plane, Spot};
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::problem::Problem;
-use crate::solver::agents::Agents;
 use crate::solver::method::Method;
 use crate::solver::rules::ADGD;
 use crate::solver::start::Start;
@@ -48,20 +47,18 @@ impl Landscape {
         });
         let window = Window::round(&spots, if is_line { 0.04 } else { 0.12 });
 
-        let work: f64 =
-            problem.primal.agents.iter().map(|agent| (agent.size() * (agent.size() + 10) + 50) as f64).sum();
-        let side = ((BUDGET / work).sqrt() as usize).clamp(16, 200);
+        let side = ((BUDGET / problem.primal.work() as f64).sqrt() as usize).clamp(16, 200);
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
-        let mut agents = Agents::new(Arc::clone(problem));
-        let (mut multipliers, mut slope) = (problem.optimum.multipliers.clone(), problem.optimum.multipliers.clone());
+        let mut dual = problem.dual();
+        let mut multipliers = problem.optimum.multipliers.clone();
         let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
         let opposite: Vec<f64> = (0..lower.len())
-            .map(|index| if problem.corner[index] == upper[index] { lower[index] } else { upper[index] })
+            .map(|index| if problem.brief.corner[index] == upper[index] { lower[index] } else { upper[index] })
             .collect();
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
-            let height = agents.dual_value_at(&multipliers, &mut slope);
-            Sample { height, inside: agents.all_at_corner() || is_line && agents.answers() == opposite }
+            let height = dual.at(&multipliers);
+            Sample { height, inside: dual.answers == problem.brief.corner || is_line && dual.answers == opposite }
         })?;
 
         let ray = problem.ray.as_ref().ok().map(|ray| {

@@ -68,8 +68,8 @@ impl ShownRun {
             history: playback.flags.clone(),
             path,
             multipliers: run.multipliers().to_vec(),
-            prices: run.agents().prices().to_vec(),
-            answers: run.agents().answers().to_vec(),
+            prices: run.prices(),
+            answers: run.answers().to_vec(),
         }
     }
 }

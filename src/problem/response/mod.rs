@@ -1,6 +1,8 @@
 //! One agent's exact answer to its price, for each kind of objective.
 
 mod box_solver;
+pub mod dual;
+pub mod team;
 
 use ndarray::{Array1, Array2, ArrayView1};
 

@@ -20,9 +20,7 @@ pub const LBFGS: RuleInfo = RuleInfo {
     ],
     preconditioned: true,
     stable_below: None,
-    build: |values, _| {
-        Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.of(&MEMORY) as usize, ..Lbfgs::default() })
-    },
+    build: |values, _| Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY), ..Lbfgs::default() }),
 };
 
 const MEMORY: Parameter = Parameter {

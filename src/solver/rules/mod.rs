@@ -134,10 +134,10 @@ pub const GAMMA: Parameter = Parameter {
 
 /// 1/L in the run's metric.
 pub fn safe_step(problem: &Problem, values: &Values) -> f64 {
-    if values.of(&PRECONDITION) == 0.0 {
-        problem.curvature.step
-    } else {
+    if values.is_on(&PRECONDITION) {
         round_to_digits(problem.curvature.preconditioned_step, 3)
+    } else {
+        problem.curvature.step
     }
 }
 

@@ -8,7 +8,6 @@ use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::problem::agent::{Agent, Shape};
 use crate::problem::response::LocalSolver;
-use crate::solver::agents::Agents;
 
 #[test]
 fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {
@@ -74,9 +73,7 @@ fn the_dual_is_below_the_optimum_and_touches_it() {
             run.step();
             assert!(run.record().gap >= -allowance, "seed {seed}: {}", run.record().gap);
         }
-        let multipliers = &problem.optimum.multipliers;
-        let touching = Agents::new(problem.clone()).dual_value_at(multipliers, &mut multipliers.clone());
-        assert_near(touching, problem.optimum(), allowance);
+        assert_near(problem.dual().at(&problem.optimum.multipliers), problem.optimum(), allowance);
     }
 }
 

@@ -6,13 +6,12 @@ use super::{assert_near, begin, finish};
 use crate::lab::geometry::conjugate::Oracle;
 use crate::lab::geometry::plane::Spot;
 use crate::problem::Problem;
-use crate::solver::agents::Agents;
 use crate::solver::record::Status;
 
 /// g, and whether both variables are at a bound.
 fn dual(problem: &Arc<Problem>, multiplier: f64) -> (f64, bool) {
-    let mut agents = Agents::new(Arc::clone(problem));
-    (agents.dual_value_at(&[multiplier], &mut [0.0]), agents.answers().iter().all(|answer| answer.abs() == 2.0))
+    let mut dual = problem.dual();
+    (dual.at(&[multiplier]), dual.answers.iter().all(|answer| answer.abs() == 2.0))
 }
 
 fn assert_region_begins_at(problem: &Arc<Problem>, edge: f64) {
@@ -86,9 +85,9 @@ fn the_weak_coupling_has_the_ray_of_figure_4() {
 fn the_quartic_has_no_lipschitz_constant() {
     let problem = crate::load("quartic").unwrap();
     assert_eq!(problem.lipschitz(), None);
-    let mut slope = [0.0];
-    Agents::new(problem).dual_value_at(&[4e-12], &mut slope);
-    assert_near(slope[0], 1e-4, 1e-18);
+    let mut dual = problem.dual();
+    dual.at(&[4e-12]);
+    assert_near(dual.slope[0], 1e-4, 1e-18);
 }
 
 #[test]

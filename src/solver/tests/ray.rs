@@ -4,7 +4,6 @@ use super::problems::sample;
 use super::{assert_near, begin, finish};
 use crate::base::vector::dot;
 use crate::problem::ray::NoRay;
-use crate::solver::agents::Agents;
 use crate::solver::record::{Phase, Status};
 
 const THREE_VARIABLES: &str = "bound = 1\n[[agent]]\nquadratic = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n[coupling]\n";
@@ -14,12 +13,12 @@ fn the_flags_are_all_zero_just_where_alpha_reaches_the_entry() {
     let mut rays = 0;
     for problem in (0..200).map(|seed| sample(seed).problem) {
         let Ok(ray) = &problem.ray else { continue };
-        let (mut agents, mut slope) = (Agents::new(problem.clone()), ray.slope.clone());
+        let mut dual = problem.dual();
         let unit = ray.entry.abs().max(problem.curvature.step);
         for beyond in [1e9, 1.0, 1e-8, -1e-8, -1.0] {
-            agents.dual_value_at(&ray.point(ray.entry + beyond * unit), &mut slope);
-            assert_eq!(agents.all_at_corner(), beyond > 0.0);
-            assert_eq!(slope == ray.slope, beyond > 0.0);
+            dual.at(&ray.point(ray.entry + beyond * unit));
+            assert_eq!(dual.answers == problem.brief.corner, beyond > 0.0);
+            assert_eq!(dual.slope == ray.slope, beyond > 0.0);
         }
         rays += 1;
     }

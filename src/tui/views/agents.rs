@@ -32,7 +32,7 @@ impl Variable {
         Self {
             value: run.answers[index],
             price: run.prices[index],
-            corner: problem.corner[index],
+            corner: problem.brief.corner[index],
             optimum: problem.optimum.point[index],
             lower: lower[own],
             upper: upper[own],
@@ -135,7 +135,8 @@ fn listed(area: Rect, stage: Stage<'_>) -> impl Iterator<Item = (usize, Rect)> {
 /// Its name, flag and margin, and the bits that it sends and receives.
 fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 5] {
     let (problem, run, span) = (stage.problem, stage.focused, stage.problem.primal.span(agent));
-    let margin = corner_margin(&problem.primal.agents[agent], &problem.corner[span.clone()], &run.prices[span.clone()]);
+    let margin =
+        corner_margin(&problem.primal.agents[agent], &problem.brief.corner[span.clone()], &run.prices[span.clone()]);
     let name = grouped(agent as u64 + 1);
     [
         if agent == stage.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },

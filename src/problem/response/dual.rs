@@ -1,0 +1,41 @@
+//! The dual function, for whoever holds the whole problem.
+
+use std::sync::Arc;
+
+use super::team::Team;
+use crate::base::vector::{dot, sum};
+use crate::problem::primal::Primal;
+
+#[derive(Debug, Clone)]
+pub struct Dual {
+    primal: Arc<Primal>,
+    team: Team,
+    prices: Vec<f64>,
+    values: Vec<f64>,
+    /// y(λ) at the last λ.
+    pub answers: Vec<f64>,
+    /// s at the last λ.
+    pub slope: Vec<f64>,
+}
+
+impl Dual {
+    /// The agents start warm from `first`.
+    pub fn new(primal: &Arc<Primal>, first: &[f64]) -> Self {
+        Self {
+            primal: Arc::clone(primal),
+            team: Team::new(primal, first),
+            prices: vec![0.0; first.len()],
+            values: vec![0.0; primal.agents.len()],
+            answers: first.to_vec(),
+            slope: vec![0.0; primal.coupling.row_count()],
+        }
+    }
+
+    /// g(λ) = Σ fᵢ(yᵢ) − λ·s
+    pub fn at(&mut self, multipliers: &[f64]) -> f64 {
+        self.primal.coupling.prices(multipliers, &mut self.prices);
+        self.team.respond(&self.prices, &mut self.answers, &mut self.values);
+        self.primal.coupling.slope(&self.answers, &mut self.slope);
+        sum(&self.values) - dot(multipliers, &self.slope)
+    }
+}

@@ -1,0 +1,80 @@
+//! Many agents that answer their prices at once, on all cores.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::LocalSolver;
+use crate::problem::primal::Primal;
+
+/// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
+const WORTH_A_THREAD: usize = 400_000;
+
+#[derive(Debug, Clone)]
+pub struct Team {
+    primal: Arc<Primal>,
+    solvers: Vec<LocalSolver>,
+    work_per_agent: usize,
+}
+
+impl Team {
+    /// Every solver starts warm from `first`.
+    pub fn new(primal: &Arc<Primal>, first: &[f64]) -> Self {
+        Self {
+            primal: Arc::clone(primal),
+            solvers: primal.parts().map(|(agent, span)| LocalSolver::new(agent, &first[span])).collect(),
+            work_per_agent: primal.work() / primal.agents.len(),
+        }
+    }
+
+    /// Writes each agent's minimiser at its price to `answers`, and its cost there to `values`.
+    #[inline]
+    pub fn respond(&mut self, prices: &[f64], answers: &mut [f64], values: &mut [f64]) {
+        let agents = 0..self.solvers.len();
+        let everyone = Share { primal: &self.primal, agents, solvers: &mut self.solvers, prices, answers, values };
+        everyone.solve(self.work_per_agent);
+    }
+}
+
+/// Consecutive agents with their parts of the round's vectors. Each writes only its own, so threads change nothing.
+struct Share<'a> {
+    primal: &'a Primal,
+    agents: Range<usize>,
+    solvers: &'a mut [LocalSolver],
+    prices: &'a [f64],
+    answers: &'a mut [f64],
+    values: &'a mut [f64],
+}
+
+impl Share<'_> {
+    fn solve(self, work_per_agent: usize) {
+        let half = self.agents.len() / 2;
+        if half * work_per_agent < WORTH_A_THREAD {
+            return pulp::Arch::new().dispatch(self);
+        }
+        let Self { primal, agents, solvers, prices, answers, values } = self;
+        let middle = agents.start + half;
+        let cut = primal.offsets[middle] - primal.offsets[agents.start];
+        let (solvers, values) = (solvers.split_at_mut(half), values.split_at_mut(half));
+        let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
+        let share =
+            |agents, solvers, prices, answers, values| Share { primal, agents, solvers, prices, answers, values };
+        let first = share(agents.start..middle, solvers.0, prices.0, answers.0, values.0);
+        let second = share(middle..agents.end, solvers.1, prices.1, answers.1, values.1);
+        rayon::join(|| first.solve(work_per_agent), || second.solve(work_per_agent));
+    }
+}
+
+impl pulp::WithSimd for Share<'_> {
+    type Output = ();
+
+    /// Compiled once for each level of processor; the best is chosen at run time.
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _simd: S) {
+        let mut start = 0;
+        for ((agent, solver), value) in self.primal.agents[self.agents].iter().zip(self.solvers).zip(self.values) {
+            let span = start..start + agent.size();
+            start = span.end;
+            *value = solver.solve(agent, &self.prices[span.clone()], &mut self.answers[span]);
+        }
+    }
+}

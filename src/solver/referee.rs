@@ -1,0 +1,39 @@
+//! The referee. It knows p*, measures a run for the screen, and says when it is done. No rule hears from it.
+
+use std::sync::Arc;
+
+use super::record::{Record, Settings};
+use crate::base::vector::dot;
+use crate::problem::Problem;
+
+const GROWTH_TO_DIVERGE: f64 = 1e9;
+
+#[derive(Clone)]
+pub struct Referee {
+    problem: Arc<Problem>,
+    hopeless_gap: f64,
+}
+
+impl Referee {
+    /// For a run whose first λ has this dual value.
+    pub fn new(problem: &Arc<Problem>, first_dual_value: f64) -> Self {
+        let corner_slope = problem.primal.slope(&problem.brief.corner);
+        let reach = problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs());
+        let first_gap = problem.optimum() - first_dual_value;
+        let usual_gap = first_gap.max(reach * dot(&corner_slope, &corner_slope)).max(problem.optimum().abs());
+        Self { problem: Arc::clone(problem), hopeless_gap: GROWTH_TO_DIVERGE * usual_gap }
+    }
+
+    /// p* − g
+    pub fn gap(&self, dual_value: f64) -> f64 {
+        self.problem.optimum() - dual_value
+    }
+
+    pub fn is_satisfied(&self, record: &Record, settings: &Settings) -> bool {
+        settings.tolerance > 0.0 && record.gap <= settings.tolerance
+    }
+
+    pub fn is_hopeless(&self, record: &Record) -> bool {
+        record.gap > self.hopeless_gap && self.hopeless_gap > 0.0
+    }
+}

@@ -1,0 +1,24 @@
+//! What the agents' answers add up to at one λ.
+
+use crate::base::vector::{dot, norm, sum};
+use crate::problem::coupling::Coupling;
+
+#[derive(Debug, Clone, Default)]
+pub struct Tally {
+    /// s = Ay − b
+    pub slope: Vec<f64>,
+    /// ‖s‖
+    pub residual: f64,
+    /// g = Σ fᵢ(yᵢ) − λ·s
+    pub dual_value: f64,
+}
+
+impl Tally {
+    #[inline]
+    pub fn add_up(&mut self, coupling: &Coupling, multipliers: &[f64], answers: &[f64], values: &[f64]) {
+        self.slope.resize(multipliers.len(), 0.0);
+        coupling.slope(answers, &mut self.slope);
+        self.dual_value = sum(values) - dot(multipliers, &self.slope);
+        self.residual = norm(&self.slope);
+    }
+}
