@@ -50,6 +50,8 @@ mod lab;
 mod problem;
 mod report;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod tui;
 
 use std::path::Path;

@@ -3,8 +3,7 @@
 pub mod batch;
 pub mod compare;
 pub mod curve;
-#[cfg(test)]
-mod damage;
+
 pub mod geometry;
 pub mod live;
 pub mod outcome;

@@ -6,10 +6,10 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
-use super::outcome::Outcome;
-use super::scene::Scene;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Unwatched;
+use crate::lab::outcome::Outcome;
+use crate::lab::scene::Scene;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Settings, Status};
 

@@ -1,0 +1,3 @@
+//! Tests that go through every layer below the screen.
+
+mod damage;
