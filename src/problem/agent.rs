@@ -1,6 +1,6 @@
 //! One agent's objective and box.
 
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1, CowArray, Ix2};
 
 /// The curved part of an objective.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,6 +55,29 @@ impl Agent {
             Shape::Quartic { weights } => weights.dot(&y.powi(4)),
         };
         curved + self.linear.dot(&y) + self.constant
+    }
+
+    /// The total size of the terms that [`Agent::value`] adds up, which is what its rounding goes by.
+    pub fn magnitude(&self, point: &[f64]) -> f64 {
+        let y = ArrayView1::from(point);
+        let linear = self.linear.dot(&y);
+        let curved = self.value(point) - linear - self.constant;
+        curved.abs() + self.linear.abs().dot(&y.abs()) + self.constant.abs()
+    }
+
+    /// The gradient of all but a kink.
+    pub fn gradient(&self, point: &[f64]) -> Array1<f64> {
+        match &self.shape {
+            Shape::Kinked { hessian, .. } => hessian.dot(&ArrayView1::from(point)) + &self.linear,
+            _ => self.subgradients(point).centre,
+        }
+    }
+
+    pub fn hessian_at(&self, point: &[f64]) -> CowArray<'_, f64, Ix2> {
+        match &self.shape {
+            Shape::Quadratic { hessian } | Shape::Kinked { hessian, .. } => hessian.into(),
+            Shape::Quartic { weights } => Array2::from_diag(&(12.0 * weights * ArrayView1::from(point).pow2())).into(),
+        }
     }
 
     pub fn subgradients(&self, point: &[f64]) -> Subgradients<'_> {

@@ -3,7 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::coupling::{Entry, SparseRow};
+use super::coupling::Entry;
 use crate::base::error::{Error, Result};
 
 /// minimise ½xᵀPx + q·x subject to rows that lie in cones
@@ -14,6 +14,14 @@ pub struct Programme {
     constraints: Triplets,
     rhs: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
+}
+
+/// What Clarabel says. Nothing in it has been checked.
+pub enum Finding {
+    Solved(Solution),
+    /// With the weights of the rows that should prove it.
+    Infeasible(Vec<f64>),
+    Nothing,
 }
 
 pub struct Solution {
@@ -62,8 +70,8 @@ impl Programme {
         self.quadratic.push(row, column, value);
     }
 
-    pub fn equal(&mut self, row: &SparseRow) {
-        self.row(&row.entries, row.rhs);
+    pub fn equal(&mut self, entries: &[Entry], rhs: f64) {
+        self.row(entries, rhs);
         self.cones.push(SupportedConeT::ZeroConeT(1));
     }
 
@@ -72,12 +80,11 @@ impl Programme {
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
     }
 
-    /// x[root]² ≤ x[square], as ‖(square − 1, 2·root)‖ ≤ square + 1.
-    pub fn square_at_most(&mut self, root: usize, square: usize) {
-        self.row(&[term(square, -1.0)], 1.0);
-        self.row(&[term(square, -1.0)], -1.0);
-        self.row(&[term(root, -2.0)], 0.0);
-        self.cones.push(SupportedConeT::SecondOrderConeT(3));
+    /// Divides a row by a far right side, which keeps its slack near 1.
+    pub fn at_most_far(&mut self, entries: &[Entry], rhs: f64) {
+        let size = rhs.abs().max(1.0);
+        let entries: Vec<Entry> = entries.iter().map(|entry| term(entry.column, entry.value / size)).collect();
+        self.at_most(&entries, rhs / size);
     }
 
     fn row(&mut self, entries: &[Entry], rhs: f64) {
@@ -87,12 +94,11 @@ impl Programme {
         self.rhs.push(rhs);
     }
 
-    /// `None` if no point meets the constraints.
-    pub fn solve(self) -> Result<Option<Solution>> {
+    pub fn solve(self) -> Result<Finding> {
         let columns = self.linear.len();
         let quadratic = self.quadratic.into_matrix(columns, columns);
         let constraints = self.constraints.into_matrix(self.rhs.len(), columns);
-        let mut status = SolverStatus::Unsolved;
+        let mut last = None;
         // Clarabel can lose its way while chasing the last digits, so a looser goal is the fallback.
         for tolerance in [1e-14, 1e-11, 1e-8] {
             let settings = settings(tolerance);
@@ -100,17 +106,20 @@ impl Programme {
                 DefaultSolver::new(&quadratic, &self.linear, &constraints, &self.rhs, &self.cones, settings)
                     .map_err(|error| Error::Failure(format!("the central solver could not start: {error}")))?;
             solver.solve();
-            status = solver.solution.status;
-            match status {
+            let found = solver.solution;
+            match found.status {
                 SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                    return Ok(Some(Solution { point: solver.solution.x, duals: solver.solution.z }));
+                    return Ok(Finding::Solved(Solution { point: found.x, duals: found.z }));
                 }
-                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => return Ok(None),
-                _ => {}
+                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
+                    return Ok(Finding::Infeasible(found.z));
+                }
+                _ => last = Some(Solution { point: found.x, duals: found.z }),
             }
         }
-        let advice = "the constraints may be infeasible by a hair, or their numbers may differ too much in size";
-        Err(Error::Input(format!("the central solver found no optimum ({status}); {advice}")))
+        // Where it gave up can still be a place to go on from.
+        let is_finite = |last: &Solution| last.point.iter().chain(&last.duals).all(|value| value.is_finite());
+        Ok(last.filter(is_finite).map_or(Finding::Nothing, Finding::Solved))
     }
 }
 

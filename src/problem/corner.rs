@@ -22,19 +22,7 @@ pub fn find(primal: &Primal) -> Vec<f64> {
 
 /// η = Aᵀs̄, with what is only rounding noise set to 0.
 pub fn outward(primal: &Primal, slope: &[f64]) -> Vec<f64> {
-    let mut outward = primal.prices(slope);
-    if let Coupling::General { rows } = &primal.coupling {
-        let mut size = vec![0.0; outward.len()];
-        for (row, slope) in rows.iter().zip(slope) {
-            row.entries.iter().for_each(|entry| size[entry.column] += (entry.value * slope).abs());
-        }
-        outward
-            .iter_mut()
-            .zip(size)
-            .filter(|(push, size)| push.abs() <= 1e-12 * size)
-            .for_each(|(push, _)| *push = 0.0);
-    }
-    outward
+    primal.clean_prices(slope, 1e-12)
 }
 
 /// Moves to the corner that maximises η·y, which raises ‖Aȳ − b‖ until η lies in the normal cone.

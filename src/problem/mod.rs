@@ -15,6 +15,7 @@ pub mod random;
 pub mod ray;
 pub mod regression;
 pub mod response;
+mod shared_box;
 
 use std::sync::Arc;
 
@@ -48,7 +49,7 @@ impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
-        let optimum = Optimum::find(&primal)?;
+        let optimum = Optimum::find(&primal, watcher)?;
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
         let curvature = Curvature::new(&primal, &metric, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
@@ -112,6 +113,10 @@ impl Problem {
     /// What a user should know about the dual before reading a run.
     pub(crate) fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::new();
+        if !self.optimum.is_trusted() {
+            let doubt = crate::base::number::scientific(self.optimum.doubt);
+            remarks.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
+        }
         match &self.ray {
             Err(cause) => remarks
                 .push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone")),

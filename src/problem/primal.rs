@@ -73,3 +73,28 @@ impl Primal {
         prices
     }
 }
+
+impl Primal {
+    /// Aᵀλ, with 0 for each entry that is below this share of the terms that cancel in it.
+    pub fn clean_prices(&self, multipliers: &[f64], noise: f64) -> Vec<f64> {
+        let mut prices = self.prices(multipliers);
+        let Coupling::General { rows } = &self.coupling else { return prices };
+        let mut sizes = vec![0.0; prices.len()];
+        for (row, multiplier) in rows.iter().zip(multipliers) {
+            for entry in &row.entries {
+                sizes[entry.column] += (entry.value * multiplier).abs();
+            }
+        }
+        for (price, size) in prices.iter_mut().zip(sizes) {
+            if price.abs() <= noise * size {
+                *price = 0.0;
+            }
+        }
+        prices
+    }
+
+    /// The point of the boxes that is nearest to 0.
+    pub fn starting_point(&self) -> Vec<f64> {
+        self.lower().into_iter().zip(self.upper()).map(|(lower, upper)| 0.0f64.clamp(lower, upper)).collect()
+    }
+}

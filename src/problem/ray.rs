@@ -1,7 +1,7 @@
 //! The ray along which every agent answers with its corner, so that the dual's gradient is fixed.
 
 use super::agent::{Agent, Subgradients};
-use super::conic::{Programme, term};
+use super::conic::{Finding, Programme, term};
 use super::corner;
 use super::coupling::Entry;
 use super::primal::Primal;
@@ -170,7 +170,7 @@ fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f6
                     .at_most(&entries, -side * gradient / price_unit - if column.is_empty() { 0.0 } else { margin });
             }
         }
-        if let Ok(Some(solution)) = programme.solve() {
+        if let Ok(Finding::Solved(solution)) = programme.solve() {
             return Ok(solution.point[..rows.len()].iter().map(|value| value * price_unit / matrix_unit).collect());
         }
     }

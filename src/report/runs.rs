@@ -34,6 +34,7 @@ pub struct ProblemFields<'a> {
     variables: usize,
     multipliers: usize,
     optimum: f64,
+    optimum_doubt: f64,
     lipschitz: Option<f64>,
     ray_entry: Option<f64>,
 }
@@ -91,6 +92,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             variables: problem.primal.variable_count(),
             multipliers: problem.multiplier_count(),
             optimum: problem.optimum(),
+            optimum_doubt: problem.optimum.doubt,
             lipschitz: problem.lipschitz(),
             ray_entry: problem.ray_entry(),
         }

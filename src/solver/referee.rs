@@ -30,7 +30,7 @@ impl Referee {
     }
 
     pub fn is_satisfied(&self, record: &Record, settings: &Settings) -> bool {
-        settings.tolerance > 0.0 && record.gap <= settings.tolerance
+        settings.tolerance > 0.0 && record.gap <= settings.tolerance.max(self.problem.optimum.rounding())
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {

@@ -2,54 +2,25 @@
 
 use ndarray::{Array1, Array2};
 
-use super::Optimum;
-use crate::base::error::{Error, Result, require};
+use super::Candidate;
+use crate::base::error::{Error, Result};
 use crate::problem::cholesky::Cholesky;
 use crate::problem::primal::Primal;
+use crate::problem::shared_box::SharedBox;
 
-/// The points that lie in every agent's box.
-pub struct SharedBox {
-    lower: Array1<f64>,
-    upper: Array1<f64>,
-}
-
-impl SharedBox {
-    pub fn new(primal: &Primal, variables: usize) -> Result<Self> {
-        let (mut lower, mut upper) = (Array1::zeros(variables), Array1::zeros(variables));
-        let agents = &primal.agents;
-        for variable in 0..variables {
-            let (mut floor, mut ceiling) = (0, 0);
-            for (index, agent) in agents.iter().enumerate() {
-                floor = if agent.lower[variable] > agents[floor].lower[variable] { index } else { floor };
-                ceiling = if agent.upper[variable] < agents[ceiling].upper[variable] { index } else { ceiling };
-            }
-            (lower[variable], upper[variable]) = (agents[floor].lower[variable], agents[ceiling].upper[variable]);
-            require!(
-                lower[variable] <= upper[variable],
-                "the problem is infeasible: the boxes share no point, since agent {} needs variable {} to be at least \
-                 {} and agent {} needs it to be at most {}",
-                floor + 1,
-                variable + 1,
-                lower[variable],
-                ceiling + 1,
-                upper[variable]
-            );
-        }
-        Ok(Self { lower, upper })
-    }
-}
-
-pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Optimum> {
+pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Candidate> {
     let variables = shared.lower.len();
     let (mut hessian, mut linear) = (Array2::zeros((variables, variables)), Array1::zeros(variables));
     for agent in &primal.agents {
-        agent.hessian().into_iter().for_each(|own| hessian += own);
+        if let Some(own) = agent.hessian() {
+            hessian += own;
+        }
         linear += &agent.linear;
     }
     let agreed = minimise(&hessian, &linear, shared)?;
     let total_gradient = hessian.dot(&agreed) + &linear;
     let point = agreed.to_vec().repeat(primal.agents.len());
-    Ok(Optimum { value: primal.value(&point), multipliers: multipliers(primal, &point, &total_gradient), point })
+    Ok(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point })
 }
 
 /// Block principal pivoting (Júdice and Pires), which falls back on single pivots when it stops gaining.

@@ -1,109 +1,119 @@
-//! Any coupling and any objective, by Clarabel.
+//! Any coupling and any cost: Newton's method, with Clarabel for each step, until the checks are passed.
 
-use super::Optimum;
-use crate::base::error::{Result, bad_input};
-use crate::base::vector::{dot, largest_magnitude};
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::conic::{Programme, term};
-use crate::problem::coupling::{Entry, SparseRow};
+use std::sync::Arc;
+
+use super::check::{Examiner, MET, proves_infeasible};
+use super::step::{self, Step};
+use super::units::{Guess, Units};
+use super::{Candidate, Optimum};
+use crate::base::error::{Result, bad_input, require};
+use crate::base::progress::Watcher;
+use crate::base::vector::{dot, set_along};
+use crate::problem::coupling::SparseRow;
 use crate::problem::primal::Primal;
 
-/// Clarabel's tolerances are partly absolute, so variables, rows and the objective are each brought near 1.
-struct Units {
-    variables: Vec<f64>,
-    objective: f64,
-}
+/// A doubt below this share of the terms of p* ends the search.
+const SETTLED: f64 = 1e-12;
+/// Newton's method gains only a factor of 2/3 a step on y⁴, and a box may be 1e30 wide.
+const MOST_STEPS: u64 = 300;
+/// Wider units are tried in turn when a step gains nothing.
+const ZOOMS: [f64; 3] = [1.0, 1e4, 1e8];
+/// A point that violates a row by more than this share is no answer at all.
+const UNMET: f64 = 1e-5;
 
-impl Units {
-    /// A variable's unit is its box, or less where the objective and the coupling keep it far inside a wide one.
-    fn new(primal: &Primal, rows: &[SparseRow]) -> Self {
-        let demand = largest_magnitude(
-            rows.iter()
-                .filter(|row| !row.entries.is_empty())
-                .map(|row| row.rhs / largest_magnitude(row.entries.iter().map(|entry| entry.value))),
-        );
-        let (mut variables, mut objective) = (Vec::new(), 0.0f64);
-        let wishes = primal.agents.iter().flat_map(|agent| {
-            let own = &agent.linear / &agent.curvatures();
-            (0..agent.size()).map(move |index| (-own[index]).clamp(agent.lower[index], agent.upper[index]))
-        });
-        let reach = largest_magnitude(wishes).max(demand);
-        for agent in &primal.agents {
-            for (index, curvature) in agent.curvatures().into_iter().enumerate() {
-                let extent = agent.lower[index].abs().max(agent.upper[index].abs());
-                let unit = if reach > 0.0 && agent.hessian().is_some() { extent.min(reach) } else { extent };
-                let unit = if unit > 0.0 { unit } else { 1.0 };
-                objective = objective.max(curvature * unit * unit).max(agent.linear[index].abs() * unit);
-                variables.push(unit);
+pub fn solve(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Optimum> {
+    let rows = primal.coupling.to_rows();
+    let start = Candidate { point: primal.starting_point(), multipliers: vec![0.0; rows.len()] };
+    let mut examiner = Examiner::new(primal, &primal.upper());
+    let mut best: Option<Optimum> = None;
+    for guess in [Guess::Reach, Guess::Rows, Guess::AsStated] {
+        match step::from(&start, primal, &rows, &Units::guessed(guess, primal, &rows, &start.point))? {
+            Step::To(first) => {
+                let found = refine(examiner.examine(first), primal, &rows, &mut examiner, watcher)?;
+                if best.as_ref().is_none_or(|best| is_better(&found, best)) {
+                    best = Some(found);
+                }
             }
-        }
-        Self { variables, objective }
-    }
-}
-
-pub fn solve(primal: &Primal) -> Result<Optimum> {
-    let mut rows = primal.coupling.to_rows();
-    let units = Units::new(primal, &rows);
-    let mut programme = Programme::default();
-    for (cost, unit) in primal.agents.iter().flat_map(|agent| &agent.linear).zip(&units.variables) {
-        programme.variable(cost * unit / units.objective);
-    }
-    let row_units: Vec<f64> = rows.iter_mut().map(|row| normalise(row, &units.variables)).collect();
-    rows.iter().for_each(|row| programme.equal(row));
-    for (agent, span) in primal.parts() {
-        add_agent(&mut programme, agent, span.start, &units);
-    }
-    let solution = programme
-        .solve()?
-        .ok_or_else(|| bad_input!("the problem is infeasible: no point within the agents' bounds meets Ay = b"))?;
-
-    let point: Vec<f64> = solution.point.iter().zip(&units.variables).map(|(value, unit)| value * unit).collect();
-    let multipliers: Vec<f64> =
-        solution.duals.iter().zip(&row_units).map(|(dual, unit)| -dual * units.objective / unit).collect();
-    // The Lagrangian cancels, to first order, what is left of the residual.
-    let value = primal.value(&point) - dot(&multipliers, &primal.slope(&point));
-    Ok(Optimum { value, point, multipliers })
-}
-
-fn normalise(row: &mut SparseRow, variable_units: &[f64]) -> f64 {
-    row.entries.iter_mut().for_each(|entry| entry.value *= variable_units[entry.column]);
-    let largest = largest_magnitude(row.entries.iter().map(|entry| entry.value));
-    let unit = if largest > 0.0 { largest } else { 1.0 };
-    row.entries.iter_mut().for_each(|entry| entry.value /= unit);
-    row.rhs /= unit;
-    unit
-}
-
-fn add_agent(programme: &mut Programme, agent: &Agent, first: usize, units: &Units) {
-    let own = &units.variables[first..first + agent.size()];
-    for (index, unit) in own.iter().enumerate() {
-        // Dividing by a far bound keeps the row's slack near 1.
-        for (sign, bound) in [(1.0, agent.upper[index] / unit), (-1.0, agent.lower[index] / unit)] {
-            let size = bound.abs().max(1.0);
-            programme.at_most(&[term(first + index, sign / size)], sign * bound / size);
-        }
-    }
-    for ((row, column), value) in agent.hessian().into_iter().flat_map(|hessian| hessian.indexed_iter()) {
-        if row <= column {
-            programme.curvature(first + row, first + column, value * own[row] * own[column] / units.objective);
-        }
-    }
-    match &agent.shape {
-        Shape::Quadratic { .. } => {}
-        Shape::Kinked { kink, .. } => {
-            let height = programme.variable(1.0);
-            for sign in [1.0, -1.0] {
-                let slope = |index: usize| term(first + index, sign * kink[index] * own[index] / units.objective);
-                let entries: Vec<Entry> = (0..agent.size()).map(slope).chain([term(height, -1.0)]).collect();
-                programme.at_most(&entries, 0.0);
+            Step::Infeasible(weights) => {
+                require!(
+                    !proves_infeasible(primal, &rows, &weights),
+                    "the problem is infeasible: no point within the agents' bounds meets Ay = b"
+                );
             }
+            Step::Lost => {}
         }
-        Shape::Quartic { weights } => {
-            for (index, weight) in weights.iter().enumerate() {
-                let square = programme.variable(0.0);
-                programme.curvature(square, square, 2.0 * weight * own[index].powi(4) / units.objective);
-                programme.square_at_most(first + index, square);
-            }
+        if best.as_ref().is_some_and(|best| best.violation <= MET && best.is_trusted()) {
+            break;
         }
+    }
+    best.filter(|best| best.violation <= UNMET && best.value.is_finite()).ok_or_else(|| {
+        bad_input!(
+            "the central solver found neither a point that meets every row nor a proof that there is none; \
+             the rows may miss each other by a hair, or their numbers may differ too much in size"
+        )
+    })
+}
+
+fn is_better(found: &Optimum, best: &Optimum) -> bool {
+    if found.violation.max(best.violation) > MET { found.violation < best.violation } else { found.doubt < best.doubt }
+}
+
+fn is_settled(optimum: &Optimum) -> bool {
+    optimum.violation <= MET && optimum.doubt <= (SETTLED * optimum.magnitude).max(1e-30)
+}
+
+fn refine(
+    first: Optimum,
+    primal: &Primal,
+    rows: &[SparseRow],
+    examiner: &mut Examiner<'_>,
+    watcher: &dyn Watcher,
+) -> Result<Optimum> {
+    let is_quadratic = primal.agents.iter().all(|agent| agent.hessian().is_some());
+    // The model of a quadratic is exact, so a step that gains nothing will not be followed by one that does.
+    let patience = if is_quadratic { ZOOMS.len() } else { 4 * ZOOMS.len() };
+    let (mut best, mut current) = (first.clone(), first);
+    let mut idle = 0;
+    for steps in 0..MOST_STEPS {
+        if is_settled(&best) || idle >= patience {
+            break;
+        }
+        watcher.reached("finding p*", steps, MOST_STEPS)?;
+        let units = Units::round(&current, primal, ZOOMS[idle % ZOOMS.len()]);
+        let centre = Candidate { point: current.point.clone(), multipliers: current.multipliers.clone() };
+        let Step::To(mut next) = step::from(&centre, primal, rows, &units)? else {
+            idle += 1;
+            continue;
+        };
+        if !is_quadratic && current.violation <= UNMET {
+            shorten(&mut next, &centre.point, primal);
+        }
+        let found = examiner.examine(next);
+        let has_fallen = !is_quadratic && current.value - found.value > 1e-3 * found.magnitude;
+        let has_gained =
+            found.doubt < 0.9 * best.doubt || (best.violation > MET && found.violation < 0.5 * best.violation);
+        idle = if has_gained || has_fallen { 0 } else { idle + 1 };
+        if is_better(&found, &best) {
+            best = found.clone();
+        }
+        current = if is_quadratic || !found.value.is_finite() { best.clone() } else { found };
+    }
+    Ok(best)
+}
+
+/// Halves the step for as long as that lowers the Lagrangian by more than rounding.
+fn shorten(next: &mut Candidate, from: &[f64], primal: &Primal) {
+    let lagrangian = |point: &[f64]| primal.value(point) - dot(&next.multipliers, &primal.slope(point));
+    let mut height = lagrangian(&next.point);
+    let change: Vec<f64> = next.point.iter().zip(from).map(|(to, from)| to - from).collect();
+    let mut shorter = from.to_vec();
+    for halvings in 1..200 {
+        set_along(&mut shorter, from, 0.5f64.powi(halvings), &change);
+        let there = lagrangian(&shorter);
+        if height.is_finite() && there >= height - 1e-13 * height.abs() {
+            return;
+        }
+        height = there;
+        next.point.copy_from_slice(&shorter);
     }
 }

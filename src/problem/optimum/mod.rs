@@ -1,12 +1,25 @@
-//! p*, y* and λ* from a central solve that shares no code with the iteration.
+//! p*, y* and λ* from a central solve, which is then held against a feasible point and g(λ*).
 
+mod check;
 mod consensus;
 mod general;
+mod step;
+mod units;
+
+use std::sync::Arc;
 
 use super::agent::Shape;
 use super::coupling::Coupling;
 use super::primal::Primal;
+use super::shared_box::SharedBox;
 use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use check::Examiner;
+
+/// A sum of many terms is off by up to this share of their total size.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+/// A doubt below this share of p* is not worth a user's attention.
+const TRUSTED: f64 = 1e-7;
 
 #[derive(Debug, Clone)]
 pub struct Optimum {
@@ -16,16 +29,38 @@ pub struct Optimum {
     pub point: Vec<f64>,
     /// λ*, or one of them.
     pub multipliers: Vec<f64>,
+    /// How far apart the cost of y* and g(λ*) are. The true optimum lies between the two.
+    pub doubt: f64,
+    /// The total size of the terms that p* is the sum of.
+    magnitude: f64,
+    /// The largest violation of a row at y*, as a share of the row's terms.
+    violation: f64,
 }
 
 impl Optimum {
-    pub fn find(primal: &Primal) -> Result<Self> {
-        let Coupling::Chain { variables, .. } = primal.coupling else { return general::solve(primal) };
-        let shared = consensus::SharedBox::new(primal, variables)?;
-        if primal.agents.iter().all(|agent| matches!(agent.shape, Shape::Quadratic { .. })) {
-            consensus::solve(primal, &shared)
-        } else {
-            general::solve(primal)
+    pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Self> {
+        if let Coupling::Chain { variables, .. } = primal.coupling {
+            let shared = SharedBox::new(primal, variables)?;
+            if primal.agents.iter().all(|agent| matches!(agent.shape, Shape::Quadratic { .. })) {
+                let found = consensus::solve(primal, &shared)?;
+                return Ok(Examiner::new(primal, &found.point).examine(found));
+            }
         }
+        general::solve(primal, watcher)
     }
+
+    /// A gap of at most this says nothing but that p* and g are rounded.
+    pub fn rounding(&self) -> f64 {
+        ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.magnitude)
+    }
+
+    pub fn is_trusted(&self) -> bool {
+        self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-12)
+    }
+}
+
+/// A point and its multipliers, not yet checked.
+struct Candidate {
+    point: Vec<f64>,
+    multipliers: Vec<f64>,
 }

@@ -67,16 +67,18 @@ macro_rules! with_size {
 }
 
 impl BoxSolver {
-    /// Starts with every variable held at `corner`, where the tableau is H itself.
-    pub fn new(agent: &Agent, hessian: &Array2<f64>, corner: &[f64]) -> Self {
+    /// Starts with every variable held at the bound that is nearer to `near`, where the tableau is H itself.
+    pub fn new(agent: &Agent, hessian: &Array2<f64>, near: &[f64]) -> Self {
         let size = agent.size();
         let store = vec![0.0; (VECTORS + size) * size].into();
         let free = Vec::with_capacity(size);
         let mut solver = Self { size, store, free, constant: agent.constant, wear: 0.0, wear_limit: 0.0 };
         let mut parts = Parts::of::<0>(&mut solver.store, size);
-        for (index, &bound) in corner.iter().enumerate() {
+        for (index, &value) in near.iter().enumerate() {
+            let (lower, upper) = (agent.lower[index], agent.upper[index]);
+            let bound = if upper - value <= value - lower { upper } else { lower };
             parts.linear[index] = agent.linear[index];
-            (parts.lower[index], parts.upper[index]) = (agent.lower[index], agent.upper[index]);
+            (parts.lower[index], parts.upper[index]) = (lower, upper);
             parts.diagonal[index] = hessian[[index, index]];
             parts.mark_held(index, bound);
         }

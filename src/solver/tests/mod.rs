@@ -2,6 +2,7 @@
 
 mod agents;
 mod examples;
+mod optimum;
 mod problems;
 mod ray;
 mod rules;
