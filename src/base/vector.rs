@@ -73,5 +73,9 @@ pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The mean of vectors of this size that lie end to end.
 pub fn mean_of_parts(values: &[f64], size: usize) -> Vec<f64> {
     let count = (values.len() / size) as f64;
-    (0..size).map(|index| values[index..].iter().step_by(size).sum::<f64>() / count).collect()
+    let mut sums = vec![0.0; size];
+    for part in values.chunks_exact(size) {
+        add_scaled(&mut sums, 1.0, part);
+    }
+    sums.iter().map(|sum| sum / count).collect()
 }

@@ -92,9 +92,12 @@ pub struct Choices {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Args)]
 #[command(next_help_heading = "Runs")]
 pub struct Limits {
-    /// Stop at this dual gap; 0 never stops early [default: 1e-5]
+    /// Stop at this dual gap; alone, it is the only test, and 0 never stops early [default: 1e-5]
     #[arg(long, value_name = "GAP", allow_hyphen_values = true)]
     tol: Option<f64>,
+    /// Go on until the answer's error is within this; alone, it is the only test [default: 0.01, and off for presets]
+    #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
+    accuracy: Option<f64>,
     /// Stop at this k [default: 10000, and never in the dashboard]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     max_iter: Option<u64>,
@@ -172,9 +175,17 @@ pub struct PaperArguments {
 
 impl Limits {
     pub fn over(self, base: Settings) -> Result<Settings> {
-        let tolerance = Settings::TOLERANCES.check("--tol", self.tol.unwrap_or(base.tolerance))?;
+        let (tolerance, accuracy) = match (self.tol, self.accuracy) {
+            (None, None) => (base.tolerance, base.accuracy),
+            (Some(tolerance), accuracy) => (tolerance, accuracy.unwrap_or(0.0)),
+            // Turning the only test off brings the usual one back.
+            (None, Some(0.0)) if base.tolerance == 0.0 && base.accuracy > 0.0 => (Settings::default().tolerance, 0.0),
+            (None, Some(0.0)) => (base.tolerance, 0.0),
+            (None, Some(accuracy)) => (0.0, accuracy),
+        };
         Ok(Settings {
-            tolerance,
+            tolerance: Settings::TOLERANCES.check("--tol", tolerance)?,
+            accuracy: Settings::TOLERANCES.check("--accuracy", accuracy)?,
             max_iterations: self.max_iter.or(base.max_iterations),
             wire: self.wire.unwrap_or(base.wire),
         })

@@ -37,6 +37,6 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
     if outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some() {
         return run::report(&scene, &outputs, console);
     }
-    console.print(&runs::text(&scene.loaded, &standings), Format::Text)?;
+    console.print(&runs::text(&scene, &standings), Format::Text)?;
     console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))
 }

@@ -171,7 +171,7 @@ impl Recipe {
                 let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
                 offer(Knob::Bound, primal.agents[0].upper[0]);
                 offer(Knob::Agents, primal.agents.len() as f64);
-                Problem { regression: Some(regression), ..Problem::new(primal, None, watcher)? }
+                Problem::new(primal, None, watcher)?.fitting(regression)
             }
         };
         notes.extend(problem.remarks());

@@ -9,11 +9,12 @@ pub struct Point {
     pub iteration: u64,
     pub bits: u64,
     pub gap: f64,
+    pub is_trial: bool,
 }
 
 impl From<&Record> for Point {
     fn from(record: &Record) -> Self {
-        Self { iteration: record.iteration, bits: record.bits, gap: record.gap }
+        Self { iteration: record.iteration, bits: record.bits, gap: record.gap, is_trial: record.is_trial }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::base::progress::Watcher;
 use crate::problem::Problem;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Settings, Status};
-use crate::solver::run::Run;
+use crate::solver::run::{Findings, Run};
 
 /// Variables solved for between two looks at the watcher: about a millisecond's work.
 const WORK_BETWEEN_LOOKS: usize = 50_000;
@@ -20,6 +20,7 @@ pub struct Outcome {
     pub plan: Plan,
     pub record: Record,
     pub status: Status,
+    pub answer_error: f64,
     /// For a regression with rows held out.
     pub test_rmse: Option<f64>,
 }
@@ -27,8 +28,7 @@ pub struct Outcome {
 /// An outcome with its last iterate and the way there.
 #[derive(Debug, Clone)]
 pub struct Finished {
-    pub outcome: Outcome,
-    pub run: Run,
+    pub standing: Standing,
     pub curve: Curve,
 }
 
@@ -42,22 +42,8 @@ pub struct Standing {
 
 impl Outcome {
     pub fn of(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        Ok(Self::at(problem, plan, &play(problem, plan, settings, watcher, |_| Ok(()))?))
-    }
-
-    fn at(problem: &Problem, plan: &Plan, run: &Run) -> Self {
-        let test_rmse = problem.regression.as_ref().and_then(|regression| regression.model(run.answers()).test_rmse);
-        Self { test_rmse, ..Self::so_far(problem, plan, run.record(), run.status()) }
-    }
-
-    /// A run that has not ended counts as stopped by a limit here.
-    pub fn so_far(problem: &Problem, plan: &Plan, record: &Record, status: Option<Status>) -> Self {
-        Self {
-            plan: plan.resolved(problem),
-            record: *record,
-            status: status.unwrap_or(Status::IterationLimit),
-            test_rmse: None,
-        }
+        let run = play(problem, plan, settings, watcher, |_| Ok(()))?;
+        Ok(Standing::new(problem, plan, run.findings(), run.status()).outcome)
     }
 
     pub fn converged(&self) -> bool {
@@ -65,17 +51,35 @@ impl Outcome {
     }
 }
 
-impl Finished {
-    pub fn standing(&self) -> Standing {
-        let (multipliers, answers) = (self.run.multipliers().to_vec(), self.run.answers().to_vec());
-        Standing { outcome: self.outcome.clone(), multipliers, answers }
+impl Standing {
+    /// A run that has not ended counts as stopped.
+    pub fn new(problem: &Problem, plan: &Plan, findings: Findings, status: Option<Status>) -> Self {
+        let Findings { record, multipliers, answers, answer_error } = findings;
+        let model = problem.regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
+        let outcome = Outcome {
+            plan: plan.resolved(problem),
+            record,
+            status: status.unwrap_or(Status::Stopped),
+            answer_error,
+            test_rmse: model.and_then(|model| model.test_rmse),
+        };
+        Self { outcome, multipliers, answers }
     }
+}
 
+impl Finished {
     pub fn all(scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Self>> {
         scene
             .entries
             .iter()
-            .map(|entry| Self::new(&scene.loaded.problem, &entry.plan, scene.settings, watcher))
+            .map(|entry| {
+                let mut run = Self::new(&scene.loaded.problem, &entry.plan, scene.settings, watcher)?;
+                let status = &mut run.standing.outcome.status;
+                if scene.is_cut_short && *status == Status::IterationLimit {
+                    *status = Status::Stopped;
+                }
+                Ok(run)
+            })
             .collect()
     }
 
@@ -85,7 +89,7 @@ impl Finished {
             curve.push(run.record());
             Ok(())
         })?;
-        Ok(Self { outcome: Outcome::at(problem, plan, &run), run, curve })
+        Ok(Self { standing: Standing::new(problem, plan, run.findings(), run.status()), curve })
     }
 }
 

@@ -1,4 +1,4 @@
-//! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs exactly.
+//! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use crate::input::syntax;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 /// As many as can be told apart on a screen.
 pub const MOST_RUNS: usize = 8;
 
@@ -102,6 +102,8 @@ pub struct Scene {
     pub viewpoint: Viewpoint,
     /// Whether it came from a scene file.
     pub is_saved: bool,
+    /// Whether the limit on k is only where the user left off.
+    pub is_cut_short: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -140,10 +142,17 @@ struct FormatOnly {
 impl Scene {
     /// The problem's own methods, at k = 0.
     pub fn new(loaded: Loaded) -> Self {
-        let (plans, settings) =
-            (loaded.heading.methods.clone(), Settings { max_iterations: None, ..Settings::default() });
-        Self { loaded, settings, entries: Vec::new(), viewpoint: Viewpoint::default(), is_saved: false }
-            .with_plans(plans)
+        let plans = loaded.heading.methods.clone();
+        let settings = Settings { max_iterations: None, ..loaded.heading.settings() };
+        Self {
+            loaded,
+            settings,
+            entries: Vec::new(),
+            viewpoint: Viewpoint::default(),
+            is_saved: false,
+            is_cut_short: false,
+        }
+        .with_plans(plans)
     }
 
     pub fn with_plans(self, plans: Vec<Plan>) -> Self {
@@ -167,7 +176,11 @@ impl Scene {
     /// The same runs, stopped where the dashboard shows them.
     pub fn so_far(&self) -> Self {
         let limit = self.settings.max_iterations.unwrap_or(u64::MAX).min(self.viewpoint.position);
-        Self { settings: Settings { max_iterations: Some(limit), ..self.settings }, ..self.clone() }
+        Self {
+            settings: Settings { max_iterations: Some(limit), ..self.settings },
+            is_cut_short: self.settings.max_iterations != Some(limit),
+            ..self.clone()
+        }
     }
 
     /// Opens a preset, a problem file, a table or a scene.
@@ -194,6 +207,7 @@ impl Scene {
         let SceneFile { settings, mut viewpoint, run: mut entries, mut problem, .. } =
             toml::from_str(text).map_err(complaint)?;
         Settings::TOLERANCES.check("tolerance", settings.tolerance)?;
+        Settings::TOLERANCES.check("accuracy", settings.accuracy)?;
         require!(
             (1..=MOST_RUNS).contains(&entries.len()),
             "a scene has from 1 to {MOST_RUNS} runs, not {}",
@@ -221,7 +235,7 @@ impl Scene {
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.
         entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem));
-        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true })
+        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false })
     }
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.

@@ -2,6 +2,8 @@
 
 use ndarray::{Array1, Array2, ArrayView1, CowArray, Ix2};
 
+use crate::base::vector::dot;
+
 /// The curved part of an objective.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
@@ -50,8 +52,8 @@ impl Agent {
     pub fn value(&self, point: &[f64]) -> f64 {
         let y = ArrayView1::from(point);
         let curved = match &self.shape {
-            Shape::Quadratic { hessian } => 0.5 * y.dot(&hessian.dot(&y)),
-            Shape::Kinked { hessian, kink } => 0.5 * y.dot(&hessian.dot(&y)) + kink.dot(&y).abs(),
+            Shape::Quadratic { hessian } => 0.5 * quadratic_form(hessian, point),
+            Shape::Kinked { hessian, kink } => 0.5 * quadratic_form(hessian, point) + kink.dot(&y).abs(),
             Shape::Quartic { weights } => weights.dot(&y.powi(4)),
         };
         curved + self.linear.dot(&y) + self.constant
@@ -107,5 +109,13 @@ impl Agent {
                 4.0 * weights * spread.mapv(|spread| if spread > 0.0 { spread } else { 1.0 })
             }
         }
+    }
+}
+
+/// yᵀMy
+pub fn quadratic_form(matrix: &Array2<f64>, point: &[f64]) -> f64 {
+    match matrix.as_slice_memory_order() {
+        Some(entries) => entries.chunks_exact(point.len()).zip(point).map(|(row, value)| value * dot(row, point)).sum(),
+        None => matrix.dot(&ArrayView1::from(point)).dot(&ArrayView1::from(point)),
     }
 }

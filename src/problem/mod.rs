@@ -1,6 +1,7 @@
 //! What is solved, and all that can be known of it before a run starts.
 
 pub mod agent;
+pub mod answer;
 pub mod brief;
 pub mod cholesky;
 mod conic;
@@ -43,6 +44,7 @@ pub struct Problem {
     pub(crate) curvature: Curvature,
 
     pub(crate) regression: Option<Regression>,
+    agreement: Option<answer::Agreement>,
 }
 
 impl Problem {
@@ -61,7 +63,12 @@ impl Problem {
             corner,
             ray: ray.clone().ok(),
         };
-        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None })
+        let agreement = answer::Agreement::of(&primal)?;
+        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, agreement })
+    }
+
+    pub(crate) fn fitting(self, regression: Regression) -> Self {
+        Self { regression: Some(regression), ..self }
     }
 
     /// m

@@ -31,7 +31,7 @@ impl Export {
 
     pub fn summary(self) -> &'static str {
         match self {
-            Self::Scene => "The problem, the runs and the position. `fgor FILE` reopens it exactly.",
+            Self::Scene => "The problem, the runs and the position. `fgor FILE` reopens it as it is.",
             Self::Trace => "Every iteration of every run so far, at full precision.",
             Self::Summary => "Each run's result so far, with its λ and its solution.",
             Self::Figure => "The gap curves so far, as a figure for a slide.",

@@ -46,8 +46,9 @@ pub struct Series {
 
 impl Series {
     pub fn new(label: String, run: &Finished, colour: usize, dash: usize) -> Self {
-        let record = run.outcome.record;
-        let verdict = if run.outcome.converged() { "k* =".into() } else { format!("{} at", run.outcome.status.name()) };
+        let outcome = &run.standing.outcome;
+        let record = outcome.record;
+        let verdict = if outcome.converged() { "k* =".into() } else { format!("{} at", outcome.status.name()) };
         let caption = format!("{verdict} {}, {}", grouped(record.iteration), bits(record.bits));
         Self { label, caption, colour, dash, points: run.curve.points(), exit: run.curve.exit }
     }
@@ -55,7 +56,7 @@ impl Series {
 
 impl Panel {
     pub fn of_runs(Scene { loaded, settings, viewpoint, .. }: &Scene, runs: &[Finished]) -> Self {
-        let names = labels::runs(runs.iter().map(|run| &run.outcome.plan), &loaded.problem);
+        let names = labels::runs(runs.iter().map(|run| &run.standing.outcome.plan), &loaded.problem);
         let series =
             names.into_iter().zip(runs).enumerate().map(|(index, (label, run))| Series::new(label, run, index, index));
         let subtitle = format!("{} · {}", loaded.recipe.name, labels::shape(&loaded.problem));
@@ -119,6 +120,9 @@ impl Panel {
             group.append(stroke.add(curve).add(line(left, row, left + 40.0, row, colour)));
             group.append(text(&truncated(&series.label, 30, "…"), left + 50.0, row + 4.0, 18, INK));
             group.append(text(&series.caption, left + 50.0, row + 22.0, 15, FAINT));
+            for trial in series.points.iter().filter(|point| point.is_trial) {
+                group.append(text("×", x(along(trial)), y(trial.gap) + 5.0, 16, colour).set("text-anchor", "middle"));
+            }
             if let Some(exit) = &series.exit {
                 group.append(ring(x(along(exit)), y(exit.gap), colour));
             }
@@ -126,6 +130,9 @@ impl Panel {
         if self.series.iter().any(|series| series.exit.is_some()) {
             group.append(ring(FRAME.right + 44.0, 694.0, FAINT));
             group.append(text("the rule takes over from the ray", FRAME.right + 74.0, 700.0, 16, FAINT));
+        }
+        if points().any(|point| point.is_trial) {
+            group.append(text("×  a trial that was not kept", FRAME.right + 38.0, 674.0, 16, FAINT));
         }
         group
     }

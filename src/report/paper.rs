@@ -234,8 +234,10 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
         let reach = Axis::counting(2.5 * median(outcomes.clone()).record.iteration as f64).high as u64;
         let max_iterations = paper.settings.limited().max_iterations.min(Some(reach));
         let series = outcomes.iter().enumerate().map(|(index, &outcome)| {
-            let cut = Finished::new(problem, &outcome.plan, Settings { max_iterations, ..paper.settings }, watcher)?;
-            Ok(Series::new(outcome.plan.name(), &Finished { outcome: outcome.clone(), ..cut }, index / 2, index % 2))
+            let mut cut =
+                Finished::new(problem, &outcome.plan, Settings { max_iterations, ..paper.settings }, watcher)?;
+            cut.standing.outcome = outcome.clone();
+            Ok(Series::new(outcome.plan.name(), &cut, index / 2, index % 2))
         });
         Ok(Panel {
             title: format!("Figure {}: {}", experiment.figure, experiment.name()),

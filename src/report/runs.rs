@@ -15,7 +15,7 @@ use crate::lab::scene::Scene;
 use crate::problem::regression::Model;
 use crate::solver::record::{Settings, Status};
 
-pub const TEXT_COLUMNS: [&str; 6] = ["status", "k", "k0", "bits", "gap", "residual"];
+pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
 
 #[derive(Serialize)]
 pub struct Summary<'a, T> {
@@ -37,6 +37,8 @@ pub struct ProblemFields<'a> {
     optimum_doubt: f64,
     lipschitz: Option<f64>,
     ray_entry: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pooled_model: Option<ModelFields>,
 }
 
 #[derive(Serialize)]
@@ -49,6 +51,7 @@ pub struct Scalars {
     dual_value: f64,
     gap: f64,
     residual: f64,
+    answer_error: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     test_rmse: Option<f64>,
 }
@@ -69,6 +72,21 @@ struct ModelFields {
     intercept: f64,
     #[serde(serialize_with = "by_column")]
     coefficients: Model,
+    rmse: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    test_rmse: Option<f64>,
+}
+
+impl From<Model> for ModelFields {
+    fn from(model: Model) -> Self {
+        Self {
+            target: printable(&model.target).into(),
+            intercept: model.intercept,
+            rmse: model.rmse,
+            test_rmse: model.test_rmse,
+            coefficients: model,
+        }
+    }
 }
 
 fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result<S::Ok, S::Error> {
@@ -95,12 +113,13 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             optimum_doubt: problem.optimum.doubt,
             lipschitz: problem.lipschitz(),
             ray_entry: problem.ray_entry(),
+            pooled_model: problem.regression.as_ref().map(|regression| regression.pooled_model().into()),
         }
     }
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, test_rmse }: &Outcome) -> Self {
+    fn from(Outcome { plan, record, status, answer_error, test_rmse }: &Outcome) -> Self {
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -110,28 +129,27 @@ impl From<&Outcome> for Scalars {
             dual_value: record.dual_value,
             gap: record.gap,
             residual: record.residual,
+            answer_error: *answer_error,
             test_rmse: *test_rmse,
         }
     }
 }
 
 pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String> {
-    let loaded = &scene.loaded;
-    let model =
-        |run: &Finished| loaded.problem.regression.as_ref().map(|regression| regression.model(run.run.answers()));
+    let problem = &scene.loaded.problem;
+    let runs: Vec<Standing> = runs.iter().map(|run| run.standing.clone()).collect();
     match format {
-        Format::Csv => csv(&runs.iter().map(|run| run.outcome.clone()).collect::<Vec<_>>()),
-        Format::Text => Ok(text(loaded, &runs.iter().map(Finished::standing).collect::<Vec<_>>())),
+        Format::Csv => csv(&runs.into_iter().map(|run| run.outcome).collect::<Vec<_>>()),
+        Format::Text => Ok(text(scene, &runs)),
         Format::Json => {
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
-                lambda: run.run.multipliers(),
-                solution: run.run.solution().collect(),
-                model: model(run).map(|model| ModelFields {
-                    target: printable(&model.target).into(),
-                    intercept: model.intercept,
-                    coefficients: model,
-                }),
+                lambda: &run.multipliers,
+                solution: problem.primal.parts().map(|(_, span)| &run.answers[span]).collect(),
+                model: problem
+                    .regression
+                    .as_ref()
+                    .map(|regression| regression.model(&problem.answer(&run.answers)).into()),
             });
             json(&Summary::new(scene, fields.collect()))
         }
@@ -148,30 +166,42 @@ pub fn heading(loaded: &Loaded) -> String {
     )
 }
 
-/// The table, and the answer of the run with the least gap.
-pub fn text(loaded: &Loaded, runs: &[Standing]) -> String {
+/// The table, and the best of the answers.
+pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String {
     let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(["method"]));
     for Standing { outcome, .. } in runs {
         table.push(text_cells(outcome).into_iter().chain([outcome.plan.to_string()]));
     }
-    let best = runs.iter().min_by(|a, b| a.outcome.record.gap.total_cmp(&b.outcome.record.gap));
+    let best = runs.iter().min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
     heading(loaded)
         + &table.text()
-        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(&loaded.problem, best)))
+        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(&loaded.problem, *settings, best)))
 }
 
-pub fn text_cells(Outcome { record, status, .. }: &Outcome) -> [String; 6] {
+pub fn text_cells(Outcome { record, status, answer_error, .. }: &Outcome) -> [String; 7] {
     let (iterations, walked, bits) = (grouped(record.iteration), grouped(record.fgor_iterations), grouped(record.bits));
-    [status.name().into(), iterations, walked, bits, scientific(record.gap), scientific(record.residual)]
+    [
+        status.name().into(),
+        iterations,
+        walked,
+        bits,
+        scientific(record.gap),
+        scientific(record.residual),
+        scientific(*answer_error),
+    ]
 }
 
 pub fn csv(outcomes: &[Outcome]) -> Result<String> {
     let columns = ["method", "status", "iterations", "fgor_iterations", "bits", "dual_value", "gap", "residual"];
     let is_tested = outcomes.iter().any(|outcome| outcome.test_rmse.is_some());
-    let mut table = Table::new(columns.into_iter().chain(is_tested.then_some("test_rmse")));
+    let mut table = Table::new(columns.into_iter().chain(is_tested.then_some("test_rmse")).chain(["answer_error"]));
     for run in outcomes.iter().map(Scalars::from) {
         let counts = [run.iterations, run.fgor_iterations, run.bits].map(|count| count.to_string());
-        let reals = [run.dual_value, run.gap, run.residual].into_iter().chain(run.test_rmse).map(exact);
+        let reals = [run.dual_value, run.gap, run.residual]
+            .into_iter()
+            .chain(run.test_rmse)
+            .chain([run.answer_error])
+            .map(exact);
         table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));
     }
     table.csv()
@@ -180,7 +210,7 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
 /// The command line that gives these runs again.
 pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     let outcomes = || runs.iter().map(|run| &run.outcome);
-    let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, Settings::default());
+    let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, scene.loaded.heading.settings());
     let argument =
         if recipe.argument.starts_with('-') { format!("./{}", recipe.argument) } else { recipe.argument.clone() };
     let mut words = vec!["fgor".to_owned(), "run".into(), argument];
@@ -192,14 +222,19 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
         add(&format!("--{}", flag.name), flag.value);
     }
     // A scene brings settings of its own, which a default would not undo.
-    if settings.tolerance != usual.tolerance || scene.is_saved {
+    if settings.tolerance != usual.tolerance || settings.accuracy != usual.accuracy || scene.is_saved {
         add("--tol", exact(settings.tolerance));
+        if settings.accuracy > 0.0 {
+            add("--accuracy", exact(settings.accuracy));
+        }
     }
     if settings.wire != usual.wire {
         add("--wire", settings.wire.to_string());
     }
     let furthest = outcomes().map(|outcome| outcome.record.iteration).max().unwrap_or(0);
-    if furthest > Settings::ITERATION_LIMIT || outcomes().any(|outcome| outcome.status == Status::IterationLimit) {
+    if furthest > Settings::ITERATION_LIMIT
+        || outcomes().any(|outcome| matches!(outcome.status, Status::IterationLimit | Status::Stopped))
+    {
         add("--max-iter", furthest.to_string());
     }
     outcomes().for_each(|outcome| add("-m", outcome.plan.to_string()));

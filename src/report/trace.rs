@@ -8,8 +8,8 @@ use crate::base::progress::Watcher;
 use crate::lab::outcome::play;
 use crate::lab::scene::Scene;
 
-const COLUMNS: [&str; 10] =
-    ["method", "k", "phase", "in_region", "flags", "step", "dual_value", "gap", "residual", "bits"];
+const COLUMNS: [&str; 11] =
+    ["method", "k", "phase", "in_region", "flags", "step", "dual_value", "gap", "residual", "bits", "answer_error"];
 
 pub fn write(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Result<()> {
     let failed = |error: csv::Error| match error.into_kind() {
@@ -39,6 +39,7 @@ pub fn write(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Result<()
                     &gap,
                     &residual,
                     &bits,
+                    &exact(run.answer_error()),
                 ])
                 .map_err(failed)
         })?;

@@ -26,6 +26,15 @@ pub struct Reply {
     pub all_at_corner: bool,
 }
 
+impl Reply {
+    /// Like `clone_from`, but it reuses the memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.answers.clone_from(&other.answers);
+        self.values.clone_from(&other.values);
+        self.all_at_corner = other.all_at_corner;
+    }
+}
+
 /// The agents, wherever they run. A clone carries on exactly as the original would.
 pub trait Agents: dyn_clone::DynClone + Send + Sync {
     /// Writes over the last reply, so that a round needs no new memory.

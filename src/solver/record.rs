@@ -10,8 +10,11 @@ use super::wire::Wire;
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Stop at this dual gap. With 0 a run never stops early.
+    /// Stop at this dual gap. With 0 the gap is not tested.
     pub tolerance: f64,
+    /// Go on until [the answer's error](crate::Run::answer_error) is within this. With 0 it is not tested.
+    #[serde(default)]
+    pub accuracy: f64,
     /// Stop at this k.
     pub max_iterations: Option<u64>,
     /// The format of every number sent.
@@ -22,6 +25,11 @@ impl Settings {
     pub(crate) const ITERATION_LIMIT: u64 = 10_000;
     pub(crate) const TOLERANCES: Range = Range::ScaleOrZero;
 
+    /// With neither a tolerance nor an accuracy, a run never stops early.
+    pub(crate) fn has_a_goal(self) -> bool {
+        self.tolerance > 0.0 || self.accuracy > 0.0
+    }
+
     /// For work that nobody steps by hand, which has to end.
     pub(crate) fn limited(self) -> Self {
         Self { max_iterations: self.max_iterations.or(Some(Self::ITERATION_LIMIT)), ..self }
@@ -30,7 +38,7 @@ impl Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: 1e-5, max_iterations: Some(Self::ITERATION_LIMIT), wire: Wire::F64 }
+        Self { tolerance: 1e-5, accuracy: 0.0, max_iterations: Some(Self::ITERATION_LIMIT), wire: Wire::F64 }
     }
 }
 
@@ -57,7 +65,7 @@ impl Phase {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The gap is within the tolerance.
+    /// The gap is within the tolerance and the answer within the accuracy, where each is asked for.
     Converged,
     /// k reached the limit.
     IterationLimit,
@@ -65,6 +73,8 @@ pub enum Status {
     Diverged,
     /// The steps no longer change λ.
     Stalled,
+    /// The user ended it.
+    Stopped,
 }
 
 impl Status {
@@ -74,6 +84,7 @@ impl Status {
             Self::IterationLimit => "iteration-limit",
             Self::Diverged => "diverged",
             Self::Stalled => "stalled",
+            Self::Stopped => "stopped",
         }
     }
 }
@@ -86,6 +97,7 @@ impl Record {
         phase: Phase::Rule,
         step: 0.0,
         in_region: false,
+        is_trial: false,
         dual_value: 0.0,
         gap: 0.0,
         residual: 0.0,
@@ -107,6 +119,8 @@ pub struct Record {
     pub step: f64,
     /// Whether every flag is 0.
     pub in_region: bool,
+    /// Whether a line search only tried this point, and did not keep it. A run never ends on such a point.
+    pub is_trial: bool,
     /// g(λ)
     pub dual_value: f64,
     /// p* − g(λ)

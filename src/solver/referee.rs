@@ -29,8 +29,16 @@ impl Referee {
         self.problem.optimum() - dual_value
     }
 
-    pub fn is_satisfied(&self, record: &Record, settings: &Settings) -> bool {
-        settings.tolerance > 0.0 && record.gap <= settings.tolerance.max(self.problem.optimum.rounding())
+    pub fn answer_error(&self, answers: &[f64]) -> f64 {
+        self.problem.answer_error(answers)
+    }
+
+    /// The answer's error takes more work than the gap, so it is looked at last.
+    #[inline]
+    pub fn is_satisfied(&self, record: &Record, answers: &[f64], settings: &Settings) -> bool {
+        settings.has_a_goal()
+            && (settings.tolerance == 0.0 || record.gap <= settings.tolerance.max(self.problem.optimum.rounding()))
+            && (settings.accuracy == 0.0 || self.answer_error(answers) <= settings.accuracy)
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {

@@ -12,6 +12,8 @@ use super::rules::{PRECONDITION, Rule};
 use super::server::{Ascent, Delivery, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
 use super::tally::Tally;
+use super::wire::Wire;
+use crate::base::vector::assign;
 use crate::problem::Problem;
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
@@ -31,6 +33,24 @@ pub struct Run {
     record: Record,
     last_round: Option<Round>,
     status: Option<Status>,
+    /// The last point that a line search kept.
+    kept: Option<Box<Kept>>,
+}
+
+#[derive(Clone, Default)]
+struct Kept {
+    multipliers: Vec<f64>,
+    reply: Reply,
+    tally: Tally,
+}
+
+/// What a run would report if it ended now.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Findings {
+    pub record: Record,
+    pub multipliers: Vec<f64>,
+    pub answers: Vec<f64>,
+    pub answer_error: f64,
 }
 
 impl Run {
@@ -58,6 +78,7 @@ impl Run {
             record: Record::BLANK,
             last_round: None,
             status: None,
+            kept: None,
             method,
             settings,
         };
@@ -121,6 +142,26 @@ impl Run {
         self.problem.brief.flags(self.answers())
     }
 
+    /// How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms.
+    pub fn answer_error(&self) -> f64 {
+        self.referee.answer_error(self.answers())
+    }
+
+    pub(crate) fn findings(&self) -> Findings {
+        let (record, multipliers, answers) = match &self.kept {
+            Some(kept) if self.record.is_trial => {
+                (self.measured(&kept.reply, &kept.tally), &kept.multipliers[..], &kept.reply.answers[..])
+            }
+            _ => (self.record, self.multipliers(), self.answers()),
+        };
+        Findings {
+            record,
+            multipliers: multipliers.to_vec(),
+            answers: answers.to_vec(),
+            answer_error: self.referee.answer_error(answers),
+        }
+    }
+
     /// All agents' answers, end to end.
     pub(crate) fn answers(&self) -> &[f64] {
         &self.reply.answers
@@ -154,11 +195,21 @@ impl Run {
     }
 
     /// The record gets the true g, whether or not anyone pays to learn it.
+    #[inline]
+    fn measured(&self, reply: &Reply, tally: &Tally) -> Record {
+        Record {
+            dual_value: tally.dual_value,
+            gap: self.referee.gap(tally.dual_value),
+            residual: tally.residual,
+            in_region: reply.all_at_corner,
+            is_trial: false,
+            ..self.record
+        }
+    }
+
+    #[inline]
     fn measure(&mut self) {
-        self.record.dual_value = self.tally.dual_value;
-        self.record.gap = self.referee.gap(self.tally.dual_value);
-        self.record.residual = self.tally.residual;
-        self.record.in_region = self.reply.all_at_corner;
+        self.record = self.measured(&self.reply, &self.tally);
     }
 
     /// The step from a record is chosen on arrival, so that the record can show it.
@@ -167,15 +218,46 @@ impl Run {
         let Move { round, step } = self.server.chosen;
         self.record.phase = if matches!(round, Round::Rule { .. }) { Phase::Rule } else { Phase::Fgor };
         self.record.step = if step.is_finite() { step } else { 0.0 };
+        let has_kept = self.server.has_kept();
+        self.record.is_trial = has_kept == Some(false) && self.kept.is_some();
+        if has_kept == Some(true) {
+            self.keep();
+        }
         self.status = self.verdict();
+        match self.status {
+            // A trial that meets the goal is as good as any point.
+            Some(Status::Converged) => self.record.is_trial = false,
+            Some(_) if self.record.is_trial => self.go_back_to_kept(),
+            _ => {}
+        }
+    }
+
+    fn keep(&mut self) {
+        let kept = self.kept.get_or_insert_default();
+        assign(&mut kept.multipliers, &self.server.multipliers);
+        kept.reply.copy_from(&self.reply);
+        kept.tally.copy_from(&self.tally);
+    }
+
+    fn go_back_to_kept(&mut self) {
+        if let Some(kept) = self.kept.take() {
+            self.server.multipliers = kept.multipliers;
+            self.reply = kept.reply;
+            self.tally = kept.tally;
+            self.measure();
+        }
     }
 
     fn verdict(&self) -> Option<Status> {
-        if self.referee.is_satisfied(&self.record, &self.settings) {
+        if self.referee.is_satisfied(&self.record, self.answers(), &self.settings) {
             Some(Status::Converged)
-        } else if !self.server.can_go_on() || self.referee.is_hopeless(&self.record) {
+        } else if !self.server.can_go_on() {
+            // A search that runs out of numbers still stands on a good point.
+            let is_search = self.server.has_kept().is_some() && self.kept.is_some() && self.settings.wire == Wire::F64;
+            Some(if is_search { Status::Stalled } else { Status::Diverged })
+        } else if self.referee.is_hopeless(&self.record) && !self.record.is_trial {
             Some(Status::Diverged)
-        } else if self.settings.tolerance > 0.0 && self.server.still_rounds >= STILL_ROUNDS_TO_STALL {
+        } else if self.settings.has_a_goal() && self.server.still_rounds >= STILL_ROUNDS_TO_STALL {
             Some(Status::Stalled)
         } else if self.settings.max_iterations.is_some_and(|limit| self.record.iteration >= limit) {
             Some(Status::IterationLimit)

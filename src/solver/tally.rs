@@ -14,6 +14,13 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// Like `clone_from`, but it reuses the memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.slope.clone_from(&other.slope);
+        self.residual = other.residual;
+        self.dual_value = other.dual_value;
+    }
+
     #[inline]
     pub fn add_up(&mut self, coupling: &Coupling, multipliers: &[f64], answers: &[f64], values: &[f64]) {
         self.slope.resize(multipliers.len(), 0.0);

@@ -43,7 +43,8 @@ fn quitting_leaves_the_table_and_a_command_that_repeats_it() {
     terminal.press("q").end();
     let printed = String::from_utf8(terminal.bytes()).unwrap().replace('\r', "");
     let (table, command) = printed.split_once("\nTo repeat these runs:\nfgor ").unwrap();
-    assert!(table.ends_with(&folder.output(command)), "{printed}");
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(words(table).ends_with(&words(&folder.output(command).replace("iteration-limit", "stopped"))), "{printed}");
 }
 
 #[test]

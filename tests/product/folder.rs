@@ -25,6 +25,13 @@ impl Folder {
         folder
     }
 
+    /// The folder of this name among the public data, with the rows of its `optima.csv`.
+    pub fn public(name: &str) -> (PathBuf, Vec<Row>) {
+        let folder = PathBuf::from(std::env::var_os("FGOR_DATA_DIR").expect("FGOR_DATA_DIR")).join(name);
+        let optima = rows(&std::fs::read_to_string(folder.join("optima.csv")).unwrap());
+        (folder, optima)
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -21,6 +21,7 @@ fn a_scene_of_format_1_opens() {
     assert_near(&ours["problem"]["optimum"], 0.0720675455, 1e-9);
     assert_eq!(ours["settings"]["tolerance"], 1e-4);
     assert_eq!(ours["settings"]["wire"], "f32");
+    assert_eq!(ours["settings"]["accuracy"], 0.0);
     assert_says(ours["runs"][1]["method"].as_str().unwrap(), &["fgor+const", "@25+adgd"]);
     assert!(!ours["notes"].to_string().contains("has changed"));
 }
@@ -37,6 +38,6 @@ fn a_scene_says_when_its_data_has_changed_or_gone() {
 #[test]
 fn a_newer_scene_is_refused_as_newer() {
     let folder = Folder::copy_of("formats");
-    folder.write("next.fgor", folder.read("scene-1.fgor").replacen("format = 1", "format = 2\nnovelty = 1", 1));
-    folder.refuses("run next.fgor", &["format 2 is newer"]);
+    folder.write("next.fgor", folder.read("scene-1.fgor").replacen("format = 1", "format = 99\nnovelty = 1", 1));
+    folder.refuses("run next.fgor", &["format 99 is newer"]);
 }

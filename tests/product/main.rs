@@ -1,6 +1,7 @@
 //! The real binary, used as people use it. One test program, since each would link the whole product again.
 #![cfg(test)]
 
+mod answers;
 mod commands;
 #[cfg(unix)]
 mod dashboard;

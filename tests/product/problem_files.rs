@@ -55,7 +55,7 @@ fn a_mistake_is_refused_with_its_line_and_cause() {
         ("linear = [1, -1]", "bound = 3", &["line 4", "top of the file"]),
         ("[0, 1]]", "[0, 1]]\n[coupling]\nmatrix = [1, 1, 1, 1]\nrhs = [0]", &["line 8", "brackets"]),
         ("bound = 2", "", &["line 2", "every bound must be finite"]),
-        ("bound = 2", "format = 2\nnovelty = 1", &["line 1", "format 2 is newer"]),
+        ("bound = 2", "format = 99\nnovelty = 1", &["line 1", "format 99 is newer"]),
         ("bound = 2", "bound = 2\nmethods = [\"fgor+adgb\"]", &["line 2", "nearest is `adgd`"]),
         ("[0, 1]]", "[0, 1]]\n[coupling]\nmatrix = [[1, 1, 1, 1]]\nrhs = [9]", &["infeasible"]),
     ];

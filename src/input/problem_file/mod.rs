@@ -7,16 +7,18 @@ use node::{Document, Node};
 
 use super::options::{Knob, Overrides, TableOptions};
 use crate::base::error::{Result, bad_input};
+use crate::problem::answer::USUAL_ACCURACY;
 use crate::problem::limits;
 use crate::problem::primal::Primal;
 use crate::solver::method::Method;
 use crate::solver::parameter::{LARGEST_COUNT, Range};
 use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
 use crate::solver::rules::ADGD;
 use crate::solver::start::Start;
 
-const FORMAT: f64 = 1.0;
-const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "bound"];
+const FORMAT: f64 = 2.0;
+const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "accuracy", "bound"];
 const HEADINGS: &[&str] = &["agent", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
@@ -31,6 +33,7 @@ pub struct Heading {
     pub description: String,
     /// Never empty.
     pub methods: Vec<Plan>,
+    pub accuracy: Option<f64>,
 }
 
 pub struct ProblemFile {
@@ -51,6 +54,14 @@ impl Heading {
         Self::read(Document::parse(text)?.root())
     }
 
+    /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.
+    pub fn settings(&self) -> Settings {
+        match self.accuracy {
+            Some(accuracy) if accuracy > 0.0 => Settings { tolerance: 0.0, accuracy, ..Settings::default() },
+            accuracy => Settings { accuracy: accuracy.unwrap_or(USUAL_ACCURACY), ..Settings::default() },
+        }
+    }
+
     fn read(root: Node<'_>) -> Result<Self> {
         let plan = |node: Node<'_>| node.locate(node.text()?.parse());
         let methods =
@@ -60,6 +71,7 @@ impl Heading {
             title: root.optional("title", Node::text)?.unwrap_or_default(),
             description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
             methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual),
+            accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,
         })
     }
 }

@@ -6,13 +6,14 @@ use super::flags::FlagHistory;
 use super::playback::Playback;
 pub use super::playback::Visit;
 use crate::lab::curve::Point;
-use crate::lab::outcome::{Outcome, Standing};
+use crate::lab::outcome::Standing;
 use crate::lab::scene::Entry;
 use crate::problem::Problem;
 use crate::solver::ledger::{Round, Tariff};
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Status};
+use crate::solver::run::Findings;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ShownRun {
@@ -38,12 +39,12 @@ pub struct ShownRun {
     pub multipliers: Vec<f64>,
     pub prices: Vec<f64>,
     pub answers: Vec<f64>,
+    pub findings: Findings,
 }
 
 impl ShownRun {
     pub fn standing(&self, problem: &Problem) -> Standing {
-        let outcome = Outcome::so_far(problem, &self.plan, &self.record, self.status);
-        Standing { outcome, multipliers: self.multipliers.clone(), answers: self.answers.clone() }
+        Standing::new(problem, &self.plan, self.findings.clone(), self.status)
     }
 
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
@@ -70,6 +71,7 @@ impl ShownRun {
             multipliers: run.multipliers().to_vec(),
             prices: run.prices(),
             answers: run.answers().to_vec(),
+            findings: run.findings(),
         }
     }
 }

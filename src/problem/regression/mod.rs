@@ -1,5 +1,8 @@
 //! Least squares on a table whose rows are dealt out among the agents.
 
+mod model;
+mod pooled;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -13,7 +16,9 @@ use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
-use crate::base::vector::{largest_magnitude, mean_of_parts};
+use crate::base::vector::{dot, largest_magnitude};
+pub use model::{Departure, Model};
+use pooled::{Misfit, Pooled};
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
@@ -49,6 +54,10 @@ pub struct Regression {
     train_rows: usize,
     features: Vec<Standardised>,
     target: Moments,
+    pooled: Pooled,
+    ridge: f64,
+    /// Whether some rows weigh more than others, because their agent has fewer.
+    has_uneven_shares: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -61,20 +70,6 @@ struct Standardised {
 struct Moments {
     mean: f64,
     deviation: f64,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Model {
-    pub target: String,
-    pub intercept: f64,
-    pub coefficients: Vec<Coefficient>,
-    pub test_rmse: Option<f64>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Coefficient {
-    pub column: String,
-    pub value: f64,
 }
 
 impl Moments {
@@ -99,7 +94,7 @@ impl Regression {
         notes: &mut Vec<String>,
         watcher: &dyn Watcher,
     ) -> Result<(Self, Primal)> {
-        let regression = Self::standardise(data, settings.train_rows, notes)?;
+        let mut regression = Self::standardise(data, settings.train_rows, notes)?;
         let rows = regression.train_rows;
         let count = settings.agents.unwrap_or(rows.min(4));
         limits::check_uniform(count, regression.features.len() + 1)?;
@@ -112,6 +107,13 @@ impl Regression {
         }
         let size = regression.features.len() + 1;
         let ridge = choose_ridge(&squares, settings.ridge, |agent| share(agent + 1) - share(agent), notes)?;
+        let mut gram = Array2::zeros((size, size));
+        for (agent, own) in squares.iter().enumerate() {
+            gram.scaled_add((share(agent + 1) - share(agent)) as f64 / rows as f64, &own.slice(s![..size, ..size]));
+        }
+        regression.pooled = Pooled::fit(gram, |weights| regression.misfit(weights, 0..rows));
+        regression.ridge = ridge;
+        regression.has_uneven_shares = rows % count > 0;
         let hessian = |squares: &Array2<f64>| 2.0 * (&squares.slice(s![..size, ..size]) + ridge * Array2::eye(size));
         let mut agents: Vec<Agent> = squares
             .into_iter()
@@ -150,7 +152,7 @@ impl Regression {
             }
         }
         require!(!features.is_empty(), "no column is left to predict {} from", quoted(&data.target.name));
-        Ok(Self { data, train_rows, features, target })
+        Ok(Self { data, train_rows, features, target, pooled: Pooled::default(), ridge: 0.0, has_uneven_shares: false })
     }
 
     /// [X 1 t]ᵀ[X 1 t]/N over these rows, a block at a time so that the table is never copied whole.
@@ -172,34 +174,28 @@ impl Regression {
         Ok(sums / rows.len() as f64)
     }
 
-    /// The mean of the agents' answers, in the data's own units.
-    pub fn model(&self, answers: &[f64]) -> Model {
-        let size = self.features.len() + 1;
-        let mean = mean_of_parts(answers, size);
-        let weight = |index: usize| mean[index] * self.target.deviation;
-        let slopes: Vec<f64> = self
-            .features
+    fn standardised(&self, feature: &Standardised, rows: Range<usize>) -> impl Iterator<Item = f64> {
+        let moments = feature.moments;
+        self.data.features[feature.column].values[rows].iter().map(move |&value| moments.standardise(value))
+    }
+
+    /// Taken from the rows themselves, and not from their sums of squares.
+    fn misfit(&self, weights: &[f64], rows: Range<usize>) -> Misfit {
+        let intercept = weights[self.features.len()];
+        let mut errors: Vec<f64> = self.data.target.values[rows.clone()]
             .iter()
-            .enumerate()
-            .map(|(index, feature)| weight(index) / feature.moments.deviation)
+            .map(|&value| intercept - self.target.standardise(value))
             .collect();
-        let terms = || self.features.iter().zip(&slopes);
-        let centre = self.target.mean + weight(size - 1);
-        let error = |row: usize| {
-            let deviation =
-                |feature: &Standardised| self.data.features[feature.column].values[row] - feature.moments.mean;
-            centre + terms().map(|(feature, slope)| slope * deviation(feature)).sum::<f64>()
-                - self.data.target.values[row]
-        };
-        let held_out = self.train_rows..self.data.target.values.len();
-        let mean_square = held_out.clone().map(|row| error(row).powi(2)).sum::<f64>() / held_out.len() as f64;
-        let name = |feature: &Standardised| self.data.features[feature.column].name.clone();
-        Model {
-            target: self.data.target.name.clone(),
-            intercept: centre - terms().map(|(feature, slope)| slope * feature.moments.mean).sum::<f64>(),
-            coefficients: terms().map(|(feature, &value)| Coefficient { column: name(feature), value }).collect(),
-            test_rmse: (!held_out.is_empty()).then(|| mean_square.sqrt()),
+        for (feature, weight) in self.features.iter().zip(weights) {
+            for (error, value) in errors.iter_mut().zip(self.standardised(feature, rows.clone())) {
+                *error += weight * value;
+            }
         }
+        let count = rows.len() as f64;
+        let along =
+            |feature| self.standardised(feature, rows.clone()).zip(&errors).map(|(value, error)| value * error).sum();
+        let sums = self.features.iter().map(along).chain([errors.iter().sum::<f64>()]);
+        Misfit { mean_square: dot(&errors, &errors) / count, slope: sums.map(|sum| sum / count).collect() }
     }
 }
 

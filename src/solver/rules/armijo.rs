@@ -17,7 +17,7 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     stable_below: None,
     build: |values, _| {
         let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
-        Box::new(Armijo { step, shrink, sufficient, line: Line::default() })
+        Box::new(Armijo { step, shrink, sufficient, line: Line::default(), has_kept: true })
     },
 };
 
@@ -43,12 +43,14 @@ struct Armijo {
     shrink: f64,
     sufficient: f64,
     line: Line,
+    has_kept: bool,
 }
 
 impl Rule for Armijo {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
         let is_first = seen.step_number == 1;
-        if is_first || self.line.has_fallen(self.line.probe(seen, self.step), self.sufficient) {
+        self.has_kept = is_first || self.line.has_fallen(self.line.probe(seen, self.step), self.sufficient);
+        if self.has_kept {
             self.step *= if is_first { 1.0 } else { 2.0 };
             assign(&mut self.line.direction, seen.direction);
             scale(&mut self.line.direction, -1.0);
@@ -61,5 +63,9 @@ impl Rule for Armijo {
 
     fn needs_dual_value(&self) -> bool {
         true
+    }
+
+    fn has_kept(&self) -> Option<bool> {
+        Some(self.has_kept)
     }
 }

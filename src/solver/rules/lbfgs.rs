@@ -82,6 +82,10 @@ impl Rule for Lbfgs {
     fn needs_dual_value(&self) -> bool {
         true
     }
+
+    fn has_kept(&self) -> Option<bool> {
+        Some(self.trials <= 1)
+    }
 }
 
 impl Lbfgs {
@@ -89,7 +93,9 @@ impl Lbfgs {
     fn retry(&mut self, probe: Probe) -> Option<f64> {
         let start = self.line.start;
         if self.trials >= MOST_TRIALS {
-            return None;
+            // The last trial may be anywhere, so the search goes back to the best that it has seen.
+            let can_stay = self.trials > MOST_TRIALS || self.line.has_fallen(probe, SUFFICIENT_FALL);
+            return (!can_stay).then_some(self.falling.step);
         }
         if !self.line.has_fallen(probe, SUFFICIENT_FALL) || probe.rate > -STILL_STEEP * start.rate {
             self.rising = Some(probe);

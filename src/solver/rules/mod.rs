@@ -40,6 +40,12 @@ pub trait Rule: dyn_clone::DynClone + Send + Sync {
     fn needs_dual_value(&self) -> bool {
         false
     }
+
+    /// For a rule with a line search: whether it kept the point that it was last shown. No promise is made about this item.
+    #[doc(hidden)]
+    fn has_kept(&self) -> Option<bool> {
+        None
+    }
 }
 
 dyn_clone::clone_trait_object!(Rule);

@@ -19,6 +19,10 @@ impl Ascent {
         Self { needs_values: rule.needs_dual_value(), rule, preconditioned, steps: 0, direction: Vec::new() }
     }
 
+    pub fn has_kept(&self) -> Option<bool> {
+        self.rule.has_kept()
+    }
+
     /// Writes the next λ to `next`, and returns the step. It is NaN if a message overflowed the wire.
     #[inline]
     pub fn propose(&mut self, brief: &Brief, multipliers: &[f64], tally: &Tally, next: &mut [f64]) -> f64 {

@@ -88,6 +88,16 @@ impl Server {
         };
     }
 
+    /// Whether a line search has kept the current λ. `None` if none is at work.
+    #[inline]
+    pub fn has_kept(&self) -> Option<bool> {
+        if self.ascent.needs_values && matches!(self.chosen.round, Round::Rule { .. }) {
+            self.ascent.has_kept()
+        } else {
+            None
+        }
+    }
+
     /// Rounding keeps order, so the largest of the agents' rounded α* is the rounded largest.
     fn received_entry(&self) -> f64 {
         self.inbox.wire.round(self.brief.ray.as_ref().map_or(0.0, |ray| ray.entry))

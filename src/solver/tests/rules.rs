@@ -94,7 +94,7 @@ fn a_narrow_wire_really_rounds_and_leaves_a_floor() {
         let run = finish(Run::new(
             &problem,
             &"zero+const".parse().unwrap(),
-            Settings { tolerance: 0.0, max_iterations: Some(2000), wire },
+            Settings { tolerance: 0.0, max_iterations: Some(2000), wire, ..Settings::default() },
         ));
         assert!(run.multipliers().iter().all(|&value| wire.round(value) == value));
         assert_eq!(run.record().bits, 2000 * 21 * wire.bits());
@@ -113,4 +113,28 @@ fn a_switch_keeps_the_multipliers_and_restarts_the_count() {
     assert_eq!((run.multipliers(), run.record().step), (&before[..], 0.5));
     run.step();
     assert_eq!(run.record().step, 0.25);
+}
+
+#[test]
+fn a_line_search_that_is_cut_short_reports_its_last_kept_point() {
+    let problem = crate::load("quad-4x10").unwrap();
+    for rule in ["armijo", "lbfgs"] {
+        let method = format!("ray+{rule}");
+        let mut whole = begin(&problem, &method, 0.0);
+        let (mut kept, mut trials) = (whole.multipliers().to_vec(), 0);
+        for limit in 1..30 {
+            whole.step();
+            if whole.record().is_trial {
+                trials += 1;
+            } else {
+                kept = whole.multipliers().to_vec();
+            }
+            let settings = Settings { tolerance: 0.0, max_iterations: Some(limit), ..Settings::default() };
+            let cut = finish(Run::new(&problem, &method.parse().unwrap(), settings));
+            assert_eq!((cut.multipliers(), cut.record().iteration), (&kept[..], limit), "{rule}");
+            assert_eq!(cut.findings(), whole.findings());
+            super::assert_near(cut.record().dual_value, problem.dual().at(&kept), 1e-9);
+        }
+        assert!(trials > 0, "{rule}");
+    }
 }

@@ -20,6 +20,7 @@ pub enum Field {
     Parameter(&'static Parameter),
     Knob(Knob),
     Tolerance,
+    Accuracy,
 }
 
 #[derive(Clone, PartialEq)]
@@ -65,6 +66,7 @@ impl Field {
             Self::Parameter(parameter) => parameter.name,
             Self::Knob(knob) => knob.name(),
             Self::Tolerance => "tolerance",
+            Self::Accuracy => "accuracy",
         }
     }
 
@@ -72,7 +74,8 @@ impl Field {
         match self {
             Self::Parameter(parameter) => format!("{} (default {})", parameter.meaning, parameter.default_text),
             Self::Knob(knob) => knob.meaning().into(),
-            Self::Tolerance => "runs stop at this dual gap; 0 never stops them".into(),
+            Self::Tolerance => "runs stop at this dual gap; 0 turns that off".into(),
+            Self::Accuracy => "runs go on until the answer's error is within this; 0 turns that off".into(),
         }
     }
 
@@ -80,7 +83,7 @@ impl Field {
         match self {
             Self::Parameter(parameter) => parameter.range,
             Self::Knob(knob) => knob.range(),
-            Self::Tolerance => Settings::TOLERANCES,
+            Self::Tolerance | Self::Accuracy => Settings::TOLERANCES,
         }
     }
 }
@@ -92,7 +95,12 @@ impl Editor {
         let knobs = scene.loaded.knobs.iter().map(|setting| Field::Knob(setting.knob));
         let overrides = scene.loaded.recipe.overrides.clone();
         Self {
-            fields: method.parameters().map(Field::Parameter).chain(knobs).chain([Field::Tolerance]).collect(),
+            fields: method
+                .parameters()
+                .map(Field::Parameter)
+                .chain(knobs)
+                .chain([Field::Tolerance, Field::Accuracy])
+                .collect(),
             cursor: method.start.parameters().len(),
             from_here: dashboard.end_of(&plan).is_none(),
             position: dashboard.position(),
@@ -120,6 +128,7 @@ impl Editor {
                 self.overrides.get(knob).or(own.map(|setting| setting.value)).unwrap_or_default()
             }
             Field::Tolerance => self.settings.tolerance,
+            Field::Accuracy => self.settings.accuracy,
         }
     }
 
@@ -129,7 +138,8 @@ impl Editor {
                 self.method.values.get(parameter) != self.original_method().values.get(parameter)
             }
             Field::Knob(knob) => self.overrides.get(knob) != self.original.overrides.get(knob),
-            Field::Tolerance => self.settings != self.original.settings,
+            Field::Tolerance => self.settings.tolerance != self.original.settings.tolerance,
+            Field::Accuracy => self.settings.accuracy != self.original.settings.accuracy,
         }
     }
 
@@ -206,7 +216,8 @@ impl Editor {
                 self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value));
             }
             Field::Knob(knob) => self.overrides.set(knob, value.or(self.original.overrides.get(knob))),
-            Field::Tolerance => self.settings.tolerance = value.unwrap_or(Settings::default().tolerance),
+            Field::Tolerance => self.settings.tolerance = value.unwrap_or(self.loaded.heading.settings().tolerance),
+            Field::Accuracy => self.settings.accuracy = value.unwrap_or(self.loaded.heading.settings().accuracy),
         }
         self.reconsider();
     }

@@ -70,6 +70,9 @@ pub fn curves(painter: &mut Painter<'_>, area: Rect, traces: &[Trace<'_>], toler
     coloured().for_each(|(trace, slot)| plot.path(trace.points.iter().map(spot), theme.run(slot)));
     plot.flush(painter);
     for (trace, slot) in coloured() {
+        for trial in trace.points.iter().filter(|point| point.is_trial) {
+            plot.mark(painter, spot(trial), &styled("×", theme.run(slot)));
+        }
         trace.exit.iter().for_each(|exit| plot.mark(painter, spot(exit), &styled("○", theme.run(slot).bold())));
         trace.switches.iter().for_each(|switch| plot.mark(painter, spot(switch), &styled("◇", theme.run(slot).bold())));
     }

@@ -4,8 +4,9 @@ use super::Stage;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
+use crate::problem::answer::USUAL_ACCURACY;
 use crate::solver::ledger::Round;
-use crate::solver::record::{Record, Status};
+use crate::solver::record::{Record, Settings, Status};
 use crate::solver::start::Start;
 use crate::solver::wire::Wire;
 use crate::tui::state::dashboard::Dashboard;
@@ -15,7 +16,7 @@ pub fn last_step(stage: Stage<'_>) -> String {
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
     match (run.status, run.previous.zip(run.last_round), run.next_round) {
-        (Some(status), ..) => ending(run, status),
+        (Some(status), ..) => ending(run, status, stage.dashboard.scene.settings),
         (None, None, _) => beginning(stage),
         (None, _, Round::Rule { exit: true, .. }) => {
             let left = run.flags.iter().filter(|flag| **flag).count();
@@ -74,6 +75,7 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
     let (record, rule) = (run.record, run.plan.method_at(previous.iteration).rule.name);
     let change = 100.0 * (record.gap / previous.gap - 1.0);
     let effect = match () {
+        () if record.is_trial => format!("That trial, with a gap of {}, is not kept.", scientific(record.gap)),
         () if previous.gap <= 0.0 || record.gap <= 0.0 => "The gap is down to rounding.".into(),
         () if change > 0.0 => format!("The gap rose to {}: that step overshot.", scientific(record.gap)),
         () if previous.in_region => format!(
@@ -89,10 +91,20 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
     )
 }
 
-fn ending(run: &ShownRun, status: Status) -> String {
+fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
+    let error = run.findings.answer_error;
     let (at, gap, spent, wire) =
         (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.tariff.wire);
     match status {
+        Status::Converged if settings.accuracy > 0.0 => format!(
+            "Converged at k* = {at}: the answer's error of {} is within the accuracy, for {spent} in all.",
+            scientific(error)
+        ),
+        Status::Converged if error > USUAL_ACCURACY => format!(
+            "The gap closed at k* = {at}, but the answer is still {}% off. Press e and set an accuracy to run on.",
+            short(100.0 * error, 2)
+        ),
+        Status::Stopped => format!("Stopped at k = {at}, with a gap of {gap} after {spent}."),
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
         }
@@ -118,7 +130,7 @@ pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
     match status {
         Status::Converged => format!("k* = {at}, k₀ = {}, {spent}", grouped(record.fgor_iterations)),
         Status::IterationLimit => format!("unfinished at k = {at}, {spent}"),
-        Status::Diverged | Status::Stalled => format!("{} at k = {at}, {spent}", status.name()),
+        _ => format!("{} at k = {at}, {spent}", status.name()),
     }
 }
 

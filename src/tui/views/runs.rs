@@ -17,7 +17,7 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
         Status::Converged => styled("converged", theme.good),
         Status::IterationLimit => styled("at limit", theme.warning),
-        Status::Stalled => styled("stalled", theme.warning),
+        Status::Stalled | Status::Stopped => styled(status.name(), theme.warning),
         Status::Diverged => styled("diverged", theme.bad),
     }
 }
@@ -33,6 +33,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
         number("k", grouped(stage.shown.position).len().max(3), 5),
         number("step", 7, 7),
         number("gap", 8, 0),
+        number("error", 7, 3),
         number("k₀", longest_walk.map_or(0, |steps| grouped(steps).len()).max(3), 4),
         number("round", 10, 3),
         number("total", 9, 1),
@@ -58,6 +59,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
             vec![plain(grouped(record.iteration))],
             vec![plain(scientific(record.step))],
             vec![plain(scientific(record.gap))],
+            vec![plain(scientific(run.findings.answer_error))],
             vec![plain(if record.fgor_iterations > 0 { grouped(record.fgor_iterations) } else { "–".into() })],
             vec![plain(if run.status.is_none() { bits(run.tariff.cost(run.next_round)) } else { "–".into() })],
             vec![plain(bits(record.bits)).bold()],
@@ -73,6 +75,7 @@ fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
         (Some(status), _) => status_word(status, theme),
         (None, Round::Walk) => styled("walk", theme.good.bold()),
         (None, Round::Jump) => styled("jump", theme.good.bold()),
+        (None, _) if run.record.is_trial => styled("trial", theme.faint),
         (None, Round::Rule { .. }) => styled("rule", Style::new()),
     }
 }

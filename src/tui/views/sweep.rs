@@ -35,7 +35,7 @@ impl Costs<'_> {
         match self.outcomes[index].as_ref()?.status {
             Status::Converged => None,
             Status::Diverged => Some(styled("×", theme.bad)),
-            Status::IterationLimit | Status::Stalled => Some(styled("·", theme.warning)),
+            _ => Some(styled("·", theme.warning)),
         }
     }
 }

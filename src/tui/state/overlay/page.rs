@@ -32,6 +32,7 @@ const GLOSSARY: &[[&str; 2]] = &[
     ["g(λ)", "The dual function: a lower bound on the best cost, which the server climbs."],
     ["p*", "The best cost, from a central solve. The dual gap is p* − g(λ), and tol is the gap at which a run stops."],
     ["s", "Ay − b: how far the agents are from agreeing. It is −∇g, and ‖s‖ is the residual."],
+    ["error", "How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms."],
     ["γ", "The step in λ ← λ − γs. A rule picks γⱼ for its j-th step; Δλ and Δs are the last changes."],
     ["L", "The largest curvature of g. A constant step below 2/L is safe."],
     ["ȳ s̄", "A corner of the agents' boxes, and s at that corner."],
@@ -53,7 +54,7 @@ const GLOSSARY: &[[&str; 2]] = &[
     ],
     [
         "A B …",
-        "Each run's letter, at the head of its curve. ○ marks its exit, ◇ a switch, and a faint curve what lies ahead.",
+        "Each run's letter, at the head of its curve. ○ marks its exit, ◇ a switch, × a trial that was not kept, and a faint curve what lies ahead.",
     ],
 ];
 
@@ -97,10 +98,19 @@ impl Page {
             ]);
         }
         if let Some(run) = focused {
-            blocks
-                .extend([Block::Heading("Result".into()), Block::Text(answer::text(problem, &run.standing(problem)))]);
+            blocks.extend([
+                Block::Heading("Result".into()),
+                Block::Text(answer::text(problem, scene.settings, &run.standing(problem))),
+            ]);
         }
-        let numbers = [["p*", &optimum], ["L", &lipschitz], ["α*", &entry], ["tolerance", &tolerance], ["wire", &wire]];
+        let numbers = [
+            ["p*", &optimum],
+            ["L", &lipschitz],
+            ["α*", &entry],
+            ["tolerance", &tolerance],
+            ["accuracy", &exact(scene.settings.accuracy)],
+            ["wire", &wire],
+        ];
         blocks.extend([Block::Heading("Numbers".into()), terms(numbers), Block::Heading("Runs".into())]);
         blocks.extend(scene.entries.iter().map(|entry| Block::Text(entry.plan.resolved(problem).to_string())));
         Self { title: loaded.recipe.name.clone(), blocks, scroll: 0 }

@@ -1,0 +1,93 @@
+//! Standardised weights as a model in the data's own units, and how it stands to the pooled fit.
+
+use super::{Regression, Standardised};
+use crate::base::vector::largest_magnitude;
+use crate::problem::answer::USUAL_ACCURACY;
+
+/// The least RMSE that an error is measured against, in standard deviations of the target.
+const LEAST_RMSE: f64 = 1e-3;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Model {
+    pub target: String,
+    pub intercept: f64,
+    pub coefficients: Vec<Coefficient>,
+    /// On the training rows.
+    pub rmse: f64,
+    pub test_rmse: Option<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Coefficient {
+    pub column: String,
+    pub value: f64,
+}
+
+/// Why a run's model is not the pooled fit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Departure {
+    NotConverged,
+    Ridge(f64),
+    /// With the bound that would hold the pooled fit.
+    Box(f64),
+    UnevenShares,
+    /// Many models fit the rows equally well.
+    Collinear,
+}
+
+impl Regression {
+    pub fn model(&self, weights: &[f64]) -> Model {
+        let deviation = self.target.deviation;
+        let coefficient = |(feature, weight): (&Standardised, &f64)| Coefficient {
+            column: self.data.features[feature.column].name.clone(),
+            value: weight * deviation / feature.moments.deviation,
+        };
+        let coefficients: Vec<Coefficient> = self.features.iter().zip(weights).map(coefficient).collect();
+        let at_the_means = self.target.mean + weights[self.features.len()] * deviation;
+        let terms = self.features.iter().zip(&coefficients).map(|(feature, slope)| slope.value * feature.moments.mean);
+        let held_out = self.train_rows..self.data.target.values.len();
+        Model {
+            target: self.data.target.name.clone(),
+            intercept: at_the_means - terms.sum::<f64>(),
+            coefficients,
+            rmse: deviation * self.pooled.rmse(weights),
+            test_rmse: (!held_out.is_empty()).then(|| deviation * self.misfit(weights, held_out).mean_square.sqrt()),
+        }
+    }
+
+    pub fn pooled_model(&self) -> Model {
+        self.model(&self.pooled.weights)
+    }
+
+    /// The share by which the RMSE of these weights is off that of `best`.
+    pub fn error(&self, weights: &[f64], best: &[f64]) -> f64 {
+        let least = self.pooled.rmse(best);
+        (self.pooled.rmse(weights) - least).abs() / least.max(LEAST_RMSE)
+    }
+
+    /// The larger of the differences in RMSE and in the standardised coefficients, each as a share.
+    fn distance(&self, weights: &[f64], other: &[f64]) -> f64 {
+        let apart = largest_magnitude(weights.iter().zip(other).map(|(own, other)| own - other));
+        self.error(weights, other).max(apart / largest_magnitude(other.iter().copied()).max(LEAST_RMSE))
+    }
+
+    /// `None` if the weights are within 1% of the pooled fit. `optimum` is what the agents would agree on in the end.
+    pub fn departure(&self, weights: &[f64], optimum: &[f64], bound: f64) -> Option<Departure> {
+        let pooled = &self.pooled.weights;
+        if self.distance(weights, pooled) <= USUAL_ACCURACY {
+            return None;
+        }
+        let needed = largest_magnitude(pooled.iter().copied());
+        Some(if self.distance(weights, optimum) > self.distance(optimum, pooled) {
+            Departure::NotConverged
+        } else if optimum.iter().any(|weight| weight.abs() >= bound) && needed > bound {
+            Departure::Box(needed.log2().ceil().exp2())
+        } else if self.ridge > 0.0 {
+            Departure::Ridge(self.ridge)
+        } else if self.has_uneven_shares {
+            Departure::UnevenShares
+        } else {
+            Departure::Collinear
+        })
+    }
+}
