@@ -1,7 +1,7 @@
 //! What one cell holds.
 
-use super::date;
-use crate::input::options::{DateOrder, Decimal};
+use super::date::{self, Day};
+use crate::input::options::Decimal;
 
 const MISSING: [&str; 12] = ["", "na", "n/a", "nan", "null", "#n/a", "<na>", "nat", "n.a.", "-", "?", "."];
 const CURRENCIES: [char; 6] = ['$', '€', '£', '¥', '₹', '₩'];
@@ -19,15 +19,7 @@ pub enum Cell {
         whole: f64,
         mark: Decimal,
     },
-    /// Days since 1970, with the order that its spelling proves, if any.
-    Date {
-        days: f64,
-        proves: Option<DateOrder>,
-    },
-    /// `01/02/2024`, with the days that it is if the day comes first.
-    EitherDate {
-        day_first: f64,
-    },
+    Date(Day),
     Word,
 }
 
@@ -42,7 +34,7 @@ impl Cell {
             if !text.contains(|character: char| character.is_ascii_digit()) {
                 return Self::Word;
             }
-            dressed_number(text).or_else(|| date::read(text)).unwrap_or(Self::Word)
+            dressed_number(text).or_else(|| date::read(text).map(Self::Date)).unwrap_or(Self::Word)
         })
     }
 

@@ -1,8 +1,8 @@
 //! One column's cells, gathered before it is known what kind of column it is.
 
 use super::cell::Cell;
-use super::date;
-use super::rows::Row;
+use super::date::{self, Day};
+use super::row::Row;
 use crate::base::error::Result;
 use crate::input::options::{DateOrder, Decimal};
 use crate::problem::limits;
@@ -137,12 +137,12 @@ impl Gathered {
                 self.doubt(Doubt::Mark(mark));
                 whole
             }
-            Cell::Date { days, proves } => {
+            Cell::Date(Day::Sure { days, proves }) => {
                 self.dates.add(sighting);
                 self.order.add(proves, sighting);
                 days
             }
-            Cell::EitherDate { day_first } => {
+            Cell::Date(Day::Either { day_first }) => {
                 self.dates.add(sighting);
                 self.doubtful_date.add(sighting);
                 self.doubt(Doubt::Order);

@@ -2,7 +2,6 @@
 
 use jiff::civil::{Date, date};
 
-use super::cell::Cell;
 use crate::input::options::DateOrder;
 
 const EPOCH: Date = date(1970, 1, 1);
@@ -12,15 +11,23 @@ const MONTHS: [&str; 12] = [
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
 ];
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Day {
+    /// With the order that its spelling proves, if any.
+    Sure { days: f64, proves: Option<DateOrder> },
+    /// `01/02/2024`, with the days that it is if the day comes first.
+    Either { day_first: f64 },
+}
+
 /// A date in any usual spelling, with or without a time of day.
-pub fn read(text: &str) -> Option<Cell> {
+pub fn read(text: &str) -> Option<Day> {
     let (day, time) = match text.find(':') {
         Some(colon) => text.split_at(text[..colon].rfind([' ', 'T'])?),
         None => (text, ""),
     };
     let time = if time.is_empty() { 0.0 } else { part_of_day(&time[1..])? };
     let parts: Vec<&str> = day.split(['-', '/', '.', ' ', ',']).filter(|part| !part.is_empty()).take(4).collect();
-    let sure = |days: Option<f64>| Some(Cell::Date { days: days? + time, proves: None });
+    let sure = |days: Option<f64>| Some(Day::Sure { days: days? + time, proves: None });
     match parts[..] {
         [year, month] if year.len() == 4 && month.len() == 2 && day.contains('-') => sure(days(year, month, "1")),
         [year, month, day] if year.len() == 4 && month_named(year).is_none() => sure(days(year, month, day)),
@@ -30,9 +37,9 @@ pub fn read(text: &str) -> Option<Cell> {
         [first, second, year] => match (days(year, second, first), days(year, first, second)) {
             // Nobody who writes dates with points puts the month first.
             (Some(dmy), Some(mdy)) if dmy == mdy || day.contains('.') => sure(Some(dmy)),
-            (Some(dmy), Some(_)) => Some(Cell::EitherDate { day_first: dmy + time }),
-            (Some(dmy), None) => Some(Cell::Date { days: dmy + time, proves: Some(DateOrder::Dmy) }),
-            (None, mdy) => Some(Cell::Date { days: mdy? + time, proves: Some(DateOrder::Mdy) }),
+            (Some(dmy), Some(_)) => Some(Day::Either { day_first: dmy + time }),
+            (Some(dmy), None) => Some(Day::Sure { days: dmy + time, proves: Some(DateOrder::Dmy) }),
+            (None, mdy) => Some(Day::Sure { days: mdy? + time, proves: Some(DateOrder::Mdy) }),
         },
         _ => None,
     }
@@ -101,9 +108,9 @@ mod tests {
         for text in
             ["2024-02-01", "2024/2/1", "1.2.2024", "1-Feb-24", "February 1, 2024", "2024-02", "2024-02-01T01:00+01:00"]
         {
-            assert_eq!(read(text), Some(Cell::Date { days: 19_754.0, proves: None }), "{text}");
+            assert_eq!(read(text), Some(Day::Sure { days: 19_754.0, proves: None }), "{text}");
         }
-        assert_eq!(read("01/02/2024 6:00 PM"), Some(Cell::EitherDate { day_first: 19_754.75 }));
+        assert_eq!(read("01/02/2024 6:00 PM"), Some(Day::Either { day_first: 19_754.75 }));
         assert_eq!(month_first(19_754.75), Some(19_724.75));
         assert_eq!(read("2024-02-30"), None);
     }

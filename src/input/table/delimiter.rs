@@ -1,24 +1,11 @@
 //! Works out what separates the cells.
 
 use super::cell::Cell;
-use super::layout::usual_width;
-use super::rows::Row;
-use super::text::Records;
+use super::records::Records;
+use super::row::{Row, usual_width};
 use crate::input::options::Delimiter;
 
 const SAMPLE_ROWS: usize = 200;
-
-impl Delimiter {
-    pub(super) fn byte(self) -> u8 {
-        match self {
-            Self::Tab => b'\t',
-            Self::Semicolon => b';',
-            Self::Pipe => b'|',
-            Self::Comma => b',',
-            Self::Whitespace => b' ',
-        }
-    }
-}
 
 /// What Excel's `sep=` line says, if the text starts with one.
 pub fn declared(head: &[u8]) -> Option<Delimiter> {

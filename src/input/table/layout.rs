@@ -1,9 +1,7 @@
 //! Finds the header, and where the data starts below a title.
 
-use std::collections::BTreeMap;
-
 use super::cell::Cell;
-use super::rows::{Form, Row, Skipped};
+use super::row::{Form, Row, Skipped, usual_width};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::input::options::Delimiter;
@@ -16,12 +14,6 @@ pub struct Layout {
     /// A row of text with fewer cells than this has lost some.
     pub least_cells: usize,
     pub notes: Vec<String>,
-}
-
-pub fn usual_width(rows: &[Row]) -> usize {
-    let mut counts = BTreeMap::new();
-    rows.iter().for_each(|row| *counts.entry(row.len()).or_insert(0) += 1);
-    counts.into_iter().max_by_key(|(_, count)| *count).map_or(0, |(width, _)| width)
 }
 
 /// What the lower rows of the sample, which are surely data, look like.

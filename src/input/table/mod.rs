@@ -1,45 +1,32 @@
 //! Tables as people really save them. One pass reads the file, so memory holds little but the numbers.
+//!
+//! Each stage knows only those before it: `text` or `workbook` gives each `row`, then come the `layout`, the `body`
+//! of gathered columns, each column as a `candidate`, and the `dataset`.
 
+mod body;
+mod candidate;
 mod cell;
+mod collector;
 mod column;
 mod dataset;
 mod date;
 mod delimiter;
 mod layout;
-mod rows;
+mod records;
+mod row;
 mod text;
 mod totals;
 mod workbook;
 
 use std::io::{Read, Seek};
 use std::path::Path;
-use std::sync::Arc;
 
-use rows::Collector;
+pub use dataset::Table;
 
 use super::file::{self, unreadable};
 use super::options::TableOptions;
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;
-use crate::problem::regression::Dataset;
-
-#[derive(Debug, Clone)]
-pub struct Table {
-    pub dataset: Arc<Dataset>,
-    /// What was done with each untidy part.
-    pub notes: Vec<String>,
-}
-
-impl Table {
-    pub fn fingerprint(&self) -> String {
-        let mut hasher = xxhash_rust::xxh3::Xxh3::new();
-        for column in self.dataset.features.iter().chain([&self.dataset.target]) {
-            hasher.update(column.name.as_bytes());
-            column.values.iter().for_each(|value| hasher.update(&value.to_le_bytes()));
-        }
-        format!("{:016x}", hasher.digest())
-    }
-}
 
 /// Goes by the content, since extensions lie.
 pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {

@@ -5,8 +5,9 @@ use std::io::BufReader;
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 
-use super::rows::{Form, Row};
-use super::{Collector, Table};
+use super::collector::Collector;
+use super::dataset::Table;
+use super::row::{Form, Row};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::base::text::{quoted, unknown};
