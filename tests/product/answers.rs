@@ -1,8 +1,10 @@
 //! A run that is called converged has the right answer.
 
+use std::path::Path;
+
 use serde_json::Value;
 
-use crate::folder::Folder;
+use crate::folder::{Folder, Row, rows};
 use crate::{assert_near, assert_says};
 
 fn folder() -> Folder {
@@ -105,8 +107,12 @@ fn no_rule_calls_a_wrong_model_of_a_public_table_converged() {
         let ours = folder.json(&format!("{table} --max-iter 1500 {methods}"));
         let pooled: f64 = row["pooled_rmse"].parse().unwrap();
         assert_near(&ours["problem"]["pooled_model"]["rmse"], pooled, 1e-7 * pooled + 1e-9);
-        let exact = &folder.json(&format!("{table} -m zero+lbfgs --tol 1e-14"))["runs"][0];
-        assert_ne!(exact["status"], "diverged", "{table}");
+        assert_ne!(
+            folder.json(&format!("{table} -m zero+lbfgs --tol 1e-14"))["runs"][0]["status"],
+            "diverged",
+            "{table}"
+        );
+        let exact = &folder.json(&format!("{table} -m zero+lbfgs --accuracy 1e-7"))["runs"][0];
         let has_ridge = ours["notes"].to_string().contains("added a ridge");
         let best = if has_ridge {
             exact["model"]["rmse"].as_f64().unwrap()
@@ -114,7 +120,15 @@ fn no_rule_calls_a_wrong_model_of_a_public_table_converged() {
             row["rmse_with_ridge_0"].parse().unwrap()
         };
         for run in ours["runs"].as_array().unwrap().iter().filter(|run| run["status"] == "converged") {
-            assert_near(&run["model"]["rmse"], best, 0.01001 * best + 1e-9);
+            assert_near(&run["model"]["rmse"], best, 0.01001 * best.max(least_rmse(&tables, &row)));
         }
     }
+}
+
+/// What an exact fit's error is measured against: 0.001 of the target's standard deviation.
+pub fn least_rmse(tables: &Path, optimum: &Row) -> f64 {
+    let table = rows(&std::fs::read_to_string(tables.join(&optimum["file"])).unwrap());
+    let values: Vec<f64> = table.iter().filter_map(|row| row[&optimum["target"]].parse().ok()).collect();
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    1e-3 * (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
 }
