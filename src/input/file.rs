@@ -1,10 +1,11 @@
 //! Opening a user's file, and telling what kind it is.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufReader, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
+use std::sync::OnceLock;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::grouped;
@@ -21,15 +22,44 @@ pub enum Kind {
     Table,
 }
 
-/// Opens a plain file of at most `limit` bytes. A pipe or a device could block for ever, or never end.
-pub fn open(path: &Path, limit: u64) -> Result<File> {
+/// The name that stands for standard input.
+pub const STANDARD_INPUT: &str = "-";
+
+pub trait Rereadable: Read + Seek {}
+impl<T: Read + Seek> Rereadable for T {}
+pub type Opened = Box<dyn Rereadable>;
+
+/// It is kept, since it can be read only once and an edit may need it again.
+fn standard_input() -> Result<&'static [u8]> {
+    static BYTES: OnceLock<Result<Vec<u8>>> = OnceLock::new();
+    let read = || {
+        require!(!std::io::stdin().is_terminal(), "nothing is piped to standard input");
+        let mut bytes = Vec::new();
+        std::io::stdin().take(TABLE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        Ok(bytes)
+    };
+    BYTES.get_or_init(read).as_deref().map_err(Clone::clone)
+}
+
+/// Opens a plain file or standard input, of at most `limit` bytes. A pipe or a device could block for ever.
+pub fn open(path: &Path, limit: u64) -> Result<Opened> {
+    if path == STANDARD_INPUT {
+        let bytes = standard_input()?;
+        check_size(bytes.len() as u64, limit)?;
+        return Ok(Box::new(Cursor::new(bytes)));
+    }
     let metadata = std::fs::metadata(path).map_err(unreadable)?;
     require!(!metadata.is_dir(), "it is a folder, not a file");
-    require!(metadata.is_file(), "it is a pipe or a device; save it as a file first");
-    require!(metadata.len() > 0, "the file is empty");
-    let (size, most) = (grouped(metadata.len().div_ceil(MIB)), grouped(limit / MIB));
-    require!(metadata.len() <= limit, "its {size} MiB are past the limit of {most} MiB for a file of this kind");
-    File::open(path).map_err(unreadable)
+    require!(metadata.is_file(), "it is a pipe or a device; save it as a file, or pipe it in and give - for its name");
+    check_size(metadata.len(), limit)?;
+    Ok(Box::new(BufReader::new(File::open(path).map_err(unreadable)?)))
+}
+
+fn check_size(bytes: u64, limit: u64) -> Result<()> {
+    require!(bytes > 0, "the file is empty");
+    let (size, most) = (grouped(bytes.div_ceil(MIB)), grouped(limit / MIB));
+    require!(bytes <= limit, "its {size} MiB are past the limit of {most} MiB for a file of this kind");
+    Ok(())
 }
 
 pub fn unreadable(error: std::io::Error) -> Error {
@@ -52,7 +82,7 @@ pub fn kind_of(path: &Path) -> Result<Kind> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let mut head = Vec::new();
     open(path, u64::MAX)?.take(16_384).read_to_end(&mut head).map_err(unreadable)?;
-    if matches!(extension.as_str(), "csv" | "tsv" | "xlsx") {
+    if matches!(extension.as_str(), "csv" | "tsv" | "xlsx" | "xls" | "ods") {
         return Ok(Kind::Table);
     }
     let head = encoding_of(&head).unwrap_or(UTF_8).decode(&head).0.replace([' ', '\t', '"', '\''], "");
@@ -80,7 +110,7 @@ pub fn encoding_of(head: &[u8]) -> Result<&'static Encoding> {
         (even, odd) if even > head.len() / 4 && odd <= even / 8 => return Ok(UTF_16BE),
         _ => {
             return Err(bad_input!(
-                "it holds zero bytes, so it is not text; expected a table, a problem file or a scene"
+                "it holds zero bytes, so it is not text; expected a table, a problem file or a scene (for UTF-16, give --encoding)"
             ));
         }
     }
@@ -95,5 +125,25 @@ pub fn code_page_of(bytes: &[u8]) -> &'static Encoding {
     for line in bytes.split_inclusive(|byte| *byte == b'\n').filter(|line| !line.is_ascii()).take(200) {
         detector.feed(line, false);
     }
-    detector.guess(None, chardetng::Utf8Detection::Deny)
+    let guess = detector.guess(None, chardetng::Utf8Detection::Deny);
+    let is_garbled = |sign: u8| guess.decode(&[sign]).0 != WINDOWS_1252.decode(&[sign]).0;
+    if currency_signs(bytes).any(is_garbled) { WINDOWS_1252 } else { guess }
+}
+
+/// The bytes that would be €, £ or ¥ in windows-1252, and that stand beside a digit and in no word.
+fn currency_signs(bytes: &[u8]) -> impl Iterator<Item = u8> {
+    let is_apart = |byte: Option<&u8>| byte.is_none_or(|byte| byte.is_ascii() && !byte.is_ascii_alphabetic());
+    let is_sign = move |&index: &usize| {
+        let (before, after) = (&bytes[..index], &bytes[index + 1..]);
+        matches!(bytes[index], 0x80 | 0xa3 | 0xa5)
+            && is_apart(before.last())
+            && is_apart(after.first())
+            && before
+                .trim_ascii_end()
+                .last()
+                .into_iter()
+                .chain(after.trim_ascii_start().first())
+                .any(u8::is_ascii_digit)
+    };
+    (0..bytes.len()).filter(is_sign).map(|index| bytes[index])
 }

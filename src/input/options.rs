@@ -45,13 +45,26 @@ fn row_count(text: &str) -> Result<usize, &'static str> {
 #[serde(default, deny_unknown_fields)]
 #[command(next_help_heading = "Reading a table")]
 pub struct TableOptions {
-    /// The column to predict, by name or by number from 1 [default: the last]
+    /// The column to predict, by name or by number from 1 [default: the last column of numbers]
     #[arg(long, value_name = "COLUMN")]
     pub target: Option<String>,
     /// Columns to leave out; repeat it, or separate them with commas
     #[arg(long, value_name = "COLUMN")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ignore: Vec<String>,
+    /// Columns to use even though they look like row numbers, are mostly empty or are hidden
+    #[arg(long, value_name = "COLUMN")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keep: Vec<String>,
+    /// The words that mean "missing", with commas between; '' for none [default: NA, N/A, null, ? and the like]
+    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    pub missing: Option<String>,
+    /// What to do with rows that look like totals or averages [default: skip]
+    #[arg(long)]
+    pub totals: Option<Handling>,
+    /// What to do with a workbook's hidden rows and columns [default: skip]
+    #[arg(long)]
+    pub hidden: Option<Handling>,
     /// What separates the cells
     #[arg(long)]
     pub delimiter: Option<Delimiter>,
@@ -94,6 +107,13 @@ pub enum Decimal {
 pub enum DateOrder {
     Dmy,
     Mdy,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Handling {
+    Skip,
+    Keep,
 }
 
 /// A number of the problem that the editor can turn.
@@ -197,9 +217,18 @@ impl Overrides {
             ("header", table.header.map(|row| row.to_string())),
             ("encoding", table.encoding.clone()),
             ("sheet", table.sheet.clone()),
+            ("missing", table.missing.clone()),
+            ("totals", choice(table.totals)),
+            ("hidden", choice(table.hidden)),
         ];
         let ignored = table.ignore.iter().map(|column| ("ignore", Some(column.clone())));
-        single.into_iter().chain(ignored).filter_map(|(name, value)| Some(Flag { name, value: value? })).collect()
+        let kept = table.keep.iter().map(|column| ("keep", Some(column.clone())));
+        single
+            .into_iter()
+            .chain(ignored)
+            .chain(kept)
+            .filter_map(|(name, value)| Some(Flag { name, value: value? }))
+            .collect()
     }
 }
 
@@ -214,6 +243,10 @@ impl TableOptions {
             header: self.header.or(base.header),
             encoding: self.encoding.or(base.encoding),
             sheet: self.sheet.or(base.sheet),
+            keep: if self.keep.is_empty() { base.keep } else { self.keep },
+            missing: self.missing.or(base.missing),
+            totals: self.totals.or(base.totals),
+            hidden: self.hidden.or(base.hidden),
         }
     }
 }

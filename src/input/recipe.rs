@@ -72,7 +72,7 @@ impl Argument {
         if let Some(preset) = Preset::named(&name) {
             return Ok(Self::Recipe(Box::new(preset.into())));
         }
-        if !argument.exists() && !name.contains(['.', '/', '\\']) {
+        if !argument.exists() && name != file::STANDARD_INPUT && !name.contains(['.', '/', '\\']) {
             return Err(Error::Input(format!(
                 "{}, and no file has that name",
                 unknown("preset", &name, &Preset::names())
@@ -107,7 +107,10 @@ impl From<Preset> for Recipe {
 
 impl Recipe {
     pub fn new(argument: &str, text: &str) -> Self {
-        let name = argument.rsplit(['/', '\\']).next().unwrap_or_default().into();
+        let name = match argument {
+            file::STANDARD_INPUT => "stdin".into(),
+            path => path.rsplit(['/', '\\']).next().unwrap_or_default().into(),
+        };
         Self {
             name,
             argument: argument.into(),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
-use crate::input::file::read_document;
+use crate::input::file::{STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
@@ -217,7 +217,7 @@ impl Scene {
 
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
         let recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
-        if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists()) {
+        if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
             return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
         }
         let mut loaded = recipe.build(watcher)?;
@@ -241,6 +241,10 @@ impl Scene {
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
     pub fn to_text(&self, folder: &Path) -> Result<String> {
         let Loaded { recipe, problem, .. } = &self.loaded;
+        require!(
+            recipe.data_file().is_none_or(|data| data != STANDARD_INPUT),
+            "a scene names its table, and this one was piped in; save it as a file, and open that"
+        );
         let data = recipe.data_file().map(|data| {
             let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
             whole(data).strip_prefix(whole(folder)).map_or_else(|_| whole(data), Path::to_owned)

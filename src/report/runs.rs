@@ -211,8 +211,11 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
 pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     let outcomes = || runs.iter().map(|run| &run.outcome);
     let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, scene.loaded.heading.settings());
-    let argument =
-        if recipe.argument.starts_with('-') { format!("./{}", recipe.argument) } else { recipe.argument.clone() };
+    let argument = if recipe.argument.starts_with('-') && recipe.argument.len() > 1 {
+        format!("./{}", recipe.argument)
+    } else {
+        recipe.argument.clone()
+    };
     let mut words = vec!["fgor".to_owned(), "run".into(), argument];
     let mut add = |flag: &str, value: String| {
         words.extend(if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.into(), value] });

@@ -22,6 +22,8 @@ const PROBLEMS: [&[u8]; 4] = [
     include_bytes!("../../presets/kink.toml"),
     include_bytes!("../../presets/dispatch-30.toml"),
 ];
+const WORKBOOKS: [&[u8]; 2] =
+    [include_bytes!("../../tests/faults/files/untidy.xls"), include_bytes!("../../tests/faults/files/untidy.ods")];
 const SCENE: &[u8] = b"kind = 'scene'\nformat = 1\n[settings]\ntolerance = 1e-5\nwire = 'f16'\n[viewpoint]\nposition = 9\n\
 focus = 1\n[[run]]\nmethod = 'jump+bb@4+lbfgs:memory=3'\nreached = 12\nslot = 2\n[problem]\nname = 'x'\ntext = '[random]'\n\
 [problem.overrides]\nbound = 0.5\n";
@@ -92,6 +94,11 @@ proptest! {
     #[test]
     fn workbooks(bytes in damaged(Just(workbook()))) {
         assert_refused_or_runs(open("a.xlsx", &bytes));
+    }
+
+    #[test]
+fn older_and_open_workbooks(bytes in damaged(select(&WORKBOOKS[..]).prop_map(<[u8]>::to_vec))) {
+        assert_refused_or_runs(open("a.xls", &bytes));
     }
 
     #[test]

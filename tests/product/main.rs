@@ -6,6 +6,7 @@ mod commands;
 #[cfg(unix)]
 mod dashboard;
 mod estate;
+mod files;
 mod folder;
 mod formats;
 mod problem_files;

@@ -23,7 +23,7 @@ const HEADINGS: &[&str] = &["agent", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
 const REGRESSION_KEYS: &[&str] = &[
-    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet",
+    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden",
 ];
 const WHOLE: Range = Range::Count { least: 0, most: LARGEST_COUNT };
 
@@ -144,6 +144,10 @@ fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> 
         header: regression.optional("header", |node| Ok(node.number_in(WHOLE)? as u64))?,
         encoding: regression.optional("encoding", Node::text)?,
         sheet: regression.optional("sheet", Node::text)?,
+        keep: regression.optional("keep", columns)?.unwrap_or_default(),
+        missing: regression.optional("missing", columns)?.map(|words: Vec<String>| words.join(",")),
+        totals: regression.optional("totals", Node::choice)?,
+        hidden: regression.optional("hidden", Node::choice)?,
     };
     Ok(Body::Regression { data: regression.optional("data", Node::text)? })
 }

@@ -17,6 +17,9 @@ pub struct Candidate {
     pub heading: String,
     pub name: String,
     pub cells: Gathered,
+    pub is_hidden: bool,
+    /// Whether the user has asked for it, whatever it looks like.
+    pub is_kept: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +45,7 @@ pub fn name_columns(headings: Vec<String>, columns: Vec<Gathered>) -> Vec<Candid
             _ if !taken.insert(heading.clone()) => format!("{heading} (column {})", index + 1),
             _ => heading.clone(),
         };
-        Candidate { heading, name, cells }
+        Candidate { heading, name, cells, is_hidden: false, is_kept: false }
     };
     headings.into_iter().zip(columns).enumerate().map(name).collect()
 }
@@ -88,7 +91,7 @@ impl Candidate {
             Some(stray) if strays < usual.count && (strays <= 2 || strays * 4 <= usual.count) => Err(self.complaint(
                 stray,
                 &format!(
-                    "is not a {what}, as the rest of the column is; mend it, empty the cell, or --ignore the column"
+                    "is not a {what}, as the rest of the column is; mend it, name it with --missing, or --ignore the column"
                 ),
             )),
             Some(_) => Ok(Kind::Text),

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::column::Gathered;
 use super::dataset::{self, Table};
 use super::layout::Layout;
-use super::row::{Form, Row, Skipped};
+use super::row::{Form, Row, Unseen};
 use crate::base::error::Result;
 use crate::input::options::TableOptions;
 use crate::problem::limits;
@@ -17,19 +17,38 @@ pub struct Collector<'a> {
     options: &'a TableOptions,
     sample: Vec<Row>,
     body: Option<Body>,
+    /// The user's own words for "missing".
+    missing: Vec<&'a str>,
+    pub unseen: Unseen,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(form: Form, options: &'a TableOptions) -> Self {
-        Self { form, options, sample: Vec::new(), body: None }
+        let missing = options
+            .missing
+            .iter()
+            .flat_map(|words| words.split(','))
+            .map(str::trim)
+            .filter(|word| !word.is_empty())
+            .collect();
+        Self { form, options, sample: Vec::new(), body: None, missing, unseen: Unseen::default() }
     }
 
     pub fn take(&mut self, row: &Row) -> Result<()> {
+        if self.missing.is_empty() {
+            return self.place(row);
+        }
+        let mut row = row.clone();
+        row.blank(&self.missing);
+        self.place(&row)
+    }
+
+    fn place(&mut self, row: &Row) -> Result<()> {
         if row.is_blank() {
             return Ok(());
         }
         if let Some(body) = &mut self.body {
-            return body.take(row, self.form);
+            return body.take(row);
         }
         limits::check_counts(0, row.filled().next_back().unwrap_or(0))?;
         self.sample.push(row.clone());
@@ -53,14 +72,17 @@ impl<'a> Collector<'a> {
 
     pub fn finish(mut self) -> Result<Table> {
         let body = self.body.take().map_or_else(|| self.lay_out(), Ok)?;
-        dataset::assemble(body, self.form, self.options)
+        dataset::assemble(body, &self.unseen, self.form, self.options)
     }
 
     fn lay_out(&mut self) -> Result<Body> {
-        let layout = Layout::find(&self.sample, self.form, self.options.header)?;
-        let (columns, first_row) = (vec![Gathered::default(); layout.names.len()], layout.first_row);
-        let mut body = Body { layout, columns, asides: Skipped::default(), overhanging: Skipped::default() };
-        self.sample.drain(..).filter(|row| row.number >= first_row).try_for_each(|row| body.take(&row, self.form))?;
+        let layout = Layout::find(&self.sample, self.form, self.options.header).map_err(|error| {
+            let unsaved = self.sample.iter().find(|row| !row.unsaved.is_empty());
+            unsaved.map_or(error, |row| dataset::unsaved_formulas("the sheet", row.number))
+        })?;
+        let first_row = layout.first_row;
+        let mut body = Body::new(layout, self.form, self.options);
+        self.sample.drain(..).filter(|row| row.number >= first_row).try_for_each(|row| body.take(&row))?;
         Ok(body)
     }
 }

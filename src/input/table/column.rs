@@ -21,6 +21,10 @@ pub struct Gathered {
     pub numbers: Sightings,
     pub dates: Sightings,
     pub words: Sightings,
+    /// Words such as `NA` that the user does not take for missing. They still are in a column of numbers.
+    pub spared: usize,
+    /// The first row with a formula whose value was never worked out.
+    pub unsaved: Option<u64>,
     pub decimal: Evidence<Decimal>,
     pub order: Evidence<DateOrder>,
     /// The first `1,234`, `1.234` and `01/02/2024`.
@@ -109,15 +113,21 @@ impl Gathered {
     }
 
     pub fn filled(&self) -> usize {
-        self.numbers.count + self.dates.count + self.words.count
+        let values = self.numbers.count + self.dates.count;
+        values + self.words.count + if self.words.count > values { self.spared } else { 0 }
     }
 
     #[inline]
-    pub fn push(&mut self, row: &Row, index: usize) -> Result<()> {
+    pub fn push(&mut self, row: &Row, index: usize, spares_words: bool) -> Result<()> {
         let cell = row.cell(index);
         let sighting = || Sighting { row: row.number, text: row.text(index).to_owned() };
+        let is_spared = spares_words && cell == Cell::Missing && !row.text(index).is_empty();
+        self.spared += usize::from(is_spared);
+        if row.unsaved.contains(&index) {
+            self.unsaved.get_or_insert(row.number);
+        }
         if !self.categories.too_many {
-            self.categories.add((cell != Cell::Missing).then(|| row.text(index)));
+            self.categories.add((cell != Cell::Missing || is_spared).then(|| row.text(index)));
         }
         let value = match cell {
             Cell::Missing => f64::NAN,

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::body::Body;
 use super::candidate::{Candidate, Conventions, Kind, find, name_columns};
-use super::row::Form;
+use super::row::{Form, Unseen};
 use super::totals;
-use crate::base::error::{Result, bad_input, require};
+use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::{counted, exact, grouped};
 use crate::base::text::quoted;
-use crate::input::options::TableOptions;
+use crate::input::options::{Handling, TableOptions};
 use crate::problem::limits;
 use crate::problem::regression::{Column, Dataset};
 
@@ -31,17 +31,39 @@ impl Table {
     }
 }
 
-pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table> {
-    let mut notes = body.layout.notes;
-    notes.extend(body.asides.note("skipped a remark, a total or the header again in"));
-    notes.extend(body.overhanging.note("skipped cells to the right of the table in"));
+pub fn unsaved_formulas(place: &str, row: u64) -> Error {
+    bad_input!(
+        "{place} has formulas with no saved values, from row {row}; open the workbook, let it recalculate, and save it"
+    )
+}
+
+pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions) -> Result<Table> {
+    let mut notes = body.notes();
+    notes.extend(unseen.rows.note("skipped what is hidden in").map(|note| note + "; --hidden keep takes it as data"));
     let mut candidates = name_columns(body.layout.names, body.columns);
-    let ignored = ignored(&candidates, &options.ignore)?;
-    let is_usable = |index: &usize| !ignored.contains(index) && candidates[*index].cells.filled() > 0;
-    let target = match &options.target {
-        Some(name) => find(&candidates, name).map_err(|error| error.at("--target"))?,
-        None => (0..candidates.len()).rfind(is_usable).ok_or_else(|| bad_input!("no column is left to predict"))?,
-    };
+    let mut ignored = listed(&candidates, &options.ignore, "--ignore")?;
+    for index in listed(&candidates, &options.keep, "--keep")? {
+        candidates[index].is_kept = true;
+    }
+    let named = options
+        .target
+        .as_ref()
+        .map(|name| find(&candidates, name).map_err(|error| error.at("--target")))
+        .transpose()?;
+    for (index, candidate) in candidates.iter_mut().enumerate() {
+        candidate.is_hidden = unseen.columns.iter().any(|columns| columns.contains(&(index as u32)));
+        let is_wanted = candidate.is_kept || named == Some(index) || options.hidden == Some(Handling::Keep);
+        if ignored.contains(&index) {
+            continue;
+        }
+        if candidate.is_hidden && !is_wanted {
+            notes.push(format!("left out {}: it is a hidden column; --hidden keep uses it", quoted(&candidate.name)));
+            ignored.push(index);
+        } else if let Some(row) = candidate.cells.unsaved {
+            return Err(unsaved_formulas(&format!("column {}", quoted(&candidate.name)), row));
+        }
+    }
+    let target = named.map_or_else(|| guess_target(&candidates, &ignored, &mut notes), Ok)?;
     require!(
         !ignored.contains(&target),
         "{} is the target, so --ignore cannot leave it out",
@@ -50,9 +72,6 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
     let first = (0..candidates.len()).find(|&index| candidates[index].cells.filled() > 0);
     let conventions = Conventions::new(&candidates, form, options);
     let target_column = read_target(&mut candidates[target], &conventions)?;
-    if options.target.is_none() && body.layout.has_header && candidates[target].heading.is_empty() {
-        notes.push(format!("the target is the last column, {}, which has no name; --target picks another", target + 1));
-    }
 
     let (mut features, mut used) = (Vec::new(), vec![target]);
     for (index, candidate) in candidates.iter_mut().enumerate() {
@@ -65,21 +84,43 @@ pub fn assemble(body: Body, form: Form, options: &TableOptions) -> Result<Table>
         }
     }
     let mut dataset = Dataset { features, target: target_column };
-    drop_totals(&mut dataset, &mut notes);
+    if options.totals != Some(Handling::Keep) {
+        drop_totals(&mut dataset, &mut notes);
+    }
     let emptiest = used.into_iter().min_by_key(|&index| candidates[index].cells.filled()).unwrap_or(target);
     drop_incomplete_rows(&mut dataset, &candidates[emptiest].name, &mut notes)?;
     Ok(Table { dataset: Arc::new(dataset), notes })
 }
 
-fn ignored(candidates: &[Candidate], names: &[String]) -> Result<Vec<usize>> {
-    let mut ignored = Vec::new();
+/// The last column of numbers that is in sight, or else the last of any kind.
+fn guess_target(candidates: &[Candidate], ignored: &[usize], notes: &mut Vec<String>) -> Result<usize> {
+    let usable = || {
+        (0..candidates.len()).filter(|index| {
+            !ignored.contains(index) && !candidates[*index].is_hidden && candidates[*index].cells.filled() > 0
+        })
+    };
+    let holds_numbers = |index: &usize| 2 * candidates[*index].cells.numbers.count > candidates[*index].cells.filled();
+    let target = usable()
+        .rfind(holds_numbers)
+        .or(usable().next_back())
+        .ok_or_else(|| bad_input!("no column is left to predict"))?;
+    notes.push(format!(
+        "the target is {}, the last column of numbers; --target picks another",
+        quoted(&candidates[target].name)
+    ));
+    Ok(target)
+}
+
+/// The columns that an option names, one at a time or with commas between.
+fn listed(candidates: &[Candidate], names: &[String], option: &str) -> Result<Vec<usize>> {
+    let mut columns = Vec::new();
     for name in names {
-        let listed = |_| name.split(',').map(|part| find(candidates, part)).collect::<Result<Vec<_>>>();
-        ignored.extend(
-            find(candidates, name).map(|index| vec![index]).or_else(listed).map_err(|error| error.at("--ignore"))?,
+        let in_parts = |_| name.split(',').map(|part| find(candidates, part)).collect::<Result<Vec<_>>>();
+        columns.extend(
+            find(candidates, name).map(|index| vec![index]).or_else(in_parts).map_err(|error| error.at(option))?,
         );
     }
-    Ok(ignored)
+    Ok(columns)
 }
 
 fn read_target(target: &mut Candidate, conventions: &Conventions<'_>) -> Result<Column> {
@@ -98,10 +139,10 @@ fn read_feature(
     notes: &mut Vec<String>,
 ) -> Result<Vec<Column>> {
     let (name, filled, rows) = (quoted(&candidate.name), candidate.cells.filled(), candidate.cells.len());
-    if 2 * filled < rows {
+    if 2 * filled < rows && (filled == 0 || !candidate.is_kept) {
         if filled > 0 || !candidate.heading.is_empty() {
             notes.push(format!(
-                "left out {name}: it is empty in {} of {}",
+                "left out {name}: it is empty or NA in {} of {}; --keep uses it, and --missing says which words mean NA",
                 grouped((rows - filled) as u64),
                 counted(rows, "row")
             ));
@@ -116,8 +157,8 @@ fn read_feature(
     let mut present = column.values.iter().filter(|value| !value.is_nan());
     if present.next().is_none_or(|first| present.all(|value| value == first)) {
         notes.push(format!("left out {name}: it is constant"));
-    } else if kind == Kind::Numbers && candidate.is_counter(&column.values, is_first) {
-        notes.push(format!("left out {name}: it only numbers the rows"));
+    } else if kind == Kind::Numbers && !candidate.is_kept && candidate.is_counter(&column.values, is_first) {
+        notes.push(format!("left out {name}: it only numbers the rows; --keep uses it"));
     } else {
         notes.extend((kind == Kind::Dates).then(|| format!("turned the dates in {name} into days since 1970-01-01")));
         return Ok(vec![column]);
@@ -131,7 +172,7 @@ fn drop_totals(dataset: &mut Dataset, notes: &mut Vec<String>) {
         let (rows, name, value) =
             (counted(totals.len(), "row"), quoted(&dataset.target.name), exact(dataset.target.values[first]));
         notes.push(format!(
-            "skipped {rows} with the total or the average of the rows above, from where {name} is {value}"
+            "skipped {rows} with the total or the average of the rows above, from where {name} is {value}; --totals keep takes it as data"
         ));
         keep_rows(dataset, |row| totals.binary_search(&row).is_err());
     }
@@ -159,7 +200,7 @@ fn drop_incomplete_rows(dataset: &mut Dataset, emptiest: &str, notes: &mut Vec<S
         "every row has an empty or NA cell, most often in {most}; --ignore leaves a column out"
     );
     notes.push(format!(
-        "left out {} of {} with an empty or NA cell, most often in {most}",
+        "left out {} of {} with an empty or NA cell, most often in {most}; --missing says which words mean NA",
         grouped(dropped as u64),
         counted(complete.len(), "row")
     ));

@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::records::Records;
 use super::row::{Row, usual_width};
+use super::strict::{Validity, validity};
 use crate::input::options::Delimiter;
 
 const SAMPLE_ROWS: usize = 200;
@@ -17,6 +18,16 @@ pub fn declared(head: &[u8]) -> Option<Delimiter> {
 /// Tabs, semicolons and bars hardly ever stand inside a cell, so one that splits the rows evenly is the delimiter.
 /// Commas and spaces do, so the one that yields more numbers wins.
 pub fn detect(head: &[u8]) -> Delimiter {
+    let guess = best_fit(head);
+    let is_steady = |delimiter| validity(head, delimiter) == Validity::Steady;
+    // Numbers with decimal commas can line up too, but not below a header that has as many commas.
+    let first_line = head.split(|byte| *byte == b'\n').next().unwrap_or_default();
+    let has_names = first_line.iter().any(u8::is_ascii_alphabetic);
+    let is_valid_csv = is_steady(Delimiter::Comma) && has_names && Fit::of(head, Delimiter::Comma).values > 0.0;
+    if is_valid_csv && !is_steady(guess) { Delimiter::Comma } else { guess }
+}
+
+fn best_fit(head: &[u8]) -> Delimiter {
     let rare =
         [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe].map(|delimiter| (delimiter, Fit::of(head, delimiter)));
     let spaced = Fit::of(head, Delimiter::Whitespace);
@@ -44,6 +55,7 @@ struct Fit {
 impl Fit {
     fn of(head: &[u8], delimiter: Delimiter) -> Self {
         let mut records = Records::new(head, delimiter);
+        records.repairs_quotes = validity(head, delimiter) == Validity::StrayQuotes;
         let (mut rows, mut row) = (Vec::new(), Row::default());
         while rows.len() < SAMPLE_ROWS && records.next_into(&mut row).unwrap_or(false) {
             if !row.is_blank() {

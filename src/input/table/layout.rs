@@ -13,6 +13,8 @@ pub struct Layout {
     pub first_row: u64,
     /// A row of text with fewer cells than this has lost some.
     pub least_cells: usize,
+    /// The columns that hold numbers or dates.
+    pub valued: Vec<usize>,
     pub notes: Vec<String>,
 }
 
@@ -82,16 +84,24 @@ impl Layout {
         let first = first.ok_or_else(|| bad_input!("there is no row of numbers below the header"))?;
         let mut above = Skipped::default();
         (0..first).filter(|&index| Some(index) != header).for_each(|index| above.add(&sample[index]));
-        notes.extend(above.note("skipped text above the data in"));
+        notes.extend(
+            above
+                .note("skipped text above the data in")
+                .map(|note| note + "; --header ROW says where the table starts"),
+        );
         let names = header.map_or_else(
             || vec![String::new(); shape.width],
             |header| names(&sample[header], &sample[first..], &shape, form),
         );
+        if let (Some(header), Form::Text(delimiter)) = (header, form) {
+            notes.extend(surplus_of_names(&names, &sample[header], &sample[first..], delimiter)?);
+        }
         Ok(Self {
             names,
             has_header: header.is_some(),
             first_row: sample[first].number,
             least_cells: shape.least_cells,
+            valued: shape.valued,
             notes,
         })
     }
@@ -146,4 +156,19 @@ fn names(header: &Row, data: &[Row], shape: &Shape, form: Form) -> Vec<String> {
         names.insert(0, String::new());
     }
     names
+}
+
+/// Where a header is longer than every row, nothing says which of its names is the odd one.
+fn surplus_of_names(names: &[String], header: &Row, data: &[Row], delimiter: Delimiter) -> Result<Option<String>> {
+    let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let cells = usual_width(data);
+    if named <= cells || data.iter().any(|row| row.len() == named && row.cell(0) != Cell::Word) {
+        return Ok(None);
+    }
+    let mismatch = format!("the header in row {} has {named} names, and the rows have {cells} cells", header.number);
+    require!(
+        delimiter != Delimiter::Whitespace && !names[0].ends_with(':'),
+        "{mismatch}; mend the header, or give --header 0 and name the columns by number"
+    );
+    Ok(Some(format!("{mismatch}, so the names were matched from the left; --header 0 goes by number instead")))
 }

@@ -14,14 +14,16 @@ mod delimiter;
 mod layout;
 mod records;
 mod row;
+mod strict;
 mod text;
 mod totals;
 mod workbook;
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 pub use dataset::Table;
+use workbook::Container;
 
 use super::file::{self, unreadable};
 use super::options::TableOptions;
@@ -30,17 +32,16 @@ use crate::base::progress::Watcher;
 
 /// Goes by the content, since extensions lie.
 pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
-    let mut file = file::open(path, file::TABLE_BYTES)?;
+    let open = || file::open(path, file::TABLE_BYTES);
+    let mut file = open()?;
     let mut magic = Vec::new();
     (&mut file).take(4).read_to_end(&mut magic).and_then(|_| file.rewind()).map_err(unreadable)?;
     match magic[..] {
-        [b'P', b'K', 3, 4] => workbook::read(file, options, watcher),
-        [0xd0, 0xcf, 0x11, 0xe0] => {
-            Err(bad_input!("it is an old .xls workbook, or has a password; save it as xlsx or CSV"))
-        }
+        [b'P', b'K', 3, 4] => workbook::read(Container::Zip, &open, options, watcher),
+        [0xd0, 0xcf, 0x11, 0xe0] => workbook::read(Container::Compound, &open, options, watcher),
         [0x1f, 0x8b, ..] => Err(bad_input!("it is compressed with gzip; unpack it first")),
         _ => {
-            let size = file.metadata().map_err(unreadable)?.len();
+            let size = file.seek(SeekFrom::End(0)).and_then(|size| file.rewind().map(|()| size)).map_err(unreadable)?;
             text::read(file, size, options, watcher)
         }
     }

@@ -16,7 +16,7 @@ const LINE_BYTES: usize = 1 << 22;
 const LAST_LINE: &[u8] = b"\n\x1a";
 
 impl Delimiter {
-    pub(super) fn byte(self) -> u8 {
+    pub fn byte(self) -> u8 {
         match self {
             Self::Tab => b'\t',
             Self::Semicolon => b';',
@@ -31,6 +31,8 @@ pub struct Records<R> {
     reader: csv::Reader<io::Chain<Lines<R>, &'static [u8]>>,
     record: csv::ByteRecord,
     delimiter: Delimiter,
+    /// Whether quotes may be stray or padded. Text whose quotes follow RFC 4180 is taken at its word.
+    pub repairs_quotes: bool,
     /// For rows that turn out not to be UTF-8.
     pub code_page: Option<&'static Encoding>,
 }
@@ -45,6 +47,7 @@ impl<R: Read> Records<R> {
             reader: builder.from_reader(lines.chain(LAST_LINE)),
             record: csv::ByteRecord::new(),
             delimiter,
+            repairs_quotes: true,
             code_page: None,
         }
     }
@@ -65,7 +68,8 @@ impl<R: Read> Records<R> {
         let swallowed = || bytes.iter().filter(|byte| **byte == self.delimiter.byte()).count();
         let is_runaway = breaks > 0
             && (bytes.ends_with(LAST_LINE)
-                || breaks > 2
+                || self.repairs_quotes
+                    && breaks > 2
                     && self.delimiter != Delimiter::Whitespace
                     && swallowed() >= breaks * (self.record.len() - 1).max(2));
         require!(
@@ -93,8 +97,9 @@ impl<R: Read> Records<R> {
                 in_padded_quotes = !field.trim_end().ends_with('"');
             } else if !field.is_empty() || self.delimiter != Delimiter::Whitespace {
                 row.push_text(field);
-                in_padded_quotes =
-                    field.starts_with(' ') && field.trim().strip_prefix('"').is_some_and(|rest| !rest.ends_with('"'));
+                in_padded_quotes = self.repairs_quotes
+                    && field.starts_with(' ')
+                    && field.trim().strip_prefix('"').is_some_and(|rest| !rest.ends_with('"'));
             }
         }
         Ok(true)

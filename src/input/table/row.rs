@@ -19,6 +19,8 @@ pub struct Row {
     pub number: u64,
     text: String,
     cells: Vec<Slot>,
+    /// The columns with a formula whose value was never worked out.
+    pub unsaved: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -34,6 +36,16 @@ impl Row {
         self.number = number;
         self.text.clear();
         self.cells.clear();
+        self.unsaved.clear();
+    }
+
+    /// Empties the cells that hold one of these words.
+    pub fn blank(&mut self, words: &[&str]) {
+        for index in 0..self.len() {
+            if words.iter().any(|word| word.eq_ignore_ascii_case(self.text(index))) {
+                self.cells[index] = Slot { start: 0, end: 0, typed: None };
+            }
+        }
     }
 
     #[inline]
@@ -44,13 +56,17 @@ impl Row {
 
     pub fn push_number(&mut self, value: f64) {
         self.push_text(&exact(value));
-        self.cells.last_mut().into_iter().for_each(|slot| slot.typed = value.is_finite().then_some(value));
+        if let Some(slot) = self.cells.last_mut() {
+            slot.typed = value.is_finite().then_some(value);
+        }
     }
 
     pub fn extend_last(&mut self, separator: char, text: &str) {
         self.text.push(separator);
         self.text.push_str(text);
-        self.cells.last_mut().into_iter().for_each(|slot| slot.end = self.text.len());
+        if let Some(slot) = self.cells.last_mut() {
+            slot.end = self.text.len();
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -90,6 +106,13 @@ impl Row {
 pub struct Skipped {
     count: usize,
     first: Option<String>,
+}
+
+/// What a workbook hides.
+#[derive(Default)]
+pub struct Unseen {
+    pub rows: Skipped,
+    pub columns: Vec<std::ops::RangeInclusive<u32>>,
 }
 
 impl Skipped {

@@ -15,7 +15,7 @@ use crate::tui::state::preview::Preview;
 
 const TOUR: &str = "Eight short steps on live runs, for someone who knows gradient descent and nothing else: prices and \
                     agents, the flat flank of the dual, the flags, the exit and the bits saved.";
-const FILE: &str = "A table of your own (CSV, TSV, text or xlsx), whose rows are dealt out among agents that fit one linear \
+const FILE: &str = "A table of your own (CSV, text or a workbook), whose rows are dealt out among agents that fit one linear \
                     model.\n\nOr a problem file: `fgor show PRESET` prints one to edit. Or a scene that you wrote with w.";
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
