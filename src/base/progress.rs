@@ -16,7 +16,18 @@ impl Progress {
     }
 }
 
+/// Why runs should end now, and report how far they got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Stopped,
+    TimeLimit,
+}
+
 pub trait Watcher: Sync {
+    /// Unlike a cancellation, an ending keeps the results.
+    fn ending(&self) -> Option<Ending> {
+        None
+    }
     fn show(&self, _progress: Progress) {}
 
     fn cancelled(&self) -> bool {

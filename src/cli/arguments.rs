@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
@@ -101,6 +102,9 @@ pub struct Limits {
     /// Stop at this k [default: 10000, and never in the dashboard]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     max_iter: Option<u64>,
+    /// End the runs after this long, and print how far they got
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
+    pub time_limit: Option<Duration>,
     /// Round every number sent to this, and count it so [default: f64]
     #[arg(long, hide_possible_values = true, value_name = "f64|f32|f16")]
     wire: Option<Wire>,
@@ -171,6 +175,11 @@ pub struct PaperArguments {
     pub force: bool,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, from 0 up")
 }
 
 impl Limits {

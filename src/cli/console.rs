@@ -32,7 +32,25 @@ impl Console {
         Self { ascii: ascii || !locale_is_utf8(), bar, began: Instant::now(), interrupted: Arc::default() }
     }
 
-    /// From here on Ctrl-C cancels the work in good order. A second one still ends the process.
+    /// From here on the first Ctrl-C only raises a flag. A second one, or another fatal signal, ends the process.
+    #[cfg(unix)]
+    pub fn catch_interrupt(&self) -> Result<()> {
+        use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
+
+        let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGHUP, SIGQUIT, SIGTERM])?;
+        let interrupted = Arc::clone(&self.interrupted);
+        std::thread::spawn(move || {
+            for signal in &mut signals {
+                if signal != SIGINT || interrupted.swap(true, Ordering::Relaxed) {
+                    file::discard_drafts();
+                    _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    #[cfg(not(unix))]
     pub fn catch_interrupt(&self) -> Result<()> {
         signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&self.interrupted))?;
         signal_hook::flag::register(SIGINT, Arc::clone(&self.interrupted))?;

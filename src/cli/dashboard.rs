@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::arguments::{Choices, Cli};
 use super::console::Console;
 use super::run;
-use crate::base::error::{Result, bad_input};
+use crate::base::error::{Result, bad_input, require};
 use crate::report::{Format, catalogue, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
@@ -21,6 +21,7 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
             None => console.print(&catalogue::render(outputs.format)?, outputs.format),
         };
     }
+    require!(choices.limits.time_limit.is_none(), "--time-limit is for `fgor run`; in the dashboard, space pauses");
     run::claim(&outputs, console)?;
     let overrides = choices.overrides.clone();
     let opener: Opener = Arc::new(move |problem, overrides, watcher| {
@@ -35,7 +36,7 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
 
     console.note(&scene.loaded.notes);
     if outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some() {
-        return run::report(&scene, &outputs, console);
+        return run::report(&scene, &outputs, None, console);
     }
     console.print(&runs::text(&scene, &standings), Format::Text)?;
     console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))

@@ -6,6 +6,7 @@ mod dashboard;
 mod paper;
 mod run;
 mod sweep;
+mod timekeeper;
 
 use std::process::ExitCode;
 

@@ -1,14 +1,18 @@
 //! `fgor run`
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::arguments::{Choices, Outputs};
 use super::console::Console;
+use super::timekeeper::Timekeeper;
 use crate::base::error::{Result, require};
+use crate::lab::batch::Hushed;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::report::export::Export;
-use crate::report::{runs, trace};
+use crate::report::figure::{self, Panel};
+use crate::report::{file, runs, trace};
 use crate::solver::advice;
 
 const STANDARD_OUTPUT: &str = "-";
@@ -21,12 +25,14 @@ pub fn execute(problem: &Path, choices: &Choices, outputs: &Outputs, console: &C
         let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
         warnings.iter().for_each(|warning| console.say("note", &format!("{}: {warning}", plan.name())));
     }
-    report(&scene, outputs, console)
+    report(&scene, outputs, choices.limits.time_limit, console)
 }
 
 /// Asks about the files before any work is done for them.
 pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
-    require!(outputs.plot.is_none() || outputs.plot != outputs.trace, "--trace and --plot name the same file");
+    if let (Some(plot), Some(trace)) = (&outputs.plot, &outputs.trace) {
+        require!(!file::is_same(plot, trace), "--trace and --plot name the same file");
+    }
     outputs.plot.as_deref().map(|path| claim_figure(path, outputs.force, console)).transpose()?;
     let trace = outputs.trace.as_deref().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
     trace.map_or(Ok(()), |path| console.claim(path, outputs.force))
@@ -37,19 +43,25 @@ pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
     console.claim(path, force)
 }
 
-pub fn report(scene: &Scene, outputs: &Outputs, console: &Console) -> Result<()> {
-    if outputs.trace.is_some() || outputs.plot.is_some() {
-        console.catch_interrupt()?;
-    }
-    outputs.plot.as_deref().map(|path| Export::Figure.write(scene, path, console)).transpose()?;
-    match outputs.trace.as_deref() {
-        Some(path) if path.as_os_str() == STANDARD_OUTPUT => {
+/// The runs are played once, for the trace, the figure and the summary alike.
+pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, console: &Console) -> Result<()> {
+    let timekeeper = Timekeeper::start(console, time_limit)?;
+    let prints_trace = outputs.trace.as_deref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT);
+    let runs = match outputs.trace.as_deref() {
+        Some(_) if prints_trace => {
             console.clear();
-            return trace::write(std::io::stdout().lock(), scene, &crate::lab::batch::Hushed(console));
+            trace::write(std::io::stdout().lock(), scene, &Hushed(&timekeeper))?
         }
-        Some(path) => Export::Trace.write(scene, path, console)?,
-        None => {}
+        Some(path) => file::write_whole(path, |out| trace::write(out, scene, &timekeeper))?,
+        None => Finished::all(scene, &timekeeper)?,
+    };
+    // A figure that cannot be written must not cost the summary.
+    let plotted = match &outputs.plot {
+        Some(path) => file::write_text(path, &figure::render(&[Panel::of_runs(scene, &runs)])),
+        None => Ok(()),
+    };
+    if !prints_trace {
+        console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
     }
-    let runs = Finished::all(scene, console)?;
-    console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)
+    plotted.and(timekeeper.finish())
 }

@@ -2,6 +2,7 @@
 
 use super::arguments::SweepArguments;
 use super::console::Console;
+use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::lab::batch;
 use crate::lab::outcome::Outcome;
@@ -18,9 +19,9 @@ pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     let sweep = Sweep::new(plan.first.clone(), &varied, *points)?;
     console.note(&scene.loaded.notes);
 
-    console.catch_interrupt()?;
+    let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?.cancelling();
     let (problem, plans) = (&scene.loaded.problem, sweep.plans());
-    let outcomes = batch::each(plans.len(), batch::workers_for(problem), console, |index, watcher| {
+    let outcomes = batch::each(plans.len(), batch::workers_for(problem), &timekeeper, |index, watcher| {
         Outcome::of(problem, &plans[index], scene.settings, watcher)
     });
     console.print(&report::sweep::render(&scene, &sweep, &outcomes, *format)?, *format)?;

@@ -4,13 +4,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
+use crate::base::progress::{Ending, Watcher};
 use crate::problem::{Problem, limits};
 
 /// Passes on a cancellation, but not one run's own progress.
 pub struct Hushed<'a>(pub &'a dyn Watcher);
 
 impl Watcher for Hushed<'_> {
+    fn ending(&self) -> Option<Ending> {
+        self.0.ending()
+    }
     fn cancelled(&self) -> bool {
         self.0.cancelled()
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::curve::Curve;
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
+use crate::base::progress::{Ending, Watcher};
 use crate::problem::Problem;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Settings, Status};
@@ -69,25 +69,43 @@ impl Standing {
 
 impl Finished {
     pub fn all(scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Self>> {
-        scene
-            .entries
-            .iter()
-            .map(|entry| {
-                let mut run = Self::new(&scene.loaded.problem, &entry.plan, scene.settings, watcher)?;
-                let status = &mut run.standing.outcome.status;
-                if scene.is_cut_short && *status == Status::IterationLimit {
-                    *status = Status::Stopped;
-                }
-                Ok(run)
-            })
-            .collect()
+        Self::all_visiting(scene, watcher, |_, _| Ok(()))
+    }
+
+    /// Shows `visit` every record of every run, with the place of the run's entry.
+    pub fn all_visiting(
+        scene: &Scene,
+        watcher: &dyn Watcher,
+        mut visit: impl FnMut(usize, &Run) -> Result<()>,
+    ) -> Result<Vec<Self>> {
+        let mut runs = Vec::new();
+        for (index, entry) in scene.entries.iter().enumerate() {
+            let mut run =
+                Self::visiting(&scene.loaded.problem, &entry.plan, scene.settings, watcher, |run| visit(index, run))?;
+            let status = &mut run.standing.outcome.status;
+            if scene.is_cut_short && *status == Status::IterationLimit {
+                *status = Status::Stopped;
+            }
+            runs.push(run);
+        }
+        Ok(runs)
     }
 
     pub fn new(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
+        Self::visiting(problem, plan, settings, watcher, |_| Ok(()))
+    }
+
+    fn visiting(
+        problem: &Arc<Problem>,
+        plan: &Plan,
+        settings: Settings,
+        watcher: &dyn Watcher,
+        mut visit: impl FnMut(&Run) -> Result<()>,
+    ) -> Result<Self> {
         let mut curve = Curve::default();
         let run = play(problem, plan, settings, watcher, |run| {
             curve.push(run.record());
-            Ok(())
+            visit(run)
         })?;
         Ok(Self { standing: Standing::new(problem, plan, run.findings(), run.status()), curve })
     }
@@ -107,7 +125,7 @@ pub fn steps_between_looks(problem: &Problem) -> u64 {
 }
 
 /// Shows `visit` every record, from k = 0 to the end.
-pub fn play(
+fn play(
     problem: &Arc<Problem>,
     plan: &Plan,
     settings: Settings,
@@ -119,6 +137,11 @@ pub fn play(
     visit(&run)?;
     loop {
         watcher.reached("running", run.record().iteration, settings.max_iterations.unwrap_or_default())?;
+        match watcher.ending() {
+            Some(Ending::Stopped) => run.end(Status::Stopped),
+            Some(Ending::TimeLimit) => run.end(Status::TimeLimit),
+            None => {}
+        }
         for _ in 0..steps_between_looks(problem) {
             if run.status().is_some() {
                 return Ok(run);

@@ -63,11 +63,11 @@ impl Export {
 
     pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
         let text = match self {
-            Self::Trace => return file::write_whole(path, |out| trace::write(out, scene, watcher)),
+            Self::Trace => return file::write_whole(path, |out| trace::write(out, scene, watcher).map(drop)),
             Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
             Self::Summary => runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?,
             Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
         };
-        file::write_whole(path, |out| Ok(out.write_all(text.as_bytes())?))
+        file::write_text(path, &text)
     }
 }

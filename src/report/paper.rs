@@ -232,8 +232,9 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
         let outcomes: Vec<&Outcome> = shown.map(|trial| median(trial.runs.iter().collect())).collect();
         // The slowest runs leave at the right, or they would squeeze the rest against the axis.
         let reach = Axis::counting(2.5 * median(outcomes.clone()).record.iteration as f64).high as u64;
-        let max_iterations = paper.settings.limited().max_iterations.min(Some(reach));
+
         let series = outcomes.iter().enumerate().map(|(index, &outcome)| {
+            let max_iterations = Some(reach.min(outcome.record.iteration));
             let mut cut =
                 Finished::new(problem, &outcome.plan, Settings { max_iterations, ..paper.settings }, watcher)?;
             cut.standing.outcome = outcome.clone();

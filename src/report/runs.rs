@@ -236,7 +236,8 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     }
     let furthest = outcomes().map(|outcome| outcome.record.iteration).max().unwrap_or(0);
     if furthest > Settings::ITERATION_LIMIT
-        || outcomes().any(|outcome| matches!(outcome.status, Status::IterationLimit | Status::Stopped))
+        || outcomes()
+            .any(|outcome| matches!(outcome.status, Status::IterationLimit | Status::Stopped | Status::TimeLimit))
     {
         add("--max-iter", furthest.to_string());
     }

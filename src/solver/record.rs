@@ -75,6 +75,8 @@ pub enum Status {
     Stalled,
     /// The user ended it.
     Stopped,
+    /// The time that was allowed ran out.
+    TimeLimit,
 }
 
 impl Status {
@@ -85,6 +87,7 @@ impl Status {
             Self::Diverged => "diverged",
             Self::Stalled => "stalled",
             Self::Stopped => "stopped",
+            Self::TimeLimit => "time-limit",
         }
     }
 }

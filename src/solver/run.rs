@@ -117,6 +117,16 @@ impl Run {
         self.look_ahead();
     }
 
+    /// Ends a run that could go on, at its last kept point.
+    pub(crate) fn end(&mut self, status: Status) {
+        if self.status.is_none() {
+            self.status = Some(status);
+            if self.record.is_trial {
+                self.go_back_to_kept();
+            }
+        }
+    }
+
     /// The run at its current iterate.
     pub fn record(&self) -> &Record {
         &self.record

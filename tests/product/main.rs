@@ -14,6 +14,8 @@ mod problem_files;
 mod pty;
 mod reference;
 mod resavings;
+#[cfg(unix)]
+mod results;
 mod tables;
 #[cfg(unix)]
 mod terminals;

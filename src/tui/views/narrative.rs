@@ -104,7 +104,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
             "The gap closed at k* = {at}, but the answer is still {}% off. Press e and set an accuracy to run on.",
             short(100.0 * error, 2)
         ),
-        Status::Stopped => format!("Stopped at k = {at}, with a gap of {gap} after {spent}."),
+        Status::Stopped | Status::TimeLimit => format!("Stopped at k = {at}, with a gap of {gap} after {spent}."),
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
         }

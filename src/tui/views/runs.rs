@@ -17,7 +17,7 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
         Status::Converged => styled("converged", theme.good),
         Status::IterationLimit => styled("at limit", theme.warning),
-        Status::Stalled | Status::Stopped => styled(status.name(), theme.warning),
+        Status::Stalled | Status::Stopped | Status::TimeLimit => styled(status.name(), theme.warning),
         Status::Diverged => styled("diverged", theme.bad),
     }
 }

@@ -1,0 +1,51 @@
+//! Ends runs in good order, on Ctrl-C or when their time is up.
+
+use std::time::{Duration, Instant};
+
+use super::console::Console;
+use crate::base::error::{Error, Result};
+use crate::base::progress::{Ending, Progress, Watcher};
+
+pub struct Timekeeper<'a> {
+    console: &'a Console,
+    deadline: Option<Instant>,
+    /// Whether Ctrl-C drops the runs that are not finished, as a sweep's does.
+    cancels: bool,
+}
+
+impl<'a> Timekeeper<'a> {
+    /// The time counts from now.
+    pub fn start(console: &'a Console, limit: Option<Duration>) -> Result<Self> {
+        console.catch_interrupt()?;
+        Ok(Self { console, deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), cancels: false })
+    }
+
+    pub fn cancelling(self) -> Self {
+        Self { cancels: true, ..self }
+    }
+
+    /// For the exit status, once the results are out.
+    pub fn finish(&self) -> Result<()> {
+        if self.console.cancelled() {
+            return Err(Error::Failure("interrupted; the runs are reported as far as they got".into()));
+        }
+        Ok(())
+    }
+}
+
+impl Watcher for Timekeeper<'_> {
+    fn ending(&self) -> Option<Ending> {
+        if self.console.cancelled() {
+            return Some(Ending::Stopped);
+        }
+        self.deadline.filter(|deadline| *deadline <= Instant::now()).map(|_| Ending::TimeLimit)
+    }
+
+    fn show(&self, progress: Progress) {
+        self.console.show(progress);
+    }
+
+    fn cancelled(&self) -> bool {
+        self.cancels && self.console.cancelled()
+    }
+}
