@@ -13,10 +13,13 @@ use super::state::{App, Farewell, Launch, Request};
 use super::terminal::Screen;
 use super::views;
 use crate::base::error::Result;
+use crate::report::file;
 
 pub enum Event {
     Input(std::io::Result<Input>),
     Report(Report),
+    #[cfg(unix)]
+    Resized,
     /// The process goes on after a stop.
     #[cfg(unix)]
     Resumed,
@@ -57,7 +60,12 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
         app.tick(Instant::now());
         app.jobs.outbox.drain(..).for_each(|job| workers.hand(job));
         match app.request.take() {
-            Some(Request::Quit) => return Ok(app.farewell()),
+            Some(Request::Quit) => {
+                if app.jobs.is_busy(Lane::Write) {
+                    file::abandon_drafts();
+                }
+                return Ok(app.farewell());
+            }
             Some(Request::Fail(error)) => return Err(error),
             #[cfg(unix)]
             Some(Request::Suspend) => super::signals::suspend(),
@@ -80,8 +88,14 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
                     screen.forget();
                     app.size = Screen::size();
                 }
+                Input::Paste(text) => app.paste(&text),
                 _ => {}
             },
+            #[cfg(unix)]
+            Event::Resized => {
+                screen.forget();
+                app.size = Screen::size();
+            }
             #[cfg(unix)]
             Event::Resumed => {
                 screen.take()?;

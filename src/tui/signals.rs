@@ -5,21 +5,25 @@ use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, poll};
-use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
 use super::event_loop::Event;
 use super::terminal;
+use crate::report::file;
 
 /// How long a terminal that takes no output may delay the end.
 const LAST_WAIT: Duration = Duration::from_millis(500);
 
 pub fn watch(events: Sender<Event>) -> io::Result<()> {
-    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+    let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT, SIGWINCH])?;
     std::thread::spawn(move || {
         for signal in &mut signals {
             match signal {
+                SIGTSTP if !can_be_resumed() => {}
+                // Crossterm's reader misses a resize while it waits for the rest of a key that it cannot parse.
+                SIGWINCH => _ = events.send(Event::Resized),
                 SIGTSTP => {
                     terminal::restore();
                     _ = emulate_default_handler(SIGTSTP);
@@ -33,13 +37,22 @@ pub fn watch(events: Sender<Event>) -> io::Result<()> {
     Ok(())
 }
 
+/// A shell with job control gives each job a process group apart from its own, which leads the session.
+fn can_be_resumed() -> bool {
+    rustix::process::getsid(None).is_ok_and(|session| session != rustix::process::getpgrp())
+}
+
 /// Stops the whole job, as Ctrl-Z does outside raw mode.
 pub fn suspend() {
+    if !can_be_resumed() {
+        return;
+    }
     terminal::restore();
     _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP);
 }
 
 fn die_of(signal: i32) {
+    file::discard_drafts();
     std::thread::spawn(move || {
         std::thread::sleep(LAST_WAIT);
         emulate_default_handler(signal)
@@ -58,7 +71,10 @@ fn wait_for_hangup() {
         let mut watched = [PollFd::new(&output, PollFlags::empty())];
         match poll(&mut watched, None) {
             Err(rustix::io::Errno::INTR) => {}
-            Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => std::process::exit(1),
+            Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => {
+                file::discard_drafts();
+                std::process::exit(1)
+            }
             _ => return,
         }
     }

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Stdout, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue, style};
 use ratatui::backend::{Backend, CrosstermBackend};
@@ -13,7 +14,7 @@ static TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Writes only the cells that changed, and nothing at all if none did.
 pub struct Screen {
-    backend: CrosstermBackend<BufWriter<Stdout>>,
+    out: BufWriter<Stdout>,
     /// `None` if what the terminal shows is unknown.
     shown: Option<Buffer>,
 }
@@ -29,8 +30,7 @@ impl Screen {
             // A panic on a worker's thread would otherwise leave the dashboard waiting for it.
             std::process::exit(1);
         }));
-        let mut screen =
-            Self { backend: CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())), shown: None };
+        let mut screen = Self { out: BufWriter::with_capacity(1 << 16, io::stdout()), shown: None };
         screen.take()?;
         Ok(screen)
     }
@@ -43,7 +43,7 @@ impl Screen {
         if TAKEN.swap(true, Ordering::SeqCst) {
             Ok(())
         } else {
-            execute!(self.backend, EnterAlternateScreen, cursor::Hide)
+            execute!(self.out, EnterAlternateScreen, cursor::Hide, EnableBracketedPaste)
         }
     }
 
@@ -64,13 +64,32 @@ impl Screen {
         }
         let shown = match self.shown.take().filter(|shown| shown.area == frame.area) {
             Some(shown) => shown,
-            None => queue!(self.backend, Clear(ClearType::All))
+            None => queue!(self.out, Clear(ClearType::All))
                 .map(|()| Buffer::empty(Rect::from((frame.area.as_position(), frame.area.as_size()))))?,
         };
-        self.backend.draw(shown.diff(&frame).into_iter())?;
+        let mut codes = Vec::new();
+        CrosstermBackend::new(&mut codes).draw(shown.diff(&frame).into_iter())?;
         self.shown = Some(frame);
-        Write::flush(&mut self.backend)
+        self.out.write_all(with_basic_colours(&String::from_utf8_lossy(&codes)).as_bytes())?;
+        self.out.flush()
     }
+}
+
+/// Crossterm spells even the first sixteen colours in the 256-colour form, which a plain terminal does not know.
+fn with_basic_colours(codes: &str) -> String {
+    const OPENING: &str = "\u{1b}[38;5;";
+    let mut pieces = codes.split(OPENING);
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (index, rest) = piece.split_at(piece.find([';', 'm']).unwrap_or(0));
+        match index.parse::<u8>() {
+            Ok(index @ 0..8) => plain += &format!("\u{1b}[{}", 30 + index),
+            Ok(index @ 8..16) => plain += &format!("\u{1b}[{}", 82 + index),
+            _ => plain += &format!("{OPENING}{index}"),
+        }
+        plain += rest;
+    }
+    plain
 }
 
 impl Drop for Screen {
@@ -83,6 +102,12 @@ impl Drop for Screen {
 pub fn restore() {
     _ = terminal::disable_raw_mode();
     if TAKEN.swap(false, Ordering::SeqCst) {
-        _ = execute!(io::stdout(), style::SetAttribute(style::Attribute::Reset), cursor::Show, LeaveAlternateScreen);
+        _ = execute!(
+            io::stdout(),
+            style::SetAttribute(style::Attribute::Reset),
+            DisableBracketedPaste,
+            cursor::Show,
+            LeaveAlternateScreen
+        );
     }
 }

@@ -79,11 +79,37 @@ fn a_dropped_link_ends_the_process_without_a_signal_too() {
 
 #[test]
 fn control_z_suspends_and_the_screen_comes_back() {
-    in_every_place(&[], |terminal, place| {
-        terminal.press("\u{1a}").wait_until("the shell's screen", Terminal::is_restored);
-        assert!(waitpid(Some(terminal.pid()), WaitOptions::UNTRACED).unwrap().unwrap().1.stopped());
-        assert!(!terminal.signal(Signal::CONT).see(place).is_restored());
-    });
+    let visit = |[keys, place]: [&str; 2]| {
+        let folder = Folder::new();
+        let mut terminal = Terminal::open_with(&folder, PAUSED, |command| {
+            let shell = ["sh", "-mc", "\"$0\" \"$@\"; echo suspended; read -r line; fg"];
+            command.get_argv_mut().splice(..0, shell.map(Into::into));
+        });
+        assert!(terminal.see("INSIDE").press(keys).see(place).press("\u{1a}").see("suspended").is_restored());
+        assert!(!terminal.press("\n").see(place).is_restored());
+        assert!(terminal.press("\u{3}").end().success());
+    };
+    std::thread::scope(|scope| PLACES.into_iter().for_each(|place| _ = scope.spawn(move || visit(place))));
+}
+
+#[test]
+fn control_z_does_nothing_with_no_shell_above() {
+    let folder = Folder::new();
+    Terminal::open(&folder, PAUSED).see("INSIDE").press("\u{1a}").settle().signal(Signal::TSTP).press("n").see("k 1 ");
+}
+
+#[test]
+fn pasted_text_is_not_run_as_keys() {
+    let (folder, paste) = (Folder::new(), "\u{1b}[200~quad-4x10\u{1b}[201~");
+    let mut terminal = Terminal::open(&folder, PAUSED);
+    terminal.see("INSIDE").press(paste).see("Pasted text").press("w\r\u{15}").press(paste).see("quad-4x10");
+    assert!(String::from_utf8_lossy(&terminal.bytes()).contains("\u{1b}[?2004h"));
+}
+
+#[test]
+fn a_resize_is_drawn_after_a_key_that_cannot_be_parsed() {
+    let folder = Folder::new();
+    Terminal::open(&folder, PAUSED).see("INSIDE").press("\u{1b}[E").settle().resize(20, 5).see("Too small");
 }
 
 #[test]
@@ -145,6 +171,7 @@ fn no_color_drops_the_colours_and_keeps_bold_and_reverse() {
 #[test]
 fn a_plain_terminal_gets_its_own_sixteen_colours_on_its_own_background() {
     in_every_place(&[["TERM", "xterm"]], |terminal, place| {
+        assert!(!String::from_utf8_lossy(&terminal.settle().bytes()).contains("8;5;"), "{place}");
         let is_basic = |cell: &vt100::Cell| matches!(cell.fgcolor(), Color::Default | Color::Idx(0..16));
         assert!(
             terminal.settle().cells().iter().all(|cell| is_basic(cell) && cell.bgcolor() == Color::Default),

@@ -25,6 +25,7 @@ use super::jobs::{Jobs, Lane, Report};
 use super::keymap::{self, Action, Scope};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Watcher;
+use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Outcome, Standing};
@@ -153,6 +154,17 @@ impl App {
                 [KeyCode::Esc, code].into_iter().for_each(|code| self.dispatch(code));
             }
             (_, code) => self.dispatch(code),
+        }
+        self.ask_for_what_is_missing();
+    }
+
+    /// Pasted text is never run as keys.
+    pub fn paste(&mut self, text: &str) {
+        let line = printable(text.trim().lines().next().unwrap_or_default());
+        match (self.overlays.last_mut(), &mut self.editor) {
+            (Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push_str(&line)),
+            (None, Some(editor)) => line.chars().for_each(|character| editor.type_in(Some(character))),
+            _ => self.inform("Pasted text goes only into a prompt or a field.".into()),
         }
         self.ask_for_what_is_missing();
     }
