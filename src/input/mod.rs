@@ -2,6 +2,7 @@
 
 mod data;
 pub mod file;
+mod formula;
 pub mod options;
 pub mod presets;
 mod problem_file;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
+use crate::problem::regression::ModelKind;
 use crate::solver::parameter::{LARGEST_COUNT, Range};
 
 #[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
@@ -48,6 +49,15 @@ pub struct TableOptions {
     /// The column to predict, by name or by number from 1 [default: the last column of numbers]
     #[arg(long, value_name = "COLUMN")]
     pub target: Option<String>,
+    /// Make one agent of each value in this column, such as a site
+    #[arg(long, value_name = "COLUMN")]
+    pub by: Option<String>,
+    /// What to fit; logistic is for a target with two values [default: linear]
+    #[arg(long)]
+    pub model: Option<ModelKind>,
+    /// For a logistic model, predict whether the target is at least this
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    pub at_least: Option<f64>,
     /// Columns to leave out; repeat it, or separate them with commas
     #[arg(long, value_name = "COLUMN")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -220,6 +230,9 @@ impl Overrides {
             ("missing", table.missing.clone()),
             ("totals", choice(table.totals)),
             ("hidden", choice(table.hidden)),
+            ("by", table.by.clone()),
+            ("model", choice(table.model)),
+            ("at-least", table.at_least.map(real)),
         ];
         let ignored = table.ignore.iter().map(|column| ("ignore", Some(column.clone())));
         let kept = table.keep.iter().map(|column| ("keep", Some(column.clone())));
@@ -247,6 +260,9 @@ impl TableOptions {
             missing: self.missing.or(base.missing),
             totals: self.totals.or(base.totals),
             hidden: self.hidden.or(base.hidden),
+            by: self.by.or(base.by),
+            model: self.model.or(base.model),
+            at_least: self.at_least.or(base.at_least),
         }
     }
 }

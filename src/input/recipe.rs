@@ -173,7 +173,9 @@ impl Recipe {
             Body::Regression { data } => {
                 let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
                 offer(Knob::Bound, primal.agents[0].upper[0]);
-                offer(Knob::Agents, primal.agents.len() as f64);
+                if given.table.by.is_none() {
+                    offer(Knob::Agents, primal.agents.len() as f64);
+                }
                 Problem::new(primal, None, watcher)?.fitting(regression)
             }
         };
@@ -189,6 +191,10 @@ impl Recipe {
         watcher: &dyn Watcher,
     ) -> Result<(Regression, Primal)> {
         limits::check_counts(given.agents.unwrap_or(0), 0)?;
+        require!(
+            given.table.by.is_none() || self.overrides.agents.is_none(),
+            "--by decides the agents, so leave --agents out"
+        );
         let source = match (&given.data, data) {
             (Some(path), _) => Source::File(path.clone()),
             (None, Some(name)) => Source::find(name, self.folder.as_deref())?,
@@ -207,7 +213,12 @@ impl Recipe {
         notes.extend_from_slice(&kept.table.notes);
         let Overrides { agents, train_rows, ridge, bound, .. } = *given;
         let dataset = Arc::clone(&self.kept.insert(kept).table.dataset);
-        Regression::build(dataset, RegressionSettings { agents, train_rows, ridge, bound }, notes, watcher)
+        Regression::build(
+            dataset,
+            RegressionSettings { agents, train_rows, ridge, bound, kind: given.table.model.unwrap_or_default() },
+            notes,
+            watcher,
+        )
     }
 }
 

@@ -7,6 +7,7 @@ use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
 use crate::problem::Problem;
+use crate::problem::regression::Score;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Settings, Status};
 use crate::solver::run::{Findings, Run};
@@ -22,7 +23,7 @@ pub struct Outcome {
     pub status: Status,
     pub answer_error: f64,
     /// For a regression with rows held out.
-    pub test_rmse: Option<f64>,
+    pub tested: Option<Score>,
 }
 
 /// An outcome with its last iterate and the way there.
@@ -61,7 +62,7 @@ impl Standing {
             record,
             status: status.unwrap_or(Status::Stopped),
             answer_error,
-            test_rmse: model.and_then(|model| model.test_rmse),
+            tested: model.and_then(|model| model.tested),
         };
         Self { outcome, multipliers, answers }
     }

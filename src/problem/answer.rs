@@ -29,7 +29,7 @@ impl Agreement {
 }
 
 fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
-    let mut total = agents.first()?.clone();
+    let mut total = agents.first().filter(|_| agents.iter().all(Agent::is_quadratic))?.clone();
     for agent in &agents[1..] {
         let (Shape::Quadratic { hessian: sum }, Shape::Quadratic { hessian }) = (&mut total.shape, &agent.shape) else {
             return None;
@@ -55,7 +55,7 @@ impl Problem {
     /// For a table, how far the RMSE is from the optimum's. Otherwise the worst of the cost and the rows.
     pub(crate) fn answer_error(&self, answers: &[f64]) -> f64 {
         let answer = self.answer(answers);
-        if let Some(regression) = &self.regression {
+        if let Some(regression) = self.regression.as_ref().filter(|regression| regression.is_least_squares()) {
             return regression.error(&answer, &self.optimum.point[..answer.len()]);
         }
         let cost = match &self.agreement {
@@ -73,5 +73,7 @@ impl Problem {
 
 fn violation(row: &SparseRow, point: &[f64]) -> f64 {
     let terms: f64 = row.entries.iter().map(|entry| (entry.value * point[entry.column]).abs()).sum();
-    (row.dot(point) - row.rhs).abs() / terms.max(row.rhs.abs()).max(1.0)
+    let load = row.dot(point);
+    let target = row.target(load, 0.0);
+    (load - target).abs() / terms.max(target.abs()).max(1.0)
 }

@@ -3,6 +3,7 @@
 use super::coupling::Coupling;
 use super::metric::Metric;
 use super::ray::Ray;
+use super::terrain::Terrain;
 
 #[derive(Debug)]
 pub struct Brief {
@@ -13,6 +14,8 @@ pub struct Brief {
     /// ȳ
     pub corner: Vec<f64>,
     pub ray: Option<Ray>,
+    pub terrain: Terrain,
+    pub has_inequalities: bool,
 }
 
 impl Brief {

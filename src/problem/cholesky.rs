@@ -38,6 +38,17 @@ pub fn independence(matrix: &Array2<f64>) -> f64 {
     (0..matrix.nrows()).map(|index| factor.L()[(index, index)].powi(2) / matrix[[index, index]]).fold(1.0, f64::min)
 }
 
+/// Allows for the rounding of a singular matrix whose entries were written with `noise` as their relative error.
+pub fn is_positive_semidefinite(matrix: &Array2<f64>, noise: f64) -> bool {
+    let largest = matrix.diag().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(*entry));
+    let shift = |index: usize| noise * (matrix[[index, index]] + 1e-6 * largest) + f64::MIN_POSITIVE;
+    Cholesky::new(matrix.nrows(), |row, column| matrix[[row, column]] + if row == column { shift(row) } else { 0.0 })
+        .is_some()
+}
+
 pub fn is_positive_definite(matrix: &Array2<f64>) -> bool {
+    if matrix.len() == 1 {
+        return matrix[[0, 0]] > 0.0;
+    }
     independence(matrix) > SINGULAR
 }

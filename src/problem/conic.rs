@@ -21,7 +21,15 @@ pub enum Finding {
     Solved(Solution),
     /// With the weights of the rows that should prove it.
     Infeasible(Vec<f64>),
+    /// With the direction in which the cost should fall without end.
+    Unbounded(Vec<f64>),
     Nothing,
+}
+
+/// Where a row stands, and what it was divided by.
+pub struct Placed {
+    pub row: usize,
+    pub divisor: f64,
 }
 
 pub struct Solution {
@@ -80,11 +88,19 @@ impl Programme {
         self.cones.push(SupportedConeT::NonnegativeConeT(1));
     }
 
-    /// Divides a row by a far right side, which keeps its slack near 1.
-    pub fn at_most_far(&mut self, entries: &[Entry], rhs: f64) {
+    /// Divides a row by a far right side, which keeps its slack near 1. A row with no end is left out.
+    pub fn at_most_far(&mut self, entries: &[Entry], rhs: f64) -> Option<Placed> {
+        if rhs == f64::INFINITY {
+            return None;
+        }
         let size = rhs.abs().max(1.0);
         let entries: Vec<Entry> = entries.iter().map(|entry| term(entry.column, entry.value / size)).collect();
         self.at_most(&entries, rhs / size);
+        Some(self.last_row(size))
+    }
+
+    pub fn last_row(&self, divisor: f64) -> Placed {
+        Placed { row: self.rhs.len() - 1, divisor }
     }
 
     fn row(&mut self, entries: &[Entry], rhs: f64) {
@@ -113,6 +129,9 @@ impl Programme {
                 }
                 SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
                     return Ok(Finding::Infeasible(found.z));
+                }
+                SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
+                    return Ok(Finding::Unbounded(found.x));
                 }
                 _ => last = Some(Solution { point: found.x, duals: found.z }),
             }

@@ -2,22 +2,36 @@
 
 use super::coupling::Coupling;
 use super::primal::Primal;
-use crate::base::vector::dot;
+use crate::base::vector::{dot, norm};
 
 const MOST_ROUNDS: usize = 10_000;
 
 pub fn find(primal: &Primal) -> Vec<f64> {
-    let (lower, upper) = (primal.lower(), primal.upper());
+    let [lower, upper] = finite_ends(primal);
     if let Coupling::Chain { variables, .. } = primal.coupling {
         // Lemma 1: odd agents at their upper bounds, even agents at their lower.
         let pick = |index: usize| if (index / variables).is_multiple_of(2) { upper[index] } else { lower[index] };
         let alternating: Vec<f64> = (0..lower.len()).map(pick).collect();
-        if outward(primal, &primal.slope(&alternating)).iter().all(|&push| push != 0.0) {
+        if outward(primal, &primal.coupling.ray_slope(&alternating)).iter().all(|&push| push != 0.0) {
             return alternating;
         }
         return climb(primal, alternating, &lower, &upper);
     }
-    climb(primal, upper.clone(), &lower, &upper)
+    let from_above = climb(primal, upper.clone(), &lower, &upper);
+    if !primal.coupling.has_inequalities() {
+        return from_above;
+    }
+    // A corner that breaks every inequality has s̄ = 0, and the climb cannot leave it.
+    let from_below = climb(primal, lower.clone(), &lower, &upper);
+    let height = |corner: &[f64]| norm(&primal.coupling.ray_slope(corner));
+    if height(&from_below) > height(&from_above) { from_below } else { from_above }
+}
+
+/// The bounds, with the other end, or else 0, in place of an open one.
+pub fn finite_ends(primal: &Primal) -> [Vec<f64>; 2] {
+    let (lower, upper) = (primal.lower(), primal.upper());
+    let finite = |(own, other): (&f64, &f64)| [*own, *other].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
+    [lower.iter().zip(&upper).map(finite).collect(), upper.iter().zip(&lower).map(finite).collect()]
 }
 
 /// η = Aᵀs̄, with what is only rounding noise set to 0.
@@ -35,7 +49,7 @@ fn climb(primal: &Primal, mut corner: Vec<f64>, lower: &[f64], upper: &[f64]) ->
     prefer_own_side(primal, &mut corner, &coupled);
     let mut height = f64::NEG_INFINITY;
     for _ in 0..MOST_ROUNDS {
-        let slope = primal.slope(&corner);
+        let slope = primal.coupling.ray_slope(&corner);
         if std::mem::replace(&mut height, dot(&slope, &slope)) >= height {
             break;
         }
@@ -59,7 +73,10 @@ fn prefer_own_side(primal: &Primal, corner: &mut [f64], coupled: &[bool]) {
     for (agent, span) in primal.parts().filter(|(_, span)| coupled[span.clone()].contains(&false)) {
         let gradient = agent.subgradients(&corner[span.clone()]).centre;
         for (own, index) in span.enumerate().filter(|(_, index)| !coupled[*index]) {
-            corner[index] = if gradient[own] > 0.0 { agent.lower[own] } else { agent.upper[own] };
+            let preferred = if gradient[own] > 0.0 { agent.lower[own] } else { agent.upper[own] };
+            if preferred.is_finite() {
+                corner[index] = preferred;
+            }
         }
     }
 }

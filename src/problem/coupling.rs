@@ -1,4 +1,6 @@
-//! The constraint Ay = b that ties the agents together.
+//! The rows that tie the agents together: Ay = b, or lower ≤ Ay ≤ upper.
+//!
+//! A row's multiplier is negative while its upper end holds it, and positive while its lower end does.
 
 use crate::base::vector::set_along;
 
@@ -17,7 +19,9 @@ pub enum Coupling {
 #[derive(Debug, Clone, PartialEq)]
 pub struct SparseRow {
     pub entries: Vec<Entry>,
-    pub rhs: f64,
+    /// The two ends are the same in an equality, and one may be infinite.
+    pub lower: f64,
+    pub upper: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,7 +33,43 @@ pub struct Entry {
 impl SparseRow {
     pub fn from_dense(values: &[f64], rhs: f64) -> Self {
         let entries = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
-        Self { entries: entries.map(|(column, &value)| Entry { column, value }).collect(), rhs }
+        Self::equal(entries.map(|(column, &value)| Entry { column, value }).collect(), rhs)
+    }
+
+    pub fn equal(entries: Vec<Entry>, rhs: f64) -> Self {
+        Self { entries, lower: rhs, upper: rhs }
+    }
+
+    pub fn is_equality(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// b: the end that this multiplier prices. With no price, it is the nearest value that the row allows.
+    #[inline(always)]
+    pub fn target(&self, load: f64, multiplier: f64) -> f64 {
+        if multiplier > 0.0 {
+            self.lower
+        } else if multiplier < 0.0 {
+            self.upper
+        } else {
+            load.max(self.lower).min(self.upper)
+        }
+    }
+
+    /// The multiplier as people quote it: a limit that binds has a positive price, at either end.
+    pub fn price(&self, multiplier: f64) -> f64 {
+        if self.is_equality() { multiplier } else { multiplier.abs() }
+    }
+
+    /// The finite end that is nearer to 0, which says how large the row's terms are meant to be.
+    pub fn demand(&self) -> f64 {
+        let nearer = if self.lower.abs() < self.upper.abs() { self.lower } else { self.upper };
+        if nearer.is_finite() { nearer } else { 0.0 }
+    }
+
+    /// 0 in place of a multiplier that would price an infinite end.
+    pub fn allowed(&self, multiplier: f64) -> f64 {
+        if self.target(0.0, multiplier).is_finite() { multiplier } else { 0.0 }
     }
 
     pub fn dot(&self, point: &[f64]) -> f64 {
@@ -57,11 +97,40 @@ impl Coupling {
         match self {
             Self::General { rows } => rows.clone(),
             Self::Chain { variables, .. } => (0..self.row_count())
-                .map(|row| SparseRow {
-                    entries: vec![Entry { column: row, value: 1.0 }, Entry { column: row + variables, value: -1.0 }],
-                    rhs: 0.0,
+                .map(|row| {
+                    SparseRow::equal(
+                        vec![Entry { column: row, value: 1.0 }, Entry { column: row + variables, value: -1.0 }],
+                        0.0,
+                    )
                 })
                 .collect(),
+        }
+    }
+
+    /// None for the chain.
+    pub fn general_rows(&self) -> &[SparseRow] {
+        match self {
+            Self::Chain { .. } => &[],
+            Self::General { rows } => rows,
+        }
+    }
+
+    pub fn has_inequalities(&self) -> bool {
+        !self.general_rows().iter().all(SparseRow::is_equality)
+    }
+
+    /// Sets to 0 each multiplier that has a forbidden sign.
+    pub fn confine(&self, multipliers: &mut [f64]) {
+        for (multiplier, row) in multipliers.iter_mut().zip(self.general_rows()) {
+            *multiplier = row.allowed(*multiplier);
+        }
+    }
+
+    /// g has a ridge where an inequality's multiplier is 0. A step stops there, and leaves it only uphill.
+    pub fn confine_step(&self, from: &[f64], slope: &[f64], to: &mut [f64]) {
+        for (index, row) in self.general_rows().iter().enumerate().filter(|(_, row)| !row.is_equality()) {
+            let side = if from[index] == 0.0 { -slope[index] } else { from[index] };
+            to[index] = if side == 0.0 || side.signum() * to[index] < 0.0 { 0.0 } else { row.allowed(to[index]) };
         }
     }
 
@@ -74,13 +143,24 @@ impl Coupling {
         }
     }
 
-    /// slope = s = Ay − b
+    /// slope = s = Ay − b. An inequality counts only where it is violated or carries a price.
     #[inline(always)]
-    pub fn slope(&self, point: &[f64], slope: &mut [f64]) {
+    pub fn slope(&self, point: &[f64], multipliers: &[f64], slope: &mut [f64]) {
         self.apply(point, slope);
-        if let Self::General { rows } = self {
-            slope.iter_mut().zip(rows).for_each(|(out, row)| *out -= row.rhs);
+        for ((load, row), &multiplier) in slope.iter_mut().zip(self.general_rows()).zip(multipliers) {
+            *load -= row.target(*load, multiplier);
         }
+    }
+
+    /// s̄: each row against the end that a multiplier of the same sign would price, or 0 if there is none.
+    pub fn ray_slope(&self, corner: &[f64]) -> Vec<f64> {
+        let mut slope = vec![0.0; self.row_count()];
+        self.apply(corner, &mut slope);
+        for (load, row) in slope.iter_mut().zip(self.general_rows()) {
+            let (above, below) = (row.allowed((*load - row.lower).max(0.0)), row.allowed((*load - row.upper).min(0.0)));
+            *load = if above >= -below { above } else { below };
+        }
+        slope
     }
 
     /// prices = Aᵀλ

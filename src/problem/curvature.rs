@@ -1,19 +1,24 @@
 //! The dual's largest curvature, L = λmax(A H⁻¹ Aᵀ), by Lanczos iteration.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, CowArray};
 use rayon::prelude::*;
 
-use super::agent::Agent;
-use super::cholesky::Cholesky;
+use super::agent::{Agent, Shape};
+use super::cholesky::{Cholesky, is_positive_definite};
 use super::metric::Metric;
 use super::primal::Primal;
-use crate::base::error::{Result, bad_input};
+use super::terrain::Terrain;
+use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, dot, norm, scale};
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;
+/// Another cost may be flatter on the way than at the optimum.
+const SMOOTH_CAUTION: f64 = 3.0;
+/// The share of its own curvature that stands in for a variable's in a flat direction.
+const STAND_IN: f64 = 1e-3;
 const CHECK_EVERY: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
@@ -37,8 +42,17 @@ struct Effort {
 }
 
 impl Curvature {
-    pub fn new(primal: &Primal, metric: &Metric, watcher: &dyn Watcher) -> Result<Self> {
-        let compliances: Vec<Compliance> = primal.agents.par_iter().map(compliance).collect::<Result<_>>()?;
+    /// A cost that is not quadratic is measured at `optimum`.
+    pub fn new(
+        primal: &Primal,
+        metric: &Metric,
+        terrain: Terrain,
+        optimum: &[f64],
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        let flattest = if terrain == Terrain::Smooth { 0.0 } else { usual_curvature(primal) };
+        let own = |(index, agent): (usize, &Agent)| compliance(agent, &optimum[primal.span(index)], flattest);
+        let compliances: Vec<Compliance> = primal.agents.par_iter().enumerate().map(own).collect();
         let (coupling, rows, variables) = (&primal.coupling, primal.coupling.row_count(), primal.variable_count());
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
@@ -62,16 +76,40 @@ impl Curvature {
             project(&answers, image);
         })?;
 
-        let finite = primal.agents.iter().all(|agent| agent.hessian().is_some());
+        let finite = terrain == Terrain::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
         Ok(Self { lipschitz: finite.then_some(plain), step: 1.0 / plain, preconditioned_step: 1.0 / preconditioned })
     }
 }
 
-/// H⁻¹: how far the agent's answer moves for a change of price.
-fn compliance(agent: &Agent) -> Result<Compliance> {
-    let Some(hessian) = agent.hessian() else { return Ok(Compliance::Diagonal(QUARTIC_CAUTION / agent.curvatures())) };
-    let factor = Cholesky::of(hessian).ok_or_else(|| bad_input!("an agent's objective is not strictly convex"))?;
-    Ok(Compliance::Dense(factor.inverse()))
+/// The geometric mean of the curvatures that are not 0.
+fn usual_curvature(primal: &Primal) -> f64 {
+    let logs: Vec<f64> =
+        primal.agents.iter().flat_map(Agent::apparent_curvatures).filter(|own| *own > 0.0).map(libm::log).collect();
+    libm::exp(logs.iter().sum::<f64>() / logs.len().max(1) as f64)
+}
+
+/// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
+fn compliance(agent: &Agent, optimum: &[f64], flattest: f64) -> Compliance {
+    let hessian = match &agent.shape {
+        Shape::Quartic { .. } => return Compliance::Diagonal(QUARTIC_CAUTION / agent.curvatures()),
+        Shape::Quadratic { hessian } => CowArray::from(hessian),
+        Shape::Smooth { .. } => (&agent.hessian_at(optimum) / SMOOTH_CAUTION).into(),
+    };
+    let is_firm = agent.hessian().is_some_and(|hessian| flattest == 0.0 || is_positive_definite(hessian));
+    let mut added = Array1::zeros(agent.size());
+    if !is_firm {
+        let (curvatures, apparent) = (agent.curvatures(), agent.apparent_curvatures());
+        let fallback = if flattest > 0.0 { flattest } else { 1.0 };
+        added = Array1::from_shape_fn(agent.size(), |index| match curvatures[index] {
+            own if own > 0.0 => STAND_IN * own,
+            _ => apparent[index].max(fallback),
+        });
+    }
+    let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
+    match Cholesky::new(agent.size(), entry) {
+        Some(factor) => Compliance::Dense(factor.inverse()),
+        None => Compliance::Diagonal(1.0 / (&hessian.diag().abs() + &added)),
+    }
 }
 
 fn respond(compliances: &[Compliance], offsets: &[usize], prices: &[f64], answers: &mut [f64]) {

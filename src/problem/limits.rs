@@ -5,9 +5,10 @@ use crate::base::number::{exact, grouped};
 
 pub const AGENTS: usize = 1_000_000;
 pub const VARIABLES: usize = 4_000;
-pub const COUPLING_ROWS: usize = 4_000;
+
 /// No product of a few numbers of this size overflows.
 pub const MAGNITUDE: f64 = 1e30;
+pub const SMALLEST: f64 = 1.0 / MAGNITUDE;
 /// What the problem and one run may take, and what a table's numbers may take.
 pub const MEMORY_BYTES: f64 = 8.0 * GIB;
 

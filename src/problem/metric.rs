@@ -1,13 +1,9 @@
 //! The metric (AAᵀ)⁻¹, which the server can apply alone.
 
-use super::cholesky::Cholesky;
 use super::coupling::{Coupling, SparseRow};
-use crate::base::error::{Error, Result};
+use super::gram::Gram;
+use crate::base::error::Result;
 use crate::base::vector::{add_scaled, scale};
-
-/// Each row's share of its own length that is added to the diagonal, so that redundant rows still factor.
-/// s has no component along a redundancy, so the large inverse there is never felt.
-const REGULARISATION: f64 = 1e-10;
 
 #[derive(Debug, Clone)]
 pub enum Metric {
@@ -15,18 +11,22 @@ pub enum Metric {
     Chain {
         variables: usize,
     },
-    Factored(Cholesky),
+    Factored(Gram),
+    /// AAᵀ's diagonal alone, since a step that mixes the rows cannot be cut off at a multiplier's sign.
+    Diagonal(Vec<f64>),
 }
 
 impl Metric {
     pub fn new(coupling: &Coupling, variable_count: usize) -> Result<Self> {
         match coupling {
             Coupling::Chain { variables, .. } => Ok(Self::Chain { variables: *variables }),
-            Coupling::General { rows } => {
-                let gram = regularised_gram(rows, variable_count);
-                let factor = Cholesky::new(rows.len(), |row, column| gram[column][row]);
-                factor.map(Self::Factored).ok_or_else(|| Error::Failure("AAᵀ could not be factored".into()))
+            Coupling::General { rows } if coupling.has_inequalities() => {
+                let length = |row: &SparseRow| row.entries.iter().map(|entry| entry.value * entry.value).sum::<f64>();
+                Ok(Self::Diagonal(
+                    rows.iter().map(length).map(|length| if length > 0.0 { length } else { 1.0 }).collect(),
+                ))
             }
+            Coupling::General { rows } => Gram::new(rows, &vec![1.0; variable_count], |_| 0.0).map(Self::Factored),
         }
     }
 
@@ -35,20 +35,9 @@ impl Metric {
         match self {
             Self::Chain { variables } => solve_chain(vector, *variables),
             Self::Factored(factor) => factor.solve(vector),
+            Self::Diagonal(lengths) => vector.iter_mut().zip(lengths).for_each(|(entry, length)| *entry /= length),
         }
     }
-}
-
-fn regularised_gram(rows: &[SparseRow], variable_count: usize) -> Vec<Vec<f64>> {
-    let mut dense = vec![0.0; variable_count];
-    let gram_row = |(index, row): (usize, &SparseRow)| {
-        row.add_to(&mut dense, 1.0);
-        let mut products: Vec<f64> = rows.iter().map(|other| other.dot(&dense)).collect();
-        row.add_to(&mut dense, -1.0);
-        products[index] = if products[index] > 0.0 { products[index] * (1.0 + REGULARISATION) } else { 1.0 };
-        products
-    };
-    rows.iter().enumerate().map(gram_row).collect()
 }
 
 /// Thomas' algorithm on all variables at once. Link i's pivot is (i + 2)/(i + 1).

@@ -8,8 +8,10 @@ mod conic;
 mod corner;
 pub mod coupling;
 mod curvature;
+pub mod gram;
 pub mod limits;
 pub mod metric;
+pub mod names;
 mod optimum;
 pub mod primal;
 pub mod random;
@@ -17,6 +19,8 @@ pub mod ray;
 pub mod regression;
 pub mod response;
 mod shared_box;
+pub mod smooth;
+pub mod terrain;
 
 use std::sync::Arc;
 
@@ -31,6 +35,7 @@ use optimum::Optimum;
 use primal::Primal;
 use ray::{NoRay, Ray};
 use regression::Regression;
+use terrain::Terrain;
 
 /// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -51,17 +56,20 @@ impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
-        let optimum = Optimum::find(&primal, watcher)?;
+        let terrain = Terrain::of(&primal);
+        let optimum = Optimum::find(&primal, terrain, watcher)?;
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let curvature = Curvature::new(&primal, &metric, watcher)?;
+        let curvature = Curvature::new(&primal, &metric, terrain, &optimum.point, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
-        let ray = Ray::find(&primal, &corner);
+        let ray = if terrain == Terrain::Bottomless { Err(NoRay::OpenBound) } else { Ray::find(&primal, &corner) };
         let brief = Brief {
             coupling: primal.coupling.clone(),
             metric,
             offsets: primal.offsets.clone(),
             corner,
             ray: ray.clone().ok(),
+            terrain,
+            has_inequalities: primal.coupling.has_inequalities(),
         };
         let agreement = answer::Agreement::of(&primal)?;
         Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, agreement })
@@ -114,7 +122,7 @@ impl Problem {
         let is_common = |agent: &agent::Agent| {
             agent.upper.iter().all(|&upper| upper == bound) && agent.lower.iter().all(|&lower| lower == -bound)
         };
-        self.primal.agents.iter().all(is_common).then_some(bound)
+        self.primal.agents.iter().all(is_common).then_some(bound).filter(|bound| bound.is_finite())
     }
 
     /// What a user should know about the dual before reading a run.
@@ -123,6 +131,10 @@ impl Problem {
         if !self.optimum.is_trusted() {
             let doubt = crate::base::number::scientific(self.optimum.doubt);
             remarks.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
+        }
+        if self.brief.terrain == Terrain::Bottomless {
+            remarks.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
+            return remarks;
         }
         match &self.ray {
             Err(cause) => remarks
@@ -134,10 +146,12 @@ impl Problem {
             }
             Ok(_) => {}
         }
-        if self.lipschitz().is_none() {
-            let step = crate::base::number::short(self.curvature.step, 4);
+        let step = crate::base::number::short(self.curvature.step, 4);
+        if self.brief.terrain == Terrain::Ridged {
+            remarks.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
+        } else if self.lipschitz().is_none() {
             remarks.push(format!(
-                "there is no finite L, since a quartic is not strongly convex; a step of {step} stands in for 1/L"
+                "no finite L is known for a cost that is not quadratic; a step of {step} stands in for 1/L"
             ));
         }
         remarks

@@ -1,9 +1,12 @@
 //! The problem as it is stated: minimise Σ fᵢ(yᵢ) over the boxes, subject to Ay = b.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::agent::Agent;
 use super::coupling::Coupling;
+use super::names::{Names, given};
+use crate::base::text::quoted;
 
 #[derive(Debug, Clone)]
 pub struct Primal {
@@ -11,6 +14,7 @@ pub struct Primal {
     pub coupling: Coupling,
     /// Where each agent's variables start in y, and then N.
     pub offsets: Vec<usize>,
+    pub names: Arc<Names>,
 }
 
 impl Primal {
@@ -19,7 +23,24 @@ impl Primal {
         for agent in &agents {
             offsets.push(offsets[offsets.len() - 1] + agent.size());
         }
-        Self { agents, coupling, offsets }
+        Self { agents, coupling, offsets, names: Arc::default() }
+    }
+
+    pub fn named(self, names: Names) -> Self {
+        Self { names: Arc::new(names), ..self }
+    }
+
+    /// The name of the variable at this place in y.
+    pub fn variable_name(&self, index: usize) -> String {
+        let own = match self.coupling {
+            Coupling::Chain { variables, .. } => index % variables,
+            Coupling::General { .. } => index,
+        };
+        given(&self.names.variables, own).map_or_else(|| format!("y{}", own + 1), str::to_owned)
+    }
+
+    pub fn describe_variable(&self, index: usize) -> String {
+        quoted(&self.variable_name(index))
     }
 
     /// All agents must have the same size.
@@ -60,9 +81,9 @@ impl Primal {
     }
 
     /// s = Ay − b
-    pub fn slope(&self, point: &[f64]) -> Vec<f64> {
+    pub fn slope(&self, point: &[f64], multipliers: &[f64]) -> Vec<f64> {
         let mut slope = vec![0.0; self.coupling.row_count()];
-        self.coupling.slope(point, &mut slope);
+        self.coupling.slope(point, multipliers, &mut slope);
         slope
     }
 
@@ -93,8 +114,12 @@ impl Primal {
         prices
     }
 
-    /// The point of the boxes that is nearest to 0.
     pub fn starting_point(&self) -> Vec<f64> {
-        self.lower().into_iter().zip(self.upper()).map(|(lower, upper)| 0.0f64.clamp(lower, upper)).collect()
+        self.agents.iter().flat_map(Agent::starting_point).collect()
+    }
+
+    /// The same problem with other agents of the same sizes.
+    pub fn with_agents(&self, change: impl Fn(&Agent, Range<usize>) -> Agent) -> Self {
+        Self::new(self.parts().map(|(agent, span)| change(agent, span)).collect(), self.coupling.clone())
     }
 }

@@ -1,11 +1,14 @@
 //! The ray along which every agent answers with its corner, so that the dual's gradient is fixed.
 
-use super::agent::{Agent, Subgradients};
+use super::agent::{Agent, Shape, Subgradients};
 use super::conic::{Finding, Programme, term};
 use super::corner;
-use super::coupling::Entry;
+use super::coupling::{Entry, SparseRow};
 use super::primal::Primal;
 use crate::base::vector::{dot, largest_magnitude, set_along};
+
+/// About the slope of a square root at 0, as a formula reckons it.
+const STEEP: f64 = 1e11;
 
 /// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
 #[derive(Debug, Clone)]
@@ -29,6 +32,10 @@ pub enum NoRay {
     Uncoupled { variable: usize },
     #[error("no λ holds every variable at the corner ȳ, so problem (24) is infeasible")]
     Unreachable,
+    #[error("a corner needs finite bounds, and this problem has an open one")]
+    OpenBound,
+    #[error("a cost is all but infinitely steep at the corner ȳ, so no price holds it there")]
+    Steep,
 }
 
 /// A variable stays at its corner while side·(price − gradient − t·spread) ≥ 0, for its agent's t in [−1, 1].
@@ -42,7 +49,27 @@ struct Condition {
 
 impl Ray {
     pub fn find(primal: &Primal, corner: &[f64]) -> Result<Self, NoRay> {
-        let slope = primal.slope(corner);
+        let is_open = |agent: &Agent| (0..agent.size()).any(|index| agent.is_open(index));
+        let is_inside = corner
+            .iter()
+            .zip(primal.lower())
+            .zip(primal.upper())
+            .any(|((&end, lower), upper)| end != lower && end != upper);
+        let is_steep = |(agent, span): (&Agent, std::ops::Range<usize>)| {
+            matches!(agent.shape, Shape::Smooth { .. })
+                && !agent.gradient(&corner[span]).iter().all(|slope| slope.abs() < STEEP)
+        };
+        if is_inside {
+            return Err(NoRay::OpenBound);
+        } else if primal.parts().any(is_steep) {
+            return Err(NoRay::Steep);
+        }
+        Self::from_corner(primal, corner)
+            .map_err(|cause| if primal.agents.iter().any(is_open) { NoRay::OpenBound } else { cause })
+    }
+
+    fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Self, NoRay> {
+        let slope = primal.coupling.ray_slope(corner);
         let outward = corner::outward(primal, &slope);
         if outward.iter().all(|&push| push == 0.0) {
             return Err(NoRay::FeasibleCorner);
@@ -58,7 +85,9 @@ impl Ray {
             let prices = primal.prices(&origin);
             let entries = agents.iter().map(|conditions| agent_entry(conditions, &prices, &outward));
             let entry = entries.fold(f64::NEG_INFINITY, f64::max);
-            entry.is_finite().then(|| Self { origin, slope: slope.clone(), entry: entry + 0.0 })
+            // Past α = 0 an inequality's multiplier would change its sign.
+            let least = if primal.coupling.has_inequalities() { 0.0 } else { f64::NEG_INFINITY };
+            entry.is_finite().then(|| Self { origin, slope: slope.clone(), entry: entry.max(least) + 0.0 })
         };
         match through(vec![0.0; slope.len()]) {
             Some(line) => Ok(line),
@@ -154,9 +183,12 @@ fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f6
     let matrix_unit = largest_magnitude(columns.iter().flatten().map(|entry| entry.value));
     for margin in [1e-2, 1e-5, 1e-8] {
         let mut programme = Programme::default();
-        for _ in &rows {
+        for row in &rows {
             let multiplier = programme.variable(0.0);
             programme.curvature(multiplier, multiplier, 1.0);
+            if !row.is_equality() {
+                programme.equal(&[term(multiplier, 1.0)], 0.0);
+            }
         }
         for conditions in agents.iter().filter(|conditions| conditions.iter().any(|condition| is_idle(&condition))) {
             let subgradient = programme.variable(0.0);
@@ -171,7 +203,10 @@ fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f6
             }
         }
         if let Ok(Finding::Solved(solution)) = programme.solve() {
-            return Ok(solution.point[..rows.len()].iter().map(|value| value * price_unit / matrix_unit).collect());
+            let multiplier = |(value, row): (&f64, &SparseRow)| {
+                if row.is_equality() { value * price_unit / matrix_unit } else { 0.0 }
+            };
+            return Ok(solution.point.iter().zip(&rows).map(multiplier).collect());
         }
     }
     Err(NoRay::Unreachable)

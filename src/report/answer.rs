@@ -1,23 +1,38 @@
 //! What a run has found: the model of a regression, or else λ and y.
 
+use super::labels;
 use super::table::Table;
 use crate::base::number::{exact, short};
 use crate::base::text::printable;
 use crate::lab::outcome::Standing;
 use crate::problem::Problem;
 use crate::problem::answer::USUAL_ACCURACY;
-use crate::problem::coupling::Coupling;
-use crate::problem::regression::{Departure, Model, Regression};
+use crate::problem::coupling::{Coupling, SparseRow};
+use crate::problem::regression::{Departure, Model, Regression, Score};
 use crate::solver::record::Settings;
 
 const MOST_NUMBERS: usize = 12;
+pub const MOST_LINES: usize = 30;
 
 pub fn text(problem: &Problem, settings: Settings, Standing { outcome, multipliers, answers }: &Standing) -> String {
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
     let answer = problem.answer(answers);
+    let names = &problem.primal.names;
     let mut text = match (&problem.regression, &problem.primal.coupling) {
         (Some(regression), _) => models(&regression.model(&answer), &regression.pooled_model(), &source),
+        (None, Coupling::Chain { .. }) if is_named(&names.variables) => {
+            format!("The agents' mean answer, {source}:\n{}", variables(problem, &answer))
+        }
+        (None, Coupling::General { rows })
+            if [&names.agents, &names.variables, &names.rows].into_iter().any(|list| is_named(list)) =>
+        {
+            format!(
+                "The answer, {source}:\n{}\n{}",
+                variables(problem, &answer),
+                prices(problem, rows, &answer, multipliers)
+            )
+        }
         (None, Coupling::Chain { .. }) => format!("The agents' mean answer, {source}:\ny = {}\n", numbers(&answer)),
         (None, Coupling::General { .. }) => {
             format!("The answer, {source}:\ny = {}\nλ = {}\n", numbers(&answer), numbers(multipliers))
@@ -34,6 +49,44 @@ pub fn text(problem: &Problem, settings: Settings, Standing { outcome, multiplie
     text
 }
 
+fn is_named(names: &[String]) -> bool {
+    names.iter().any(|name| !name.is_empty())
+}
+
+fn rest_in_json(count: usize) -> String {
+    if count > MOST_LINES { format!("... and {} more; JSON has them all\n", count - MOST_LINES) } else { String::new() }
+}
+
+fn variables(problem: &Problem, answer: &[f64]) -> String {
+    let primal = &problem.primal;
+    let has_owners = is_named(&primal.names.agents) && matches!(primal.coupling, Coupling::General { .. });
+    let mut table = Table::new(["value", "variable"].into_iter().chain(has_owners.then_some("agent")));
+    for (index, value) in answer.iter().enumerate().take(MOST_LINES) {
+        let owner = primal.offsets.partition_point(|start| *start <= index) - 1;
+        table.push([short(*value, 6), primal.variable_name(index), primal.names.agent(owner)]);
+    }
+    table.text() + &rest_in_json(answer.len())
+}
+
+/// Of many rows, those with a price come first.
+fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[f64]) -> String {
+    let mut order: Vec<usize> = (0..rows.len()).collect();
+    if rows.len() > MOST_LINES {
+        order.sort_by_key(|&index| multipliers[index] == 0.0);
+    }
+    let mut table = Table::new(["price", "load", "limit", "row"]);
+    for index in order.into_iter().take(MOST_LINES) {
+        let row = &rows[index];
+        table.push([
+            short(row.price(multipliers[index]), 6),
+            short(row.dot(answer), 6),
+            labels::limit(row),
+            problem.primal.names.row(index),
+        ]);
+    }
+    table.text() + &rest_in_json(rows.len())
+}
+
 fn numbers(values: &[f64]) -> String {
     let shown: Vec<String> = values.iter().take(MOST_NUMBERS).map(|value| short(*value, 4)).collect();
     shown.join("  ") + if values.len() > MOST_NUMBERS { "  ... (JSON has them all)" } else { "" }
@@ -45,10 +98,15 @@ fn models(model: &Model, pooled: &Model, source: &str) -> String {
     for (own, pooled) in model.coefficients.iter().zip(&pooled.coefficients) {
         table.push([short(own.value, 6), short(pooled.value, 6), own.column.clone()]);
     }
-    let both =
-        |name: &str, own: f64, pooled: f64| format!("{name}: {} (pooled fit {})\n", short(own, 6), short(pooled, 6));
-    let tested = model.test_rmse.zip(pooled.test_rmse).map(|(own, pooled)| both("Test RMSE", own, pooled));
-    let trained = both("RMSE", model.rmse, pooled.rmse);
+    let both = |name: &str, own: Score, pooled: Score| {
+        format!("{name}: {} (pooled fit {})\n", short(own.value(), 6), short(pooled.value(), 6))
+    };
+    let [on_training, on_test] = match model.trained {
+        Score::Rmse(_) => ["RMSE", "Test RMSE"],
+        Score::Accuracy(_) => ["Accuracy", "Test accuracy"],
+    };
+    let tested = model.tested.zip(pooled.tested).map(|(own, pooled)| both(on_test, own, pooled));
+    let trained = both(on_training, model.trained, pooled.trained);
     format!("Model of {}, {source}:\n{}{trained}{}", printable(&model.target), table.text(), tested.unwrap_or_default())
 }
 

@@ -2,7 +2,7 @@
 
 use crate::base::number::{counted, short};
 use crate::problem::Problem;
-use crate::problem::coupling::Coupling;
+use crate::problem::coupling::{Coupling, SparseRow};
 use crate::solver::parameter::{Parameter, Range};
 use crate::solver::plan::Plan;
 
@@ -32,6 +32,19 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
         if settings.is_empty() { plan.name() } else { format!("{}:{}", plan.name(), settings.join(",")) }
     };
     plans.iter().map(label).collect()
+}
+
+/// ≤ 1, or = 2, or 0 to 3
+pub fn limit(row: &SparseRow) -> String {
+    let [lower, upper] = [row.lower, row.upper].map(|end| short(end, 6));
+    match (row.lower.is_finite(), row.upper.is_finite()) {
+        _ if row.is_equality() => format!("= {upper}"),
+        (true, true) if row.lower == -row.upper => format!("± {upper}"),
+        (true, true) => format!("in {lower}..{upper}"),
+        (true, false) => format!("≥ {lower}"),
+        (false, true) => format!("≤ {upper}"),
+        (false, false) => "none".into(),
+    }
 }
 
 /// p*, L and α*

@@ -12,7 +12,7 @@ use crate::base::text::printable;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::scene::Scene;
-use crate::problem::regression::Model;
+use crate::problem::regression::{Model, Score};
 use crate::solver::record::{Settings, Status};
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
@@ -39,6 +39,19 @@ pub struct ProblemFields<'a> {
     ray_entry: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pooled_model: Option<ModelFields>,
+    names: NameFields<'a>,
+}
+
+/// A list is empty where nothing in it has a name.
+#[derive(Serialize)]
+struct NameFields<'a> {
+    agents: Vec<Cow<'a, str>>,
+    variables: Vec<Cow<'a, str>>,
+    rows: Vec<Cow<'a, str>>,
+}
+
+fn printable_names(names: &[String]) -> Vec<Cow<'_, str>> {
+    if names.iter().all(String::is_empty) { Vec::new() } else { names.iter().map(|name| printable(name)).collect() }
 }
 
 #[derive(Serialize)]
@@ -52,8 +65,22 @@ pub struct Scalars {
     gap: f64,
     residual: f64,
     answer_error: f64,
+    #[serde(flatten)]
+    tested: TestFields,
+}
+
+#[derive(Serialize)]
+struct TestFields {
     #[serde(skip_serializing_if = "Option::is_none")]
     test_rmse: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    test_accuracy: Option<f64>,
+}
+
+impl From<Option<Score>> for TestFields {
+    fn from(score: Option<Score>) -> Self {
+        Self { test_rmse: score.and_then(Score::rmse), test_accuracy: score.and_then(Score::accuracy) }
+    }
 }
 
 #[derive(Serialize)]
@@ -72,9 +99,12 @@ struct ModelFields {
     intercept: f64,
     #[serde(serialize_with = "by_column")]
     coefficients: Model,
-    rmse: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    test_rmse: Option<f64>,
+    rmse: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    accuracy: Option<f64>,
+    #[serde(flatten)]
+    tested: TestFields,
 }
 
 impl From<Model> for ModelFields {
@@ -82,8 +112,9 @@ impl From<Model> for ModelFields {
         Self {
             target: printable(&model.target).into(),
             intercept: model.intercept,
-            rmse: model.rmse,
-            test_rmse: model.test_rmse,
+            rmse: model.trained.rmse(),
+            accuracy: model.trained.accuracy(),
+            tested: model.tested.into(),
             coefficients: model,
         }
     }
@@ -113,13 +144,18 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             optimum_doubt: problem.optimum.doubt,
             lipschitz: problem.lipschitz(),
             ray_entry: problem.ray_entry(),
+            names: NameFields {
+                agents: printable_names(&problem.primal.names.agents),
+                variables: printable_names(&problem.primal.names.variables),
+                rows: printable_names(&problem.primal.names.rows),
+            },
             pooled_model: problem.regression.as_ref().map(|regression| regression.pooled_model().into()),
         }
     }
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, answer_error, test_rmse }: &Outcome) -> Self {
+    fn from(Outcome { plan, record, status, answer_error, tested }: &Outcome) -> Self {
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -130,7 +166,7 @@ impl From<&Outcome> for Scalars {
             gap: record.gap,
             residual: record.residual,
             answer_error: *answer_error,
-            test_rmse: *test_rmse,
+            tested: (*tested).into(),
         }
     }
 }
@@ -193,13 +229,16 @@ pub fn text_cells(Outcome { record, status, answer_error, .. }: &Outcome) -> [St
 
 pub fn csv(outcomes: &[Outcome]) -> Result<String> {
     let columns = ["method", "status", "iterations", "fgor_iterations", "bits", "dual_value", "gap", "residual"];
-    let is_tested = outcomes.iter().any(|outcome| outcome.test_rmse.is_some());
-    let mut table = Table::new(columns.into_iter().chain(is_tested.then_some("test_rmse")).chain(["answer_error"]));
+    let tested = outcomes.iter().find_map(|outcome| outcome.tested).map(|score| match score {
+        Score::Rmse(_) => "test_rmse",
+        Score::Accuracy(_) => "test_accuracy",
+    });
+    let mut table = Table::new(columns.into_iter().chain(tested).chain(["answer_error"]));
     for run in outcomes.iter().map(Scalars::from) {
         let counts = [run.iterations, run.fgor_iterations, run.bits].map(|count| count.to_string());
         let reals = [run.dual_value, run.gap, run.residual]
             .into_iter()
-            .chain(run.test_rmse)
+            .chain(run.tested.test_rmse.or(run.tested.test_accuracy))
             .chain([run.answer_error])
             .map(exact);
         table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));

@@ -17,7 +17,7 @@ pub struct Referee {
 impl Referee {
     /// For a run whose first λ has this dual value.
     pub fn new(problem: &Arc<Problem>, first_dual_value: f64) -> Self {
-        let corner_slope = problem.primal.slope(&problem.brief.corner);
+        let corner_slope = problem.brief.coupling.ray_slope(&problem.brief.corner);
         let reach = problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs());
         let first_gap = problem.optimum() - first_dual_value;
         let usual_gap = first_gap.max(reach * dot(&corner_slope, &corner_slope)).max(problem.optimum().abs());

@@ -24,7 +24,7 @@ impl Tally {
     #[inline]
     pub fn add_up(&mut self, coupling: &Coupling, multipliers: &[f64], answers: &[f64], values: &[f64]) {
         self.slope.resize(multipliers.len(), 0.0);
-        coupling.slope(answers, &mut self.slope);
+        coupling.slope(answers, multipliers, &mut self.slope);
         self.dual_value = sum(values) - dot(multipliers, &self.slope);
         self.residual = norm(&self.slope);
     }

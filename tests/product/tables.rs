@@ -131,7 +131,7 @@ fn a_category_that_one_agent_never_sees_gets_a_ridge_unless_the_user_set_one() {
     let ours = fit(&table, "");
     assert_says(&ours["notes"].to_string(), &["ridge of 0.001", "agent 2"]);
     assert_eq!(ours["problem"]["optimum"], optimum(&table, "--ridge 0.001"));
-    folder_with(&table).refuses(&format!("{RUN} houses.csv --ridge 0"), &["agent 2", "--ridge"]);
+    assert_says(&fit(&table, "--ridge 0")["notes"].to_string(), &["not strictly convex", "admm"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The problem file format.
 
+mod agents;
 mod node;
 mod stated;
 
@@ -19,11 +20,11 @@ use crate::solver::start::Start;
 
 const FORMAT: f64 = 2.0;
 const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "accuracy", "bound"];
-const HEADINGS: &[&str] = &["agent", "coupling", "random", "regression"];
+const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
 const REGRESSION_KEYS: &[&str] = &[
-    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden",
+    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden", "by", "model", "at_least",
 ];
 const WHOLE: Range = Range::Count { least: 0, most: LARGEST_COUNT };
 
@@ -86,7 +87,11 @@ impl ProblemFile {
         let own_bound = root.optional("bound", |node| node.locate(limits::check_bound(node.number()?)))?;
         let mut given = Overrides { bound: own_bound, ..Overrides::default() };
         let body = match (root.get("agent"), root.get("random"), root.get("regression")) {
-            (Some(agents), None, None) => stated::read(agents, root.get("coupling"), bound.or(own_bound))?,
+            (Some(agents), None, None) => {
+                let mut cast = stated::Cast::default();
+                cast.add(agents, bound.or(own_bound))?;
+                cast.into_body(root, agents)?
+            }
             (None, Some(random), None) => read_random(random.with_keys(RANDOM_KEYS)?, &mut given)?,
             (None, None, Some(regression)) => read_regression(regression.with_keys(REGRESSION_KEYS)?, &mut given)?,
             (None, None, None) => {
@@ -96,10 +101,8 @@ impl ProblemFile {
                 return Err(second.error("a file has only one of [[agent]], [random] and [regression]"));
             }
         };
-        if let (Some(coupling), None) = (root.get("coupling"), root.get("agent")) {
-            return Err(
-                coupling.error("[coupling] goes with [[agent]]; [random] and [regression] are always consensus")
-            );
+        if let (Some(coupling), None) = (root.get("coupling").or(root.get("constraints")), root.get("agent")) {
+            return Err(coupling.error("this goes with [[agent]]; [random] and [regression] are always consensus"));
         }
         Ok(Self { heading: Heading::read(root)?, body, given })
     }
@@ -148,6 +151,9 @@ fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> 
         missing: regression.optional("missing", columns)?.map(|words: Vec<String>| words.join(",")),
         totals: regression.optional("totals", Node::choice)?,
         hidden: regression.optional("hidden", Node::choice)?,
+        by: regression.optional("by", Node::column)?,
+        model: regression.optional("model", Node::choice)?,
+        at_least: regression.optional("at_least", Node::number)?,
     };
     Ok(Body::Regression { data: regression.optional("data", Node::text)? })
 }

@@ -4,10 +4,12 @@ use std::fmt::Display;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use unicode_width::UnicodeWidthStr;
 
 use crate::base::error::{Error, Result};
 use crate::base::number;
-use crate::base::text::{at_line, unknown};
+use crate::base::text::{at_line, printable, quoted, truncated, unknown};
+use crate::input::formula::Mistake;
 use crate::input::syntax;
 use crate::problem::limits::check_magnitude;
 use crate::solver::parameter::Range;
@@ -103,6 +105,37 @@ impl<'a> Node<'a> {
         })
     }
 
+    /// A table's keys and values, in the order of the file.
+    pub fn entries(self) -> Result<Vec<(&'a str, Self)>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table of keys"))?;
+        let mut entries: Vec<(&str, Self)> = table
+            .iter()
+            .map(|(key, value)| (key.get_ref().as_ref(), Self { key: key.get_ref(), value, ..self }))
+            .collect();
+        entries.sort_by_key(|(_, node)| node.value.span().start);
+        Ok(entries)
+    }
+
+    /// Reads this text as a formula, and points at the character of any mistake.
+    pub fn formula<T>(self, read: impl FnOnce(&str) -> std::result::Result<T, Mistake>) -> Result<T> {
+        let formula = self.text()?;
+        read(&formula).map_err(|Mistake { offset, cause }| {
+            let Some(offset) = offset else { return self.error(format!("{}: {cause}", quoted(self.key))) };
+            let (before, after) = formula.split_at(offset);
+            let place = self.error(format!("{}, character {}: {cause}", quoted(self.key), before.chars().count() + 1));
+            let lead = printable(&before[before.floor_char_boundary(offset.saturating_sub(50))..]);
+            let (rest, indent) = (printable(after), " ".repeat(lead.width()));
+            let heading = place.to_string().lines().next().unwrap_or_default().to_owned();
+            Error::Input(format!("{heading}\n      | {lead}{}\n      | {indent}^", truncated(&rest, 20, "...")))
+        })
+    }
+
+    /// A number, `inf` or `-inf`.
+    fn bound(self) -> Result<f64> {
+        let written = self.value.get_ref().as_float().and_then(|real| real.as_str().parse::<f64>().ok());
+        written.filter(|value| value.is_infinite()).map_or_else(|| self.number(), Ok)
+    }
+
     pub fn number(self) -> Result<f64> {
         let value = match self.value.get_ref() {
             DeValue::Integer(whole) => {
@@ -121,8 +154,17 @@ impl<'a> Node<'a> {
 
     /// `size` numbers, or one that serves for all.
     pub fn vector(self, size: usize, counted: &str) -> Result<Vec<f64>> {
+        self.each(size, counted, Self::number)
+    }
+
+    /// The same, where a number may be infinite.
+    pub fn bounds(self, size: usize, counted: &str) -> Result<Vec<f64>> {
+        self.each(size, counted, Self::bound)
+    }
+
+    fn each(self, size: usize, counted: &str, read: fn(Self) -> Result<f64>) -> Result<Vec<f64>> {
         if !self.is_list() {
-            return Ok(vec![self.number()?; size]);
+            return Ok(vec![read(self)?; size]);
         }
         let items = self.items("a list of numbers")?;
         if items.len() != size {
@@ -132,7 +174,7 @@ impl<'a> Node<'a> {
                 number::counted(items.len(), "number")
             )));
         }
-        items.into_iter().map(Self::number).collect()
+        items.into_iter().map(read).collect()
     }
 
     /// One row of a matrix, where a lone number would more likely be a missing bracket.

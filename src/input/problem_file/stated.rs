@@ -1,133 +1,140 @@
 //! Problems whose agents and coupling are spelled out.
 
-use ndarray::{Array1, Array2};
-
 use super::Body;
+use super::agents::{self, Stated, check_ends};
 use super::node::Node;
 use crate::base::error::Result;
-use crate::base::number::{counted, exact, grouped};
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::cholesky::is_positive_definite;
+use crate::base::number::{counted, exact};
+use crate::base::text::quoted;
+use crate::input::formula::{self, Variables};
 use crate::problem::coupling::{Coupling, SparseRow};
-use crate::problem::limits;
+use crate::problem::limits::{self, SMALLEST};
+use crate::problem::names::Names;
 use crate::problem::primal::Primal;
 
-const AGENT_KEYS: &[&str] = &["quadratic", "kink", "quartic", "linear", "constant", "lower", "upper"];
-const COUPLING_KEYS: &[&str] = &["matrix", "rhs", "corner"];
-const SMALLEST: f64 = 1.0 / limits::MAGNITUDE;
+const COUPLING_KEYS: &[&str] = &["matrix", "rhs", "lower", "upper", "names", "corner"];
 
-pub fn read(list: Node<'_>, coupling: Option<Node<'_>>, bound: Option<f64>) -> Result<Body> {
-    let nodes = list.items("double brackets, as in [[agent]]")?;
-    let sizes: Vec<usize> = nodes.iter().map(|node| size_of(node.with_keys(AGENT_KEYS)?)).collect::<Result<_>>()?;
-    let Some(&largest) = sizes.iter().max() else { return Err(list.error("there are no agents")) };
-    limits::check_counts(sizes.len(), largest)?;
-    limits::check_memory(sizes.iter().map(|&size| limits::agent_bytes(size)).sum(), "this problem")?;
-    let agents = nodes.iter().zip(&sizes).map(|(node, &size)| read_agent(*node, size, bound)).collect::<Result<_>>()?;
-    let uses_bound = nodes.iter().any(|node| node.get("lower").and(node.get("upper")).is_none());
-    let Some(coupling) = coupling else {
-        check_consensus(&nodes, &sizes)?;
-        return Ok(Body::Stated { primal: Primal::consensus(agents), corner: None, uses_bound });
-    };
-    let coupling = coupling.with_keys(COUPLING_KEYS)?;
-    let primal = Primal::new(agents, read_coupling(coupling, sizes.iter().sum())?);
-    let corner = coupling.optional("corner", |node| read_corner(node, &primal))?;
-    Ok(Body::Stated { primal, corner, uses_bound })
+/// The agents of a file, which may come in several pieces.
+#[derive(Default)]
+pub struct Cast {
+    stated: Vec<Stated>,
+    bytes: f64,
+    /// The first reason why they cannot be a consensus.
+    discord: Option<crate::base::error::Error>,
 }
 
-fn size_of(agent: Node<'_>) -> Result<usize> {
-    let curved = match (agent.get("quadratic"), agent.get("quartic"), agent.get("kink")) {
-        (Some(curved), None, _) | (None, Some(curved), None) => curved,
-        (None, None, _) => return Err(agent.error("an agent needs `quadratic` or `quartic`, to be strictly convex")),
-        (_, Some(quartic), _) => return Err(quartic.error("`quartic` cannot be mixed with `quadratic` or `kink`")),
-    };
-    match if curved.is_list() { curved.items("a list")?.len() } else { 1 } {
-        0 => Err(curved.error("an agent needs at least one variable")),
-        size => Ok(size),
-    }
-}
-
-fn read_agent(agent: Node<'_>, size: usize, bound: Option<f64>) -> Result<Agent> {
-    let vector = |key| agent.optional(key, |node| node.vector(size, "variable").map(Array1::from));
-    let shape = match (agent.get("quadratic"), vector("kink")?) {
-        (Some(matrix), None) => Shape::Quadratic { hessian: read_hessian(matrix, size)? },
-        (Some(matrix), Some(kink)) => Shape::Kinked { hessian: read_hessian(matrix, size)?, kink },
-        (None, _) => Shape::Quartic { weights: read_weights(agent.required("quartic")?, size)? },
-    };
-    let side = |key, sign: f64| {
-        let missing = || {
-            agent.error(format!("this agent has no `{key}` and the file has no `bound`; every bound must be finite"))
-        };
-        vector(key)?.or(bound.map(|bound| Array1::from_elem(size, sign * bound))).ok_or_else(missing)
-    };
-    let (lower, upper) = (side("lower", -1.0)?, side("upper", 1.0)?);
-    if let Some(index) = (0..size).find(|&index| lower[index] > upper[index]) {
-        let (low, high) = (exact(lower[index]), exact(upper[index]));
-        let cause =
-            format!("the bounds of variable {} are crossed: expected lower ≤ upper, but {low} > {high}", index + 1);
-        return Err(agent.get("lower").or(agent.get("upper")).unwrap_or(agent).error(cause));
-    }
-    let linear = vector("linear")?.unwrap_or_else(|| Array1::zeros(size));
-    Ok(Agent { shape, linear, constant: agent.optional("constant", Node::number)?.unwrap_or(0.0), lower, upper })
-}
-
-/// H = Q + Qᵀ, which is 2Q for a symmetric Q and the same objective for any other.
-fn read_hessian(matrix: Node<'_>, size: usize) -> Result<Array2<f64>> {
-    let row = |row: Node<'_>| row.row(size, "row, since the matrix is square");
-    let rows: Vec<Vec<f64>> = if matrix.is_list() {
-        matrix.items("rows")?.into_iter().map(row).collect::<Result<_>>()?
-    } else {
-        vec![vec![matrix.number()?]]
-    };
-    let hessian = Array2::from_shape_fn((size, size), |(row, column)| rows[row][column] + rows[column][row]);
-    if !is_positive_definite(&hessian) || hessian.diag().iter().any(|&entry| entry < SMALLEST) {
-        return Err(matrix.error("this objective is not strictly convex: expected a positive definite `quadratic`"));
-    }
-    Ok(hessian)
-}
-
-fn read_weights(node: Node<'_>, size: usize) -> Result<Array1<f64>> {
-    let weights = node.vector(size, "variable")?;
-    if weights.iter().any(|&weight| weight < SMALLEST) {
-        return Err(node.error("this objective is not strictly convex: expected every `quartic` weight to be positive"));
-    }
-    Ok(weights.into())
-}
-
-fn check_consensus(nodes: &[Node<'_>], sizes: &[usize]) -> Result<()> {
-    if let Some(odd) = sizes.iter().position(|&size| size != sizes[0]) {
-        let (own, first) = (counted(sizes[odd], "variable"), sizes[0]);
-        let cause =
-            format!("agent {} has {own} and agent 1 has {first}; without a [coupling] they must agree", odd + 1);
-        return Err(nodes[odd].error(cause));
-    }
-    if nodes.len() < 2 {
-        Err(nodes[0].error("consensus needs two agents; add another, or a [coupling]"))
-    } else {
+impl Cast {
+    pub fn add(&mut self, list: Node<'_>, bound: Option<f64>) -> Result<()> {
+        for node in list.items("double brackets, as in [[agent]]")? {
+            let size = agents::size_of(node)?;
+            self.bytes += limits::agent_bytes(size);
+            limits::check_counts(self.stated.len() + 1, size)?;
+            limits::check_memory(self.bytes, "this problem")?;
+            let stated = agents::read(node, size, bound)?;
+            if self.discord.is_none() {
+                self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
+            }
+            self.stated.push(stated);
+        }
         Ok(())
     }
+
+    fn discord_with(&self, other: &Stated) -> Option<String> {
+        let (first, number) = (self.stated.first()?, self.stated.len() + 1);
+        let agree = "without [constraints] or [coupling] they must agree";
+        if other.agent.size() != first.agent.size() {
+            let own = counted(other.agent.size(), "variable");
+            return Some(format!("agent {number} has {own} and agent 1 has {}; {agree}", first.agent.size()));
+        }
+        let is_moved = |(name, first_name): &(&String, &String)| name != first_name && first.variables.contains(name);
+        let (moved, _) = other.variables.iter().zip(&first.variables).find(is_moved)?;
+        Some(format!("agent {number} has {} in another place than agent 1; {agree}", quoted(moved)))
+    }
+
+    pub fn into_body(self, root: Node<'_>, list: Node<'_>) -> Result<Body> {
+        let Self { stated, discord, .. } = self;
+        let uses_bound = stated.iter().any(|own| own.uses_bound);
+        let (coupling, constraints) = (root.get("coupling"), root.get("constraints"));
+        let mut names = Names::default();
+        if stated.iter().any(|own| !own.name.is_empty()) {
+            names.agents = stated.iter().map(|own| own.name.clone()).collect();
+        }
+        if coupling.is_none() && constraints.is_none() {
+            discord.map_or(Ok(()), Err)?;
+            if stated.len() < 2 {
+                return Err(list.error("consensus needs two agents; add another, or [constraints] or a [coupling]"));
+            }
+            names.variables =
+                stated.iter().find(|own| !own.variables.is_empty()).map_or(Vec::new(), |own| own.variables.clone());
+            let primal = Primal::consensus(stated.into_iter().map(|own| own.agent).collect()).named(names);
+            return Ok(Body::Stated { primal, corner: None, uses_bound });
+        }
+        if stated.is_empty() {
+            return Err(list.error("there are no agents"));
+        }
+        let mut agents = Vec::with_capacity(stated.len());
+        for Stated { agent, mut variables, .. } in stated {
+            variables.resize(agent.size(), String::new());
+            names.variables.extend(variables);
+            agents.push(agent);
+        }
+        let mut rows = Vec::new();
+        if let Some(coupling) = coupling {
+            rows = read_matrix(coupling.with_keys(COUPLING_KEYS)?, names.variables.len())?;
+            names.rows = coupling.optional("names", |list| read_row_names(list, rows.len()))?.unwrap_or_default();
+            names.rows.resize(rows.len(), String::new());
+        }
+        if let Some(constraints) = constraints {
+            let variables = Variables::new(&names.variables);
+            for (name, node) in constraints.entries()? {
+                rows.push(node.formula(|text| formula::constraint(text, &variables))?);
+                names.rows.push(name.to_owned());
+            }
+            if rows.is_empty() {
+                return Err(constraints.error("[constraints] has no rows; add one such as budget = \"x + y <= 1\""));
+            }
+        }
+        let primal = Primal::new(agents, Coupling::General { rows }).named(names);
+        let corner =
+            coupling.and_then(|coupling| coupling.get("corner")).map(|node| read_corner(node, &primal)).transpose()?;
+        Ok(Body::Stated { primal, corner, uses_bound })
+    }
 }
 
-fn read_coupling(coupling: Node<'_>, variables: usize) -> Result<Coupling> {
+fn read_row_names(list: Node<'_>, count: usize) -> Result<Vec<String>> {
+    let names: Vec<String> = list.items("a list of names")?.into_iter().map(Node::text).collect::<Result<_>>()?;
+    if names.len() == count { Ok(names) } else { Err(list.error(format!("expected {count} names, one for each row"))) }
+}
+
+fn read_matrix(coupling: Node<'_>, variables: usize) -> Result<Vec<SparseRow>> {
     let matrix = coupling.required("matrix")?;
-    let nodes = matrix.items("a list of rows")?;
-    if nodes.len() > limits::COUPLING_ROWS {
-        let (rows, most) = (grouped(nodes.len() as u64), grouped(limits::COUPLING_ROWS as u64));
-        return Err(matrix.error(format!("{rows} rows of coupling are past the limit of {most}")));
-    }
     let mut rows = Vec::new();
-    for node in nodes {
+    for node in matrix.items("a list of rows")? {
         let values = node.row(variables, "variable of all the agents together")?;
         if values.iter().any(|value| *value != 0.0 && value.abs() < SMALLEST) {
             return Err(node.error("expected each entry of `matrix` to be 0, or at least 1e-30 in size"));
         }
         rows.push(SparseRow::from_dense(&values, 0.0));
     }
-    let rhs = coupling.optional("rhs", |node| node.vector(rows.len(), "row of `matrix`"))?;
-    rows.iter_mut().zip(rhs.unwrap_or_default()).for_each(|(row, rhs)| row.rhs = rhs);
+    let (count, each) = (rows.len(), "row of `matrix`");
+    let [lower, upper] = match (coupling.get("rhs"), coupling.get("lower").or(coupling.get("upper"))) {
+        (Some(_), Some(end)) => return Err(end.error("give either `rhs`, or `lower` and `upper`")),
+        (Some(rhs), None) => [rhs.vector(count, each)?, rhs.vector(count, each)?],
+        (None, None) => [vec![0.0; count], vec![0.0; count]],
+        (None, Some(_)) => {
+            let end = |key, open: f64| coupling.get(key).map_or(Ok(vec![open; count]), |node| node.bounds(count, each));
+            [end("lower", f64::NEG_INFINITY)?, end("upper", f64::INFINITY)?]
+        }
+    };
+    check_ends(coupling, &lower, &upper, "the ends of row")?;
+    for (index, row) in rows.iter_mut().enumerate() {
+        row.lower = lower[index];
+        row.upper = upper[index];
+    }
     if rows.iter().all(|row| row.entries.is_empty()) {
         return Err(matrix.error("`matrix` couples nothing: expected an entry that is not 0"));
     }
-    Ok(Coupling::General { rows })
+    Ok(rows)
 }
 
 fn read_corner(node: Node<'_>, primal: &Primal) -> Result<Vec<f64>> {

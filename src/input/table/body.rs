@@ -1,7 +1,8 @@
 //! The rows below the header, gathered into columns.
 
+use super::candidate::{find, name_columns};
 use super::cell::Cell;
-use super::column::Gathered;
+use super::column::{Gathered, Labels};
 use super::layout::Layout;
 use super::row::{Form, Row, Skipped};
 use crate::base::error::{Result, require};
@@ -32,8 +33,15 @@ enum Aside {
 
 impl Body {
     pub fn new(layout: Layout, form: Form, options: &TableOptions) -> Self {
+        let mut columns = vec![Gathered::default(); layout.names.len()];
+        // A name that is not found is reported with the others, once the table is read.
+        let by =
+            options.by.as_ref().and_then(|name| find(&name_columns(layout.names.clone(), columns.clone()), name).ok());
+        if let Some(index) = by {
+            columns[index].labels = Some(Labels::default());
+        }
         Self {
-            columns: vec![Gathered::default(); layout.names.len()],
+            columns,
             layout,
             form,
             skips_totals: options.totals != Some(Handling::Keep),

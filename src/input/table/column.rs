@@ -1,11 +1,14 @@
 //! One column's cells, gathered before it is known what kind of column it is.
 
+use std::collections::HashMap;
+
 use super::cell::Cell;
 use super::date::{self, Day};
 use super::row::Row;
 use crate::base::error::Result;
 use crate::input::options::{DateOrder, Decimal};
 use crate::problem::limits;
+use crate::problem::regression::Groups;
 
 /// Text with more values than this is a label, not a category.
 pub const MOST_CATEGORIES: usize = 12;
@@ -18,6 +21,8 @@ pub struct Gathered {
     /// How each value is still open to doubt. It ends at the last that is.
     doubts: Vec<Option<Doubt>>,
     pub categories: Categories,
+    /// Only for the column that --by names.
+    pub labels: Option<Labels>,
     pub numbers: Sightings,
     pub dates: Sightings,
     pub words: Sightings,
@@ -67,6 +72,30 @@ pub struct Categories {
     /// Each row's place in `names`. Dropped once there are too many.
     pub codes: Vec<u8>,
     pub too_many: bool,
+}
+
+/// Like categories, in any number.
+#[derive(Debug, Clone, Default)]
+pub struct Labels {
+    places: HashMap<String, usize>,
+    groups: Groups,
+}
+
+impl Labels {
+    fn add(&mut self, text: Option<&str>) {
+        let Groups { names, column } = &mut self.groups;
+        let place = text.map(|text| {
+            *self.places.entry(text.to_lowercase()).or_insert_with(|| {
+                names.push(text.to_owned());
+                names.len() - 1
+            })
+        });
+        column.values.push(place.map_or(f64::NAN, |place| place as f64));
+    }
+
+    pub fn into_groups(self) -> Groups {
+        self.groups
+    }
 }
 
 impl<T> Default for Evidence<T> {
@@ -125,6 +154,9 @@ impl Gathered {
         self.spared += usize::from(is_spared);
         if row.unsaved.contains(&index) {
             self.unsaved.get_or_insert(row.number);
+        }
+        if let Some(labels) = &mut self.labels {
+            labels.add((cell != Cell::Missing || is_spared).then(|| row.text(index)));
         }
         if !self.categories.too_many {
             self.categories.add((cell != Cell::Missing || is_spared).then(|| row.text(index)));

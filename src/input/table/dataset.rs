@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::body::Body;
 use super::candidate::{Candidate, Conventions, Kind, find, name_columns};
+use super::column::Labels;
 use super::row::{Form, Unseen};
-use super::totals;
+use super::{target, totals};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::{counted, exact, grouped};
 use crate::base::text::quoted;
@@ -45,6 +46,9 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
     for index in listed(&candidates, &options.keep, "--keep")? {
         candidates[index].is_kept = true;
     }
+    let by = options.by.as_ref().map(|name| find(&candidates, name).map_err(|error| error.at("--by"))).transpose()?;
+    let groups = by.and_then(|index| candidates[index].cells.labels.take()).map(Labels::into_groups);
+    ignored.extend(by);
     let named = options
         .target
         .as_ref()
@@ -64,6 +68,7 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
         }
     }
     let target = named.map_or_else(|| guess_target(&candidates, &ignored, &mut notes), Ok)?;
+    require!(by != Some(target), "--by and --target name the same column");
     require!(
         !ignored.contains(&target),
         "{} is the target, so --ignore cannot leave it out",
@@ -71,7 +76,7 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
     );
     let first = (0..candidates.len()).find(|&index| candidates[index].cells.filled() > 0);
     let conventions = Conventions::new(&candidates, form, options);
-    let target_column = read_target(&mut candidates[target], &conventions)?;
+    let target_column = target::read(&mut candidates[target], &conventions, options)?;
 
     let (mut features, mut used) = (Vec::new(), vec![target]);
     for (index, candidate) in candidates.iter_mut().enumerate() {
@@ -83,11 +88,11 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
             limits::check_memory(8.0 * features.len() as f64 * target_column.values.len() as f64, "this table")?;
         }
     }
-    let mut dataset = Dataset { features, target: target_column };
+    let mut dataset = Dataset { features, target: target_column, groups };
     if options.totals != Some(Handling::Keep) {
         drop_totals(&mut dataset, &mut notes);
     }
-    let emptiest = used.into_iter().min_by_key(|&index| candidates[index].cells.filled()).unwrap_or(target);
+    let emptiest = used.into_iter().chain(by).min_by_key(|&index| candidates[index].cells.filled()).unwrap_or(target);
     drop_incomplete_rows(&mut dataset, &candidates[emptiest].name, &mut notes)?;
     Ok(Table { dataset: Arc::new(dataset), notes })
 }
@@ -121,15 +126,6 @@ fn listed(candidates: &[Candidate], names: &[String], option: &str) -> Result<Ve
         );
     }
     Ok(columns)
-}
-
-fn read_target(target: &mut Candidate, conventions: &Conventions<'_>) -> Result<Column> {
-    let name = quoted(&target.name);
-    require!(target.cells.filled() > 0, "the target {name} is empty; choose another with --target");
-    if let (Kind::Text, Some(word)) = (target.kind()?, &target.cells.words.first) {
-        return Err(target.complaint(word, "is text, and the target must be numbers; choose another with --target"));
-    }
-    target.values(conventions)
 }
 
 fn read_feature(
@@ -179,7 +175,7 @@ fn drop_totals(dataset: &mut Dataset, notes: &mut Vec<String>) {
 }
 
 fn keep_rows(dataset: &mut Dataset, is_kept: impl Fn(usize) -> bool) {
-    for column in dataset.features.iter_mut().chain([&mut dataset.target]) {
+    for column in dataset.columns_mut() {
         let mut rows = 0..;
         column.values.retain(|_| rows.next().is_some_and(&is_kept));
     }
@@ -187,7 +183,7 @@ fn keep_rows(dataset: &mut Dataset, is_kept: impl Fn(usize) -> bool) {
 
 fn drop_incomplete_rows(dataset: &mut Dataset, emptiest: &str, notes: &mut Vec<String>) -> Result<()> {
     let mut complete = vec![true; dataset.target.values.len()];
-    for column in dataset.features.iter().chain([&dataset.target]) {
+    for column in dataset.columns_mut() {
         complete.iter_mut().zip(&column.values).for_each(|(complete, value)| *complete &= !value.is_nan());
     }
     let dropped = complete.iter().filter(|complete| !**complete).count();

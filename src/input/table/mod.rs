@@ -15,6 +15,7 @@ mod layout;
 mod records;
 mod row;
 mod strict;
+mod target;
 mod text;
 mod totals;
 mod workbook;

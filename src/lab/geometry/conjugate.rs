@@ -6,7 +6,7 @@ use super::plane::Spot;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::problem::Problem;
-use crate::problem::agent::Agent;
+use crate::problem::agent::{Agent, Shape};
 use crate::problem::primal::Primal;
 use crate::problem::response::LocalSolver;
 
@@ -68,7 +68,11 @@ impl Conjugate {
     /// `None` unless the problem has exactly two variables.
     pub fn new(problem: &Problem, watcher: &dyn Watcher) -> Result<Option<Self>> {
         let primal = &problem.primal;
-        if primal.variable_count() != 2 {
+        // The picture needs a closed box, and costs that are defined beyond it.
+        let is_drawable = |agent: &Agent| {
+            !matches!(agent.shape, Shape::Smooth { .. }) && !(0..agent.size()).any(|index| agent.is_open(index))
+        };
+        if primal.variable_count() != 2 || !primal.agents.iter().all(is_drawable) {
             return Ok(None);
         }
         let (lower, upper) = (primal.lower(), primal.upper());

@@ -7,29 +7,53 @@ use crate::base::vector::{dot, largest_magnitude};
 use crate::problem::coupling::{Coupling, SparseRow};
 use crate::problem::primal::Primal;
 use crate::problem::response::dual::Dual;
+use crate::problem::terrain::Terrain;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;
 
 pub struct Examiner<'a> {
     primal: &'a Primal,
-    dual: Dual,
+    /// `None` where g is −∞ for most λ.
+    dual: Option<Dual>,
 }
 
 impl<'a> Examiner<'a> {
-    pub fn new(primal: &'a Arc<Primal>, near: &[f64]) -> Self {
-        Self { primal, dual: Dual::new(primal, near) }
+    pub fn new(primal: &'a Arc<Primal>, terrain: Terrain, near: &[f64]) -> Self {
+        Self { primal, dual: (terrain != Terrain::Bottomless).then(|| Dual::new(primal, near)) }
+    }
+
+    /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.
+    fn dual_value(&mut self, point: &[f64], multipliers: &[f64]) -> f64 {
+        if let Some(dual) = &mut self.dual {
+            return dual.at(multipliers);
+        }
+        let closed = self.primal.with_agents(|agent, span| {
+            let mut agent = agent.clone();
+            for (index, value) in point[span].iter().enumerate() {
+                let reach = 1.0 + value.abs();
+                if agent.lower[index].is_infinite() {
+                    agent.lower[index] = value - reach;
+                }
+                if agent.upper[index].is_infinite() {
+                    agent.upper[index] = value + reach;
+                }
+            }
+            agent
+        });
+        Dual::new(&Arc::new(closed), point).at(multipliers)
     }
 
     pub fn examine(&mut self, Candidate { point, multipliers }: Candidate) -> Optimum {
         let primal = self.primal;
-        let slope = primal.slope(&point);
+        // What each row is violated by.
+        let slope = primal.slope(&point, &vec![0.0; multipliers.len()]);
         // The Lagrangian cancels, to first order, what is left of the residual.
         let value = primal.value(&point) - dot(&multipliers, &slope);
         let magnitude: f64 = primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
         let violation = largest_violation(primal, &point, &slope);
         let unmet = if violation > MET { violation * magnitude } else { 0.0 };
-        let doubt = (value - self.dual.at(&multipliers)).abs() + unmet;
+        let doubt = (value - self.dual_value(&point, &multipliers)).abs() + unmet;
         let doubt = if doubt.is_nan() { f64::INFINITY } else { doubt };
         Optimum { value, point, multipliers, doubt, magnitude, violation }
     }
@@ -54,9 +78,10 @@ pub fn proves_infeasible(primal: &Primal, rows: &[SparseRow], weights: &[f64]) -
     let (lower, upper) = (primal.lower(), primal.upper());
     let mut surplus = 0.0;
     let mut size = 0.0;
-    for (row, weight) in rows.iter().zip(weights) {
-        surplus -= weight * row.rhs;
-        size += (weight * row.rhs).abs();
+    for (row, weight) in rows.iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
+        let most = weight * row.target(0.0, -weight);
+        surplus -= most;
+        size += most.abs();
     }
     for (index, coefficient) in primal.clean_prices(weights, 1e-9).into_iter().enumerate() {
         if coefficient != 0.0 {
@@ -66,4 +91,29 @@ pub fn proves_infeasible(primal: &Primal, rows: &[SparseRow], weights: &[f64]) -
         }
     }
     surplus > 1e-12 * size
+}
+
+/// If every bound and row allows any step along this direction and the cost keeps falling, the variable that moves most.
+pub fn proves_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direction: &[f64]) -> Option<usize> {
+    let (lower, upper) = (primal.lower(), primal.upper());
+    let length = largest_magnitude(direction.iter().copied());
+    let is_open = |index: usize| if direction[index] > 0.0 { upper[index] } else { lower[index] }.is_infinite();
+    let kept = |index: usize| {
+        if is_open(index) && direction[index].abs() > 1e-7 * length { direction[index] / length } else { 0.0 }
+    };
+    let direction: Vec<f64> = (0..from.len()).map(kept).collect();
+    let allows = |row: &SparseRow| {
+        let terms: f64 = row.entries.iter().map(|entry| (entry.value * direction[entry.column]).abs()).sum();
+        let change = row.dot(&direction);
+        change.abs() <= 1e-6 * terms || if change > 0.0 { row.upper } else { row.lower }.is_infinite()
+    };
+    let size = 1.0 + largest_magnitude(from.iter().copied());
+    let [near, far, further] = [1e2, 1e4, 1e6].map(|distance| {
+        let mut point = from.to_vec();
+        crate::base::vector::add_scaled(&mut point, distance * size, &direction);
+        primal.value(&point)
+    });
+    let keeps_falling = far < near && far - further >= 0.5 * (near - far);
+    let leader = direction.iter().position(|change| change.abs() == 1.0);
+    leader.filter(|_| keeps_falling && rows.iter().all(allows))
 }

@@ -4,11 +4,16 @@ use ndarray::{Array1, Array2};
 
 use super::Candidate;
 use crate::base::error::{Error, Result};
-use crate::problem::cholesky::Cholesky;
+use crate::problem::cholesky::{Cholesky, is_positive_definite};
 use crate::problem::primal::Primal;
 use crate::problem::shared_box::SharedBox;
 
-pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Candidate> {
+/// A singular sum is pulled towards its last answer by this share of its curvature, again and again.
+const PULL: f64 = 1e-10;
+const PULLS: usize = 20;
+
+/// `None` if the sum is flat along a variable, or singular on an open box.
+pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Option<Candidate>> {
     let variables = shared.lower.len();
     let (mut hessian, mut linear) = (Array2::zeros((variables, variables)), Array1::zeros(variables));
     for agent in &primal.agents {
@@ -17,10 +22,20 @@ pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Candidate> {
         }
         linear += &agent.linear;
     }
-    let agreed = minimise(&hessian, &linear, shared)?;
+    let is_closed = shared.lower.iter().chain(&shared.upper).all(|bound| bound.is_finite());
+    let agreed = if is_positive_definite(&hessian) {
+        minimise(&hessian, &linear, shared)?
+    } else if is_closed && hessian.diag().iter().all(|&curvature| curvature > 0.0) {
+        let pulls = PULL * &hessian.diag();
+        let stiff = &hessian + &Array2::from_diag(&pulls);
+        (0..PULLS)
+            .try_fold(Array1::zeros(variables), |last, _| minimise(&stiff, &(&linear - &pulls * &last), shared))?
+    } else {
+        return Ok(None);
+    };
     let total_gradient = hessian.dot(&agreed) + &linear;
     let point = agreed.to_vec().repeat(primal.agents.len());
-    Ok(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point })
+    Ok(Some(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point }))
 }
 
 /// Block principal pivoting (Júdice and Pires), which falls back on single pivots when it stops gaining.

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::check::{Examiner, MET, proves_infeasible};
+use super::check::{Examiner, MET, proves_infeasible, proves_unbounded};
 use super::step::{self, Step};
 use super::units::{Guess, Units};
 use super::{Candidate, Optimum};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::vector::{dot, set_along};
+use crate::problem::corner::finite_ends;
 use crate::problem::coupling::SparseRow;
 use crate::problem::primal::Primal;
+use crate::problem::terrain::Terrain;
 
 /// A doubt below this share of the terms of p* ends the search.
 const SETTLED: f64 = 1e-12;
@@ -21,15 +23,21 @@ const ZOOMS: [f64; 3] = [1.0, 1e4, 1e8];
 /// A point that violates a row by more than this share is no answer at all.
 const UNMET: f64 = 1e-5;
 
-pub fn solve(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Optimum> {
+pub fn solve(primal: &Arc<Primal>, terrain: Terrain, watcher: &dyn Watcher) -> Result<Optimum> {
     let rows = primal.coupling.to_rows();
     let start = Candidate { point: primal.starting_point(), multipliers: vec![0.0; rows.len()] };
-    let mut examiner = Examiner::new(primal, &primal.upper());
+    let mut examiner = Examiner::new(primal, terrain, &finite_ends(primal)[1]);
     let mut best: Option<Optimum> = None;
     for guess in [Guess::Reach, Guess::Rows, Guess::AsStated] {
         match step::from(&start, primal, &rows, &Units::guessed(guess, primal, &rows, &start.point))? {
             Step::To(first) => {
                 let found = refine(examiner.examine(first), primal, &rows, &mut examiner, watcher)?;
+                if terrain == Terrain::Bottomless {
+                    // Newton's method chases a cost such as −log y outwards, and never settles.
+                    let travelled: Vec<f64> =
+                        found.point.iter().zip(&start.point).map(|(to, from)| to - from).collect();
+                    refuse_if_unbounded(primal, &rows, &found.point, &travelled)?;
+                }
                 if best.as_ref().is_none_or(|best| is_better(&found, best)) {
                     best = Some(found);
                 }
@@ -37,9 +45,10 @@ pub fn solve(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Optimum> {
             Step::Infeasible(weights) => {
                 require!(
                     !proves_infeasible(primal, &rows, &weights),
-                    "the problem is infeasible: no point within the agents' bounds meets Ay = b"
+                    "the problem is infeasible: no point within the agents' bounds meets every row"
                 );
             }
+            Step::Unbounded(direction) => refuse_if_unbounded(primal, &rows, &start.point, &direction)?,
             Step::Lost => {}
         }
         if best.as_ref().is_some_and(|best| best.violation <= MET && best.is_trusted()) {
@@ -52,6 +61,15 @@ pub fn solve(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Optimum> {
              the rows may miss each other by a hair, or their numbers may differ too much in size"
         )
     })
+}
+
+fn refuse_if_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direction: &[f64]) -> Result<()> {
+    let Some(variable) = proves_unbounded(primal, rows, from, direction) else { return Ok(()) };
+    Err(bad_input!(
+        "the problem is unbounded: from any point that meets the rows, the cost falls without end as {} {}; give it a bound",
+        primal.describe_variable(variable),
+        if direction[variable] > 0.0 { "rises" } else { "falls" }
+    ))
 }
 
 fn is_better(found: &Optimum, best: &Optimum) -> bool {
@@ -103,7 +121,8 @@ fn refine(
 
 /// Halves the step for as long as that lowers the Lagrangian by more than rounding.
 fn shorten(next: &mut Candidate, from: &[f64], primal: &Primal) {
-    let lagrangian = |point: &[f64]| primal.value(point) - dot(&next.multipliers, &primal.slope(point));
+    let lagrangian =
+        |point: &[f64]| primal.value(point) - dot(&next.multipliers, &primal.slope(point, &next.multipliers));
     let mut height = lagrangian(&next.point);
     let change: Vec<f64> = next.point.iter().zip(from).map(|(to, from)| to - from).collect();
     let mut shorter = from.to_vec();

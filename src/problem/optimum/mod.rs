@@ -8,10 +8,11 @@ mod units;
 
 use std::sync::Arc;
 
-use super::agent::Shape;
+use super::agent::Agent;
 use super::coupling::Coupling;
 use super::primal::Primal;
 use super::shared_box::SharedBox;
+use super::terrain::Terrain;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use check::Examiner;
@@ -38,15 +39,16 @@ pub struct Optimum {
 }
 
 impl Optimum {
-    pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn find(primal: &Arc<Primal>, terrain: Terrain, watcher: &dyn Watcher) -> Result<Self> {
         if let Coupling::Chain { variables, .. } = primal.coupling {
             let shared = SharedBox::new(primal, variables)?;
-            if primal.agents.iter().all(|agent| matches!(agent.shape, Shape::Quadratic { .. })) {
-                let found = consensus::solve(primal, &shared)?;
-                return Ok(Examiner::new(primal, &found.point).examine(found));
+            if primal.agents.iter().all(Agent::is_quadratic)
+                && let Some(found) = consensus::solve(primal, &shared)?
+            {
+                return Ok(Examiner::new(primal, terrain, &found.point).examine(found));
             }
         }
-        general::solve(primal, watcher)
+        general::solve(primal, terrain, watcher)
     }
 
     /// A gap of at most this says nothing but that p* and g are rounded.

@@ -74,7 +74,7 @@ impl Units {
 
 /// The largest value that a row demands or that an agent would pick by itself.
 fn reach(primal: &Primal, rows: &[SparseRow]) -> f64 {
-    let demand = |row: &SparseRow| row.rhs / largest_magnitude(row.entries.iter().map(|entry| entry.value));
+    let demand = |row: &SparseRow| row.demand() / largest_magnitude(row.entries.iter().map(|entry| entry.value));
     let demands = rows.iter().filter(|row| !row.entries.is_empty()).map(demand);
     let wishes = primal.agents.iter().flat_map(|agent| {
         let own = &agent.linear / &agent.curvatures();
@@ -90,7 +90,11 @@ fn balanced(rows: &[SparseRow], variable_count: usize) -> Vec<f64> {
         let (mut sums, mut counts) = (vec![0.0; variable_count], vec![0.0f64; variable_count]);
         for row in rows {
             let terms = row.entries.iter().map(|entry| entry.value.abs().ln() + logs[entry.column]);
-            let level = if row.rhs != 0.0 { row.rhs.abs().ln() } else { terms.sum::<f64>() / row.entries.len() as f64 };
+            let level = if row.demand() != 0.0 {
+                row.demand().abs().ln()
+            } else {
+                terms.sum::<f64>() / row.entries.len() as f64
+            };
             for entry in &row.entries {
                 sums[entry.column] += level - entry.value.abs().ln();
                 counts[entry.column] += 1.0;

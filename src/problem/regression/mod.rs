@@ -1,7 +1,9 @@
-//! Least squares on a table whose rows are dealt out among the agents.
+//! A model of a table whose rows are shared out among the agents.
 
+mod classifier;
 mod model;
 mod pooled;
+mod shares;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,16 +11,18 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, s};
 
 use super::agent::Agent;
-use super::cholesky::{Cholesky, independence};
+use super::cholesky::{Cholesky, independence, is_positive_definite};
 use super::limits;
+use super::names::Names;
 use super::primal::Primal;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
-pub use model::{Departure, Model};
+pub use model::{Departure, Model, ModelKind, Score};
 use pooled::{Misfit, Pooled};
+use shares::Shares;
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
@@ -26,7 +30,7 @@ const AUTOMATIC_RIDGE: f64 = 1e-3;
 const NEARLY_COLLINEAR: f64 = 1e-8;
 const BLOCK_ROWS: usize = 1024;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Column {
     pub name: String,
     pub values: Vec<f64>,
@@ -37,6 +41,21 @@ pub struct Column {
 pub struct Dataset {
     pub features: Vec<Column>,
     pub target: Column,
+    pub groups: Option<Groups>,
+}
+
+/// The values of the column that decides which agent holds a row.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Groups {
+    pub names: Vec<String>,
+    /// Each row's place in `names`.
+    pub column: Column,
+}
+
+impl Dataset {
+    pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut Column> {
+        self.features.iter_mut().chain([&mut self.target]).chain(self.groups.as_mut().map(|groups| &mut groups.column))
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -45,6 +64,7 @@ pub struct RegressionSettings {
     pub train_rows: Option<usize>,
     pub ridge: Option<f64>,
     pub bound: Option<f64>,
+    pub kind: ModelKind,
 }
 
 /// What turns standardised weights back into a model in the data's own units.
@@ -54,6 +74,7 @@ pub struct Regression {
     train_rows: usize,
     features: Vec<Standardised>,
     target: Moments,
+    pub kind: ModelKind,
     pooled: Pooled,
     ridge: f64,
     /// Whether some rows weigh more than others, because their agent has fewer.
@@ -96,37 +117,65 @@ impl Regression {
     ) -> Result<(Self, Primal)> {
         let mut regression = Self::standardise(data, settings.train_rows, notes)?;
         let rows = regression.train_rows;
-        let count = settings.agents.unwrap_or(rows.min(4));
-        limits::check_uniform(count, regression.features.len() + 1)?;
-        require!(count <= rows, "{count} agents cannot share {}; lower --agents", counted(rows, "training row"));
-
-        let share = |agent: usize| agent * (rows / count) + agent.min(rows % count);
-        let mut squares = Vec::with_capacity(count);
-        for agent in 0..count {
-            squares.push(regression.mean_squares(share(agent)..share(agent + 1), watcher)?);
-        }
+        let shares = match Shares::grouped(&mut regression.data, rows)? {
+            Some(shares) => shares,
+            None => Shares::dealt(rows, settings.agents.unwrap_or(rows.min(4)))?,
+        };
         let size = regression.features.len() + 1;
-        let ridge = choose_ridge(&squares, settings.ridge, |agent| share(agent + 1) - share(agent), notes)?;
-        let mut gram = Array2::zeros((size, size));
-        for (agent, own) in squares.iter().enumerate() {
-            gram.scaled_add((share(agent + 1) - share(agent)) as f64 / rows as f64, &own.slice(s![..size, ..size]));
-        }
-        regression.pooled = Pooled::fit(gram, |weights| regression.misfit(weights, 0..rows));
-        regression.ridge = ridge;
-        regression.has_uneven_shares = rows % count > 0;
-        let hessian = |squares: &Array2<f64>| 2.0 * (&squares.slice(s![..size, ..size]) + ridge * Array2::eye(size));
-        let mut agents: Vec<Agent> = squares
-            .into_iter()
-            .map(|squares| {
-                Agent::quadratic(hessian(&squares), -2.0 * &squares.slice(s![size, ..size]), squares[[size, size]], 1.0)
-            })
-            .collect();
-        let bound = settings.bound.unwrap_or_else(|| roomy_bound(&agents, size));
+        limits::check_uniform(shares.count(), size)?;
+        let squares: Vec<Array2<f64>> = (0..shares.count())
+            .map(|agent| regression.mean_squares(shares.rows(agent), watcher))
+            .collect::<Result<_>>()?;
+        regression.kind = settings.kind;
+        regression.ridge = settings.ridge.unwrap_or_else(|| choose_ridge(&squares, &shares, notes));
+        regression.has_uneven_shares = shares.weigh_rows_unevenly();
+        let (mut agents, free_fit) = match settings.kind {
+            ModelKind::Linear => regression.least_squares(squares, &shares),
+            ModelKind::Logistic => regression.classifiers(&shares),
+        };
+        // The smallest power of two, from 1, whose box holds the fit.
+        let bound = settings.bound.unwrap_or_else(|| largest_magnitude(free_fit).max(1.0).log2().ceil().exp2());
         for agent in &mut agents {
             agent.lower.fill(-bound);
             agent.upper.fill(bound);
         }
-        Ok((regression, Primal::consensus(agents)))
+        let columns = regression.features.iter().map(|feature| regression.data.features[feature.column].name.clone());
+        let names = Names {
+            agents: shares.names,
+            variables: columns.chain(["(intercept)".into()]).collect(),
+            rows: Vec::new(),
+        };
+        Ok((regression, Primal::consensus(agents).named(names)))
+    }
+
+    pub fn is_least_squares(&self) -> bool {
+        self.kind == ModelKind::Linear
+    }
+
+    /// The agents, and what they would agree on without a box.
+    fn least_squares(&mut self, squares: Vec<Array2<f64>>, shares: &Shares) -> (Vec<Agent>, Vec<f64>) {
+        let size = self.features.len() + 1;
+        let mut gram = Array2::zeros((size, size));
+        for (agent, own) in squares.iter().enumerate() {
+            gram.scaled_add(shares.fraction(agent), &own.slice(s![..size, ..size]));
+        }
+        self.pooled = Pooled::fit(gram, |weights| self.misfit(weights, 0..self.train_rows));
+        let agent =
+            |(agent, squares): (usize, Array2<f64>)| least_squares_agent(&(squares * shares.weight(agent)), self.ridge);
+        let agents: Vec<Agent> = squares.into_iter().enumerate().map(agent).collect();
+        let fit = free_fit(&agents, size).unwrap_or_else(|| self.pooled.weights.clone());
+        (agents, fit)
+    }
+
+    fn classifiers(&mut self, shares: &Shares) -> (Vec<Agent>, Vec<f64>) {
+        self.target = Moments { mean: 0.0, deviation: 1.0 };
+        self.pooled.weights = self.pooled_classifier(0.0);
+        let agents =
+            (0..shares.count()).map(|agent| self.classifier(shares.rows(agent), shares.weight(agent), self.ridge));
+        (
+            agents.collect(),
+            if self.ridge > 0.0 { self.pooled_classifier(self.ridge) } else { self.pooled.weights.clone() },
+        )
     }
 
     fn standardise(data: Arc<Dataset>, train_rows: Option<usize>, notes: &mut Vec<String>) -> Result<Self> {
@@ -152,7 +201,16 @@ impl Regression {
             }
         }
         require!(!features.is_empty(), "no column is left to predict {} from", quoted(&data.target.name));
-        Ok(Self { data, train_rows, features, target, pooled: Pooled::default(), ridge: 0.0, has_uneven_shares: false })
+        Ok(Self {
+            data,
+            train_rows,
+            features,
+            target,
+            kind: ModelKind::Linear,
+            pooled: Pooled::default(),
+            ridge: 0.0,
+            has_uneven_shares: false,
+        })
     }
 
     /// [X 1 t]ᵀ[X 1 t]/N over these rows, a block at a time so that the table is never copied whole.
@@ -199,38 +257,40 @@ impl Regression {
     }
 }
 
-fn choose_ridge(
-    squares: &[Array2<f64>],
-    given: Option<f64>,
-    rows_of: impl Fn(usize) -> usize,
-    notes: &mut Vec<String>,
-) -> Result<f64> {
+/// From [X 1 t]ᵀ[X 1 t], already weighted.
+pub fn least_squares_agent(squares: &Array2<f64>, ridge: f64) -> Agent {
+    let size = squares.nrows() - 1;
+    let hessian = 2.0 * (&squares.slice(s![..size, ..size]) + ridge * Array2::eye(size));
+    Agent::quadratic(hessian, -2.0 * &squares.slice(s![size, ..size]), squares[[size, size]], 1.0)
+}
+
+fn choose_ridge(squares: &[Array2<f64>], shares: &Shares, notes: &mut Vec<String>) -> f64 {
     let size = squares[0].nrows() - 1;
     let is_flat = |squares: &Array2<f64>| {
-        let gram = &squares.slice(s![..size, ..size]) + given.unwrap_or(0.0) * Array2::eye(size);
+        let gram = squares.slice(s![..size, ..size]).to_owned();
         // A column that sits at its mean in all of an agent's rows is nothing but rounding noise there.
-        let floor = if given.is_some() { 1e-12 } else { NEARLY_COLLINEAR };
-        independence(&gram) <= floor || gram.diag().iter().any(|&square| square <= floor)
+        independence(&gram) <= NEARLY_COLLINEAR || gram.diag().iter().any(|&square| square <= NEARLY_COLLINEAR)
     };
     let flat: Vec<usize> = (0..squares.len()).filter(|&agent| is_flat(&squares[agent])).collect();
-    let Some(&first) = flat.first() else { return Ok(given.unwrap_or(0.0)) };
-    let cause = match rows_of(first) {
+    let Some(&first) = flat.first() else { return 0.0 };
+    let cause = match shares.rows(first).len() {
         rows if rows < size => format!("has only {} for {size} variables", counted(rows, "row")),
         _ => "has collinear columns in its rows".into(),
     };
     let others =
         if flat.len() > 1 { format!(" (as with {})", counted(flat.len() - 1, "other agent")) } else { String::new() };
-    let why = format!("agent {} {cause}, so it is not strictly convex{others}", first + 1);
-    require!(given.is_none(), "{why}; raise --ridge, or leave it out to have one chosen");
-    notes.push(format!("added a ridge of {}: {why}; --ridge sets another", exact(AUTOMATIC_RIDGE)));
-    Ok(AUTOMATIC_RIDGE)
+    let name = shares.names.get(first).map_or_else(|| (first + 1).to_string(), |name| quoted(name));
+    notes.push(format!(
+        "added a ridge of {}: agent {name} {cause}, so it is not strictly convex{others}; --ridge sets another, and admm needs none",
+        exact(AUTOMATIC_RIDGE)
+    ));
+    AUTOMATIC_RIDGE
 }
 
-/// The smallest power of two, from 1, whose box holds the unconstrained fit.
-fn roomy_bound(agents: &[Agent], size: usize) -> f64 {
+/// `None` if many fits are equally good.
+fn free_fit(agents: &[Agent], size: usize) -> Option<Vec<f64>> {
     let hessian = agents.iter().filter_map(Agent::hessian).fold(Array2::zeros((size, size)), |sum, own| sum + own);
     let mut fit = agents.iter().fold(Array1::zeros(size), |sum, agent| sum - &agent.linear).to_vec();
-    let Some(factor) = Cholesky::of(&hessian) else { return 1.0 };
-    factor.solve(&mut fit);
-    largest_magnitude(fit).max(1.0).log2().ceil().exp2()
+    Cholesky::of(&hessian).filter(|_| is_positive_definite(&hessian))?.solve(&mut fit);
+    Some(fit)
 }

@@ -12,9 +12,40 @@ pub struct Model {
     pub target: String,
     pub intercept: f64,
     pub coefficients: Vec<Coefficient>,
-    /// On the training rows.
-    pub rmse: f64,
-    pub test_rmse: Option<f64>,
+    pub trained: Score,
+    pub tested: Option<Score>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ModelKind {
+    #[default]
+    Linear,
+    Logistic,
+}
+
+/// How well a model fits some rows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Score {
+    Rmse(f64),
+    /// The share of the rows that it gets right.
+    Accuracy(f64),
+}
+
+impl Score {
+    pub fn rmse(self) -> Option<f64> {
+        if let Self::Rmse(value) = self { Some(value) } else { None }
+    }
+
+    pub fn accuracy(self) -> Option<f64> {
+        if let Self::Accuracy(value) = self { Some(value) } else { None }
+    }
+
+    pub fn value(self) -> f64 {
+        match self {
+            Self::Rmse(value) | Self::Accuracy(value) => value,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -50,8 +81,14 @@ impl Regression {
             target: self.data.target.name.clone(),
             intercept: at_the_means - terms.sum::<f64>(),
             coefficients,
-            rmse: deviation * self.pooled.rmse(weights),
-            test_rmse: (!held_out.is_empty()).then(|| deviation * self.misfit(weights, held_out).mean_square.sqrt()),
+            trained: match self.kind {
+                ModelKind::Linear => Score::Rmse(deviation * self.pooled.rmse(weights)),
+                ModelKind::Logistic => Score::Accuracy(self.accuracy(weights, 0..self.train_rows)),
+            },
+            tested: (!held_out.is_empty()).then(|| match self.kind {
+                ModelKind::Linear => Score::Rmse(deviation * self.misfit(weights, held_out).mean_square.sqrt()),
+                ModelKind::Logistic => Score::Accuracy(self.accuracy(weights, held_out)),
+            }),
         }
     }
 
@@ -68,7 +105,8 @@ impl Regression {
     /// The larger of the differences in RMSE and in the standardised coefficients, each as a share.
     fn distance(&self, weights: &[f64], other: &[f64]) -> f64 {
         let apart = largest_magnitude(weights.iter().zip(other).map(|(own, other)| own - other));
-        self.error(weights, other).max(apart / largest_magnitude(other.iter().copied()).max(LEAST_RMSE))
+        let in_rmse = if self.is_least_squares() { self.error(weights, other) } else { 0.0 };
+        in_rmse.max(apart / largest_magnitude(other.iter().copied()).max(LEAST_RMSE))
     }
 
     /// `None` if the weights are within 1% of the pooled fit. `optimum` is what the agents would agree on in the end.

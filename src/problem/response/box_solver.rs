@@ -67,7 +67,7 @@ macro_rules! with_size {
 }
 
 impl BoxSolver {
-    /// Starts with every variable held at the bound that is nearer to `near`, where the tableau is H itself.
+    /// Starts with the variables held that `near` has at a bound, and the others free.
     pub fn new(agent: &Agent, hessian: &Array2<f64>, near: &[f64]) -> Self {
         let size = agent.size();
         let store = vec![0.0; (VECTORS + size) * size].into();
@@ -76,11 +76,16 @@ impl BoxSolver {
         let mut parts = Parts::of::<0>(&mut solver.store, size);
         for (index, &value) in near.iter().enumerate() {
             let (lower, upper) = (agent.lower[index], agent.upper[index]);
-            let bound = if upper - value <= value - lower { upper } else { lower };
+
             parts.linear[index] = agent.linear[index];
             (parts.lower[index], parts.upper[index]) = (lower, upper);
             parts.diagonal[index] = hessian[[index, index]];
-            parts.mark_held(index, bound);
+            if value >= upper || value <= lower {
+                parts.mark_held(index, if value >= upper { upper } else { lower });
+            } else {
+                (parts.floor[index], parts.ceiling[index]) = (lower, upper);
+                solver.free.push(index as u32);
+            }
         }
         solver.rebuild(hessian);
         solver

@@ -35,7 +35,7 @@ impl Dual {
     pub fn at(&mut self, multipliers: &[f64]) -> f64 {
         self.primal.coupling.prices(multipliers, &mut self.prices);
         self.team.respond(&self.prices, &mut self.answers, &mut self.values);
-        self.primal.coupling.slope(&self.answers, &mut self.slope);
+        self.primal.coupling.slope(&self.answers, multipliers, &mut self.slope);
         sum(&self.values) - dot(multipliers, &self.slope)
     }
 }

@@ -2,75 +2,77 @@
 
 mod box_solver;
 pub mod dual;
+mod flat;
+mod kinks;
+mod newton;
 pub mod team;
 
-use ndarray::{Array1, Array2, ArrayView1};
+use box_solver::BoxSolver;
+use flat::FlatSolver;
+use kinks::KinkSolver;
+use ndarray::Array1;
+use newton::NewtonSolver;
 
 use crate::problem::agent::{Agent, Shape};
-use box_solver::BoxSolver;
+use crate::problem::terrain::Terrain;
 
-/// What an agent remembers between rounds. A quartic needs nothing.
+/// What an agent remembers between rounds.
 #[derive(Debug, Clone)]
-pub struct LocalSolver(Option<BoxSolver>);
+pub enum LocalSolver {
+    Quadratic(BoxSolver),
+    Quartic,
+    Newton(NewtonSolver),
+    Kinked(Box<KinkSolver>),
+    Flat(Box<FlatSolver>),
+}
 
 impl LocalSolver {
-    pub fn new(agent: &Agent, corner: &[f64]) -> Self {
-        Self(agent.hessian().map(|hessian| BoxSolver::new(agent, hessian, corner)))
+    /// It starts warm from `near`.
+    pub fn new(agent: &Agent, near: &[f64]) -> Self {
+        let is_left_to_newton = agent.hessian().is_none() && agent.kinks.is_empty();
+        if is_left_to_newton || Terrain::of_agent(agent) == Terrain::Smooth {
+            Self::for_strictly_convex(agent, near)
+        } else {
+            Self::Flat(Box::new(FlatSolver::new(agent, near)))
+        }
+    }
+
+    pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
+        match &agent.shape {
+            _ if !agent.kinks.is_empty() => Self::Kinked(Box::new(KinkSolver::new(agent, near))),
+            Shape::Quadratic { hessian } => Self::Quadratic(BoxSolver::new(agent, hessian, near)),
+            Shape::Quartic { .. } => Self::Quartic,
+            Shape::Smooth { .. } => Self::Newton(NewtonSolver::new(near)),
+        }
     }
 
     /// Writes yᵢ(λ) to `answer` and returns fᵢ there.
     #[inline(always)]
     pub fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) -> f64 {
-        match (&agent.shape, &mut self.0) {
-            (Shape::Quadratic { hessian }, Some(solver)) => solver.solve(hessian, prices, answer),
-            (Shape::Kinked { hessian, kink }, Some(solver)) => {
-                solve_kinked(solver, agent, hessian, kink, prices, answer)
-            }
-            (Shape::Quartic { weights }, _) => solve_quartic(agent, weights, prices, answer),
-            (_, None) => f64::NAN,
+        match (self, &agent.shape) {
+            (Self::Quadratic(solver), Shape::Quadratic { hessian }) => solver.solve(hessian, prices, answer),
+            (other, _) => other.solve_apart(agent, prices, answer),
         }
+    }
+
+    /// Out of line, so that the quadratic's loop stays small.
+    #[inline(never)]
+    fn solve_apart(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) -> f64 {
+        match (self, &agent.shape) {
+            (Self::Quadratic(solver), Shape::Quadratic { hessian }) => return solver.solve(hessian, prices, answer),
+            (Self::Quartic, Shape::Quartic { weights }) => solve_quartic(agent, weights, prices, answer),
+            (Self::Newton(solver), _) => solver.solve(agent, prices, answer),
+            (Self::Kinked(solver), _) => solver.solve(&agent.kinks, prices, answer),
+            (Self::Flat(solver), _) => solver.solve(agent, prices, answer),
+            (Self::Quadratic(_) | Self::Quartic, _) => return f64::NAN,
+        }
+        agent.value(answer)
     }
 }
 
-#[inline(never)]
-fn solve_quartic(agent: &Agent, weights: &Array1<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
+fn solve_quartic(agent: &Agent, weights: &Array1<f64>, prices: &[f64], answer: &mut [f64]) {
     for (index, answer) in answer.iter_mut().enumerate() {
         let free = libm::cbrt((prices[index] - agent.linear[index]) / (4.0 * weights[index]));
         *answer = free.clamp(agent.lower[index], agent.upper[index]);
     }
-    agent.value(answer)
-}
-
-/// |a·y| is the largest of t·a·y over |t| ≤ 1. For each t the agent is a quadratic, and a·y(t) falls piecewise
-/// linearly in t. So the answer is at an end, or where a·y(t) = 0, which a secant hits once it is on the right piece.
-#[inline(never)]
-fn solve_kinked(
-    solver: &mut BoxSolver,
-    agent: &Agent,
-    hessian: &Array2<f64>,
-    kink: &Array1<f64>,
-    prices: &[f64],
-    answer: &mut [f64],
-) -> f64 {
-    let mut tilted = prices.to_vec();
-    let mut side = |t: f64| {
-        tilted.iter_mut().zip(prices).zip(kink).for_each(|((tilted, price), kink)| *tilted = price - t * kink);
-        solver.solve(hessian, &tilted, answer);
-        let y = ArrayView1::from(&*answer);
-        let side = kink.dot(&y);
-        if side.abs() <= f64::EPSILON * kink.abs().dot(&y.abs()) { 0.0 } else { side }
-    };
-    let (mut low, mut high) = (-1.0, 1.0);
-    let mut at_high = side(high);
-    let mut at_low = if at_high < 0.0 { side(low) } else { 0.0 };
-    let mut bisect = false;
-    while at_low > 0.0 && at_high < 0.0 && high - low > f64::EPSILON {
-        let t = low + (high - low) * if bisect { 0.5 } else { at_low / (at_low - at_high) };
-        match side(t) {
-            at if at > 0.0 => (low, at_low) = (t, at),
-            at => (high, at_high) = (t, at),
-        }
-        bisect = !bisect;
-    }
-    agent.value(answer)
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::LocalSolver;
+use crate::problem::agent::Agent;
 use crate::problem::primal::Primal;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
@@ -19,9 +20,18 @@ pub struct Team {
 impl Team {
     /// Every solver starts warm from `first`.
     pub fn new(primal: &Arc<Primal>, first: &[f64]) -> Self {
+        Self::with(primal, first, LocalSolver::new)
+    }
+
+    /// For agents that are known to be strictly convex, which spares the test.
+    pub fn of_strictly_convex(primal: &Arc<Primal>, first: &[f64]) -> Self {
+        Self::with(primal, first, LocalSolver::for_strictly_convex)
+    }
+
+    fn with(primal: &Arc<Primal>, first: &[f64], solver: fn(&Agent, &[f64]) -> LocalSolver) -> Self {
         Self {
             primal: Arc::clone(primal),
-            solvers: primal.parts().map(|(agent, span)| LocalSolver::new(agent, &first[span])).collect(),
+            solvers: primal.parts().map(|(agent, span)| solver(agent, &first[span])).collect(),
             work_per_agent: primal.work() / primal.agents.len(),
         }
     }

@@ -117,6 +117,12 @@ impl Lbfgs {
         let mut pair = oldest.unwrap_or_else(blank);
         set_along(&mut pair.moved, seen.multipliers, -1.0, &self.line.base);
         set_along(&mut pair.turned, seen.slope, -1.0, &self.base_slope);
+        if seen.inequalities.is_some() {
+            // A multiplier that rests at 0 is no part of the curvature.
+            for index in (0..scratch.len()).filter(|&index| pair.moved[index] == 0.0) {
+                pair.turned[index] = 0.0;
+            }
+        }
         pair.curvature = dot(&pair.moved, &pair.turned);
         scratch.copy_from_slice(&pair.turned);
         seen.metric.inspect(|metric| metric.apply(scratch));

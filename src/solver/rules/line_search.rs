@@ -2,6 +2,7 @@
 
 use super::Observation;
 use crate::base::vector::{assign, dot, set_along};
+use crate::problem::coupling::Coupling;
 
 /// What a trial found: the loss and its derivative, `step` along the line.
 #[derive(Debug, Clone, Copy, Default)]
@@ -22,11 +23,22 @@ impl Line {
     /// Moves the base to the point just seen. Set `direction` first.
     pub fn start_at(&mut self, seen: &Observation<'_>) {
         assign(&mut self.base, seen.multipliers);
+        for (index, row) in seen.inequalities.map_or(&[][..], Coupling::general_rows).iter().enumerate() {
+            if !row.is_equality() && self.base[index] == 0.0 && self.direction[index] * seen.slope[index] >= 0.0 {
+                self.direction[index] = 0.0;
+            }
+        }
         self.start = self.probe(seen, 0.0);
     }
 
     pub fn probe(&self, seen: &Observation<'_>, step: f64) -> Probe {
-        Probe { step, loss: seen.loss(), rate: dot(seen.slope, &self.direction) }
+        let mut rate = dot(seen.slope, &self.direction);
+        if seen.inequalities.is_some() && step > 0.0 {
+            // A multiplier that stopped at 0 has bent the line, so the slope is taken along the chord.
+            let along = |index: usize| seen.slope[index] * (seen.multipliers[index] - self.base[index]) / step;
+            rate = (0..self.base.len()).map(along).sum();
+        }
+        Probe { step, loss: seen.loss(), rate }
     }
 
     /// Armijo's condition. By convexity a steep enough slope proves it too, which holds up when g is rounded.

@@ -13,6 +13,7 @@ use super::parameter::{Parameter, Range, Values};
 use crate::base::number::round_to_digits;
 use crate::base::vector::set_along;
 use crate::problem::Problem;
+use crate::problem::coupling::Coupling;
 use crate::problem::metric::Metric;
 
 pub static RULES: &[&RuleInfo] = &[
@@ -67,6 +68,8 @@ pub struct Observation<'a> {
     /// ‖s‖ in the run's metric.
     pub(crate) slope_norm: f64,
     pub(crate) metric: Option<&'a Metric>,
+    /// The rows, if some multipliers stop at 0.
+    pub(crate) inequalities: Option<&'a Coupling>,
 }
 
 impl Observation<'_> {

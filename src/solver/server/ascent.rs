@@ -52,7 +52,12 @@ impl Ascent {
             dual_value: self.needs_values.then_some(tally.dual_value),
             slope_norm,
             metric,
+            inequalities: brief.has_inequalities.then_some(&brief.coupling),
         };
-        self.rule.propose(&seen, next)
+        let step = self.rule.propose(&seen, next);
+        if brief.has_inequalities {
+            brief.coupling.confine_step(multipliers, &tally.slope, next);
+        }
+        step
     }
 }

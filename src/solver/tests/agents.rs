@@ -6,7 +6,7 @@ use super::problems::{agent, sample};
 use super::{assert_near, begin};
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
-use crate::problem::agent::{Agent, Shape};
+use crate::problem::agent::{Agent, Kink, Shape};
 use crate::problem::response::LocalSolver;
 
 #[test]
@@ -41,14 +41,10 @@ fn no_point_nearby_beats_a_kinked_or_quartic_answer() {
     for seed in 0..40 {
         let mut random = Seeded::new(seed, 2);
         let smooth = agent(&mut random, 3, 1.0, 1.0);
-        let shape = match seed % 2 {
-            0 => Shape::Kinked {
-                hessian: smooth.hessian().unwrap().clone(),
-                kink: 3.0 * Array1::from(random.direction(3)),
-            },
-            _ => Shape::Quartic { weights: Array1::from(random.direction(3)).abs() + 0.1 },
+        let agent = match seed % 2 {
+            0 => Agent { kinks: vec![Kink { normal: 3.0 * Array1::from(random.direction(3)), offset: 0.0 }], ..smooth },
+            _ => Agent { shape: Shape::Quartic { weights: Array1::from(random.direction(3)).abs() + 0.1 }, ..smooth },
         };
-        let agent = Agent { shape, ..smooth };
         let (mut solver, mut answer) = (LocalSolver::new(&agent, &agent.upper.to_vec()), [0.0; 3]);
         for _ in 0..20 {
             let prices = [(); 3].map(|()| random.between(-4.0, 4.0));

@@ -69,7 +69,7 @@ fn a_row_out_of_reach_is_proved_infeasible_at_every_scale() {
         let upper = primal.upper();
         let Coupling::General { rows } = &mut primal.coupling else { unreachable!() };
         let furthest: f64 = rows[0].entries.iter().map(|entry| entry.value.abs() * upper[entry.column]).sum();
-        rows[0] = SparseRow { entries: rows[0].entries.clone(), ..SparseRow::from_dense(&[], 1.01 * furthest) };
+        rows[0] = SparseRow::equal(rows[0].entries.clone(), 1.01 * furthest);
         let error = Problem::new(primal, None, &Unwatched).unwrap_err().to_string();
         assert!(error.contains("is infeasible"), "seed {seed}: {error}");
     }

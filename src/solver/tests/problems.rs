@@ -22,7 +22,7 @@ pub fn agent(random: &mut Seeded, size: usize, scale: f64, reach: f64) -> Agent 
     let hessian = scale * (root.dot(&root.t()) + random.between(0.1, 1.0) * Array2::eye(size));
     let mut vector = |low: f64, high: f64| Array1::from_shape_simple_fn(size, || random.between(low, high));
     let (linear, lower, upper) = (scale * vector(-2.0, 2.0), reach * vector(-1.0, -0.5), reach * vector(0.5, 1.0));
-    Agent { shape: Shape::Quadratic { hessian }, linear, constant: 0.0, lower, upper }
+    Agent { shape: Shape::Quadratic { hessian }, kinks: Vec::new(), linear, constant: 0.0, lower, upper }
 }
 
 /// Even seeds are consensus. Seeds 2 and 3 of every four have boxes that hold the optimum back.
@@ -57,5 +57,5 @@ fn row(random: &mut Seeded, inside: &[f64], index: usize) -> SparseRow {
         draw => draw,
     };
     let row = SparseRow::from_dense(&(0..inside.len()).map(entry).collect::<Vec<_>>(), 0.0);
-    SparseRow { rhs: row.dot(inside), ..row }
+    SparseRow::equal(row.entries.clone(), row.dot(inside))
 }

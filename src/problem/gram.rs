@@ -1,0 +1,112 @@
+//! A·diag(weights)·Aᵀ + diag(added), factored. It stays sparse where that pays.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+
+use super::cholesky::Cholesky;
+use super::coupling::{Entry, SparseRow};
+use super::limits;
+use crate::base::error::{Error, Result};
+
+/// Each row's share of its own length that is added to the diagonal, so that redundant rows still factor.
+/// s has no component along a redundancy, so the large inverse there is never felt.
+const REGULARISATION: f64 = 1e-10;
+const FEW_ROWS: usize = 100;
+
+#[derive(Debug, Clone)]
+pub enum Gram {
+    Dense(Cholesky),
+    /// PᵀLDLᵀP
+    Sparse {
+        order: Vec<usize>,
+        lower: CscMatrix<f64>,
+        inverse_diagonal: Vec<f64>,
+    },
+}
+
+impl Gram {
+    /// `added` gives what each row has on its diagonal beside its own product.
+    pub fn new(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> f64) -> Result<Self> {
+        let size = rows.len();
+        let upper = upper_triangle(rows, weights, added)?;
+        let failure = || Error::Failure("AAᵀ could not be factored".into());
+        if size <= FEW_ROWS || 8 * upper.nzval.len() > size * size {
+            let entry = |row: usize, column: usize| upper.get_entry((row.min(column), row.max(column))).unwrap_or(0.0);
+            return Cholesky::new(size, entry).map(Self::Dense).ok_or_else(failure);
+        }
+        let settings = QDLDLSettings { regularize_enable: false, ..QDLDLSettings::default() };
+        let factor = QDLDLFactorisation::new(&upper, Some(settings)).map_err(|_| failure())?;
+        Ok(Self::Sparse { order: factor.perm, lower: factor.L, inverse_diagonal: factor.Dinv })
+    }
+
+    /// The crate's own solve needs the factor to itself, and runs share it.
+    pub fn solve(&self, vector: &mut [f64]) {
+        let (order, lower, inverse_diagonal) = match self {
+            Self::Dense(factor) => return factor.solve(vector),
+            Self::Sparse { order, lower, inverse_diagonal } => (order, lower, inverse_diagonal),
+        };
+        let below = |column: usize| {
+            (lower.colptr[column]..lower.colptr[column + 1]).map(|at| (lower.rowval[at], lower.nzval[at]))
+        };
+        let mut work: Vec<f64> = order.iter().map(|&index| vector[index]).collect();
+        for column in 0..work.len() {
+            let own = work[column];
+            below(column).for_each(|(row, entry)| work[row] -= entry * own);
+        }
+        for column in (0..work.len()).rev() {
+            let later: f64 = below(column).map(|(row, entry)| entry * work[row]).sum();
+            work[column] = work[column] * inverse_diagonal[column] - later;
+            vector[order[column]] = work[column];
+        }
+    }
+}
+
+fn upper_triangle(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> f64) -> Result<CscMatrix<f64>> {
+    // A's transpose, which grows a row at a time and so holds only the rows so far.
+    let mut columns: Vec<Vec<Entry>> = vec![Vec::new(); weights.len()];
+    let (mut starts, mut places, mut values) = (vec![0], Vec::new(), Vec::new());
+    let mut products: Vec<Option<f64>> = vec![None; rows.len()];
+    for (index, row) in rows.iter().enumerate() {
+        let first = places.len();
+        places.push(index);
+        products[index] = Some(0.0);
+        for entry in &row.entries {
+            columns[entry.column].push(Entry { column: index, value: entry.value });
+            for other in &columns[entry.column] {
+                let product = products[other.column].get_or_insert_with(|| {
+                    places.push(other.column);
+                    0.0
+                });
+                *product += other.value * weights[entry.column] * entry.value;
+            }
+        }
+        let own = products[index].unwrap_or(0.0) * (1.0 + REGULARISATION) + added(index);
+        products[index] = Some(if own > 0.0 { own } else { 1.0 });
+        places[first..].sort_unstable();
+        values.extend(places[first..].iter().map(|&place| products[place].take().unwrap_or(0.0)));
+        starts.push(places.len());
+        limits::check_memory(64.0 * places.len() as f64, "AAᵀ")?;
+    }
+    Ok(CscMatrix::new(rows.len(), rows.len(), starts, places, values))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_sparse_coupling_is_solved_sparsely() {
+        let entry = |column: usize, value: f64| Entry { column: column % 5_001, value };
+        let row = |index: usize| {
+            SparseRow::equal(vec![entry(index, 3.0), entry(index + 1, -1.0), entry(index + 40, 0.5)], 0.0)
+        };
+        let rows: Vec<SparseRow> = (0..5_000).map(row).collect();
+        let gram = Gram::new(&rows, &[1.0; 5_001], |_| 0.0).unwrap();
+        assert!(matches!(gram, Gram::Sparse { .. }));
+        let wanted: Vec<f64> = (0..5_000).map(|index| f64::from(index % 7) - 3.0).collect();
+        let (mut solved, mut prices) = (wanted.clone(), vec![0.0; 5_001]);
+        gram.solve(&mut solved);
+        rows.iter().zip(solved).for_each(|(row, multiplier)| row.add_to(&mut prices, multiplier));
+        assert!(rows.iter().zip(wanted).all(|(row, wanted)| (row.dot(&prices) - wanted).abs() < 1e-8));
+    }
+}

@@ -1,0 +1,26 @@
+//! What people call the agents, the variables and the rows. Whatever has no name goes by its number.
+
+use crate::base::number::grouped;
+
+/// Each list is empty, or has an entry for each of its kind. An entry may be blank.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Names {
+    pub agents: Vec<String>,
+    /// In consensus, those of one agent.
+    pub variables: Vec<String>,
+    pub rows: Vec<String>,
+}
+
+pub fn given(names: &[String], index: usize) -> Option<&str> {
+    names.get(index).map(String::as_str).filter(|name| !name.is_empty())
+}
+
+impl Names {
+    pub fn agent(&self, index: usize) -> String {
+        given(&self.agents, index).map_or_else(|| grouped(index as u64 + 1), str::to_owned)
+    }
+
+    pub fn row(&self, index: usize) -> String {
+        given(&self.rows, index).map_or_else(|| format!("row {}", index + 1), str::to_owned)
+    }
+}

@@ -1,0 +1,63 @@
+//! The logistic model: agents minimise their mean log-loss, and a model is judged by the rows that it gets right.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ndarray::Array1;
+
+use super::Regression;
+use crate::base::vector::dot;
+use crate::problem::agent::{Agent, Shape};
+use crate::problem::response::LocalSolver;
+use crate::problem::smooth::Smooth;
+use crate::problem::smooth::logistic::LogLoss;
+
+/// Rows that a plane separates would send the weights off without end.
+const WIDEST: f64 = 64.0;
+
+impl Regression {
+    fn signed_rows(&self, rows: Range<usize>) -> Vec<f64> {
+        let mut signed = Vec::with_capacity(rows.len() * (self.features.len() + 1));
+        for row in rows {
+            let sign = 2.0 * self.data.target.values[row] - 1.0;
+            signed.extend(
+                self.features
+                    .iter()
+                    .flat_map(|feature| self.standardised(feature, row..row + 1))
+                    .map(|value| sign * value),
+            );
+            signed.push(sign);
+        }
+        signed
+    }
+
+    pub(super) fn classifier(&self, rows: Range<usize>, weight: f64, ridge: f64) -> Agent {
+        let size = self.features.len() + 1;
+        let loss = LogLoss { weight: weight / rows.len() as f64, rows: self.signed_rows(rows) };
+        Agent {
+            shape: Shape::Smooth {
+                cost: Smooth::Logistic(Arc::new(loss)),
+                stiffness: Array1::from_elem(size, 2.0 * ridge),
+            },
+            kinks: Vec::new(),
+            linear: Array1::zeros(size),
+            constant: 0.0,
+            lower: Array1::from_elem(size, -WIDEST),
+            upper: Array1::from_elem(size, WIDEST),
+        }
+    }
+
+    /// The best weights for all the training rows at once.
+    pub(super) fn pooled_classifier(&self, ridge: f64) -> Vec<f64> {
+        let agent = self.classifier(0..self.train_rows, 1.0, ridge);
+        let zeros = vec![0.0; agent.size()];
+        let mut weights = zeros.clone();
+        LocalSolver::new(&agent, &zeros).solve(&agent, &zeros, &mut weights);
+        weights
+    }
+
+    pub(super) fn accuracy(&self, weights: &[f64], rows: Range<usize>) -> f64 {
+        let count = rows.len() as f64;
+        self.signed_rows(rows).chunks_exact(weights.len()).filter(|row| dot(row, weights) > 0.0).count() as f64 / count
+    }
+}
