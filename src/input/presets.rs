@@ -15,8 +15,8 @@ macro_rules! presets {
 }
 
 pub const PRESETS: &[Preset] = presets![
-    "wine-interior" "wine-boundary" "quad-4x3" "quad-4x10" "scalar-3" "scalar-5" "chain-64" "dispatch-30"
-    "bowl" "kink" "kink-flat" "kink-ray" "quartic"
+    "wine-interior" "wine-boundary" "wine-logistic" "quad-4x3" "quad-4x10" "scalar-3" "scalar-5" "chain-64" "dispatch-30"
+    "rate-control" "network-flow" "grid-5" "bowl" "kink" "kink-flat" "kink-ray" "quartic"
     "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary"
 ];
 

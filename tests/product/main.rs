@@ -16,6 +16,7 @@ mod reference;
 mod resavings;
 #[cfg(unix)]
 mod results;
+mod stating;
 mod tables;
 #[cfg(unix)]
 mod terminals;
