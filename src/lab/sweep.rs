@@ -51,7 +51,14 @@ impl Vary {
         let (name, rest) = text.split_once('=').ok_or_else(malformed)?;
         let parameter = method.parameter(name.trim())?;
         let (ends, spacing) = match rest.split_once(':') {
-            None => (rest, if parameter.range == Range::Scale { Spacing::Log } else { Spacing::Linear }),
+            None => (
+                rest,
+                if matches!(parameter.range, Range::Scale | Range::ScaleOrAuto) {
+                    Spacing::Log
+                } else {
+                    Spacing::Linear
+                },
+            ),
             Some((ends, "log")) => (ends, Spacing::Log),
             Some((ends, "lin" | "linear")) => (ends, Spacing::Linear),
             Some(_) => return Err(malformed()),
@@ -68,10 +75,16 @@ impl Vary {
         let value = method.resolved(problem).values.of(parameter);
         let rounded = |value: f64| round_to_digits(value, 2).clamp(1e-100, 1e100);
         let (low, high, spacing) = match parameter.range {
-            Range::Scale | Range::ScaleOrZero => (rounded(value / 30.0), rounded(value * 30.0), Spacing::Log),
+            Range::ScaleOrAuto if value == 0.0 => {
+                (rounded(problem.curvature.step / 10.0), rounded(problem.curvature.step * 1000.0), Spacing::Log)
+            }
+            Range::Relaxation => (0.2, 1.9, Spacing::Linear),
+            Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => {
+                (rounded(value / 30.0), rounded(value * 30.0), Spacing::Log)
+            }
             Range::Fraction => (0.02, 0.98, Spacing::Linear),
             Range::Decay => (round_to_digits(1.0 - 50.0 * (1.0 - value).max(1e-4), 4).max(0.04), 1.0, Spacing::Linear),
-            Range::Count { least: 0, .. } => (1.0, 25.0, Spacing::Linear),
+            Range::Count { least: 0, most } => (1.0, most.min(25) as f64, Spacing::Linear),
             Range::Count { least, most } => (least as f64, (5.0 * value).min(most as f64), Spacing::Log),
             Range::Switch => (0.0, 1.0, Spacing::Linear),
         };

@@ -7,7 +7,7 @@ use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
 use crate::input::presets::PRESETS;
 use crate::solver::parameter::Parameter;
-use crate::solver::rules::{PRECONDITION, RULES};
+use crate::solver::rules::{RULES, SHARED};
 use crate::solver::start::Start;
 
 #[derive(Serialize)]
@@ -78,7 +78,7 @@ impl Catalogue {
             from_paper: rule.from_paper,
             formula: Some(rule.formula),
             source: Some(rule.source),
-            parameters: rule.parameters.iter().chain([&PRECONDITION]).map(Into::into).collect(),
+            parameters: rule.parameters.iter().chain(SHARED).map(Into::into).collect(),
         });
         Self { format: JSON_FORMAT, presets: presets.collect(), starts: starts.into(), rules: rules.collect() }
     }
@@ -90,13 +90,14 @@ impl Catalogue {
         let choice = |choice: &Choice| {
             let origin = if choice.from_paper { "" } else { " Not from the paper." };
             let formula = choice.formula.map_or(String::new(), |formula| format!("{:14}{formula}\n", ""));
-            let own = choice.parameters.iter().filter(|parameter| parameter.name != PRECONDITION.name);
+            let own =
+                choice.parameters.iter().filter(|parameter| SHARED.iter().all(|shared| shared.name != parameter.name));
             format!("  {:12}{}{origin}\n{formula}{}", choice.name, choice.summary, own.map(line).collect::<String>())
         };
         let presets: String =
             self.presets.iter().map(|preset| format!("  {:19}{}\n", preset.name, preset.title)).collect();
         let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
-        let shared = line(&(&PRECONDITION).into());
+        let shared: String = SHARED.iter().map(|parameter| line(&parameter.into())).collect();
         format!(
             "Presets\n{presets}\nStarts\n{starts}\nRules\n{rules}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
             "every rule",

@@ -3,8 +3,10 @@
 use crate::base::number::{counted, short};
 use crate::problem::Problem;
 use crate::problem::coupling::{Coupling, SparseRow};
+use crate::solver::method::Method;
 use crate::solver::parameter::{Parameter, Range};
 use crate::solver::plan::Plan;
+use crate::solver::rules::BITS;
 
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {
@@ -15,7 +17,8 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
         for at in [0].into_iter().chain(plan.switches.iter().map(|switch| switch.at)) {
             let own = plan.method_at(at);
             let differs = |parameter: &&Parameter| {
-                namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
+                (**parameter == BITS && own.values.count(&BITS) > 0)
+                    || namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
             };
             let spell = |parameter: &Parameter| match parameter.range {
                 Range::Scale => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
@@ -24,6 +27,7 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
             settings.extend(
                 own.parameters()
                     .filter(differs)
+                    .filter(|parameter| is_worth_saying(parameter, own, problem))
                     .map(spell)
                     .filter(|setting| !settings.contains(setting))
                     .collect::<Vec<_>>(),
@@ -32,6 +36,12 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
         if settings.is_empty() { plan.name() } else { format!("{}:{}", plan.name(), settings.join(",")) }
     };
     plans.iter().map(label).collect()
+}
+
+/// What follows from `bits`, or from its absence, goes without saying.
+fn is_worth_saying(parameter: &Parameter, method: &Method, problem: &Problem) -> bool {
+    let is_default = || method.without(parameter).resolved(problem) == *method;
+    !((*parameter == BITS || (method.rule.is_admm() && parameter.name == "memory")) && is_default())
 }
 
 /// ≤ 1, or = 2, or 0 to 3

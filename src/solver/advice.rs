@@ -8,6 +8,9 @@ use crate::base::vector::dot;
 use crate::problem::Problem;
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
+    if !method.rule.suits(problem) {
+        return vec!["this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds".into()];
+    }
     let method = method.resolved(problem);
     [start_warning(problem, &method), step_warning(problem, &method)].into_iter().flatten().collect()
 }
@@ -34,7 +37,7 @@ fn start_warning(problem: &Problem, method: &Method) -> Option<String> {
 fn step_warning(problem: &Problem, method: &Method) -> Option<String> {
     let limit = method.rule.stable_below? * safe_step(problem, &method.values);
     if problem.lipschitz().is_none() {
-        return Some("there is no finite L, so no constant step is sure to converge".into());
+        return Some("no finite L is known, so no constant step is sure to converge".into());
     }
     let multiple = method.rule.stable_below?;
     (method.values.of(&GAMMA) > limit)

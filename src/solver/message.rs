@@ -2,17 +2,76 @@
 
 use std::borrow::Cow;
 
+use super::coding::{Codec, Packet};
+use super::wire::Wire;
+
 /// What the server broadcasts.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Request<'a> {
-    /// Answer this first λ, and keep it to walk from.
+    /// Answer this λ, and keep it to go on from.
     Start { multipliers: Cow<'a, [f64]> },
     /// Move λ by this step along the ray, and answer.
     Walk { step: f64 },
     /// Answer the ray's point at α = `entry`.
     Jump { entry: f64 },
+    /// Say this much from now on, beginning with the answer that is already worked out.
+    Speak(Speech),
     /// Answer this λ.
-    Price { multipliers: Cow<'a, [f64]> },
+    Price { multipliers: Numbers<'a> },
+    /// Begin ADMM, and answer its first v.
+    Split(Cow<'a, Opening>),
+    /// Move v, multiply ρ by 2^(`rescale`/4), and answer.
+    Pull { guide: Numbers<'a>, rescale: i8 },
+    /// Answer this λ only so that g can be measured, and forget it. No rule hears of it, and the ledger is not charged.
+    Probe { multipliers: Cow<'a, [f64]> },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Numbers<'a> {
+    Plain(Cow<'a, [f64]>),
+    Coded(Cow<'a, Packet>),
+}
+
+/// How numbers travel, in both directions.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Format {
+    pub wire: Wire,
+    /// The bits of a coded difference, if numbers are sent so.
+    pub bits: Option<u32>,
+}
+
+/// What agents say beside their flags.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Speech {
+    pub answers: bool,
+    pub values: bool,
+    pub curvatures: bool,
+    pub format: Format,
+}
+
+/// What ADMM's server broadcasts each round.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Guide {
+    /// The n numbers of z, in consensus.
+    Mean,
+    /// The p multipliers of the projection.
+    Prices,
+    /// All of v, which Anderson's mixing has moved in a way that no agent could follow.
+    Point,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Opening {
+    pub rho: f64,
+    /// Each variable's own factor on ρ, in quarter powers of 2. Empty if they are all 1.
+    pub weights: Vec<i16>,
+    pub relaxation: f64,
+    pub guide: Guide,
+    pub format: Format,
+    /// λ, where ADMM goes on from the answers just sent. Otherwise it begins at the λ that the agents hold, and y = 0.
+    pub warm: Option<Vec<f64>>,
+    /// The mean of those answers, from which a coded z goes on. Otherwise empty.
+    pub centre: Vec<f64>,
 }
 
 /// What the agents answer, end to end. The referee may read all of it, and the server only what its round pays for.
@@ -24,10 +83,18 @@ pub struct Reply {
     pub values: Vec<f64>,
     /// Whether every flag is 0.
     pub all_at_corner: bool,
+    /// In a coded run, these two are all that the server hears.
+    pub coded_answers: Vec<Packet>,
+    pub coded_values: Vec<Packet>,
+    /// In quarter powers of 2: one for each agent in consensus, and otherwise for each variable.
+    pub curvatures: Vec<i16>,
 }
 
+/// The curvature of a variable that has no cost.
+pub const NO_CURVATURE: i16 = i16::MIN;
+
 impl Reply {
-    /// Like `clone_from`, but it reuses the memory.
+    /// Takes what the referee reads, and reuses the memory.
     pub fn copy_from(&mut self, other: &Self) {
         self.answers.clone_from(&other.answers);
         self.values.clone_from(&other.values);
@@ -42,3 +109,48 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
 }
 
 dyn_clone::clone_trait_object!(Agents);
+
+/// One end of the server's broadcast.
+#[derive(Debug, Clone, Default)]
+pub struct Broadcast {
+    wire: Wire,
+    codec: Option<Codec>,
+    packet: Packet,
+}
+
+impl Broadcast {
+    /// Both ends must know `shared`.
+    pub fn new(format: Format, shared: &[f64]) -> Self {
+        Self {
+            wire: format.wire,
+            codec: format.bits.map(|bits| Codec::whole(bits, shared.to_vec())),
+            packet: Packet::default(),
+        }
+    }
+
+    /// Turns the numbers into what the agents will make of them.
+    #[inline]
+    pub fn prepare(&mut self, numbers: &mut [f64]) {
+        match &mut self.codec {
+            Some(codec) if numbers.iter().all(|number| number.is_finite()) => {
+                self.packet = codec.pack(numbers);
+                numbers.copy_from_slice(&codec.last);
+            }
+            _ => self.wire.round_all(numbers),
+        }
+    }
+
+    #[inline]
+    pub fn send<'a>(&'a self, prepared: &'a [f64]) -> Numbers<'a> {
+        if self.codec.is_some() { Numbers::Coded(Cow::Borrowed(&self.packet)) } else { Numbers::Plain(prepared.into()) }
+    }
+
+    #[inline]
+    pub fn receive<'a>(&'a mut self, numbers: &'a Numbers<'_>) -> &'a [f64] {
+        match (numbers, &mut self.codec) {
+            (Numbers::Plain(numbers), _) => numbers,
+            (Numbers::Coded(packet), Some(codec)) => codec.unpack(std::slice::from_ref(&**packet)),
+            (Numbers::Coded(_), None) => &[],
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::parameter::{Parameter, Values};
-use super::rules::{PRECONDITION, RULES, RuleInfo};
+use super::rules::{BITS, PRECONDITION, RULES, RuleInfo, SHARED};
 use super::start::Start;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
@@ -32,7 +32,11 @@ impl Method {
         values.0.entry(PRECONDITION.name).or_insert(f64::from(self.rule.preconditioned));
         for parameter in self.parameters() {
             if values.get(parameter).is_none() {
-                values.0.insert(parameter.name, (parameter.default)(problem, &values).clamp(1e-100, 1e100));
+                let default = (parameter.default)(problem, &values);
+                values.0.insert(
+                    parameter.name,
+                    if parameter.range.contains(default) { default } else { default.clamp(1e-100, 1e100) },
+                );
             }
         }
         Self { values, ..*self }
@@ -47,7 +51,7 @@ impl Method {
     }
 
     pub(crate) fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.start.parameters().iter().chain(self.rule.parameters).chain([&PRECONDITION])
+        self.start.parameters().iter().chain(self.rule.parameters).chain(SHARED)
     }
 
     pub(crate) fn parameter(&self, name: &str) -> Result<&'static Parameter> {
@@ -101,8 +105,10 @@ impl fmt::Display for Method {
         let mut separator = ':';
         for parameter in self.parameters() {
             let Some(value) = self.values.get(parameter) else { continue };
-            // The paper's rules read as the paper has them unless they are preconditioned.
-            if parameter.name != PRECONDITION.name || value != 0.0 || self.rule.preconditioned {
+            // The paper's rules read as the paper has them unless they are preconditioned or coded.
+            let is_unused =
+                value == 0.0 && (*parameter == BITS || (*parameter == PRECONDITION && !self.rule.preconditioned));
+            if !is_unused {
                 write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value))?;
                 separator = ',';
             }

@@ -2,6 +2,9 @@
 
 pub mod advice;
 pub mod agents;
+mod anchor;
+mod average;
+pub mod coding;
 pub mod ledger;
 pub mod message;
 pub mod method;
@@ -11,7 +14,7 @@ pub mod record;
 mod referee;
 pub mod rules;
 pub mod run;
-mod server;
+pub mod server;
 pub mod start;
 mod tally;
 #[cfg(test)]

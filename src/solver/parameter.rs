@@ -16,6 +16,10 @@ pub enum Range {
     Scale,
     /// A size that may also be 0.
     ScaleOrZero,
+    /// A size, or `auto`, which is held as 0.
+    ScaleOrAuto,
+    /// Strictly between 0 and 2.
+    Relaxation,
     /// Strictly between 0 and 1.
     Fraction,
     /// In (0, 1].
@@ -72,6 +76,8 @@ impl Range {
         match self {
             Self::Scale => "a number from 1e-100 to 1e100".into(),
             Self::ScaleOrZero => "a number from 0 to 1e100".into(),
+            Self::ScaleOrAuto => "auto, or a number from 1e-100 to 1e100".into(),
+            Self::Relaxation => "a number above 0 and below 2".into(),
             Self::Fraction => "a number above 0 and below 1".into(),
             Self::Decay => "a number above 0 and at most 1".into(),
             Self::Count { least, most: LARGEST_COUNT } => format!("a whole number from {least} up"),
@@ -84,6 +90,8 @@ impl Range {
         match self {
             Self::Scale => (1e-100..=1e100).contains(&value),
             Self::ScaleOrZero => (0.0..=1e100).contains(&value),
+            Self::ScaleOrAuto => value == 0.0 || Self::Scale.contains(value),
+            Self::Relaxation => value > 0.0 && value < 2.0,
             Self::Fraction => value > 0.0 && value < 1.0,
             Self::Decay => value > 0.0 && value <= 1.0,
             Self::Count { least, most } => value.fract() == 0.0 && (least as f64..=most as f64).contains(&value),
@@ -95,6 +103,8 @@ impl Range {
         let text = text.trim();
         let refusal = || self.refusal(name, text);
         let value = match (self, text.to_lowercase().as_str()) {
+            (Self::ScaleOrAuto, "auto") => 0.0,
+            (Self::ScaleOrAuto, _) if text.parse() == Ok(0.0) => return Err(refusal()),
             (Self::Switch, "true") => 1.0,
             (Self::Switch, "false") => 0.0,
             (Self::Switch, _) => return Err(refusal()),
@@ -122,7 +132,11 @@ impl Range {
     }
 
     pub fn spell(self, value: f64) -> String {
-        if self == Self::Switch { (value != 0.0).to_string() } else { exact(value) }
+        match self {
+            Self::Switch => (value != 0.0).to_string(),
+            Self::ScaleOrAuto if value == 0.0 => "auto".into(),
+            _ => exact(value),
+        }
     }
 
     /// The value `notches` steps away, or the same one at the end of the range.
@@ -131,7 +145,9 @@ impl Range {
         let factor = 10f64.powf(f64::from(notches) / 10.0);
         let nudged = match self {
             Self::ScaleOrZero if value == 0.0 && notches > 0 => 1e-12,
-            Self::Scale | Self::ScaleOrZero => round_to_digits(value * factor, 3),
+            Self::ScaleOrAuto if value == 0.0 => 1.0,
+            Self::Relaxation => round_to_digits(value + 0.05 * f64::from(notches), 3),
+            Self::Scale | Self::ScaleOrZero | Self::ScaleOrAuto => round_to_digits(value * factor, 3),
             Self::Fraction | Self::Decay => {
                 let odds = factor * value / (1.0 - value).max(1e-6);
                 let rest = round_to_digits(1.0 / (1.0 + odds), 2);

@@ -77,6 +77,8 @@ pub enum Status {
     Stopped,
     /// The time that was allowed ran out.
     TimeLimit,
+    /// The dual is −∞ for most λ, so only ADMM can run.
+    CannotRun,
 }
 
 impl Status {
@@ -88,6 +90,7 @@ impl Status {
             Self::Stalled => "stalled",
             Self::Stopped => "stopped",
             Self::TimeLimit => "time-limit",
+            Self::CannotRun => "cannot-run",
         }
     }
 }
@@ -118,7 +121,7 @@ pub struct Record {
     pub fgor_iterations: u64,
     /// The kind of step taken from here.
     pub phase: Phase,
-    /// The size γ of the step taken from here.
+    /// The size γ of the step taken from here, or ADMM's ρ.
     pub step: f64,
     /// Whether every flag is 0.
     pub in_region: bool,
@@ -126,7 +129,7 @@ pub struct Record {
     pub is_trial: bool,
     /// g(λ)
     pub dual_value: f64,
-    /// p* − g(λ)
+    /// p* − g(λ). Where g is −∞ for most λ, the answer's error.
     pub gap: f64,
     /// ‖Ay − b‖₂
     pub residual: f64,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::record::{Record, Settings};
 use crate::base::vector::dot;
 use crate::problem::Problem;
+use crate::problem::terrain::Terrain;
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
 
@@ -24,9 +25,14 @@ impl Referee {
         Self { problem: Arc::clone(problem), hopeless_gap: GROWTH_TO_DIVERGE * usual_gap }
     }
 
-    /// p* − g
-    pub fn gap(&self, dual_value: f64) -> f64 {
-        self.problem.optimum() - dual_value
+    /// p* − g, or the answer's error where there is no g to speak of.
+    #[inline]
+    pub fn gap(&self, dual_value: f64, answers: &[f64]) -> f64 {
+        if self.problem.brief.terrain == Terrain::Bottomless {
+            self.answer_error(answers)
+        } else {
+            self.problem.optimum() - dual_value
+        }
     }
 
     pub fn answer_error(&self, answers: &[f64]) -> f64 {
@@ -42,6 +48,6 @@ impl Referee {
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {
-        record.gap > self.hopeless_gap && self.hopeless_gap > 0.0
+        self.problem.brief.terrain != Terrain::Bottomless && record.gap > self.hopeless_gap && self.hopeless_gap > 0.0
     }
 }

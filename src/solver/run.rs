@@ -3,18 +3,21 @@
 use std::sync::Arc;
 
 use super::agents::LocalAgents;
+use super::average::Average;
 use super::ledger::{Round, Tariff};
-use super::message::{Agents, Reply, Request};
+use super::message::{Agents, Format, Reply, Request};
 use super::method::Method;
 use super::record::{Phase, Record, Settings, Status};
 use super::referee::Referee;
-use super::rules::{PRECONDITION, Rule};
-use super::server::{Ascent, Delivery, Move, Server, Stage};
+use super::rules::admm::Admm;
+use super::rules::{BITS, Build, Needs, PRECONDITION, Rule};
+use super::server::{Ascent, Engine, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
 use super::tally::Tally;
-use super::wire::Wire;
 use crate::base::vector::assign;
 use crate::problem::Problem;
+use crate::problem::coupling::Coupling;
+use crate::problem::terrain::Terrain;
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;
@@ -35,6 +38,15 @@ pub struct Run {
     status: Option<Status>,
     /// The last point that a line search kept.
     kept: Option<Box<Kept>>,
+    /// Under ADMM, what the agents would answer to λ itself, which gives the true g.
+    probe: Option<Box<Probe>>,
+    average: Average,
+}
+
+#[derive(Clone, Default)]
+struct Probe {
+    reply: Reply,
+    tally: Tally,
 }
 
 #[derive(Clone, Default)]
@@ -56,6 +68,15 @@ pub struct Findings {
 impl Run {
     /// A run at k = 0. Parameters that the method leaves out get their defaults for this problem.
     pub fn new(problem: &Arc<Problem>, method: &Method, settings: Settings) -> Self {
+        Self::with_agents(problem, method, settings, Box::new(LocalAgents::new(&problem.primal, 0, &problem.brief)))
+    }
+
+    pub(crate) fn with_agents(
+        problem: &Arc<Problem>,
+        method: &Method,
+        settings: Settings,
+        mut agents: Box<dyn Agents>,
+    ) -> Self {
         let method = method.resolved(problem);
         let multipliers = method.start.first_multipliers(problem, &method.values);
         let stage = match method.start {
@@ -63,7 +84,7 @@ impl Run {
             Start::Jump if problem.ray.is_ok() => Stage::Jumping { from: 1.0 / method.values.of(&BETA) },
             _ => Stage::Rule,
         };
-        let mut agents = Box::new(LocalAgents::new(&problem.primal, &problem.brief));
+
         let mut reply = Reply::default();
         agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
         let mut tally = Tally::default();
@@ -71,7 +92,13 @@ impl Run {
         let mut run = Self {
             problem: Arc::clone(problem),
             agents,
-            server: Server::new(&problem.brief, multipliers, stage, ascent_for(problem, &method), settings.wire),
+            server: Server::new(
+                &problem.brief,
+                multipliers,
+                stage,
+                engine_for(problem, &method),
+                format_for(&method, settings),
+            ),
             referee: Referee::new(problem, tally.dual_value),
             reply,
             tally,
@@ -79,6 +106,8 @@ impl Run {
             last_round: None,
             status: None,
             kept: None,
+            probe: None,
+            average: Average::default(),
             method,
             settings,
         };
@@ -96,9 +125,16 @@ impl Run {
         self.record.bits = self.record.bits.saturating_add(self.tariff().cost(self.next_round()));
         self.record.fgor_iterations += u64::from(self.record.phase == Phase::Fgor);
         self.last_round = Some(self.next_round());
+        if self.problem.brief.terrain == Terrain::Ridged
+            && matches!(self.next_round(), Round::Rule { .. })
+            && !self.record.is_trial
+        {
+            self.average.add(&self.reply.answers, self.record.step);
+        }
         self.agents.ask(&self.server.advance(), &mut self.reply);
         let Reply { answers, values, .. } = &self.reply;
         self.tally.add_up(&self.problem.brief.coupling, &self.server.multipliers, answers, values);
+        self.take_probe();
         self.measure();
         self.look_ahead();
         self.status
@@ -106,14 +142,16 @@ impl Run {
 
     /// Carries on from this λ with a rule of your own. A run that is still on its ray finishes the walk first.
     pub fn set_rule(&mut self, rule: impl Rule + 'static) {
-        self.server.hand_over(Ascent::new(Box::new(rule), self.method.values.is_on(&PRECONDITION)), None);
+        let ascent = Ascent::new(Box::new(rule), self.method.values.is_on(&PRECONDITION));
+        self.server.hand_over(Engine::Ascent(ascent), self.server.format, None);
         self.look_ahead();
     }
 
     /// Carries on from this λ with this method's rule and, while the walk lasts, its `walk`.
     pub(crate) fn switch(&mut self, method: &Method) {
         self.method = method.resolved(&self.problem);
-        self.server.hand_over(ascent_for(&self.problem, &self.method), self.method.values.get(&WALK));
+        let (engine, format) = (engine_for(&self.problem, &self.method), format_for(&self.method, self.settings));
+        self.server.hand_over(engine, format, self.method.values.get(&WALK));
         self.look_ahead();
     }
 
@@ -142,14 +180,14 @@ impl Run {
         &self.server.multipliers
     }
 
-    /// Each agent's answer yᵢ(λ).
+    /// Each agent's answer. Where a cost is not strictly convex, a stepsize rule's is the mean of its answers so far.
     pub fn solution(&self) -> impl Iterator<Item = &[f64]> {
         self.problem.primal.parts().map(|(_, span)| &self.answers()[span])
     }
 
     /// Each agent's flag: whether it has left its corner.
     pub fn flags(&self) -> impl Iterator<Item = bool> {
-        self.problem.brief.flags(self.answers())
+        self.problem.brief.flags(&self.probe.as_ref().map_or(&self.reply, |probe| &probe.reply).answers)
     }
 
     /// How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms.
@@ -159,9 +197,11 @@ impl Run {
 
     pub(crate) fn findings(&self) -> Findings {
         let (record, multipliers, answers) = match &self.kept {
-            Some(kept) if self.record.is_trial => {
-                (self.measured(&kept.reply, &kept.tally), &kept.multipliers[..], &kept.reply.answers[..])
-            }
+            Some(kept) if self.record.is_trial => (
+                self.measured(&kept.reply, &kept.tally),
+                &kept.multipliers[..],
+                self.average.mean().unwrap_or(&kept.reply.answers),
+            ),
             _ => (self.record, self.multipliers(), self.answers()),
         };
         Findings {
@@ -173,7 +213,13 @@ impl Run {
     }
 
     /// All agents' answers, end to end.
+    #[inline]
     pub(crate) fn answers(&self) -> &[f64] {
+        self.average.mean().unwrap_or(&self.reply.answers)
+    }
+
+    /// What the agents said this round, which is not averaged.
+    pub(crate) fn latest_answers(&self) -> &[f64] {
         &self.reply.answers
     }
 
@@ -200,18 +246,36 @@ impl Run {
             agents: self.problem.agent_count() as u64,
             variables: self.reply.answers.len() as u64,
             multipliers: self.server.multipliers.len() as u64,
-            wire: self.settings.wire,
+            is_consensus: matches!(self.problem.brief.coupling, Coupling::Chain { .. }),
+            format: self.server.format,
+        }
+    }
+
+    #[inline]
+    fn take_probe(&mut self) {
+        if self.server.is_priced {
+            self.probe = None;
+            return;
+        }
+        self.average = Average::default();
+        self.kept = None;
+        if self.problem.brief.terrain != Terrain::Bottomless {
+            let Probe { reply, tally } = &mut **self.probe.get_or_insert_default();
+            self.agents.ask(&Request::Probe { multipliers: (&self.server.multipliers).into() }, reply);
+            tally.add_up(&self.problem.brief.coupling, &self.server.multipliers, &reply.answers, &reply.values);
         }
     }
 
     /// The record gets the true g, whether or not anyone pays to learn it.
     #[inline]
     fn measured(&self, reply: &Reply, tally: &Tally) -> Record {
+        let (priced, dual_value) =
+            self.probe.as_ref().map_or((reply, tally.dual_value), |probe| (&probe.reply, probe.tally.dual_value));
         Record {
-            dual_value: tally.dual_value,
-            gap: self.referee.gap(tally.dual_value),
+            dual_value,
+            gap: self.referee.gap(dual_value, &reply.answers),
             residual: tally.residual,
-            in_region: reply.all_at_corner,
+            in_region: priced.all_at_corner,
             is_trial: false,
             ..self.record
         }
@@ -224,9 +288,12 @@ impl Run {
 
     /// The step from a record is chosen on arrival, so that the record can show it.
     fn look_ahead(&mut self) {
-        self.server.choose(Delivery { reply: &self.reply, tally: &self.tally });
+        if let Some(request) = self.server.prompt(&self.reply) {
+            self.agents.ask(&request, &mut self.reply);
+        }
+        self.server.choose(&self.reply, &self.tally);
         let Move { round, step } = self.server.chosen;
-        self.record.phase = if matches!(round, Round::Rule { .. }) { Phase::Rule } else { Phase::Fgor };
+        self.record.phase = if round.is_on_the_ray() { Phase::Fgor } else { Phase::Rule };
         self.record.step = if step.is_finite() { step } else { 0.0 };
         let has_kept = self.server.has_kept();
         self.record.is_trial = has_kept == Some(false) && self.kept.is_some();
@@ -254,16 +321,20 @@ impl Run {
             self.server.multipliers = kept.multipliers;
             self.reply = kept.reply;
             self.tally = kept.tally;
+            self.server.is_priced = false;
             self.measure();
         }
     }
 
     fn verdict(&self) -> Option<Status> {
-        if self.referee.is_satisfied(&self.record, self.answers(), &self.settings) {
+        if self.problem.brief.terrain == Terrain::Bottomless && !self.server.runs_admm() {
+            Some(Status::CannotRun)
+        } else if self.referee.is_satisfied(&self.record, self.answers(), &self.settings) {
             Some(Status::Converged)
         } else if !self.server.can_go_on() {
             // A search that runs out of numbers still stands on a good point.
-            let is_search = self.server.has_kept().is_some() && self.kept.is_some() && self.settings.wire == Wire::F64;
+            let is_search =
+                self.server.has_kept().is_some() && self.kept.is_some() && self.server.format == Format::default();
             Some(if is_search { Status::Stalled } else { Status::Diverged })
         } else if self.referee.is_hopeless(&self.record) && !self.record.is_trial {
             Some(Status::Diverged)
@@ -277,8 +348,18 @@ impl Run {
     }
 }
 
-fn ascent_for(problem: &Problem, method: &Method) -> Ascent {
-    Ascent::new(method.rule.instantiate(problem, &method.values), method.values.is_on(&PRECONDITION))
+fn engine_for(problem: &Problem, Method { rule, values, .. }: &Method) -> Engine {
+    match rule.build {
+        Build::Admm => Engine::Admm(Admm::new(values)),
+        Build::Ascent(build) => {
+            let optimum = (rule.needs == Needs::Optimum).then(|| problem.optimum());
+            Engine::Ascent(Ascent::new(build(values, optimum), values.is_on(&PRECONDITION)))
+        }
+    }
+}
+
+fn format_for(method: &Method, settings: Settings) -> Format {
+    Format { wire: settings.wire, bits: Some(method.values.count(&BITS) as u32).filter(|bits| *bits > 0) }
 }
 
 impl std::fmt::Debug for Run {

@@ -62,7 +62,7 @@ impl FlagColumn {
 impl FlagHistory {
     pub fn push(&mut self, run: &Run, agents: usize) {
         let iteration = run.record().iteration;
-        let sent = matches!(run.next_round(), Round::Walk | Round::Rule { exit: true, .. });
+        let sent = run.next_round() == Round::Walk || run.next_round().is_exit();
         let mut column = FlagColumn { iteration, sent, ones: 0, zeros: 0 };
         for (agent, flag) in run.flags().enumerate() {
             let lane = if agents > MOST_LANES { agent * MOST_LANES / agents } else { agent };

@@ -70,7 +70,7 @@ impl ShownRun {
             path,
             multipliers: run.multipliers().to_vec(),
             prices: run.prices(),
-            answers: run.answers().to_vec(),
+            answers: run.latest_answers().to_vec(),
             findings: run.findings(),
         }
     }

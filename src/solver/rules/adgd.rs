@@ -1,6 +1,6 @@
 //! Adaptive gradient descent. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
 
-use super::{GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
 use crate::base::vector::{assign, dot, squared_distance};
 
 pub const ADGD: RuleInfo = RuleInfo {
@@ -13,7 +13,9 @@ pub const ADGD: RuleInfo = RuleInfo {
     parameters: &[GAMMA],
     preconditioned: false,
     stable_below: None,
-    build: |values, _| Box::new(Adgd { step: values.of(&GAMMA), growth: 1.0, last: LastStep::default() }),
+    build: Build::Ascent(|values, _| {
+        Box::new(Adgd { step: values.of(&GAMMA), growth: 1.0, last: LastStep::default() })
+    }),
 };
 
 #[derive(Clone)]

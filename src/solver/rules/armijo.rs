@@ -1,7 +1,7 @@
 //! Backtracking. The server learns g only by sending λ, so every trial point is an iteration.
 
 use super::line_search::Line;
-use super::{GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
 use crate::base::vector::{assign, scale};
 use crate::solver::parameter::{Parameter, Range};
 
@@ -15,10 +15,10 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     parameters: &[GAMMA, SHRINK, SUFFICIENT],
     preconditioned: false,
     stable_below: None,
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
         Box::new(Armijo { step, shrink, sufficient, line: Line::default(), has_kept: true })
-    },
+    }),
 };
 
 const SHRINK: Parameter = Parameter {

@@ -1,7 +1,7 @@
 //! The stabilised Barzilai–Borwein step. The cap Δ on its length is what survives a flat part, where Δλ·Δs = 0.
 
 use super::adgd::LastStep;
-use super::{GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
 use crate::base::number::round_to_digits;
 use crate::base::vector::dot;
 use crate::problem::Problem;
@@ -17,7 +17,9 @@ pub const BB: RuleInfo = RuleInfo {
     parameters: &[GAMMA, RADIUS],
     preconditioned: false,
     stable_below: None,
-    build: |values, _| Box::new(Bb { first: values.of(&GAMMA), radius: values.of(&RADIUS), last: LastStep::default() }),
+    build: Build::Ascent(|values, _| {
+        Box::new(Bb { first: values.of(&GAMMA), radius: values.of(&RADIUS), last: LastStep::default() })
+    }),
 };
 
 /// At the optimum Δs is rounding noise, and looks like a flat part. This keeps the run from leaping a whole Δ away.

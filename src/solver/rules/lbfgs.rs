@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::line_search::{Line, Probe, between};
-use super::{GAMMA, Needs, Observation, Rule, RuleInfo, steps};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, steps};
 use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
 use crate::solver::parameter::{Parameter, Range};
 
@@ -20,7 +20,9 @@ pub const LBFGS: RuleInfo = RuleInfo {
     ],
     preconditioned: true,
     stable_below: None,
-    build: |values, _| Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY), ..Lbfgs::default() }),
+    build: Build::Ascent(|values, _| {
+        Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY), ..Lbfgs::default() })
+    }),
 };
 
 const MEMORY: Parameter = Parameter {

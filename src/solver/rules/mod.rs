@@ -1,6 +1,7 @@
 //! Stepsize rules. A new rule is one file and one line in [`RULES`].
 
 mod adgd;
+pub mod admm;
 mod armijo;
 mod bb;
 mod lbfgs;
@@ -15,6 +16,7 @@ use crate::base::vector::set_along;
 use crate::problem::Problem;
 use crate::problem::coupling::Coupling;
 use crate::problem::metric::Metric;
+use crate::problem::terrain::Terrain;
 
 pub static RULES: &[&RuleInfo] = &[
     &schedules::CONST,
@@ -27,6 +29,7 @@ pub static RULES: &[&RuleInfo] = &[
     &bb::BB,
     &armijo::ARMIJO,
     &nesterov::NESTEROV,
+    &admm::ADMM,
     &lbfgs::LBFGS,
 ];
 
@@ -101,8 +104,14 @@ pub struct RuleInfo {
     pub preconditioned: bool,
     /// The multiple of 1/L up to which a fixed `gamma` is known to be safe.
     pub stable_below: Option<f64>,
+    pub build: Build,
+}
+
+#[derive(Debug)]
+pub enum Build {
     /// The second argument is p*, given only to a rule that [`Needs::Optimum`].
-    pub build: fn(&Values, Option<f64>) -> Box<dyn Rule>,
+    Ascent(fn(&Values, Option<f64>) -> Box<dyn Rule>),
+    Admm,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -120,18 +129,34 @@ impl PartialEq for RuleInfo {
 }
 
 impl RuleInfo {
-    pub fn instantiate(&self, problem: &Problem, values: &Values) -> Box<dyn Rule> {
-        (self.build)(values, (self.needs == Needs::Optimum).then(|| problem.optimum()))
+    pub fn is_admm(&self) -> bool {
+        matches!(self.build, Build::Admm)
+    }
+
+    /// Whether it can take a step on this problem at all.
+    pub fn suits(&self, problem: &Problem) -> bool {
+        self.is_admm() || problem.brief.terrain != Terrain::Bottomless
     }
 }
 
 pub const PRECONDITION: Parameter = Parameter {
     name: "precondition",
-    meaning: "work in the metric (AAᵀ)⁻¹, which costs no bits",
+    meaning: "work in the metric (AAᵀ)⁻¹, or for admm on an equilibrated A",
     range: Range::Switch,
-    default_text: "true for lbfgs only",
+    default_text: "true for lbfgs and admm",
     default: |_, _| 0.0,
 };
+
+pub const BITS: Parameter = Parameter {
+    name: "bits",
+    meaning: "send only changes, in this many bits a number; 0 sends whole numbers",
+    range: Range::Count { least: 0, most: 16 },
+    default_text: "0",
+    default: |_, _| 0.0,
+};
+
+/// What every rule has beside its own.
+pub const SHARED: &[Parameter] = &[PRECONDITION, BITS];
 
 pub const GAMMA: Parameter = Parameter {
     name: "gamma",

@@ -1,6 +1,6 @@
 //! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
 
-use super::{GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
 use crate::base::vector::assign;
 
 pub const NESTEROV: RuleInfo = RuleInfo {
@@ -13,7 +13,7 @@ pub const NESTEROV: RuleInfo = RuleInfo {
     parameters: &[GAMMA],
     preconditioned: false,
     stable_below: Some(1.3),
-    build: |values, _| Box::new(Nesterov { step: values.of(&GAMMA), pace: 1.0, landed: Vec::new() }),
+    build: Build::Ascent(|values, _| Box::new(Nesterov { step: values.of(&GAMMA), pace: 1.0, landed: Vec::new() })),
 };
 
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! Polyak's step, the only rule that is told p*.
 
-use super::{Needs, Observation, Rule, RuleInfo};
+use super::{Build, Needs, Observation, Rule, RuleInfo};
 
 pub const POLYAK: RuleInfo = RuleInfo {
     name: "polyak",
@@ -12,7 +12,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     parameters: &[],
     preconditioned: false,
     stable_below: None,
-    build: |_, optimum| Box::new(Polyak { optimum: optimum.unwrap_or(f64::NAN) }),
+    build: Build::Ascent(|_, optimum| Box::new(Polyak { optimum: optimum.unwrap_or(f64::NAN) })),
 };
 
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! The paper's five rules whose step depends on j alone.
 
-use super::{GAMMA, Needs, Observation, Rule, RuleInfo, safe_step, steps};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, safe_step, steps};
 use crate::solver::parameter::{LARGEST_COUNT, Parameter, Range};
 
 pub const CONST: RuleInfo = RuleInfo {
@@ -13,10 +13,10 @@ pub const CONST: RuleInfo = RuleInfo {
     parameters: &[Parameter { meaning: "the step", default: safe_step, ..GAMMA }],
     preconditioned: false,
     stable_below: Some(2.0),
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
         schedule(move |_| gamma)
-    },
+    }),
 };
 
 pub const HARMONIC: RuleInfo = RuleInfo {
@@ -25,10 +25,10 @@ pub const HARMONIC: RuleInfo = RuleInfo {
     summary: "Converges from any γ in theory, but its steps soon become too short.",
     parameters: &[Parameter { default_text: "20/L", default: |problem, values| steps(20.0, problem, values), ..GAMMA }],
     stable_below: None,
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
         schedule(move |number| gamma / number as f64)
-    },
+    }),
     ..CONST
 };
 
@@ -38,10 +38,10 @@ pub const SQRT: RuleInfo = RuleInfo {
     summary: "A gentler decay than harmonic, and as forgiving of a large γ.",
     parameters: &[Parameter { default_text: "8/L", default: |problem, values| steps(8.0, problem, values), ..GAMMA }],
     stable_below: None,
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
         schedule(move |number| gamma / (number as f64).sqrt())
-    },
+    }),
     ..CONST
 };
 
@@ -50,10 +50,10 @@ pub const GEOMETRIC: RuleInfo = RuleInfo {
     formula: "γⱼ = γ·q^(j−1)",
     summary: "Shrinks by a fixed ratio. Its steps have a finite sum, so it can stop short of λ*.",
     parameters: &[NEARLY_THE_LIMIT, RATIO],
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let (gamma, ratio) = (values.of(&GAMMA), values.of(&RATIO));
         schedule(move |number| gamma * libm::pow(ratio, (number - 1) as f64))
-    },
+    }),
     ..CONST
 };
 
@@ -62,10 +62,10 @@ pub const STEP_DECAY: RuleInfo = RuleInfo {
     formula: "γⱼ = γ·factor^⌊(j−1)/stage⌋",
     summary: "Constant within a stage, and cut at the end of each.",
     parameters: &[NEARLY_THE_LIMIT, FACTOR, STAGE],
-    build: |values, _| {
+    build: Build::Ascent(|values, _| {
         let (gamma, factor, stage) = (values.of(&GAMMA), values.of(&FACTOR), values.of(&STAGE) as u64);
         schedule(move |number| gamma * libm::pow(factor, ((number - 1) / stage) as f64))
-    },
+    }),
     ..CONST
 };
 

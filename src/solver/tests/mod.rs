@@ -1,5 +1,6 @@
 //! Claims about the solver, checked on seeded random problems and on the paper's examples.
 
+mod admm;
 mod agents;
 mod examples;
 mod optimum;

@@ -79,7 +79,7 @@ fn a_run_that_never_stops_stays_at_the_optimum() {
 #[test]
 fn rules_that_read_the_dual_pay_for_it() {
     let problem = crate::load("quad-4x3").unwrap();
-    for rule in RULES {
+    for rule in RULES.iter().filter(|rule| !rule.is_admm()) {
         let mut run = begin(&problem, &format!("sphere+{}", rule.name), 0.0);
         (0..10).for_each(|_| _ = run.step());
         let values = if ["polyak", "armijo", "lbfgs"].contains(&rule.name) { 4 } else { 0 };

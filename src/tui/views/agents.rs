@@ -10,6 +10,7 @@ use crate::base::vector::{norm, squared_distance};
 use crate::problem::agent::Agent;
 use crate::problem::ray::corner_margin;
 use crate::solver::ledger::Round;
+use crate::solver::message::Guide;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;
@@ -112,6 +113,27 @@ fn messages(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
                 counted(tariff.multipliers as usize, "number")
             ),
         ),
+        Round::Reprice => ("nothing".into(), format!("λ again, {}", counted(tariff.multipliers as usize, "number"))),
+        Round::Open { exit, warm, measures, weighs } => (
+            said(&[(exit, "its flag"), (warm, "its answer y"), (measures, "its curvature")]),
+            said(&[(exit, "stop walking"), (warm, "λ"), (measures, "ρ"), (weighs, "each variable's weight")]),
+        ),
+        Round::Pull(pull) => {
+            let guide = match pull.guide {
+                Guide::Mean => "the common point z",
+                Guide::Prices => "the new λ",
+                Guide::Point => "the mixed point v",
+            };
+            let numbers = counted(tariff.guide_length(pull.guide) as usize, "number");
+            (
+                "each sends its answer y".into(),
+                format!("{guide}, {numbers}{}", if pull.reviews_rho { ", and ρ" } else { "" }),
+            )
+        }
+    };
+    let coded = match (tariff.format.bits, round) {
+        (Some(bits), Round::Rule { .. } | Round::Pull(_)) => format!(", as {bits}-bit changes"),
+        _ => String::new(),
     };
     let sent_down = tariff.sent_by_server(round);
     for (row, (way, what, cost)) in
@@ -120,8 +142,13 @@ fn messages(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
             .enumerate()
     {
         let rest = painter.write_right(line_of(area, row), &[plain(bits(cost))]);
-        painter.write(rest, &[styled(way, painter.theme.faint), plain(what)]);
+        painter.write(rest, &[styled(way, painter.theme.faint), plain(what + &coded)]);
     }
+}
+
+fn said(parts: &[(bool, &str)]) -> String {
+    let sent: Vec<&str> = parts.iter().filter(|(is_sent, _)| *is_sent).map(|(_, what)| *what).collect();
+    if sent.is_empty() { "nothing".into() } else { sent.join(", ") }
 }
 
 /// The agents that fit, each with its row.

@@ -79,7 +79,8 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
 
 fn spelled(editor: &Editor, field: Field) -> String {
     match field.range() {
-        Range::Scale | Range::ScaleOrZero => short(editor.value(field), 4),
+        Range::ScaleOrAuto if editor.value(field) == 0.0 => "auto".into(),
+        Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => short(editor.value(field), 4),
         range => range.spell(editor.value(field)),
     }
 }

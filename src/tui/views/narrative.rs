@@ -7,6 +7,7 @@ use crate::lab::outcome::Outcome;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::solver::ledger::Round;
 use crate::solver::record::{Record, Settings, Status};
+use crate::solver::server::splitting::{Mixing, Pull};
 use crate::solver::start::Start;
 use crate::solver::wire::Wire;
 use crate::tui::state::dashboard::Dashboard;
@@ -18,7 +19,7 @@ pub fn last_step(stage: Stage<'_>) -> String {
     match (run.status, run.previous.zip(run.last_round), run.next_round) {
         (Some(status), ..) => ending(run, status, stage.dashboard.scene.settings),
         (None, None, _) => beginning(stage),
-        (None, _, Round::Rule { exit: true, .. }) => {
+        (None, _, next) if next.is_exit() => {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
             let who = if left == 1 {
@@ -31,7 +32,7 @@ pub fn last_step(stage: Stage<'_>) -> String {
                 grouped(record.iteration)
             )
         }
-        (None, _, Round::Rule { .. }) if has_just_switched => {
+        (None, _, next) if has_just_switched && !next.is_on_the_ray() => {
             format!("Here {rule} takes over, from the same λ, and counts its steps from 1.")
         }
         (None, Some((previous, Round::Walk)), _) => format!(
@@ -46,6 +47,15 @@ pub fn last_step(stage: Stage<'_>) -> String {
             )
         }
         (None, Some((previous, Round::Rule { .. })), _) => rule_step(run, previous),
+        (None, Some((_, Round::Reprice)), _) => {
+            format!("The server sent λ whole, so that {rule} starts from the agents' answers to it.")
+        }
+        (None, Some((previous, Round::Open { measures, .. })), _) => format!(
+            "{} ρ = {}. Each agent now answers a point v, and pays (ρ/2)‖y − v‖² for straying from it.",
+            if measures { "From the agents' curvatures the server chose" } else { "ADMM begins with" },
+            short(previous.step, 3)
+        ),
+        (None, Some((previous, Round::Pull(pull))), _) => pull_step(run, previous, pull),
     }
 }
 
@@ -57,7 +67,8 @@ fn beginning(stage: Stage<'_>) -> String {
             "λ starts far out on the ray, where every agent answers with its corner. While that lasts, a round costs {cost}."
         ),
         (_, Round::Jump) => format!("λ starts on the ray. One round of {cost} will find where the ray ends."),
-        (_, Round::Rule { exit: true, .. }) => {
+        (_, Round::Open { exit: false, .. }) => format!("ADMM starts from this λ. Its set-up comes first, for {cost}."),
+        (_, next) if next.is_exit() => {
             format!("This beta starts λ outside the region, so the walk has no steps and {rule} takes over at once.")
         }
         (Start::Zero, _) => {
@@ -69,6 +80,19 @@ fn beginning(stage: Stage<'_>) -> String {
         _ if stage.problem.ray.is_err() => format!("This problem has no ray, so λ starts at 0 with {rule} alone."),
         _ => format!("λ starts on the ray but does not walk it: {rule} picks the step, for {cost} a round."),
     }
+}
+
+fn pull_step(run: &ShownRun, previous: Record, pull: Pull) -> String {
+    let how = match pull.mixing {
+        Mixing::Plain => "moved v by z − y",
+        Mixing::Mixed => "mixed its last steps into a new v",
+        Mixing::TakenBack => "took back a mix that had failed",
+    };
+    format!(
+        "Agents sent y for {}. The server projected it on the rows, and {how}. The gap is {}.",
+        bits_in_words(run.record.bits - previous.bits),
+        scientific(run.record.gap)
+    )
 }
 
 fn rule_step(run: &ShownRun, previous: Record) -> String {
@@ -93,8 +117,12 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
 
 fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
     let error = run.findings.answer_error;
-    let (at, gap, spent, wire) =
-        (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.tariff.wire);
+    let (at, gap, spent, wire) = (
+        grouped(run.record.iteration),
+        scientific(run.record.gap),
+        bits_in_words(run.record.bits),
+        run.tariff.format.wire,
+    );
     match status {
         Status::Converged if settings.accuracy > 0.0 => format!(
             "Converged at k* = {at}: the answer's error of {} is within the accuracy, for {spent} in all.",
@@ -107,6 +135,9 @@ fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
         Status::Stopped | Status::TimeLimit => format!("Stopped at k = {at}, with a gap of {gap} after {spent}."),
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
+        }
+        Status::CannotRun => {
+            "This rule needs g, which an open bound makes −∞ here. Press a to add a run of admm.".into()
         }
         Status::IterationLimit => format!("Stopped at the limit of k = {at}, with a gap of {gap} after {spent}."),
         Status::Diverged if wire != Wire::F64 => {

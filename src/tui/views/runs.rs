@@ -17,7 +17,9 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
         Status::Converged => styled("converged", theme.good),
         Status::IterationLimit => styled("at limit", theme.warning),
-        Status::Stalled | Status::Stopped | Status::TimeLimit => styled(status.name(), theme.warning),
+        Status::Stalled | Status::Stopped | Status::TimeLimit | Status::CannotRun => {
+            styled(status.name(), theme.warning)
+        }
         Status::Diverged => styled("diverged", theme.bad),
     }
 }
@@ -76,7 +78,8 @@ fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
         (None, Round::Walk) => styled("walk", theme.good.bold()),
         (None, Round::Jump) => styled("jump", theme.good.bold()),
         (None, _) if run.record.is_trial => styled("trial", theme.faint),
-        (None, Round::Rule { .. }) => styled("rule", Style::new()),
+        (None, Round::Open { .. } | Round::Reprice) => styled("set-up", theme.faint),
+        (None, Round::Rule { .. } | Round::Pull(_)) => styled("rule", Style::new()),
     }
 }
 

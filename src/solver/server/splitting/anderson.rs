@@ -1,0 +1,86 @@
+//! Anderson's mixing of the last few steps (Fu, Zhang and Boyd, 2020).
+
+use std::collections::VecDeque;
+
+use crate::base::vector::{add_scaled, dot};
+use crate::problem::cholesky::Cholesky;
+
+/// Keeps the weights finite where the changes are nearly dependent.
+const RIDGE: f64 = 1e-12;
+/// On a linear cost v can drift with no change of the residual, and a mix would leap without end.
+const DAMPING: f64 = 1e-13;
+
+#[derive(Debug, Clone)]
+struct Change {
+    of_residual: Vec<f64>,
+    of_landing: Vec<f64>,
+    /// With this and each earlier change that was remembered when it came, the latest first.
+    products: Vec<f64>,
+    landing_size: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Anderson {
+    memory: usize,
+    /// The latest first.
+    changes: VecDeque<Change>,
+    last_residual: Vec<f64>,
+    last_landing: Vec<f64>,
+}
+
+impl Anderson {
+    pub fn new(memory: usize) -> Self {
+        Self { memory, ..Self::default() }
+    }
+
+    pub fn forget(&mut self) {
+        *self = Self::new(self.memory);
+    }
+
+    /// Moves `landing`, the plain step's end, to the mix of the landings whose residuals cancel best.
+    /// Returns whether it has moved. `roots` are the square roots of the weights, which the residual has had.
+    pub fn mix(&mut self, residual: &[f64], landing: &mut [f64], roots: &[f64]) -> bool {
+        self.remember(residual, landing, roots);
+        let lengths: Vec<f64> = self.changes.iter().map(|change| change.products[0].sqrt()).collect();
+
+        let entry = |row: usize, column: usize| {
+            let (later, earlier) = (row.min(column), row.max(column));
+            let change = &self.changes[later];
+            let added = if row == column { RIDGE + DAMPING * change.landing_size / change.products[0] } else { 0.0 };
+            change.products[earlier - later] / (lengths[row] * lengths[column]) + added
+        };
+        let Some(factor) = Cholesky::new(lengths.len(), entry).filter(|_| !lengths.is_empty()) else { return false };
+        let mut weights: Vec<f64> = self
+            .changes
+            .iter()
+            .zip(&lengths)
+            .map(|(change, length)| dot(&change.of_residual, residual) / length)
+            .collect();
+        factor.solve(&mut weights);
+        if !weights.iter().all(|weight| weight.is_finite()) {
+            return false;
+        }
+        for ((change, weight), length) in self.changes.iter().zip(weights).zip(lengths) {
+            add_scaled(landing, -weight / length, &change.of_landing);
+        }
+        true
+    }
+
+    fn remember(&mut self, residual: &[f64], landing: &[f64], roots: &[f64]) {
+        let mut of_residual = std::mem::replace(&mut self.last_residual, residual.to_vec());
+        let mut of_landing = std::mem::replace(&mut self.last_landing, landing.to_vec());
+        of_residual.iter_mut().zip(residual).for_each(|(last, now)| *last = now - *last);
+        of_landing.iter_mut().zip(landing).for_each(|(last, now)| *last = now - *last);
+        let own = dot(&of_residual, &of_residual);
+        if own.is_normal() {
+            self.changes.truncate(self.memory - 1);
+            let products = [own]
+                .into_iter()
+                .chain(self.changes.iter().map(|change| dot(&change.of_residual, &of_residual)))
+                .collect();
+            let landing_size =
+                crate::base::vector::sum_pairs(&of_landing, roots, |change, root| (change * root).powi(2));
+            self.changes.push_front(Change { of_residual, of_landing, products, landing_size });
+        }
+    }
+}

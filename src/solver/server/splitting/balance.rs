@@ -1,0 +1,87 @@
+//! Chooses ρ, and each variable's factor on it.
+
+use crate::base::vector::{norm, squared_distance};
+use crate::problem::coupling::{Coupling, SparseRow};
+use crate::solver::coding::{nearest_quarters, quarter_power};
+use crate::solver::message::NO_CURVATURE;
+
+const PASSES: usize = 10;
+const PERIOD: u64 = 25;
+/// A change of ρ costs the agents a new factorisation, and Anderson his memory.
+const WORTH_A_CHANGE: f64 = 3.0;
+
+/// The factors on ρ, in quarter powers of 2, under which the rows and the columns of A are alike in size (Ruiz, 2001).
+pub fn equilibrating(coupling: &Coupling, variables: usize) -> Vec<i16> {
+    let Coupling::General { rows } = coupling else { return Vec::new() };
+    let (mut of_rows, mut of_columns) = (vec![1.0f64; rows.len()], vec![1.0f64; variables]);
+    for _ in 0..PASSES {
+        let mut largest = vec![0.0f64; variables];
+        for (row, scale) in rows.iter().zip(&mut of_rows) {
+            let mut own = 0.0f64;
+            for entry in &row.entries {
+                let size = (entry.value * *scale * of_columns[entry.column]).abs();
+                own = own.max(size);
+                largest[entry.column] = largest[entry.column].max(size);
+            }
+            *scale /= if own > 0.0 { own.sqrt() } else { 1.0 };
+        }
+        of_columns
+            .iter_mut()
+            .zip(largest)
+            .filter(|(_, size)| *size > 0.0)
+            .for_each(|(scale, size)| *scale /= size.sqrt());
+    }
+    let quarters: Vec<i32> = of_columns.iter().map(|scale| nearest_quarters(scale.powi(-2))).collect();
+    let mean = quarters.iter().map(|&own| i64::from(own)).sum::<i64>() / variables as i64;
+    quarters.into_iter().map(|own| (own - mean as i32) as i16).collect()
+}
+
+/// The geometric mean of the curvatures, each in its variable's weight. The weights then move halfway to them.
+pub fn rho(curvatures: &[i16], weights: &mut [i16]) -> f64 {
+    let relative =
+        |(index, &own): (usize, &i16)| f64::from(own) - weights.get(index).map_or(0.0, |&weight| weight.into());
+    let known: Vec<f64> =
+        curvatures.iter().enumerate().filter(|(_, own)| **own != NO_CURVATURE).map(relative).collect();
+    let mean = (known.iter().sum::<f64>() / known.len().max(1) as f64).round();
+    for (weight, &own) in weights.iter_mut().zip(curvatures).filter(|(_, own)| **own != NO_CURVATURE) {
+        *weight += (0.5 * (f64::from(own) - mean - f64::from(*weight))).round() as i16;
+    }
+    quarter_power(mean as i32)
+}
+
+/// A slack weighs as much as the variables of its row do together.
+pub fn slack_weight(row: &SparseRow, weights: &[f64]) -> f64 {
+    let give: f64 = row.entries.iter().map(|entry| entry.value * entry.value / weights[entry.column]).sum();
+    if give > 0.0 { 1.0 / give } else { 1.0 }
+}
+
+/// Watches how far the prices move against the answers, which is the curvature that ρ should match.
+#[derive(Debug, Clone, Default)]
+pub struct Rescaler {
+    answers: Vec<f64>,
+    prices: Vec<f64>,
+}
+
+impl Rescaler {
+    /// ρ may change only at these rounds, which thin out so that it settles.
+    pub fn is_due(round: u64) -> bool {
+        round.is_multiple_of(PERIOD * (1 + round / (10 * PERIOD)).next_power_of_two())
+    }
+
+    /// The change of ρ in quarter powers of 2. Both vectors are in the weights' norm.
+    pub fn review(&mut self, answers: Vec<f64>, prices: Vec<f64>, rho: f64) -> i8 {
+        let curvature = if self.answers.is_empty() {
+            norm(&prices) / norm(&answers)
+        } else {
+            (squared_distance(&prices, &self.prices) / squared_distance(&answers, &self.answers)).sqrt()
+        };
+        *self = Self { answers, prices };
+        let wanted = curvature / rho;
+        if !wanted.is_normal() || wanted.max(1.0 / wanted) < WORTH_A_CHANGE || !(1e-60..1e60).contains(&(wanted * rho))
+        {
+            return 0;
+        }
+        // Halfway, on a log scale.
+        (nearest_quarters(wanted) / 2).clamp(-24, 24) as i8
+    }
+}

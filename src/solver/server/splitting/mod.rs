@@ -1,0 +1,217 @@
+//! ADMM at the server, in the form of Douglas and Rachford (Boyd, Parikh, Chu, Peleato and Eckstein, 2011).
+//!
+//! Agents answer v with y. The server projects 2y − v on the rows to get z, and v ← v + a·(z − y).
+
+mod anderson;
+mod balance;
+mod projection;
+
+use anderson::Anderson;
+use balance::Rescaler;
+use projection::Projection;
+
+use crate::base::vector::{assign, mean_of_parts, norm};
+use crate::problem::brief::Brief;
+use crate::problem::coupling::Coupling;
+use crate::solver::anchor::{Anchor, keep_prices};
+use crate::solver::coding::quarter_power;
+use crate::solver::message::{Broadcast, Format, Guide, Opening, Request};
+use crate::solver::rules::admm::Admm;
+
+#[derive(Debug, Clone)]
+pub struct Splitting {
+    pub opening: Opening,
+    anchor: Anchor,
+    projection: Projection,
+    broadcast: Broadcast,
+    /// What is about to be broadcast.
+    guide: Vec<f64>,
+    rescale: i8,
+    rescaler: Option<Rescaler>,
+    anderson: Option<Anderson>,
+    /// While v is a mix: where the plain step would have led.
+    fallback: Option<Fallback>,
+    /// The square roots of the weights of the variables, and then of the slacks.
+    roots: Vec<f64>,
+    rounds: u64,
+    pub has_moved: bool,
+}
+
+#[derive(Debug, Clone)]
+struct Fallback {
+    landing: Vec<f64>,
+    residual: f64,
+}
+
+/// What a round did, for the ledger and the screen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Pull {
+    pub guide: Guide,
+    /// Whether the round also says how ρ changes.
+    pub reviews_rho: bool,
+    pub mixing: Mixing,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mixing {
+    Plain,
+    Mixed,
+    /// The last mix made things worse, so this is the plain step that it stood for.
+    TakenBack,
+}
+
+impl Splitting {
+    /// `heard` are the answers to go on from, if there are any.
+    pub fn new(
+        admm: Admm,
+        format: Format,
+        brief: &Brief,
+        curvatures: &[i16],
+        multipliers: &[f64],
+        heard: Option<&[f64]>,
+    ) -> Option<Self> {
+        let (coupling, total) = (&brief.coupling, brief.corner.len());
+        let mut weights = if admm.equilibrates { balance::equilibrating(coupling, total) } else { Vec::new() };
+        let rho = admm.rho.unwrap_or_else(|| balance::rho(curvatures, &mut weights));
+        let guide = match coupling {
+            _ if admm.memory > 0 => Guide::Point,
+            Coupling::Chain { .. } => Guide::Mean,
+            Coupling::General { .. } => Guide::Prices,
+        };
+        let mut centre = match (heard, coupling, format.bits) {
+            (Some(heard), Coupling::Chain { variables, .. }, Some(_)) => mean_of_parts(heard, *variables),
+            _ => Vec::new(),
+        };
+        format.wire.round_all(&mut centre);
+        let opening = Opening {
+            rho,
+            weights,
+            relaxation: admm.relaxation,
+            guide,
+            format,
+            warm: heard.map(|_| multipliers.to_vec()),
+            centre,
+        };
+        let shared = heard.map_or_else(|| vec![0.0; total], <[f64]>::to_vec);
+        let anchor = Anchor::new(&opening, coupling, 0..total, total, multipliers, &shared);
+        let projection = Projection::new(coupling, &anchor, multipliers, &shared)?;
+        let weights = anchor.weights.iter().chain(projection.slacks.iter().map(|slack| &slack.weight));
+        Some(Self {
+            roots: weights.map(|weight| weight.sqrt()).collect(),
+            broadcast: Broadcast::new(format, &anchor.first_guide(&opening, coupling, multipliers)),
+            opening,
+            anchor,
+            projection,
+            guide: Vec::new(),
+            rescale: 0,
+            rescaler: admm.rho.is_none().then(Rescaler::default),
+            anderson: (admm.memory > 0).then(|| Anderson::new(admm.memory)),
+            fallback: None,
+            rounds: 0,
+            has_moved: true,
+        })
+    }
+
+    /// NaN once a number has overflowed.
+    pub fn rho(&self) -> f64 {
+        if norm(&self.anchor.point).is_finite() { self.anchor.rho } else { f64::NAN }
+    }
+
+    pub fn request(&self) -> Request<'_> {
+        Request::Pull { guide: self.broadcast.send(&self.guide), rescale: self.rescale }
+    }
+
+    /// Moves v, and writes the λ that the projection gives to `next`.
+    pub fn propose(&mut self, coupling: &Coupling, heard: &[f64], multipliers: &[f64], next: &mut [f64]) -> Pull {
+        self.rounds += 1;
+        let reviews_rho = self.rescaler.is_some() && Rescaler::is_due(self.rounds);
+        let mean = self.projection.find(coupling, &self.anchor, heard, next);
+        let before = self.whole_point();
+        let answers: Vec<f64> =
+            heard.iter().copied().chain(self.projection.slacks.iter().map(|slack| slack.answer)).collect();
+        let exact = next.to_vec();
+        self.projection.confine(next);
+        let mixing = if self.anchor.guide == Guide::Point {
+            self.take_mixed_step(coupling, &answers, &before, mean, &exact, reviews_rho)
+        } else {
+            self.rescale = if reviews_rho { self.review(&before, &answers) } else { 0 };
+            self.guide = mean.unwrap_or(exact);
+            self.broadcast.prepare(&mut self.guide);
+            self.projection.follow(&self.guide, &self.anchor);
+            Mixing::Plain
+        };
+        self.anchor.follow(&self.guide, heard, coupling);
+        if self.rescale != 0 {
+            self.anchor.rescale(self.rescale, heard);
+            for slack in &mut self.projection.slacks {
+                keep_prices(
+                    std::slice::from_mut(&mut slack.point),
+                    &[slack.answer],
+                    quarter_power(self.rescale.into()),
+                );
+            }
+        }
+        if mixing == Mixing::TakenBack {
+            next.copy_from_slice(multipliers);
+        }
+        self.has_moved =
+            !self.anchor.point.iter().chain(self.projection.slacks.iter().map(|slack| &slack.point)).eq(&before);
+        Pull { guide: self.anchor.guide, reviews_rho, mixing }
+    }
+
+    /// v, with the slacks' part after the agents'.
+    fn whole_point(&self) -> Vec<f64> {
+        self.anchor.point.iter().copied().chain(self.projection.slacks.iter().map(|slack| slack.point)).collect()
+    }
+
+    fn review(&mut self, point: &[f64], answers: &[f64]) -> i8 {
+        let rho = self.anchor.rho;
+        let weighted = answers.iter().zip(&self.roots).map(|(answer, root)| answer * root).collect();
+        let prices = (0..point.len()).map(|index| rho * (point[index] - answers[index]) * self.roots[index]).collect();
+        self.rescaler.as_mut().map_or(0, |rescaler| rescaler.review(weighted, prices, rho))
+    }
+
+    /// Leaves the new v in the guide and the slacks.
+    fn take_mixed_step(
+        &mut self,
+        coupling: &Coupling,
+        answers: &[f64],
+        before: &[f64],
+        mean: Option<Vec<f64>>,
+        multipliers: &[f64],
+        reviews_rho: bool,
+    ) -> Mixing {
+        let count = self.anchor.point.len();
+        self.anchor.guide = if mean.is_some() { Guide::Mean } else { Guide::Prices };
+        self.anchor.follow(mean.as_deref().unwrap_or(multipliers), &answers[..count], coupling);
+        self.anchor.guide = Guide::Point;
+        self.projection.follow(multipliers, &self.anchor);
+        let mut landing = self.whole_point();
+        let residual: Vec<f64> =
+            (0..landing.len()).map(|index| (landing[index] - before[index]) * self.roots[index]).collect();
+        let length = norm(&residual);
+        let failed = self.fallback.take().filter(|fallback| length > fallback.residual || length.is_nan());
+        self.rescale = if reviews_rho && failed.is_none() { self.review(before, answers) } else { 0 };
+        let mut mixing = Mixing::Plain;
+        if let Some(anderson) = &mut self.anderson {
+            if let Some(fallback) = failed {
+                landing = fallback.landing;
+                mixing = Mixing::TakenBack;
+                anderson.forget();
+            } else if self.rescale != 0 {
+                keep_prices(&mut landing[..count], answers, quarter_power(self.rescale.into()));
+                anderson.forget();
+            } else {
+                let fallback = Fallback { landing: landing.clone(), residual: length };
+                if anderson.mix(&residual, &mut landing, &self.roots) {
+                    self.fallback = Some(fallback);
+                    mixing = Mixing::Mixed;
+                }
+            }
+        }
+        self.projection.slacks.iter_mut().zip(&landing[count..]).for_each(|(slack, point)| slack.point = *point);
+        assign(&mut self.guide, &landing[..count]);
+        self.broadcast.prepare(&mut self.guide);
+        mixing
+    }
+}

@@ -1,0 +1,104 @@
+//! The projection of 2y − v on the rows. An inequality has a slack, which the server holds and answers for.
+
+use std::sync::Arc;
+
+use super::balance;
+use crate::problem::coupling::Coupling;
+use crate::problem::gram::Gram;
+use crate::solver::anchor::Anchor;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Slack {
+    pub row: usize,
+    pub weight: f64,
+    /// Its part of v.
+    pub point: f64,
+    /// Its part of y: the nearest load that the row allows.
+    pub answer: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Projection {
+    /// `None` in consensus, where the projection is a mean.
+    gram: Option<Arc<Gram>>,
+    pub slacks: Vec<Slack>,
+}
+
+impl Projection {
+    /// `None` if AAᵀ is too large to factor.
+    pub fn new(coupling: &Coupling, anchor: &Anchor, multipliers: &[f64], answers: &[f64]) -> Option<Self> {
+        let rows = coupling.general_rows();
+        let mut give = vec![0.0; rows.len()];
+        let mut slacks = Vec::new();
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_equality()) {
+            let (weight, answer) =
+                (balance::slack_weight(row, &anchor.weights), row.target(row.dot(answers), multipliers[index]));
+            give[index] = 1.0 / weight;
+            slacks.push(Slack {
+                row: index,
+                weight,
+                point: answer - multipliers[index] / (anchor.rho * weight),
+                answer,
+            });
+        }
+        let inverses: Vec<f64> = anchor.weights.iter().map(|weight| 1.0 / weight).collect();
+        let gram =
+            if rows.is_empty() { None } else { Some(Arc::new(Gram::new(rows, &inverses, |row| give[row]).ok()?)) };
+        Some(Self { gram, slacks })
+    }
+
+    /// Writes the λ with z = 2y − v + Aᵀλ/ρ. In consensus it also returns z.
+    pub fn find(
+        &mut self,
+        coupling: &Coupling,
+        anchor: &Anchor,
+        heard: &[f64],
+        multipliers: &mut [f64],
+    ) -> Option<Vec<f64>> {
+        let reflected = |index: usize| 2.0 * heard[index] - anchor.point[index];
+        let rows = match coupling {
+            Coupling::General { rows } => rows,
+            Coupling::Chain { variables, .. } => {
+                let mean = anchor.mean_reflection(heard, *variables);
+                let mut running = vec![0.0; *variables];
+                for (link, own) in multipliers.chunks_exact_mut(*variables).enumerate() {
+                    for index in 0..*variables {
+                        running[index] += anchor.rho * (mean[index] - reflected(link * variables + index));
+                    }
+                    own.copy_from_slice(&running);
+                }
+                return Some(mean);
+            }
+        };
+        for (row, shortfall) in rows.iter().zip(&mut *multipliers) {
+            let load: f64 = row.entries.iter().map(|entry| entry.value * reflected(entry.column)).sum();
+            *shortfall = if row.is_equality() { row.upper - load } else { -load };
+        }
+        for slack in &mut self.slacks {
+            slack.answer = rows[slack.row].target(slack.point, 0.0);
+            multipliers[slack.row] += 2.0 * slack.answer - slack.point;
+        }
+        if let Some(gram) = &self.gram {
+            gram.solve(multipliers);
+        }
+        crate::base::vector::scale(multipliers, anchor.rho);
+        None
+    }
+
+    /// The slacks' part of v ← v + a·(z − y).
+    pub fn follow(&mut self, multipliers: &[f64], anchor: &Anchor) {
+        for slack in &mut self.slacks {
+            slack.point +=
+                anchor.relaxation * (slack.answer - slack.point - multipliers[slack.row] / (anchor.rho * slack.weight));
+        }
+    }
+
+    /// A row has a price only while its slack is held at that end.
+    pub fn confine(&self, multipliers: &mut [f64]) {
+        for slack in &self.slacks {
+            if multipliers[slack.row] * (slack.answer - slack.point) <= 0.0 {
+                multipliers[slack.row] = 0.0;
+            }
+        }
+    }
+}
