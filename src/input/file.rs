@@ -17,9 +17,19 @@ pub const TABLE_BYTES: u64 = 2048 * MIB;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    Problem,
+    Problem(Language),
     Scene,
     Table,
+}
+
+/// What a problem is written in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Language {
+    #[default]
+    Toml,
+    Mps,
+    Matpower,
 }
 
 /// The name that stands for standard input.
@@ -90,7 +100,13 @@ pub fn kind_of(path: &Path) -> Result<Kind> {
     Ok(if extension == "fgor" || has(&["kind=scene"]) {
         Kind::Scene
     } else if extension == "toml" || has(&["[[agent]]", "[random]", "[regression]", "format="]) {
-        Kind::Problem
+        Kind::Problem(Language::Toml)
+    } else if matches!(extension.as_str(), "mps" | "qps")
+        || ["ROWS", "NAME"].iter().all(|word| has(&[word])) && head.lines().any(|line| line.trim_end() == "ROWS")
+    {
+        Kind::Problem(Language::Mps)
+    } else if extension == "m" || has(&["functionmpc=", "mpc.baseMVA="]) {
+        Kind::Problem(Language::Matpower)
     } else {
         Kind::Table
     })

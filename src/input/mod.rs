@@ -3,6 +3,8 @@
 mod data;
 pub mod file;
 mod formula;
+mod matpower;
+mod mps;
 pub mod options;
 pub mod presets;
 mod problem_file;

@@ -33,6 +33,9 @@ pub struct Overrides {
     /// Add RIDGE * |y|^2 to each agent [default: 0, or 0.001 where an agent needs it]
     #[arg(long, allow_negative_numbers = true)]
     pub ridge: Option<f64>,
+    /// How a MATPOWER case's lines become a DC flow [default: matpower]
+    #[arg(long)]
+    pub dc: Option<DcModel>,
     #[command(flatten)]
     pub table: TableOptions,
 }
@@ -126,6 +129,14 @@ pub enum Handling {
     Keep,
 }
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DcModel {
+    #[default]
+    Matpower,
+    Pglib,
+}
+
 /// A number of the problem that the editor can turn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Knob {
@@ -202,6 +213,7 @@ impl Overrides {
             data: mine.data.or(theirs.data),
             train_rows: mine.train_rows.or(theirs.train_rows),
             ridge: mine.ridge.or(theirs.ridge),
+            dc: mine.dc.or(theirs.dc),
             table: mine.table.over(theirs.table),
         }
     }
@@ -220,6 +232,7 @@ impl Overrides {
             ("data", self.data.as_ref().map(|path| path.display().to_string())),
             ("train-rows", self.train_rows.map(count)),
             ("ridge", self.ridge.map(real)),
+            ("dc", choice(self.dc)),
             ("target", table.target.clone()),
             ("delimiter", choice(table.delimiter)),
             ("decimal", choice(table.decimal)),

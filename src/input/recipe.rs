@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::data::Source;
-use super::file::{self, Kind};
+use super::file::{self, Kind, Language};
 use super::options::{Knob, Overrides, TableOptions};
 use super::presets::Preset;
 pub use super::problem_file::Heading;
 use super::problem_file::{Body, ProblemFile};
 use super::table::Table;
+use super::{matpower, mps};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::text::unknown;
@@ -29,6 +30,7 @@ pub struct Recipe {
     pub argument: String,
     /// The problem file.
     pub text: Arc<str>,
+    pub language: Language,
     pub overrides: Overrides,
     /// Where the problem file lies, for the paths in it.
     folder: Option<PathBuf>,
@@ -81,7 +83,8 @@ impl Argument {
         let located = |error: Error| error.at(&name);
         let recipe = match file::kind_of(argument).map_err(located)? {
             Kind::Scene => return Ok(Self::Scene(argument.into())),
-            Kind::Problem => Recipe {
+            Kind::Problem(language) => Recipe {
+                language,
                 folder: argument.parent().map(Path::to_owned),
                 ..Recipe::new(&name, &file::read_document(argument).map_err(located)?)
             },
@@ -115,6 +118,7 @@ impl Recipe {
             name,
             argument: argument.into(),
             text: text.into(),
+            language: Language::Toml,
             overrides: Overrides::default(),
             folder: None,
             kept: None,
@@ -144,18 +148,37 @@ impl Recipe {
         self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
     }
 
+    fn read(&self, notes: &mut Vec<String>) -> Result<ProblemFile> {
+        let (title, body) = match self.language {
+            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound),
+            Language::Mps => {
+                let programme = mps::read(&self.text)?;
+                notes.extend(programme.notes);
+                (programme.title, Body::Stated { primal: programme.primal, corner: None, uses_bound: false })
+            }
+            Language::Matpower => {
+                let case = matpower::read(&self.text, self.overrides.dc.unwrap_or_default())?;
+                notes.extend(case.notes);
+                (case.title, Body::Grid { primal: case.grid.dispatch(case.generators)?, grid: case.grid })
+            }
+        };
+        Ok(ProblemFile { heading: Heading::titled(title), body, given: Overrides::default() })
+    }
+
     fn assemble(mut self, watcher: &dyn Watcher) -> Result<Loaded> {
         watcher.reached("reading the problem", 0, 1)?;
-        let ProblemFile { heading, body, given } = ProblemFile::parse(&self.text, self.overrides.bound)?;
+        let mut notes = Vec::new();
+        let ProblemFile { mut heading, body, given } = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, &body)?;
         let given = self.overrides.over(&given);
-        let (mut notes, mut knobs) = (Vec::new(), Vec::new());
+        let mut knobs = Vec::new();
         let mut offer = |knob: Knob, value: f64| knobs.push(Setting { knob, value });
         let problem = match body {
             Body::Stated { primal, corner, uses_bound } => {
                 given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(Knob::Bound, bound));
                 Problem::new(primal, corner, watcher)?
             }
+            Body::Grid { primal, grid } => Problem::new(primal, None, watcher)?.on_grid(grid),
             Body::Random { conditioning } => {
                 let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
                 let (seed, bound) = (given.seed.unwrap_or(1), given.bound.unwrap_or(2.0));
@@ -180,6 +203,9 @@ impl Recipe {
             }
         };
         notes.extend(problem.remarks());
+        if heading.methods.iter().any(|plan| plan.first.rule.suits(&problem)) {
+            heading.methods.retain(|plan| plan.first.rule.suits(&problem));
+        }
         Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, knobs })
     }
 
@@ -248,7 +274,8 @@ fn refuse_what_does_not_apply(overrides: &Overrides, body: &Body) -> Result<()> 
             Body::Random { .. } => {
                 (matches!(flag.name, "bound" | "agents" | "variables" | "seed"), "it reads no table")
             }
-            Body::Regression { .. } => (!matches!(flag.name, "variables" | "seed"), "it comes from a table"),
+            Body::Grid { .. } => (flag.name == "dc", "it is a MATPOWER case"),
+            Body::Regression { .. } => (!matches!(flag.name, "variables" | "seed" | "dc"), "it comes from a table"),
         };
         require!(applies, "--{} does not apply to this problem, since {reason}", flag.name);
     }

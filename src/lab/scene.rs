@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
-use crate::input::file::{STANDARD_INPUT, read_document};
+use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
@@ -129,6 +129,8 @@ enum SceneTag {
 struct ProblemPart {
     name: String,
     data_fingerprint: Option<String>,
+    #[serde(default)]
+    language: Language,
     text: String,
     #[serde(default)]
     overrides: Overrides,
@@ -216,7 +218,8 @@ impl Scene {
         viewpoint.focus = viewpoint.focus.min(entries.len() - 1);
 
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
-        let recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
+        let mut recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
+        recipe.language = problem.language;
         if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
             return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
         }
@@ -258,6 +261,7 @@ impl Scene {
             problem: ProblemPart {
                 name: recipe.name.clone(),
                 data_fingerprint: recipe.data_fingerprint(),
+                language: recipe.language,
                 text: recipe.text.to_string(),
                 overrides: Overrides { data, ..recipe.overrides.clone() },
             },

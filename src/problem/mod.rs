@@ -9,6 +9,7 @@ mod corner;
 pub mod coupling;
 mod curvature;
 pub mod gram;
+pub mod grid;
 pub mod limits;
 pub mod metric;
 pub mod names;
@@ -49,6 +50,7 @@ pub struct Problem {
     pub(crate) curvature: Curvature,
 
     pub(crate) regression: Option<Regression>,
+    pub(crate) grid: Option<grid::Grid>,
     agreement: Option<answer::Agreement>,
 }
 
@@ -72,7 +74,11 @@ impl Problem {
             has_inequalities: primal.coupling.has_inequalities(),
         };
         let agreement = answer::Agreement::of(&primal)?;
-        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, agreement })
+        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, grid: None, agreement })
+    }
+
+    pub(crate) fn on_grid(self, grid: grid::Grid) -> Self {
+        Self { grid: Some(grid), ..self }
     }
 
     pub(crate) fn fitting(self, regression: Regression) -> Self {

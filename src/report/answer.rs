@@ -8,6 +8,7 @@ use crate::lab::outcome::Standing;
 use crate::problem::Problem;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::problem::coupling::{Coupling, SparseRow};
+use crate::problem::grid::{Flow, Grid};
 use crate::problem::regression::{Departure, Model, Regression, Score};
 use crate::solver::record::Settings;
 
@@ -21,6 +22,13 @@ pub fn text(problem: &Problem, settings: Settings, Standing { outcome, multiplie
     let names = &problem.primal.names;
     let mut text = match (&problem.regression, &problem.primal.coupling) {
         (Some(regression), _) => models(&regression.model(&answer), &regression.pooled_model(), &source),
+        (None, Coupling::General { .. }) if let Some(grid) = &problem.grid => {
+            format!(
+                "The dispatch in MW, {source}:\n{}\n{}",
+                variables(problem, &answer),
+                market(problem, grid, &answer, multipliers)
+            )
+        }
         (None, Coupling::Chain { .. }) if is_named(&names.variables) => {
             format!("The agents' mean answer, {source}:\n{}", variables(problem, &answer))
         }
@@ -66,6 +74,25 @@ fn variables(problem: &Problem, answer: &[f64]) -> String {
         table.push([short(*value, 6), primal.variable_name(index), primal.names.agent(owner)]);
     }
     table.text() + &rest_in_json(answer.len())
+}
+
+fn market(problem: &Problem, grid: &Grid, outputs: &[f64], multipliers: &[f64]) -> String {
+    let mut buses = Table::new(["price", "bus"]);
+    for (price, bus) in grid.bus_prices(multipliers).into_iter().zip(&grid.buses).take(MOST_LINES) {
+        buses.push([short(price, 6), bus.name.clone()]);
+    }
+    let full = grid.full_lines(problem.primal.coupling.general_rows(), outputs);
+    let mut lines = Table::new(["price", "flow", "rating", "full line"]);
+    for Flow { row, flow, rating } in full.iter().take(MOST_LINES) {
+        lines.push([
+            short(multipliers[*row].abs(), 6),
+            short(*flow, 6),
+            short(*rating, 6),
+            problem.primal.names.row(*row),
+        ]);
+    }
+    let lines = if full.is_empty() { "No line is full.\n".into() } else { lines.text() + &rest_in_json(full.len()) };
+    format!("{}{}\n{lines}", buses.text(), rest_in_json(grid.buses.len()))
 }
 
 /// Of many rows, those with a price come first.
@@ -115,9 +142,9 @@ fn departure(problem: &Problem, regression: &Regression, weights: &[f64], error:
     let why = match regression.departure(weights, optimum, problem.primal.agents[0].upper[0])? {
         Departure::NotConverged => {
             let tighter = (error * 1e-3).clamp(1e-12, 1e-6).log10().floor();
-            format!("the run has not converged that far; give -m zero+lbfgs --accuracy 1e{tighter}")
+            format!("the run has not converged that far; give -m zero+admm --accuracy 1e{tighter}")
         }
-        Departure::Ridge(ridge) => format!("the ridge of {} pulls on it; give a smaller --ridge", exact(ridge)),
+        Departure::Ridge(ridge) => format!("the ridge of {} pulls on it; give --ridge 0 -m zero+admm", exact(ridge)),
         Departure::Box(bound) => format!("the box holds it back; give --bound {}", exact(bound)),
         Departure::UnevenShares => {
             "uneven shares of the rows weigh the same; give a number of --agents that divides the rows".into()

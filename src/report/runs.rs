@@ -12,6 +12,8 @@ use crate::base::text::printable;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::scene::Scene;
+use crate::problem::Problem;
+use crate::problem::grid::Flow;
 use crate::problem::regression::{Model, Score};
 use crate::solver::record::{Settings, Status};
 
@@ -91,6 +93,43 @@ struct RunFields<'a> {
     solution: Vec<&'a [f64]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<ModelFields>,
+    #[serde(flatten)]
+    market: Option<MarketFields>,
+}
+
+#[derive(Serialize)]
+struct MarketFields {
+    bus_prices: Vec<BusFields>,
+    full_lines: Vec<LineFields>,
+}
+
+#[derive(Serialize)]
+struct BusFields {
+    bus: String,
+    price: f64,
+}
+
+#[derive(Serialize)]
+struct LineFields {
+    line: String,
+    flow: f64,
+    rating: f64,
+}
+
+impl MarketFields {
+    fn of(problem: &Problem, run: &Standing) -> Option<Self> {
+        let (grid, primal) = (problem.grid.as_ref()?, &problem.primal);
+        let buses = grid
+            .buses
+            .iter()
+            .zip(grid.bus_prices(&run.multipliers))
+            .map(|(bus, price)| BusFields { bus: bus.name.clone(), price });
+        let line = |Flow { row, flow, rating }| LineFields { line: primal.names.row(row), flow, rating };
+        Some(Self {
+            bus_prices: buses.collect(),
+            full_lines: grid.full_lines(primal.coupling.general_rows(), &run.answers).into_iter().map(line).collect(),
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -181,6 +220,7 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
+                market: MarketFields::of(problem, run),
                 solution: problem.primal.parts().map(|(_, span)| &run.answers[span]).collect(),
                 model: problem
                     .regression

@@ -22,6 +22,10 @@ const PROBLEMS: [&[u8]; 4] = [
     include_bytes!("../../presets/kink.toml"),
     include_bytes!("../../presets/dispatch-30.toml"),
 ];
+const FORMULAS: [&[u8]; 2] = [
+    b"[[agent]]\nvariables=['x','y']\ncost='x^2/2+exp(y-1)+abs(x-3)'\nlower=-2\nupper=[4,inf]\n[constraints]\na='1<=x+2*y<=3'",
+    b"[[agent]]\nvariables='x'\ncost='-log(x)-sqrt(x)'\nlower=0.1\nupper=4\n[[agent]]\nlinear=2\nlower=0\nupper=1",
+];
 const WORKBOOKS: [&[u8]; 2] =
     [include_bytes!("../../tests/faults/files/untidy.xls"), include_bytes!("../../tests/faults/files/untidy.ods")];
 const SCENE: &[u8] = b"kind = 'scene'\nformat = 1\n[settings]\ntolerance = 1e-5\nwire = 'f16'\n[viewpoint]\nposition = 9\n\
@@ -104,6 +108,21 @@ fn older_and_open_workbooks(bytes in damaged(select(&WORKBOOKS[..]).prop_map(<[u
     #[test]
     fn problem_files(bytes in damaged(select(&PROBLEMS[..]).prop_map(<[u8]>::to_vec))) {
         assert_refused_or_runs(open("a.toml", &bytes));
+    }
+
+    #[test]
+    fn formulas(bytes in damaged(select(&FORMULAS[..]).prop_map(<[u8]>::to_vec))) {
+        assert_refused_or_runs(open("a.toml", &bytes));
+    }
+
+    #[test]
+    fn programmes(bytes in damaged(Just(include_bytes!("../../tests/faults/programmes/mixed.qps").to_vec()))) {
+        assert_refused_or_runs(open("a.qps", &bytes));
+    }
+
+    #[test]
+    fn grids(bytes in damaged(Just(include_bytes!("../../tests/faults/programmes/triangle.m").to_vec()))) {
+        assert_refused_or_runs(open("a.m", &bytes));
     }
 
     #[test]

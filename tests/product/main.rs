@@ -1,6 +1,7 @@
 //! The real binary, used as people use it. One test program, since each would link the whole product again.
 #![cfg(test)]
 
+mod admm;
 mod answers;
 mod commands;
 #[cfg(unix)]
@@ -10,6 +11,7 @@ mod files;
 mod folder;
 mod formats;
 mod problem_files;
+mod programmes;
 #[cfg(unix)]
 mod pty;
 mod reference;

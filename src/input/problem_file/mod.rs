@@ -9,6 +9,7 @@ use node::{Document, Node};
 use super::options::{Knob, Overrides, TableOptions};
 use crate::base::error::{Result, bad_input};
 use crate::problem::answer::USUAL_ACCURACY;
+use crate::problem::grid::Grid;
 use crate::problem::limits;
 use crate::problem::primal::Primal;
 use crate::solver::method::Method;
@@ -16,6 +17,7 @@ use crate::solver::parameter::{LARGEST_COUNT, Range};
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 use crate::solver::rules::ADGD;
+use crate::solver::rules::admm::ADMM;
 use crate::solver::start::Start;
 
 const FORMAT: f64 = 2.0;
@@ -48,9 +50,20 @@ pub enum Body {
     Stated { primal: Primal, corner: Option<Vec<f64>>, uses_bound: bool },
     Random { conditioning: f64 },
     Regression { data: Option<String> },
+    Grid { primal: Primal, grid: Grid },
+}
+
+fn usual_methods() -> Vec<Plan> {
+    [Method::new(Start::Fgor, &ADGD), Method::new(Start::Sphere, &ADGD), Method::new(Start::Zero, &ADMM)]
+        .map(Plan::from)
+        .into()
 }
 
 impl Heading {
+    /// For a file that says nothing but its name.
+    pub fn titled(title: String) -> Self {
+        Self { title, methods: usual_methods(), ..Self::default() }
+    }
     pub fn parse(text: &str) -> Result<Self> {
         Self::read(Document::parse(text)?.root())
     }
@@ -67,11 +80,11 @@ impl Heading {
         let plan = |node: Node<'_>| node.locate(node.text()?.parse());
         let methods =
             root.optional("methods", |list| list.items("a list of methods")?.into_iter().map(plan).collect())?;
-        let usual = || [Start::Fgor, Start::Sphere].map(|start| Method::new(start, &ADGD).into()).into();
+
         Ok(Self {
             title: root.optional("title", Node::text)?.unwrap_or_default(),
             description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
-            methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual),
+            methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual_methods),
             accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,
         })
     }
