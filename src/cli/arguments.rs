@@ -8,7 +8,8 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::input::options::Overrides;
-use crate::lab::scene::Scene;
+use crate::lab::gauge::Quantity;
+use crate::lab::scene::{Measure, Scene};
 use crate::lab::sweep::DEFAULT_POINTS;
 use crate::report::Format;
 use crate::solver::plan::Plan;
@@ -31,7 +32,7 @@ Examples:
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A preset, a problem file, a table or a scene [default: the picker]
+    /// A preset, a problem file, a table, a scene or a lesson [default: the picker]
     #[arg(value_hint = ValueHint::FilePath)]
     pub problem: Option<PathBuf>,
     #[command(flatten)]
@@ -65,9 +66,11 @@ pub enum Command {
     },
     /// Run one method over a grid of one or two of its parameters
     Sweep(SweepArguments),
+    /// Search a method's parameters for the fewest iterations or bits
+    Tune(TuneArguments),
     /// Run the paper's Figures 5 to 8 and Table I afresh
     Paper(PaperArguments),
-    /// Print a preset's problem file, to copy and edit
+    /// Print a preset's problem file or a built-in lesson, to copy and edit
     Show {
         /// A name from `fgor list`
         preset: String,
@@ -119,9 +122,12 @@ pub struct Outputs {
     /// Write every iteration as CSV; `-` prints it in place of the summary
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
-    /// Write the gap curves as a figure
+    /// Write the curves as a figure
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
+    /// What the figure and the main plot show [default: gap]
+    #[arg(long)]
+    pub quantity: Option<Quantity>,
     /// Replace files without asking
     #[arg(long)]
     pub force: bool,
@@ -136,6 +142,9 @@ pub struct Screen {
     /// The colours [default: auto, or mono if NO_COLOR is set]
     #[arg(long)]
     pub theme: Option<Palette>,
+    /// Leave the mouse to the terminal, so that text can be selected; M does too
+    #[arg(long)]
+    pub no_mouse: bool,
     /// Draw at most this many frames a second, for slow links
     #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=240))]
     pub fps: u32,
@@ -157,6 +166,26 @@ pub struct SweepArguments {
     pub format: Format,
     #[command(flatten)]
     pub choices: Choices,
+}
+
+#[derive(Debug, Args)]
+pub struct TuneArguments {
+    /// A preset, a problem file, a table or a scene
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub problem: PathBuf,
+    /// What to have the fewest of [default: iterations]
+    #[arg(long = "for")]
+    pub against: Option<Measure>,
+    /// A parameter to leave as it is; repeat it for more
+    #[arg(long, value_name = "NAME")]
+    pub hold: Vec<String>,
+    /// Picks the trials
+    #[arg(long, value_name = "SEED", default_value_t = 1)]
+    pub search_seed: u64,
+    #[command(flatten)]
+    pub choices: Choices,
+    #[command(flatten)]
+    pub outputs: Outputs,
 }
 
 #[derive(Debug, Args)]

@@ -7,6 +7,7 @@ use super::arguments::{Choices, Cli};
 use super::console::Console;
 use super::run;
 use crate::base::error::{Result, bad_input, require};
+use crate::lab::lesson::Lesson;
 use crate::report::{Format, catalogue, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
@@ -24,10 +25,15 @@ pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Con
     require!(choices.limits.time_limit.is_none(), "--time-limit is for `fgor run`; in the dashboard, space pauses");
     run::claim(&outputs, console)?;
     let overrides = choices.overrides.clone();
+    let quantity = outputs.quantity;
+    let lesson = problem.as_deref().map(Lesson::find).transpose()?.flatten();
+    require!(lesson.is_none() || choices == Choices::default(), "a lesson brings its own problems, methods and limits");
     let opener: Opener = Arc::new(move |problem, overrides, watcher| {
-        Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)
+        let mut scene = Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)?;
+        scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
+        Ok(scene)
     });
-    let launch = Launch { problem, overrides, opener, paused: screen.paused };
+    let launch = Launch { problem, lesson, overrides, opener, paused: screen.paused, uses_mouse: !screen.no_mouse };
     let Some(Farewell { scene, runs: standings }) =
         tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?
     else {

@@ -7,6 +7,7 @@ mod paper;
 mod run;
 mod sweep;
 mod timekeeper;
+mod tune;
 
 use std::process::ExitCode;
 
@@ -17,6 +18,7 @@ use console::Console;
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
 use crate::input::presets::Preset;
+use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::report::{Format, catalogue};
 
 /// The whole program.
@@ -39,11 +41,12 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Some(Command::List { format }) => console.print(&catalogue::render(*format)?, *format),
         Some(Command::Run { problem, choices, outputs }) => run::execute(problem, choices, outputs, console),
         Some(Command::Sweep(arguments)) => sweep::execute(arguments, console),
+        Some(Command::Tune(arguments)) => tune::execute(arguments, console),
         Some(Command::Paper(arguments)) => paper::execute(arguments, console),
         Some(Command::Show { preset }) => {
-            let found =
-                Preset::named(preset).ok_or_else(|| Error::Input(unknown("preset", preset, &Preset::names())))?;
-            console.print(found.text, Format::Text)
+            let text = Preset::named(preset).map(|found| found.text).or(BuiltIn::named(preset).map(|found| found.text));
+            let names = [Preset::names(), BUILT_IN.map(|lesson| lesson.name).into()].concat();
+            console.print(text.ok_or_else(|| Error::Input(unknown("preset", preset, &names)))?, Format::Text)
         }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();

@@ -7,6 +7,7 @@ use super::arguments::{Choices, Outputs};
 use super::console::Console;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Result, require};
+use crate::base::progress::Watcher;
 use crate::lab::batch::Hushed;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
@@ -43,17 +44,25 @@ pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
     console.claim(path, force)
 }
 
-/// The runs are played once, for the trace, the figure and the summary alike.
 pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, console: &Console) -> Result<()> {
     let timekeeper = Timekeeper::start(console, time_limit)?;
+    write(scene, outputs, &timekeeper, console)?;
+    timekeeper.finish()
+}
+
+/// The runs are played once, for the trace, the figure and the summary alike.
+pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &Console) -> Result<()> {
+    let mut scene = scene.clone();
+    scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
+    let scene = &scene;
     let prints_trace = outputs.trace.as_deref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT);
     let runs = match outputs.trace.as_deref() {
         Some(_) if prints_trace => {
             console.clear();
-            trace::write(std::io::stdout().lock(), scene, &Hushed(&timekeeper))?
+            trace::write(std::io::stdout().lock(), scene, &Hushed(watcher))?
         }
-        Some(path) => file::write_whole(path, |out| trace::write(out, scene, &timekeeper))?,
-        None => Finished::all(scene, &timekeeper)?,
+        Some(path) => file::write_whole(path, |out| trace::write(out, scene, watcher))?,
+        None => Finished::all(scene, watcher)?,
     };
     // A figure that cannot be written must not cost the summary.
     let plotted = match &outputs.plot {
@@ -63,5 +72,5 @@ pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, co
     if !prints_trace {
         console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
     }
-    plotted.and(timekeeper.finish())
+    plotted
 }

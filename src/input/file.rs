@@ -19,6 +19,7 @@ pub const TABLE_BYTES: u64 = 2048 * MIB;
 pub enum Kind {
     Problem(Language),
     Scene,
+    Lesson,
     Table,
 }
 
@@ -99,6 +100,8 @@ pub fn kind_of(path: &Path) -> Result<Kind> {
     let has = |starts: &[&str]| head.split(['\n', '\r']).any(|line| starts.iter().any(|start| line.starts_with(start)));
     Ok(if extension == "fgor" || has(&["kind=scene"]) {
         Kind::Scene
+    } else if extension == "lesson" || has(&["kind=lesson"]) {
+        Kind::Lesson
     } else if extension == "toml" || has(&["[[agent]]", "[random]", "[regression]", "format="]) {
         Kind::Problem(Language::Toml)
     } else if matches!(extension.as_str(), "mps" | "qps")

@@ -5,19 +5,22 @@ use super::problem_file::Heading;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Preset {
     pub name: &'static str,
+    pub group: &'static str,
     pub text: &'static str,
 }
 
 macro_rules! presets {
-    ($($name:literal)*) => {
-        &[$(Preset { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),*]
+    ($($group:literal: $($name:literal)*;)*) => {
+        &[$($(Preset { name: $name, group: $group, text: include_str!(concat!("../../presets/", $name, ".toml")) },)*)*]
     };
 }
 
 pub const PRESETS: &[Preset] = presets![
-    "wine-interior" "wine-boundary" "wine-logistic" "quad-4x3" "quad-4x10" "scalar-3" "scalar-5" "chain-64" "dispatch-30"
-    "rate-control" "network-flow" "grid-5" "bowl" "kink" "kink-flat" "kink-ray" "quartic"
-    "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary"
+    "Real data": "wine-interior" "wine-boundary" "wine-logistic" "wine-bits";
+    "Networks and markets": "dispatch-30" "rate-control" "network-flow" "grid-5" "chain-64";
+    "The paper's figures": "quad-4x3" "quad-4x10" "scalar-3" "scalar-5"
+        "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary";
+    "The paper's examples": "bowl" "kink" "kink-flat" "kink-ray" "quartic";
 ];
 
 impl Preset {

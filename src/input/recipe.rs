@@ -82,6 +82,9 @@ impl Argument {
         }
         let located = |error: Error| error.at(&name);
         let recipe = match file::kind_of(argument).map_err(located)? {
+            Kind::Lesson => {
+                return Err(located(bad_input!("it is a lesson, which only the dashboard plays: `fgor {name}`")));
+            }
             Kind::Scene => return Ok(Self::Scene(argument.into())),
             Kind::Problem(language) => Recipe {
                 language,

@@ -1,4 +1,4 @@
-//! A run's gaps and bits in bounded memory, with every spike kept.
+//! One of a run's values, with its bits, in bounded memory, with every spike kept.
 
 use crate::solver::record::{Phase, Record};
 
@@ -8,13 +8,13 @@ const MOST_BUCKETS: usize = 1024;
 pub struct Point {
     pub iteration: u64,
     pub bits: u64,
-    pub gap: f64,
+    pub value: f64,
     pub is_trial: bool,
 }
 
 impl From<&Record> for Point {
     fn from(record: &Record) -> Self {
-        Self { iteration: record.iteration, bits: record.bits, gap: record.gap, is_trial: record.is_trial }
+        Self { iteration: record.iteration, bits: record.bits, value: record.gap, is_trial: record.is_trial }
     }
 }
 
@@ -37,25 +37,25 @@ pub struct Curve {
 
 impl Bucket {
     fn absorb(&mut self, other: Self) {
-        if other.low.gap < self.low.gap {
+        if other.low.value < self.low.value {
             self.low = other.low;
         }
-        if other.high.gap > self.high.gap {
+        if other.high.value > self.high.value {
             self.high = other.high;
         }
     }
 }
 
 impl Curve {
-    /// Takes the records in order, from k = 0.
-    pub fn push(&mut self, record: &Record) {
-        let point = Point::from(record);
-        self.first.get_or_insert(point);
+    /// Takes consecutive records, each with its value.
+    pub fn push(&mut self, record: &Record, value: f64) {
+        let point = Point { value, ..Point::from(record) };
+        let place = point.iteration - self.first.get_or_insert(point).iteration;
         self.last = Some(point);
         if record.phase == Phase::Rule && record.fgor_iterations == record.iteration && record.iteration > 0 {
             self.exit = Some(point);
         }
-        if (point.iteration >> self.level) as usize == MOST_BUCKETS {
+        if (place >> self.level) as usize == MOST_BUCKETS {
             let merge = |[mut first, second]: [Bucket; 2]| {
                 first.absorb(second);
                 first
@@ -64,7 +64,7 @@ impl Curve {
             self.level += 1;
         }
         let bucket = Bucket { low: point, high: point };
-        match self.buckets.get_mut((point.iteration >> self.level) as usize) {
+        match self.buckets.get_mut((place >> self.level) as usize) {
             Some(open) => open.absorb(bucket),
             None => self.buckets.push(bucket),
         }
@@ -93,11 +93,11 @@ mod tests {
                 123_458 => -1.0,
                 _ => 1.0,
             };
-            curve.push(&Record { iteration, gap, ..Record::BLANK });
+            curve.push(&Record { iteration, gap, ..Record::BLANK }, gap);
         }
         let points = curve.points();
         assert!(points.len() <= 2 * MOST_BUCKETS + 3);
-        let unusual: Vec<u64> = points.iter().filter(|point| point.gap != 1.0).map(|point| point.iteration).collect();
+        let unusual: Vec<u64> = points.iter().filter(|point| point.value != 1.0).map(|point| point.iteration).collect();
         assert_eq!(unusual, [123_457, 123_458]);
         assert_eq!(points.last().unwrap().iteration, 299_999);
     }

@@ -4,9 +4,12 @@ pub mod batch;
 pub mod compare;
 pub mod curve;
 
+pub mod gauge;
 pub mod geometry;
+pub mod lesson;
 pub mod live;
 pub mod outcome;
 pub mod paper;
 pub mod scene;
 pub mod sweep;
+pub mod tune;

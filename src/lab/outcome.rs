@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::curve::Curve;
+use super::gauge::Quantity;
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
@@ -12,8 +13,8 @@ use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Settings, Status};
 use crate::solver::run::{Findings, Run};
 
-/// Variables solved for between two looks at the watcher: about a millisecond's work.
-const WORK_BETWEEN_LOOKS: usize = 50_000;
+/// Multiply-adds between two looks at the watcher: about a millisecond's work.
+const WORK_BETWEEN_LOOKS: usize = 1_000_000;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Outcome {
@@ -81,8 +82,9 @@ impl Finished {
     ) -> Result<Vec<Self>> {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
+            let (problem, quantity) = (&scene.loaded.problem, scene.viewpoint.quantity);
             let mut run =
-                Self::visiting(&scene.loaded.problem, &entry.plan, scene.settings, watcher, |run| visit(index, run))?;
+                Self::visiting(problem, &entry.plan, scene.settings, quantity, watcher, |run| visit(index, run))?;
             let status = &mut run.standing.outcome.status;
             if scene.is_cut_short && *status == Status::IterationLimit {
                 *status = Status::Stopped;
@@ -93,19 +95,20 @@ impl Finished {
     }
 
     pub fn new(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        Self::visiting(problem, plan, settings, watcher, |_| Ok(()))
+        Self::visiting(problem, plan, settings, Quantity::Gap, watcher, |_| Ok(()))
     }
 
     fn visiting(
         problem: &Arc<Problem>,
         plan: &Plan,
         settings: Settings,
+        quantity: Quantity,
         watcher: &dyn Watcher,
         mut visit: impl FnMut(&Run) -> Result<()>,
     ) -> Result<Self> {
         let mut curve = Curve::default();
         let run = play(problem, plan, settings, watcher, |run| {
-            curve.push(run.record());
+            curve.push(run.record(), quantity.of(run));
             visit(run)
         })?;
         Ok(Self { standing: Standing::new(problem, plan, run.findings(), run.status()), curve })
@@ -122,7 +125,7 @@ pub fn best(outcomes: &[Option<Outcome>], measure: Measure) -> Option<usize> {
 }
 
 pub fn steps_between_looks(problem: &Problem) -> u64 {
-    (WORK_BETWEEN_LOOKS / problem.primal.variable_count()).max(1) as u64
+    (WORK_BETWEEN_LOOKS / problem.primal.work()).max(1) as u64
 }
 
 /// Shows `visit` every record, from k = 0 to the end.
@@ -135,6 +138,7 @@ fn play(
 ) -> Result<Run> {
     let settings = settings.limited();
     let mut run = plan.begin(problem, settings);
+    let stride = steps_between_looks(problem);
     visit(&run)?;
     loop {
         watcher.reached("running", run.record().iteration, settings.max_iterations.unwrap_or_default())?;
@@ -143,7 +147,7 @@ fn play(
             Some(Ending::TimeLimit) => run.end(Status::TimeLimit),
             None => {}
         }
-        for _ in 0..steps_between_looks(problem) {
+        for _ in 0..stride {
             if run.status().is_some() {
                 return Ok(run);
             }

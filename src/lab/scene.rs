@@ -4,13 +4,16 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::gauge::Quantity;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
+use crate::solver::method::Method;
 use crate::solver::plan::Plan;
+pub use crate::solver::record::Measure;
 use crate::solver::record::Settings;
 
 const FORMAT: u64 = 2;
@@ -26,10 +29,11 @@ pub enum View {
     Geometry,
     Compare,
     Sweep,
+    Prices,
 }
 
 impl View {
-    pub const ALL: [Self; 5] = [Self::Live, Self::Agents, Self::Geometry, Self::Compare, Self::Sweep];
+    pub const ALL: [Self; 6] = [Self::Live, Self::Agents, Self::Geometry, Self::Compare, Self::Sweep, Self::Prices];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -38,30 +42,8 @@ impl View {
             Self::Geometry => "Geometry",
             Self::Compare => "Compare",
             Self::Sweep => "Sweep",
+            Self::Prices => "Prices",
         }
-    }
-}
-
-/// What progress is measured in.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Measure {
-    #[default]
-    Iterations,
-    Bits,
-}
-
-impl Measure {
-    pub fn other(self) -> Self {
-        if self == Self::Bits { Self::Iterations } else { Self::Bits }
-    }
-
-    pub fn of(self, iterations: u64, bits: u64) -> u64 {
-        if self == Self::Bits { bits } else { iterations }
-    }
-
-    pub fn name(self) -> &'static str {
-        if self == Self::Bits { "bits" } else { "iterations" }
     }
 }
 
@@ -74,6 +56,11 @@ pub struct Viewpoint {
     pub focus: usize,
     pub view: View,
     pub measure: Measure,
+    pub quantity: Quantity,
+    /// How many iterations a zoomed plot spans.
+    pub span: Option<u64>,
+    /// The row or the variable that the Prices view follows.
+    pub subject: usize,
     /// Steps a second, where 0 is unlimited.
     pub speed: Option<u32>,
     /// The Sweep view's ranges.
@@ -159,7 +146,12 @@ impl Scene {
 
     pub fn with_plans(self, plans: Vec<Plan>) -> Self {
         let entries = plans.into_iter().enumerate().map(|(slot, plan)| Entry { plan, reached: 0, slot }).collect();
-        Self { entries, viewpoint: Viewpoint::default(), ..self }
+        Self { entries, viewpoint: Viewpoint { measure: self.loaded.heading.against, ..Viewpoint::default() }, ..self }
+    }
+
+    /// The focused run's method at the position.
+    pub fn focused_method(&self) -> &Method {
+        self.entries[self.viewpoint.focus].plan.method_at(self.viewpoint.position)
     }
 
     pub fn plans(&self) -> Vec<Plan> {

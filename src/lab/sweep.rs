@@ -9,6 +9,7 @@ use crate::problem::Problem;
 use crate::solver::method::Method;
 use crate::solver::parameter::{Parameter, Range};
 use crate::solver::plan::Plan;
+use crate::solver::rules::{GAMMA, safe_step};
 
 pub const DEFAULT_POINTS: usize = 25;
 const MOST_RUNS: usize = 1_000_000;
@@ -77,6 +78,14 @@ impl Vary {
         let (low, high, spacing) = match parameter.range {
             Range::ScaleOrAuto if value == 0.0 => {
                 (rounded(problem.curvature.step / 10.0), rounded(problem.curvature.step * 1000.0), Spacing::Log)
+            }
+            // Past its limit a fixed step never settles, so little of the range is spent there.
+            Range::Scale
+                if *parameter == GAMMA
+                    && let Some(multiple) = method.rule.stable_below =>
+            {
+                let limit = multiple * safe_step(problem, &method.resolved(problem).values);
+                (rounded(value.min(limit) / 20.0), rounded(value.max(limit) * 2.0), Spacing::Log)
             }
             Range::Relaxation => (0.2, 1.9, Spacing::Linear),
             Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => {

@@ -72,6 +72,28 @@ impl Agent {
         self.hessian().is_some() && self.kinks.is_empty()
     }
 
+    /// How many numbers state its cost, less the constant.
+    pub fn number_count(&self) -> usize {
+        let size = self.size();
+        let curved = match &self.shape {
+            Shape::Quadratic { hessian } if hessian.diag().iter().all(|entry| *entry == 0.0) => size,
+            Shape::Quadratic { .. } => size * (size + 3) / 2,
+            Shape::Quartic { .. } => 2 * size,
+            Shape::Smooth { cost, .. } => cost.number_count(),
+        };
+        curved + self.kinks.len() * (size + 1)
+    }
+
+    /// About the multiply-adds that one answer takes.
+    pub fn work(&self) -> usize {
+        let size = self.size();
+        let own = size * (size + 10) + 50;
+        match &self.shape {
+            Shape::Smooth { cost, .. } => 10_000 + 4 * size * (own + cost.number_count()),
+            _ => own,
+        }
+    }
+
     pub fn is_open(&self, variable: usize) -> bool {
         self.lower[variable].is_infinite() || self.upper[variable].is_infinite()
     }

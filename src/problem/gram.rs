@@ -14,7 +14,14 @@ const REGULARISATION: f64 = 1e-10;
 const FEW_ROWS: usize = 100;
 
 #[derive(Debug, Clone)]
-pub enum Gram {
+pub struct Gram {
+    factor: Factor,
+    /// What the regularisation has added to each row.
+    shifts: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+enum Factor {
     Dense(Cholesky),
     /// PᵀLDLᵀP
     Sparse {
@@ -27,20 +34,44 @@ pub enum Gram {
 impl Gram {
     /// `added` gives what each row has on its diagonal beside its own product.
     pub fn new(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> f64) -> Result<Self> {
-        let size = rows.len();
-        let upper = upper_triangle(rows, weights, added)?;
+        let shift = |row: &SparseRow| {
+            REGULARISATION
+                * row.entries.iter().map(|entry| entry.value * weights[entry.column] * entry.value).sum::<f64>()
+        };
+        Ok(Self {
+            factor: Factor::new(&upper_triangle(rows, weights, added)?)?,
+            shifts: rows.iter().map(shift).collect(),
+        })
+    }
+
+    pub fn solve(&self, vector: &mut [f64]) {
+        self.factor.solve(vector);
+    }
+
+    /// A second solve takes out what the regularisation has put in.
+    pub fn solve_exactly(&self, vector: &mut [f64]) {
+        let mut first = vector.to_vec();
+        self.factor.solve(&mut first);
+        vector.iter_mut().zip(first).zip(&self.shifts).for_each(|((entry, first), shift)| *entry += shift * first);
+        self.factor.solve(vector);
+    }
+}
+
+impl Factor {
+    fn new(upper: &CscMatrix<f64>) -> Result<Self> {
+        let size = upper.n;
         let failure = || Error::Failure("AAᵀ could not be factored".into());
         if size <= FEW_ROWS || 8 * upper.nzval.len() > size * size {
             let entry = |row: usize, column: usize| upper.get_entry((row.min(column), row.max(column))).unwrap_or(0.0);
             return Cholesky::new(size, entry).map(Self::Dense).ok_or_else(failure);
         }
         let settings = QDLDLSettings { regularize_enable: false, ..QDLDLSettings::default() };
-        let factor = QDLDLFactorisation::new(&upper, Some(settings)).map_err(|_| failure())?;
+        let factor = QDLDLFactorisation::new(upper, Some(settings)).map_err(|_| failure())?;
         Ok(Self::Sparse { order: factor.perm, lower: factor.L, inverse_diagonal: factor.Dinv })
     }
 
     /// The crate's own solve needs the factor to itself, and runs share it.
-    pub fn solve(&self, vector: &mut [f64]) {
+    fn solve(&self, vector: &mut [f64]) {
         let (order, lower, inverse_diagonal) = match self {
             Self::Dense(factor) => return factor.solve(vector),
             Self::Sparse { order, lower, inverse_diagonal } => (order, lower, inverse_diagonal),
@@ -102,7 +133,7 @@ mod tests {
         };
         let rows: Vec<SparseRow> = (0..5_000).map(row).collect();
         let gram = Gram::new(&rows, &[1.0; 5_001], |_| 0.0).unwrap();
-        assert!(matches!(gram, Gram::Sparse { .. }));
+        assert!(matches!(gram.factor, Factor::Sparse { .. }));
         let wanted: Vec<f64> = (0..5_000).map(|index| f64::from(index % 7) - 3.0).collect();
         let (mut solved, mut prices) = (wanted.clone(), vec![0.0; 5_001]);
         gram.solve(&mut solved);

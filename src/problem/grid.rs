@@ -114,7 +114,9 @@ impl Grid {
                 format!("demand round bus {}", self.buses[*reference].name)
             });
         }
+        names.row_constants = vec![0.0; rows.len()];
         for Rated { line, idle_flow } in &self.rated {
+            names.row_constants.push(*idle_flow);
             let Line { from, to, rating, .. } = self.lines[*line];
             let rating = rating.unwrap_or(f64::INFINITY);
             rows.push(SparseRow { entries: Vec::new(), lower: -rating - idle_flow, upper: rating - idle_flow });
@@ -141,11 +143,6 @@ impl Grid {
             self.lines[rated.line].inject(*multiplier, &mut injections);
         }
         self.angles(injections).iter().zip(&self.islands).map(|(part, island)| multipliers[*island] + part).collect()
-    }
-
-    /// What a row's load must be added to, to give a flow in MW.
-    pub fn idle_flow(&self, row: usize) -> f64 {
-        row.checked_sub(self.references.len()).map_or(0.0, |index| self.rated[index].idle_flow)
     }
 
     /// The lines within a thousandth of their rating, or past it.

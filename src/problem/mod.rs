@@ -122,6 +122,11 @@ impl Problem {
         response::dual::Dual::new(&self.primal, &self.brief.corner)
     }
 
+    /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.
+    pub(crate) fn statement_bits(&self) -> u64 {
+        32 * self.primal.agents.iter().map(agent::Agent::number_count).sum::<usize>() as u64
+    }
+
     /// The a of |y| ≤ a, if that is every agent's box.
     pub(crate) fn common_bound(&self) -> Option<f64> {
         let bound = self.primal.agents[0].upper[0];

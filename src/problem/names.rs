@@ -9,6 +9,8 @@ pub struct Names {
     /// In consensus, those of one agent.
     pub variables: Vec<String>,
     pub rows: Vec<String>,
+    /// The constant in each row as it was stated, which A has moved into its ends.
+    pub row_constants: Vec<f64>,
 }
 
 pub fn given(names: &[String], index: usize) -> Option<&str> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::agent::Agent;
-use super::coupling::Coupling;
+use super::coupling::{Coupling, SparseRow};
 use super::names::{Names, given};
 use crate::base::text::quoted;
 
@@ -39,6 +39,16 @@ impl Primal {
         given(&self.names.variables, own).map_or_else(|| format!("y{}", own + 1), str::to_owned)
     }
 
+    /// A row's ends as they were stated, and its load at this point in the same terms.
+    pub fn stated_row(&self, index: usize, point: &[f64]) -> (SparseRow, f64) {
+        let (row, constant) =
+            (&self.coupling.general_rows()[index], self.names.row_constants.get(index).copied().unwrap_or(0.0));
+        (
+            SparseRow { entries: Vec::new(), lower: row.lower + constant, upper: row.upper + constant },
+            row.dot(point) + constant,
+        )
+    }
+
     pub fn describe_variable(&self, index: usize) -> String {
         quoted(&self.variable_name(index))
     }
@@ -56,7 +66,7 @@ impl Primal {
 
     /// About the multiply-adds that one answer of every agent takes.
     pub fn work(&self) -> usize {
-        self.agents.iter().map(|agent| agent.size() * (agent.size() + 10) + 50).sum()
+        self.agents.iter().map(Agent::work).sum()
     }
 
     pub fn span(&self, agent: usize) -> Range<usize> {

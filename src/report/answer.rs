@@ -103,10 +103,10 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
     }
     let mut table = Table::new(["price", "load", "limit", "row"]);
     for index in order.into_iter().take(MOST_LINES) {
-        let row = &rows[index];
+        let (row, load) = &problem.primal.stated_row(index, answer);
         table.push([
             short(row.price(multipliers[index]), 6),
-            short(row.dot(answer), 6),
+            short(*load, 6),
             labels::limit(row),
             problem.primal.names.row(index),
         ]);

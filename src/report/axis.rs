@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::number::{compact, round_to_digits, short};
+use crate::base::number::{compact, grouped, round_to_digits, short};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -57,6 +57,27 @@ impl Axis {
         Self { low: 0.0, high: round_up(most.max(1.0), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]), style: Style::Counting }
     }
 
+    /// For runs that have spent this many bits each: a log scale where they differ tenfold.
+    pub fn for_bits(spent: &[u64], least_end: u64) -> Self {
+        let most = spent.iter().copied().fold(least_end, u64::max) as f64;
+        match spent.iter().copied().filter(|bits| *bits > 0).min().map(|least| least as f64) {
+            Some(least) if most >= 10.0 * least && spent.iter().any(|&bits| bits as f64 >= 10.0 * least) => {
+                Self::log(decade((least.log10().floor() as i32 - 1).max(0)), decade(most.log10().ceil() as i32))
+            }
+            _ => Self::counting(most),
+        }
+    }
+
+    /// Whole numbers between these ends.
+    pub fn window(low: u64, high: u64) -> Self {
+        Self { style: Style::Counting, ..Self::linear(low as f64, high as f64) }
+    }
+
+    /// A log scale has no place for 0, so what is below the axis sits at its foot.
+    pub fn within(&self, value: f64) -> f64 {
+        if self.style == Style::Log { value.max(self.low) } else { value }
+    }
+
     /// Whole decades, from above the largest gap to below the tolerance.
     pub fn for_gaps(gaps: impl Iterator<Item = f64>, tolerance: f64) -> Self {
         let (least, most) = gaps
@@ -67,6 +88,19 @@ impl Axis {
             if tolerance > 0.0 { tolerance.log10().floor() - 1.0 } else { 4.0 * (least.log10() / 4.0).floor() - 1.0 };
         Self {
             low: decade(wanted.clamp(top - 40.0, top - 3.0) as i32),
+            high: decade(top as i32),
+            style: Style::Floored,
+        }
+    }
+
+    /// The whole decades that hold the values, but no more than twenty.
+    pub fn round_values(values: impl Iterator<Item = f64>) -> Self {
+        let positive = values.filter(|value| value.is_normal() && *value > 0.0);
+        let (least, most) =
+            positive.fold((f64::INFINITY, 0.0f64), |(least, most), value| (least.min(value), most.max(value)));
+        let top = if most > 0.0 { most.log10().ceil().clamp(-250.0, 300.0) } else { 0.0 };
+        Self {
+            low: decade(least.log10().floor().clamp(top - 20.0, top - 1.0) as i32),
             high: decade(top as i32),
             style: Style::Floored,
         }
@@ -92,7 +126,7 @@ impl Axis {
     /// `None` if its ends are not round, or the rows are too few.
     pub fn ruled(self, spaces: usize) -> Option<(Self, Vec<Tick>)> {
         match self.style {
-            Style::Counting if spaces >= 1 => {
+            Style::Counting if spaces >= 1 && self.low == 0.0 => {
                 let divides = |gaps: &usize| {
                     let step = self.high / *gaps as f64;
                     spaces.is_multiple_of(*gaps) && step == round_to_digits(step, 2) && step.fract() == 0.0
@@ -129,7 +163,14 @@ impl Axis {
         let digits = (self.low.abs().max(self.high.abs()) / step).log10().clamp(0.0, 14.0) as usize + 2;
         let tick = |index: usize| {
             let value = ((self.low / step - 1e-9).ceil() + index as f64) * step + 0.0;
-            Tick { value, label: if self.style == Style::Counting { compact(value) } else { short(value, digits) } }
+            Tick {
+                value,
+                label: match self.style {
+                    Style::Counting if self.low == 0.0 => compact(value),
+                    Style::Counting => grouped(value as u64),
+                    _ => short(value, digits),
+                },
+            }
         };
         (0..=gaps as usize).map(tick).filter(|tick| tick.value <= self.high + 1e-9 * step).collect()
     }

@@ -6,6 +6,7 @@ use super::table::Table;
 use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
 use crate::input::presets::PRESETS;
+use crate::lab::lesson::BUILT_IN;
 use crate::solver::parameter::Parameter;
 use crate::solver::rules::{RULES, SHARED};
 use crate::solver::start::Start;
@@ -14,6 +15,7 @@ use crate::solver::start::Start;
 struct Catalogue {
     format: u32,
     presets: Vec<PresetFields>,
+    lessons: Vec<LessonFields>,
     starts: Vec<Choice>,
     rules: Vec<Choice>,
 }
@@ -24,6 +26,12 @@ struct PresetFields {
     title: String,
     description: String,
     methods: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct LessonFields {
+    name: &'static str,
+    title: &'static str,
 }
 
 #[derive(Serialize)]
@@ -80,7 +88,13 @@ impl Catalogue {
             source: Some(rule.source),
             parameters: rule.parameters.iter().chain(SHARED).map(Into::into).collect(),
         });
-        Self { format: JSON_FORMAT, presets: presets.collect(), starts: starts.into(), rules: rules.collect() }
+        Self {
+            format: JSON_FORMAT,
+            presets: presets.collect(),
+            lessons: BUILT_IN.map(|lesson| LessonFields { name: lesson.name, title: lesson.label }).into(),
+            starts: starts.into(),
+            rules: rules.collect(),
+        }
     }
 
     fn text(&self) -> String {
@@ -96,10 +110,12 @@ impl Catalogue {
         };
         let presets: String =
             self.presets.iter().map(|preset| format!("  {:19}{}\n", preset.name, preset.title)).collect();
+        let lessons: String =
+            self.lessons.iter().map(|lesson| format!("  {:19}{}\n", lesson.name, lesson.title)).collect();
         let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
         let shared: String = SHARED.iter().map(|parameter| line(&parameter.into())).collect();
         format!(
-            "Presets\n{presets}\nStarts\n{starts}\nRules\n{rules}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
+            "Presets\n{presets}\nLessons\n{lessons}\nStarts\n{starts}\nRules\n{rules}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
             "every rule",
             shared.trim_start()
         )

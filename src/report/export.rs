@@ -34,7 +34,7 @@ impl Export {
             Self::Scene => "The problem, the runs and the position. `fgor FILE` reopens it as it is.",
             Self::Trace => "Every iteration of every run so far, at full precision.",
             Self::Summary => "Each run's result so far, with its λ and its solution.",
-            Self::Figure => "The gap curves so far, as a figure for a slide.",
+            Self::Figure => "The main plot's curves so far, as a figure for a slide.",
         }
     }
 

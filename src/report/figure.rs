@@ -1,4 +1,4 @@
-//! Gap curves as an SVG figure for a slide.
+//! Curves as an SVG figure for a slide.
 
 use svg::node::element::{Circle, Group, Line, Polyline, Rectangle, Text};
 use svg::{Document, Node};
@@ -8,6 +8,7 @@ use super::labels;
 use crate::base::number::{bits, grouped};
 use crate::base::text::{printable, truncated};
 use crate::lab::curve::Point;
+use crate::lab::gauge::Quantity;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::{Measure, Scene};
 
@@ -33,6 +34,8 @@ pub struct Panel {
     pub series: Vec<Series>,
     pub tolerance: f64,
     pub measure: Measure,
+    pub quantity: Quantity,
+    pub statement_bits: u64,
 }
 
 pub struct Series {
@@ -64,17 +67,23 @@ impl Panel {
             title: loaded.title().into(),
             subtitle,
             series: series.collect(),
-            tolerance: settings.tolerance,
+            tolerance: viewpoint.quantity.goal(*settings),
             measure: viewpoint.measure,
+            quantity: viewpoint.quantity,
+            statement_bits: loaded.problem.statement_bits(),
         }
     }
 
     fn draw(&self) -> Group {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let along = |point: &Point| self.measure.of(point.iteration, point.bits) as f64;
-        let across = Axis::counting(points().map(along).fold(0.0, f64::max));
-        let up = Axis::for_gaps(points().map(|point| point.gap), self.tolerance);
-        let x = |value: f64| tenths(FRAME.left + across.share(value) * (FRAME.right - FRAME.left));
+        let spent: Vec<u64> = self.series.iter().filter_map(|series| Some(series.points.last()?.bits)).collect();
+        let across = match self.measure {
+            Measure::Bits => Axis::for_bits(&spent, 1),
+            Measure::Iterations => Axis::counting(points().map(along).fold(0.0, f64::max)),
+        };
+        let up = Axis::for_gaps(points().map(|point| point.value), self.tolerance);
+        let x = |value: f64| tenths(FRAME.left + across.share(across.within(value)) * (FRAME.right - FRAME.left));
         let y = |value: f64| tenths(FRAME.bottom - up.share(value) * (FRAME.bottom - FRAME.top));
 
         let mut group = Group::new()
@@ -85,9 +94,19 @@ impl Panel {
                     .set("text-anchor", "middle"),
             )
             .add(
-                text("dual gap  p* − g(λ)", -370.0, 34.0, 22, INK)
-                    .set("text-anchor", "middle")
-                    .set("transform", "rotate(-90)"),
+                text(
+                    &format!(
+                        "{}  {}",
+                        self.quantity.title().to_lowercase(),
+                        self.quantity.formula().trim_end_matches(',')
+                    ),
+                    -370.0,
+                    34.0,
+                    22,
+                    INK,
+                )
+                .set("text-anchor", "middle")
+                .set("transform", "rotate(-90)"),
             );
         for tick in up.ticks(8) {
             group.append(line(FRAME.left, y(tick.value), FRAME.right, y(tick.value), "#e4e4e4"));
@@ -105,11 +124,16 @@ impl Panel {
             );
             group.append(text("tolerance", FRAME.right, y(self.tolerance) + 20.0, 17, FAINT).set("text-anchor", "end"));
         }
+        let whole = self.statement_bits as f64;
+        if self.measure == Measure::Bits && (across.low..across.high).contains(&whole) {
+            group.append(line(x(whole), FRAME.top, x(whole), FRAME.bottom, FAINT).set("stroke-dasharray", "4 4"));
+            group.append(text("sending the problem", x(whole) + 6.0, FRAME.top + 16.0, 17, FAINT));
+        }
         let pitch = ((FRAME.bottom - FRAME.top) / self.series.len().max(1) as f64).min(58.0);
         for (index, series) in self.series.iter().enumerate() {
             let (colour, dash) = (COLOURS[series.colour % COLOURS.len()], DASHES[series.dash % DASHES.len()]);
             let path: Vec<String> =
-                series.points.iter().map(|point| format!("{},{}", x(along(point)), y(point.gap))).collect();
+                series.points.iter().map(|point| format!("{},{}", x(along(point)), y(point.value))).collect();
             let stroke = Group::new()
                 .set("stroke", colour)
                 .set("stroke-width", 3)
@@ -121,10 +145,10 @@ impl Panel {
             group.append(text(&truncated(&series.label, 30, "…"), left + 50.0, row + 4.0, 18, INK));
             group.append(text(&series.caption, left + 50.0, row + 22.0, 15, FAINT));
             for trial in series.points.iter().filter(|point| point.is_trial) {
-                group.append(text("×", x(along(trial)), y(trial.gap) + 5.0, 16, colour).set("text-anchor", "middle"));
+                group.append(text("×", x(along(trial)), y(trial.value) + 5.0, 16, colour).set("text-anchor", "middle"));
             }
             if let Some(exit) = &series.exit {
-                group.append(ring(x(along(exit)), y(exit.gap), colour));
+                group.append(ring(x(along(exit)), y(exit.value), colour));
             }
         }
         if self.series.iter().any(|series| series.exit.is_some()) {

@@ -49,7 +49,7 @@ pub fn limit(row: &SparseRow) -> String {
     let [lower, upper] = [row.lower, row.upper].map(|end| short(end, 6));
     match (row.lower.is_finite(), row.upper.is_finite()) {
         _ if row.is_equality() => format!("= {upper}"),
-        (true, true) if row.lower == -row.upper => format!("± {upper}"),
+        (true, true) if lower == format!("-{upper}") => format!("± {upper}"),
         (true, true) => format!("in {lower}..{upper}"),
         (true, false) => format!("≥ {lower}"),
         (false, true) => format!("≤ {upper}"),

@@ -10,6 +10,7 @@ use super::{Format, JSON_FORMAT, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, short};
 use crate::base::progress::Watcher;
+use crate::lab::gauge::Quantity;
 use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;
@@ -246,6 +247,8 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
             series: series.collect::<Result<_>>()?,
             tolerance: paper.settings.tolerance,
             measure: Measure::Iterations,
+            quantity: Quantity::Gap,
+            statement_bits: problem.statement_bits(),
         })
     };
     paper.experiments.iter().map(panel).collect()

@@ -42,6 +42,29 @@ impl Default for Settings {
     }
 }
 
+/// What progress is measured in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Measure {
+    #[default]
+    Iterations,
+    Bits,
+}
+
+impl Measure {
+    pub fn other(self) -> Self {
+        if self == Self::Bits { Self::Iterations } else { Self::Bits }
+    }
+
+    pub fn of(self, iterations: u64, bits: u64) -> u64 {
+        if self == Self::Bits { bits } else { iterations }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Bits { "bits" } else { "iterations" }
+    }
+}
+
 /// The kind of step taken from a record.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

@@ -9,6 +9,7 @@ use crossterm::event::{self, Event as Input};
 use super::draw::theme::Theme;
 use super::jobs::{Job, Lane, Report};
 use super::pace::Pace;
+use super::state::answer::Answer;
 use super::state::{App, Farewell, Launch, Request};
 use super::terminal::Screen;
 use super::views;
@@ -17,7 +18,7 @@ use crate::report::file;
 
 pub enum Event {
     Input(std::io::Result<Input>),
-    Report(Report),
+    Report(Report<Answer>),
     #[cfg(unix)]
     Resized,
     /// The process goes on after a stop.
@@ -28,13 +29,13 @@ pub enum Event {
 /// A thread for each lane that has been used.
 struct Workers {
     events: Sender<Event>,
-    lanes: HashMap<Lane, Sender<Job>>,
+    lanes: HashMap<Lane, Sender<Job<Answer>>>,
 }
 
 impl Workers {
-    fn hand(&mut self, job: Job) {
+    fn hand(&mut self, job: Job<Answer>) {
         let lane = self.lanes.entry(job.lane).or_insert_with(|| {
-            let ((lane, jobs), events) = (mpsc::channel::<Job>(), self.events.clone());
+            let ((lane, jobs), events) = (mpsc::channel::<Job<Answer>>(), self.events.clone());
             std::thread::spawn(move || {
                 jobs.into_iter().for_each(|job| job.perform(&|report| _ = events.send(Event::Report(report))));
             });
@@ -53,7 +54,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
     std::thread::spawn(move || while keys.send(Event::Input(event::read())).is_ok() {});
     let mut workers = Workers { events: sender, lanes: HashMap::new() };
     let mut app = App::new(launch);
-    app.size = Screen::size();
+    app.resize(Screen::size());
 
     let mut pace = Pace::new(frames_a_second, Instant::now());
     loop {
@@ -73,7 +74,10 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
         }
         if pace.due.is_some_and(|due| due <= Instant::now()) {
             pace.drawn(Instant::now());
-            screen.show(views::frame(&app, &theme))?;
+            let frame = views::frame(&app, &theme);
+            app.targets = frame.targets;
+            screen.catch_mouse(app.uses_mouse)?;
+            screen.show(frame.buffer)?;
         }
         let deadline = app.next_tick().into_iter().chain(pace.due).min();
         let Some(event) = wait(&events, deadline) else { continue };
@@ -86,7 +90,11 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
                 }
                 Input::Resize(..) => {
                     screen.forget();
-                    app.size = Screen::size();
+                    app.resize(Screen::size());
+                }
+                Input::Mouse(mouse) => {
+                    app.point(mouse);
+                    pace.pressed(Instant::now());
                 }
                 Input::Paste(text) => app.paste(&text),
                 _ => {}
@@ -94,12 +102,12 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             #[cfg(unix)]
             Event::Resized => {
                 screen.forget();
-                app.size = Screen::size();
+                app.resize(Screen::size());
             }
             #[cfg(unix)]
             Event::Resumed => {
                 screen.take()?;
-                app.size = Screen::size();
+                app.resize(Screen::size());
             }
         }
         pace.changed();

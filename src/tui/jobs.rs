@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::state::Answer;
 use crate::base::error::Result;
 use crate::base::progress::{Progress, Watcher};
 
@@ -19,35 +18,37 @@ pub enum Lane {
     Preview,
     Geometry,
     Grid,
+    Tune,
     Write,
 }
 
-type Work = Box<dyn FnOnce(&Reporter<'_>) -> Result<Answer> + Send>;
+type Work<A> = Box<dyn FnOnce(&Reporter<'_, A>) -> Result<A> + Send>;
 
-pub struct Job {
+/// Work that gives an answer of type `A`.
+pub struct Job<A> {
     pub lane: Lane,
     number: u64,
     cancelled: Arc<AtomicBool>,
-    work: Work,
+    work: Work<A>,
 }
 
-pub struct Report {
+pub struct Report<A> {
     pub lane: Lane,
     number: u64,
-    news: News,
+    news: News<A>,
 }
 
-enum News {
+enum News<A> {
     Progress(Progress),
-    Partial(Answer),
-    Finished(Result<Answer>),
+    Partial(A),
+    Finished(Result<A>),
 }
 
-pub struct Reporter<'a> {
+pub struct Reporter<'a, A> {
     lane: Lane,
     number: u64,
     cancelled: &'a AtomicBool,
-    send: &'a (dyn Fn(Report) + Sync),
+    send: &'a (dyn Fn(Report<A>) + Sync),
     began: Instant,
     shown_at: AtomicU64,
 }
@@ -59,15 +60,14 @@ struct Active {
 }
 
 /// The state's side of the lanes. It only queues jobs, so the state can be tested without threads.
-#[derive(Default)]
-pub struct Jobs {
+pub struct Jobs<A> {
     started: u64,
     active: HashMap<Lane, Active>,
-    pub outbox: Vec<Job>,
+    pub outbox: Vec<Job<A>>,
 }
 
-impl Job {
-    pub fn perform(self, send: &(dyn Fn(Report) + Sync)) {
+impl<A> Job<A> {
+    pub fn perform(self, send: &(dyn Fn(Report<A>) + Sync)) {
         let Self { lane, number, cancelled, work } = self;
         let reporter =
             Reporter { lane, number, cancelled: &cancelled, send, began: Instant::now(), shown_at: AtomicU64::new(0) };
@@ -77,8 +77,8 @@ impl Job {
     }
 }
 
-impl Reporter<'_> {
-    pub fn share(&self, answer: Answer) {
+impl<A> Reporter<'_, A> {
+    pub fn share(&self, answer: A) {
         self.tell(News::Partial(answer));
     }
 
@@ -86,12 +86,12 @@ impl Reporter<'_> {
         self.began.elapsed()
     }
 
-    fn tell(&self, news: News) {
+    fn tell(&self, news: News<A>) {
         (self.send)(Report { lane: self.lane, number: self.number, news });
     }
 }
 
-impl Watcher for Reporter<'_> {
+impl<A> Watcher for Reporter<'_, A> {
     fn show(&self, progress: Progress) {
         let now = self.elapsed().as_millis() as u64;
         if now >= self.shown_at.load(Ordering::Relaxed) + PROGRESS_MILLIS {
@@ -111,8 +111,12 @@ impl Drop for Active {
     }
 }
 
-impl Jobs {
-    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Reporter<'_>) -> Result<Answer> + Send + 'static) {
+impl<A> Jobs<A> {
+    pub fn idle() -> Self {
+        Self { started: 0, active: HashMap::new(), outbox: Vec::new() }
+    }
+
+    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Reporter<'_, A>) -> Result<A> + Send + 'static) {
         self.started += 1;
         let (number, cancelled) = (self.started, Arc::default());
         self.active.insert(lane, Active { number, cancelled: Arc::clone(&cancelled), progress: None });
@@ -132,7 +136,7 @@ impl Jobs {
     }
 
     /// The answer in a report, unless it is only progress or comes from a job that is no longer wanted.
-    pub fn receive(&mut self, report: Report) -> Option<Result<Answer>> {
+    pub fn receive(&mut self, report: Report<A>) -> Option<Result<A>> {
         let active = self.active.get_mut(&report.lane).filter(|active| active.number == report.number)?;
         match report.news {
             News::Progress(progress) => {

@@ -40,6 +40,17 @@ pub enum Action {
     SwapScope,
     Zoom(i32),
     Vary(usize),
+    NextEvent,
+    PreviousEvent,
+    GoTo,
+    GoToStart,
+    GoToEnd,
+    NextQuantity,
+    Undo,
+    Tune,
+    SwapMouse,
+    Filter,
+    Nothing,
 }
 
 /// Where a key applies. The dispatch tries the innermost first.
@@ -48,13 +59,15 @@ pub enum Scope {
     Anywhere,
     Dashboard,
     In(View),
-    Tour,
+    Lesson,
     Picker,
+    Filter,
     Menu,
     Page,
     Prompt,
     FileName,
     Editor,
+    Tuner,
 }
 
 pub struct Binding {
@@ -82,6 +95,8 @@ const LEFT_RIGHT: &[(KeyCode, Action)] = &[
     (Right, Action::Sideways(1)),
     (Char('l'), Action::Sideways(1)),
 ];
+/// Without Home and End, which then go to the start and to the end of the runs.
+const ARROWS: &[(KeyCode, Action)] = UP_DOWN.split_at(4).0;
 const PAGES: &[(KeyCode, Action)] = &[(PageUp, Action::Page(-1)), (PageDown, Action::Page(1))];
 const ACCEPT: &[(KeyCode, Action)] = &[(Enter, Action::Accept)];
 const CLOSE: &[(KeyCode, Action)] = &[(Esc, Action::Close)];
@@ -91,6 +106,7 @@ const VIEWS: &[(KeyCode, Action)] = &[
     (Char('3'), Action::Show(View::Geometry)),
     (Char('4'), Action::Show(View::Compare)),
     (Char('5'), Action::Show(View::Sweep)),
+    (Char('6'), Action::Show(View::Prices)),
 ];
 
 const fn bind(
@@ -107,25 +123,34 @@ const fn bind(
 #[rustfmt::skip]
 pub const BINDINGS: &[Binding] = {
     use Action::*;
-    use Scope::{Anywhere, Dashboard, Editor, In, Menu, Picker, Prompt, Tour};
-    use View::{Agents, Compare, Geometry, Sweep};
+    use Scope::{Anywhere, Dashboard, Editor, In, Menu, Lesson, Picker, Prompt, Tuner};
+    use View::{Agents, Compare, Geometry, Prices, Sweep};
     &[
         bind(Dashboard, &[(Char(' '), RunOrPause)], "space", "run", "run or pause"),
         bind(Dashboard, &[(Char('n'), Step), (Right, Step)], "n", "step", "pause and step; → does too"),
         bind(Dashboard, &[(Left, StepBack)], "←", "back", "one step back"),
         bind(Dashboard, &[(Char('r'), SwitchRule)], "r", "rule", "switch rule, keeping λ"),
         bind(Dashboard, &[(Char('e'), Edit)], "e", "edit", "edit the run or problem"),
+        bind(Dashboard, &[(Char(']'), NextEvent), (Char('['), PreviousEvent)], "[ ]", "event", "to an exit, a switch or an end"),
+        bind(Dashboard, &[(Char('m'), NextQuantity)], "m", "plot", "gap, residual, error or step"),
         bind(Dashboard, &[(Char('+'), Faster), (Char('='), Faster), (Char('-'), Slower)], "+-", "speed", "faster or slower"),
         bind(Dashboard, &[(Char('s'), ChooseStart)], "s", "start", "choose the start, and rerun"),
         bind(Dashboard, &[(Char('p'), PickProblem)], "p", "problem", "pick a problem"),
         bind(Dashboard, &[(Char('a'), AddRun)], "a", "add", "add a run"),
         bind(Dashboard, &[(Char('b'), SwapMeasure)], "b", "bits", "plot iterations or bits"),
         bind(Dashboard, &[(Char('w'), Write)], "w", "write", "write scene, CSV, JSON, SVG"),
+        bind(Dashboard, &[(Char('t'), Tune)], "t", "tune", "tune the focused run"),
+        bind(Dashboard, &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in round k, and out"),
+        bind(Dashboard, &[(Char('u'), Undo)], "u", "undo", "undo"),
+        bind(Dashboard, &[(Char('g'), GoTo)], "g", "go", "go to a typed k"),
+        bind(Dashboard, &[(Home, GoToStart), (End, GoToEnd)], "home/end", "", "to the start or the end"),
         bind(Dashboard, &[(Char('0'), Restart)], "0", "restart", "restart"),
         bind(Dashboard, &[(Tab, Focus(1)), (BackTab, Focus(-1))], "tab", "focus", "focus the next run"),
         bind(Dashboard, &[(Char('d'), DeleteRun)], "d", "", "delete the focused run"),
-        bind(Dashboard, VIEWS, "1-5", "", "the views"),
+        bind(Dashboard, VIEWS, "1-6", "", "the views"),
         bind(Dashboard, &[(Char('i'), About)], "i", "", "about the problem, and notes"),
+        bind(Dashboard, &[(Char('M'), SwapMouse)], "M", "", "mouse off, to select text"),
+        bind(In(Prices), ARROWS, "↑↓", "follow", "choose a row or a variable"),
         bind(In(Agents), UP_DOWN, "↑↓", "agent", "choose an agent"),
         bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables"),
         bind(In(Geometry), &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in on λ*, and out"),
@@ -137,12 +162,18 @@ pub const BINDINGS: &[Binding] = {
         bind(In(Sweep), ACCEPT, "enter", "watch", "take it to Live"),
         bind(In(Sweep), &[(Char('x'), Vary(0)), (Char('y'), Vary(1))], "x y", "vary", "choose what to vary, across and up"),
         bind(In(Sweep), CLOSE, "esc", "stop", "stop, and keep what has finished"),
-        bind(Tour, ACCEPT, "enter", "next", "the next step"),
-        bind(Tour, &[(Backspace, Back)], "bksp", "previous", "the step before"),
-        bind(Tour, CLOSE, "esc", "leave", "leave the tour, and keep the runs"),
+        bind(Lesson, ACCEPT, "enter", "next", "the next step"),
+        bind(Lesson, &[(Backspace, Back)], "bksp", "previous", "the step before"),
+        bind(Lesson, CLOSE, "esc", "leave", "leave the lesson, and keep the runs"),
+        bind(Tuner, ACCEPT, "enter", "add the best", "add the best as a new run"),
+        bind(Tuner, CLOSE, "esc", "stop", "stop, keeping the best; then close"),
+        bind(Scope::Filter, &[(Up, Vertical(-1)), (Down, Vertical(1))], "↑↓", "problem", ""),
+        bind(Scope::Filter, ACCEPT, "enter", "start", ""),
+        bind(Scope::Filter, &[(Esc, Close), (Backspace, Back)], "esc", "clear", ""),
         bind(Picker, UP_DOWN, "↑↓", "problem", ""),
         bind(Picker, LEFT_RIGHT, "←→", "rule", ""),
         bind(Picker, ACCEPT, "enter", "start", ""),
+        bind(Picker, &[(Char('/'), Action::Filter)], "/", "filter", ""),
         bind(Picker, &[(Char('r'), SwitchRule)], "r", "", ""),
         bind(Picker, PAGES, "", "", ""),
         bind(Picker, CLOSE, "esc", "", ""),

@@ -5,6 +5,7 @@ mod event_loop;
 mod jobs;
 mod keymap;
 mod pace;
+mod pointer;
 #[cfg(unix)]
 mod signals;
 mod state;

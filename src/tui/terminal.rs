@@ -17,7 +17,12 @@ pub struct Screen {
     out: BufWriter<Stdout>,
     /// `None` if what the terminal shows is unknown.
     shown: Option<Buffer>,
+    has_mouse: bool,
 }
+
+/// Clicks and the wheel only. Crossterm's own command also asks for every movement, which would flood a slow link.
+const MOUSE_ON: &str = "\u{1b}[?1000h\u{1b}[?1006h";
+const MOUSE_OFF: &str = "\u{1b}[?1006l\u{1b}[?1000l";
 
 impl Screen {
     pub fn open() -> io::Result<Self> {
@@ -30,12 +35,20 @@ impl Screen {
             // A panic on a worker's thread would otherwise leave the dashboard waiting for it.
             std::process::exit(1);
         }));
-        let mut screen = Self { out: BufWriter::with_capacity(1 << 16, io::stdout()), shown: None };
+        let mut screen = Self { out: BufWriter::with_capacity(1 << 16, io::stdout()), shown: None, has_mouse: false };
         screen.take()?;
         Ok(screen)
     }
 
+    pub fn catch_mouse(&mut self, wanted: bool) -> io::Result<()> {
+        if TAKEN.load(Ordering::SeqCst) && std::mem::replace(&mut self.has_mouse, wanted) != wanted {
+            execute!(self.out, style::Print(if wanted { MOUSE_ON } else { MOUSE_OFF }))?;
+        }
+        Ok(())
+    }
+
     pub fn take(&mut self) -> io::Result<()> {
+        self.has_mouse = false;
         self.shown = None;
         // The shell may have changed the mode while the process was stopped, which crossterm would not notice.
         terminal::disable_raw_mode()?;
@@ -105,6 +118,7 @@ pub fn restore() {
         _ = execute!(
             io::stdout(),
             style::SetAttribute(style::Attribute::Reset),
+            style::Print(MOUSE_OFF),
             DisableBracketedPaste,
             cursor::Show,
             LeaveAlternateScreen

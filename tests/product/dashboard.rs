@@ -10,7 +10,7 @@ fn the_wine_is_picked_walked_switched_and_solved() {
     let presets = folder.json("list")["presets"].take();
     let place = presets.as_array().unwrap().iter().position(|preset| preset["name"] == "wine-interior").unwrap();
     let mut terminal = Terminal::open(&folder, "--paused");
-    terminal.see("Take the tour").press(&"j".repeat(place + 1)).see("▸ wine-interior").press("\r").see("INSIDE");
+    terminal.see("Take the tour").press(&"j".repeat(place + 4)).see("▸ wine-interior").press("\r").see("INSIDE");
     terminal.press(&"n".repeat(20)).see("k 20").see("INSIDE").press("n").see("OUTSIDE").see("k₀ = 21");
     terminal.press("r").see("Switch the rule").press("\u{1b}[F\r").see("From k = 21, lbfgs picks the step");
     terminal.press("++++++ ").see("finished").see("Converged at k* =");

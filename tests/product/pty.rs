@@ -155,6 +155,10 @@ impl Terminal {
         self.child.wait().unwrap()
     }
 
+    pub fn has_mouse(&self) -> bool {
+        self.screen().mouse_protocol_mode() != vt100::MouseProtocolMode::None
+    }
+
     pub fn is_restored(&mut self) -> bool {
         let (screen, mode) = (self.screen(), self.line().master.get_termios().unwrap().local_flags);
         !screen.alternate_screen() && !screen.hide_cursor() && format!("{mode:?}") == self.first_mode

@@ -12,7 +12,11 @@ use crate::pty::Terminal;
 const PAUSED: &str = "quad-4x3 --paused --max-iter 200";
 
 /// The keys that lead to each view and menu, and words that show it is there.
-const PLACES: [[&str; 2]; 14] = [
+const PLACES: [[&str; 2]; 18] = [
+    ["6", "Each agent's"],
+    ["g", "Go to k"],
+    ["t", "The best of"],
+    ["p/", "Problems"],
     ["1", "Dual gap"],
     ["2", "This round"],
     ["3", "A slice of g"],
@@ -26,7 +30,7 @@ const PLACES: [[&str; 2]; 14] = [
     ["w\r", "Write the scene to"],
     ["p", "Problems"],
     ["i", "Numbers"],
-    ["?", "Symbols"],
+    ["?", "Help"],
 ];
 
 fn in_every_place(variables: &[[&str; 2]], check: impl Fn(&mut Terminal, &str) + Sync) {
@@ -99,6 +103,16 @@ fn control_z_does_nothing_with_no_shell_above() {
 }
 
 #[test]
+fn the_mouse_is_caught_until_it_is_switched_off_or_the_program_ends() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, PAUSED);
+    terminal.see("INSIDE").press("\u{1b}[<0;14;2M").see("This round");
+    assert!(terminal.has_mouse() && !terminal.press("M").see("mouse is off").has_mouse());
+    assert!(terminal.press("M").see("mouse is on").press("q").end().success() && !terminal.has_mouse());
+    assert!(!Terminal::open(&folder, "quad-4x3 --no-mouse").see("Dual gap").has_mouse());
+}
+
+#[test]
 fn pasted_text_is_not_run_as_keys() {
     let (folder, paste) = (Folder::new(), "\u{1b}[200~quad-4x10\u{1b}[201~");
     let mut terminal = Terminal::open(&folder, PAUSED);
@@ -164,7 +178,7 @@ fn no_color_drops_the_colours_and_keeps_bold_and_reverse() {
         let cells = terminal.settle().cells();
         assert!(cells.iter().all(|cell| [cell.fgcolor(), cell.bgcolor()] == [Color::Default; 2]), "{place}");
         assert!(cells.iter().any(vt100::Cell::bold), "{place}");
-        assert!(cells.iter().any(vt100::Cell::inverse) || ["Numbers", "Symbols"].contains(&place), "{place}");
+        assert!(cells.iter().any(vt100::Cell::inverse) || ["Numbers", "Help"].contains(&place), "{place}");
     });
 }
 
@@ -196,5 +210,5 @@ fn keys_answer_and_progress_shows_during_endless_work() {
                  problem = { name = 'far', text = '[random]' }";
     folder.write("far.fgor", scene);
     let mut terminal = Terminal::open(&folder, "far.fgor");
-    assert!(terminal.see("────────────").press("?").see("Symbols").press("q").end().success());
+    assert!(terminal.see("────────────").press("?").see("Help").press("q").end().success());
 }

@@ -28,6 +28,12 @@ struct Affine {
     constant: f64,
 }
 
+pub struct Constraint {
+    pub row: SparseRow,
+    /// What stood beside the variables between two ends.
+    pub constant: f64,
+}
+
 fn whole(cause: impl Into<String>) -> Mistake {
     Mistake { offset: None, cause: cause.into() }
 }
@@ -104,7 +110,7 @@ pub fn cost(text: &str, names: &[String], lower: Array1<f64>, upper: Array1<f64>
 }
 
 /// `LEFT <= RIGHT`, likewise with `>=` or `=`, or `NUMBER <= MIDDLE <= NUMBER`.
-pub fn constraint(text: &str, variables: &Variables<'_>) -> Result<SparseRow, Mistake> {
+pub fn constraint(text: &str, variables: &Variables<'_>) -> Result<Constraint, Mistake> {
     let mut parser = Parser::new(text, variables)?;
     let side = |parser: &mut Parser<'_>| {
         parser.rest();
@@ -113,6 +119,7 @@ pub fn constraint(text: &str, variables: &Variables<'_>) -> Result<SparseRow, Mi
     };
     let (left, relation, right) = (side(&mut parser)?, parser.relation()?, side(&mut parser)?);
     let mut row = compare(&left, relation, &right);
+    let mut constant = 0.0;
     if !parser.rest().is_empty() {
         let offset = Some(parser.offset);
         let (second, last) = (parser.relation()?, side(&mut parser)?);
@@ -121,6 +128,7 @@ pub fn constraint(text: &str, variables: &Variables<'_>) -> Result<SparseRow, Mi
             return Err(Mistake { offset, cause: "a row with two ends reads like 0 <= x + y <= 3".into() });
         }
         let other = compare(&right, relation, &last);
+        constant = right.constant;
         row = SparseRow { lower: row.lower.max(other.lower), upper: row.upper.min(other.upper), ..other };
     }
     if row.entries.is_empty() {
@@ -130,7 +138,7 @@ pub fn constraint(text: &str, variables: &Variables<'_>) -> Result<SparseRow, Mi
     } else if !row.entries.iter().all(|entry| (1.0 / MAGNITUDE..=MAGNITUDE).contains(&entry.value.abs())) {
         return Err(whole("expected each coefficient to be from 1e-30 to 1e30 in size"));
     }
-    Ok(row)
+    Ok(Constraint { row, constant })
 }
 
 /// The variables go to the left, unless there are none there.

@@ -15,13 +15,13 @@ use crate::problem::primal::Primal;
 use crate::solver::method::Method;
 use crate::solver::parameter::{LARGEST_COUNT, Range};
 use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
+use crate::solver::record::{Measure, Settings};
 use crate::solver::rules::ADGD;
 use crate::solver::rules::admm::ADMM;
 use crate::solver::start::Start;
 
 const FORMAT: f64 = 2.0;
-const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "accuracy", "bound"];
+const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];
 const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
@@ -37,6 +37,7 @@ pub struct Heading {
     /// Never empty.
     pub methods: Vec<Plan>,
     pub accuracy: Option<f64>,
+    pub against: Measure,
 }
 
 pub struct ProblemFile {
@@ -85,6 +86,7 @@ impl Heading {
             title: root.optional("title", Node::text)?.unwrap_or_default(),
             description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
             methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual_methods),
+            against: root.optional("against", Node::choice)?.unwrap_or_default(),
             accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,
         })
     }

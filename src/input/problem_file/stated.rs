@@ -87,7 +87,10 @@ impl Cast {
         if let Some(constraints) = constraints {
             let variables = Variables::new(&names.variables);
             for (name, node) in constraints.entries()? {
-                rows.push(node.formula(|text| formula::constraint(text, &variables))?);
+                let constraint = node.formula(|text| formula::constraint(text, &variables))?;
+                names.row_constants.resize(rows.len(), 0.0);
+                names.row_constants.push(constraint.constant);
+                rows.push(constraint.row);
                 names.rows.push(name.to_owned());
             }
             if rows.is_empty() {

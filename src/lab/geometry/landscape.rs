@@ -57,8 +57,13 @@ impl Landscape {
             .collect();
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
-            let height = dual.at(&multipliers);
-            Sample { height, inside: dual.answers == problem.brief.corner || is_line && dual.answers == opposite }
+            // Where a multiplier has a forbidden sign, there is no dual to draw.
+            let height = Some(dual.at(&multipliers)).filter(|height| height.is_finite()).unwrap_or(f64::NAN);
+            Sample {
+                height,
+                inside: !height.is_nan()
+                    && (dual.answers == problem.brief.corner || is_line && dual.answers == opposite),
+            }
         })?;
 
         let ray = problem.ray.as_ref().ok().map(|ray| {

@@ -1,5 +1,6 @@
 //! Runs that can be shown at any iteration, forward or back, in bounded memory.
 
+pub mod detail;
 pub mod flags;
 mod playback;
 pub mod shown;
@@ -12,7 +13,9 @@ use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::problem::Problem;
+use crate::solver::record::Phase;
 use crate::solver::record::Settings;
+use detail::Lens;
 use shown::ShownRun;
 use track::Track;
 
@@ -23,12 +26,13 @@ pub struct Request {
     pub settings: Settings,
     pub entries: Vec<Entry>,
     pub position: u64,
+    pub lens: Lens,
 }
 
 impl PartialEq for Request {
     fn eq(&self, other: &Self) -> bool {
         let is_same_problem = Arc::ptr_eq(&self.problem, &other.problem) && self.settings == other.settings;
-        is_same_problem && self.entries == other.entries && self.position == other.position
+        is_same_problem && self.entries == other.entries && self.position == other.position && self.lens == other.lens
     }
 }
 
@@ -49,6 +53,42 @@ pub struct Theatre {
 
 impl Theatre {
     pub fn show(&mut self, request: &Request, watcher: &dyn Watcher) -> Result<Vec<ShownRun>> {
+        self.prepare(request);
+        let mut runs = Vec::new();
+        for (index, (track, entry)) in self.tracks.iter_mut().zip(&request.entries).enumerate() {
+            let mut run = track.show(entry, request.position, watcher)?;
+            if request.lens.only.is_none_or(|only| only == index) {
+                run.details = track.details(&request.lens, entry.reached.max(request.position), watcher)?;
+            }
+            runs.push(run);
+        }
+        Ok(runs)
+    }
+
+    /// The first k after the position at which a run leaves the ray, switches or ends. It looks no further than `limit`.
+    pub fn next_event(&mut self, request: &Request, limit: u64, watcher: &dyn Watcher) -> Result<u64> {
+        self.prepare(request);
+        let mut runs =
+            self.tracks.iter_mut().map(|track| track.run_at(request.position, watcher)).collect::<Result<Vec<_>>>()?;
+        for position in request.position + 1..limit {
+            watcher.reached("looking ahead", position - request.position, limit - request.position)?;
+            for (run, Entry { plan, .. }) in
+                runs.iter_mut().zip(&request.entries).filter(|(run, _)| run.status().is_none())
+            {
+                let was_on_the_ray = run.record().phase == Phase::Fgor;
+                run.step();
+                if plan.switch_if_due(run)
+                    || run.status().is_some()
+                    || (was_on_the_ray && run.record().phase == Phase::Rule)
+                {
+                    return Ok(position);
+                }
+            }
+        }
+        Ok(limit)
+    }
+
+    fn prepare(&mut self, request: &Request) {
         let fits = |setting: &Arc<Setting>| {
             Arc::ptr_eq(&setting.problem, &request.problem) && setting.settings == request.settings
         };
@@ -59,11 +99,6 @@ impl Theatre {
         });
         self.cast(&setting, &request.entries);
         self.setting = Some(setting);
-        self.tracks
-            .iter_mut()
-            .zip(&request.entries)
-            .map(|(track, entry)| track.show(entry, request.position, watcher))
-            .collect()
     }
 
     /// Gives each entry its track. A new plan branches from the track that it has most in common with.

@@ -36,9 +36,14 @@ impl Visit {
 
 impl Playback {
     pub(super) fn new(setting: &Setting, plan: &Plan) -> Self {
-        let (curve, switches, flags, path) = Default::default();
-        let mut playback =
-            Self { run: plan.begin(&setting.problem, setting.settings), previous: None, curve, switches, flags, path };
+        let mut playback = Self {
+            run: plan.begin(&setting.problem, setting.settings),
+            previous: None,
+            curve: Curve::default(),
+            switches: Vec::new(),
+            flags: FlagHistory::default(),
+            path: Vec::new(),
+        };
         playback.remember(setting);
         playback
     }
@@ -64,7 +69,7 @@ impl Playback {
     }
 
     fn remember(&mut self, setting: &Setting) {
-        self.curve.push(self.run.record());
+        self.curve.push(self.run.record(), self.run.record().gap);
         self.flags.push(&self.run, setting.problem.agent_count());
         let stride = (self.iteration() / PATH_DENSITY).checked_ilog2().unwrap_or(0);
         if self.iteration().trailing_zeros() >= stride {

@@ -6,6 +6,7 @@ use super::flags::FlagHistory;
 use super::playback::Playback;
 pub use super::playback::Visit;
 use crate::lab::curve::Point;
+use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::outcome::Standing;
 use crate::lab::scene::Entry;
 use crate::problem::Problem;
@@ -30,6 +31,8 @@ pub struct ShownRun {
     pub curve: Vec<Point>,
     /// The whole curve, if the run has been further than this.
     pub future: Arc<[Point]>,
+    /// A curve for each gauge of the lens, as far as the run has been.
+    pub details: Vec<Vec<Point>>,
     pub exit: Option<Point>,
     pub switches: Vec<Point>,
     pub flags: Vec<bool>,
@@ -43,6 +46,17 @@ pub struct ShownRun {
 }
 
 impl ShownRun {
+    pub fn reading(&self, gauge: Gauge) -> f64 {
+        match gauge {
+            Gauge::Of(Quantity::Gap) => self.record.gap,
+            Gauge::Of(Quantity::Residual) => self.record.residual,
+            Gauge::Of(Quantity::Error) => self.findings.answer_error,
+            Gauge::Of(Quantity::Step) => self.record.step,
+            Gauge::Multiplier(row) => self.multipliers[row],
+            Gauge::Answer(index) => self.answers[index],
+        }
+    }
+
     pub fn standing(&self, problem: &Problem) -> Standing {
         Standing::new(problem, &self.plan, self.findings.clone(), self.status)
     }
@@ -63,6 +77,7 @@ impl ShownRun {
             tariff: run.tariff(),
             curve: playback.curve.points(),
             future,
+            details: Vec::new(),
             exit: playback.curve.exit,
             switches: playback.switches.clone(),
             flags: run.flags().collect(),

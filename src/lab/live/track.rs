@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Setting;
+use super::detail::{Detail, Lens};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
 use crate::base::error::Result;
@@ -12,6 +13,7 @@ use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
 use crate::problem::limits::agent_bytes;
 use crate::solver::plan::Plan;
+use crate::solver::run::Run;
 
 const CHECKPOINT_BYTES: f64 = 16e6;
 /// About what a playback's curve, flags and path take.
@@ -28,6 +30,7 @@ pub struct Track {
     room: usize,
     /// The curve as far as the run has been, while it is shown at an earlier k.
     future: Option<Future>,
+    detail: Option<Detail>,
 }
 
 #[derive(Debug, Clone)]
@@ -42,7 +45,15 @@ impl Track {
         let room =
             ((CHECKPOINT_BYTES / (run_bytes + HISTORY_BYTES)) as usize).clamp(if run_bytes < 1e8 { 4 } else { 0 }, 48);
         let current = Playback::new(setting, plan);
-        Self { setting: Arc::clone(setting), plan: plan.clone(), current, checkpoints: Vec::new(), room, future: None }
+        Self {
+            setting: Arc::clone(setting),
+            plan: plan.clone(),
+            current,
+            checkpoints: Vec::new(),
+            room,
+            future: None,
+            detail: None,
+        }
     }
 
     pub fn plan(&self) -> &Plan {
@@ -75,6 +86,27 @@ impl Track {
         self.seek(position, watcher)?;
         let future = self.future.as_ref().filter(|_| reached > position).map(|future| Arc::clone(&future.points));
         Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.setting)))
+    }
+
+    /// The lens's curves up to this k.
+    pub fn details(&mut self, lens: &Lens, reached: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
+        if lens.gauges.is_empty() {
+            self.detail = None;
+            return Ok(Vec::new());
+        }
+        let target = reached.min(lens.last());
+        let detail = self.detail.take().filter(|detail| detail.can_reach(lens, target)).unwrap_or_else(|| {
+            let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= lens.first());
+            let begin = || self.plan.begin(&self.setting.problem, self.setting.settings);
+            Detail::new(lens, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
+        });
+        self.detail.insert(detail).reach(&self.plan, target, watcher)
+    }
+
+    /// The run as it stands at this k.
+    pub fn run_at(&mut self, position: u64, watcher: &dyn Watcher) -> Result<Run> {
+        self.seek(position, watcher)?;
+        Ok(self.current.run.clone())
     }
 
     fn seek(&mut self, target: u64, watcher: &dyn Watcher) -> Result<()> {
@@ -133,7 +165,17 @@ mod tests {
     fn request(plans: &[&str], position: u64, reached: u64) -> Request {
         let entries = plans.iter().map(|plan| Entry { plan: plan.parse().unwrap(), reached, slot: 0 }).collect();
         let settings = Settings { tolerance: 0.0, max_iterations: None, ..Settings::default() };
-        Request { problem: crate::load("quad-4x3").unwrap(), settings, entries, position }
+        Request {
+            problem: crate::load("quad-4x3").unwrap(),
+            settings,
+            entries,
+            position,
+            lens: Lens {
+                gauges: vec![crate::lab::gauge::Gauge::Multiplier(1)],
+                window: (position > 30).then(|| position / 2..=position + 9),
+                only: None,
+            },
+        }
     }
 
     #[test]
@@ -163,6 +205,7 @@ mod tests {
         let mut theatre = Theatre::default();
         for position in (0..100_000).step_by(50).chain((60_000..60_100).rev()) {
             request.position = position;
+            request.lens = Lens::default();
             theatre.show(&request, &Unwatched).unwrap();
         }
         let kept: Vec<u64> = theatre.tracks[0].checkpoints.iter().map(|checkpoint| checkpoint.iteration()).collect();

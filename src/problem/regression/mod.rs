@@ -143,7 +143,7 @@ impl Regression {
         let names = Names {
             agents: shares.names,
             variables: columns.chain(["(intercept)".into()]).collect(),
-            rows: Vec::new(),
+            ..Names::default()
         };
         Ok((regression, Primal::consensus(agents).named(names)))
     }

@@ -10,10 +10,18 @@ use unicode_width::UnicodeWidthStr;
 use super::theme::Theme;
 use crate::base::progress::Progress;
 use crate::base::text::{ascii, printable, truncated, wrapped};
+use crate::tui::keymap::Action;
+use crate::tui::pointer::{Click, Target};
 
 pub struct Painter<'a> {
     buffer: Buffer,
     pub theme: &'a Theme,
+    targets: Vec<Target>,
+}
+
+pub struct Frame {
+    pub buffer: Buffer,
+    pub targets: Vec<Target>,
 }
 
 pub fn plain(text: impl Into<String>) -> Span<'static> {
@@ -68,16 +76,32 @@ pub fn scrolled_to(cursor: usize, count: usize, room: usize) -> usize {
 
 impl<'a> Painter<'a> {
     pub fn new(area: Rect, theme: &'a Theme) -> Self {
-        Self { buffer: Buffer::empty(area), theme }
+        Self { buffer: Buffer::empty(area), theme, targets: Vec::new() }
     }
 
-    pub fn finish(mut self) -> Buffer {
+    pub fn on_click(&mut self, area: Rect, click: Click) {
+        self.targets.push(Target { area, click });
+    }
+
+    /// Like [`Painter::write`], for words that can be clicked.
+    pub fn write_button(&mut self, area: Rect, spans: &[Span<'_>], click: Click) -> Rect {
+        let rest = self.write(area, spans);
+        self.on_click(Rect { width: rest.x.saturating_sub(area.x), ..line_of(area, 0) }, click);
+        rest
+    }
+
+    /// Whether nothing is drawn in this cell yet.
+    pub fn is_blank(&self, x: u16, y: u16) -> bool {
+        self.buffer.cell(Position { x, y }).is_some_and(|cell| cell.symbol() == " ")
+    }
+
+    pub fn finish(mut self) -> Frame {
         if self.theme.ascii {
             for cell in self.buffer.content.iter_mut().filter(|cell| !cell.symbol().is_ascii()) {
                 cell.set_char(ascii(cell.symbol()).chars().next().unwrap_or('?'));
             }
         }
-        self.buffer
+        Frame { buffer: self.buffer, targets: self.targets }
     }
 
     pub fn spelled(&self, text: &str) -> String {
@@ -154,11 +178,13 @@ impl<'a> Painter<'a> {
     /// Lets what is drawn recede behind a box that is about to cover part of it.
     pub fn fade(&mut self, area: Rect) {
         self.buffer.set_style(area, Style::reset().patch(self.theme.rule));
+        self.on_click(area, Click::Act(Action::Close));
     }
 
     /// A frame with a title. Returns its inside.
     pub fn panel(&mut self, area: Rect, title: &str) -> Rect {
         let area = area.intersection(self.buffer.area);
+        self.on_click(area, Click::Act(Action::Nothing));
         Clear.render(area, &mut self.buffer);
         Block::bordered().border_type(BorderType::Rounded).border_style(self.theme.rule).render(area, &mut self.buffer);
         self.write(padded(area, 1), &[plain(format!(" {title} ")).bold()]);

@@ -2,15 +2,21 @@
 
 use std::path::PathBuf;
 
+use super::answer::Answer;
 use super::editor::Editor;
+use super::list::moved;
 use super::overlay::{Choice, Menu, Overlay, Page, Prompt, Purpose};
 use super::picker::{Item, Picker};
-use super::{Answer, App, Request, moved, tour};
-use crate::base::error::{Result, require};
+use super::tuner::Tuner;
+use super::{App, Class, Request, studies};
+use crate::base::error::{Result, bad_input, require};
 use crate::input::options::Overrides;
+use crate::lab::lesson::Lesson;
 use crate::lab::scene::View;
+use crate::lab::tune::Search;
 use crate::report::export::Export;
 use crate::report::file;
+use crate::solver::parameter::{LARGEST_COUNT, Range};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 use crate::tui::views::page_scroll_limit;
@@ -19,6 +25,23 @@ const PAGE_ROWS: isize = 10;
 
 impl App {
     pub(super) fn act(&mut self, action: Action) {
+        match action {
+            Action::Nothing => {}
+            Action::Undo => self.undo(),
+            _ => self.undoably(|app| app.act_or_complain(action)),
+        }
+    }
+
+    fn undo(&mut self) {
+        let Some((dashboard, scene)) = self.dashboard.as_mut().zip(self.history.undo()) else {
+            return self.complain("There is nothing to undo.".into());
+        };
+        dashboard.restore(scene);
+        self.lesson = None;
+        self.inform("Undone.".into());
+    }
+
+    fn act_or_complain(&mut self, action: Action) {
         match (self.try_to_act(action), self.overlays.last_mut()) {
             (Err(error), Some(Overlay::Prompt(prompt))) => prompt.complaint = Some(error.to_string()),
             (Err(error), _) => self.complain(error.to_string()),
@@ -37,12 +60,13 @@ impl App {
             Action::Help => self.overlays.push(Overlay::Page(Page::help())),
             Action::Close if can_go_back && self.jobs.is_busy(Lane::Load) => {
                 self.jobs.cancel(Lane::Load);
-                self.tour_step = None;
+                self.lesson = None;
             }
             _ if !self.overlays.is_empty() => self.act_on_overlay(action)?,
-            _ if self.picker.is_some() => self.act_in_picker(action),
+            _ if self.picker.is_some() => self.act_in_picker(action)?,
+            _ if self.tuner.is_some() => self.act_in_tuner(action)?,
             _ if self.editor.is_some() => self.act_in_editor(action),
-            Action::Accept | Action::Back | Action::Close if self.tour_step.is_some() => self.act_in_tour(action),
+            Action::Accept | Action::Back | Action::Close if self.lesson.is_some() => self.act_in_lesson(action),
             _ => self.act_on_dashboard(action)?,
         }
         Ok(())
@@ -56,12 +80,39 @@ impl App {
             Action::RunOrPause => dashboard.run_or_pause()?,
             Action::Step => dashboard.step(1),
             Action::StepBack => dashboard.step(-1),
+            Action::NextEvent => dashboard.go_to_next_event()?,
+            Action::PreviousEvent => dashboard.go_to_previous_event(),
+            Action::GoToStart => dashboard.go_to(0),
+            Action::GoToEnd => dashboard.go_to_end(),
+            Action::GoTo => self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Iteration, String::new()))),
+            Action::NextQuantity => {
+                let viewpoint = &mut dashboard.scene.viewpoint;
+                viewpoint.quantity = viewpoint.quantity.next();
+                viewpoint.view = View::Live;
+            }
+            Action::Tune => {
+                dashboard.settle();
+                let scene = &dashboard.scene;
+                let search = Search::new(&scene.loaded.problem, &method, scene.settings, scene.viewpoint.measure, &[])?;
+                self.tuner = Some(Tuner::start(search, &mut self.jobs));
+            }
+            Action::SwapMouse => {
+                self.uses_mouse = !self.uses_mouse;
+                self.inform(
+                    if self.uses_mouse {
+                        "The mouse is on."
+                    } else {
+                        "The mouse is off, so text can be selected. M turns it on."
+                    }
+                    .into(),
+                );
+            }
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
             Action::Restart => dashboard.restart(),
             Action::DeleteRun => {
                 let deleted = dashboard.delete_run()?;
-                self.inform(format!("Deleted {deleted}."));
+                self.inform(format!("Deleted {deleted}. u brings it back."));
             }
             Action::Focus(by) => dashboard.move_focus(by),
             Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.other(),
@@ -72,7 +123,7 @@ impl App {
             Action::ChooseStart => offer(Menu::starts("Rerun from another start", method.start, Choice::Rerun)),
             Action::AddRun => offer(Menu::starts("Add a run: its start", method.start, Choice::AddFrom)),
             Action::Write => offer(Menu::exports()),
-            Action::Vary(axis) => offer(Menu::parameters(axis, &method, &dashboard.varied())),
+            Action::Vary(axis) => offer(Menu::parameters(axis, &method, &studies::varied(&dashboard.scene))),
             Action::About => self.overlays.push(Overlay::Page(Page::about(&dashboard.scene, dashboard.focused_run()))),
             Action::Edit => {
                 dashboard.settle();
@@ -81,21 +132,43 @@ impl App {
             Action::PickProblem => self.picker = Some(Picker::on(&dashboard.scene.loaded.recipe.name)),
             Action::Accept => dashboard.watch_chosen_cell()?,
             Action::Close if dashboard.scene.viewpoint.view == View::Sweep => self.jobs.cancel(Lane::Grid),
-            _ => dashboard.studies.navigate(action, &dashboard.scene),
+            _ => dashboard.studies.navigate(action, &mut dashboard.scene),
         }
         Ok(())
     }
 
-    fn act_in_picker(&mut self, action: Action) {
-        let Some(picker) = &mut self.picker else { return };
-        match (action, picker.item()) {
+    fn act_in_tuner(&mut self, action: Action) -> Result<()> {
+        let (Some(tuner), Some(dashboard)) = (&self.tuner, &mut self.dashboard) else { return Ok(()) };
+        match action {
+            Action::Accept => {
+                let best = tuner.leaders.first().ok_or_else(|| bad_input!("No trial has converged yet."))?;
+                dashboard.add_run(best.method.simplified(&dashboard.scene.loaded.problem).into())?;
+                dashboard.scene.viewpoint.view = View::Live;
+                dashboard.restart();
+                dashboard.playing = true;
+                self.jobs.cancel(Lane::Tune);
+                self.tuner = None;
+            }
+            Action::Close if self.jobs.is_busy(Lane::Tune) => self.jobs.cancel(Lane::Tune),
+            Action::Close => self.tuner = None,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn act_in_picker(&mut self, action: Action) -> Result<()> {
+        let Some(picker) = &mut self.picker else { return Ok(()) };
+        match (action, picker.chosen().item) {
+            (Action::Filter, _) => picker.edit_filter(|_| {}),
+            (Action::Back, _) => picker.edit_filter(|text| _ = text.pop()),
+            (Action::Close, _) if picker.filter.is_some() => picker.clear_filter(),
             (Action::Vertical(by), _) => picker.move_cursor(by),
             (Action::Page(by), _) => picker.move_cursor(by * PAGE_ROWS),
             (Action::Sideways(by), _) => picker.turn_rule(by),
             (Action::SwitchRule, _) => {
                 self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)));
             }
-            (Action::Accept, Item::Tour) => self.go_to_tour_step(0),
+            (Action::Accept, Item::Lesson(built_in)) => self.teach(built_in.lesson()?, 0),
             (Action::Accept, Item::File) => {
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())));
             }
@@ -106,6 +179,7 @@ impl App {
             }
             _ => {}
         }
+        Ok(())
     }
 
     fn open_picked(&mut self, problem: PathBuf, overrides: Overrides) {
@@ -113,20 +187,14 @@ impl App {
         self.open(problem, overrides, move |scene| Picker::with_rule(scene, rule));
     }
 
-    fn act_in_tour(&mut self, action: Action) {
-        match (action, self.tour_step.unwrap_or(0)) {
-            (Action::Accept, step) if step + 1 < tour::STEPS.len() => self.go_to_tour_step(step + 1),
-            (Action::Accept, _) => {
-                (self.tour_step, self.picker) = (None, Some(Picker::on(crate::input::presets::PRESETS[0].name)));
-            }
-            (Action::Back, step) => self.go_to_tour_step(step.saturating_sub(1)),
-            _ => self.tour_step = None,
+    fn act_in_lesson(&mut self, action: Action) {
+        let Some(Class { lesson, step }) = self.lesson.take() else { return };
+        match action {
+            Action::Accept if step + 1 < lesson.steps.len() => self.teach(lesson, step + 1),
+            Action::Accept => self.picker = Some(Picker::on(crate::input::presets::PRESETS[0].name)),
+            Action::Back => self.teach(lesson, step.saturating_sub(1)),
+            _ => {}
         }
-    }
-
-    fn go_to_tour_step(&mut self, step: usize) {
-        self.tour_step = Some(step);
-        self.jobs.start(Lane::Load, move |reporter| Ok(Answer::Opened(Box::new(tour::STEPS[step].scene(reporter)?))));
     }
 
     fn act_in_editor(&mut self, action: Action) {
@@ -152,7 +220,7 @@ impl App {
         let (Some(editor), Some(dashboard)) = (&mut self.editor, &mut self.dashboard) else { return };
         editor.accepts_when_built = editor.complaint.is_none();
         if editor.complaint.is_none() && editor.is_built() {
-            match dashboard.apply(editor) {
+            match dashboard.apply(editor.plan(), &editor.loaded, editor.settings) {
                 Ok(()) => {
                     self.jobs.cancel(Lane::Preview);
                     self.editor = None;
@@ -223,10 +291,10 @@ impl App {
             }
             Choice::Replace(export, path) => self.write(export, path)?,
             Choice::Vary(axis, Some(parameter)) => {
-                let range = dashboard.range_for(parameter).to_string();
+                let range = studies::range_for(&dashboard.scene, parameter).to_string();
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Range(axis), range)));
             }
-            Choice::Vary(_, None) => dashboard.vary_one_only(),
+            Choice::Vary(_, None) => dashboard.scene.viewpoint.vary.truncate(1),
             Choice::StartWith(_) | Choice::Nothing => {}
         }
         Ok(())
@@ -236,7 +304,18 @@ impl App {
         match prompt.purpose {
             Purpose::Open => {
                 let (path, overrides) = prompt.path_and_options()?;
-                self.open_picked(path, overrides);
+                match Lesson::find(&path)? {
+                    Some(lesson) => self.teach(lesson, 0),
+                    None => self.open_picked(path, overrides),
+                }
+            }
+            Purpose::Iteration => {
+                let typed = prompt.text.trim().replace([',', '_'], "");
+                let position = Range::Count { least: 0, most: LARGEST_COUNT }.parse("k", &typed)?;
+                if let Some(dashboard) = &mut self.dashboard {
+                    dashboard.go_to(position as u64);
+                }
+                self.overlays.clear();
             }
             Purpose::Write(export) => {
                 let path = prompt.path()?;
@@ -248,7 +327,9 @@ impl App {
                 }
             }
             Purpose::Range(axis) => {
-                self.dashboard.iter_mut().try_for_each(|dashboard| dashboard.vary(axis, &prompt.text))?;
+                if let Some(dashboard) = &mut self.dashboard {
+                    dashboard.studies.vary(&mut dashboard.scene, axis, &prompt.text)?;
+                }
                 self.overlays.clear();
             }
         }

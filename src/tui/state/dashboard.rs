@@ -3,33 +3,29 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::editor::Editor;
+use ratatui::layout::Size;
+
+use super::answer::{Answer, Jobs, Shown};
+use super::lens;
+use super::list::moved;
 use super::studies::Studies;
-use super::{Answer, moved};
 use crate::base::error::{Result, bad_input, require};
+use crate::input::recipe::Loaded;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Request, Theatre};
 use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
-use crate::solver::record::{Phase, Status};
+use crate::solver::record::{Measure, Phase, Settings, Status};
 use crate::solver::rules::RuleInfo;
-use crate::tui::jobs::{Jobs, Lane};
+use crate::tui::jobs::Lane;
 
 pub const UNLIMITED: u32 = 0;
 const SPEEDS: [u32; 10] = [1, 2, 5, 10, 20, 50, 100, 1_000, 10_000, UNLIMITED];
 const DEFAULT_SPEED: u32 = 10;
 /// Faster speeds take several steps to a tick.
 const SHORTEST_TICK: Duration = Duration::from_millis(20);
-
-/// The runs as the worker last showed them.
-pub struct Shown {
-    pub position: u64,
-    pub runs: Vec<ShownRun>,
-    pub labels: Vec<String>,
-    took: Duration,
-}
 
 pub struct Dashboard {
     pub scene: Scene,
@@ -46,22 +42,30 @@ pub struct Dashboard {
     stride: u64,
     /// The position before a tick that the screen has not caught up with.
     before_tick: Option<u64>,
+    /// The events to go forward by, which only a worker can find.
+    events_ahead: u32,
+    is_looking_ahead: bool,
+}
+
+fn next_round_number(position: u64) -> u64 {
+    (position / Settings::ITERATION_LIMIT + 1).saturating_mul(Settings::ITERATION_LIMIT)
 }
 
 impl Dashboard {
     pub fn new(scene: Scene) -> Self {
-        let (shown, playing, stop_at, studies, theatre, asked, before_tick) = Default::default();
         Self {
             scene,
-            shown,
-            playing,
-            stop_at,
-            studies,
-            theatre,
-            asked,
+            shown: None,
+            playing: false,
+            stop_at: None,
+            studies: Studies::default(),
+            theatre: Arc::default(),
+            asked: None,
             last_tick: Instant::now(),
             stride: 1,
-            before_tick,
+            before_tick: None,
+            events_ahead: 0,
+            is_looking_ahead: false,
         }
     }
 
@@ -78,7 +82,7 @@ impl Dashboard {
     }
 
     pub fn focused_method(&self) -> &Method {
-        self.focused().plan.method_at(self.position())
+        self.scene.focused_method()
     }
 
     pub fn focused_run(&self) -> Option<&ShownRun> {
@@ -102,7 +106,9 @@ impl Dashboard {
         self.position() < self.focused().reached
     }
 
-    pub(super) fn ask(&mut self, jobs: &mut Jobs) {
+    pub(super) fn ask(&mut self, jobs: &mut Jobs, screen: Size) {
+        let subject = &mut self.scene.viewpoint.subject;
+        *subject = (*subject).min(lens::subject_count(&self.scene.loaded.problem) - 1);
         let position = self.position();
         let ahead = |entry: &Entry| Entry {
             reached: if entry.reached > position { entry.reached } else { 0 },
@@ -110,18 +116,94 @@ impl Dashboard {
         };
         let (problem, entries) =
             (Arc::clone(&self.scene.loaded.problem), self.scene.entries.iter().map(ahead).collect());
-        let request = Request { problem, settings: self.scene.settings, entries, position };
-        if self.asked.as_ref() != Some(&request) {
+        let request =
+            Request { problem, settings: self.scene.settings, entries, position, lens: lens::of(&self.scene, screen) };
+        let theatre = Arc::clone(&self.theatre);
+        if self.events_ahead > 0 {
+            if !std::mem::replace(&mut self.is_looking_ahead, true) {
+                self.asked = None;
+                let limit = next_round_number(position);
+                jobs.start(Lane::Live, move |reporter| {
+                    theatre
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .next_event(&request, limit, reporter)
+                        .map(Answer::Found)
+                });
+            }
+        } else if self.asked.as_ref() != Some(&request) {
             self.asked = Some(request.clone());
-            let theatre = Arc::clone(&self.theatre);
             jobs.start(Lane::Live, move |reporter| {
                 let runs = theatre.lock().unwrap_or_else(PoisonError::into_inner).show(&request, reporter)?;
                 let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
-                Ok(Answer::Shown(Shown { position, runs, labels, took: reporter.elapsed() }))
+                Ok(Answer::Shown(Shown { position, runs, labels, lens: request.lens, took: reporter.elapsed() }))
             });
         }
-        let varied = if self.scene.viewpoint.view == View::Sweep { self.varied() } else { Vec::new() };
-        self.studies.ask(&self.scene, &varied, jobs);
+        self.studies.ask(&self.scene, jobs);
+    }
+
+    pub(super) fn arrive_at_event(&mut self, position: u64) {
+        self.scene.viewpoint.position = position;
+        self.events_ahead = self.events_ahead.saturating_sub(1);
+        self.is_looking_ahead = false;
+    }
+
+    pub(super) fn go_to_next_event(&mut self) -> Result<()> {
+        require!(!self.has_ended(), "Every run has ended. [ goes back to the event before.");
+        if self.events_ahead == 0 {
+            self.pause();
+        }
+        self.events_ahead += 1;
+        Ok(())
+    }
+
+    pub(super) fn go_to_previous_event(&mut self) {
+        self.pause();
+        let runs = self.shown.iter().flat_map(|shown| &shown.runs);
+        let events = runs.flat_map(|run| {
+            let marks = run.exit.iter().chain(&run.switches).map(|point| point.iteration);
+            marks.chain(run.status.map(|_| run.record.iteration))
+        });
+        self.go_to(events.filter(|event| *event < self.position()).max().unwrap_or(0));
+    }
+
+    /// A run that never ends is taken to the next round number.
+    pub(super) fn go_to_end(&mut self) {
+        let reached = self.scene.entries.iter().map(|entry| entry.reached).max().unwrap_or(0);
+        self.go_to(next_round_number(self.position()).max(reached));
+    }
+
+    pub(super) fn go_to(&mut self, position: u64) {
+        self.pause();
+        self.scene.viewpoint.position = position;
+    }
+
+    /// Goes to where the focused run has spent about this much.
+    pub(super) fn go_to_spent(&mut self, amount: u64, measure: Measure) {
+        let Some(run) = self.focused_run().filter(|_| measure == Measure::Bits) else { return self.go_to(amount) };
+        let points = run.curve.iter().chain(&*run.future).chain(run.details.iter().flatten());
+        self.go_to(points.min_by_key(|point| point.bits.abs_diff(amount)).map_or(0, |point| point.iteration));
+    }
+
+    fn pause(&mut self) {
+        self.settle();
+        self.playing = false;
+        self.stop_at = None;
+    }
+
+    /// Goes back to a scene as it was.
+    pub(super) fn restore(&mut self, scene: Scene) {
+        self.pause();
+        self.change_problem(&scene.loaded, scene.settings);
+        self.scene = scene;
+    }
+
+    fn change_problem(&mut self, loaded: &Loaded, settings: Settings) {
+        if !Arc::ptr_eq(&loaded.problem, &self.scene.loaded.problem) || settings != self.scene.settings {
+            self.scene.loaded = loaded.clone();
+            self.scene.settings = settings;
+            self.shown = None;
+        }
     }
 
     pub(super) fn take(&mut self, mut shown: Shown) {
@@ -164,6 +246,8 @@ impl Dashboard {
 
     /// Calls back a tick that is not on the screen yet, so that a key acts on what the user sees.
     pub(super) fn settle(&mut self) {
+        self.events_ahead = 0;
+        self.is_looking_ahead = false;
         self.scene.viewpoint.position = self.before_tick.take().unwrap_or(self.position());
     }
 
@@ -175,8 +259,7 @@ impl Dashboard {
     }
 
     pub(super) fn step(&mut self, by: i64) {
-        self.settle();
-        (self.playing, self.stop_at) = (false, None);
+        self.pause();
         if by < 0 || !self.has_ended() {
             let position = self.position().saturating_add_signed(by);
             self.scene.viewpoint.position = position;
@@ -193,7 +276,10 @@ impl Dashboard {
     }
 
     pub(super) fn restart(&mut self) {
-        (self.scene.viewpoint.position, self.before_tick, self.last_tick, self.stride) = (0, None, Instant::now(), 1);
+        self.settle();
+        self.scene.viewpoint.position = 0;
+        self.last_tick = Instant::now();
+        self.stride = 1;
         self.scene.entries.iter_mut().for_each(|entry| entry.reached = 0);
     }
 
@@ -254,11 +340,9 @@ impl Dashboard {
         self.restart();
     }
 
-    pub(super) fn apply(&mut self, editor: &Editor) -> Result<()> {
-        self.replan(editor.plan())?;
-        if !Arc::ptr_eq(&editor.loaded.problem, &self.scene.loaded.problem) || editor.settings != self.scene.settings {
-            (self.scene.loaded, self.scene.settings, self.shown) = (editor.loaded.clone(), editor.settings, None);
-        }
+    pub(super) fn apply(&mut self, plan: Plan, loaded: &Loaded, settings: Settings) -> Result<()> {
+        self.replan(plan)?;
+        self.change_problem(loaded, settings);
         Ok(())
     }
 

@@ -1,17 +1,19 @@
 //! A draft of the focused run's parameters and the problem's, with its whole curve beside the old one.
 
+use super::answer::{Answer, Jobs};
 use super::dashboard::Dashboard;
+use super::list::moved;
 use super::preview::{Preview, WholeRun};
-use super::{Answer, moved};
 use crate::base::error::Error;
 use crate::input::options::{Knob, Overrides};
 use crate::input::recipe::Loaded;
+use crate::lab::scene::Entry;
 use crate::solver::method::Method;
 use crate::solver::parameter::{Parameter, Range};
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 use crate::solver::start::{BETA, SEED};
-use crate::tui::jobs::{Jobs, Lane};
+use crate::tui::jobs::Lane;
 
 const LONGEST_NUMBER: usize = 24;
 
@@ -53,6 +55,9 @@ pub struct Editor {
     /// Whether the new values take over at the position, and not from the start.
     pub from_here: bool,
     pub before: Option<WholeRun>,
+    /// The other runs with their slots, as they were. They come with the first preview.
+    pub others: Vec<WholeRun>,
+    pub other_entries: Vec<Entry>,
     pub after: Option<Preview>,
     pub accepts_when_built: bool,
     original: Draft,
@@ -115,6 +120,13 @@ impl Editor {
             complaint: None,
             before: None,
             after: None,
+            others: Vec::new(),
+            other_entries: scene
+                .entries
+                .iter()
+                .filter(|entry| !std::ptr::eq(*entry, dashboard.focused()))
+                .cloned()
+                .collect(),
             accepts_when_built: false,
             asked: None,
         }
@@ -177,7 +189,9 @@ impl Editor {
             self.loaded = self.original_problem.clone();
         }
         let (is_built, mut loaded) = (self.is_built(), self.loaded.clone());
-        let original = self.before.is_none().then(|| (self.original_problem.clone(), self.original.clone()));
+        let (problem, settings) = (self.original_problem.clone(), self.original.settings);
+        let originals = [&self.original.plan].into_iter().chain(self.other_entries.iter().map(|entry| &entry.plan));
+        let originals: Vec<Plan> = originals.filter(|_| self.before.is_none()).cloned().collect();
         jobs.start(Lane::Preview, move |reporter| {
             if !is_built {
                 loaded.recipe.overrides = draft.overrides;
@@ -185,18 +199,20 @@ impl Editor {
                 reporter.share(Answer::Rebuilt(Box::new(loaded.clone())));
             }
             let mut runs = vec![WholeRun::new(&loaded, &draft.plan, draft.settings, reporter)?];
-            runs.extend(
-                original
-                    .map(|(problem, old)| WholeRun::new(&problem, &old.plan, old.settings, reporter))
-                    .transpose()?,
-            );
+            for plan in &originals {
+                runs.push(WholeRun::new(&problem, plan, settings, reporter)?);
+            }
             Ok(Answer::Previewed(Box::new(Preview { loaded, tolerance: draft.settings.tolerance, runs })))
         });
     }
 
-    /// The first preview also brings the run as it was.
+    /// The first preview also brings the runs as they were.
     pub(super) fn take_preview(&mut self, mut preview: Preview) {
-        self.before = preview.runs.drain(1..).next().or(self.before.take());
+        let mut originals = preview.runs.split_off(1).into_iter();
+        if let Some(before) = originals.next() {
+            self.before = Some(before);
+            self.others = originals.collect();
+        }
         self.after = Some(preview);
     }
 
@@ -249,10 +265,8 @@ impl Editor {
             });
         }
         match character {
-            Some(character) => Some(text.get_or_insert_default())
-                .filter(|text| text.len() < LONGEST_NUMBER)
-                .into_iter()
-                .for_each(|text| text.push(character)),
+            Some(_) if text.as_ref().is_some_and(|text| text.len() >= LONGEST_NUMBER) => {}
+            Some(character) => text.get_or_insert_default().push(character),
             None => _ = text.get_or_insert_with(|| field.range().spell(self.value(field))).pop(),
         }
         match field.range().parse(field.name(), text.as_deref().unwrap_or_default()) {

@@ -1,62 +1,48 @@
 //! Everything that the dashboard knows, and how keys and finished work change it.
 
 mod actions;
+pub mod answer;
 pub mod dashboard;
 pub mod editor;
+mod history;
+mod launch;
+pub mod lens;
+mod list;
+mod mouse;
 pub mod overlay;
 pub mod picker;
 pub mod preview;
 pub mod studies;
-pub mod tour;
+pub mod tuner;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use answer::{Answer, Jobs};
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
-use dashboard::{Dashboard, Shown};
+use dashboard::Dashboard;
 use editor::Editor;
+use history::History;
+pub use launch::{Farewell, Launch, Opener};
 use overlay::{Overlay, Page};
 use picker::Picker;
-use preview::Preview;
-use studies::Picture;
+use ratatui::layout::Size;
+use tuner::Tuner;
 
-use super::jobs::{Jobs, Lane, Report};
+use super::jobs::{Lane, Report};
 use super::keymap::{self, Action, Scope};
-use crate::base::error::{Error, Result};
-use crate::base::progress::Watcher;
+use super::pointer::Target;
+use crate::base::error::Error;
 use crate::base::text::printable;
 use crate::input::options::Overrides;
-use crate::input::recipe::Loaded;
-use crate::lab::outcome::{Outcome, Standing};
+use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 
-/// Opens a problem with the command line's methods and limits.
-pub type Opener = Arc<dyn Fn(&Path, &Overrides, &dyn Watcher) -> Result<Scene> + Send + Sync>;
-
-pub struct Launch {
-    pub problem: Option<PathBuf>,
-    pub overrides: Overrides,
-    pub opener: Opener,
-    pub paused: bool,
-}
-
-/// What was on the screen at the end.
-pub struct Farewell {
-    pub scene: Scene,
-    pub runs: Vec<Standing>,
-}
-
-/// What a job sends back.
-pub enum Answer {
-    Opened(Box<Scene>),
-    Shown(Shown),
-    Rebuilt(Box<Loaded>),
-    Previewed(Box<Preview>),
-    Pictured(Box<Picture>),
-    Cell(usize, Outcome),
-    Written(PathBuf),
-    Done,
+/// A lesson that is being played.
+pub struct Class {
+    pub lesson: Lesson,
+    pub step: usize,
 }
 
 /// Stands in the place of the sentence until the next key.
@@ -74,47 +60,75 @@ pub enum Request {
 
 pub struct App {
     pub dashboard: Option<Dashboard>,
-    /// These three lie over the dashboard, the last on top.
+    /// These lie over the dashboard, the last on top.
     pub picker: Option<Picker>,
     pub editor: Option<Editor>,
+    pub tuner: Option<Tuner>,
     pub overlays: Vec<Overlay>,
-    pub tour_step: Option<usize>,
+    pub lesson: Option<Class>,
     pub notice: Option<Notice>,
     pub jobs: Jobs,
     pub request: Option<Request>,
-    /// The screen's width and height, which decide how far a page can scroll.
-    pub size: ratatui::layout::Size,
+    /// The screen's width and height, which decide how far a page can scroll and how many plots there are.
+    pub size: Size,
+    /// What can be clicked in the frame on the screen.
+    pub targets: Vec<Target>,
+    pub uses_mouse: bool,
+    history: History,
     opener: Opener,
     paused: bool,
     quits_after_writing: bool,
 }
 
-/// Moves within a list of `count`, and stops at its ends.
-fn moved(place: usize, by: isize, count: usize) -> usize {
-    place.saturating_add_signed(by).min(count.saturating_sub(1))
-}
-
 impl App {
-    pub fn new(Launch { problem, overrides, opener, paused }: Launch) -> Self {
-        let (dashboard, editor, overlays, tour_step, notice, jobs, request, size) = Default::default();
-        let picker = problem.is_none().then(Picker::default);
+    pub fn new(Launch { problem, lesson, overrides, opener, paused, uses_mouse }: Launch) -> Self {
         let mut app = Self {
-            dashboard,
-            picker,
-            editor,
-            overlays,
-            tour_step,
-            notice,
-            jobs,
-            request,
-            size,
+            dashboard: None,
+            picker: None,
+            editor: None,
+            tuner: None,
+            overlays: Vec::new(),
+            lesson: None,
+            notice: None,
+            jobs: Jobs::idle(),
+            request: None,
+            size: Size::ZERO,
+            targets: Vec::new(),
+            uses_mouse,
+            history: History::default(),
             opener,
             paused,
             quits_after_writing: false,
         };
-        problem.into_iter().for_each(|problem| app.open(problem, overrides.clone(), |scene| scene));
+        match (lesson, problem) {
+            (Some(lesson), _) => app.teach(lesson, 0),
+            (None, Some(problem)) => app.open(problem, overrides, |scene| scene),
+            (None, None) => app.picker = Some(Picker::on("")),
+        }
         app.ask_for_what_is_missing();
         app
+    }
+
+    pub fn resize(&mut self, size: Size) {
+        self.size = size;
+        self.ask_for_what_is_missing();
+    }
+
+    fn teach(&mut self, lesson: Lesson, step: usize) {
+        let own = lesson.steps[step].clone();
+        self.lesson = Some(Class { lesson, step });
+        self.jobs.start(Lane::Load, move |reporter| {
+            Ok(Answer::Opened(Box::new(own.scene(reporter).map_err(|error| error.at(format!("step {}", step + 1)))?)))
+        });
+    }
+
+    /// Makes a change that `u` can take back.
+    fn undoably(&mut self, change: impl FnOnce(&mut Self)) {
+        let before = self.dashboard.as_ref().map(|dashboard| dashboard.scene.clone());
+        change(self);
+        if let (Some(before), Some(dashboard), None) = (before, &self.dashboard, &self.lesson) {
+            self.history.note(before, &dashboard.scene);
+        }
     }
 
     pub fn scopes(&self) -> Vec<Scope> {
@@ -124,10 +138,12 @@ impl App {
             (Some(Overlay::Prompt(_)), _) => return vec![Scope::Prompt],
             (Some(Overlay::Menu(_)), _) => vec![Scope::Menu],
             (Some(Overlay::Page(_)), _) => vec![Scope::Page],
+            _ if self.picker.as_ref().is_some_and(|picker| picker.filter.is_some()) => return vec![Scope::Filter],
             _ if self.picker.is_some() => vec![Scope::Picker],
+            _ if self.tuner.is_some() => vec![Scope::Tuner],
             _ if self.editor.is_some() => vec![Scope::Editor],
             (None, Some(view)) => {
-                self.tour_step.map(|_| Scope::Tour).into_iter().chain([view, Scope::Dashboard]).collect()
+                self.lesson.as_ref().map(|_| Scope::Lesson).into_iter().chain([view, Scope::Dashboard]).collect()
             }
             (None, None) => Vec::new(),
         };
@@ -163,6 +179,7 @@ impl App {
         let line = printable(text.trim().lines().next().unwrap_or_default());
         match (self.overlays.last_mut(), &mut self.editor) {
             (Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push_str(&line)),
+            (None, None) if let Some(picker) = &mut self.picker => picker.edit_filter(|text| text.push_str(&line)),
             (None, Some(editor)) => line.chars().for_each(|character| editor.type_in(Some(character))),
             _ => self.inform("Pasted text goes only into a prompt or a field.".into()),
         }
@@ -177,13 +194,20 @@ impl App {
             (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.typed.is_some() => {
                 editor.type_in(Some(typed));
             }
-            _ => action.into_iter().for_each(|action| self.act(action)),
+            (KeyCode::Char(typed), None, None)
+                if let Some(picker) = &mut self.picker
+                    && picker.filter.is_some() =>
+            {
+                picker.edit_filter(|text| text.push(typed));
+            }
+            _ => self.act(action.unwrap_or(Action::Nothing)),
         }
     }
 
-    pub fn receive(&mut self, report: Report) {
+    pub fn receive(&mut self, report: Report<Answer>) {
         let lane = report.lane;
         match self.jobs.receive(report) {
+            Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_)))) => self.undoably(|app| app.take(answer)),
             Some(Ok(answer)) => self.take(answer),
             Some(Err(error)) => self.fail(lane, error),
             None => return,
@@ -193,7 +217,8 @@ impl App {
 
     /// When the runs should next move on, if they are running.
     pub fn next_tick(&self) -> Option<Instant> {
-        let is_watched = self.picker.is_none() && self.editor.is_none() && self.overlays.is_empty();
+        let is_watched =
+            self.picker.is_none() && self.editor.is_none() && self.tuner.is_none() && self.overlays.is_empty();
         self.dashboard.as_ref().filter(|_| is_watched && !self.jobs.is_busy(Lane::Live))?.next_tick()
     }
 
@@ -216,7 +241,7 @@ impl App {
 
     fn open(&mut self, problem: PathBuf, overrides: Overrides, adjust: impl FnOnce(Scene) -> Scene + Send + 'static) {
         let opener = Arc::clone(&self.opener);
-        self.tour_step = None;
+        self.lesson = None;
         self.jobs.start(Lane::Load, move |reporter| {
             let scene = adjust(opener(&problem, &overrides, reporter)?);
             scene.check_fits_a_screen()?;
@@ -244,6 +269,12 @@ impl App {
                 self.inform(format!("Wrote {}.", path.display()));
                 self.request = self.quits_after_writing.then_some(Request::Quit);
             }
+            (Answer::Trials(trials), _) => {
+                if let Some(tuner) = &mut self.tuner {
+                    tuner.take(trials);
+                }
+            }
+            (Answer::Found(position), Some(dashboard)) => dashboard.arrive_at_event(position),
             (Answer::Shown(shown), Some(dashboard)) => dashboard.take(shown),
             (Answer::Pictured(picture), Some(dashboard)) => dashboard.studies.picture = Some(*picture),
             (Answer::Cell(index, outcome), Some(dashboard)) => dashboard.studies.fill(index, outcome),
@@ -260,11 +291,18 @@ impl App {
         let mut dashboard = Dashboard::new(scene);
         // A saved scene opens as it was left.
         dashboard.playing = !self.paused && !dashboard.scene.is_saved;
-        if let Some(step) = self.tour_step {
-            (dashboard.playing, dashboard.stop_at) = (true, tour::STEPS[step].stop_at);
+        if let Some(Class { lesson, step }) = &self.lesson {
+            dashboard.playing = true;
+            dashboard.stop_at = lesson.steps[*step].stop;
+            // The notes would cover the step's text.
+            self.notice = None;
         }
-        [Lane::Preview, Lane::Geometry, Lane::Grid].into_iter().for_each(|lane| self.jobs.cancel(lane));
-        (self.dashboard, self.picker, self.editor, self.overlays) = (Some(dashboard), None, None, Vec::new());
+        [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune].into_iter().for_each(|lane| self.jobs.cancel(lane));
+        self.dashboard = Some(dashboard);
+        self.picker = None;
+        self.editor = None;
+        self.tuner = None;
+        self.overlays.clear();
     }
 
     fn fail(&mut self, lane: Lane, error: Error) {
@@ -290,7 +328,9 @@ impl App {
         } else if let Some(editor) = &mut self.editor {
             editor.ask(&mut self.jobs);
         }
-        self.dashboard.iter_mut().for_each(|dashboard| dashboard.ask(&mut self.jobs));
+        if let Some(dashboard) = &mut self.dashboard {
+            dashboard.ask(&mut self.jobs, self.size);
+        }
     }
 
     fn inform(&mut self, text: String) {

@@ -1,27 +1,40 @@
-//! The list of problems.
+//! The list of lessons and problems.
 
 use std::sync::Arc;
 
+use super::answer::{Answer, Jobs};
+use super::launch::Opener;
+use super::list::moved;
 use super::preview::{Preview, WholeRun};
-use super::{Answer, Opener, moved};
 use crate::base::error::Result;
 use crate::input::options::Overrides;
 use crate::input::presets::{PRESETS, Preset};
+use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::lab::scene::Scene;
 use crate::solver::plan::Plan;
 use crate::solver::rules::{RULES, RuleInfo};
-use crate::tui::jobs::{Jobs, Lane};
+use crate::tui::jobs::Lane;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Item {
-    Tour,
+    Lesson(BuiltIn),
     Preset(Preset),
     File,
 }
 
-#[derive(Default)]
+pub struct Listed {
+    pub item: Item,
+    pub group: &'static str,
+    pub label: &'static str,
+    pub title: String,
+    pub description: String,
+}
+
 pub struct Picker {
+    all: Vec<Listed>,
+    /// Among those that the filter lets through.
     pub cursor: usize,
+    pub filter: Option<String>,
     /// `None` keeps each problem's own methods.
     pub rule: Option<&'static RuleInfo>,
     pub preview: Option<Result<Preview>>,
@@ -34,23 +47,74 @@ struct Question {
     rule: Option<&'static RuleInfo>,
 }
 
+const FILE: &str = "A table (CSV, text or a workbook), whose rows are dealt out among agents that fit one model.\n\n\
+    Or a problem file or a lesson, which `fgor show NAME` prints to edit; a QPS, MPS or MATPOWER file; or a scene that you \
+    wrote with w.";
+
 impl Picker {
-    pub fn items() -> Vec<Item> {
-        [Item::Tour].into_iter().chain(PRESETS.iter().copied().map(Item::Preset)).chain([Item::File]).collect()
+    /// With the cursor on this preset, or else on the tour.
+    pub fn on(name: &str) -> Self {
+        let lessons = BUILT_IN.into_iter().map(|built_in| {
+            let lesson = built_in.lesson().unwrap_or_default();
+            Listed {
+                item: Item::Lesson(built_in),
+                group: "Lessons",
+                label: built_in.label,
+                title: lesson.title,
+                description: lesson.description,
+            }
+        });
+        let presets = PRESETS.iter().map(|&preset| {
+            let heading = preset.heading();
+            Listed {
+                item: Item::Preset(preset),
+                group: preset.group,
+                label: preset.name,
+                title: heading.title,
+                description: heading.description,
+            }
+        });
+        let file = Listed {
+            item: Item::File,
+            group: "Your own",
+            label: "Open a file…",
+            title: "Open a file".into(),
+            description: FILE.into(),
+        };
+        let all: Vec<Listed> = lessons.chain(presets).chain([file]).collect();
+        let cursor = all.iter().position(|listed| listed.label == name).unwrap_or(0);
+        Self { all, cursor, filter: None, rule: None, preview: None, asked: None }
     }
 
-    pub(super) fn on(name: &str) -> Self {
-        let cursor = Self::items().iter().position(|item| matches!(item, Item::Preset(preset) if preset.name == name));
-        Self { cursor: cursor.unwrap_or(0), ..Self::default() }
+    /// Those with every word of the filter. Opening a file is always among them.
+    pub fn listed(&self) -> Vec<&Listed> {
+        let filter = self.filter.as_deref().unwrap_or_default().to_lowercase();
+        let passes = |listed: &&Listed| {
+            let words = format!("{} {} {}", listed.label, listed.title, listed.group).to_lowercase();
+            listed.item == Item::File || filter.split_whitespace().all(|word| words.contains(word))
+        };
+        self.all.iter().filter(passes).collect()
     }
 
-    pub fn item(&self) -> Item {
-        Self::items()[self.cursor]
+    pub fn chosen(&self) -> &Listed {
+        let listed = self.listed();
+        listed[self.cursor.min(listed.len() - 1)]
+    }
+
+    pub(super) fn edit_filter(&mut self, change: impl FnOnce(&mut String)) {
+        change(self.filter.get_or_insert_default());
+        self.cursor = 0;
+    }
+
+    pub(super) fn clear_filter(&mut self) {
+        let item = self.chosen().item;
+        self.filter = None;
+        self.cursor = self.all.iter().position(|listed| listed.item == item).unwrap_or(0);
     }
 
     /// One step past either end comes round, which puts the last item one key from the first.
     pub(super) fn move_cursor(&mut self, by: isize) {
-        let count = Self::items().len();
+        let count = self.listed().len();
         self.cursor = if by.abs() == 1 {
             (self.cursor + count).saturating_add_signed(by) % count
         } else {
@@ -71,19 +135,20 @@ impl Picker {
     }
 
     pub(super) fn ask(&mut self, jobs: &mut Jobs, opener: &Opener) {
-        let question = Question { item: self.item(), rule: self.rule };
+        let question = Question { item: self.chosen().item, rule: self.rule };
         if self.asked.replace(question) == Some(question) {
             return;
         }
         self.preview = None;
-        let preset = match question.item {
-            Item::Tour => PRESETS[0],
-            Item::Preset(preset) => preset,
-            Item::File => return jobs.cancel(Lane::Preview),
-        };
         let opener = Arc::clone(opener);
         jobs.start(Lane::Preview, move |reporter| {
-            let scene = Self::with_rule(opener(preset.name.as_ref(), &Overrides::default(), reporter)?, question.rule);
+            let open = |preset: Preset| opener(preset.name.as_ref(), &Overrides::default(), reporter);
+            let scene = match question.item {
+                Item::Lesson(built_in) if built_in == BUILT_IN[0] => open(PRESETS[0])?,
+                Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(reporter)?,
+                Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
+                Item::File => return Ok(Answer::Done),
+            };
             let runs = scene
                 .entries
                 .iter()

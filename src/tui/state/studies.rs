@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use super::dashboard::Dashboard;
-use super::{Answer, moved};
+use super::answer::{Answer, Jobs};
+use super::lens;
+use super::list::moved;
 use crate::base::error::Result;
+use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::landscape::Landscape;
 use crate::lab::outcome::Outcome;
@@ -12,22 +14,18 @@ use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
 use crate::problem::Problem;
+use crate::problem::terrain::Terrain;
 use crate::solver::method::Method;
 use crate::solver::parameter::Parameter;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 use crate::solver::rules::PRECONDITION;
 use crate::solver::start::Start;
-use crate::tui::jobs::{Jobs, Lane};
+use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 
 const MOST_ZOOM: i32 = 16;
 pub const VARIABLES_TO_A_PAGE: usize = 4;
-
-pub struct Picture {
-    pub landscape: Landscape,
-    pub conjugate: Option<Conjugate>,
-}
 
 struct PictureQuestion {
     problem: Arc<Problem>,
@@ -63,7 +61,7 @@ impl Grid {
 }
 
 impl Studies {
-    pub(super) fn ask(&mut self, scene: &Scene, varied: &[Vary], jobs: &mut Jobs) {
+    pub(super) fn ask(&mut self, scene: &Scene, jobs: &mut Jobs) {
         let problem = &scene.loaded.problem;
         if self.pictured.take_if(|asked| !Arc::ptr_eq(&asked.problem, problem)).is_some() {
             self.picture = None;
@@ -73,11 +71,13 @@ impl Studies {
             jobs.cancel(Lane::Grid);
         }
         self.agent = self.agent.min(problem.agent_count() - 1);
-        let method = scene.entries[scene.viewpoint.focus].plan.method_at(scene.viewpoint.position);
+        let method = scene.focused_method();
         match scene.viewpoint.view {
+            View::Geometry if problem.brief.terrain == Terrain::Bottomless => {}
             View::Geometry => self.ask_for_picture(scene, jobs),
             View::Compare => self.ask_for_grid(scene, compare::plans(method), None, jobs),
             View::Sweep => {
+                let varied = &varied(scene);
                 let unvaried = varied.iter().fold(method.clone(), |method, vary| method.without(vary.parameter));
                 if let Ok(sweep) = Sweep::new(unvaried, varied, DEFAULT_POINTS)
                     && self.grid.as_ref().is_none_or(|grid| grid.sweep.as_ref() != Some(&sweep))
@@ -85,7 +85,7 @@ impl Studies {
                     self.ask_for_grid(scene, sweep.plans(), Some(sweep), jobs);
                 }
             }
-            View::Live | View::Agents => {}
+            View::Live | View::Agents | View::Prices => {}
         }
     }
 
@@ -136,10 +136,29 @@ impl Studies {
         }
     }
 
-    pub(super) fn navigate(&mut self, action: Action, scene: &Scene) {
+    /// Chooses an entry of the view's list or grid. Returns whether a cell was chosen already.
+    pub(super) fn choose(&mut self, index: usize, scene: &mut Scene) -> bool {
+        match (scene.viewpoint.view, &mut self.grid) {
+            (View::Agents, _) => self.agent = index,
+            (View::Prices, _) => scene.viewpoint.subject = index,
+            (_, Some(grid)) if index < grid.plans.len() => return std::mem::replace(&mut grid.cursor, index) == index,
+            _ => {}
+        }
+        false
+    }
+
+    pub(super) fn navigate(&mut self, action: Action, scene: &mut Scene) {
         let agents = &scene.loaded.problem.primal.agents;
         match (action, scene.viewpoint.view, &mut self.grid) {
-            (Action::Zoom(by), ..) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
+            (Action::Vertical(by), View::Prices, _) => {
+                scene.viewpoint.subject =
+                    moved(scene.viewpoint.subject, by, lens::subject_count(&scene.loaded.problem));
+            }
+            (Action::Zoom(by), View::Live | View::Prices, _) => {
+                let furthest = scene.entries.iter().map(|entry| entry.reached).max().unwrap_or(0);
+                scene.viewpoint.span = lens::zoomed(scene.viewpoint.span, by, furthest);
+            }
+            (Action::Zoom(by), View::Geometry, _) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
             (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
             (Action::Page(by), ..) => {
                 self.first_variable =
@@ -162,39 +181,35 @@ impl Studies {
     }
 }
 
-impl Dashboard {
-    /// The user's ranges that the focused method has, or else a range round its main parameter.
-    pub fn varied(&self) -> Vec<Vary> {
-        let method = self.focused_method();
-        let chosen: Vec<Vary> =
-            self.scene.viewpoint.vary.iter().filter_map(|text| Vary::parse(text, method).ok()).collect();
-        let main = method.rule.parameters.first().or(method.start.parameters().first()).unwrap_or(&PRECONDITION);
-        if Sweep::new(method.clone(), &chosen, 2).is_ok() {
-            chosen
-        } else {
-            vec![Vary::around(main, method, &self.scene.loaded.problem)]
-        }
+/// The user's ranges that the focused method has, or else a range round its main parameter.
+pub fn varied(scene: &Scene) -> Vec<Vary> {
+    let method = scene.focused_method();
+    let chosen: Vec<Vary> = scene.viewpoint.vary.iter().filter_map(|text| Vary::parse(text, method).ok()).collect();
+    let main = method.rule.parameters.first().or(method.start.parameters().first()).unwrap_or(&PRECONDITION);
+    if Sweep::new(method.clone(), &chosen, 2).is_ok() {
+        chosen
+    } else {
+        vec![Vary::around(main, method, &scene.loaded.problem)]
     }
+}
 
-    pub(super) fn range_for(&self, parameter: &'static Parameter) -> Vary {
-        let chosen = self.varied().into_iter().find(|vary| vary.parameter.name == parameter.name);
-        chosen.unwrap_or_else(|| Vary::around(parameter, self.focused_method(), &self.scene.loaded.problem))
-    }
+pub fn range_for(scene: &Scene, parameter: &'static Parameter) -> Vary {
+    let chosen = varied(scene).into_iter().find(|vary| vary.parameter.name == parameter.name);
+    chosen.unwrap_or_else(|| Vary::around(parameter, scene.focused_method(), &scene.loaded.problem))
+}
 
+impl Studies {
     /// Sets one axis' range, and starts the sweep afresh even if it had been stopped.
-    pub(super) fn vary(&mut self, axis: usize, range: &str) -> Result<()> {
-        let mut varied = self.varied();
-        let vary = Vary::parse(range, self.focused_method())?;
+    pub(super) fn vary(&mut self, scene: &mut Scene, axis: usize, range: &str) -> Result<()> {
+        let mut varied = varied(scene);
+        let vary = Vary::parse(range, scene.focused_method())?;
         match varied.get_mut(axis) {
             Some(place) => *place = vary,
             None => varied.push(vary),
         }
-        Sweep::new(self.focused_method().clone(), &varied, DEFAULT_POINTS)?;
-        (self.scene.viewpoint.vary, self.studies.grid) = (varied.iter().map(Vary::to_string).collect(), None);
+        Sweep::new(scene.focused_method().clone(), &varied, DEFAULT_POINTS)?;
+        scene.viewpoint.vary = varied.iter().map(Vary::to_string).collect();
+        self.grid = None;
         Ok(())
-    }
-
-    pub(super) fn vary_one_only(&mut self) {
-        self.scene.viewpoint.vary.truncate(1);
     }
 }

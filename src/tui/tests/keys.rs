@@ -4,19 +4,8 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::Driver;
 use crate::lab::live::shown::ShownRun;
-use crate::solver::record::Status;
+
 use crate::tui::jobs::Lane;
-use crate::tui::state::tour;
-
-impl Driver {
-    fn runs(&self) -> &[ShownRun] {
-        &self.app.dashboard.as_ref().unwrap().shown.as_ref().unwrap().runs
-    }
-
-    fn methods(&self) -> Vec<String> {
-        self.runs().iter().map(|run| run.plan.to_string()).collect()
-    }
-}
 
 #[test]
 fn a_released_key_does_nothing() {
@@ -106,24 +95,4 @@ fn escape_stops_a_sweep() {
     driver.app.press(KeyCode::Char('5').into());
     assert!(driver.app.jobs.is_busy(Lane::Grid));
     driver.press("⎋").shows("stopped at 0 of 25");
-}
-
-#[test]
-fn the_tour_fits_the_screen_and_what_it_says_happens() {
-    let mut driver = Driver::new(None, None);
-    for (index, step) in tour::STEPS.iter().enumerate() {
-        let last_word = step.text.rsplit(' ').next().unwrap();
-        driver.press("\n").play().shows(step.title).shows(last_word);
-        let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
-        match index + 1 {
-            1 | 2 => assert_eq!(first.status, Some(Status::Converged)),
-            3 => assert!(first.record.in_region),
-            4 => assert_eq!(first.record.bits, 5 * first.record.iteration),
-            5 => assert_eq!(first.history.exit, Some(21)),
-            6 => assert!((0.6..0.72).contains(&(first.record.bits as f64 / last.record.bits as f64))),
-            7 => assert!(first.status == Some(Status::Converged) && last.record.gap > 0.1),
-            _ => _ = driver.shows("Every rule from every start"),
-        }
-    }
-    driver.press("\n").shows("Problems");
 }

@@ -1,6 +1,8 @@
 //! The dashboard without a terminal or threads: keys go in, and frames come out.
 
+mod instrument;
 mod keys;
+mod lessons;
 #[cfg(unix)]
 mod panic;
 mod random;
@@ -8,12 +10,14 @@ mod screens;
 
 use std::sync::{Arc, Mutex};
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Size;
 
 use super::draw::theme::{Palette, Theme};
 use super::state::{App, Launch, Opener};
 use super::views;
+use crate::lab::lesson::Lesson;
+use crate::lab::live::shown::ShownRun;
 use crate::lab::scene::Scene;
 
 struct Driver {
@@ -27,7 +31,14 @@ impl Driver {
             scene.settings.max_iterations = max_iterations;
             Ok(scene)
         });
-        let launch = Launch { problem: problem.map(Into::into), overrides: Default::default(), opener, paused: true };
+        let launch = Launch {
+            problem: problem.map(Into::into),
+            lesson: problem.and_then(|name| Lesson::find(name.as_ref()).unwrap()),
+            overrides: Default::default(),
+            opener,
+            paused: true,
+            uses_mouse: true,
+        };
         let mut driver = Self { app: App::new(launch) };
         driver.resize(80, 24).settle();
         driver
@@ -38,8 +49,33 @@ impl Driver {
     }
 
     fn resize(&mut self, width: u16, height: u16) -> &mut Self {
-        self.app.size = Size::new(width, height);
+        self.app.resize(Size::new(width, height));
+        self.settle();
         self
+    }
+
+    fn point(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
+        self.app.targets = views::frame(&self.app, &Theme::of(Palette::Auto, false)).targets;
+        self.app.point(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE });
+        self
+    }
+
+    /// Clicks on the first place that shows these words.
+    #[track_caller]
+    fn click(&mut self, phrase: &str) -> &mut Self {
+        let text = self.shows(phrase).text();
+        let (row, before) =
+            text.lines().enumerate().find_map(|(row, line)| Some((row, line.split_once(phrase)?.0))).unwrap();
+        self.point(MouseEventKind::Down(MouseButton::Left), before.chars().count() as u16, row as u16).settle();
+        self
+    }
+
+    fn runs(&self) -> &[ShownRun] {
+        &self.app.dashboard.as_ref().unwrap().shown.as_ref().unwrap().runs
+    }
+
+    fn methods(&self) -> Vec<String> {
+        self.runs().iter().map(|run| run.plan.to_string()).collect()
     }
 
     fn do_one_job(&mut self) {
@@ -72,12 +108,13 @@ impl Driver {
         while let Some(due) = self.app.next_tick() {
             self.app.tick(due);
             self.settle();
+            assert!(self.runs()[0].record.iteration < 20_000, "{}", self.text());
         }
         self
     }
 
     fn text_in(&self, theme: &Theme) -> String {
-        let frame = views::frame(&self.app, theme);
+        let frame = views::frame(&self.app, theme).buffer;
         let line = |cells: &[ratatui::buffer::Cell]| cells.iter().map(|cell| cell.symbol()).collect::<String>();
         let lines = frame.content.chunks(frame.area.width.max(1).into()).map(line);
         lines.map(|line| line.trim_end().to_owned() + "\n").collect()
@@ -102,6 +139,8 @@ fn code_of(key: char) -> KeyCode {
         '↑' => KeyCode::Up,
         '↓' => KeyCode::Down,
         '⎋' => KeyCode::Esc,
+        '⇱' => KeyCode::Home,
+        '⇲' => KeyCode::End,
         '\n' => KeyCode::Enter,
         '\t' => KeyCode::Tab,
         other => KeyCode::Char(other),

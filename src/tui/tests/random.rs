@@ -1,6 +1,6 @@
 //! Keys and resizes at random, with the workers lagging behind by a random amount.
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
 use rayon::prelude::*;
 
 use super::Driver;
@@ -11,7 +11,7 @@ use crate::tui::keymap::BINDINGS;
 use crate::tui::state::editor::Field;
 use crate::tui::{Palette, Theme, views};
 
-const PROBLEMS: [&str; 5] = ["quad-4x3", "kink", "scalar-3", "dispatch-30", "quartic"];
+const PROBLEMS: [&str; 7] = ["quad-4x3", "kink", "scalar-3", "dispatch-30", "quartic", "rate-control", "grid-5"];
 
 #[test]
 fn a_hundred_thousand_keys_and_resizes_never_panic() {
@@ -24,7 +24,12 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
         let theme = Theme::of(Palette::Auto, seed % 3 == 0);
         for _ in 0..5_000 {
             match below(20) {
-                0 => _ = driver.resize(below(110) as u16, below(32) as u16),
+                0 => driver.app.resize(ratatui::layout::Size::new(below(110) as u16, below(42) as u16)),
+                1 => {
+                    let kinds =
+                        [MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollUp, MouseEventKind::ScrollDown];
+                    driver.point(kinds[below(5).saturating_sub(2)], below(110) as u16, below(42) as u16);
+                }
                 _ => driver.app.press(keys[below(keys.len())].into()),
             }
             driver.app.next_tick().into_iter().for_each(|due| driver.app.tick(due));
@@ -39,7 +44,10 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
             }
             if below(4) == 0 {
                 let frame = views::frame(&driver.app, &theme);
-                assert!(frame.content.iter().all(|cell| !cell.symbol().contains(char::is_control)), "seed {seed}");
+                assert!(
+                    frame.buffer.content.iter().all(|cell| !cell.symbol().contains(char::is_control)),
+                    "seed {seed}"
+                );
             }
         }
     });
@@ -49,6 +57,13 @@ impl Driver {
     /// Random keys must not write files, or build a problem of a million agents.
     fn spare_the_machine(&mut self) {
         self.app.jobs.cancel(Lane::Write);
+        self.app.jobs.cancel(Lane::Tune);
+        // A lesson's runs have no limit on k.
+        if let Some(dashboard) = &mut self.app.dashboard
+            && dashboard.scene.settings.max_iterations.is_none()
+        {
+            dashboard.scene.settings.max_iterations = Some(30);
+        }
         let is_large = self.app.editor.iter().any(|editor| {
             let is_size = |field: &&Field| matches!(field, Field::Knob(Knob::Agents | Knob::Variables));
             editor.fields.iter().filter(is_size).any(|field| editor.value(*field) > 20.0)

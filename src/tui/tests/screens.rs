@@ -28,7 +28,7 @@ fn agents() {
 
 #[test]
 fn six_agents_fit_the_usual_screen() {
-    Driver::on("wine-interior").press("2").shows("     6   0 ").shows("1 to 4 of 12");
+    Driver::on("wine-interior").press("2").shows("     6   0 ").shows("fixed acidity");
 }
 
 #[test]
@@ -37,6 +37,12 @@ fn geometry() {
     kink.press("3").shows("λ = -10, g = -155").step(1).shows("λ = -8, g = -123").step(1).shows("λ = -6, g = -91");
     assert_snapshot!("geometry_kink", kink.text());
     assert_snapshot!("geometry_slice", Driver::on("quad-4x3").step(24).press("3").text());
+}
+
+#[test]
+fn prices() {
+    assert_snapshot!("prices_coupled", Driver::on("rate-control").press("6]").step(6).text());
+    assert_snapshot!("prices_consensus", Driver::on("wine-interior").press("6\tg60\n").text());
 }
 
 #[test]
@@ -50,7 +56,10 @@ fn menus() {
 #[test]
 fn every_place_draws_at_every_small_size_and_in_ascii() {
     let ascii = Theme::of(Palette::Basic, true);
-    for keys in ["1", "2", "3", "4", "5", "5y\n\n", "5x\n", "r", "s", "e", "w", "w\n", "p", "i", "?", "p↑\n"] {
+    for keys in [
+        "1", "2", "3", "4", "5", "5y\n\n", "5x\n", "6", "6z", "mz", "g", "p/wi", "r", "s", "e", "w", "w\n", "p", "i",
+        "?", "p↑\n",
+    ] {
         let mut driver = Driver::new(Some("quad-4x3"), Some(40));
         driver.step(23).press(keys);
         // A symbol with no ASCII spelling would show as a question mark.

@@ -14,6 +14,7 @@ use crate::solver::message::Guide;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;
+use crate::tui::pointer::Click;
 
 /// One variable of one agent.
 #[derive(Clone, Copy)]
@@ -52,12 +53,19 @@ impl Variable {
     /// Its interval, with ȳ at one end.
     fn gauge(self, width: usize, theme: &Theme, own: Style) -> Vec<Span<'static>> {
         let last = width.max(2) - 1;
-        let place = |value: f64| {
-            (((value - self.lower) / (self.upper - self.lower)).clamp(0.0, 1.0) * last as f64).round() as usize
-        };
+        // An open side is drawn as far out as there is anything to show.
+        let reach = 0.3 * (self.value - self.optimum).abs().max(self.optimum.abs()).max(1.0);
+        let lower =
+            if self.lower.is_finite() { self.lower } else { self.value.min(self.optimum).min(self.corner) - reach };
+        let upper =
+            if self.upper.is_finite() { self.upper } else { self.value.max(self.optimum).max(self.corner) + reach };
+        let place = |value: f64| (((value - lower) / (upper - lower)).clamp(0.0, 1.0) * last as f64).round() as usize;
         let mut cells = vec![styled("─", theme.rule); last + 1];
-        (cells[0], cells[last]) = (styled("├", theme.rule), styled("┤", theme.rule));
-        cells[place(self.corner)] = styled("■", theme.good);
+        cells[0] = styled(if self.lower.is_finite() { "├" } else { "‹" }, theme.rule);
+        cells[last] = styled(if self.upper.is_finite() { "┤" } else { "›" }, theme.rule);
+        if self.lower.is_finite() && self.upper.is_finite() {
+            cells[place(self.corner)] = styled("■", theme.good);
+        }
         cells[place(self.optimum)] = plain("◆");
         cells[place(self.value)] = styled("●", own.bold());
         cells
@@ -66,7 +74,7 @@ impl Variable {
 
 pub fn draw(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     let (theme, agents) = (painter.theme, &stage.problem.primal.agents);
-    let mut inside = painter.panel(area, "This round");
+    let mut inside = painter.panel(area, &format!("This round of {}", stage.focused.method.name()));
     let rows = if inside.height >= 9 { 2 } else { 0 };
     messages(painter, padded(take_top(&mut inside, rows), 1), stage);
     painter.write_right(
@@ -164,7 +172,7 @@ fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 
     let (problem, run, span) = (stage.problem, stage.focused, stage.problem.primal.span(agent));
     let margin =
         corner_margin(&problem.primal.agents[agent], &problem.brief.corner[span.clone()], &run.prices[span.clone()]);
-    let name = grouped(agent as u64 + 1);
+    let name = problem.primal.names.agent(agent);
     [
         if agent == stage.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
         if run.flags[agent] {
@@ -180,7 +188,8 @@ fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 
 }
 
 fn name_width(stage: Stage<'_>) -> usize {
-    grouped(stage.problem.agent_count() as u64).len().max(3) + 2
+    let longest = stage.problem.primal.names.agents.iter().take(1_000).map(|name| name.chars().count().min(18)).max();
+    grouped(stage.problem.agent_count() as u64).len().max(longest.unwrap_or(0)).max(3) + 2
 }
 
 fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
@@ -204,6 +213,7 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
         let gauge = variable.gauge(columns.width(2), theme, theme.run(stage.focused.slot));
         let [value, held, price] = [short(variable.value, 4), variable.held().0.into(), short(variable.price, 4)]
             .map(|text| vec![plain(text)]);
+        painter.on_click(row, Click::Item(agent));
         columns.row(painter, row, [name, flag, gauge, value, held, price, margin, sends, receives]);
     }
 }
@@ -232,20 +242,23 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
         let distance =
             squared_distance(&stage.focused.answers[span.clone()], &stage.problem.optimum.point[span.clone()]).sqrt();
         let [distance, price] = [distance, norm(&stage.focused.prices[span])].map(|value| vec![plain(short(value, 3))]);
+        painter.on_click(row, Click::Item(agent));
         columns.row(painter, row, [name, flag, held, distance, price, margin, sends, receives]);
     }
 }
 
 fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agent: usize) {
     let (theme, size) = (painter.theme, stage.problem.primal.agents[agent].size());
-    let rule = painter.divider(&mut inside, &format!("Agent {}", agent + 1));
+    let rule = painter.divider(&mut inside, &format!("Agent {}", stage.problem.primal.names.agent(agent)));
     let (area, room) = (padded(inside, 1), usize::from(inside.height).saturating_sub(1));
     let first = stage.dashboard.studies.first_variable.min(size.saturating_sub(room));
     if room < size {
         painter.aside(rule, &[&format!("{} to {} of {size} · pgup/dn", first + 1, first + room)]);
     }
+    let name = |own: usize| stage.problem.primal.variable_name(stage.problem.primal.offsets[agent] + own);
+    let longest = (0..size).map(|own| name(own).chars().count()).fold(5, usize::max);
     let columns = [
-        number("var", 5, 0),
+        number("var", longest.min(usize::from(area.width / 5)), 0),
         words("its box", 12, 60),
         number("y", 9, 0),
         number("ȳ", 7, 3),
@@ -263,7 +276,7 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agen
         columns.row(
             painter,
             line_of(area, row + 1),
-            [vec![plain((own + 1).to_string())], gauge, value, corner, optimum, vec![plain(variable.held().0)], price],
+            [vec![plain(name(own))], gauge, value, corner, optimum, vec![plain(variable.held().0)], price],
         );
     }
 }

@@ -1,18 +1,20 @@
-//! What surrounds a view: the header, the tabs, the sentence, the tour's box and the footer.
+//! What surrounds a view: the header, the tabs, the sentence, a lesson's box and the footer.
 
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use crate::base::number::{counted, grouped};
+use crate::lab::lesson::Step;
 use crate::lab::scene::View;
 use crate::report::labels;
 use crate::solver::wire::Wire;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right};
 use crate::tui::jobs::Lane;
-use crate::tui::keymap::{self, Binding, Scope};
+use crate::tui::keymap::{self, Action, Binding, Scope};
+use crate::tui::pointer::Click;
 use crate::tui::state::dashboard::{Dashboard, UNLIMITED};
-use crate::tui::state::{App, Notice, tour};
+use crate::tui::state::{App, Class, Notice};
 
 pub fn brand(painter: &mut Painter<'_>, row: Rect) -> Rect {
     painter.write(row, &[styled(" fgor ", painter.theme.accent.bold().reversed()), plain(" ")])
@@ -54,13 +56,8 @@ pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
     let (theme, scene) = (painter.theme, &dashboard.scene);
     for (index, view) in View::ALL.into_iter().enumerate() {
         let tab = format!(" {} {} ", index + 1, view.name());
-        row = painter.write(
-            row,
-            &[
-                styled(tab, if view == scene.viewpoint.view { Style::new().bold().reversed() } else { theme.faint }),
-                plain(" "),
-            ],
-        );
+        let style = if view == scene.viewpoint.view { Style::new().bold().reversed() } else { theme.faint };
+        row = painter.write_button(row, &[styled(tab, style), plain(" ")], Click::Act(Action::Show(view)));
     }
     let notes = scene.loaded.notes.len();
     let about = [
@@ -71,6 +68,7 @@ pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
     let titled =
         [styled(format!("{}   ", scene.loaded.heading.title), theme.faint)].into_iter().chain(about.clone()).collect();
     painter.write_what_fits(row, &[titled, about.into()]);
+    painter.on_click(take_right(&mut row, 9), Click::Act(Action::About));
 }
 
 fn notice_style(painter: &Painter<'_>, notice: &Notice) -> Style {
@@ -85,11 +83,11 @@ pub fn sentence(painter: &mut Painter<'_>, mut area: Rect, sentence: &str, notic
 }
 
 /// Cuts its box off the bottom of the area.
-pub fn tour(painter: &mut Painter<'_>, area: &mut Rect, step: usize, notice: Option<&Notice>) {
-    let tour::Step { title, text, .. } = tour::STEPS[step];
+pub fn lesson(painter: &mut Painter<'_>, area: &mut Rect, Class { lesson, step }: &Class, notice: Option<&Notice>) {
+    let Step { title, text, .. } = &lesson.steps[*step];
     let rows = painter.lines(text, area.width.saturating_sub(4)).len();
     let panel = take_bottom(area, (rows + 2).min(usize::from(area.height * 2 / 3)));
-    let inside = painter.panel(panel, &format!("{} of {}: {title}", step + 1, tour::STEPS.len()));
+    let inside = painter.panel(panel, &format!("{} of {}: {title}", step + 1, lesson.steps.len()));
     sentence(painter, padded(inside, 1), text, notice);
 }
 
@@ -102,10 +100,11 @@ pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
     let (anywhere, own): (Vec<_>, Vec<_>) =
         keymap::hints(&scopes).partition(|binding| binding.scope == Scope::Anywhere);
     for binding in anywhere.iter().rev() {
-        row = painter.write_right(row, &hint(binding));
+        let place = take_right(&mut row, painter.width(&hint(binding)));
+        painter.write_button(place, &hint(binding), Click::Act(binding.keys[0].1));
         take_right(&mut row, 2);
     }
-    let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Preview, Lane::Geometry];
+    let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Tune, Lane::Preview, Lane::Geometry];
     let is_shown_in_the_body = app.dashboard.is_none() && app.picker.is_none();
     if let Some(progress) = lanes.into_iter().find_map(|lane| app.jobs.progress(lane)).filter(|_| !is_shown_in_the_body)
     {
@@ -115,7 +114,7 @@ pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
         if painter.width(&hint(binding)) > row.width.into() {
             break;
         }
-        row = painter.write(row, &hint(binding));
+        row = painter.write_button(row, &hint(binding), Click::Act(binding.keys[0].1));
         crate::tui::draw::painter::take_left(&mut row, 2);
     }
 }

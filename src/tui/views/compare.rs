@@ -5,14 +5,16 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use super::runs::status_word;
-use crate::base::number::{bits, compact, grouped};
+use crate::base::number::{compact, grouped};
 use crate::lab::outcome::{Outcome, best};
 use crate::lab::scene::Measure;
+use crate::report::axis::Axis;
 use crate::solver::record::Status;
 use crate::solver::rules::RULES;
 use crate::solver::start::Start;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_left, take_top};
 use crate::tui::draw::theme::Theme;
+use crate::tui::pointer::Click;
 use crate::tui::state::studies::Grid;
 
 const TITLE: &str = "Every rule from every start";
@@ -29,9 +31,9 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     let caption = if done < grid.plans.len() {
         format!("{done} of {} done", grid.plans.len())
     } else {
-        "k* and bits, each rule on its defaults".into()
+        format!("{}, on each rule's defaults", measure.name())
     };
-    painter.caption(area, TITLE, &[&caption, "k* and bits"]);
+    painter.caption(area, TITLE, &[&caption, measure.name()]);
 
     let mut names = take_left(&mut inside, 11);
     let (header_rows, starts) = (if inside.height > 12 { 2 } else { 1 }, Start::ALL.len());
@@ -48,48 +50,82 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         painter.write(row_of(names, rule), &[plain(marked(info.name, info.from_paper)).bold()]);
     }
     let overall = best(&grid.outcomes, measure);
+    let costs =
+        || grid.outcomes.iter().flatten().filter(|outcome| outcome.converged()).map(|outcome| cost(outcome, measure));
+    let scale = Axis::log(costs().fold(f64::INFINITY, f64::min).min(f64::MAX) / 1.5, costs().fold(1.0, f64::max));
     for start in (scrolled_to(grid.cursor % starts, starts, shown)..starts).take(shown) {
         let column = take_left(&mut inside, width);
         let heading = Rect { y: header.y, height: header.height, ..column };
-        painter.write_right(
+        painter.write(
             heading,
-            &[plain(marked(Start::ALL[start].name(), Start::ALL[start].is_from_paper())).bold(), plain(" ")],
+            &[plain(" "), plain(marked(Start::ALL[start].name(), Start::ALL[start].is_from_paper())).bold()],
         );
         if let Some(outcome) = grid.outcomes.iter().skip(start).step_by(starts).flatten().next() {
-            painter.write_right(
+            painter.write(
                 line_of(heading, 1),
-                &[styled(format!("k₀ = {} ", grouped(outcome.record.fgor_iterations)), theme.faint)],
+                &[styled(format!(" k₀ = {}", grouped(outcome.record.fgor_iterations)), theme.faint)],
             );
         }
         for rule in first_rule..RULES.len() {
             let index = rule * starts + start;
             let leads_row = best(&grid.outcomes[rule * starts..][..starts], measure) == Some(start);
             let style = if leads_row { theme.good.bold() } else { Style::new() };
-            let mut cell = cell(grid.outcomes[index].as_ref(), width >= 20, style, theme);
-            cell.push(if overall == Some(index) {
-                styled("★", theme.good.bold())
-            } else {
-                styled(" ", cell[0].style)
-            });
-            let cell: Vec<_> =
-                cell.into_iter().map(|span| if index == grid.cursor { span.reversed() } else { span }).collect();
-            painter.write_right(row_of(column, rule), &cell);
+            let mut place = row_of(column, rule);
+            painter.on_click(place, Click::Item(index));
+            let mut words = words(grid.outcomes[index].as_ref(), measure, width >= 22, style, theme);
+            words.push(if overall == Some(index) { styled("★", theme.good.bold()) } else { plain(" ") });
+            let words: Vec<_> =
+                words.into_iter().map(|span| if index == grid.cursor { span.reversed() } else { span }).collect();
+            place = painter.write(place, &words);
+            if let Some(outcome) = grid.outcomes[index].as_ref().filter(|outcome| outcome.converged()) {
+                let bar = bar(scale.share(cost(outcome, measure)), usize::from(place.width).saturating_sub(1), theme);
+                painter.write(place, &[bar]);
+            }
         }
     }
     let (fewest, in_row) = (format!("fewest {}", measure.name()), styled("bold", theme.good.bold()));
     painter.legend(
         area,
-        &[(styled("★", theme.good.bold()), &fewest), (in_row, "best in its row"), (plain("†"), "not from the paper")],
+        &[
+            (styled("★", theme.good.bold()), &fewest),
+            (styled("■■■", theme.warning), "dearer, by log"),
+            (in_row, "row's best"),
+            (plain("†"), "not the paper's"),
+        ],
     );
 }
 
-fn cell(outcome: Option<&Outcome>, is_wide: bool, style: Style, theme: &Theme) -> Vec<Span<'static>> {
+fn cost(outcome: &Outcome, measure: Measure) -> f64 {
+    measure.of(outcome.record.iteration, outcome.record.bits).max(1) as f64
+}
+
+/// Its colour and its length both go from the cheapest to the dearest.
+fn bar(share: f64, room: usize, theme: &Theme) -> Span<'static> {
+    let length = ((share * room as f64).ceil() as usize).min(room);
+    let style = match share {
+        ..0.33 => theme.good,
+        0.33..0.66 => theme.accent,
+        _ => theme.warning,
+    };
+    styled(format!("{}{}", "■".repeat(length), " ".repeat(room - length)), style)
+}
+
+fn words(
+    outcome: Option<&Outcome>,
+    measure: Measure,
+    is_wide: bool,
+    style: Style,
+    theme: &Theme,
+) -> Vec<Span<'static>> {
     let Some(Outcome { record, status, .. }) = outcome else { return vec![styled("·", theme.faint)] };
     match status {
-        Status::Converged if is_wide => {
-            vec![styled(format!("{:>6} {:>10}", grouped(record.iteration), bits(record.bits)), style)]
+        Status::Converged => {
+            let [first, second] =
+                [measure, measure.other()].map(|own| compact(own.of(record.iteration, record.bits) as f64));
+            let unit = if measure == Measure::Bits { " it" } else { "b" };
+            let other = is_wide.then(|| styled(format!(" {:>8}", second + unit), theme.faint));
+            [styled(format!("{first:>5}"), style)].into_iter().chain(other).collect()
         }
-        Status::Converged => vec![styled(format!("{:>4} {:>5}", record.iteration, compact(record.bits as f64)), style)],
         Status::IterationLimit => vec![styled(format!("k* > {}", compact(record.iteration as f64)), theme.faint)],
         status => vec![status_word(*status, theme)],
     }

@@ -3,16 +3,19 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::gap::{self, Trace};
+use super::curves::{self, Timeline, Trace};
 use super::narrative;
 use crate::base::number::{grouped, short};
+use crate::lab::gauge::Quantity;
 use crate::solver::advice;
 use crate::solver::parameter::Range;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
 };
+use crate::tui::pointer::Click;
 use crate::tui::state::dashboard::Dashboard;
 use crate::tui::state::editor::{Editor, Field};
+use crate::tui::state::preview::WholeRun;
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboard: &Dashboard) {
     let rows = usize::from(area.height / 4).clamp(1, 5);
@@ -23,12 +26,19 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     let mut results = padded(take_bottom(&mut area, 2), 1);
     // A far longer old curve is cut short, or it would squeeze the new one against the axis.
     let reach = preview.runs.iter().map(|run| 3 * run.outcome.record.iteration.max(10)).max().unwrap_or(u64::MAX);
-    let old = &before.points[..before.points.partition_point(|point| point.iteration <= reach)];
-    let traces: Vec<Trace<'_>> = [Trace { points: old, ..Trace::whole(before, None) }]
+    let cut = |run: &WholeRun, slot: Option<usize>| {
+        let mut trace = Trace::whole(painter, run, slot);
+        trace.points.retain(|point| point.iteration <= reach);
+        trace
+    };
+    let others = editor.others.iter().zip(&editor.other_entries).map(|(run, entry)| cut(run, Some(entry.slot)));
+    let traces: Vec<Trace<'_>> = [cut(before, None)]
         .into_iter()
-        .chain(preview.runs.iter().map(|run| Trace::whole(run, Some(slot))))
+        .chain(others)
+        .chain(preview.runs.iter().map(|run| cut(run, Some(slot))))
         .collect();
-    gap::draw(painter, area, &traces, preview.tolerance, dashboard.scene.viewpoint.measure);
+    let timeline = Timeline { measure: dashboard.scene.viewpoint.measure, ..Timeline::default() };
+    curves::panel(painter, area, Quantity::Gap, &traces, preview.tolerance, &timeline);
     for after in &preview.runs {
         painter.write(
             take_top(&mut results, 1),
@@ -63,6 +73,7 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
         let opens_group = index == first || group(index) != group(index - 1);
         take_top(&mut inside, usize::from(has_gaps && opens_group && index > 0));
         let mut row = take_top(&mut inside, 1);
+        painter.on_click(row, Click::Item(index));
         painter.write(take_left(&mut row, 8), &[styled(if opens_group { group(index) } else { "" }, theme.faint)]);
         let style = if editor.is_changed(field) { theme.accent.bold() } else { Style::new() };
         let value = match (&editor.typed, index == editor.cursor) {

@@ -6,6 +6,7 @@ use ratatui::style::{Style, Stylize};
 use super::Stage;
 use crate::base::number::grouped;
 use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
+use crate::problem::names;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
 use crate::tui::draw::theme::Theme;
 
@@ -15,7 +16,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_rul
     let (lanes, rows) = (lane_count(agents), usize::from(area.height).min(lane_count(agents)));
     let (digits, is_grouped) = (agents.to_string().len(), rows < agents);
     let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
-    let names = take_left(&mut area, if is_grouped { 2 * digits + 1 } else { prefix.len() + digits });
+    let given = &stage.problem.primal.names.agents;
+    let longest =
+        given.iter().filter(|_| !is_grouped).map(|name| name.chars().count().min(usize::from(area.width / 3))).max();
+    let names =
+        take_left(&mut area, if is_grouped { 2 * digits + 1 } else { longest.unwrap_or(0).max(prefix.len() + digits) });
     let now = take_right(&mut area, if is_grouped { 5 } else { 4 });
     take_left(&mut area, 1);
     let columns = visible(&run.history, area.width.into());
@@ -23,8 +28,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_rul
     for row in 0..rows {
         let lanes = row * lanes / rows..(row + 1) * lanes / rows;
         let own = agents_in(lanes.clone(), agents);
-        let name =
-            if own.len() > 1 { format!("{}–{}", own.start + 1, own.end) } else { format!("{prefix}{}", own.end) };
+        let name = match names::given(given, own.start).filter(|_| !is_grouped) {
+            Some(name) => name.into(),
+            None if own.len() > 1 => format!("{}–{}", own.start + 1, own.end),
+            None => format!("{prefix}{}", own.end),
+        };
         painter.write_right(line_of(names, row), &[styled(name, theme.faint)]);
         for (x, column) in (area.x..).zip(&columns) {
             let (symbol, style) =

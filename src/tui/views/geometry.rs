@@ -5,6 +5,7 @@ use ratatui::style::{Style, Stylize};
 
 use super::Stage;
 use crate::base::number::{grouped, short};
+use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::field::{Field, Sample, Window};
 use crate::lab::geometry::landscape::Landscape;
@@ -13,7 +14,6 @@ use crate::lab::live::shown::Visit;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_right};
 use crate::tui::draw::plot::Plot;
-use crate::tui::state::studies::Picture;
 
 /// Light enough for the lines that cross it to stay in front.
 const SHADE: &str = "·";
@@ -158,9 +158,32 @@ fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64
     let level = |sample: &Sample| (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8;
     draw_borders(&mut plot, &samples.iter().map(level).collect::<Vec<_>>(), theme.rule);
     plot.flush(painter);
+    let levels: Vec<u8> = samples.iter().map(level).collect();
+    let side = if (most - extreme).abs() > (least - extreme).abs() { 1.0 } else { -1.0 };
+    label_levels(painter, &plot, &levels, |level| {
+        extreme + side * depth * (f64::from(level) / (count.floor() * 0.999)).powi(2)
+    });
     draw_borders(&mut plot, &samples.iter().map(|sample| sample.inside).collect::<Vec<_>>(), theme.good.bold());
     plot.flush(painter);
     plot
+}
+
+/// Writes each level set's value where it first crosses a row of its own, as far from the others as may be.
+fn label_levels(painter: &mut Painter<'_>, plot: &Plot, levels: &[u8], height: impl Fn(u8) -> f64) {
+    let ([width, _], rows) = (plot.dot_counts(), usize::from(plot.area.height));
+    let mut free_rows: Vec<usize> = (0..rows).collect();
+    for level in 1..=levels.iter().copied().max().unwrap_or(0) {
+        let crossing = |row: usize| {
+            let dots = &levels[(4 * row + 2) * width..][..width];
+            dots.windows(2).position(|pair| pair[0].max(pair[1]) == level && pair[0].min(pair[1]) + 1 == level)
+        };
+        let Some((place, x)) = free_rows.iter().enumerate().find_map(|(place, &row)| Some((place, crossing(row)?)))
+        else {
+            continue;
+        };
+        let spot = plot.spot_at_dot(x as f64, (4 * free_rows.remove(place) + 2) as f64);
+        plot.label(painter, spot, styled(short(height(level), 3), painter.theme.faint));
+    }
 }
 
 /// Marks each dot whose class differs from that of the next, across or down.

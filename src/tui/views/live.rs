@@ -3,35 +3,34 @@
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 
-use super::gap::{self, Trace};
+use super::curves::{self, Level, Timeline, Trace};
 use super::{Stage, flags, region};
 use crate::base::number::bits;
 use crate::lab::curve::Point;
-use crate::lab::geometry::plane::Spot;
+use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::flags::lane_count;
+use crate::lab::live::shown::ShownRun;
+use crate::lab::scene::Measure;
+use crate::problem::terrain::Terrain;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
-use crate::tui::draw::plot::Plot;
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>) {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, quantities: &[Quantity]) {
     if area.width >= 68 && area.height >= 9 {
         let width = usize::from(area.width * 2 / 5).clamp(36, 70);
         side(painter, take_right(&mut area, width), stage);
     } else {
         region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), stage);
     }
-    let traces: Vec<Trace<'_>> = stage
-        .layered()
-        .map(|run| Trace {
-            slot: Some(run.slot),
-            points: &run.curve,
-            future: &run.future,
-            exit: run.exit,
-            switches: &run.switches,
-        })
-        .collect();
-    let scene = &stage.dashboard.scene;
-    gap::draw(painter, area, &traces, scene.settings.tolerance, scene.viewpoint.measure);
+    for (index, &quantity) in quantities.iter().enumerate() {
+        let rows = if index + 1 < quantities.len() { area.height * 3 / 5 } else { area.height };
+        let traces: Vec<Trace<'_>> =
+            stage.layered().map(|run| stage.trace(painter, run, Gauge::Of(quantity))).collect();
+        let goal = quantity.goal(stage.dashboard.scene.settings);
+        let is_error = quantity == Quantity::Gap && stage.problem.brief.terrain == Terrain::Bottomless;
+        let named = if is_error { Quantity::Error } else { quantity };
+        curves::panel(painter, take_top(&mut area, rows.into()), named, &traces, goal, &stage.timeline());
+    }
 }
 
 fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
@@ -61,14 +60,36 @@ fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
 }
 
 fn communication(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
-    let ends = || stage.shown.runs.iter().filter_map(|run| run.future.last().or(run.curve.last()));
-    let across = gap::iteration_axis(ends().map(|point| point.iteration).max().unwrap_or(0));
-    let up = Axis::counting(ends().map(|point| point.bits).fold(100, u64::max) as f64);
-    let mut plot = Plot::new(painter, area, across, up, 5);
-    let spot = |point: &Point| Spot { x: point.iteration as f64, y: point.bits as f64 };
-    stage.layered().for_each(|run| plot.path(run.curve.iter().map(spot), painter.theme.run(run.slot)));
-    plot.flush(painter);
-    for run in stage.layered() {
-        plot.mark(painter, spot(&Point::from(&run.record)), &painter.tag(run.slot));
-    }
+    let as_bits = |run: &ShownRun| {
+        let Trace { style, tag, points, .. } = stage.trace(
+            painter,
+            run,
+            stage
+                .shown
+                .lens
+                .gauges
+                .first()
+                .copied()
+                .filter(|_| stage.shown.lens.window.is_some())
+                .unwrap_or(Gauge::Of(Quantity::Gap)),
+        );
+        let points = points.into_iter().map(|point| Point { value: point.bits as f64, is_trial: false, ..point });
+        Trace { style, tag, points: points.collect(), ..Trace::default() }
+    };
+    let mut traces: Vec<Trace<'_>> = stage.layered().map(as_bits).collect();
+    let furthest = stage.shown.runs.iter().filter_map(|run| run.future.last()).max_by_key(|point| point.iteration);
+    // An unseen point keeps the axis as long as the main plot's.
+    traces.insert(
+        0,
+        Trace {
+            points: furthest.map(|point| Point { value: f64::NAN, ..*point }).into_iter().collect(),
+            ..Trace::default()
+        },
+    );
+    let spent: Vec<u64> = stage.shown.runs.iter().map(|run| run.record.bits).collect();
+    let whole = Level { value: stage.problem.statement_bits() as f64, label: " whole problem" };
+    let up = Axis::for_bits(&spent, 100);
+    // At the very foot the line would only say that it is small.
+    let level = Some(whole).filter(|whole| up.share(whole.value) > 0.1);
+    curves::draw(painter, area, &traces, up, level, &Timeline { measure: Measure::Iterations, ..stage.timeline() });
 }

@@ -3,64 +3,37 @@
 mod agents;
 mod chrome;
 mod compare;
+mod curves;
 mod editor;
 mod flags;
-mod gap;
 mod geometry;
 mod live;
 mod narrative;
 mod overlays;
 mod picker;
+mod prices;
 mod region;
 mod runs;
+mod stage;
 mod sweep;
+mod tuner;
 
 pub use overlays::page_scroll_limit;
-use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
+use stage::Stage;
 
-use super::draw::painter::{Painter, line_of, padded, plain, take_bottom, take_top};
+use super::draw::painter::{Frame, Painter, line_of, padded, plain, take_bottom, take_top};
 use super::draw::theme::Theme;
 use super::jobs::Lane;
-use super::state::App;
-use super::state::dashboard::{Dashboard, Shown};
-use crate::lab::live::shown::ShownRun;
+use super::state::dashboard::Dashboard;
+use super::state::{App, lens};
 use crate::lab::scene::View;
-use crate::problem::Problem;
+use crate::problem::terrain::Terrain;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;
 
-/// What the panels of a dashboard read.
-#[derive(Clone, Copy)]
-struct Stage<'a> {
-    dashboard: &'a Dashboard,
-    problem: &'a Problem,
-    shown: &'a Shown,
-    focused: &'a ShownRun,
-}
-
-impl<'a> Stage<'a> {
-    fn of(dashboard: &'a Dashboard) -> Option<Self> {
-        Some(Self {
-            dashboard,
-            problem: &dashboard.scene.loaded.problem,
-            shown: dashboard.shown.as_ref()?,
-            focused: dashboard.focused_run()?,
-        })
-    }
-
-    fn is_focused(&self, run: &ShownRun) -> bool {
-        std::ptr::eq(run, self.focused)
-    }
-
-    /// The focused run comes last, so that it is drawn on top.
-    fn layered(self) -> impl Iterator<Item = &'a ShownRun> {
-        self.shown.runs.iter().filter(move |run| !self.is_focused(run)).chain([self.focused])
-    }
-}
-
-pub fn frame(app: &App, theme: &Theme) -> Buffer {
+pub fn frame(app: &App, theme: &Theme) -> Frame {
     let mut area = Rect::from((Position::ORIGIN, app.size));
     let mut painter = Painter::new(area, theme);
     if area.width < LEAST_WIDTH || area.height < LEAST_HEIGHT {
@@ -92,10 +65,20 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     if let Some(editor) = &app.editor {
         return editor::draw(painter, area, editor, dashboard);
     }
+    if let Some(tuner) = &app.tuner {
+        let is_running = app.jobs.is_busy(Lane::Tune);
+        chrome::sentence(
+            painter,
+            padded(take_bottom(&mut area, 2), 1),
+            &tuner::sentence(tuner, is_running),
+            app.notice.as_ref(),
+        );
+        return tuner::draw(painter, area, tuner, is_running);
+    }
     let Some(stage) = Stage::of(dashboard) else { return waiting(painter, area, app, Lane::Live) };
     let view = dashboard.scene.viewpoint.view;
-    match app.tour_step {
-        Some(step) => chrome::tour(painter, &mut area, step, app.notice.as_ref()),
+    match &app.lesson {
+        Some(class) => chrome::lesson(painter, &mut area, class, app.notice.as_ref()),
         None => {
             let sentence = match view {
                 View::Compare | View::Sweep => narrative::chosen_cell(dashboard),
@@ -109,15 +92,22 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
             );
         }
     }
-    if !matches!(view, View::Compare | View::Sweep) {
-        // The list of agents needs the rows more, except on the tour, where the columns are new.
-        let is_tight = view == View::Agents && area.height < 26;
-        let rows = if is_tight { 1 } else { stage.shown.runs.len().min(usize::from(area.height / 5).max(1)) };
-        let has_header = area.height >= 14 && (!is_tight || app.tour_step.is_some());
+    // These need the rows more, and name their run themselves.
+    let is_tight = matches!(view, View::Agents | View::Prices) && area.height < 26;
+    if !matches!(view, View::Compare | View::Sweep) && !is_tight {
+        let rows = stage.shown.runs.len().min(usize::from(area.height / 4).max(1));
+        let has_header = area.height >= 12;
         runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), stage, has_header);
     }
     match (view, &dashboard.studies.grid) {
-        (View::Live, _) => live::draw(painter, area, stage),
+        (View::Live, _) => live::draw(painter, area, stage, &lens::quantities(&dashboard.scene, app.size)),
+        (View::Prices, _) => prices::draw(painter, area, stage),
+        (View::Geometry, _) if stage.problem.brief.terrain == Terrain::Bottomless => {
+            painter.write_centred(
+                line_of(area, usize::from(area.height / 2)),
+                &[plain("g is −∞ for most λ here, so there is nothing to draw.")],
+            );
+        }
         (View::Agents, _) => agents::draw(painter, area, stage),
         (View::Geometry, _) => match &dashboard.studies.picture {
             Some(picture) => geometry::draw(painter, area, stage, picture),

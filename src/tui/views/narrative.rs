@@ -97,10 +97,12 @@ fn pull_step(run: &ShownRun, previous: Record, pull: Pull) -> String {
 
 fn rule_step(run: &ShownRun, previous: Record) -> String {
     let (record, rule) = (run.record, run.plan.method_at(previous.iteration).rule.name);
+    let said = run.tariff.format.bits.map_or("whole vectors".into(), |bits| format!("{bits}-bit changes"));
     let change = 100.0 * (record.gap / previous.gap - 1.0);
     let effect = match () {
         () if record.is_trial => format!("That trial, with a gap of {}, is not kept.", scientific(record.gap)),
         () if previous.gap <= 0.0 || record.gap <= 0.0 => "The gap is down to rounding.".into(),
+        () if record.gap == previous.gap => "The gap did not change.".into(),
         () if change > 0.0 => format!("The gap rose to {}: that step overshot.", scientific(record.gap)),
         () if previous.in_region => format!(
             "The gap fell by {}%, but in the region those vectors told the server nothing new.",
@@ -109,7 +111,7 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
         () => format!("The gap fell by {}%.", short(-change, 2)),
     };
     format!(
-        "Agents sent whole vectors for {}, and {rule} stepped by γ = {}. {effect}",
+        "Agents sent {said} for {}, and {rule}'s last step was γ = {}. {effect}",
         bits_in_words(record.bits - previous.bits),
         short(previous.step, 3)
     )

@@ -6,6 +6,7 @@ use ratatui::text::Span;
 
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_top};
 use crate::tui::draw::theme::{Palette, Theme};
+use crate::tui::pointer::Click;
 use crate::tui::state::overlay::{Block, Menu, Overlay, Page, Prompt, Term};
 
 const MENU_WIDTH: u16 = 76;
@@ -29,11 +30,16 @@ fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
     let theme = painter.theme;
     let width = menu.items.iter().map(|item| item.label.len()).max().unwrap_or(0);
     let widest_aside = menu.items.iter().map(|item| painter.width(&[plain(&item.aside)])).max().unwrap_or(0);
-    let panel = centred(area, MENU_WIDTH.max((width + widest_aside + 8) as u16), menu.items.len() + 3);
+    let panel = centred(area, MENU_WIDTH.max((width + widest_aside + 8) as u16), menu.items.len() + 5);
     let mut inside = painter.panel(panel, &menu.title);
-    let mut foot = take_bottom(&mut inside, 3);
+    let mut foot = take_bottom(&mut inside, 5);
     painter.divider(&mut foot, "");
-    painter.paragraph(&mut padded(foot, 1), &menu.items[menu.cursor].detail, Style::new());
+    let (mut foot, chosen) = (padded(foot, 1), &menu.items[menu.cursor]);
+    // What its line has no room for, as a formula spelled in ASCII, stands here whole.
+    if painter.width(&[plain(&chosen.aside)]) + width + 5 > inside.width.into() {
+        painter.paragraph(&mut foot, &chosen.aside, theme.accent);
+    }
+    painter.paragraph(&mut foot, &chosen.detail, Style::new());
     let first = scrolled_to(menu.cursor, menu.items.len(), inside.height.into());
     for (index, item) in menu.items.iter().enumerate().skip(first) {
         let label = if index == menu.cursor {
@@ -41,6 +47,7 @@ fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
         } else {
             plain(format!("   {:width$} ", item.label))
         };
+        painter.on_click(line_of(inside, index - first), Click::Item(index));
         painter.write(line_of(inside, index - first), &[label, styled(format!(" {}", item.aside), theme.faint)]);
     }
 }

@@ -3,20 +3,16 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::gap::{self, Trace};
+use super::curves::{self, Timeline, Trace};
 use super::{chrome, narrative};
-use crate::lab::scene::Measure;
+use crate::tui::pointer::Click;
+
 use crate::report::labels;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_top,
 };
-use crate::tui::state::picker::{Item, Picker};
+use crate::tui::state::picker::{Item, Listed, Picker};
 use crate::tui::state::preview::Preview;
-
-const TOUR: &str = "Eight short steps on live runs, for someone who knows gradient descent and nothing else: prices and \
-                    agents, the flat flank of the dual, the flags, the exit and the bits saved.";
-const FILE: &str = "A table of your own (CSV, text or a workbook), whose rows are dealt out among agents that fit one linear \
-                    model.\n\nOr a problem file: `fgor show PRESET` prints one to edit. Or a scene that you wrote with w.";
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
     let rest = chrome::brand(painter, take_top(&mut area, 1));
@@ -27,13 +23,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
         _ => 72,
     };
     list(painter, take_left(&mut area, width.into()), picker);
-    let (title, description) = match picker.item() {
-        Item::Tour => ("New here? Take the tour".into(), TOUR.into()),
-        Item::File => ("Open a file".into(), FILE.into()),
-        Item::Preset(preset) => (preset.heading().title, preset.heading().description),
-    };
-    let mut inside = painter.panel(area, &title);
-    if picker.item() != Item::Tour {
+    let Listed { item, title, description, .. } = picker.chosen();
+    let mut inside = painter.panel(area, title);
+    if !matches!(item, Item::Lesson(_)) {
         let rule = picker.rule.map_or("its own", |rule| rule.name);
         let row = padded(take_bottom(&mut inside, 1), 1);
         let rest = painter.write(
@@ -47,7 +39,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
         painter.write(rest, &[styled(picker.rule.map_or("", |rule| rule.formula), painter.theme.faint)]);
     }
     let mut words = padded(inside, 1);
-    painter.paragraph(&mut words, &description, Style::new());
+    painter.paragraph(&mut words, description, Style::new());
     take_top(&mut words, 1);
     match &picker.preview {
         Some(Ok(preview)) => outlook(painter, words, preview),
@@ -57,24 +49,57 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
 }
 
 fn list(painter: &mut Painter<'_>, area: Rect, picker: &Picker) {
-    let (inside, items) = (painter.panel(area, "Problems"), Picker::items());
-    let first = scrolled_to(picker.cursor, items.len(), inside.height.into());
-    for (index, item) in items.iter().enumerate().skip(first).take(inside.height.into()) {
-        let (name, style) = match item {
-            Item::Tour => ("Take the tour", painter.theme.accent.bold()),
-            Item::File => ("Open a file…", painter.theme.accent),
-            Item::Preset(preset) => (preset.name, Style::new()),
+    let theme = painter.theme;
+    let mut inside = painter.panel(area, "Problems");
+    if let Some(filter) = &picker.filter {
+        painter.write(
+            take_top(&mut inside, 1),
+            &[styled(" / ", theme.accent.bold()), plain(filter).bold(), plain(" ").reversed()],
+        );
+    }
+    let listed = picker.listed();
+    let is_roomy = usize::from(inside.height) >= listed.len() + 11;
+    let mut lines = Vec::new();
+    for (index, entry) in listed.iter().enumerate() {
+        if index == 0 || listed[index - 1].group != entry.group {
+            lines.extend((is_roomy && index > 0).then_some(Line::Heading("")));
+            lines.push(Line::Heading(entry.group));
+        }
+        lines.push(Line::Entry(index));
+    }
+    let at_cursor = lines.iter().position(|line| *line == Line::Entry(picker.cursor)).unwrap_or(0);
+    let first = scrolled_to(at_cursor, lines.len(), inside.height.into());
+    for (row, line) in lines.iter().skip(first).take(inside.height.into()).enumerate() {
+        let place = line_of(inside, row);
+        let index = match line {
+            Line::Entry(index) => *index,
+            Line::Heading(group) => {
+                painter.write(place, &[styled(format!(" {group}"), theme.faint.bold())]);
+                continue;
+            }
         };
+        let Listed { item, label, title, .. } = listed[index];
+        let style = if matches!(item, Item::Preset(_)) { Style::new() } else { theme.accent };
         let name = if index == picker.cursor {
-            styled(format!(" ▸ {name:18} "), style.bold().reversed())
+            styled(format!(" ▸ {label:18} "), style.bold().reversed())
         } else {
-            styled(format!("   {name:18} "), style)
+            styled(format!("   {label:18} "), style)
         };
-        let rest = painter.write(line_of(inside, index - first), &[name]);
-        if let (Item::Preset(preset), true) = (item, rest.width > 20) {
-            painter.write(rest, &[styled(format!(" {}", preset.heading().title), painter.theme.faint)]);
+        let rest = painter.write(place, &[name]);
+        painter.on_click(place, Click::Item(index));
+        if rest.width > 20 && *item != Item::File {
+            painter.write(rest, &[styled(format!(" {title}"), theme.faint)]);
         }
     }
+    if first + usize::from(inside.height) < lines.len() {
+        painter.legend(area, &[(styled("↓", theme.accent.bold()), "more")]);
+    }
+}
+
+#[derive(PartialEq)]
+enum Line {
+    Heading(&'static str),
+    Entry(usize),
 }
 
 /// The whole race, before it is run.
@@ -88,16 +113,20 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
         ],
     );
     let results = take_bottom(&mut area, preview.runs.len());
+    let names = labels::runs(preview.runs.iter().map(|run| &run.outcome.plan), problem);
+    let width = names.iter().map(String::len).max().unwrap_or(0);
     for (slot, run) in preview.runs.iter().enumerate() {
         let rest = painter.write(
             line_of(results, slot),
-            &[painter.tag(slot), styled(format!(" {:12} ", run.outcome.plan.name()), painter.theme.run(slot))],
+            &[painter.tag(slot), styled(format!(" {:width$}  ", names[slot]), painter.theme.run(slot))],
         );
         painter.write(rest, &[plain(narrative::outcome(&run.outcome))]);
     }
     let traces: Vec<Trace<'_>> =
-        preview.runs.iter().enumerate().rev().map(|(slot, run)| Trace::whole(run, Some(slot))).collect();
+        preview.runs.iter().enumerate().rev().map(|(slot, run)| Trace::whole(painter, run, Some(slot))).collect();
     if area.height >= 4 {
-        gap::curves(painter, area, &traces, preview.tolerance, Measure::Iterations);
+        let spent = preview.runs.iter().map(|run| run.outcome.record.bits).collect();
+        let timeline = Timeline { measure: preview.loaded.heading.against, spent, ..Timeline::default() };
+        curves::on_a_log_scale(painter, area, &traces, preview.tolerance, &timeline);
     }
 }

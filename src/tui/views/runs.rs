@@ -12,6 +12,7 @@ use crate::solver::record::Status;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;
+use crate::tui::pointer::Click;
 
 pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
@@ -33,11 +34,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
         words("    method", least, longest - least),
         number("phase", 9, 2),
         number("k", grouped(stage.shown.position).len().max(3), 5),
-        number("step", 7, 7),
+        number("next γ", 7, 7),
         number("gap", 8, 0),
         number("error", 7, 3),
         number("k₀", longest_walk.map_or(0, |steps| grouped(steps).len()).max(3), 4),
-        number("round", 10, 3),
+        number("next round", 10, 3),
         number("total", 9, 1),
         number("residual", 8, 8),
         number("saved", if runs.len() > 1 { 5 } else { 0 }, 6),
@@ -59,7 +60,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
             vec![plain(if is_focused { "▸ " } else { "  " }).bold(), painter.tag(run.slot), name],
             vec![phase(run, theme)],
             vec![plain(grouped(record.iteration))],
-            vec![plain(scientific(record.step))],
+            vec![plain(if run.status.is_none() { scientific(record.step) } else { "–".into() })],
             vec![plain(scientific(record.gap))],
             vec![plain(scientific(run.findings.answer_error))],
             vec![plain(if record.fgor_iterations > 0 { grouped(record.fgor_iterations) } else { "–".into() })],
@@ -69,6 +70,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
             vec![saving(run, dearest, theme)],
         ];
         columns.row(painter, line_of(area, row), cells);
+        painter.on_click(line_of(area, row), Click::Run(first + row));
     }
 }
 

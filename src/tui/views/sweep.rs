@@ -1,6 +1,6 @@
 //! The Sweep view: cost against one parameter as a curve, or against two as a heat map.
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Stylize;
 use ratatui::text::Span;
 
@@ -14,6 +14,7 @@ use crate::solver::record::Status;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom};
 use crate::tui::draw::plot::Plot;
 use crate::tui::draw::theme::Theme;
+use crate::tui::pointer::Click;
 use crate::tui::state::studies::Grid;
 
 /// A sweep with its costs on a log scale.
@@ -71,6 +72,14 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     }
     costs.least = costs.least.min(costs.most);
     let plot = if sweep.axes.len() == 1 { curve(painter, inside, &costs) } else { map(painter, inside, &costs) };
+    for cell in plot.area.positions() {
+        let spot = plot.spot_at(cell);
+        let row = sweep.axes.get(1).map_or(0, |up| nearest(up, plot.up, spot.y));
+        painter.on_click(
+            Rect::from((cell, Size::new(1, 1))),
+            Click::Item(row * sweep.axes[0].values.len() + nearest(&sweep.axes[0], plot.across, spot.x)),
+        );
+    }
     let star = styled("★", theme.good.bold());
     best(&grid.outcomes, measure).into_iter().for_each(|best| plot.mark(painter, place(&costs, &plot, best), &star));
     let is_on_best = best(&grid.outcomes, measure) == Some(grid.cursor);
@@ -87,6 +96,12 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     );
 }
 
+fn nearest(swept: &SweptAxis, axis: Axis, value: f64) -> usize {
+    let after = swept.values.partition_point(|own| *own < value).min(swept.values.len() - 1);
+    let distance = |index: usize| (axis.share(swept.values[index]) - axis.share(value)).abs();
+    if after > 0 && distance(after - 1) < distance(after) { after - 1 } else { after }
+}
+
 /// On a curve, a run with no cost lies along the top.
 fn place(costs: &Costs<'_>, plot: &Plot, index: usize) -> Spot {
     let mut values = costs.sweep.values_at(index).map(|(_, value)| value);
@@ -94,7 +109,9 @@ fn place(costs: &Costs<'_>, plot: &Plot, index: usize) -> Spot {
 }
 
 fn curve(painter: &mut Painter<'_>, area: Rect, costs: &Costs<'_>) -> Plot {
-    let (theme, up) = (painter.theme, Axis::log(costs.least / 1.3, 1.6 * costs.most));
+    // The margins go by the costs' own range, so that a shallow valley still fills the height.
+    let spare = (costs.most / costs.least).powf(0.06).max(1.005);
+    let (theme, up) = (painter.theme, Axis::log(costs.least / spare, costs.most * spare * spare));
     let mut plot = Plot::new(painter, area, axis(&costs.sweep.axes[0]), up, 5);
     for index in (1..costs.outcomes.len()).filter(|&index| costs.of(index - 1).and(costs.of(index)).is_some()) {
         plot.line(place(costs, &plot, index - 1), place(costs, &plot, index), theme.accent);
@@ -121,11 +138,7 @@ fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
     painter.write_centred(key, &[least].into_iter().chain(ramp).chain([most]).collect::<Vec<_>>());
 
     let plot = Plot::new(painter, area, axis(across), axis(up), 5);
-    let nearest = |swept: &SweptAxis, axis: Axis, value: f64| {
-        let share = axis.share(value);
-        let distance = |index: &usize| (axis.share(swept.values[*index]) - share).abs();
-        (0..swept.values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
-    };
+
     let columns: Vec<usize> =
         plot.area.columns().map(|column| nearest(across, plot.across, plot.spot_at(column.as_position()).x)).collect();
     for row in plot.area.rows() {

@@ -8,7 +8,7 @@ use crate::problem::cholesky::Cholesky;
 /// Keeps the weights finite where the changes are nearly dependent.
 const RIDGE: f64 = 1e-12;
 /// On a linear cost v can drift with no change of the residual, and a mix would leap without end.
-const DAMPING: f64 = 1e-13;
+const DAMPING: f64 = 1e-10;
 
 #[derive(Debug, Clone)]
 struct Change {

@@ -55,7 +55,7 @@ pub fn slack_weight(row: &SparseRow, weights: &[f64]) -> f64 {
     if give > 0.0 { 1.0 / give } else { 1.0 }
 }
 
-/// Watches how far the prices move against the answers, which is the curvature that ρ should match.
+/// Watches the prices against the answers, in size and in change, which is the curvature that ρ should match.
 #[derive(Debug, Clone, Default)]
 pub struct Rescaler {
     answers: Vec<f64>,
@@ -70,13 +70,15 @@ impl Rescaler {
 
     /// The change of ρ in quarter powers of 2. Both vectors are in the weights' norm.
     pub fn review(&mut self, answers: Vec<f64>, prices: Vec<f64>, rho: f64) -> i8 {
-        let curvature = if self.answers.is_empty() {
-            norm(&prices) / norm(&answers)
+        let by_size = norm(&prices) / norm(&answers);
+        let by_change = if self.answers.is_empty() {
+            by_size
         } else {
             (squared_distance(&prices, &self.prices) / squared_distance(&answers, &self.answers)).sqrt()
         };
         *self = Self { answers, prices };
-        let wanted = curvature / rho;
+        // With linear costs the prices can settle long before the answers, and their change alone would send ρ to 0.
+        let wanted = by_size * (by_change / by_size).clamp(1e-4, 1e4).sqrt() / rho;
         if !wanted.is_normal() || wanted.max(1.0 / wanted) < WORTH_A_CHANGE || !(1e-60..1e60).contains(&(wanted * rho))
         {
             return 0;

@@ -79,7 +79,7 @@ impl Projection {
             multipliers[slack.row] += 2.0 * slack.answer - slack.point;
         }
         if let Some(gram) = &self.gram {
-            gram.solve(multipliers);
+            gram.solve_exactly(multipliers);
         }
         crate::base::vector::scale(multipliers, anchor.rho);
         None

@@ -34,6 +34,10 @@ const GLOSSARY: &[[&str; 2]] = &[
     ["s", "Ay − b: how far the agents are from agreeing. It is −∇g, and ‖s‖ is the residual."],
     ["error", "How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms."],
     ["γ", "The step in λ ← λ − γs. A rule picks γⱼ for its j-th step; Δλ and Δs are the last changes."],
+    [
+        "ρ v z",
+        "ADMM pulls each agent towards its part of v with strength ρ. z is the nearest point to 2y − v that meets the rows.",
+    ],
     ["L", "The largest curvature of g. A constant step below 2/L is safe."],
     ["ȳ s̄", "A corner of the agents' boxes, and s at that corner."],
     [
@@ -77,9 +81,11 @@ impl Page {
         let mut blocks = vec![Block::Heading("Keys".into()), keys(&[Scope::Dashboard, Scope::Anywhere])];
         blocks.extend([Block::Heading("Symbols".into()), terms(GLOSSARY.iter().copied())]);
         let views = View::ALL[1..].iter().map(|&view| (format!("In {}", view.name()), Scope::In(view)));
-        for (heading, scope) in
-            views.chain([("In the editor".into(), Scope::Editor), ("On the tour".into(), Scope::Tour)])
-        {
+        for (heading, scope) in views.chain([
+            ("In the editor".into(), Scope::Editor),
+            ("While tuning".into(), Scope::Tuner),
+            ("In a lesson".into(), Scope::Lesson),
+        ]) {
             blocks.extend([Block::Heading(heading), keys(&[scope])]);
         }
         Self { title: "Help".into(), blocks, scroll: 0 }

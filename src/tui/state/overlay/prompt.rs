@@ -16,6 +16,7 @@ pub enum Purpose {
     Write(Export),
     /// Of this axis of the sweep.
     Range(usize),
+    Iteration,
 }
 
 #[derive(Clone)]
@@ -51,19 +52,21 @@ impl Prompt {
             Purpose::Open => "Open a file".into(),
             Purpose::Write(export) => format!("Write the {} to", export.name()),
             Purpose::Range(_) => "The range to sweep".into(),
+            Purpose::Iteration => "Go to k".into(),
         }
     }
 
     pub fn advice(&self) -> &'static str {
         match self.purpose {
-            Purpose::Open => "A table, a problem file or a scene. Options such as --target price can follow it.",
+            Purpose::Open => "A table, a problem, a scene or a lesson. Options such as --target price can follow it.",
             Purpose::Write(_) => "Ctrl-U clears the line.",
+            Purpose::Iteration => "Any iteration, back or ahead.",
             Purpose::Range(_) => "NAME=LOW..HIGH, and then :log or :lin.",
         }
     }
 
     pub fn names_a_file(&self) -> bool {
-        !matches!(self.purpose, Purpose::Range(_))
+        matches!(self.purpose, Purpose::Open | Purpose::Write(_))
     }
 
     pub fn edit(&mut self, change: impl FnOnce(&mut String)) {

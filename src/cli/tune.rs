@@ -1,0 +1,52 @@
+//! `fgor tune`
+
+use super::arguments::TuneArguments;
+use super::console::Console;
+use super::run;
+use super::timekeeper::Timekeeper;
+use crate::base::error::{Error, Result, require};
+use crate::base::number::counted;
+use crate::base::progress::{Progress, Unwatched, Watcher};
+use crate::lab::tune::Search;
+
+/// Ctrl-C and the time limit both end the search, and keep its best.
+struct UntilEnding<'a>(&'a Timekeeper<'a>);
+
+impl Watcher for UntilEnding<'_> {
+    fn show(&self, progress: Progress) {
+        self.0.show(progress);
+    }
+
+    fn cancelled(&self) -> bool {
+        self.0.ending().is_some()
+    }
+}
+
+pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
+    let TuneArguments { problem, against, hold, search_seed, choices, outputs } = arguments;
+    require!(choices.method.len() <= 1, "tune takes one method, not {}", choices.method.len());
+    run::claim(outputs, console)?;
+    let scene = choices.open(problem, console)?;
+    let given = scene.entries[scene.viewpoint.focus].plan.clone();
+    require!(given.switches.is_empty(), "tune takes a method without switches; give one with -m");
+    let measure = against.unwrap_or(scene.viewpoint.measure);
+    let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, measure, hold)?;
+    console.note(&scene.loaded.notes);
+    let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?;
+    let mut count = 0;
+    let elite = search.run(*search_seed, &UntilEnding(&timekeeper), |trials| count += trials.len());
+    let best = elite.first().ok_or_else(|| Error::Failure("the search was ended before its first trial".into()))?;
+    let verdict = if best.cost.is_some() {
+        format!("has the fewest {}", measure.name())
+    } else {
+        "came nearest, though none converged,".into()
+    };
+    console.say(
+        "note",
+        &format!("the first run {verdict} of {}; the second is the method as given", counted(count, "trial")),
+    );
+    let mut scene = scene.with_plans(vec![best.method.clone().into(), given]);
+    scene.viewpoint.measure = measure;
+    run::write(&scene, outputs, &Unwatched, console)?;
+    timekeeper.finish()
+}

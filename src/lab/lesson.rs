@@ -1,0 +1,185 @@
+//! A lesson: steps of text, each over live runs.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::gauge::Quantity;
+use super::scene::{Measure, Scene, View, Viewpoint};
+use crate::base::error::{Result, require};
+use crate::base::progress::Watcher;
+use crate::base::text::at_line;
+use crate::input::file::{self, Kind};
+use crate::input::options::Overrides;
+use crate::input::presets::Preset;
+use crate::input::syntax;
+use crate::solver::plan::Plan;
+use crate::solver::record::Settings;
+
+const FORMAT: u64 = 1;
+const USUAL_SPEED: u32 = 2;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub label: &'static str,
+    pub text: &'static str,
+}
+
+pub const BUILT_IN: [BuiltIn; 4] = [
+    BuiltIn { name: "tour", label: "Take the tour", text: include_str!("../../presets/tour.lesson") },
+    BuiltIn { name: "stepsize", label: "Choose a stepsize", text: include_str!("../../presets/stepsize.lesson") },
+    BuiltIn { name: "prices", label: "Prices and ADMM", text: include_str!("../../presets/prices.lesson") },
+    BuiltIn { name: "bits", label: "What a bit buys", text: include_str!("../../presets/bits.lesson") },
+];
+
+#[derive(Debug, Clone, Default)]
+pub struct Lesson {
+    pub title: String,
+    pub description: String,
+    /// Never empty, and each has its problem.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct LessonFile {
+    #[serde(default, rename = "kind")]
+    _kind: Option<LessonTag>,
+    #[serde(default, rename = "format")]
+    _format: u64,
+    #[serde(default)]
+    title: String,
+    #[serde(default)]
+    description: String,
+    step: Vec<Spanned<Step>>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum LessonTag {
+    Lesson,
+}
+
+#[derive(Deserialize)]
+struct FormatOnly {
+    #[serde(default)]
+    format: u64,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Step {
+    pub title: String,
+    pub text: String,
+    problem: Option<PathBuf>,
+    options: Option<Overrides>,
+    methods: Option<Vec<Plan>>,
+    tolerance: Option<f64>,
+    accuracy: Option<f64>,
+    view: View,
+    against: Option<Measure>,
+    quantity: Quantity,
+    /// The row or the variable that the Prices view follows, from 1.
+    follow: usize,
+    from: u64,
+    pub stop: Option<u64>,
+    speed: Option<u32>,
+}
+
+impl BuiltIn {
+    pub fn named(name: &str) -> Option<Self> {
+        BUILT_IN.into_iter().find(|lesson| lesson.name.eq_ignore_ascii_case(name))
+    }
+
+    pub fn lesson(self) -> Result<Lesson> {
+        Lesson::parse(self.text, Path::new(""))
+    }
+}
+
+impl Lesson {
+    /// `None` if the argument is something else. A file wins over a built-in lesson of the same name.
+    pub fn find(argument: &Path) -> Result<Option<Self>> {
+        let name = argument.to_string_lossy();
+        if let Some(built_in) = BuiltIn::named(&name).filter(|_| !argument.is_file()) {
+            return built_in.lesson().map(Some);
+        }
+        if Preset::named(&name).is_some() || file::kind_of(argument) != Ok(Kind::Lesson) {
+            return Ok(None);
+        }
+        let read = || Self::parse(&file::read_document(argument)?, argument.parent().unwrap_or(Path::new("")));
+        read().map(Some).map_err(|error| error.at(&name))
+    }
+
+    /// Paths in it are relative to `folder`.
+    pub fn parse(text: &str, folder: &Path) -> Result<Self> {
+        let complaint = |error| syntax::complaint(text, &error);
+        let FormatOnly { format } = toml::from_str(text).map_err(complaint)?;
+        require!(
+            format <= FORMAT,
+            "lesson format {format} is newer than this fgor, which reads format {FORMAT}; upgrade it"
+        );
+        let LessonFile { title, description, step: written, .. } = toml::from_str(text).map_err(complaint)?;
+        let mut steps: Vec<Step> = Vec::new();
+        for step in written {
+            let offset = step.span().start;
+            steps
+                .push(step.into_inner().completed(steps.last(), folder).map_err(|cause| at_line(text, offset, cause))?);
+        }
+        require!(!steps.is_empty(), "a lesson needs at least one [[step]]");
+        Ok(Self { title, description: description.trim().into(), steps })
+    }
+}
+
+impl Step {
+    /// A step that names no problem goes on with the last one's, and with its methods and limits.
+    fn completed(mut self, before: Option<&Self>, folder: &Path) -> Result<Self> {
+        if let Some(options) = &mut self.options {
+            options.data = options.data.take().map(|data| folder.join(data));
+        }
+        match (&mut self.problem, before) {
+            (Some(problem), _) if Preset::named(&problem.to_string_lossy()).is_none() => {
+                *problem = folder.join(&*problem);
+                require!(problem.is_file(), "this step's problem {} is neither a preset nor a file", problem.display());
+            }
+            (None, Some(before)) => {
+                self.problem.clone_from(&before.problem);
+                self.options = self.options.or(before.options.clone());
+                self.methods = self.methods.or(before.methods.clone());
+                self.tolerance = self.tolerance.or(before.tolerance);
+                self.accuracy = self.accuracy.or(before.accuracy);
+            }
+            _ => {}
+        }
+        require!(self.problem.is_some(), "the first step needs a `problem`");
+        require!(self.stop.is_none_or(|stop| stop >= self.from), "`stop` must not come before `from`");
+        Settings::TOLERANCES.check("tolerance", self.tolerance.unwrap_or(0.0))?;
+        Settings::TOLERANCES.check("accuracy", self.accuracy.unwrap_or(0.0))?;
+        self.text = self.text.trim().into();
+        Ok(self)
+    }
+
+    pub fn scene(&self, watcher: &dyn Watcher) -> Result<Scene> {
+        let problem = self.problem.as_deref().unwrap_or(Path::new(""));
+        let mut scene = Scene::open(problem, &self.options.clone().unwrap_or_default(), watcher)?;
+        if let Some(methods) = self.methods.clone().filter(|methods| !methods.is_empty()) {
+            scene = scene.with_plans(methods);
+        }
+        if self.tolerance.or(self.accuracy).is_some() {
+            scene.settings.tolerance = self.tolerance.unwrap_or(0.0);
+            scene.settings.accuracy = self.accuracy.unwrap_or(0.0);
+        }
+        scene.check_fits_a_screen()?;
+        scene.viewpoint = Viewpoint {
+            position: self.from,
+            view: self.view,
+            measure: self.against.unwrap_or(scene.viewpoint.measure),
+            quantity: self.quantity,
+            subject: self.follow.saturating_sub(1),
+            speed: self.speed.or(Some(USUAL_SPEED)),
+            ..Viewpoint::default()
+        };
+        Ok(scene)
+    }
+}

@@ -1,0 +1,77 @@
+//! Curves beyond the whole gap: other values, or a stretch of the run in full. They come from a replay of their own.
+
+use std::ops::RangeInclusive;
+
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::lab::curve::{Curve, Point};
+use crate::lab::gauge::Gauge;
+use crate::solver::plan::Plan;
+use crate::solver::run::Run;
+
+/// What a view wants to see.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Lens {
+    pub gauges: Vec<Gauge>,
+    /// `None` for the whole run.
+    pub window: Option<RangeInclusive<u64>>,
+    /// The one run to look at, if not all.
+    pub only: Option<usize>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Detail {
+    gauges: Vec<Gauge>,
+    first: u64,
+    run: Run,
+    curves: Vec<Curve>,
+}
+
+impl Lens {
+    pub fn first(&self) -> u64 {
+        self.window.as_ref().map_or(0, |window| *window.start())
+    }
+
+    pub fn last(&self) -> u64 {
+        self.window.as_ref().map_or(u64::MAX, |window| *window.end())
+    }
+}
+
+impl Detail {
+    /// The run must not be past the window's start.
+    pub fn new(lens: &Lens, run: Run) -> Self {
+        let mut detail = Self {
+            gauges: lens.gauges.clone(),
+            first: lens.first(),
+            run,
+            curves: vec![Curve::default(); lens.gauges.len()],
+        };
+        detail.read();
+        detail
+    }
+
+    pub fn can_reach(&self, lens: &Lens, target: u64) -> bool {
+        self.gauges == lens.gauges && self.first == lens.first() && self.run.record().iteration <= target
+    }
+
+    pub fn reach(&mut self, plan: &Plan, target: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
+        let from = self.run.record().iteration;
+        while self.run.record().iteration < target && self.run.status().is_none() {
+            let done = self.run.record().iteration - from;
+            if done.is_multiple_of(16) {
+                watcher.reached("replaying", done, target - from)?;
+            }
+            plan.advance(&mut self.run);
+            self.read();
+        }
+        Ok(self.curves.iter().map(Curve::points).collect())
+    }
+
+    fn read(&mut self) {
+        if self.run.record().iteration >= self.first {
+            for (curve, gauge) in self.curves.iter_mut().zip(&self.gauges) {
+                curve.push(self.run.record(), gauge.of(&self.run));
+            }
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! A seeded search of a method's parameters for the cheapest run that converges.
+//!
+//! Most trials are small changes to one of the best so far, and some are drawn afresh. The effort is counted in work,
+//! not in time, so the result is the same on every machine and with any number of cores.
+
+use std::sync::Arc;
+
+use super::batch;
+use super::outcome::steps_between_looks;
+use super::scene::Measure;
+use crate::base::error::{Result, require};
+use crate::base::number::round_to_digits;
+use crate::base::progress::Watcher;
+use crate::base::seeded::Seeded;
+use crate::problem::Problem;
+use crate::solver::method::Method;
+use crate::solver::parameter::{Parameter, Range};
+use crate::solver::record::{Settings, Status};
+use crate::solver::run::Run;
+use crate::solver::start::SEED;
+
+const BATCH: usize = 32;
+const LEAST_TRIALS: usize = 10 * BATCH;
+const MOST_TRIALS: usize = 256 * BATCH;
+/// In multiply-adds.
+const BUDGET: f64 = 1.2e9;
+/// What a step and a start cost beside the agents' work: the first in multiply-adds, the second in steps.
+const STEP_OVERHEAD: f64 = 150.0;
+const START_OVERHEAD: f64 = 30.0;
+const ELITE: usize = 12;
+/// A trial is given up once it costs this many times the best.
+const PATIENCE: f64 = 1.25;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trial {
+    pub method: Method,
+    /// `None` if it did not converge, or was given up.
+    pub cost: Option<u64>,
+    iterations: u64,
+    /// How far it was from its goal at the end, which ranks trials of the same cost.
+    distance: f64,
+    /// Each parameter's place in its range, from 0 to 1.
+    places: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Search {
+    problem: Arc<Problem>,
+    settings: Settings,
+    pub measure: Measure,
+    /// With every default filled in.
+    pub given: Method,
+    pub parameters: Vec<&'static Parameter>,
+}
+
+impl Trial {
+    pub fn rank(&self, other: &Self) -> std::cmp::Ordering {
+        self.cost
+            .unwrap_or(u64::MAX)
+            .cmp(&other.cost.unwrap_or(u64::MAX))
+            .then(self.distance.total_cmp(&other.distance))
+    }
+}
+
+impl Search {
+    /// It turns the parameters of the start and the rule, but for the seed and those that are `held`.
+    pub fn new(
+        problem: &Arc<Problem>,
+        method: &Method,
+        settings: Settings,
+        measure: Measure,
+        held: &[String],
+    ) -> Result<Self> {
+        let held: Vec<&Parameter> = held.iter().map(|name| method.parameter(name)).collect::<Result<_>>()?;
+        let of_start = if problem.ray.is_ok() { method.start.parameters() } else { &[] };
+        let parameters: Vec<&Parameter> =
+            of_start.iter().chain(method.rule.parameters).filter(|own| **own != SEED && !held.contains(own)).collect();
+        require!(!parameters.is_empty(), "{} has nothing to tune", method.name());
+        require!(
+            settings.has_a_goal(),
+            "with no tolerance and no accuracy no run converges, so there is nothing to tune for"
+        );
+        Ok(Self {
+            problem: Arc::clone(problem),
+            settings: settings.limited(),
+            measure,
+            given: method.resolved(problem),
+            parameters,
+        })
+    }
+
+    /// Shows `report` each batch of trials, the method as it was given first. A cancellation just ends the search.
+    pub fn run(&self, seed: u64, watcher: &dyn Watcher, mut report: impl FnMut(&[Trial])) -> Vec<Trial> {
+        let mut random = Seeded::new(seed, 0);
+        let middle = self.parameters.iter().map(|parameter| self.place_of_given(parameter)).collect();
+        let mut elite: Vec<Trial> = self.try_out(self.given.clone(), middle, u64::MAX, watcher).into_iter().collect();
+        report(&elite);
+        let step_work = self.problem.primal.work() as f64 + STEP_OVERHEAD;
+        let (mut count, mut work) = (0, 0.0);
+        while !elite.is_empty() && count < MOST_TRIALS && (count < LEAST_TRIALS || work < BUDGET) {
+            let share =
+                (count as f64 / MOST_TRIALS as f64).max((work / BUDGET).min(count as f64 / LEAST_TRIALS as f64));
+            if watcher.reached("tuning", (1e3 * share) as u64, 1_000).is_err() {
+                break;
+            }
+            let limit = elite[0].cost.map_or(u64::MAX, |best| (PATIENCE * best as f64) as u64 + 2);
+            let proposals: Vec<Vec<f64>> = (0..BATCH).map(|_| propose(&elite, share, &mut random)).collect();
+            let try_one = |index: usize, watcher: &dyn Watcher| {
+                self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), limit, watcher)
+            };
+            let trials: Vec<Trial> =
+                batch::each(BATCH, batch::workers_for(&self.problem), &batch::Hushed(watcher), try_one)
+                    .into_iter()
+                    .flatten()
+                    .collect();
+            report(&trials);
+            count += BATCH;
+            work += trials.iter().map(|trial| (trial.iterations as f64 + START_OVERHEAD) * step_work).sum::<f64>();
+            elite.extend(trials);
+            elite.sort_by(Trial::rank);
+            elite.dedup_by(|later, earlier| later.distance == earlier.distance && later.cost == earlier.cost);
+            elite.truncate(ELITE);
+        }
+        elite
+    }
+
+    fn try_out(&self, method: Method, places: Vec<f64>, limit: u64, watcher: &dyn Watcher) -> Result<Trial> {
+        let mut run = Run::new(&self.problem, &method, self.settings);
+        let stride = steps_between_looks(&self.problem);
+        let cost = |run: &Run| self.measure.of(run.record().iteration, run.record().bits);
+        while run.status().is_none() && cost(&run) < limit {
+            if run.record().iteration.is_multiple_of(stride) {
+                watcher.reached("tuning", 0, 1)?;
+            }
+            run.step();
+        }
+        let distance = if self.settings.tolerance > 0.0 { run.record().gap } else { run.answer_error() };
+        let cost = (run.status() == Some(Status::Converged)).then(|| cost(&run));
+        Ok(Trial { method, cost, iterations: run.record().iteration, distance, places })
+    }
+
+    fn method_at(&self, places: &[f64]) -> Method {
+        self.parameters.iter().zip(places).fold(self.given.clone(), |method, (parameter, &place)| {
+            let value = self.value_at(parameter, place);
+            if parameter.range.contains(value) { method.with(parameter, value) } else { method }
+        })
+    }
+
+    /// A scale goes a hundred times each way from the value that was given.
+    fn value_at(&self, parameter: &Parameter, place: f64) -> f64 {
+        let between = |low: f64, high: f64| low * libm::pow(high / low, place);
+        let given = self.given.values.of(parameter);
+        match parameter.range {
+            Range::ScaleOrAuto if given == 0.0 => round_to_digits(self.problem.curvature.step * between(0.1, 1e3), 4),
+            Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => round_to_digits(given * between(0.01, 100.0), 4),
+            Range::Fraction => round_to_digits(0.01 + 0.98 * place, 3),
+            Range::Relaxation => round_to_digits(0.2 + 1.79 * place, 3),
+            Range::Decay => round_to_digits(1.0 - round_to_digits(0.99 * (1.0 - place).powi(3), 3), 12),
+            Range::Count { least, most } => {
+                (between(1.0, (10.0 * given).max(50.0).min((most - least + 1) as f64)) - 1.0).round() + least as f64
+            }
+            Range::Switch => place.round(),
+        }
+    }
+
+    fn place_of_given(&self, parameter: &Parameter) -> f64 {
+        let distance = |place: &f64| (self.value_at(parameter, *place) - self.given.values.of(parameter)).abs();
+        (0..=100)
+            .map(|hundredths| f64::from(hundredths) / 100.0)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or(0.5)
+    }
+}
+
+/// Fresh draws grow rarer as the `share` of the search that is done grows.
+fn propose(elite: &[Trial], share: f64, random: &mut Seeded) -> Vec<f64> {
+    let is_fresh = random.between(0.0, 1.0) < 0.3 * (1.0 - share);
+    let parent = &elite[(random.between(0.0, 1.0).powi(2) * elite.len() as f64) as usize];
+    let other = &elite[random.between(0.0, elite.len() as f64) as usize];
+    let reach = libm::pow(10.0, random.between(-2.7, -0.3));
+    // The difference of two good trials points along the valley that they lie in.
+    let along = if random.between(0.0, 1.0) < 0.4 { random.between(-0.5, 1.5) } else { 0.0 };
+    let coordinate = |(&own, &others): (&f64, &f64)| match random.between(0.0, 1.0) {
+        draw if is_fresh => draw,
+        draw if draw < 0.35 => own + along * (own - others),
+        _ => own + along * (own - others) + reach * random.between(-1.0, 1.0),
+    };
+    parent.places.iter().zip(&other.places).map(coordinate).map(|place| place.clamp(0.0, 1.0)).collect()
+}

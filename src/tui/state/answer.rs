@@ -1,0 +1,38 @@
+//! What jobs send back.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::preview::Preview;
+use crate::input::recipe::Loaded;
+use crate::lab::geometry::Picture;
+use crate::lab::live::detail::Lens;
+use crate::lab::live::shown::ShownRun;
+use crate::lab::outcome::Outcome;
+use crate::lab::scene::Scene;
+use crate::lab::tune::Trial;
+
+pub type Jobs = crate::tui::jobs::Jobs<Answer>;
+
+pub enum Answer {
+    Opened(Box<Scene>),
+    Shown(Shown),
+    /// The k of the next event.
+    Found(u64),
+    Rebuilt(Box<Loaded>),
+    Previewed(Box<Preview>),
+    Pictured(Box<Picture>),
+    Cell(usize, Outcome),
+    Trials(Vec<Trial>),
+    Written(PathBuf),
+    Done,
+}
+
+/// The runs as the worker last showed them.
+pub struct Shown {
+    pub position: u64,
+    pub runs: Vec<ShownRun>,
+    pub labels: Vec<String>,
+    pub lens: Lens,
+    pub took: Duration,
+}

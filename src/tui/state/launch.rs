@@ -1,0 +1,30 @@
+//! How the dashboard is entered, and what it leaves behind.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
+use crate::input::options::Overrides;
+use crate::lab::lesson::Lesson;
+use crate::lab::outcome::Standing;
+use crate::lab::scene::Scene;
+
+/// Opens a problem with the command line's methods and limits.
+pub type Opener = Arc<dyn Fn(&Path, &Overrides, &dyn Watcher) -> Result<Scene> + Send + Sync>;
+
+pub struct Launch {
+    pub problem: Option<PathBuf>,
+    /// If that is what `problem` names.
+    pub lesson: Option<Lesson>,
+    pub overrides: Overrides,
+    pub opener: Opener,
+    pub paused: bool,
+    pub uses_mouse: bool,
+}
+
+/// What was on the screen at the end.
+pub struct Farewell {
+    pub scene: Scene,
+    pub runs: Vec<Standing>,
+}

@@ -1,0 +1,69 @@
+//! Which curves the view in sight needs, and over which iterations.
+
+use ratatui::layout::Size;
+
+use crate::lab::gauge::{Gauge, Quantity};
+use crate::lab::live::detail::Lens;
+use crate::lab::scene::{Scene, View};
+use crate::problem::Problem;
+use crate::problem::coupling::Coupling;
+
+const LEAST_SPAN: u64 = 8;
+const ZOOM_FACTOR: u64 = 4;
+/// More lines than this are one smear.
+const MOST_LINES: usize = 32;
+
+/// The main plot, and on a large screen the next one too.
+pub fn quantities(scene: &Scene, screen: Size) -> Vec<Quantity> {
+    let main = scene.viewpoint.quantity;
+    if screen.height >= 38 && screen.width >= 100 { vec![main, main.next()] } else { vec![main] }
+}
+
+/// The rows of a coupled problem, or the variables of a consensus.
+pub fn subject_count(problem: &Problem) -> usize {
+    match &problem.primal.coupling {
+        Coupling::Chain { variables, .. } => *variables,
+        Coupling::General { rows } => rows.len(),
+    }
+}
+
+pub fn of(scene: &Scene, screen: Size) -> Lens {
+    let (viewpoint, problem) = (&scene.viewpoint, &scene.loaded.problem);
+    // The window moves in hops, so that most steps only add to its curves.
+    let window = viewpoint.span.map(|span| {
+        let (span, hop) = (span.max(LEAST_SPAN), span.max(LEAST_SPAN) / 4);
+        let first = (viewpoint.position.saturating_add(hop / 2) / hop * hop).saturating_sub(span / 2);
+        first..=first.saturating_add(span)
+    });
+    match (viewpoint.view, &problem.primal.coupling) {
+        (View::Live, _) => {
+            // The whole gap curve is always at hand.
+            let is_missing = |quantity: &Quantity| *quantity != Quantity::Gap || window.is_some();
+            Lens {
+                gauges: quantities(scene, screen).into_iter().filter(is_missing).map(Gauge::Of).collect(),
+                window,
+                only: None,
+            }
+        }
+        (View::Prices, Coupling::General { .. }) => {
+            Lens { gauges: vec![Gauge::Multiplier(viewpoint.subject)], window, only: None }
+        }
+        (View::Prices, Coupling::Chain { agents, variables }) => {
+            let lines = MOST_LINES.min(*agents);
+            let gauges =
+                (0..lines).map(|line| Gauge::Answer(line * (agents - 1) / (lines - 1) * variables + viewpoint.subject));
+            Lens { gauges: gauges.collect(), window, only: Some(viewpoint.focus) }
+        }
+        _ => Lens::default(),
+    }
+}
+
+/// The span after zooming in or out once. `None` is the whole of a run that has been as far as `furthest`.
+pub fn zoomed(span: Option<u64>, by: i32, furthest: u64) -> Option<u64> {
+    let whole = furthest.max(30);
+    if by > 0 {
+        Some((span.unwrap_or(whole) / ZOOM_FACTOR).max(LEAST_SPAN).checked_next_power_of_two()?)
+    } else {
+        span.map(|span| span.saturating_mul(ZOOM_FACTOR)).filter(|span| *span < whole)
+    }
+}

@@ -1,0 +1,116 @@
+//! Moving through a run, reading it, and taking changes back.
+
+use crossterm::event::{MouseButton, MouseEventKind};
+
+use super::Driver;
+use crate::base::number::scientific;
+use crate::tui::jobs::Lane;
+
+impl Driver {
+    fn position(&self) -> u64 {
+        self.app.dashboard.as_ref().unwrap().position()
+    }
+}
+
+#[test]
+fn brackets_go_from_event_to_event() {
+    assert_eq!(Driver::on("wine-interior").press("]").shows("OUTSIDE").position(), 21);
+    let mut driver = Driver::on("quad-4x3");
+    driver.step(30).press("r↓↓\n⇲");
+    let mut events: Vec<u64> = driver.runs().iter().map(|run| run.record.iteration).chain([0, 21, 30]).collect();
+    events.sort_unstable();
+    for event in events.iter().rev().skip(1) {
+        assert_eq!(driver.press("[").position(), *event);
+    }
+    for event in &events[1..] {
+        assert_eq!(driver.press("]").position(), *event);
+    }
+    assert_eq!(driver.press("]").shows("Every run has ended").press("⇱").position(), 0);
+    assert_eq!(driver.press("gx\n").shows("k must be").press("⎋g12\n").position(), 12);
+}
+
+#[test]
+fn a_zoomed_curve_has_every_iteration_of_a_long_run() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.app.dashboard.as_mut().unwrap().scene.settings.tolerance = 0.0;
+    driver.press("g50000\ng31234\nzzzz").shows("k = 31,104 to 31,360");
+    let iterations: Vec<u64> = driver.runs()[0].details[0].iter().map(|point| point.iteration).collect();
+    assert_eq!(iterations, (31_104..=31_360).collect::<Vec<_>>());
+    driver.press("ZZZZ").shows("against iterations");
+}
+
+#[test]
+fn each_plot_shows_its_value_at_the_cursor() {
+    let mut driver = Driver::on("quad-4x3");
+    let run = driver.step(40).press("←←←").runs()[0].clone();
+    for (title, value) in [
+        ("Residual", run.record.residual),
+        ("Answer's error", run.findings.answer_error),
+        ("Step", run.record.step),
+        ("Dual gap", run.record.gap),
+    ] {
+        driver.press("m").shows(title).shows(&format!("k = 37  A {}", scientific(value)));
+    }
+    driver.resize(140, 40).shows("Dual gap").shows("Residual");
+}
+
+#[test]
+fn undo_takes_back_each_kind_of_change() {
+    let mut driver = Driver::on("quad-4x3");
+    let before = driver.step(25).text();
+    for keys in ["d", "r↓\n", "e→\n", "s↓\n", "e↓↓↓↓7\n", "p↓\n"] {
+        assert_ne!(
+            driver.press(keys).press("1").methods().join("") + &driver.text(),
+            "fgor+adgdsphere+adgd".to_owned() + &before,
+            "{keys}"
+        );
+        assert_eq!(driver.press("u1").text(), before, "{keys}");
+    }
+    driver.press("u").shows("nothing to undo");
+}
+
+#[test]
+fn the_mouse_does_what_keys_do() {
+    let mut driver = Driver::on("quad-4x3");
+    let text = driver.step(30).text();
+    let ticks = text.lines().find(|line| line.contains("└┬")).unwrap();
+    let (tenth, _) = ticks.chars().enumerate().filter(|(_, symbol)| *symbol == '┬').nth(1).unwrap();
+    driver.point(MouseEventKind::Down(MouseButton::Left), tenth as u16, 8).settle();
+    assert_eq!(driver.position(), 10);
+    driver.point(MouseEventKind::ScrollUp, 27, 8).settle();
+    driver.shows("k = 6 to 14").click("sphere+adgd").shows("▸ B").click("r rule").click("nesterov");
+    assert_eq!(driver.methods()[2], "sphere+adgd@10+nesterov");
+    driver
+        .click("6 Prices")
+        .click("y3")
+        .shows("Each agent's y3")
+        .click("4 Compare")
+        .click("★")
+        .click("★")
+        .shows("Dual gap");
+    assert_eq!(driver.methods().len(), 4);
+}
+
+#[test]
+fn the_picker_is_filtered() {
+    Driver::new(None, None)
+        .shows("Networks and markets")
+        .press("/links")
+        .shows("▸ rate-control")
+        .press("\n")
+        .shows("long flow");
+}
+
+#[test]
+fn tuning_offers_its_best_and_escape_keeps_it() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("t").shows("The best of");
+    let promised = driver.app.tuner.as_ref().unwrap().leaders[0].cost;
+    driver.press("\n⇲");
+    assert_eq!(Some(driver.runs()[2].record.iteration), promised);
+    assert!(promised < Some(driver.runs()[0].record.iteration));
+    driver.app.press(crossterm::event::KeyCode::Char('t').into());
+    assert!(driver.app.jobs.is_busy(Lane::Tune));
+    assert!(driver.press("⎋").app.tuner.is_some() && !driver.app.jobs.is_busy(Lane::Tune));
+    assert!(driver.press("⎋").app.tuner.is_none());
+}

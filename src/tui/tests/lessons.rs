@@ -1,0 +1,127 @@
+//! Each lesson fits the screen, and what each step says is true of the runs that it shows.
+
+use super::Driver;
+use crate::lab::lesson::BuiltIn;
+use crate::lab::live::shown::ShownRun;
+use crate::lab::outcome::Outcome;
+use crate::solver::record::Status;
+
+/// Plays every step to its stop, and shows it to `check` with its number.
+fn play(name: &str, count: usize, check: impl Fn(usize, &mut Driver)) {
+    let mut driver = Driver::on(name);
+    let steps = BuiltIn::named(name).unwrap().lesson().unwrap().steps;
+    assert_eq!(steps.len(), count);
+    for (index, step) in steps.iter().enumerate() {
+        driver.play().shows(&step.title).shows(step.text.rsplit(' ').next().unwrap());
+        check(index + 1, &mut driver);
+        driver.press("\n");
+    }
+    driver.shows("Problems");
+}
+
+fn rounds(run: &ShownRun) -> f64 {
+    assert_eq!(run.status, Some(Status::Converged), "{}", run.plan);
+    run.record.iteration as f64
+}
+
+fn bits(run: &ShownRun) -> f64 {
+    assert!(rounds(run) > 0.0);
+    run.record.bits as f64
+}
+
+fn cells(driver: &Driver) -> Vec<Outcome> {
+    driver.app.dashboard.as_ref().unwrap().studies.grid.as_ref().unwrap().outcomes.iter().flatten().cloned().collect()
+}
+
+#[test]
+fn the_tour() {
+    play("tour", 8, |step, driver| {
+        let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
+        match step {
+            1 | 2 => assert!(rounds(first) > 0.0 && (first.answers.iter().sum::<f64>() - 283.4).abs() < 0.1),
+            3 => assert!(first.record.in_region),
+            4 => assert_eq!(first.record.bits, 5 * first.record.iteration),
+            5 => assert_eq!(first.history.exit, Some(21)),
+            6 => assert!((0.6..0.72).contains(&(bits(first) / bits(last)))),
+            7 => assert!(rounds(first) > 0.0 && last.record.gap > 0.1),
+            _ => {
+                let cells = cells(driver);
+                let cost = |cell: &Outcome| if cell.converged() { cell.record.bits } else { u64::MAX };
+                for row in cells.chunks(5).filter(|row| row[0].plan.first.rule.from_paper && row[0].converged()) {
+                    assert!(cost(&row[3]) < cost(&row[0]) && cost(&row[0]) < cost(&row[2]), "{}", row[0].plan);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn choosing_a_stepsize() {
+    let limit = 2.0 / crate::load("quad-4x3").unwrap().lipschitz().unwrap();
+    play("stepsize", 6, |step, driver| {
+        let runs = driver.runs();
+        match step {
+            1 => assert!((9.0..11.5).contains(&(rounds(&runs[0]) / rounds(&runs[1])))),
+            2 => assert!((limit - 1.95).abs() < 0.005 && rounds(&runs[0]) > 0.0 && runs[1].record.gap > 0.01),
+            3 => {
+                let cells = cells(driver);
+                assert!(cells.iter().all(|cell| cell.converged() == (cell.record.step < limit)));
+                let best = cells.iter().min_by_key(|cell| cell.record.iteration).unwrap();
+                assert!(best.record.step > 0.75 * limit);
+            }
+            4 => assert!(rounds(&runs[0]) > 4.0 * rounds(&runs[1])),
+            5 => assert!(rounds(&runs[0]) <= rounds(&runs[1]) + 30.0),
+            _ => assert!(2.0 * rounds(&runs[2]) < rounds(&runs[0]).min(rounds(&runs[1]))),
+        }
+    });
+}
+
+#[test]
+fn prices_and_admm() {
+    let is_near = |values: &[f64], expected: &[f64]| {
+        values.iter().zip(expected).all(|(value, expected)| (value - expected).abs() < 5e-3)
+    };
+    play("prices", 6, |step, driver| {
+        let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
+        match step {
+            1 => assert_eq!((&first.answers[..], &first.multipliers[..]), (&[2.0; 4][..], &[0.0; 3][..])),
+            2 => assert!(is_near(&first.multipliers, &[-4.0 / 3.0; 3]) && first.record.residual < 1e-3),
+            3 => assert!(is_near(&first.answers, &[0.25, 0.75, 0.75, 0.75])),
+            4 => {
+                let prices: Vec<f64> = first.details[0].iter().skip(50).map(|point| point.value).collect();
+                assert!(
+                    prices.windows(2).any(|pair| pair[1] > pair[0] + 1.0)
+                        && prices.windows(2).any(|pair| pair[1] < pair[0] - 1.0)
+                );
+            }
+            5 => assert!(is_near(&[first.answers.iter().sum(), first.multipliers[6]], &[1000.0, 62.32])),
+            _ => assert!(rounds(last) < 500.0 && first.findings.answer_error > 1e5 * last.findings.answer_error),
+        }
+    });
+}
+
+#[test]
+fn what_a_bit_buys() {
+    let whole = crate::load("wine-interior").unwrap().statement_bits();
+    play("bits", 6, |step, driver| {
+        let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
+        let round = |run: &ShownRun| run.record.bits - run.previous.unwrap().bits;
+        match step {
+            1 => assert!(
+                whole == 17_280 && first.exit.unwrap().bits == 7 * 21 && round(first) == 8_448 && bits(first) > 2e6
+            ),
+            2 => assert!(rounds(last) < 20.0 && round(last) == 64 * (72 + 12) && bits(first) > 40.0 * bits(last)),
+            3 => assert!(first.answers.iter().step_by(12).all(|value| (value - first.answers[0]).abs() < 0.01)),
+            4 => assert!(
+                [round(first), round(last)] == [5_376, 308]
+                    && rounds(last) > rounds(first)
+                    && 5.0 * bits(last) < bits(first)
+            ),
+            5 => assert!(last.record.gap <= 1e-11),
+            _ => assert!(
+                bits(first) > 300.0 * bits(last)
+                    && driver.runs().iter().map(|run| run.record.bits < whole).eq([false, false, false, true])
+            ),
+        }
+    });
+}

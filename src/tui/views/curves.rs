@@ -1,0 +1,204 @@
+//! Curves over the iterations or the bits, with a cursor at the k that is shown.
+
+use std::ops::RangeInclusive;
+
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::Span;
+
+use crate::base::number::{grouped, scientific};
+use crate::lab::curve::Point;
+use crate::lab::gauge::Quantity;
+use crate::lab::geometry::plane::Spot;
+use crate::lab::scene::Measure;
+use crate::report::axis::Axis;
+use crate::tui::draw::painter::{Painter, plain, styled};
+use crate::tui::draw::plot::Plot;
+use crate::tui::pointer::Click;
+use crate::tui::state::preview::WholeRun;
+
+#[derive(Clone, Default)]
+pub struct Trace<'a> {
+    /// `None` draws it faint.
+    pub style: Option<Style>,
+    /// Drawn at its head.
+    pub tag: Option<Span<'static>>,
+    pub points: Vec<Point>,
+    pub future: &'a [Point],
+    pub exit: Option<Point>,
+    pub switches: Vec<Point>,
+}
+
+/// What lies along the foot of a plot.
+#[derive(Clone, Default)]
+pub struct Timeline {
+    pub measure: Measure,
+    pub window: Option<RangeInclusive<u64>>,
+    pub cursor: Option<Point>,
+    /// The bits of each run that can be compared, which decide on a log scale.
+    pub spent: Vec<u64>,
+    pub statement_bits: Option<u64>,
+}
+
+/// A line across a plot, with a word at its end.
+pub struct Level {
+    pub value: f64,
+    pub label: &'static str,
+}
+
+impl Trace<'_> {
+    pub fn whole(painter: &Painter<'_>, run: &WholeRun, slot: Option<usize>) -> Self {
+        let (style, tag) = (slot.map(|slot| painter.theme.run(slot)), slot.map(|slot| painter.tag(slot)));
+        Self { style, tag, points: run.points.clone(), exit: run.exit, ..Self::default() }
+    }
+
+    pub fn all_points(&self) -> impl Iterator<Item = &Point> {
+        self.points.iter().chain(self.future)
+    }
+}
+
+impl Timeline {
+    fn along(&self, point: &Point) -> u64 {
+        self.measure.of(point.iteration, point.bits)
+    }
+
+    fn axis(&self, traces: &[Trace<'_>]) -> Axis {
+        let places = || traces.iter().flat_map(Trace::all_points).map(|point| self.along(point));
+        let furthest = places().max().unwrap_or(0);
+        match (&self.window, self.measure) {
+            (Some(window), Measure::Iterations) => Axis::window(*window.start(), *window.end()),
+            (Some(_), Measure::Bits) => Axis::window(places().min().unwrap_or(0), furthest),
+            // Long enough from the start to hold a default walk and its exit.
+            (None, Measure::Iterations) => Axis::counting(furthest.max(30) as f64),
+            (None, Measure::Bits) => Axis::for_bits(&self.spent, furthest.max(1000)),
+        }
+    }
+
+    pub fn caption(&self) -> String {
+        match &self.window {
+            Some(window) => format!("k = {} to {}", grouped(*window.start()), grouped(*window.end())),
+            None => format!("against {}", self.measure.name()),
+        }
+    }
+}
+
+/// One quantity in its panel, with each run's value at the cursor along the foot.
+pub fn panel(
+    painter: &mut Painter<'_>,
+    area: Rect,
+    quantity: Quantity,
+    traces: &[Trace<'_>],
+    goal: f64,
+    timeline: &Timeline,
+) {
+    let inside = painter.panel(area, quantity.title());
+    painter.caption(
+        area,
+        quantity.title(),
+        &[&format!("{} {}", quantity.formula(), timeline.caption()), &timeline.caption()],
+    );
+    on_a_log_scale(painter, inside, traces, goal, timeline);
+    readings(painter, area, traces, timeline, scientific);
+}
+
+pub fn readings(
+    painter: &mut Painter<'_>,
+    area: Rect,
+    traces: &[Trace<'_>],
+    timeline: &Timeline,
+    spell: impl Fn(f64) -> String,
+) {
+    let Some(cursor) = timeline.cursor else { return };
+    let reading = |trace: &Trace<'_>| Some((trace.tag.clone()?, spell(trace.points.last()?.value)));
+    let mut readings: Vec<(Span<'_>, String)> = traces.iter().filter_map(reading).collect();
+    readings.sort_by(|(first, _), (second, _)| first.content.cmp(&second.content));
+    let at = (styled("▲", painter.theme.accent.bold()), format!("k = {}", grouped(cursor.iteration)));
+    let entries: Vec<(Span<'_>, &str)> =
+        [&at].into_iter().chain(&readings).map(|(tag, words)| (tag.clone(), words.as_str())).collect();
+    painter.legend(area, &entries);
+}
+
+pub fn on_a_log_scale(painter: &mut Painter<'_>, area: Rect, traces: &[Trace<'_>], goal: f64, timeline: &Timeline) {
+    let values = || traces.iter().flat_map(Trace::all_points).map(|point| point.value);
+    // A zoomed plot fills its height with what is in sight.
+    let up = if timeline.window.is_some() || goal == 0.0 {
+        Axis::round_values(values())
+    } else {
+        Axis::for_gaps(values(), goal)
+    };
+    draw(painter, area, traces, up, (goal >= up.low).then_some(Level { value: goal, label: " tol" }), timeline);
+}
+
+/// The last trace lies on top, and has its exit labelled.
+pub fn draw(
+    painter: &mut Painter<'_>,
+    area: Rect,
+    traces: &[Trace<'_>],
+    up: Axis,
+    level: Option<Level>,
+    timeline: &Timeline,
+) {
+    let (theme, across) = (painter.theme, timeline.axis(traces));
+    let mut plot = Plot::new(painter, area, across, up, 6);
+    let spot = |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(point.value) };
+    if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
+        upright(painter, &plot, spot(&exit).x, "k₀", plot.area.bottom().saturating_sub(1));
+    }
+    if let Some(bits) =
+        timeline.statement_bits.filter(|&bits| timeline.measure == Measure::Bits && across.share(bits as f64) > 0.05)
+    {
+        upright(painter, &plot, bits as f64, "whole problem", plot.area.y);
+    }
+    if let Some((row, level)) =
+        level.and_then(|level| Some((plot.cell(Spot { x: across.low, y: level.value })?.y, level)))
+    {
+        (plot.area.x..plot.area.right()).for_each(|x| painter.put(x, row, "╌", theme.rule));
+        painter.write_right(Rect { y: row, height: 1, ..plot.area }, &[styled(level.label, theme.faint)]);
+    }
+    if let Some(cell) = timeline.cursor.and_then(|cursor| plot.cell(Spot { x: spot(&cursor).x, y: plot.up.low })) {
+        painter.on_click(plot.area, Click::Plot { across, measure: timeline.measure });
+        for y in plot.area.y..plot.area.bottom() {
+            if painter.is_blank(cell.x, y) {
+                painter.put(cell.x, y, "│", theme.rule);
+            }
+        }
+        if plot.area.bottom() < area.bottom() {
+            painter.put(cell.x, plot.area.bottom(), "▲", theme.accent.bold());
+        }
+    }
+    for trace in traces {
+        plot.path(if trace.style.is_some() { trace.future } else { &trace.points }.iter().map(spot), theme.rule);
+    }
+    plot.flush(painter);
+    let coloured = || traces.iter().filter_map(|trace| Some((trace, trace.style?)));
+    coloured().for_each(|(trace, style)| plot.path(trace.points.iter().map(spot), style));
+    plot.flush(painter);
+    for (trace, style) in coloured() {
+        let trials = trace.points.iter().filter(|point| point.is_trial).map(|point| (point, styled("×", style)));
+        let exit = trace.exit.iter().map(|point| (point, styled("○", style.bold())));
+        for (point, symbol) in
+            trials.chain(exit).chain(trace.switches.iter().map(|point| (point, styled("◇", style.bold()))))
+        {
+            plot.mark(painter, spot(point), &symbol);
+        }
+    }
+    for trace in traces {
+        if let Some(head) = trace.points.last().filter(|_| trace.style.is_some()) {
+            plot.mark(
+                painter,
+                spot(head),
+                trace.tag.as_ref().unwrap_or(&plain("●").style(trace.style.unwrap_or_default())),
+            );
+        }
+    }
+}
+
+/// A dashed line up the plot, with words beside it on this row.
+fn upright(painter: &mut Painter<'_>, plot: &Plot, x: f64, words: &str, row: u16) {
+    let Some(cell) = plot.cell(Spot { x, y: plot.up.low }) else { return };
+    (plot.area.y..plot.area.bottom()).for_each(|y| painter.put(cell.x, y, "┆", painter.theme.rule));
+    let place = Rect { x: cell.x + 1, y: row, width: plot.area.right() - cell.x - 1, height: 1 };
+    if painter.width(&[plain(words)]) <= place.width.into() {
+        painter.write(place, &[styled(words, painter.theme.faint)]);
+    }
+}

@@ -1,0 +1,87 @@
+//! What the panels of a dashboard read.
+
+use super::curves::{Timeline, Trace};
+use crate::lab::curve::Point;
+use crate::lab::gauge::{Gauge, Quantity};
+use crate::lab::live::shown::ShownRun;
+use crate::problem::Problem;
+use crate::tui::draw::painter::Painter;
+use crate::tui::state::answer::Shown;
+use crate::tui::state::dashboard::Dashboard;
+
+#[derive(Clone, Copy)]
+pub struct Stage<'a> {
+    pub dashboard: &'a Dashboard,
+    pub problem: &'a Problem,
+    pub shown: &'a Shown,
+    pub focused: &'a ShownRun,
+}
+
+impl<'a> Stage<'a> {
+    pub fn of(dashboard: &'a Dashboard) -> Option<Self> {
+        Some(Self {
+            dashboard,
+            problem: &dashboard.scene.loaded.problem,
+            shown: dashboard.shown.as_ref()?,
+            focused: dashboard.focused_run()?,
+        })
+    }
+
+    pub fn is_focused(&self, run: &ShownRun) -> bool {
+        std::ptr::eq(run, self.focused)
+    }
+
+    /// The focused run comes last, so that it is drawn on top.
+    pub fn layered(self) -> impl Iterator<Item = &'a ShownRun> {
+        self.shown.runs.iter().filter(move |run| !self.is_focused(run)).chain([self.focused])
+    }
+
+    pub fn timeline(self) -> Timeline {
+        let runs = self.shown.runs.iter();
+        let dearest = runs.clone().map(|run| run.record.bits).max();
+        // A walk is far cheaper for a while, and the axis should not flip back when it ends.
+        let lasting = runs.filter(|run| run.status.is_some() || run.tariff.format.bits.is_some());
+        let cursor = if self.focused.status.is_some() {
+            self.shown.runs.iter().max_by_key(|run| run.record.iteration)
+        } else {
+            None
+        };
+        Timeline {
+            measure: self.dashboard.scene.viewpoint.measure,
+            window: self.shown.lens.window.clone(),
+            cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
+            spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
+            statement_bits: Some(self.problem.statement_bits()),
+        }
+    }
+
+    /// Empty while the worker has yet to catch up with a change of view.
+    pub fn trace(self, painter: &Painter<'_>, run: &'a ShownRun, gauge: Gauge) -> Trace<'a> {
+        let plain =
+            Trace { style: Some(painter.theme.run(run.slot)), tag: Some(painter.tag(run.slot)), ..Trace::default() };
+        let place = self.shown.lens.gauges.iter().position(|own| *own == gauge);
+        let Some(whole) = place.and_then(|place| run.details.get(place)) else {
+            if gauge != Gauge::Of(Quantity::Gap) {
+                return plain;
+            }
+            return Trace {
+                points: run.curve.clone(),
+                future: &run.future,
+                exit: run.exit,
+                switches: run.switches.clone(),
+                ..plain
+            };
+        };
+        let here = run.record.iteration;
+        let mut points = whole[..whole.partition_point(|point| point.iteration < here)].to_vec();
+        let is_in_sight = (self.shown.lens.first()..=self.shown.lens.last()).contains(&here);
+        points.extend(is_in_sight.then(|| Point { value: run.reading(gauge), ..Point::from(&run.record) }));
+        let mark = |event: &Point| {
+            let nearest = points.get(points.partition_point(|point| point.iteration < event.iteration))?;
+            (event.iteration >= self.shown.lens.first()).then_some(*nearest)
+        };
+        let (exit, switches) = (run.exit.as_ref().and_then(mark), run.switches.iter().filter_map(mark).collect());
+        let is_rewound = whole.last().is_some_and(|last| last.iteration > here);
+        Trace { points, future: if is_rewound { whole } else { &[] }, exit, switches, ..plain }
+    }
+}
