@@ -16,6 +16,17 @@ fn problem_files_of_format_1_open() {
 }
 
 #[test]
+fn problem_files_and_scenes_of_format_2_open() {
+    let folder = Folder::copy_of("formats");
+    // x = 2 and y = 1
+    assert_near(&folder.json("run stated-2.toml")["runs"][1]["dual_value"], 10.0, 1e-6);
+    assert_near(&folder.json("run regression-2.toml")["problem"]["optimum"], 0.1141726158, 1e-9);
+    let scene = folder.json("run scene-2.fgor");
+    assert_near(&scene["problem"]["optimum"], 12.0, 1e-8);
+    assert_eq!(scene["settings"]["accuracy"], 1e-4);
+}
+
+#[test]
 fn a_scene_of_format_1_opens() {
     let ours = Folder::copy_of("formats").json("run scene-1.fgor");
     assert_near(&ours["problem"]["optimum"], 0.0720675455, 1e-9);

@@ -21,6 +21,8 @@ mod results;
 mod stating;
 mod tables;
 #[cfg(unix)]
+mod teaching;
+#[cfg(unix)]
 mod terminals;
 
 use folder::assert_says;
