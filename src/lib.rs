@@ -47,6 +47,8 @@ mod base;
 mod cli;
 mod input;
 mod lab;
+#[cfg(feature = "network")]
+mod network;
 mod problem;
 mod report;
 mod solver;

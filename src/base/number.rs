@@ -11,6 +11,9 @@ pub fn round_to_digits(value: f64, digits: usize) -> f64 {
 
 /// At most `digits` significant digits, with an exponent only where it is shorter to read.
 pub fn short(value: f64, digits: usize) -> String {
+    if value.is_nan() {
+        return "–".into();
+    }
     let rounded = round_to_digits(value, digits) + 0.0;
     let plain = rounded == 0.0 || (1e-3..10f64.powi(digits.max(5) as i32)).contains(&rounded.abs());
     if plain { format!("{rounded}") } else { format!("{rounded:e}") }
@@ -55,6 +58,17 @@ pub fn bits(count: u64) -> String {
 /// 1 bit, 8,448 bits, 110 kbit
 pub fn bits_in_words(count: u64) -> String {
     if count < FEW_BITS { counted(count as usize, "bit") } else { bits(count) }
+}
+
+/// 512 B, 12.3 kB
+pub fn bytes(count: u64) -> String {
+    let (number, prefix) = with_prefix(count as f64);
+    format!("{number} {prefix}B")
+}
+
+/// 0.42 ms
+pub fn millis(time: std::time::Duration) -> String {
+    format!("{} ms", short(1e3 * time.as_secs_f64(), 2))
 }
 
 fn with_prefix(value: f64) -> (String, &'static str) {

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use crate::input::options::Overrides;
+use crate::input::options::{Overrides, TableOptions};
 use crate::lab::gauge::Quantity;
 use crate::lab::scene::{Measure, Scene};
 use crate::lab::sweep::DEFAULT_POINTS;
@@ -41,6 +41,8 @@ pub struct Cli {
     pub outputs: Outputs,
     #[command(flatten)]
     pub screen: Screen,
+    #[command(flatten)]
+    pub network: Network,
     /// Print and draw with ASCII only [default: in a locale that is not UTF-8]
     #[arg(long, global = true, help_heading = "Output")]
     pub ascii: bool,
@@ -63,6 +65,8 @@ pub enum Command {
         choices: Choices,
         #[command(flatten)]
         outputs: Outputs,
+        #[command(flatten)]
+        network: Network,
     },
     /// Run one method over a grid of one or two of its parameters
     Sweep(SweepArguments),
@@ -70,6 +74,10 @@ pub enum Command {
     Tune(TuneArguments),
     /// Run the paper's Figures 5 to 8 and Table I afresh
     Paper(PaperArguments),
+    /// Fit one model to rows that stay on other machines
+    Remote(RemoteArguments),
+    /// Be a host: join a server, and answer for some of its agents
+    Agent(AgentArguments),
     /// Print a preset's problem file or a built-in lesson, to copy and edit
     Show {
         /// A name from `fgor list`
@@ -148,6 +156,72 @@ pub struct Screen {
     /// Draw at most this many frames a second, for slow links
     #[arg(long, default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..=240))]
     pub fps: u32,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+#[command(next_help_heading = "Agents on other hosts")]
+pub struct Network {
+    /// Run the agents in this many processes on this machine
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub spawn: Option<u16>,
+    /// Wait for this many hosts to join with `fgor agent`
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub hosts: Option<u16>,
+    /// Write the invitation that hosts need to this file
+    #[arg(long, value_name = "FILE")]
+    pub invite: Option<PathBuf>,
+    /// Where to listen; port 0 picks one [default: 127.0.0.1:0]
+    #[arg(long, value_name = "ADDRESS:PORT")]
+    pub listen: Option<String>,
+    /// The name or address by which hosts reach this machine [default: that of --listen, or this machine's name]
+    #[arg(long, value_name = "HOST")]
+    pub advertise: Option<String>,
+    /// How long to wait for a host [default: 60, and for ever in the dashboard]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub wait: Option<Duration>,
+}
+
+#[derive(Debug, Args)]
+pub struct RemoteArguments {
+    /// Run to the end and print, as `fgor run` does [default: if the output is no terminal, or not text]
+    #[arg(long)]
+    pub batch: bool,
+    #[command(flatten)]
+    pub network: Network,
+    #[command(flatten)]
+    pub choices: Choices,
+    #[command(flatten)]
+    pub outputs: Outputs,
+    #[command(flatten)]
+    pub screen: Screen,
+}
+
+#[derive(Debug, Args)]
+pub struct AgentArguments {
+    /// For `fgor remote`: this host's rows, which never leave it
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub table: Option<PathBuf>,
+    /// The server's invitation; - reads it from standard input
+    #[arg(long, value_name = "FILE", required_unless_present = "spawned")]
+    pub invite: Option<PathBuf>,
+    /// What the server calls this host [default: the table's name, or this machine's]
+    #[arg(long)]
+    pub name: Option<String>,
+    #[arg(long, hide = true)]
+    pub spawned: bool,
+    #[command(flatten)]
+    pub options: TableOptions,
+}
+
+impl Network {
+    pub fn is_wanted(&self) -> bool {
+        *self != Self::default()
+    }
+
+    #[cfg(feature = "network")]
+    pub fn host_count(&self) -> usize {
+        usize::from(self.spawn.unwrap_or(0) + self.hosts.unwrap_or(0))
+    }
 }
 
 #[derive(Debug, Args)]
@@ -238,8 +312,13 @@ impl Choices {
     }
 
     pub fn open(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
+        self.plans()?;
+        self.apply(Scene::open(problem, &self.overrides, watcher)?)
+    }
+
+    /// The scene with these methods and limits.
+    pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
         let plans = self.plans()?;
-        let mut scene = Scene::open(problem, &self.overrides, watcher)?;
         scene.settings = self.limits.over(scene.settings)?;
         Ok(if plans.is_empty() { scene } else { scene.with_plans(plans) })
     }

@@ -57,6 +57,11 @@ impl Console {
         Ok(())
     }
 
+    #[cfg(feature = "network")]
+    pub fn interruption(&self) -> Arc<AtomicBool> {
+        Arc::clone(&self.interrupted)
+    }
+
     /// JSON and CSV are for programs, and stay UTF-8 in any locale.
     pub fn print(&self, text: &str, format: Format) -> Result<()> {
         self.print_exactly(&if self.ascii && format == Format::Text { ascii(text) } else { text.into() })

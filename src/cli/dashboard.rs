@@ -3,47 +3,94 @@
 use std::io::IsTerminal;
 use std::sync::Arc;
 
-use super::arguments::{Choices, Cli};
+use super::arguments::{Choices, Cli, Outputs, Screen};
 use super::console::Console;
+use super::hosting::Hosting;
 use super::run;
 use crate::base::error::{Result, bad_input, require};
 use crate::lab::lesson::Lesson;
+use crate::lab::scene::Scene;
 use crate::report::{Format, catalogue, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
-pub fn execute(Cli { problem, choices, outputs, screen, .. }: Cli, console: &Console) -> Result<()> {
+pub fn has_a_screen() -> bool {
+    std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
     choices.plans()?;
     if let (None, Some(flag)) = (&problem, choices.overrides.flags().first()) {
         return Err(bad_input!("--{} needs a PROBLEM to apply to; `fgor list` names the presets", flag.name));
     }
-    if !std::io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+    require!(problem.is_some() || !network.is_wanted(), "hosts need a PROBLEM to share; `fgor list` names the presets");
+    if !has_a_screen() {
         return match problem {
-            Some(problem) => run::execute(&problem, &choices, &outputs, console),
+            Some(problem) => run::execute(&problem, &choices, &outputs, &network, console),
             None => console.print(&catalogue::render(outputs.format)?, outputs.format),
         };
     }
     require!(choices.limits.time_limit.is_none(), "--time-limit is for `fgor run`; in the dashboard, space pauses");
     run::claim(&outputs, console)?;
-    let overrides = choices.overrides.clone();
-    let quantity = outputs.quantity;
     let lesson = problem.as_deref().map(Lesson::find).transpose()?.flatten();
-    require!(lesson.is_none() || choices == Choices::default(), "a lesson brings its own problems, methods and limits");
+    let is_bare = choices == Choices::default() && !network.is_wanted();
+    require!(lesson.is_none() || is_bare, "a lesson brings its own problems, methods and limits");
+    if let Some(problem) = problem.as_ref().filter(|_| network.is_wanted()) {
+        let mut scene = choices.open(problem, console)?;
+        let hosting = Hosting::share(&mut scene, &network, true, console)?;
+        return watch_hosted(scene, &hosting, &outputs, &screen, console);
+    }
+    let (overrides, quantity) = (choices.overrides.clone(), outputs.quantity);
     let opener: Opener = Arc::new(move |problem, overrides, watcher| {
         let mut scene = Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)?;
         scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
         Ok(scene)
     });
     let launch = Launch { problem, lesson, overrides, opener, paused: screen.paused, uses_mouse: !screen.no_mouse };
-    let Some(Farewell { scene, runs: standings }) =
-        tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?
-    else {
-        return Ok(());
-    };
+    let farewell = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?;
+    farewell.map_or(Ok(()), |farewell| take_leave(farewell, &outputs, console))
+}
 
+pub fn watch_hosted(
+    mut scene: Scene,
+    hosting: &Hosting,
+    outputs: &Outputs,
+    screen: &Screen,
+    console: &Console,
+) -> Result<()> {
+    scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
+    let problem = Some(scene.loaded.recipe.argument.clone().into());
+    let opener: Opener = Arc::new(move |_, _, _| Ok(scene.clone()));
+    let launch = Launch {
+        problem,
+        lesson: None,
+        overrides: Default::default(),
+        opener,
+        paused: screen.paused,
+        uses_mouse: !screen.no_mouse,
+    };
+    console.clear();
+    hosting.set_watched(true);
+    let farewell = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?;
+    hosting.set_watched(false);
+    farewell.map_or(Ok(()), |farewell| take_leave(farewell, outputs, console))
+}
+
+fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&scene.loaded.notes);
-    if outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some() {
-        return run::report(&scene, &outputs, None, console);
+    let has_referee = scene.loaded.problem.has_referee();
+    let has_every_host = scene.venue.iter().flat_map(|venue| venue.roll()).all(|host| host.trouble.is_none());
+    if !has_every_host {
+        // Where the problem is here too, the files can be written without them.
+        scene.venue = None;
+    }
+    let wants_files = outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some();
+    if wants_files && (has_referee || has_every_host) {
+        return run::report(&scene, outputs, None, console);
     }
     console.print(&runs::text(&scene, &standings), Format::Text)?;
-    console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))
+    if has_referee {
+        console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))?;
+    }
+    require!(!wants_files, "a host is missing, so the files could not be written");
+    Ok(())
 }

@@ -3,7 +3,10 @@
 mod arguments;
 mod console;
 mod dashboard;
+#[cfg_attr(not(feature = "network"), path = "no_hosting.rs")]
+mod hosting;
 mod paper;
+mod remote;
 mod run;
 mod sweep;
 mod timekeeper;
@@ -39,7 +42,11 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
     match &cli.command {
         None => dashboard::execute(cli, console),
         Some(Command::List { format }) => console.print(&catalogue::render(*format)?, *format),
-        Some(Command::Run { problem, choices, outputs }) => run::execute(problem, choices, outputs, console),
+        Some(Command::Run { problem, choices, outputs, network }) => {
+            run::execute(problem, choices, outputs, network, console)
+        }
+        Some(Command::Remote(arguments)) => remote::execute(arguments, console),
+        Some(Command::Agent(arguments)) => hosting::serve_as_agent(arguments, console),
         Some(Command::Sweep(arguments)) => sweep::execute(arguments, console),
         Some(Command::Tune(arguments)) => tune::execute(arguments, console),
         Some(Command::Paper(arguments)) => paper::execute(arguments, console),

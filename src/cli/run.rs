@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::arguments::{Choices, Outputs};
+use super::arguments::{Choices, Network, Outputs};
 use super::console::Console;
+use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
-use crate::base::error::{Result, require};
+use crate::base::error::{Error, Result, require};
 use crate::base::progress::Watcher;
 use crate::lab::batch::Hushed;
 use crate::lab::outcome::Finished;
@@ -15,18 +16,30 @@ use crate::report::export::Export;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, runs, trace};
 use crate::solver::advice;
+use crate::solver::record::Status;
 
 const STANDARD_OUTPUT: &str = "-";
 
-pub fn execute(problem: &Path, choices: &Choices, outputs: &Outputs, console: &Console) -> Result<()> {
+pub fn execute(
+    problem: &Path,
+    choices: &Choices,
+    outputs: &Outputs,
+    network: &Network,
+    console: &Console,
+) -> Result<()> {
     claim(outputs, console)?;
-    let scene = choices.open(problem, console)?;
+    let mut scene = choices.open(problem, console)?;
+    let _hosting = network.is_wanted().then(|| Hosting::share(&mut scene, network, false, console)).transpose()?;
+    advise_and_report(&scene, choices, outputs, console)
+}
+
+pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&scene.loaded.notes);
     for plan in scene.plans() {
         let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
         warnings.iter().for_each(|warning| console.say("note", &format!("{}: {warning}", plan.name())));
     }
-    report(&scene, outputs, choices.limits.time_limit, console)
+    report(scene, outputs, choices.limits.time_limit, console)
 }
 
 /// Asks about the files before any work is done for them.
@@ -71,6 +84,15 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
     };
     if !prints_trace {
         console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
+    }
+    if runs.iter().any(|run| run.standing.outcome.status == Status::HostLost) {
+        let hosts = scene.venue.iter().flat_map(|venue| venue.roll());
+        let lost: Vec<String> =
+            hosts.filter_map(|host| Some(format!("host {} {}", host.name, host.trouble?))).collect();
+        return Err(Error::Failure(format!(
+            "{}, and none came in its place; the runs are reported as far as they got",
+            lost.join(", ")
+        )));
     }
     plotted
 }

@@ -10,6 +10,6 @@ pub mod presets;
 mod problem_file;
 pub mod recipe;
 pub mod syntax;
-mod table;
+pub mod table;
 
 pub use data::has_estate_data;

@@ -93,6 +93,10 @@ pub struct TableOptions {
     /// The text encoding, such as windows-1252
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
+    /// Whether other hosts hold more of the table, so that nothing can be judged by these rows alone.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_part: bool,
     /// The sheet of a workbook [default: the first with a table]
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
@@ -259,7 +263,7 @@ impl Overrides {
 }
 
 impl TableOptions {
-    fn over(self, base: Self) -> Self {
+    pub fn over(self, base: Self) -> Self {
         Self {
             target: self.target.or(base.target),
             ignore: if self.ignore.is_empty() { base.ignore } else { self.ignore },
@@ -274,6 +278,7 @@ impl TableOptions {
             totals: self.totals.or(base.totals),
             hidden: self.hidden.or(base.hidden),
             by: self.by.or(base.by),
+            is_part: self.is_part || base.is_part,
             model: self.model.or(base.model),
             at_least: self.at_least.or(base.at_least),
         }

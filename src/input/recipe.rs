@@ -19,6 +19,7 @@ use crate::problem::random::RandomConsensus;
 use crate::problem::regression::{Regression, RegressionSettings};
 use crate::problem::{Problem, limits};
 use crate::solver::parameter::Range;
+use crate::solver::plan::Plan;
 
 const TABLE_ALONE: &str = "[regression]\n";
 
@@ -206,8 +207,9 @@ impl Recipe {
             }
         };
         notes.extend(problem.remarks());
-        if heading.methods.iter().any(|plan| plan.first.rule.suits(&problem)) {
-            heading.methods.retain(|plan| plan.first.rule.suits(&problem));
+        let can_run = |plan: &Plan| plan.first.obstacle(&problem).is_none();
+        if heading.methods.iter().any(can_run) {
+            heading.methods.retain(can_run);
         }
         Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, knobs })
     }

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::curve::Curve;
-use super::gauge::Quantity;
+
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
 use crate::problem::Problem;
-use crate::problem::regression::Score;
+use crate::problem::regression::{Model, Score};
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Settings, Status};
 use crate::solver::run::{Findings, Run};
+use crate::solver::venue::{Traffic, Venue};
 
 /// Multiply-adds between two looks at the watcher: about a millisecond's work.
 const WORK_BETWEEN_LOOKS: usize = 1_000_000;
@@ -25,6 +26,7 @@ pub struct Outcome {
     pub answer_error: f64,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
+    pub traffic: Option<Traffic>,
 }
 
 /// An outcome with its last iterate and the way there.
@@ -44,7 +46,7 @@ pub struct Standing {
 
 impl Outcome {
     pub fn of(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        let run = play(problem, plan, settings, watcher, |_| Ok(()))?;
+        let run = play(problem, plan, settings, None, watcher, |_| Ok(()))?;
         Ok(Standing::new(problem, plan, run.findings(), run.status()).outcome)
     }
 
@@ -56,7 +58,7 @@ impl Outcome {
 impl Standing {
     /// A run that has not ended counts as stopped.
     pub fn new(problem: &Problem, plan: &Plan, findings: Findings, status: Option<Status>) -> Self {
-        let Findings { record, multipliers, answers, answer_error } = findings;
+        let Findings { record, multipliers, answers, answer_error, traffic } = findings;
         let model = problem.regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
         let outcome = Outcome {
             plan: plan.resolved(problem),
@@ -64,8 +66,20 @@ impl Standing {
             status: status.unwrap_or(Status::Stopped),
             answer_error,
             tested: model.and_then(|model| model.tested),
+            traffic,
         };
         Self { outcome, multipliers, answers }
+    }
+
+    pub fn model(&self, problem: &Problem) -> Option<Model> {
+        let (regression, weights, record) =
+            (problem.regression.as_ref()?, problem.answer(&self.answers), self.outcome.record);
+        let mean_cost = (record.dual_value + record.gap) / problem.agent_count() as f64;
+        Some(if problem.has_referee() {
+            regression.model(&weights)
+        } else {
+            regression.model_at_cost(&weights, mean_cost)
+        })
     }
 }
 
@@ -82,9 +96,13 @@ impl Finished {
     ) -> Result<Vec<Self>> {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
-            let (problem, quantity) = (&scene.loaded.problem, scene.viewpoint.quantity);
+            let (problem, mut curve) = (&scene.loaded.problem, Curve::default());
+            let ended = play(problem, &entry.plan, scene.settings, scene.venue.as_ref(), watcher, |run| {
+                curve.push(run.record(), scene.viewpoint.quantity.of(run));
+                visit(index, run)
+            })?;
             let mut run =
-                Self::visiting(problem, &entry.plan, scene.settings, quantity, watcher, |run| visit(index, run))?;
+                Self { standing: Standing::new(problem, &entry.plan, ended.findings(), ended.status()), curve };
             let status = &mut run.standing.outcome.status;
             if scene.is_cut_short && *status == Status::IterationLimit {
                 *status = Status::Stopped;
@@ -95,21 +113,10 @@ impl Finished {
     }
 
     pub fn new(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        Self::visiting(problem, plan, settings, Quantity::Gap, watcher, |_| Ok(()))
-    }
-
-    fn visiting(
-        problem: &Arc<Problem>,
-        plan: &Plan,
-        settings: Settings,
-        quantity: Quantity,
-        watcher: &dyn Watcher,
-        mut visit: impl FnMut(&Run) -> Result<()>,
-    ) -> Result<Self> {
         let mut curve = Curve::default();
-        let run = play(problem, plan, settings, watcher, |run| {
-            curve.push(run.record(), quantity.of(run));
-            visit(run)
+        let run = play(problem, plan, settings, None, watcher, |run| {
+            curve.push(run.record(), run.record().gap);
+            Ok(())
         })?;
         Ok(Self { standing: Standing::new(problem, plan, run.findings(), run.status()), curve })
     }
@@ -133,12 +140,13 @@ fn play(
     problem: &Arc<Problem>,
     plan: &Plan,
     settings: Settings,
+    venue: Option<&Arc<dyn Venue>>,
     watcher: &dyn Watcher,
     mut visit: impl FnMut(&Run) -> Result<()>,
 ) -> Result<Run> {
     let settings = settings.limited();
-    let mut run = plan.begin(problem, settings);
-    let stride = steps_between_looks(problem);
+    let mut run = plan.begin(problem, settings, venue);
+    let stride = if venue.is_some() { 1 } else { steps_between_looks(problem) };
     visit(&run)?;
     loop {
         watcher.reached("running", run.record().iteration, settings.max_iterations.unwrap_or_default())?;
@@ -152,7 +160,9 @@ fn play(
                 return Ok(run);
             }
             plan.advance(&mut run);
-            visit(&run)?;
+            if run.status() != Some(Status::HostLost) {
+                visit(&run)?;
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,7 @@ use crate::solver::method::Method;
 use crate::solver::plan::Plan;
 pub use crate::solver::record::Measure;
 use crate::solver::record::Settings;
+use crate::solver::venue::Venue;
 
 const FORMAT: u64 = 2;
 /// As many as can be told apart on a screen.
@@ -91,6 +93,8 @@ pub struct Scene {
     pub is_saved: bool,
     /// Whether the limit on k is only where the user left off.
     pub is_cut_short: bool,
+    /// The hosts that carry its agents, if they are not in this process.
+    pub venue: Option<Arc<dyn Venue>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -140,6 +144,7 @@ impl Scene {
             viewpoint: Viewpoint::default(),
             is_saved: false,
             is_cut_short: false,
+            venue: None,
         }
         .with_plans(plans)
     }
@@ -230,12 +235,13 @@ impl Scene {
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.
         entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem));
-        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false })
+        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, venue: None })
     }
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
     pub fn to_text(&self, folder: &Path) -> Result<String> {
         let Loaded { recipe, problem, .. } = &self.loaded;
+        require!(problem.has_referee(), "a scene holds its problem, and this one stays with the hosts");
         require!(
             recipe.data_file().is_none_or(|data| data != STANDARD_INPUT),
             "a scene names its table, and this one was piped in; save it as a file, and open that"

@@ -7,6 +7,7 @@ use crate::base::vector::dot;
 
 /// The curved part of an objective.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Shape {
     /// ½ yᵀHy
     Quadratic { hessian: Array2<f64> },
@@ -18,6 +19,7 @@ pub enum Shape {
 
 /// |normal·y + offset|
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Kink {
     pub normal: Array1<f64>,
     pub offset: f64,
@@ -25,6 +27,7 @@ pub struct Kink {
 
 /// fᵢ(y) = shape(y) + kinks(y) + linear·y + constant, on lower ≤ y ≤ upper.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Agent {
     pub shape: Shape,
     pub kinks: Vec<Kink>,

@@ -5,6 +5,7 @@
 use crate::base::vector::set_along;
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Coupling {
     /// Consensus, yᵢ = yᵢ₊₁: the chain (33), never stored as a matrix.
     Chain {
@@ -17,6 +18,7 @@ pub enum Coupling {
 }
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct SparseRow {
     pub entries: Vec<Entry>,
     /// The two ends are the same in an equality, and one may be infinite.
@@ -25,6 +27,7 @@ pub struct SparseRow {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Entry {
     pub column: usize,
     pub value: f64,

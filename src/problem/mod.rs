@@ -14,6 +14,8 @@ pub mod limits;
 pub mod metric;
 pub mod names;
 mod optimum;
+#[cfg(feature = "network")]
+pub mod outline;
 pub mod primal;
 pub mod random;
 pub mod ray;
@@ -120,6 +122,12 @@ impl Problem {
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> response::dual::Dual {
         response::dual::Dual::new(&self.primal, &self.brief.corner)
+    }
+
+    /// Whether anyone holds the whole problem, and so knows its optimum.
+    #[inline]
+    pub(crate) fn has_referee(&self) -> bool {
+        !self.optimum.value.is_nan()
     }
 
     /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.

@@ -12,6 +12,7 @@ const STEEP: f64 = 1e11;
 
 /// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Ray {
     /// 0 on the line (27); otherwise a solution of (24).
     pub origin: Vec<f64>,

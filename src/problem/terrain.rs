@@ -8,6 +8,7 @@ use super::primal::Primal;
 
 /// From the kindest to the harshest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Terrain {
     /// Every cost is strictly convex, so g has a gradient everywhere.
     Smooth,

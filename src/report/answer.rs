@@ -15,13 +15,17 @@ use crate::solver::record::Settings;
 const MOST_NUMBERS: usize = 12;
 pub const MOST_LINES: usize = 30;
 
-pub fn text(problem: &Problem, settings: Settings, Standing { outcome, multipliers, answers }: &Standing) -> String {
+pub fn text(problem: &Problem, settings: Settings, standing: &Standing) -> String {
+    let Standing { outcome, multipliers, answers } = standing;
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
     let answer = problem.answer(answers);
     let names = &problem.primal.names;
-    let mut text = match (&problem.regression, &problem.primal.coupling) {
-        (Some(regression), _) => models(&regression.model(&answer), &regression.pooled_model(), &source),
+    let mut text = match (standing.model(problem), &problem.primal.coupling) {
+        (Some(model), _) => match problem.regression.as_ref().and_then(Regression::pooled_model) {
+            Some(pooled) => models(&model, &pooled, &source),
+            None => model_alone(&model, &source),
+        },
         (None, Coupling::General { .. }) if let Some(grid) = &problem.grid => {
             format!(
                 "The dispatch in MW, {source}:\n{}\n{}",
@@ -51,7 +55,9 @@ pub fn text(problem: &Problem, settings: Settings, Standing { outcome, multiplie
         text += &format!(
             "The gap is closed, but this answer is still {percent}% off; give --accuracy {USUAL_ACCURACY} to run on until it is right.\n"
         );
-    } else if let Some(regression) = &problem.regression {
+    } else if !problem.has_referee() && answer.iter().any(|weight| problem.common_bound() == Some(weight.abs())) {
+        text += "The box holds this model back; give a larger --bound.\n";
+    } else if let Some(regression) = problem.regression.as_ref().filter(|_| problem.has_referee()) {
         text += &departure(problem, regression, &answer, outcome.answer_error).unwrap_or_default();
     }
     text
@@ -117,6 +123,18 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
 fn numbers(values: &[f64]) -> String {
     let shown: Vec<String> = values.iter().take(MOST_NUMBERS).map(|value| short(*value, 4)).collect();
     shown.join("  ") + if values.len() > MOST_NUMBERS { "  ... (JSON has them all)" } else { "" }
+}
+
+fn model_alone(model: &Model, source: &str) -> String {
+    let mut table = Table::new(["coefficient", "column"]);
+    table.push([short(model.intercept, 6), "(intercept)".into()]);
+    model.coefficients.iter().for_each(|own| table.push([short(own.value, 6), own.column.clone()]));
+    format!(
+        "Model of {}, {source}:\n{}RMSE: {}\n",
+        printable(&model.target),
+        table.text(),
+        short(model.trained.value(), 6)
+    )
 }
 
 fn models(model: &Model, pooled: &Model, source: &str) -> String {

@@ -86,6 +86,22 @@ pub fn is_taken(path: &Path) -> bool {
         && path.metadata().is_ok_and(|metadata| metadata.len() > 0)
 }
 
+/// Writes a new file that only its owner can read, whatever was there before.
+#[cfg(feature = "network")]
+pub fn write_private(path: &Path, text: &str) -> Result<()> {
+    let write = || {
+        let target = resolved(path);
+        if !matches!(destination(path), Destination::Own | Destination::Shared) {
+            return write_text(path, text);
+        }
+        let mut draft =
+            tempfile::Builder::new().prefix(".fgor").tempfile_in(target.parent().unwrap_or(Path::new(".")))?;
+        draft.write_all(text.as_bytes())?;
+        Ok(draft.persist(target).map(drop).map_err(|error| error.error)?)
+    };
+    write().map_err(|error| error.at(format!("cannot write {}", path.display())))
+}
+
 pub fn write_text(path: &Path, text: &str) -> Result<()> {
     write_whole(path, |out| Ok(out.write_all(text.as_bytes())?))
 }

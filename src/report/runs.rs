@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::table::Table;
 use super::{Format, JSON_FORMAT, answer, json, labels};
 use crate::base::error::Result;
-use crate::base::number::{exact, grouped, scientific};
+use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Finished, Outcome, Standing};
@@ -16,6 +16,7 @@ use crate::problem::Problem;
 use crate::problem::grid::Flow;
 use crate::problem::regression::{Model, Score};
 use crate::solver::record::{Settings, Status};
+use crate::solver::venue::HostState;
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
 
@@ -26,6 +27,8 @@ pub struct Summary<'a, T> {
     settings: Settings,
     notes: Vec<Cow<'a, str>>,
     runs: Vec<T>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    hosts: Vec<HostFields>,
 }
 
 #[derive(Serialize)]
@@ -69,6 +72,23 @@ pub struct Scalars {
     answer_error: f64,
     #[serde(flatten)]
     tested: TestFields,
+    #[serde(flatten)]
+    traffic: Option<TrafficFields>,
+}
+
+#[derive(Serialize)]
+struct TrafficFields {
+    wire_bytes: u64,
+    audit_bytes: u64,
+    round_seconds: f64,
+}
+
+#[derive(Serialize)]
+struct HostFields {
+    name: String,
+    agents: usize,
+    trouble: Option<String>,
+    lag_seconds: f64,
 }
 
 #[derive(Serialize)]
@@ -165,9 +185,16 @@ fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result
 }
 
 impl<'a, T> Summary<'a, T> {
-    pub fn new(Scene { loaded, settings, .. }: &'a Scene, runs: Vec<T>) -> Self {
+    pub fn new(Scene { loaded, settings, venue, .. }: &'a Scene, runs: Vec<T>) -> Self {
+        let host = |host: HostState| HostFields {
+            name: host.name,
+            agents: host.agents,
+            trouble: host.trouble,
+            lag_seconds: host.lag.as_secs_f64(),
+        };
+        let hosts = venue.iter().flat_map(|venue| venue.roll()).map(host).collect();
         let notes = loaded.notes.iter().map(|note| printable(note)).collect();
-        Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs }
+        Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs, hosts }
     }
 }
 
@@ -188,13 +215,13 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
                 variables: printable_names(&problem.primal.names.variables),
                 rows: printable_names(&problem.primal.names.rows),
             },
-            pooled_model: problem.regression.as_ref().map(|regression| regression.pooled_model().into()),
+            pooled_model: problem.regression.as_ref().and_then(|regression| regression.pooled_model().map(Into::into)),
         }
     }
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, answer_error, tested }: &Outcome) -> Self {
+    fn from(Outcome { plan, record, status, answer_error, tested, traffic }: &Outcome) -> Self {
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -206,6 +233,11 @@ impl From<&Outcome> for Scalars {
             residual: record.residual,
             answer_error: *answer_error,
             tested: (*tested).into(),
+            traffic: traffic.map(|own| TrafficFields {
+                wire_bytes: own.wire_bytes,
+                audit_bytes: own.audit_bytes,
+                round_seconds: own.round_time(record.iteration).as_secs_f64(),
+            }),
         }
     }
 }
@@ -222,10 +254,7 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
                 lambda: &run.multipliers,
                 market: MarketFields::of(problem, run),
                 solution: problem.primal.parts().map(|(_, span)| &run.answers[span]).collect(),
-                model: problem
-                    .regression
-                    .as_ref()
-                    .map(|regression| regression.model(&problem.answer(&run.answers)).into()),
+                model: run.model(problem).map(Into::into),
             });
             json(&Summary::new(scene, fields.collect()))
         }
@@ -244,9 +273,15 @@ pub fn heading(loaded: &Loaded) -> String {
 
 /// The table, and the best of the answers.
 pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String {
-    let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(["method"]));
+    let on_the_wire = runs.iter().find_map(|run| run.outcome.traffic).map(|_| ["wire_bytes", "round_ms"]);
+    let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]));
     for Standing { outcome, .. } in runs {
-        table.push(text_cells(outcome).into_iter().chain([outcome.plan.to_string()]));
+        let traffic = outcome.traffic.map(|own| {
+            [grouped(own.wire_bytes), short(1e3 * own.round_time(outcome.record.iteration).as_secs_f64(), 2)]
+        });
+        table.push(
+            text_cells(outcome).into_iter().chain(traffic.into_iter().flatten()).chain([outcome.plan.to_string()]),
+        );
     }
     let best = runs.iter().min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
     heading(loaded)

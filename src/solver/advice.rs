@@ -8,8 +8,8 @@ use crate::base::vector::dot;
 use crate::problem::Problem;
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
-    if !method.rule.suits(problem) {
-        return vec!["this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds".into()];
+    if let Some(obstacle) = method.obstacle(problem) {
+        return vec![obstacle.into()];
     }
     let method = method.resolved(problem);
     [start_warning(problem, &method), step_warning(problem, &method)].into_iter().flatten().collect()

@@ -16,6 +16,7 @@ const UNCHANGED: i32 = -128;
 const SCALES: std::ops::RangeInclusive<i32> = -3_600..=3_600;
 
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Packet {
     pub bytes: Vec<u8>,
     /// The length, less the zeros that fill the last byte.

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 
 use super::coding::{Codec, Packet};
+use super::venue::Traffic;
 use super::wire::Wire;
 
 /// What the server broadcasts.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Request<'a> {
     /// Answer this λ, and keep it to go on from.
     Start { multipliers: Cow<'a, [f64]> },
@@ -24,9 +26,12 @@ pub enum Request<'a> {
     Pull { guide: Numbers<'a>, rescale: i8 },
     /// Answer this λ only so that g can be measured, and forget it. No rule hears of it, and the ledger is not charged.
     Probe { multipliers: Cow<'a, [f64]> },
+    /// Answer with each cost at this common point, which likewise only measures the run.
+    Appraise { point: Cow<'a, [f64]> },
 }
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Numbers<'a> {
     Plain(Cow<'a, [f64]>),
     Coded(Cow<'a, Packet>),
@@ -34,6 +39,7 @@ pub enum Numbers<'a> {
 
 /// How numbers travel, in both directions.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Format {
     pub wire: Wire,
     /// The bits of a coded difference, if numbers are sent so.
@@ -42,6 +48,7 @@ pub struct Format {
 
 /// What agents say beside their flags.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Speech {
     pub answers: bool,
     pub values: bool,
@@ -51,6 +58,7 @@ pub struct Speech {
 
 /// What ADMM's server broadcasts each round.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Guide {
     /// The n numbers of z, in consensus.
     Mean,
@@ -61,6 +69,7 @@ pub enum Guide {
 }
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Opening {
     pub rho: f64,
     /// Each variable's own factor on ρ, in quarter powers of 2. Empty if they are all 1.
@@ -76,6 +85,7 @@ pub struct Opening {
 
 /// What the agents answer, end to end. The referee may read all of it, and the server only what its round pays for.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Reply {
     /// yᵢ
     pub answers: Vec<f64>,
@@ -106,6 +116,15 @@ impl Reply {
 pub trait Agents: dyn_clone::DynClone + Send + Sync {
     /// Writes over the last reply, so that a round needs no new memory.
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply);
+
+    /// Whether a request has gone unanswered. From then on every reply means nothing.
+    fn is_broken(&self) -> bool {
+        false
+    }
+
+    fn traffic(&self) -> Option<Traffic> {
+        None
+    }
 }
 
 dyn_clone::clone_trait_object!(Agents);

@@ -4,11 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::parameter::{Parameter, Values};
-use super::rules::{BITS, PRECONDITION, RULES, RuleInfo, SHARED};
+use super::rules::{BITS, Needs, PRECONDITION, RULES, RuleInfo, SHARED};
 use super::start::Start;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
 use crate::problem::Problem;
+use crate::problem::terrain::Terrain;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///
@@ -91,6 +92,17 @@ impl Method {
             Some(value) => method.with(parameter, value),
             None => method.without(parameter),
         })
+    }
+
+    /// Why it cannot take a step on this problem, if it cannot.
+    pub(crate) fn obstacle(&self, problem: &Problem) -> Option<&'static str> {
+        if problem.brief.terrain == Terrain::Bottomless && !self.rule.is_admm() {
+            Some("this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds")
+        } else if !problem.has_referee() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
+            Some("it needs the optimum, which nobody knows while the hosts keep their rows")
+        } else {
+            None
+        }
     }
 
     /// `START+RULE`

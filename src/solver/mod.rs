@@ -19,4 +19,5 @@ pub mod start;
 mod tally;
 #[cfg(test)]
 mod tests;
+pub mod venue;
 pub mod wire;

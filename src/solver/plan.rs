@@ -9,6 +9,7 @@ use super::record::Settings;
 use super::rules::PRECONDITION;
 use super::run::Run;
 use super::start::{BETA, SEED, WALK};
+use super::venue::Venue;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::problem::Problem;
@@ -78,8 +79,8 @@ impl Plan {
         self.switches.iter().fold(self.first.name(), with)
     }
 
-    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings) -> Run {
-        Run::new(problem, &self.first, settings)
+    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings, venue: Option<&Arc<dyn Venue>>) -> Run {
+        Run::at_venue(problem, &self.first, settings, venue)
     }
 
     /// One step of a run that began on this plan.

@@ -100,8 +100,10 @@ pub enum Status {
     Stopped,
     /// The time that was allowed ran out.
     TimeLimit,
-    /// The dual is −∞ for most λ, so only ADMM can run.
+    /// The method needs what the problem does not give: a finite dual, or a known optimum.
     CannotRun,
+    /// A host of its agents went away, and none came in its place.
+    HostLost,
 }
 
 impl Status {
@@ -114,6 +116,7 @@ impl Status {
             Self::Stopped => "stopped",
             Self::TimeLimit => "time-limit",
             Self::CannotRun => "cannot-run",
+            Self::HostLost => "host-lost",
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::record::{Record, Settings};
 use crate::base::vector::dot;
 use crate::problem::Problem;
+use crate::problem::regression::LEAST_RMSE;
 use crate::problem::terrain::Terrain;
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
@@ -25,18 +26,25 @@ impl Referee {
         Self { problem: Arc::clone(problem), hopeless_gap: GROWTH_TO_DIVERGE * usual_gap }
     }
 
-    /// p* − g, or the answer's error where there is no g to speak of.
+    /// p* − g. Where there is no g to speak of it is the answer's error, and where p* is unknown, f(ŷ) − g.
     #[inline]
-    pub fn gap(&self, dual_value: f64, answers: &[f64]) -> f64 {
+    pub fn gap(&self, dual_value: f64, ceiling: f64, answers: &[f64]) -> f64 {
         if self.problem.brief.terrain == Terrain::Bottomless {
-            self.answer_error(answers)
-        } else {
+            self.problem.answer_error(answers)
+        } else if self.problem.has_referee() {
             self.problem.optimum() - dual_value
+        } else {
+            ceiling - dual_value
         }
     }
 
-    pub fn answer_error(&self, answers: &[f64]) -> f64 {
-        self.problem.answer_error(answers)
+    /// With p* unknown, it is the most that the certified gap leaves room for.
+    pub fn answer_error(&self, record: &Record, answers: &[f64]) -> f64 {
+        if self.problem.has_referee() {
+            return self.problem.answer_error(answers);
+        }
+        let rmse = |cost: f64| (cost.max(0.0) / self.problem.agent_count() as f64).sqrt();
+        (rmse(record.dual_value + record.gap) - rmse(record.dual_value)).abs() / rmse(record.dual_value).max(LEAST_RMSE)
     }
 
     /// The answer's error takes more work than the gap, so it is looked at last.
@@ -44,7 +52,7 @@ impl Referee {
     pub fn is_satisfied(&self, record: &Record, answers: &[f64], settings: &Settings) -> bool {
         settings.has_a_goal()
             && (settings.tolerance == 0.0 || record.gap <= settings.tolerance.max(self.problem.optimum.rounding()))
-            && (settings.accuracy == 0.0 || self.answer_error(answers) <= settings.accuracy)
+            && (settings.accuracy == 0.0 || self.answer_error(record, answers) <= settings.accuracy)
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {

@@ -104,7 +104,7 @@ impl Start {
             Ok(ray) if self != Self::Zero => ray.point(1.0 / values.of(&BETA)),
             _ => vec![0.0; problem.multiplier_count()],
         };
-        if self != Self::Sphere {
+        if self != Self::Sphere || !problem.has_referee() {
             return on_ray;
         }
         let mut point = problem.optimum.multipliers.clone();

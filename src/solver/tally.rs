@@ -11,6 +11,8 @@ pub struct Tally {
     pub residual: f64,
     /// g = Σ fᵢ(yᵢ) − λ·s
     pub dual_value: f64,
+    /// f(ŷ), which stands in for p* where nobody knows that.
+    pub ceiling: f64,
 }
 
 impl Tally {
@@ -19,6 +21,7 @@ impl Tally {
         self.slope.clone_from(&other.slope);
         self.residual = other.residual;
         self.dual_value = other.dual_value;
+        self.ceiling = other.ceiling;
     }
 
     #[inline]

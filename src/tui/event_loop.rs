@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{self, Event as Input};
 
@@ -15,6 +15,8 @@ use super::terminal::Screen;
 use super::views;
 use crate::base::error::Result;
 use crate::report::file;
+
+const ROLL_CALL: Duration = Duration::from_millis(200);
 
 pub enum Event {
     Input(std::io::Result<Input>),
@@ -79,8 +81,16 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             screen.catch_mouse(app.uses_mouse)?;
             screen.show(frame.buffer)?;
         }
-        let deadline = app.next_tick().into_iter().chain(pace.due).min();
-        let Some(event) = wait(&events, deadline) else { continue };
+        // A host can be lost at any time, and says so to nobody.
+        let is_hosted = app.dashboard.as_ref().is_some_and(|dashboard| dashboard.scene.venue.is_some());
+        let roll_call = is_hosted.then(|| Instant::now() + ROLL_CALL);
+        let deadline = app.next_tick().into_iter().chain(pace.due).chain(roll_call).min();
+        let Some(event) = wait(&events, deadline) else {
+            if deadline == roll_call {
+                pace.changed();
+            }
+            continue;
+        };
         match event {
             Event::Report(report) => app.receive(report),
             Event::Input(input) => match input? {

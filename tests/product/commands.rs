@@ -120,3 +120,11 @@ fn the_program_describes_itself() {
         assert_says(&folder.output(&format!("completions {shell}")), &["sweep", "max-iter"]);
     }
 }
+
+#[test]
+#[cfg(not(feature = "network"))]
+fn without_the_network_its_options_say_how_to_get_it() {
+    for arguments in ["run quad-4x3 --spawn 2", "agent --invite key", "remote --hosts 2 --invite key"] {
+        Folder::new().refuses(arguments, &["--features network"]);
+    }
+}

@@ -10,6 +10,8 @@ mod estate;
 mod files;
 mod folder;
 mod formats;
+#[cfg(all(target_os = "linux", feature = "network"))]
+mod network;
 mod problem_files;
 mod programmes;
 #[cfg(unix)]

@@ -166,6 +166,7 @@ fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> 
         missing: regression.optional("missing", columns)?.map(|words: Vec<String>| words.join(",")),
         totals: regression.optional("totals", Node::choice)?,
         hidden: regression.optional("hidden", Node::choice)?,
+        is_part: false,
         by: regression.optional("by", Node::column)?,
         model: regression.optional("model", Node::choice)?,
         at_least: regression.optional("at_least", Node::number)?,

@@ -31,7 +31,7 @@ pub enum Kind {
 
 /// What the options and the table as a whole say of the spellings that a single column leaves open.
 pub struct Conventions<'a> {
-    options: &'a TableOptions,
+    pub options: &'a TableOptions,
     form: Form,
     decimals: Vec<Decimal>,
     orders: Vec<DateOrder>,
@@ -177,14 +177,16 @@ impl Candidate {
                 quoted(&categories.names[order[0]])
             ),
         });
-        let indicator = |&code: &usize| {
-            let value = |&own: &u8| if own == NO_CATEGORY { f64::NAN } else { f64::from(usize::from(own) == code) };
-            Column {
-                name: format!("{}={}", self.name, categories.names[code]),
-                values: categories.codes.iter().map(value).collect(),
-            }
-        };
-        order[1..].iter().map(indicator).collect()
+        order[1..].iter().map(|&code| self.indicator(code)).collect()
+    }
+
+    pub fn indicator(&self, code: usize) -> Column {
+        let categories = &self.cells.categories;
+        let value = |&own: &u8| if own == NO_CATEGORY { f64::NAN } else { f64::from(usize::from(own) == code) };
+        Column {
+            name: format!("{}={}", self.name, categories.names[code]),
+            values: categories.codes.iter().map(value).collect(),
+        }
     }
 }
 

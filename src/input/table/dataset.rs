@@ -76,11 +76,21 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
     );
     let first = (0..candidates.len()).find(|&index| candidates[index].cells.filled() > 0);
     let conventions = Conventions::new(&candidates, form, options);
+    let mut texts = Vec::new();
     let target_column = target::read(&mut candidates[target], &conventions, options)?;
 
     let (mut features, mut used) = (Vec::new(), vec![target]);
     for (index, candidate) in candidates.iter_mut().enumerate() {
         if index != target && !ignored.contains(&index) {
+            if options.is_part
+                && candidate.cells.filled() > 0
+                && candidate.kind()? == Kind::Text
+                && !candidate.cells.categories.too_many
+            {
+                features.extend((0..candidate.cells.categories.names.len()).map(|code| candidate.indicator(code)));
+                texts.push(candidate.name.clone());
+                continue;
+            }
             let columns = read_feature(candidate, Some(index) == first, &conventions, &mut notes)?;
             used.extend((!columns.is_empty()).then_some(index));
             features.extend(columns);
@@ -88,7 +98,7 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
             limits::check_memory(8.0 * features.len() as f64 * target_column.values.len() as f64, "this table")?;
         }
     }
-    let mut dataset = Dataset { features, target: target_column, groups };
+    let mut dataset = Dataset { features, target: target_column, groups, texts };
     if options.totals != Some(Handling::Keep) {
         drop_totals(&mut dataset, &mut notes);
     }
@@ -151,7 +161,7 @@ fn read_feature(
     }
     let column = candidate.values(conventions)?;
     let mut present = column.values.iter().filter(|value| !value.is_nan());
-    if present.next().is_none_or(|first| present.all(|value| value == first)) {
+    if !conventions.options.is_part && present.next().is_none_or(|first| present.all(|value| value == first)) {
         notes.push(format!("left out {name}: it is constant"));
     } else if kind == Kind::Numbers && !candidate.is_kept && candidate.is_counter(&column.values, is_first) {
         notes.push(format!("left out {name}: it only numbers the rows; --keep uses it"));

@@ -15,6 +15,7 @@ use crate::base::progress::Watcher;
 use crate::problem::Problem;
 use crate::solver::record::Phase;
 use crate::solver::record::Settings;
+use crate::solver::venue::Venue;
 use detail::Lens;
 use shown::ShownRun;
 use track::Track;
@@ -27,6 +28,7 @@ pub struct Request {
     pub entries: Vec<Entry>,
     pub position: u64,
     pub lens: Lens,
+    pub venue: Option<Arc<dyn Venue>>,
 }
 
 impl PartialEq for Request {
@@ -42,6 +44,7 @@ struct Setting {
     problem: Arc<Problem>,
     settings: Settings,
     plane: Plane,
+    venue: Option<Arc<dyn Venue>>,
 }
 
 /// Remembers enough of earlier requests to answer the next one quickly. An answer depends on its request alone.
@@ -95,7 +98,12 @@ impl Theatre {
         let setting = self.setting.take().filter(fits).unwrap_or_else(|| {
             self.tracks.clear();
             let problem = Arc::clone(&request.problem);
-            Arc::new(Setting { plane: Plane::new(&problem), problem, settings: request.settings })
+            Arc::new(Setting {
+                plane: Plane::new(&problem),
+                problem,
+                settings: request.settings,
+                venue: request.venue.clone(),
+            })
         });
         self.cast(&setting, &request.entries);
         self.setting = Some(setting);

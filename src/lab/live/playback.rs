@@ -37,7 +37,7 @@ impl Visit {
 impl Playback {
     pub(super) fn new(setting: &Setting, plan: &Plan) -> Self {
         let mut playback = Self {
-            run: plan.begin(&setting.problem, setting.settings),
+            run: plan.begin(&setting.problem, setting.settings, setting.venue.as_ref()),
             previous: None,
             curve: Curve::default(),
             switches: Vec::new(),

@@ -97,7 +97,7 @@ impl Track {
         let target = reached.min(lens.last());
         let detail = self.detail.take().filter(|detail| detail.can_reach(lens, target)).unwrap_or_else(|| {
             let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= lens.first());
-            let begin = || self.plan.begin(&self.setting.problem, self.setting.settings);
+            let begin = || self.plan.begin(&self.setting.problem, self.setting.settings, self.setting.venue.as_ref());
             Detail::new(lens, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
         });
         self.detail.insert(detail).reach(&self.plan, target, watcher)
@@ -116,7 +116,10 @@ impl Track {
             None if here.is_none() => self.current = Playback::new(&self.setting, &self.plan),
             _ => {}
         }
-        let (from, stride) = (self.current.iteration(), steps_between_looks(&self.setting.problem));
+        let (from, stride) = (
+            self.current.iteration(),
+            if self.setting.venue.is_some() { 1 } else { steps_between_looks(&self.setting.problem) },
+        );
         while self.current.iteration() < target && self.current.run.status().is_none() {
             watcher.reached("stepping", self.current.iteration() - from, target - from)?;
             self.keep_checkpoint(target);
@@ -170,6 +173,7 @@ mod tests {
             settings,
             entries,
             position,
+            venue: None,
             lens: Lens {
                 gauges: vec![crate::lab::gauge::Gauge::Multiplier(1)],
                 window: (position > 30).then(|| position / 2..=position + 9),

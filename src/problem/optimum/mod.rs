@@ -51,6 +51,19 @@ impl Optimum {
         general::solve(primal, terrain, watcher)
     }
 
+    /// For a standardised regression that nobody holds whole. Each agent's cost is about 1 in size.
+    #[cfg(feature = "network")]
+    pub fn unknown(primal: &Primal) -> Self {
+        Self {
+            value: f64::NAN,
+            point: vec![f64::NAN; primal.variable_count()],
+            multipliers: vec![f64::NAN; primal.coupling.row_count()],
+            doubt: f64::NAN,
+            magnitude: primal.agents.len() as f64,
+            violation: 0.0,
+        }
+    }
+
     /// A gap of at most this says nothing but that p* and g are rounded.
     pub fn rounding(&self) -> f64 {
         ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.magnitude)

@@ -1,5 +1,7 @@
 //! A model of a table whose rows are shared out among the agents.
 
+#[cfg(feature = "network")]
+pub mod apart;
 mod classifier;
 mod model;
 mod pooled;
@@ -20,7 +22,7 @@ use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
-pub use model::{Departure, Model, ModelKind, Score};
+pub use model::{Departure, LEAST_RMSE, Model, ModelKind, Score};
 use pooled::{Misfit, Pooled};
 use shares::Shares;
 
@@ -42,6 +44,8 @@ pub struct Dataset {
     pub features: Vec<Column>,
     pub target: Column,
     pub groups: Option<Groups>,
+    /// In one host's part of a table: the columns of text, whose every value has an indicator.
+    pub texts: Vec<String>,
 }
 
 /// The values of the column that decides which agent holds a row.

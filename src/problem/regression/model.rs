@@ -5,7 +5,7 @@ use crate::base::vector::largest_magnitude;
 use crate::problem::answer::USUAL_ACCURACY;
 
 /// The least RMSE that an error is measured against, in standard deviations of the target.
-const LEAST_RMSE: f64 = 1e-3;
+pub const LEAST_RMSE: f64 = 1e-3;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
@@ -82,6 +82,7 @@ impl Regression {
             intercept: at_the_means - terms.sum::<f64>(),
             coefficients,
             trained: match self.kind {
+                _ if self.train_rows == 0 => Score::Rmse(f64::NAN),
                 ModelKind::Linear => Score::Rmse(deviation * self.pooled.rmse(weights)),
                 ModelKind::Logistic => Score::Accuracy(self.accuracy(weights, 0..self.train_rows)),
             },
@@ -92,8 +93,15 @@ impl Regression {
         }
     }
 
-    pub fn pooled_model(&self) -> Model {
-        self.model(&self.pooled.weights)
+    /// `None` where the rows are not here to be pooled.
+    pub fn pooled_model(&self) -> Option<Model> {
+        (self.train_rows > 0).then(|| self.model(&self.pooled.weights))
+    }
+
+    /// For rows that stay with the agents, whose mean cost at these weights is all that is known.
+    pub fn model_at_cost(&self, weights: &[f64], mean_cost: f64) -> Model {
+        let mean_square = (mean_cost - self.ridge * crate::base::vector::dot(weights, weights)).max(0.0);
+        Model { trained: Score::Rmse(self.target.deviation * mean_square.sqrt()), ..self.model(weights) }
     }
 
     /// The share by which the RMSE of these weights is off that of `best`.

@@ -8,6 +8,7 @@ use super::jet::{Jet, Local, Order};
 const NEAREST_ZERO: f64 = 1e-24;
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Expression {
     Number(f64),
     Variable(usize),
@@ -17,6 +18,7 @@ pub enum Expression {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Function {
     Log,
     Exp,
@@ -26,11 +28,13 @@ pub enum Function {
 
 /// A sum of terms, each of which is differentiated in its own few variables.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Formula {
     pub terms: Vec<Term>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Term {
     expression: Expression,
     /// In order.

@@ -6,6 +6,7 @@ use crate::base::vector::{add_scaled, dot};
 
 /// weight · Σ log(1 + exp(−row·y))
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct LogLoss {
     /// The rows end to end, each negated if its target is the first of the two values.
     pub rows: Vec<f64>,

@@ -11,6 +11,7 @@ use logistic::LogLoss;
 use ndarray::{Array1, Array2, ArrayView1};
 
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Smooth {
     Formula(Arc<Formula>),
     Logistic(Arc<LogLoss>),

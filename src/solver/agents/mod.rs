@@ -184,6 +184,10 @@ impl Agents for LocalAgents {
             (Request::Speak(speech), _) => self.begin_speaking(*speech, reply),
             (Request::Split(opening), _) => self.split(opening, reply),
             (Request::Pull { guide, rescale }, _) => self.pull(guide, *rescale, reply),
+            (Request::Appraise { point }, _) => {
+                reply.answers.clear();
+                reply.values = self.own.agents.iter().map(|agent| agent.value(point)).collect();
+            }
             (Request::Probe { multipliers }, _) => {
                 self.brief.coupling.prices(multipliers, &mut self.prices);
                 self.answer_prices(reply);

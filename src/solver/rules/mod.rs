@@ -16,7 +16,6 @@ use crate::base::vector::set_along;
 use crate::problem::Problem;
 use crate::problem::coupling::Coupling;
 use crate::problem::metric::Metric;
-use crate::problem::terrain::Terrain;
 
 pub static RULES: &[&RuleInfo] = &[
     &schedules::CONST,
@@ -131,11 +130,6 @@ impl PartialEq for RuleInfo {
 impl RuleInfo {
     pub fn is_admm(&self) -> bool {
         matches!(self.build, Build::Admm)
-    }
-
-    /// Whether it can take a step on this problem at all.
-    pub fn suits(&self, problem: &Problem) -> bool {
-        self.is_admm() || problem.brief.terrain != Terrain::Bottomless
     }
 }
 

@@ -1,5 +1,7 @@
 //! One run of dual decomposition: it carries the messages between the server and the agents, under a referee.
 
+mod recovery;
+
 use std::sync::Arc;
 
 use super::agents::LocalAgents;
@@ -14,7 +16,8 @@ use super::rules::{BITS, Build, Needs, PRECONDITION, Rule};
 use super::server::{Ascent, Engine, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
 use super::tally::Tally;
-use crate::base::vector::assign;
+use super::venue::Traffic;
+use crate::base::vector::{assign, sum};
 use crate::problem::Problem;
 use crate::problem::coupling::Coupling;
 use crate::problem::terrain::Terrain;
@@ -41,6 +44,9 @@ pub struct Run {
     /// Under ADMM, what the agents would answer to λ itself, which gives the true g.
     probe: Option<Box<Probe>>,
     average: Average,
+    /// Only if the agents are on other hosts.
+    journal: Option<Box<recovery::Journal>>,
+    cannot_run: bool,
 }
 
 #[derive(Clone, Default)]
@@ -63,6 +69,7 @@ pub struct Findings {
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
     pub answer_error: f64,
+    pub traffic: Option<Traffic>,
 }
 
 impl Run {
@@ -108,9 +115,12 @@ impl Run {
             kept: None,
             probe: None,
             average: Average::default(),
+            journal: None,
+            cannot_run: method.obstacle(problem).is_some(),
             method,
             settings,
         };
+        run.take_probe();
         run.measure();
         run.look_ahead();
         run
@@ -118,9 +128,16 @@ impl Run {
 
     /// Takes one step, and returns the status if the run has now ended. An ended run stays where it is.
     pub fn step(&mut self) -> Option<Status> {
-        if self.status.is_some() {
-            return self.status;
+        match (self.status, &self.journal) {
+            (Some(_), _) => {}
+            (None, None) => self.advance(),
+            (None, Some(_)) => self.step_on_hosts(),
         }
+        self.status
+    }
+
+    #[inline]
+    fn advance(&mut self) {
         self.record.iteration += 1;
         self.record.bits = self.record.bits.saturating_add(self.tariff().cost(self.next_round()));
         self.record.fgor_iterations += u64::from(self.record.phase == Phase::Fgor);
@@ -137,7 +154,6 @@ impl Run {
         self.take_probe();
         self.measure();
         self.look_ahead();
-        self.status
     }
 
     /// Carries on from this λ with a rule of your own. A run that is still on its ray finishes the walk first.
@@ -152,16 +168,22 @@ impl Run {
         self.method = method.resolved(&self.problem);
         let (engine, format) = (engine_for(&self.problem, &self.method), format_for(&self.method, self.settings));
         self.server.hand_over(engine, format, self.method.values.get(&WALK));
+        self.cannot_run = self.method.obstacle(&self.problem).is_some();
         self.look_ahead();
+        self.note_switch(method);
     }
 
     /// Ends a run that could go on, at its last kept point.
     pub(crate) fn end(&mut self, status: Status) {
         if self.status.is_none() {
-            self.status = Some(status);
-            if self.record.is_trial {
-                self.go_back_to_kept();
-            }
+            self.end_as(status);
+        }
+    }
+
+    fn end_as(&mut self, status: Status) {
+        self.status = Some(status);
+        if self.record.is_trial {
+            self.go_back_to_kept();
         }
     }
 
@@ -192,7 +214,7 @@ impl Run {
 
     /// How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms.
     pub fn answer_error(&self) -> f64 {
-        self.referee.answer_error(self.answers())
+        self.referee.answer_error(&self.record, self.answers())
     }
 
     pub(crate) fn findings(&self) -> Findings {
@@ -208,7 +230,8 @@ impl Run {
             record,
             multipliers: multipliers.to_vec(),
             answers: answers.to_vec(),
-            answer_error: self.referee.answer_error(answers),
+            answer_error: self.referee.answer_error(&record, answers),
+            traffic: self.agents.traffic(),
         }
     }
 
@@ -253,6 +276,14 @@ impl Run {
 
     #[inline]
     fn take_probe(&mut self) {
+        if !self.problem.has_referee() {
+            let mut costs = Reply::default();
+            self.agents.ask(
+                &Request::Appraise { point: self.problem.answer(self.average.mean().unwrap_or(&self.reply.answers)) },
+                &mut costs,
+            );
+            self.tally.ceiling = sum(&costs.values);
+        }
         if self.server.is_priced {
             self.probe = None;
             return;
@@ -273,7 +304,7 @@ impl Run {
             self.probe.as_ref().map_or((reply, tally.dual_value), |probe| (&probe.reply, probe.tally.dual_value));
         Record {
             dual_value,
-            gap: self.referee.gap(dual_value, &reply.answers),
+            gap: self.referee.gap(dual_value, tally.ceiling, &reply.answers),
             residual: tally.residual,
             in_region: priced.all_at_corner,
             is_trial: false,
@@ -327,7 +358,7 @@ impl Run {
     }
 
     fn verdict(&self) -> Option<Status> {
-        if self.problem.brief.terrain == Terrain::Bottomless && !self.server.runs_admm() {
+        if self.cannot_run {
             Some(Status::CannotRun)
         } else if self.referee.is_satisfied(&self.record, self.answers(), &self.settings) {
             Some(Status::Converged)

@@ -103,10 +103,6 @@ impl Server {
         self.still_rounds = 0;
     }
 
-    pub fn runs_admm(&self) -> bool {
-        !matches!(self.engine, Engine::Ascent(_))
-    }
-
     /// What the agents must be told before the engine can choose its first step.
     #[inline]
     pub fn prompt(&mut self, reply: &Reply) -> Option<Request<'static>> {

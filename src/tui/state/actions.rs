@@ -75,6 +75,16 @@ impl App {
     fn act_on_dashboard(&mut self, action: Action) -> Result<()> {
         let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
         let method = dashboard.focused_method().clone();
+        let needs_the_costs =
+            matches!(action, Action::Tune | Action::Show(View::Geometry | View::Compare | View::Sweep));
+        require!(
+            !needs_the_costs || dashboard.scene.loaded.problem.has_referee(),
+            "That takes thousands of solves on this machine, and the rows stay with the hosts."
+        );
+        require!(
+            action != Action::PickProblem || dashboard.scene.venue.is_none(),
+            "The hosts hold this problem. Quit, and start them on another."
+        );
         let mut offer = |menu: Menu| self.overlays.push(Overlay::Menu(menu));
         match action {
             Action::RunOrPause => dashboard.run_or_pause()?,

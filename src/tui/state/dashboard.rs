@@ -116,8 +116,14 @@ impl Dashboard {
         };
         let (problem, entries) =
             (Arc::clone(&self.scene.loaded.problem), self.scene.entries.iter().map(ahead).collect());
-        let request =
-            Request { problem, settings: self.scene.settings, entries, position, lens: lens::of(&self.scene, screen) };
+        let request = Request {
+            problem,
+            settings: self.scene.settings,
+            entries,
+            position,
+            lens: lens::of(&self.scene, screen),
+            venue: self.scene.venue.clone(),
+        };
         let theatre = Arc::clone(&self.theatre);
         if self.events_ahead > 0 {
             if !std::mem::replace(&mut self.is_looking_ahead, true) {
@@ -341,6 +347,11 @@ impl Dashboard {
     }
 
     pub(super) fn apply(&mut self, plan: Plan, loaded: &Loaded, settings: Settings) -> Result<()> {
+        let is_same = Arc::ptr_eq(&loaded.problem, &self.scene.loaded.problem);
+        require!(
+            is_same || self.scene.venue.is_none(),
+            "the hosts hold this problem, so it cannot change; quit, and start them on another"
+        );
         self.replan(plan)?;
         self.change_problem(loaded, settings);
         Ok(())

@@ -182,7 +182,8 @@ impl Editor {
 
     pub(super) fn ask(&mut self, jobs: &mut Jobs) {
         let draft = Draft { plan: self.plan(), overrides: self.overrides.clone(), settings: self.settings };
-        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) {
+        // A whole curve is worked out on this machine, which needs the costs.
+        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) || !self.loaded.problem.has_referee() {
             return;
         }
         if draft.overrides == self.original.overrides {

@@ -66,7 +66,9 @@ impl Variable {
         if self.lower.is_finite() && self.upper.is_finite() {
             cells[place(self.corner)] = styled("■", theme.good);
         }
-        cells[place(self.optimum)] = plain("◆");
+        if !self.optimum.is_nan() {
+            cells[place(self.optimum)] = plain("◆");
+        }
         cells[place(self.value)] = styled("●", own.bold());
         cells
     }
@@ -180,7 +182,7 @@ fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 
         } else {
             styled(" 0 ", theme.good.bold().reversed())
         },
-        plain(if margin.is_finite() { short(margin, 3) } else { "–".into() }),
+        plain(if margin.is_finite() && problem.has_referee() { short(margin, 3) } else { "–".into() }),
         plain(bits(run.tariff.sent_by_agent(run.next_round, span.len() as u64))),
         plain(bits(run.tariff.sent_by_server(run.next_round))),
     ]

@@ -22,6 +22,13 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     remarks(painter, padded(take_bottom(&mut area, rows), 1), editor);
     let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
     fields(painter, take_right(&mut area, width), editor, dashboard);
+    if !editor.loaded.problem.has_referee() {
+        painter.paragraph(
+            &mut padded(area, 1),
+            "There is no preview, since the rows stay with the hosts.",
+            painter.theme.faint,
+        );
+    }
     let (Some(before), Some(preview), slot) = (&editor.before, &editor.after, dashboard.focused().slot) else { return };
     let mut results = padded(take_bottom(&mut area, 2), 1);
     // A far longer old curve is cut short, or it would squeeze the new one against the axis.

@@ -7,6 +7,7 @@ mod curves;
 mod editor;
 mod flags;
 mod geometry;
+mod hosts;
 mod live;
 mod narrative;
 mod overlays;
@@ -61,6 +62,9 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     chrome::header(painter, take_top(&mut area, 1), dashboard);
     if is_roomy {
         chrome::tabs(painter, take_top(&mut area, 1), dashboard);
+    }
+    if let Some(venue) = &dashboard.scene.venue {
+        hosts::draw(painter, padded(take_top(&mut area, 1), 1), &venue.roll(), dashboard.focused_run());
     }
     if let Some(editor) = &app.editor {
         return editor::draw(painter, area, editor, dashboard);

@@ -4,6 +4,7 @@ use super::Stage;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
+use crate::problem::Problem;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::solver::ledger::Round;
 use crate::solver::record::{Record, Settings, Status};
@@ -17,7 +18,7 @@ pub fn last_step(stage: Stage<'_>) -> String {
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
     match (run.status, run.previous.zip(run.last_round), run.next_round) {
-        (Some(status), ..) => ending(run, status, stage.dashboard.scene.settings),
+        (Some(status), ..) => ending(run, status, stage.dashboard.scene.settings, stage.problem),
         (None, None, _) => beginning(stage),
         (None, _, next) if next.is_exit() => {
             let left = run.flags.iter().filter(|flag| **flag).count();
@@ -117,7 +118,7 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
     )
 }
 
-fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
+fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem) -> String {
     let error = run.findings.answer_error;
     let (at, gap, spent, wire) = (
         grouped(run.record.iteration),
@@ -134,12 +135,14 @@ fn ending(run: &ShownRun, status: Status, settings: Settings) -> String {
             "The gap closed at k* = {at}, but the answer is still {}% off. Press e and set an accuracy to run on.",
             short(100.0 * error, 2)
         ),
-        Status::Stopped | Status::TimeLimit => format!("Stopped at k = {at}, with a gap of {gap} after {spent}."),
+        Status::Stopped | Status::TimeLimit | Status::HostLost => {
+            format!("Stopped at k = {at}, with a gap of {gap} after {spent}.")
+        }
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
         }
         Status::CannotRun => {
-            "This rule needs g, which an open bound makes −∞ here. Press a to add a run of admm.".into()
+            format!("It cannot run: {}.", run.method.obstacle(problem).unwrap_or_default())
         }
         Status::IterationLimit => format!("Stopped at the limit of k = {at}, with a gap of {gap} after {spent}."),
         Status::Diverged if wire != Wire::F64 => {

@@ -116,6 +116,9 @@ fn meter(row: &SparseRow, load: f64, size: f64, width: usize, theme: &Theme) -> 
 fn axis_for(traces: &[Trace<'_>], goal: f64) -> Axis {
     let values = traces.iter().flat_map(Trace::all_points).filter(|point| !point.is_trial).map(|point| point.value);
     let (low, high) = values.fold((goal, goal), |(low, high), value| (low.min(value), high.max(value)));
+    if low.is_nan() {
+        return Axis::linear(-1.0, 1.0);
+    }
     Axis::linear(low - 0.04 * (high - low), high + 0.04 * (high - low))
 }
 

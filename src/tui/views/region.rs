@@ -54,7 +54,8 @@ fn track(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, ray: &Ray, alp
     if row.is_empty() {
         return;
     }
-    let nearest = ray.position(&stage.problem.optimum.multipliers);
+    let has_referee = stage.problem.has_referee();
+    let nearest = if has_referee { ray.position(&stage.problem.optimum.multipliers) } else { 0.0 };
     let method = &stage.focused.method;
     let start = 1.0 / method.values.get(&BETA).unwrap_or_else(|| (BETA.default)(stage.problem, &method.values));
     let (high, low) = (start.max(ray.entry).max(nearest), start.min(ray.entry).min(nearest));
@@ -69,12 +70,13 @@ fn track(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, ray: &Ray, alp
             std::cmp::Ordering::Greater => painter.put(x, row.y, "╌", theme.rule),
         }
     }
-    painter.put(column(nearest), row.y, "◆", Default::default());
+    painter.put(column(nearest), row.y, if has_referee { "◆" } else { "┤" }, Default::default());
     painter.put(column(alpha), row.y, "●", theme.run(stage.focused.slot).bold());
 
     let labels = line_of(area, 1);
     let mut free_from = row.x;
-    for (x, words) in [(row.x, "the ray"), (exit, "exit α*"), (column(nearest), "λ*")] {
+    for (x, words) in [(row.x, "the ray"), (exit, "exit α*"), (column(nearest), if has_referee { "λ*" } else { "0" })]
+    {
         let width = painter.width(&[plain(words)]) as u16;
         let x = x.saturating_sub(width / 2).min(row.right().saturating_sub(width)).max(row.x);
         if x >= free_from {

@@ -18,7 +18,7 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
         Status::Converged => styled("converged", theme.good),
         Status::IterationLimit => styled("at limit", theme.warning),
-        Status::Stalled | Status::Stopped | Status::TimeLimit | Status::CannotRun => {
+        Status::Stalled | Status::Stopped | Status::TimeLimit | Status::CannotRun | Status::HostLost => {
             styled(status.name(), theme.warning)
         }
         Status::Diverged => styled("diverged", theme.bad),

@@ -52,6 +52,7 @@ impl<'a> Stage<'a> {
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
             statement_bits: Some(self.problem.statement_bits()),
+            is_certified: !self.problem.has_referee(),
         }
     }
 

@@ -1,0 +1,252 @@
+//! The agents of a run, as they stand on the hosts.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use super::check;
+use super::federation::Federation;
+use super::hub::{Hub, lock};
+use super::link::LARGEST_ANSWER;
+use super::protocol::{self, Chore, Order, Token, Word};
+use crate::base::error::{Result, require};
+use crate::problem::Problem;
+use crate::solver::message::{Agents, Reply, Request, Speech};
+use crate::solver::venue::{HostState, Traffic, Venue};
+
+/// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
+const FRAMING: u64 = 125;
+
+/// The hosts of one problem.
+#[derive(Clone)]
+pub struct Hosts(Arc<Seating>);
+
+struct Seating {
+    hub: Arc<Hub>,
+    problem: Arc<Problem>,
+    /// Only if the hosts have brought their own rows.
+    federation: Option<Federation>,
+    runs: AtomicU64,
+    /// They go out with the next round.
+    chores: Mutex<Vec<Chore>>,
+    /// One round at a time.
+    turn: Mutex<()>,
+}
+
+struct HostedAgents {
+    seating: Arc<Seating>,
+    run: u64,
+    epoch: u64,
+    /// What the agents say in answer to a price.
+    speech: Speech,
+    is_broken: bool,
+    traffic: Traffic,
+}
+
+impl Hosts {
+    /// Waits for the hosts, and sends each its share of the agents.
+    pub fn sharing(hub: &Arc<Hub>, problem: &Arc<Problem>) -> Result<Self> {
+        Self::seated(hub, problem, &hub.first_hosts()?, None)
+    }
+
+    pub(super) fn seated(
+        hub: &Arc<Hub>,
+        problem: &Arc<Problem>,
+        tokens: &[Token],
+        federation: Option<Federation>,
+    ) -> Result<Self> {
+        let first = |place: usize| place * problem.agent_count() / tokens.len();
+        let seating = Seating {
+            hub: Arc::clone(hub),
+            problem: Arc::clone(problem),
+            federation,
+            runs: AtomicU64::new(0),
+            chores: Mutex::default(),
+            turn: Mutex::default(),
+        };
+        for (place, &token) in tokens.iter().enumerate() {
+            let variables = problem.brief.offsets[first(place + 1)] - problem.brief.offsets[first(place)];
+            require!(
+                24 * variables < LARGEST_ANSWER,
+                "a host's answer would be past the limit of 64 MiB; use more hosts"
+            );
+            hub.roster().seats[place].agents = first(place)..first(place + 1);
+            seating.install(place, token)?;
+        }
+        Ok(Self(Arc::new(seating)))
+    }
+}
+
+impl Seating {
+    fn install(&self, place: usize, token: Token) -> Result<()> {
+        let own = self.hub.roster().seats[place].agents.clone();
+        let agents = self.federation.is_none().then(|| self.problem.primal.agents[own.clone()].into());
+        let order = Order::Share { brief: (&*self.problem.brief).into(), first: own.start, agents };
+        self.hub.ask_one(token, &order, |word| matches!(word, Word::Ready).then_some(()))?;
+        self.hub.seat(place, token);
+        Ok(())
+    }
+
+    fn empty_seats(&self) -> Vec<usize> {
+        self.hub
+            .roster()
+            .seats
+            .iter()
+            .enumerate()
+            .filter(|(_, seat)| seat.holder.is_none())
+            .map(|(place, _)| place)
+            .collect()
+    }
+
+    fn new_run(&self, chore: impl FnOnce(u64) -> Chore) -> u64 {
+        let run = self.runs.fetch_add(1, Ordering::SeqCst);
+        lock(&self.chores).push(chore(run));
+        run
+    }
+}
+
+impl Venue for Hosts {
+    fn agents(&self) -> Box<dyn Agents> {
+        let _turn = lock(&self.0.turn);
+        let (run, epoch) = (self.0.new_run(Chore::Begin), self.0.hub.epoch.load(Ordering::SeqCst));
+        Box::new(HostedAgents {
+            seating: Arc::clone(&self.0),
+            run,
+            epoch,
+            speech: Speech::default(),
+            is_broken: false,
+            traffic: Traffic::default(),
+        })
+    }
+
+    fn gather(&self) -> bool {
+        let (seating, hub) = (&self.0, &self.0.hub);
+        let (_turn, deadline) = (lock(&seating.turn), hub.deadline());
+        while let empty @ [first, ..] = &seating.empty_seats()[..] {
+            let Some(token) = hub.wait_for(deadline, |roster| roster.spares().first().copied()) else {
+                // The runs that follow need not wait all over again.
+                lock(&hub.patience).limit = Some(std::time::Duration::ZERO);
+                return false;
+            };
+            let place =
+                seating.federation.as_ref().map_or(Ok(*first), |federation| federation.readmit(hub, token, empty));
+            if place.and_then(|place| seating.install(place, token)).is_ok() {
+                *lock(&seating.chores) = vec![Chore::ForgetAll];
+            } else {
+                hub.roster().expel(token, "could not take a seat");
+            }
+        }
+        true
+    }
+
+    fn roll(&self) -> Vec<HostState> {
+        self.0.hub.roster().roll()
+    }
+}
+
+impl std::fmt::Debug for Hosts {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_list().entries(self.roll()).finish()
+    }
+}
+
+impl HostedAgents {
+    /// What the reply to this request should hold for the server.
+    fn follow(&mut self, request: &Request<'_>) -> Speech {
+        match request {
+            Request::Speak(speech) => self.speech = *speech,
+            Request::Split(opening) => {
+                self.speech = Speech { answers: true, format: opening.format, ..Speech::default() }
+            }
+            Request::Price { .. } | Request::Pull { .. } => {}
+            _ => return Speech::default(),
+        }
+        self.speech
+    }
+
+    fn round(&mut self, request: &Request<'_>) -> Option<Reply> {
+        let speech = self.follow(request);
+        let Seating { hub, problem, chores, turn, .. } = &*self.seating;
+        let (_turn, began) = (lock(turn), Instant::now());
+        let tokens: Vec<Token> = hub.roster().seats.iter().map(|seat| seat.holder).collect::<Option<_>>()?;
+        if hub.epoch.load(Ordering::SeqCst) != self.epoch {
+            return None;
+        }
+        let order = protocol::encode(&Order::Round {
+            chores: std::mem::take(&mut lock(chores)),
+            run: self.run,
+            request: request.clone(),
+        });
+        let sent = order.len();
+        let heard = hub.exchange(&tokens, order)?;
+        let mut roster = hub.roster();
+        let mut whole = Reply { all_at_corner: true, ..Reply::default() };
+        let mut bytes = 0;
+        for (place, heard) in heard.into_iter().enumerate() {
+            roster.seats[place].lag = heard.at.saturating_duration_since(began);
+            bytes += (sent + heard.bytes) as u64 + FRAMING;
+            let checked = match heard.word {
+                Word::Answer(own) => check::trouble(problem, roster.seats[place].agents.clone(), request, speech, &own)
+                    .map_or(Ok(own), Err),
+                _ => Err("did not answer its round"),
+            };
+            let own = checked.inspect_err(|trouble| roster.expel(tokens[place], trouble)).ok()?;
+            whole.answers.extend(own.answers);
+            whole.values.extend(own.values);
+            whole.all_at_corner &= own.all_at_corner;
+            whole.coded_answers.extend(own.coded_answers);
+            whole.coded_values.extend(own.coded_values);
+            whole.curvatures.extend(own.curvatures);
+        }
+        let unread = |numbers: &[f64], is_said: bool| {
+            if is_said && speech.format.bits.is_none() { 0 } else { 8 * numbers.len() as u64 }
+        };
+        let audit = match request {
+            Request::Probe { .. } | Request::Appraise { .. } => bytes,
+            _ => unread(&whole.answers, speech.answers) + unread(&whole.values, speech.values),
+        };
+        self.traffic.wire_bytes += bytes - audit;
+        self.traffic.audit_bytes += audit;
+        self.traffic.waited += began.elapsed();
+        Some(whole)
+    }
+}
+
+impl Agents for HostedAgents {
+    fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
+        match if self.is_broken { None } else { self.round(request) } {
+            Some(whole) => *reply = whole,
+            None => {
+                self.is_broken = true;
+                // Whoever reads it before noticing needs only its shape.
+                let problem = &self.seating.problem;
+                *reply = Reply {
+                    answers: problem.primal.starting_point(),
+                    values: vec![0.0; problem.agent_count()],
+                    ..Reply::default()
+                };
+            }
+        }
+    }
+
+    fn is_broken(&self) -> bool {
+        self.is_broken
+    }
+
+    fn traffic(&self) -> Option<Traffic> {
+        Some(self.traffic)
+    }
+}
+
+impl Clone for HostedAgents {
+    fn clone(&self) -> Self {
+        let run = self.seating.new_run(|to| Chore::Copy { from: self.run, to });
+        Self { seating: Arc::clone(&self.seating), run, ..*self }
+    }
+}
+
+impl Drop for HostedAgents {
+    fn drop(&mut self) {
+        lock(&self.seating.chores).push(Chore::Forget(self.run));
+    }
+}

@@ -1,0 +1,57 @@
+//! A host's reply is checked before anything reads it.
+
+use std::ops::Range;
+
+use crate::problem::Problem;
+use crate::problem::coupling::Coupling;
+use crate::solver::coding::{Packet, SCALE_BITS};
+use crate::solver::message::{NO_CURVATURE, Reply, Request, Speech};
+
+/// Past this, g would overflow.
+const LARGEST: f64 = 1e300;
+/// In quarter powers of 2: from about 1e-75 to 1e75.
+const CURVATURES: std::ops::RangeInclusive<i16> = -1_000..=1_000;
+
+/// What is wrong with the reply of the host of these agents, if anything. `speech` is what they should say in it.
+pub fn trouble(
+    problem: &Problem,
+    agents: Range<usize>,
+    request: &Request<'_>,
+    speech: Speech,
+    reply: &Reply,
+) -> Option<&'static str> {
+    let span = problem.brief.offsets[agents.start]..problem.brief.offsets[agents.end];
+    let variables = if matches!(request, Request::Appraise { .. }) { 0 } else { span.len() };
+    let is_packed =
+        |packets: &[Packet], is_said: bool, numbers: usize| match (packets, speech.format.bits.filter(|_| is_said)) {
+            ([], None) => true,
+            ([packet], Some(bits)) => {
+                packet.bits == (agents.len() * SCALE_BITS as usize + numbers * bits as usize) as u64
+                    && packet.bytes.len() as u64 == packet.bits.div_ceil(8)
+            }
+            _ => false,
+        };
+    let curvatures = match problem.brief.coupling {
+        _ if !speech.curvatures => 0,
+        Coupling::Chain { .. } => agents.len(),
+        Coupling::General { .. } => span.len(),
+    };
+    let has_its_shape = reply.answers.len() == variables
+        && reply.values.len() == agents.len()
+        && is_packed(&reply.coded_answers, speech.answers, variables)
+        && is_packed(&reply.coded_values, speech.values, agents.len())
+        && reply.curvatures.len() == curvatures
+        && reply.curvatures.iter().all(|own| *own == NO_CURVATURE || CURVATURES.contains(own));
+    let bounds = problem.primal.agents[agents].iter().flat_map(|agent| agent.lower.iter().zip(&agent.upper));
+    if !has_its_shape {
+        Some("sent a malformed answer")
+    } else if !reply.answers.iter().chain(&reply.values).all(|number| number.abs() <= LARGEST) {
+        Some("sent a NaN or an infinity")
+    } else if !reply.answers.iter().zip(bounds).all(|(answer, (lower, upper))| lower <= answer && answer <= upper) {
+        Some("sent an answer outside its box")
+    } else if reply.all_at_corner && reply.answers != problem.brief.corner[span] {
+        Some("sent a false flag")
+    } else {
+        None
+    }
+}

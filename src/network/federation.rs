@@ -1,0 +1,78 @@
+//! The problem that the hosts' own tables make between them.
+
+use std::sync::Arc;
+
+use super::agents::Hosts;
+use super::hub::Hub;
+use super::protocol::{Order, Token, Word};
+use crate::base::error::{Error, Result};
+use crate::input::options::TableOptions;
+use crate::input::recipe::{Heading, Loaded, Recipe};
+use crate::lab::scene::Scene;
+use crate::problem::Problem;
+use crate::problem::names::Names;
+use crate::problem::outline::Outline;
+use crate::problem::regression::apart::{Accord, Survey};
+use crate::solver::method::Method;
+use crate::solver::rules::admm::ADMM;
+use crate::solver::start::Start;
+
+pub struct Federation {
+    options: String,
+    /// One for each seat.
+    surveys: Vec<Survey>,
+    accord: Accord,
+}
+
+fn survey(hub: &Hub, token: Token, options: &str) -> Result<Survey> {
+    hub.ask_one(token, &Order::Survey(options.into()), |word| match word {
+        Word::Survey(survey) if survey.is_sound() => Some(survey),
+        _ => None,
+    })
+}
+
+impl Federation {
+    fn adopt(&self, hub: &Hub, token: Token, place: usize) -> Result<Outline> {
+        hub.ask_one(token, &Order::Adopt { accord: self.accord.clone(), place }, |word| match word {
+            Word::Outline(outline) if outline.is_sound() => Some(outline),
+            _ => None,
+        })
+    }
+
+    /// The empty seat whose rows this host holds.
+    pub fn readmit(&self, hub: &Hub, token: Token, empty: &[usize]) -> Result<usize> {
+        let own = survey(hub, token, &self.options)?;
+        let Some(&place) = empty.iter().find(|&&place| self.surveys[place] == own) else {
+            hub.roster().expel(token, "does not hold the rows of a host that is missing");
+            return Err(Error::Cancelled);
+        };
+        self.adopt(hub, token, place).map(|_| place)
+    }
+}
+
+/// Waits for the hosts, and has them agree on a problem.
+pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> Result<Scene> {
+    let tokens = hub.first_hosts()?;
+    let agents: Vec<String> = tokens
+        .iter()
+        .map(|token| hub.roster().guests.get(token).map(|guest| guest.name.clone()).unwrap_or_default())
+        .collect();
+    let options = serde_json::to_string(table).map_err(|error| Error::Failure(error.to_string()))?;
+    let surveys: Vec<Survey> = tokens.iter().map(|&token| survey(hub, token, &options)).collect::<Result<_>>()?;
+    let mut notes = vec![
+        "nobody holds the whole problem, so the gap is the certified f(ŷ) − g(λ), and the error is a bound".into(),
+    ];
+    let accord = Accord::reach(&agents, &surveys.iter().collect::<Vec<_>>(), ridge, bound, &mut notes)?;
+    let federation = Federation { options, surveys, accord };
+    let outlines: Vec<Outline> =
+        tokens.iter().enumerate().map(|(place, &token)| federation.adopt(hub, token, place)).collect::<Result<_>>()?;
+    let names = Names { agents, variables: federation.accord.variable_names(), ..Names::default() };
+    let problem = Arc::new(Problem::from_outlines(&outlines, names, bound)?.fitting(federation.accord.regression()));
+    let hosts = Hosts::seated(hub, &problem, &tokens, Some(federation))?;
+    let heading = Heading {
+        methods: vec![Method::new(Start::Zero, &ADMM).into()],
+        ..Heading::titled("The hosts' own rows".into())
+    };
+    let loaded = Loaded { recipe: Recipe::new("remote", ""), problem, heading, notes, knobs: Vec::new() };
+    Ok(Scene { venue: Some(Arc::new(hosts)), ..Scene::new(loaded) })
+}

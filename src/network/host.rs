@@ -1,0 +1,221 @@
+//! A host: it carries some agents, and answers for all of them in one message.
+
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::net::{TcpStream, ToSocketAddrs};
+use std::path::PathBuf;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use zenoh::query::ConsolidationMode;
+use zenoh::sample::Locality;
+use zenoh::{Session, Wait};
+
+use super::invitation::Invitation;
+use super::link::{self, ALIVE, ORDERS, failure};
+use super::protocol::{self, Chore, Order, Said, Token, Word};
+use crate::base::error::{Error, Result, bad_input};
+use crate::base::number::counted;
+use crate::base::progress::Unwatched;
+use crate::input::options::TableOptions;
+use crate::input::table;
+use crate::problem::agent::Agent;
+use crate::problem::brief::Brief;
+use crate::problem::coupling::Coupling;
+use crate::problem::outline::Outline;
+use crate::problem::primal::Primal;
+use crate::problem::regression::Dataset;
+use crate::problem::regression::apart::Survey;
+use crate::solver::agents::LocalAgents;
+use crate::solver::message::{Agents, Reply, Request};
+
+/// Zenoh keeps a timer for each question until it lapses, answered or not, so the first wait is short. While a
+/// dashboard is paused, or a long order is on its way, each is twice the one before.
+const FIRST_WAIT: Duration = Duration::from_secs(4);
+const LONGEST_WAIT: Duration = Duration::from_secs(3_600);
+const LOOK_EVERY: Duration = Duration::from_millis(200);
+
+pub struct Host<'a> {
+    pub name: String,
+    pub table: Option<PathBuf>,
+    /// They win over the server's.
+    pub options: TableOptions,
+    pub tell: &'a dyn Fn(&str),
+}
+
+/// What a host keeps from one order to the next.
+#[derive(Default)]
+struct Work {
+    data: Option<Arc<Dataset>>,
+    own_agent: Option<Agent>,
+    /// Before any round.
+    fresh: Option<LocalAgents>,
+    runs: HashMap<u64, Carried>,
+}
+
+#[derive(Clone)]
+struct Carried {
+    agents: LocalAgents,
+    reply: Reply,
+}
+
+pub enum Parting {
+    Dismissed,
+    LinkLost,
+}
+
+/// A joined host's end of the link.
+pub struct Line {
+    session: Session,
+    token: Token,
+    orders: Cell<u8>,
+}
+
+fn random() -> Result<Token> {
+    getrandom::u64().map(u64::to_le_bytes).map_err(failure)
+}
+
+impl Line {
+    pub fn open(invitation: &Invitation) -> Result<Self> {
+        let address = &invitation.address;
+        let places =
+            address.to_socket_addrs().map_err(|error| Error::Failure(format!("cannot find {address}: {error}")))?;
+        if !places.into_iter().any(|place| TcpStream::connect_timeout(&place, Duration::from_secs(3)).is_ok()) {
+            return Err(Error::Failure(format!("no server answers at {address}; the invitation may be stale")));
+        }
+        let session = link::connect(invitation).map_err(|_| {
+            Error::Failure(format!(
+                "the server at {address} does not accept this invitation; each start of a server writes a new one"
+            ))
+        })?;
+        Ok(Self { session, token: random()?, orders: Cell::new(0) })
+    }
+
+    /// Shows a sign of life for as long as the first part of the result is kept.
+    pub fn introduction(&self, name: &str, has_table: bool) -> Result<(zenoh::liveliness::LivelinessToken, Word)> {
+        let alive = format!("{ALIVE}/{:x}", u64::from_le_bytes(random()?));
+        let sign = self.session.liveliness().declare_token(alive.clone()).wait().map_err(failure)?;
+        Ok((sign, Word::Join { name: name.into(), alive, has_table }))
+    }
+
+    pub fn spell(&self, word: Word) -> Vec<u8> {
+        protocol::encode(&Said { token: self.token, orders: self.orders.get(), word })
+    }
+
+    /// Sends a message, and waits for the order that follows. `None` if the link is lost.
+    pub fn say(&self, mut bytes: Vec<u8>) -> Option<Result<Order<'static>>> {
+        let mut wait = FIRST_WAIT;
+        loop {
+            let (sender, replies) = mpsc::channel();
+            let query = self.session.get(ORDERS).payload(bytes).timeout(wait).consolidation(ConsolidationMode::None);
+            query.allowed_destination(Locality::Remote).callback(move |reply| _ = sender.send(reply)).wait().ok()?;
+            loop {
+                let received = replies.recv_timeout(LOOK_EVERY);
+                if let Ok(Ok(sample)) = received.as_ref().map(|reply| reply.result()) {
+                    self.orders.set(self.orders.get().wrapping_add(1));
+                    return Some(protocol::decode(&sample.payload().to_bytes()));
+                }
+                self.session.info().routers_zid().wait().next()?;
+                if !matches!(received, Err(mpsc::RecvTimeoutError::Timeout)) {
+                    break;
+                }
+            }
+            bytes = self.spell(Word::Waiting);
+            wait = LONGEST_WAIT.min(2 * wait);
+        }
+    }
+}
+
+impl Host<'_> {
+    /// Works until the server is done or gone. After a freeze or a lost link it joins again.
+    pub fn serve(&self, invitation: &Invitation) -> Result<()> {
+        let mut line = Line::open(invitation)?;
+        (self.tell)(&format!("joined the server at {} as {}", invitation.address, self.name));
+        while let Parting::LinkLost = self.work(&line)? {
+            _ = line.session.close().wait();
+            line = Line::open(invitation).map_err(|_| Error::Failure("the server has gone".into()))?;
+            (self.tell)("lost the link, and joined again");
+        }
+        Ok(())
+    }
+
+    fn work(&self, line: &Line) -> Result<Parting> {
+        let (_sign_of_life, mut word) = line.introduction(&self.name, self.table.is_some())?;
+        let mut work = Work::default();
+        while let Some(order) = line.say(line.spell(word)) {
+            word = match order? {
+                Order::Farewell => return Ok(Parting::Dismissed),
+                Order::JoinAgain => break,
+                Order::Refuse(reason) => return Err(Error::Failure(format!("the server refuses: {reason}"))),
+                order => self.obey(order, &mut work).unwrap_or_else(|error| {
+                    // The cause may quote a cell, so it stays here.
+                    (self.tell)(&error.to_string());
+                    Word::Failed("it could not use its table or its order, and says why on its own screen".into())
+                }),
+            };
+        }
+        Ok(Parting::LinkLost)
+    }
+
+    fn obey(&self, order: Order<'_>, work: &mut Work) -> Result<Word> {
+        let out_of_turn = || bad_input!("the server's orders came out of turn");
+        match order {
+            Order::Survey(options) => {
+                let path = self.table.as_ref().ok_or_else(out_of_turn)?;
+                let options = TableOptions { is_part: true, ..self.options.clone() }
+                    .over(serde_json::from_str(&options).map_err(failure)?);
+                let table = table::read_file(path, &options, &Unwatched).map_err(|error| error.at(path.display()))?;
+                table.notes.iter().for_each(|note| (self.tell)(note));
+                Survey::of(work.data.insert(table.dataset)).map(Word::Survey)
+            }
+            Order::Adopt { accord, place } => {
+                let agent = accord.agent(work.data.as_ref().ok_or_else(out_of_turn)?)?;
+                Ok(Word::Outline(Outline::of(work.own_agent.insert(agent), place)))
+            }
+            Order::Share { brief, first, agents } => {
+                let agents = agents
+                    .map(Into::into)
+                    .or(work.own_agent.clone().map(|agent| vec![agent]))
+                    .ok_or_else(out_of_turn)?;
+                (self.tell)(&format!("carrying {}", counted(agents.len(), "agent")));
+                let own = Arc::new(Primal::new(agents, Coupling::General { rows: Vec::new() }));
+                work.fresh = Some(LocalAgents::new(&own, first, &Arc::new(Brief::from(brief))));
+                work.runs.clear();
+                Ok(Word::Ready)
+            }
+            Order::Round { chores, run, request } => {
+                chores.into_iter().for_each(|chore| work.do_chore(chore));
+                let Carried { agents, reply } = work.runs.get_mut(&run).ok_or_else(out_of_turn)?;
+                // A measurement must leave the last answer as it is.
+                let mut apart = Reply::default();
+                let reply = if matches!(request, Request::Probe { .. } | Request::Appraise { .. }) {
+                    &mut apart
+                } else {
+                    reply
+                };
+                reply.coded_answers.clear();
+                reply.coded_values.clear();
+                reply.curvatures.clear();
+                agents.ask(&request, reply);
+                Ok(Word::Answer(reply.clone()))
+            }
+            Order::Farewell | Order::JoinAgain | Order::Refuse(_) => Err(out_of_turn()),
+        }
+    }
+}
+
+impl Work {
+    fn do_chore(&mut self, chore: Chore) {
+        match chore {
+            Chore::ForgetAll => self.runs.clear(),
+            Chore::Forget(run) => drop(self.runs.remove(&run)),
+            Chore::Begin(run) => {
+                self.runs.extend(self.fresh.clone().map(|agents| (run, Carried { agents, reply: Reply::default() })));
+            }
+            Chore::Copy { from, to } => {
+                let copy = self.runs.get(&from).cloned();
+                self.runs.extend(copy.map(|copy| (to, copy)));
+            }
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! The server's end: it seats the hosts, and carries each round to all of them and back.
+
+use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use zenoh::bytes::ZBytes;
+use zenoh::sample::SampleKind;
+use zenoh::{Session, Wait};
+
+use super::invitation::{self, Invitation};
+use super::link::{self, ALIVE, ORDERS, failure};
+use super::protocol::{self, Order, Token, Word};
+use super::roster::{self, Heard, Roster, Seat, tamed};
+use super::spawn::Spawned;
+use crate::base::error::{Error, Result, bad_input, require};
+
+pub use super::agents::Hosts;
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// How long to wait for hosts, and whom to tell.
+pub struct Patience {
+    /// `None` waits for ever.
+    pub limit: Option<Duration>,
+    pub tell: Box<dyn Fn(&str) + Send>,
+}
+
+pub struct Hub {
+    pub invitation: Invitation,
+    pub patience: Mutex<Patience>,
+    pub spawned: Mutex<Spawned>,
+    session: Session,
+    roster: Arc<(Mutex<Roster>, Condvar)>,
+    interrupted: Arc<AtomicBool>,
+    /// Counts the changes of host. A run from before one is no longer on every host.
+    pub(super) epoch: AtomicU64,
+}
+
+/// A port of 0 is picked here, since the invitation must name it.
+fn settled_address(listen: &str) -> Result<SocketAddr> {
+    let address = listen.to_socket_addrs().ok().and_then(|mut found| found.next());
+    let address = address.ok_or_else(|| bad_input!("--listen expects ADDRESS:PORT, such as 0.0.0.0:7447"))?;
+    TcpListener::bind(address)
+        .and_then(|trial| trial.local_addr())
+        .map_err(|error| Error::Failure(format!("cannot listen on {listen}: {error}")))
+}
+
+#[cfg(unix)]
+pub fn machine_name() -> String {
+    rustix::system::uname().nodename().to_string_lossy().into_owned()
+}
+
+#[cfg(not(unix))]
+pub fn machine_name() -> String {
+    std::env::var("COMPUTERNAME").unwrap_or_else(|_| "localhost".into())
+}
+
+impl Hub {
+    pub fn open(
+        listen: &str,
+        advertise: Option<&str>,
+        seats: usize,
+        wants_tables: bool,
+        patience: Patience,
+        interrupted: Arc<AtomicBool>,
+    ) -> Result<Self> {
+        let address = settled_address(listen)?;
+        let own = if address.ip().is_unspecified() { machine_name() } else { address.ip().to_string() };
+        let (invitation, identity) = invitation::issue(advertise.unwrap_or(&own), address.port())?;
+        let session = link::listen(address, &invitation, &identity)?;
+        let roster = Arc::new((Mutex::new(Roster::new(seats, wants_tables)), Condvar::new()));
+        let (hearing, mourning) = (Arc::clone(&roster), Arc::clone(&roster));
+        let hear = move |query| {
+            let mut roster = lock(&hearing.0);
+            roster.hear(query);
+            // Waking the server for each of many answers would only slow the others.
+            let is_awaited = |seat: &Seat| {
+                seat.holder.and_then(|token| roster.guests.get(&token)).is_some_and(|guest| guest.query.is_none())
+            };
+            if !roster.seats.iter().any(is_awaited) {
+                hearing.1.notify_all();
+            }
+        };
+        let mourn = move |sample: zenoh::sample::Sample| {
+            if sample.kind() == SampleKind::Delete {
+                lock(&mourning.0).mourn(sample.key_expr().as_str());
+                mourning.1.notify_all();
+            }
+        };
+        session
+            .liveliness()
+            .declare_subscriber(format!("{ALIVE}/*"))
+            .callback(mourn)
+            .background()
+            .wait()
+            .map_err(failure)?;
+        session.declare_queryable(ORDERS).callback(hear).background().wait().map_err(failure)?;
+        Ok(Self {
+            invitation,
+            patience: Mutex::new(patience),
+            spawned: Mutex::default(),
+            session,
+            roster,
+            interrupted,
+            epoch: AtomicU64::new(0),
+        })
+    }
+
+    pub(super) fn roster(&self) -> MutexGuard<'_, Roster> {
+        lock(&self.roster.0)
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        lock(&self.patience).limit.and_then(|limit| Instant::now().checked_add(limit))
+    }
+
+    /// `None` once the deadline has passed, or the user has interrupted a wait that was going nowhere.
+    pub(super) fn wait_for<T>(
+        &self,
+        deadline: Option<Instant>,
+        mut look: impl FnMut(&mut Roster) -> Option<T>,
+    ) -> Option<T> {
+        let mut roster = self.roster();
+        let mut has_idled = false;
+        loop {
+            let found = look(&mut roster);
+            for news in roster.news.drain(..) {
+                (lock(&self.patience).tell)(&news);
+            }
+            let is_over = deadline.is_some_and(|deadline| deadline <= Instant::now())
+                || (has_idled && self.interrupted.load(Ordering::Relaxed));
+            if found.is_some() || is_over {
+                return found;
+            }
+            let (again, waited) =
+                self.roster.1.wait_timeout(roster, LOOK_EVERY).unwrap_or_else(PoisonError::into_inner);
+            (roster, has_idled) = (again, waited.timed_out());
+        }
+    }
+
+    /// Gives each host its order, and waits for all their answers. `None` if one of them is lost.
+    pub(super) fn exchange(&self, tokens: &[Token], order: Vec<u8>) -> Option<Vec<Heard>> {
+        let order = ZBytes::from(order);
+        let deadline = self.deadline();
+        let are_idle = |roster: &mut Roster| {
+            let mut are_idle = true;
+            for token in tokens {
+                let Some(guest) = roster.guests.get(token) else { return Some(false) };
+                are_idle &= guest.query.is_some();
+            }
+            are_idle.then_some(true)
+        };
+        let await_all = || match self.wait_for(deadline, are_idle) {
+            Some(are_there) => are_there.then_some(()),
+            None => {
+                let mut roster = self.roster();
+                let late: Vec<Token> = tokens
+                    .iter()
+                    .copied()
+                    .filter(|token| roster.guests.get(token).is_some_and(|guest| guest.query.is_none()))
+                    .collect();
+                late.into_iter().for_each(|token| roster.expel(token, "did not answer in time"));
+                None
+            }
+        };
+        await_all()?;
+        let queries: Vec<_> = {
+            let mut roster = self.roster();
+            let hand = |token: &Token| {
+                let guest = roster.guests.get_mut(token)?;
+                guest.orders = guest.orders.wrapping_add(1);
+                guest.last_order = order.clone();
+                guest.is_awaited = true;
+                guest.query.take()
+            };
+            tokens.iter().filter_map(hand).collect()
+        };
+        queries.into_iter().for_each(|query| roster::send(&query, order.clone()));
+        await_all()?;
+        let mut roster = self.roster();
+        tokens.iter().map(|token| roster.guests.get_mut(token)?.heard.take()).collect()
+    }
+
+    /// One host's answer to one order. A host that fails or says something else is expelled.
+    pub(super) fn ask_one<T>(
+        &self,
+        token: Token,
+        order: &Order<'_>,
+        accept: impl FnOnce(Word) -> Option<T>,
+    ) -> Result<T> {
+        let (bytes, name) = (
+            protocol::encode(order),
+            self.roster().guests.get(&token).map(|guest| guest.name.clone()).unwrap_or_default(),
+        );
+        require!(bytes.len() < link::LARGEST_ORDER, "a host's share is past the limit of 1 GiB; use more hosts");
+        let trouble = match self.exchange(&[token], bytes).and_then(|mut heard| heard.pop()).map(|heard| heard.word) {
+            Some(Word::Failed(cause)) => format!("failed: {}", tamed(&cause, 300)),
+            Some(word) => match accept(word) {
+                Some(accepted) => return Ok(accepted),
+                None => "sent a message that makes no sense here".into(),
+            },
+            None => "was lost while it was being set up".into(),
+        };
+        self.roster().expel(token, &trouble);
+        Err(bad_input!("host {name} {trouble}"))
+    }
+
+    /// Waits for a host for every seat, and returns them in the order of their names.
+    pub(super) fn first_hosts(&self) -> Result<Vec<Token>> {
+        let count = self.roster().seats.len();
+        let enough = |roster: &mut Roster| Some(roster.spares()).filter(|spares| spares.len() >= count);
+        let mut tokens = self.wait_for(self.deadline(), enough).ok_or_else(|| {
+            Error::Failure(format!(
+                "only {} of {count} hosts have joined; --wait gives them longer",
+                self.roster().spares().len()
+            ))
+        })?;
+        tokens.truncate(count);
+        Ok(tokens)
+    }
+
+    pub(super) fn seat(&self, place: usize, token: Token) {
+        let mut roster = self.roster();
+        if let Some(name) = roster.guests.get(&token).map(|guest| guest.name.clone()) {
+            let seat = &mut roster.seats[place];
+            *seat = Seat { agents: seat.agents.clone(), holder: Some(token), name, trouble: None, lag: Duration::ZERO };
+            self.epoch.fetch_add(1, Ordering::SeqCst);
+        }
+    }
+
+    /// Sends the hosts home. Any that miss it end when they find the server gone.
+    pub fn close(&self) {
+        let queries: Vec<_> = self.roster().guests.drain().filter_map(|(_, guest)| guest.query).collect();
+        queries.into_iter().for_each(|query| roster::send(&query, protocol::encode(&Order::Farewell)));
+        _ = self.session.close().wait();
+        *lock(&self.spawned) = Spawned::default();
+    }
+}

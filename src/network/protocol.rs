@@ -1,0 +1,141 @@
+//! What a host and the server say to each other. Each message starts with the protocol's version, in one byte.
+
+use std::borrow::Cow;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::base::error::{Error, Result};
+use crate::problem::agent::Agent;
+use crate::problem::brief::Brief;
+use crate::problem::coupling::Coupling;
+use crate::problem::metric::Metric;
+use crate::problem::outline::Outline;
+use crate::problem::ray::Ray;
+use crate::problem::regression::apart::{Accord, Survey};
+use crate::problem::terrain::Terrain;
+use crate::solver::message::{Reply, Request};
+
+pub const VERSION: u8 = 1;
+
+/// A random number by which a host is known. Nobody but the server sees it.
+pub type Token = [u8; 8];
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Said {
+    pub token: Token,
+    /// The orders that it has had, modulo 256.
+    pub orders: u8,
+    pub word: Word,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Word {
+    /// `alive` names its sign of life.
+    Join {
+        name: String,
+        alive: String,
+        has_table: bool,
+    },
+    /// Its last question has lapsed with no order.
+    Waiting,
+    Ready,
+    Answer(Reply),
+    Survey(Survey),
+    Outline(Outline),
+    Failed(String),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Order<'a> {
+    /// Go away, for this reason.
+    Refuse(String),
+    /// The work is done.
+    Farewell,
+    /// You have been given up for lost.
+    JoinAgain,
+    /// Read your table with these options, in JSON.
+    Survey(String),
+    /// Make your agent, which has this place among all.
+    Adopt {
+        accord: Accord,
+        place: usize,
+    },
+    /// Forget every run. The agents are these, or else the one that you have made.
+    Share {
+        brief: Briefing,
+        first: usize,
+        agents: Option<Cow<'a, [Agent]>>,
+    },
+    Round {
+        chores: Vec<Chore>,
+        run: u64,
+        request: Request<'a>,
+    },
+}
+
+/// Runs are values, so they are copied and dropped.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub enum Chore {
+    ForgetAll,
+    Begin(u64),
+    Copy { from: u64, to: u64 },
+    Forget(u64),
+}
+
+/// The part of a [`Brief`] that agents need.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Briefing {
+    coupling: Coupling,
+    offsets: Vec<usize>,
+    corner: Vec<f64>,
+    ray: Option<Ray>,
+    terrain: Terrain,
+}
+
+impl From<&Brief> for Briefing {
+    fn from(brief: &Brief) -> Self {
+        Self {
+            coupling: brief.coupling.clone(),
+            offsets: brief.offsets.clone(),
+            corner: brief.corner.clone(),
+            ray: brief.ray.clone(),
+            terrain: brief.terrain,
+        }
+    }
+}
+
+impl From<Briefing> for Brief {
+    fn from(Briefing { coupling, offsets, corner, ray, terrain }: Briefing) -> Self {
+        Self {
+            has_inequalities: coupling.has_inequalities(),
+            coupling,
+            metric: Metric::Diagonal(Vec::new()),
+            offsets,
+            corner,
+            ray,
+            terrain,
+        }
+    }
+}
+
+pub fn encode(message: &impl Serialize) -> Vec<u8> {
+    postcard::to_extend(message, vec![VERSION]).unwrap_or_default()
+}
+
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    match bytes.split_first() {
+        Some((&VERSION, rest)) => {
+            postcard::from_bytes(rest).map_err(|_| Error::Failure("a message was malformed".into()))
+        }
+        Some((other, _)) => Err(Error::Failure(format!(
+            "the two ends speak versions {VERSION} and {other} of the protocol; use the same fgor on both"
+        ))),
+        None => Err(Error::Failure("a message was empty".into())),
+    }
+}
+
+/// The token stands first, so that even a malformed message can be laid at its host's door.
+pub fn token_of(bytes: &[u8]) -> Option<Token> {
+    bytes.get(1..9)?.try_into().ok()
+}

@@ -1,0 +1,178 @@
+//! Who has joined, which seat each holds, and what each has last said.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use zenoh::Wait;
+use zenoh::bytes::ZBytes;
+use zenoh::query::Query;
+
+use super::link::ORDERS;
+use super::protocol::{self, Order, Said, Token, Word};
+use crate::base::text::{printable, truncated};
+use crate::solver::venue::HostState;
+
+/// Hosts beyond the seats wait as replacements.
+const MOST_SPARES: usize = 64;
+
+pub struct Guest {
+    pub name: String,
+    alive: String,
+    /// Its open question, to which the next order is the reply.
+    pub query: Option<Query>,
+    pub heard: Option<Heard>,
+    /// The orders that it has been sent, modulo 256, and the last, in case its question had lapsed by then.
+    pub orders: u8,
+    pub last_order: ZBytes,
+    pub is_awaited: bool,
+}
+
+pub struct Heard {
+    pub word: Word,
+    pub bytes: usize,
+    pub at: Instant,
+}
+
+#[derive(Default)]
+pub struct Seat {
+    pub agents: Range<usize>,
+    pub holder: Option<Token>,
+    /// Of its last holder.
+    pub name: String,
+    pub trouble: Option<String>,
+    pub lag: Duration,
+}
+
+pub struct Roster {
+    pub guests: HashMap<Token, Guest>,
+    pub seats: Vec<Seat>,
+    pub wants_tables: bool,
+    /// Losses that the user has not been told of.
+    pub news: Vec<String>,
+    /// Replies that are decided on zenoh's own thread, which would wait for itself if it sent them.
+    courier: mpsc::Sender<(Query, ZBytes)>,
+}
+
+pub fn send(query: &Query, bytes: impl Into<ZBytes>) {
+    // A host that has gone is noticed by its sign of life.
+    _ = query.reply(ORDERS, bytes).wait();
+}
+
+/// A host's own words, as one short line.
+pub fn tamed(text: &str, width: usize) -> String {
+    let start: String = text.chars().take(2 * width).collect();
+    truncated(&printable(&start), width, "...").into_owned()
+}
+
+impl Roster {
+    pub fn new(seats: usize, wants_tables: bool) -> Self {
+        let (courier, letters) = mpsc::channel::<(Query, ZBytes)>();
+        std::thread::spawn(move || {
+            for (query, bytes) in letters {
+                send(&query, bytes);
+            }
+        });
+        let seats = (0..seats).map(|_| Seat::default()).collect();
+        Self { guests: HashMap::new(), seats, wants_tables, news: Vec::new(), courier }
+    }
+
+    fn post(&self, query: Query, order: &Order<'_>) {
+        _ = self.courier.send((query, protocol::encode(order).into()));
+    }
+
+    fn refuse(&self, query: Query, reason: &str) {
+        self.post(query, &Order::Refuse(reason.into()));
+    }
+
+    pub fn hear(&mut self, query: Query) {
+        let bytes = query.payload().map(|payload| payload.to_bytes()).unwrap_or_default();
+        let Said { token, orders, word } = match protocol::decode(&bytes) {
+            Ok(said) => said,
+            Err(error) => {
+                self.expel(protocol::token_of(&bytes).unwrap_or_default(), "sent a malformed message");
+                return self.refuse(query, &error.to_string());
+            }
+        };
+        let (bytes, room) = (bytes.len(), self.seats.len() + MOST_SPARES);
+        let is_full = self.guests.len() >= room;
+        match (word, self.guests.get_mut(&token)) {
+            (_, Some(guest)) if orders != guest.orders => _ = self.courier.send((query, guest.last_order.clone())),
+            (Word::Waiting, Some(guest)) if guest.is_awaited => {
+                guest.query = Some(query);
+                self.expel(token, "sent nothing that could be read");
+            }
+            (Word::Waiting, Some(guest)) => guest.query = Some(query),
+            (word, Some(guest)) => {
+                guest.is_awaited = false;
+                guest.heard = Some(Heard { word, bytes, at: Instant::now() });
+                guest.query = Some(query);
+            }
+            (Word::Join { has_table: true, .. }, None) if !self.wants_tables => {
+                self.refuse(query, "this server hands out its own problem, so join it with no table");
+            }
+            (Word::Join { has_table: false, .. }, None) if self.wants_tables => {
+                self.refuse(query, "this server fits the hosts' own rows, so join it with a table");
+            }
+            (Word::Join { .. }, None) if is_full => self.refuse(query, "it has all the hosts that it can use"),
+            (Word::Join { name, alive, .. }, None) => {
+                self.guests.insert(
+                    token,
+                    Guest {
+                        name: tamed(&name, 40),
+                        alive,
+                        query: Some(query),
+                        heard: None,
+                        orders: 0,
+                        last_order: ZBytes::default(),
+                        is_awaited: false,
+                    },
+                );
+            }
+            (_, None) => self.post(query, &Order::JoinAgain),
+        }
+    }
+
+    pub fn mourn(&mut self, alive: &str) {
+        let gone: Vec<Token> =
+            self.guests.iter().filter(|(_, guest)| guest.alive == alive).map(|(token, _)| *token).collect();
+        gone.into_iter().for_each(|token| self.expel(token, "is gone or frozen"));
+    }
+
+    pub fn expel(&mut self, token: Token, trouble: &str) {
+        let Some(guest) = self.guests.remove(&token) else { return };
+        if let Some(query) = guest.query {
+            self.refuse(query, &format!("this host {trouble}"));
+        }
+        self.news.push(format!("host {} {trouble}", guest.name));
+        for seat in self.seats.iter_mut().filter(|seat| seat.holder == Some(token)) {
+            seat.holder = None;
+            seat.trouble = Some(trouble.into());
+        }
+    }
+
+    /// The hosts without a seat that are waiting for an order, by name.
+    pub fn spares(&self) -> Vec<Token> {
+        let is_spare = |(token, guest): &(&Token, &Guest)| {
+            guest.query.is_some() && self.seats.iter().all(|seat| seat.holder != Some(**token))
+        };
+        let mut spares: Vec<(&Token, &Guest)> = self.guests.iter().filter(is_spare).collect();
+        spares.sort_by_key(|(_, guest)| &guest.name);
+        spares.into_iter().map(|(token, _)| *token).collect()
+    }
+
+    pub fn roll(&self) -> Vec<HostState> {
+        let has_spares = self.seats.iter().any(|seat| seat.holder.is_none()) && !self.spares().is_empty();
+        let state = |seat: &Seat| HostState {
+            name: seat.name.clone(),
+            agents: seat.agents.len(),
+            trouble: seat
+                .trouble
+                .as_ref()
+                .map(|trouble| if has_spares { format!("{trouble}, and another has come") } else { trouble.clone() }),
+            lag: seat.lag,
+        };
+        self.seats.iter().map(state).collect()
+    }
+}

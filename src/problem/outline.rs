@@ -1,0 +1,82 @@
+//! A consensus problem as a server knows it that holds no cost, and has no referee.
+
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2};
+use serde::{Deserialize, Serialize};
+
+use super::Problem;
+use super::agent::Agent;
+use super::brief::Brief;
+use super::cholesky::{Cholesky, is_positive_definite};
+use super::metric::Metric;
+use super::names::Names;
+use super::optimum::Optimum;
+use super::primal::Primal;
+use super::terrain::Terrain;
+use crate::base::error::Result;
+use crate::base::progress::Unwatched;
+
+/// Stands in for the curvature of an agent that has a flat direction.
+const FLATTEST: f64 = 1e-3;
+
+/// The little that the default steps and the ray need to know of an agent's cost.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Outline {
+    /// At most its least curvature. `None` if it has a flat direction.
+    curvature: Option<f64>,
+    /// The least price, on all variables at once, that holds it at its corner.
+    holding_price: f64,
+}
+
+/// Lemma 1: odd agents at their upper bounds, even agents at their lower.
+fn side(place: usize) -> f64 {
+    if place.is_multiple_of(2) { 1.0 } else { -1.0 }
+}
+
+impl Outline {
+    pub fn of(agent: &Agent, place: usize) -> Self {
+        let corner = side(place) * &agent.upper;
+        let factor = agent.hessian().filter(|hessian| is_positive_definite(hessian)).and_then(Cholesky::of);
+        Self {
+            curvature: factor.map(|factor| 1.0 / factor.inverse().diag().sum()),
+            holding_price: (side(place) * agent.gradient(&corner.to_vec()))
+                .fold(f64::NEG_INFINITY, |most, own| most.max(*own)),
+        }
+    }
+
+    pub fn is_sound(&self) -> bool {
+        self.holding_price.abs() <= 1e40 && self.curvature.is_none_or(|curvature| (1e-30..=1e40).contains(&curvature))
+    }
+
+    /// A round bowl with the same outline.
+    fn stand_in(&self, place: usize, size: usize, bound: f64) -> Agent {
+        let curvature = self.curvature.unwrap_or(FLATTEST);
+        let linear = Array1::from_elem(size, side(place) * (self.holding_price - curvature * bound));
+        Agent::quadratic(curvature * Array2::eye(size), linear, 0.0, bound)
+    }
+}
+
+impl Problem {
+    /// Its agents are stand-ins, which give it the right ray and safe steps, and must never be asked for an answer.
+    pub(crate) fn from_outlines(outlines: &[Outline], names: Names, bound: f64) -> Result<Self> {
+        let agents =
+            outlines.iter().enumerate().map(|(place, outline)| outline.stand_in(place, names.variables.len(), bound));
+        let primal = Primal::consensus(agents.collect());
+        let mut problem = Self::new(primal.named(names), None, &Unwatched)?;
+        let is_smooth = outlines.iter().all(|outline| outline.curvature.is_some());
+        let known = &problem.brief;
+        problem.brief = Arc::new(Brief {
+            coupling: known.coupling.clone(),
+            metric: Metric::clone(&known.metric),
+            offsets: known.offsets.clone(),
+            corner: known.corner.clone(),
+            ray: known.ray.clone(),
+            terrain: if is_smooth { Terrain::Smooth } else { Terrain::Ridged },
+            has_inequalities: false,
+        });
+        problem.optimum = Optimum::unknown(&problem.primal);
+        problem.curvature.lipschitz = None;
+        Ok(problem)
+    }
+}
