@@ -10,22 +10,24 @@ use std::time::{Duration, Instant};
 use fgor::{Problem, Run, Settings};
 use ndarray::{Array1, Array2};
 
-const SIZES: [[usize; 2]; 3] = [[4, 10], [16, 100], [1000, 10]];
+const SIZES: [[usize; 2]; 7] = [[4, 10], [16, 100], [100, 10], [1000, 10], [10_000, 10], [100_000, 10], [100_000, 1]];
+/// Past this many variables in all, a run is cut short, and OSQP is left out.
+const LARGE: usize = 10_000;
 /// The walk costs less than the rule, so it is left out: every iteration timed is a rule's.
 const METHOD: &str = "zero+adgd";
 const MOST_ITERATIONS: u64 = 1000;
-const ROUNDS: usize = 15;
+const MOST_LARGE_ITERATIONS: u64 = 100;
+const ROUNDS: usize = 9;
 const ROUND_TIME: Duration = Duration::from_millis(20);
 
 fn main() -> Result<(), Box<dyn Error>> {
-    println!(
-        "{METHOD} from k = 0 to a gap of 1e-5 or k = {MOST_ITERATIONS}; the median of {ROUNDS} interleaved rounds\n"
-    );
-    println!("    m    n      k   held  iteration      floor  ratio       OSQP  speed-up");
+    println!("{METHOD} from k = 0 to a gap of 1e-5 or a limit on k; the median of {ROUNDS} interleaved rounds\n");
+    println!("     m    n      k   held     iteration         floor  ratio       OSQP  speed-up");
     for [agents, variables] in SIZES {
         let problem = fgor::parse(&format!("bound = 0.3\n[random]\nagents = {agents}\nvariables = {variables}"))?;
         let mut settings = Settings::default();
-        settings.max_iterations = Some(MOST_ITERATIONS);
+        let is_large = agents * variables > LARGE;
+        settings.max_iterations = Some(if is_large { MOST_LARGE_ITERATIONS } else { MOST_ITERATIONS });
         let start = Run::new(&problem, &METHOD.parse()?, settings);
         let (mut run, mut path) = (start.clone(), Vec::new());
         while run.status().is_none() {
@@ -43,10 +45,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             by_loop.push(micros_each(path.len(), || time_loop(&matrices, path.len())));
         }
         let (ours, floor) = (median(ours), median(by_ndarray).min(median(by_loop)));
-        let osqp = time_osqp(&problem, &path)?
-            .map_or("          -".into(), |osqp| format!("{osqp:8.1} µs  {:7.0}x", osqp / ours));
+        let osqp = if is_large { None } else { time_osqp(&problem, &path)? };
+        let osqp = osqp.map_or("          -".into(), |osqp| format!("{osqp:8.1} µs  {:7.0}x", osqp / ours));
         println!(
-            "{agents:5} {variables:4} {:6} {held:5}% {ours:7.2} µs {floor:7.2} µs {:5.2}x{osqp}",
+            "{agents:6} {variables:4} {:6} {held:5}% {ours:10.2} µs {floor:10.2} µs {:5.2}x{osqp}",
             path.len(),
             ours / floor
         );
@@ -85,18 +87,40 @@ fn time_ndarray(matrices: &[Array2<f64>], iterations: usize) -> Duration {
     began.elapsed()
 }
 
+/// The matrices lie end to end, and the loop is compiled for this processor, as the solver's are.
 fn time_loop(matrices: &[Array2<f64>], iterations: usize) -> Duration {
     let size = matrices[0].nrows();
-    let (entries, vector, mut product): (Vec<f64>, _, _) =
-        (matrices.iter().flatten().copied().collect(), vec![0.5; size], vec![0.0; size]);
+    let entries: Vec<f64> = matrices.iter().flatten().copied().collect();
+    let (vector, mut product) = (vec![0.5; size], vec![0.0; size]);
     let began = Instant::now();
-    for matrix in (0..iterations).flat_map(|_| entries.chunks_exact(size * size)) {
-        for (out, row) in product.iter_mut().zip(matrix.chunks_exact(size)) {
-            *out = row.iter().zip(black_box(&vector)).map(|(entry, value)| entry * value).sum();
-        }
-        black_box(&product);
-    }
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for _ in 0..iterations {
+                for matrix in entries.chunks_exact(size * size) {
+                    multiply(matrix, black_box(&vector), &mut product);
+                    black_box(&product);
+                }
+            }
+        },
+    );
     began.elapsed()
+}
+
+#[inline(always)]
+fn multiply(matrix: &[f64], vector: &[f64], product: &mut [f64]) {
+    let (vector_blocks, vector_tail) = vector.as_chunks::<4>();
+    for (out, row) in product.iter_mut().zip(matrix.chunks_exact(vector.len())) {
+        let (blocks, tail) = row.as_chunks::<4>();
+        let mut lanes = [0.0; 4];
+        for (entries, values) in blocks.iter().zip(vector_blocks) {
+            for lane in 0..4 {
+                lanes[lane] += entries[lane] * values[lane];
+            }
+        }
+        let rest: f64 = tail.iter().zip(vector_tail).map(|(entry, value)| entry * value).sum();
+        *out = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest;
+    }
 }
 
 #[cfg(not(feature = "osqp"))]
