@@ -121,7 +121,7 @@ impl Problem {
 
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> response::dual::Dual {
-        response::dual::Dual::new(&self.primal, &self.brief.corner)
+        response::dual::Dual::new(&self.primal, self.brief.terrain, &self.brief.corner)
     }
 
     /// Whether anyone holds the whole problem, and so knows its optimum.

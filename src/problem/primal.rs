@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::agent::Agent;
 use super::coupling::{Coupling, SparseRow};
 use super::names::{Names, given};
@@ -129,7 +131,8 @@ impl Primal {
     }
 
     /// The same problem with other agents of the same sizes.
-    pub fn with_agents(&self, change: impl Fn(&Agent, Range<usize>) -> Agent) -> Self {
-        Self::new(self.parts().map(|(agent, span)| change(agent, span)).collect(), self.coupling.clone())
+    pub fn with_agents(&self, change: impl Fn(&Agent, Range<usize>) -> Agent + Sync) -> Self {
+        let agents = self.agents.par_iter().enumerate().with_min_len(500);
+        Self::new(agents.map(|(index, agent)| change(agent, self.span(index))).collect(), self.coupling.clone())
     }
 }

@@ -20,7 +20,7 @@ pub struct Examiner<'a> {
 
 impl<'a> Examiner<'a> {
     pub fn new(primal: &'a Arc<Primal>, terrain: Terrain, near: &[f64]) -> Self {
-        Self { primal, dual: (terrain != Terrain::Bottomless).then(|| Dual::new(primal, near)) }
+        Self { primal, dual: (terrain != Terrain::Bottomless).then(|| Dual::new(primal, terrain, near)) }
     }
 
     /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.
@@ -41,7 +41,7 @@ impl<'a> Examiner<'a> {
             }
             agent
         });
-        Dual::new(&Arc::new(closed), point).at(multipliers)
+        Dual::new(&Arc::new(closed), Terrain::Ridged, point).at(multipliers)
     }
 
     pub fn examine(&mut self, Candidate { point, multipliers }: Candidate) -> Optimum {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::team::Team;
 use crate::base::vector::{dot, sum};
 use crate::problem::primal::Primal;
+use crate::problem::terrain::Terrain;
 
 #[derive(Debug, Clone)]
 pub struct Dual {
@@ -20,10 +21,10 @@ pub struct Dual {
 
 impl Dual {
     /// The agents start warm from `first`.
-    pub fn new(primal: &Arc<Primal>, first: &[f64]) -> Self {
+    pub fn new(primal: &Arc<Primal>, terrain: Terrain, first: &[f64]) -> Self {
         Self {
             primal: Arc::clone(primal),
-            team: Team::new(primal, first),
+            team: Team::new(primal, terrain, first),
             prices: vec![0.0; first.len()],
             values: vec![0.0; primal.agents.len()],
             answers: first.to_vec(),

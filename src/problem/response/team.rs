@@ -3,9 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::LocalSolver;
-use crate::problem::agent::Agent;
+use super::box_solver::bank::Bank;
 use crate::problem::primal::Primal;
+use crate::problem::terrain::Terrain;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
 const WORTH_A_THREAD: usize = 400_000;
@@ -13,35 +16,40 @@ const WORTH_A_THREAD: usize = 400_000;
 #[derive(Debug, Clone)]
 pub struct Team {
     primal: Arc<Primal>,
-    solvers: Vec<LocalSolver>,
-    work_per_agent: usize,
+    solvers: Solvers,
+}
+
+#[derive(Debug, Clone)]
+enum Solvers {
+    Abreast(Bank),
+    Each { solvers: Vec<LocalSolver>, work_per_agent: usize },
 }
 
 impl Team {
-    /// Every solver starts warm from `first`.
-    pub fn new(primal: &Arc<Primal>, first: &[f64]) -> Self {
-        Self::with(primal, first, LocalSolver::new)
-    }
-
-    /// For agents that are known to be strictly convex, which spares the test.
-    pub fn of_strictly_convex(primal: &Arc<Primal>, first: &[f64]) -> Self {
-        Self::with(primal, first, LocalSolver::for_strictly_convex)
-    }
-
-    fn with(primal: &Arc<Primal>, first: &[f64], solver: fn(&Agent, &[f64]) -> LocalSolver) -> Self {
-        Self {
-            primal: Arc::clone(primal),
-            solvers: primal.parts().map(|(agent, span)| solver(agent, &first[span])).collect(),
-            work_per_agent: primal.work() / primal.agents.len(),
-        }
+    /// Every solver starts warm from `first`. A smooth terrain spares testing each agent for a flat direction.
+    pub fn new(primal: &Arc<Primal>, terrain: Terrain, first: &[f64]) -> Self {
+        let is_smooth = terrain == Terrain::Smooth;
+        let each = || {
+            let work_per_agent = primal.work() / primal.agents.len();
+            let solver = if is_smooth { LocalSolver::for_strictly_convex } else { LocalSolver::new };
+            let agents = primal.agents.par_iter().enumerate().with_min_len(WORTH_A_THREAD / 10 / work_per_agent);
+            let solvers = agents.map(|(index, agent)| solver(agent, &first[primal.span(index)])).collect();
+            Solvers::Each { solvers, work_per_agent }
+        };
+        let bank = if is_smooth { Bank::new(&primal.agents, first) } else { None };
+        Self { primal: Arc::clone(primal), solvers: bank.map_or_else(each, Solvers::Abreast) }
     }
 
     /// Writes each agent's minimiser at its price to `answers`, and its cost there to `values`.
     #[inline]
     pub fn respond(&mut self, prices: &[f64], answers: &mut [f64], values: &mut [f64]) {
-        let agents = 0..self.solvers.len();
-        let everyone = Share { primal: &self.primal, agents, solvers: &mut self.solvers, prices, answers, values };
-        everyone.solve(self.work_per_agent);
+        match &mut self.solvers {
+            Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
+            Solvers::Each { solvers, work_per_agent } => {
+                let agents = 0..solvers.len();
+                Share { primal: &self.primal, agents, solvers, prices, answers, values }.solve(*work_per_agent);
+            }
+        }
     }
 }
 

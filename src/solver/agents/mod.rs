@@ -47,7 +47,7 @@ impl Pulled {
     fn new(anchor: Anchor, own: &Primal, near: &[f64]) -> Self {
         let stiffness = anchor.stiffness();
         let stiff = Arc::new(own.with_agents(|agent, span| agent.stiffened(&stiffness[span])));
-        Self { team: Team::of_strictly_convex(&stiff, near), stiffness, anchor }
+        Self { team: Team::new(&stiff, Terrain::Smooth, near), stiffness, anchor }
     }
 }
 
@@ -56,11 +56,7 @@ impl LocalAgents {
     pub fn new(own: &Arc<Primal>, first: usize, brief: &Arc<Brief>) -> Self {
         let span = brief.offsets[first]..brief.offsets[first + own.agents.len()];
         let corner = &brief.corner[span.clone()];
-        let team = match brief.terrain {
-            Terrain::Smooth => Some(Team::of_strictly_convex(own, corner)),
-            Terrain::Ridged => Some(Team::new(own, corner)),
-            Terrain::Bottomless => None,
-        };
+        let team = (brief.terrain != Terrain::Bottomless).then(|| Team::new(own, brief.terrain, corner));
         Self {
             brief: Arc::clone(brief),
             own: Arc::clone(own),

@@ -5,6 +5,10 @@
 //! active set stands, a solve is one product with the free columns and a range check. A change of the set is one
 //! rank-one update. A held variable's price is only compared, never mixed in, so its size costs no accuracy.
 
+pub mod bank;
+mod large;
+
+use large::LARGE;
 use ndarray::Array2;
 
 use crate::base::vector::{add_scaled, dot};
@@ -66,29 +70,41 @@ macro_rules! with_size {
     };
 }
 
+use with_size;
+
 impl BoxSolver {
     /// Starts with the variables held that `near` has at a bound, and the others free.
     pub fn new(agent: &Agent, hessian: &Array2<f64>, near: &[f64]) -> Self {
-        let size = agent.size();
-        let store = vec![0.0; (VECTORS + size) * size].into();
-        let free = Vec::with_capacity(size);
-        let mut solver = Self { size, store, free, constant: agent.constant, wear: 0.0, wear_limit: 0.0 };
-        let mut parts = Parts::of::<0>(&mut solver.store, size);
-        for (index, &value) in near.iter().enumerate() {
-            let (lower, upper) = (agent.lower[index], agent.upper[index]);
-
+        let mut solver = Self { constant: agent.constant, ..Self::blank(agent.size()) };
+        let mut parts = Parts::of::<0>(&mut solver.store, solver.size);
+        for index in 0..near.len() {
             parts.linear[index] = agent.linear[index];
-            (parts.lower[index], parts.upper[index]) = (lower, upper);
+            parts.lower[index] = agent.lower[index];
+            parts.upper[index] = agent.upper[index];
             parts.diagonal[index] = hessian[[index, index]];
-            if value >= upper || value <= lower {
-                parts.mark_held(index, if value >= upper { upper } else { lower });
-            } else {
-                (parts.floor[index], parts.ceiling[index]) = (lower, upper);
-                solver.free.push(index as u32);
-            }
         }
+        parts.hold_as(near);
+        solver.list_free::<0>();
         solver.rebuild(hessian);
         solver
+    }
+
+    fn blank(size: usize) -> Self {
+        let store = vec![0.0; (VECTORS + size) * size].into();
+        Self { size, store, free: Vec::with_capacity(size), constant: 0.0, wear: 0.0, wear_limit: 0.0 }
+    }
+
+    #[inline(always)]
+    fn list_free<const N: usize>(&mut self) {
+        let held = Parts::of::<N>(&mut self.store, self.size).held;
+        // With no branch, since which variables are held cannot be predicted.
+        self.free.resize(held.len(), 0);
+        let mut count = 0;
+        for (index, &held) in held.iter().enumerate() {
+            self.free[count] = index as u32;
+            count += usize::from(held == 0.0);
+        }
+        self.free.truncate(count);
     }
 
     /// Writes the minimiser to `answer` and returns the objective there, without the price.
@@ -111,15 +127,17 @@ impl BoxSolver {
 
     #[inline(never)]
     fn change_active_set<const N: usize>(&mut self, hessian: &Array2<f64>) {
+        if N == 0 && self.size >= LARGE {
+            self.leap(hessian);
+        }
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
                 for _ in 0..REPAIRS {
                     let mut parts = Parts::of::<N>(&mut self.store, self.size);
                     self.wear += parts.repair();
-                    self.free.clear();
-                    self.free.extend((0..parts.held.len() as u32).filter(|&index| parts.held[index as usize] == 0.0));
                     parts.refresh_offset();
+                    self.list_free::<N>();
                     if self.wear > self.wear_limit || self.wear.is_nan() {
                         self.rebuild(hessian);
                     }
@@ -137,14 +155,21 @@ impl BoxSolver {
 
     #[cold]
     fn rebuild(&mut self, hessian: &Array2<f64>) {
-        let mut parts = Parts::of::<0>(&mut self.store, self.size);
-        parts.tableau.iter_mut().zip(hessian).for_each(|(entry, value)| *entry = *value);
-        self.wear = 0.0;
-        for &index in &self.free {
-            self.wear += parts.diagonal[index as usize] / parts.pivot(index as usize);
-        }
+        let factored = if self.size >= LARGE && !self.free.is_empty() { self.factor(hessian) } else { None };
+        self.wear = factored.unwrap_or_else(|| with_size!(self.size, N => self.pivot_afresh::<N>(hessian)));
         self.wear_limit = 4.0 * self.wear + WEAR_ALLOWANCE + 8.0 * self.size as f64;
-        parts.refresh_offset();
+        Parts::of::<0>(&mut self.store, self.size).refresh_offset();
+    }
+
+    /// Returns the wear.
+    fn pivot_afresh<const N: usize>(&mut self, hessian: &Array2<f64>) -> f64 {
+        let mut parts = Parts::of::<N>(&mut self.store, self.size);
+        parts.tableau.iter_mut().zip(hessian).for_each(|(entry, value)| *entry = *value);
+        let mut wear = 0.0;
+        for &index in &self.free {
+            wear += parts.diagonal[index as usize] / parts.pivot(index as usize);
+        }
+        wear
     }
 }
 
@@ -158,19 +183,20 @@ impl<'a> Parts<'a> {
             rest = after;
             vector
         };
+        // A bank relies on this order.
         Self {
+            lower: next(),
+            upper: next(),
+            diagonal: next(),
             output: next(),
             net: next(),
+            pivot_column: next(),
             linear: next(),
             offset: next(),
             held: next(),
             pinned: next(),
             floor: next(),
             ceiling: next(),
-            lower: next(),
-            upper: next(),
-            diagonal: next(),
-            pivot_column: next(),
             tableau: rest,
         }
     }
@@ -258,8 +284,29 @@ impl<'a> Parts<'a> {
         }
         add_scaled(self.output, shift, column);
         self.output[index] = self.pinned[index] + shift;
-        (self.held[index], self.pinned[index], self.floor[index], self.ceiling[index]) = (0.0, 0.0, lower, upper);
+        self.mark_free(index);
         (self.diagonal[index] / self.pivot(index)).abs()
+    }
+
+    /// Holds the variables that this point has at a bound, and frees the others. The tableau must then be rebuilt.
+    fn hold_as(&mut self, point: &[f64]) {
+        for (index, &value) in point.iter().enumerate() {
+            if value >= self.upper[index] {
+                self.mark_held(index, self.upper[index]);
+            } else if value <= self.lower[index] {
+                self.mark_held(index, self.lower[index]);
+            } else {
+                self.mark_free(index);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn mark_free(&mut self, index: usize) {
+        self.held[index] = 0.0;
+        self.pinned[index] = 0.0;
+        self.floor[index] = self.lower[index];
+        self.ceiling[index] = self.upper[index];
     }
 
     #[inline(always)]
