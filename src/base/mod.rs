@@ -2,6 +2,7 @@
 
 pub mod error;
 pub mod number;
+pub mod pass;
 pub mod progress;
 pub mod seeded;
 pub mod text;

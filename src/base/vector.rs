@@ -1,6 +1,8 @@
 //! Vector kernels. Sums run in a fixed order without fused multiplies, so every processor gives the same bits.
 
-const LANES: usize = 4;
+use super::pass::{VERY_LONG, pass};
+
+pub const LANES: usize = 4;
 
 /// Σ term(aᵢ, bᵢ), in independent lanes so that the loop vectorises.
 #[inline(always)]
@@ -37,6 +39,19 @@ pub fn norm(a: &[f64]) -> f64 {
     dot(a, a).sqrt()
 }
 
+/// Whether ‖a‖² is finite. No result holds this sum, so it can have more lanes than the others.
+#[inline(always)]
+pub fn has_finite_square(a: &[f64]) -> bool {
+    let (blocks, tail) = a.as_chunks::<16>();
+    let mut lanes = [0.0; 16];
+    for block in blocks {
+        for (lane, value) in lanes.iter_mut().zip(block) {
+            *lane += value * value;
+        }
+    }
+    (sum(&lanes) + dot(tail, tail)).is_finite()
+}
+
 /// target += factor · addend
 #[inline(always)]
 pub fn add_scaled(target: &mut [f64], factor: f64, addend: &[f64]) {
@@ -48,6 +63,13 @@ pub fn add_scaled(target: &mut [f64], factor: f64, addend: &[f64]) {
 /// target = origin + factor · direction
 #[inline(always)]
 pub fn set_along(target: &mut [f64], origin: &[f64], factor: f64, direction: &[f64]) {
+    if target.len() >= VERY_LONG {
+        pass(target, [origin, direction], move |target, [origin, direction]| {
+            *target = origin + factor * direction;
+            []
+        });
+        return;
+    }
     for ((target, origin), direction) in target.iter_mut().zip(origin).zip(direction) {
         *target = origin + factor * direction;
     }

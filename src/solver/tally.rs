@@ -1,6 +1,7 @@
 //! What the agents' answers add up to at one λ.
 
-use crate::base::vector::{dot, norm, sum};
+use crate::base::pass::pass;
+use crate::base::vector::{dot, sum};
 use crate::problem::coupling::Coupling;
 
 #[derive(Debug, Clone, Default)]
@@ -27,8 +28,16 @@ impl Tally {
     #[inline]
     pub fn add_up(&mut self, coupling: &Coupling, multipliers: &[f64], answers: &[f64], values: &[f64]) {
         self.slope.resize(multipliers.len(), 0.0);
-        coupling.slope(answers, multipliers, &mut self.slope);
-        self.dual_value = sum(values) - dot(multipliers, &self.slope);
-        self.residual = norm(&self.slope);
+        let [priced, squared] = if let Coupling::Chain { variables, .. } = coupling {
+            pass(&mut self.slope, [answers, &answers[*variables..], multipliers], |slope, [own, next, multiplier]| {
+                *slope = own - next;
+                [multiplier * *slope, *slope * *slope]
+            })
+        } else {
+            coupling.slope(answers, multipliers, &mut self.slope);
+            [dot(multipliers, &self.slope), dot(&self.slope, &self.slope)]
+        };
+        self.dual_value = sum(values) - priced;
+        self.residual = squared.sqrt();
     }
 }

@@ -1,7 +1,8 @@
 //! Adaptive gradient descent. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
 
 use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
-use crate::base::vector::{assign, dot, squared_distance};
+use crate::base::pass::pass;
+use crate::base::vector::{assign, dot};
 
 pub const ADGD: RuleInfo = RuleInfo {
     name: "adgd",
@@ -28,12 +29,13 @@ struct Adgd {
 
 impl Rule for Adgd {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        let (length, slope_change) = (self.last.length, self.last.take_slope(seen));
         if seen.step_number > 1 {
-            let local = self.last.length / (2.0 * self.last.slope_change(seen));
-            let step = ((1.0 + self.growth).sqrt() * self.step).min(local);
-            (self.step, self.growth) = (step, step / self.step);
+            let step = ((1.0 + self.growth).sqrt() * self.step).min(length / (2.0 * slope_change));
+            self.growth = step / self.step;
+            self.step = step;
         }
-        self.last.remember(seen, self.step);
+        self.last.take_step(seen, self.step);
         seen.descend(self.step, next)
     }
 }
@@ -51,21 +53,30 @@ pub struct LastStep {
 
 impl LastStep {
     pub fn remember(&mut self, seen: &Observation<'_>, step: f64) {
-        (self.step, self.length) = (step, step * seen.slope_norm);
-        assign(&mut self.slope, seen.slope);
-        if seen.metric.is_some() {
-            assign(&mut self.direction, seen.direction);
-        }
+        self.take_slope(seen);
+        self.take_step(seen, step);
     }
 
-    /// ‖Δs‖ in the run's metric.
-    fn slope_change(&self, seen: &Observation<'_>) -> f64 {
+    fn take_step(&mut self, seen: &Observation<'_>, step: f64) {
+        self.step = step;
+        self.length = step * seen.slope_norm;
+    }
+
+    /// Keeps the new slope, and returns ‖Δs‖ in the run's metric.
+    fn take_slope(&mut self, seen: &Observation<'_>) -> f64 {
+        self.slope.resize(seen.slope.len(), 0.0);
         if seen.metric.is_none() {
-            return squared_distance(seen.slope, &self.slope).sqrt();
+            let [squared] =
+                pass(&mut self.slope, [seen.slope], |last, [slope]| [(slope - std::mem::replace(last, slope)).powi(2)]);
+            return squared.sqrt();
         }
+        self.direction.resize(seen.slope.len(), 0.0);
         let change =
             |index: usize| (seen.slope[index] - self.slope[index]) * (seen.direction[index] - self.direction[index]);
-        (0..self.slope.len()).map(change).sum::<f64>().max(0.0).sqrt()
+        let squared: f64 = (0..self.slope.len()).map(change).sum();
+        assign(&mut self.slope, seen.slope);
+        assign(&mut self.direction, seen.direction);
+        squared.max(0.0).sqrt()
     }
 
     /// Δλ·Δs

@@ -14,7 +14,7 @@ use super::ledger::Round;
 use super::message::{Broadcast, Format, Reply, Request, Speech};
 use super::rules::admm::Admm;
 use super::tally::Tally;
-use crate::base::vector::{dot, set_along};
+use crate::base::vector::{has_finite_square, set_along};
 use crate::problem::brief::Brief;
 
 /// What the server does before the rule takes over for good.
@@ -220,7 +220,7 @@ impl Server {
     /// A finite ‖λ‖² keeps g finite too, so a run that cannot go on ends on its last good record.
     #[inline]
     pub fn can_go_on(&self) -> bool {
-        self.chosen.step.is_finite() && dot(&self.next, &self.next).is_finite()
+        self.chosen.step.is_finite() && has_finite_square(&self.next)
     }
 
     /// Takes the chosen step, and returns what to broadcast.
