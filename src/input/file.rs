@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::grouped;
 
 const MIB: u64 = 1 << 20;
-/// Parsing takes many times a document's size in memory.
+/// Twenty times this is within the memory limit.
 pub const DOCUMENT_BYTES: u64 = 256 * MIB;
 pub const TABLE_BYTES: u64 = 2048 * MIB;
 

@@ -4,7 +4,12 @@ use crate::base::error::Error;
 use crate::base::text::at_line;
 
 pub fn complaint(text: &str, error: &toml::de::Error) -> Error {
-    let offset = text.floor_char_boundary(error.span().unwrap_or_default().start);
+    complaint_from(text, 0, error)
+}
+
+/// For an error in the piece of the text that begins at `start`.
+pub fn complaint_from(text: &str, start: usize, error: &toml::de::Error) -> Error {
+    let offset = text.floor_char_boundary(start + error.span().unwrap_or_default().start);
     let line = text[text[..offset].rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or_default();
     match likely_cause(line) {
         Some(cause) => at_line(text, offset, format!("{} ({cause})", error.message())),

@@ -2,9 +2,11 @@
 
 mod agents;
 mod node;
+mod pieces;
 mod stated;
 
 use node::{Document, Node};
+use pieces::Pieces;
 
 use super::options::{Knob, Overrides, TableOptions};
 use crate::base::error::{Result, bad_input};
@@ -66,7 +68,7 @@ impl Heading {
         Self { title, methods: usual_methods(), ..Self::default() }
     }
     pub fn parse(text: &str) -> Result<Self> {
-        Self::read(Document::parse(text)?.root())
+        Self::read(Document::parse(text, text, 0)?.root())
     }
 
     /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.
@@ -95,7 +97,10 @@ impl Heading {
 impl ProblemFile {
     /// `bound` stands in for the file's own, for the agents that it spells out.
     pub fn parse(text: &str, bound: Option<f64>) -> Result<Self> {
-        let document = Document::parse(text)?;
+        let text = text.trim_start_matches('\u{feff}');
+        let pieces = Pieces::of(text);
+        let frame = pieces.frame();
+        let document = Document::parse(text, &frame, 0)?;
         // The format comes first: a newer file's keys are unknown for a good reason.
         document.root().optional("format", check_format)?;
         let root = document.root().with_keys(&[TOP_VALUES, HEADINGS].concat())?;
@@ -105,6 +110,9 @@ impl ProblemFile {
             (Some(agents), None, None) => {
                 let mut cast = stated::Cast::default();
                 cast.add(agents, bound.or(own_bound))?;
+                for (piece, start) in pieces.later_agents() {
+                    cast.add(Document::parse(text, piece, start)?.root().required("agent")?, bound.or(own_bound))?;
+                }
                 cast.into_body(root, agents)?
             }
             (None, Some(random), None) => read_random(random.with_keys(RANDOM_KEYS)?, &mut given)?,

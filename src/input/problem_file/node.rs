@@ -11,36 +11,49 @@ use crate::base::number;
 use crate::base::text::{at_line, printable, quoted, truncated, unknown};
 use crate::input::formula::Mistake;
 use crate::input::syntax;
-use crate::problem::limits::check_magnitude;
+use crate::problem::limits::{check_magnitude, check_memory};
 use crate::solver::parameter::Range;
+
+/// What the parser takes for each byte that is not a space, at most.
+const PARSER_BYTES: f64 = 100.0;
 
 pub struct Document<'a> {
     text: &'a str,
+    start: usize,
     root: Spanned<DeValue<'a>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
+    /// The whole file.
     text: &'a str,
+    /// Where the piece begins from which the value's own place is counted.
+    start: usize,
     key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
 }
 
+fn check_room(piece: &str) -> Result<()> {
+    let bytes = piece.bytes().filter(|byte| *byte != b' ').count();
+    check_memory(PARSER_BYTES * bytes as f64, "reading this much in one table or row")
+}
+
 impl<'a> Document<'a> {
-    pub fn parse(text: &'a str) -> Result<Self> {
-        let text = text.trim_start_matches('\u{feff}');
-        let table = DeTable::parse(text).map_err(|error| syntax::complaint(text, &error))?;
-        Ok(Self { text, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
+    /// `piece` stands for the part of `text` that begins at `start`.
+    pub fn parse(text: &'a str, piece: &'a str, start: usize) -> Result<Self> {
+        check_room(piece)?;
+        let table = DeTable::parse(piece).map_err(|error| syntax::complaint_from(text, start, &error))?;
+        Ok(Self { text, start, root: Spanned::new(table.span(), DeValue::Table(table.into_inner())) })
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node { text: self.text, key: "the file", value: &self.root }
+        Node { text: self.text, start: self.start, key: "the file", value: &self.root }
     }
 }
 
 impl<'a> Node<'a> {
     pub fn error(self, cause: impl Display) -> Error {
-        at_line(self.text, self.value.span().start, cause)
+        at_line(self.text, self.start + self.value.span().start, cause)
     }
 
     fn expected(self, what: &str) -> Error {
@@ -59,10 +72,10 @@ impl<'a> Node<'a> {
         match strangers.min_by_key(|key| key.span().start) {
             Some(key) if super::TOP_VALUES.contains(&key.get_ref().as_ref()) => Err(at_line(
                 self.text,
-                key.span().start,
+                self.start + key.span().start,
                 format!("`{key}` belongs at the top of the file, above every [heading]"),
             )),
-            Some(key) => Err(at_line(self.text, key.span().start, unknown("key", key.get_ref(), known))),
+            Some(key) => Err(at_line(self.text, self.start + key.span().start, unknown("key", key.get_ref(), known))),
             None => Ok(self),
         }
     }
@@ -180,7 +193,12 @@ impl<'a> Node<'a> {
     /// One row of a matrix, where a lone number would more likely be a missing bracket.
     pub fn row(self, size: usize, counted: &str) -> Result<Vec<f64>> {
         if self.is_list() {
-            self.vector(size, counted)
+            // The piece holds it empty, so it is read from the file.
+            let (start, end) = (self.start + self.value.span().start, self.start + self.value.span().end);
+            let row = self.text.get(start..end).unwrap_or_default();
+            check_room(row)?;
+            let value = DeValue::parse(row).map_err(|error| syntax::complaint_from(self.text, start, &error))?;
+            Node { start, value: &value, ..self }.vector(size, counted)
         } else {
             Err(self.error(format!("`{}` expects each row in brackets of its own, as in [[1, 0], [0, 1]]", self.key)))
         }
