@@ -68,14 +68,8 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, rows: 
         let (row, load) = problem.primal.stated_row(index, &run.answers);
         let size =
             rows[index].entries.iter().map(|entry| (entry.value * problem.optimum.point[entry.column]).abs()).sum();
-        let [price, best] = [run.multipliers[index], problem.optimum.multipliers[index]].map(|own| row.price(own));
-        let best = if best.abs()
-            < 1e-9 * crate::base::vector::largest_magnitude(problem.optimum.multipliers.iter().copied())
-        {
-            0.0
-        } else {
-            best
-        };
+        let [price, best] =
+            [run.multipliers[index], without_noise(&problem.optimum.multipliers, index)].map(|own| row.price(own));
         let cells = [
             entry(problem.primal.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
@@ -160,8 +154,8 @@ fn table_of_variables(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, v
     for (index, line) in listed(painter, inside, variables, chosen) {
         let values = || stage.focused.answers.iter().skip(index).step_by(variables).copied();
         let spread = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
-        let [spread, best] =
-            [short(spread, 2), short(stage.problem.optimum.point[index], 3)].map(|text| vec![plain(text)]);
+        let best = without_noise(&stage.problem.optimum.point[..variables], index);
+        let [spread, best] = [short(spread, 2), short(best, 3)].map(|text| vec![plain(text)]);
         columns.row(painter, line, [entry(stage.problem.primal.variable_name(index), index == chosen), spread, best]);
     }
 }
@@ -200,4 +194,10 @@ fn agreement(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, variable: 
         &timeline,
     );
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 3));
+}
+
+/// An entry of y* or λ*, or 0 if it is only the rounding of the others.
+fn without_noise(values: &[f64], index: usize) -> f64 {
+    let noise = 1e-9 * crate::base::vector::largest_magnitude(values.iter().copied());
+    if values[index].abs() < noise { 0.0 } else { values[index] }
 }
