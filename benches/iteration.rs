@@ -93,7 +93,7 @@ fn time_loop(matrices: &[Array2<f64>], iterations: usize) -> Duration {
     let entries: Vec<f64> = matrices.iter().flatten().copied().collect();
     let (vector, mut product) = (vec![0.5; size], vec![0.0; size]);
     let began = Instant::now();
-    pulp::Arch::new().dispatch(
+    for_this_processor(
         #[inline(always)]
         || {
             for _ in 0..iterations {
@@ -105,6 +105,11 @@ fn time_loop(matrices: &[Array2<f64>], iterations: usize) -> Duration {
         },
     );
     began.elapsed()
+}
+
+/// Without this bound, pulp would call the closure through a shim that is compiled for no processor in particular.
+fn for_this_processor(work: impl FnOnce()) {
+    pulp::Arch::new().dispatch(work);
 }
 
 #[inline(always)]

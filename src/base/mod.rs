@@ -1,6 +1,7 @@
 //! What every layer uses: errors, progress, vectors, seeded numbers and text.
 
 pub mod error;
+pub mod four;
 pub mod number;
 pub mod pass;
 pub mod progress;

@@ -2,51 +2,71 @@
 //!
 //! Where the vectors are cut depends only on their length, so the number of threads changes no bit.
 
-use super::vector::LANES;
+use super::four::Four;
+use super::vector::{dot, vectorised};
 
+/// A shorter vector does not repay the choice of instructions.
+pub const LONG: usize = 128;
 /// A shorter vector does not repay a hand-over between threads.
 pub const VERY_LONG: usize = 1 << 16;
 
-/// Calls `visit` with each entry of `target` and those of `sources` beside it, and sums each term that it returns.
-/// Below [`VERY_LONG`], the sums have the bits of [`dot`](super::vector::dot).
+/// Calls `visit` with each four entries of `target` and those of `sources` beside them, and sums each term that it
+/// returns. Below [`VERY_LONG`], the sums have the bits of [`dot`](super::vector::dot).
 #[inline(always)]
 pub fn pass<const SOURCES: usize, const SUMS: usize>(
     target: &mut [f64],
     sources: [&[f64]; SOURCES],
-    visit: impl Fn(&mut f64, [f64; SOURCES]) -> [f64; SUMS] + Copy + Send,
+    visit: impl Fn(&mut Four, [Four; SOURCES]) -> [Four; SUMS] + Copy + Send,
 ) -> [f64; SUMS] {
     if target.len() >= VERY_LONG {
         return in_halves(target, sources, visit);
     }
-    let length = target.len();
-    let (blocks, tail) = target.as_chunks_mut::<LANES>();
-    let source_blocks = sources.map(|source| &source[..length].as_chunks::<LANES>().0[..blocks.len()]);
-    let mut lanes = [[0.0; LANES]; SUMS];
-    for (index, block) in blocks.iter_mut().enumerate() {
-        let (beside, mut own) = (source_blocks.map(|blocks| blocks[index]), *block);
-        for lane in 0..LANES {
-            let terms = visit(&mut own[lane], beside.map(|block| block[lane]));
-            for sum in 0..SUMS {
-                lanes[sum][lane] += terms[sum];
-            }
-        }
-        *block = own;
-    }
-    let (first, mut tails) = (length - tail.len(), [0.0; SUMS]);
+    let (blocks, tail) = target.as_chunks_mut::<4>();
+    let first = 4 * blocks.len();
+    let lanes = if first >= LONG {
+        vectorised(
+            #[inline(always)]
+            move || by_blocks(blocks, sources, visit),
+        )
+    } else {
+        by_blocks(blocks, sources, visit)
+    };
+    let mut tails = [0.0; SUMS];
     for (index, entry) in tail.iter_mut().enumerate() {
-        let terms = visit(entry, sources.map(|source| source[first + index]));
+        let mut own = Four::all(*entry);
+        let terms = visit(&mut own, std::array::from_fn(|source| Four::all(sources[source][first + index])));
+        *entry = own.0[0];
         for sum in 0..SUMS {
-            tails[sum] += terms[sum];
+            tails[sum] += terms[sum].0[0];
         }
     }
-    std::array::from_fn(|sum| (lanes[sum][0] + lanes[sum][2]) + (lanes[sum][1] + lanes[sum][3]) + tails[sum])
+    std::array::from_fn(|sum| lanes[sum].sum() + tails[sum])
+}
+
+#[inline(always)]
+fn by_blocks<const SOURCES: usize, const SUMS: usize>(
+    blocks: &mut [[f64; 4]],
+    sources: [&[f64]; SOURCES],
+    visit: impl Fn(&mut Four, [Four; SOURCES]) -> [Four; SUMS],
+) -> [Four; SUMS] {
+    let sources: [&[[f64; 4]]; SOURCES] = std::array::from_fn(|source| &sources[source].as_chunks().0[..blocks.len()]);
+    let mut sums = [Four::default(); SUMS];
+    for (index, block) in blocks.iter_mut().enumerate() {
+        let mut own = Four(*block);
+        let terms = visit(&mut own, std::array::from_fn(|source| Four(sources[source][index])));
+        *block = own.0;
+        for sum in 0..SUMS {
+            sums[sum] = sums[sum] + terms[sum];
+        }
+    }
+    sums
 }
 
 #[inline(never)]
 fn in_halves<const SOURCES: usize, const SUMS: usize>(
     target: &mut [f64],
     sources: [&[f64]; SOURCES],
-    visit: impl Fn(&mut f64, [f64; SOURCES]) -> [f64; SUMS] + Copy + Send,
+    visit: impl Fn(&mut Four, [Four; SOURCES]) -> [Four; SUMS] + Copy + Send,
 ) -> [f64; SUMS] {
     let half = target.len() / 2;
     let (first, second) = target.split_at_mut(half);
@@ -57,10 +77,43 @@ fn in_halves<const SOURCES: usize, const SUMS: usize>(
     std::array::from_fn(|sum| first[sum] + second[sum])
 }
 
+/// Whether ‖values‖² is finite. No result holds this sum, so it can run in more lanes than the others.
+#[inline]
+pub fn has_finite_square(values: &[f64]) -> bool {
+    if values.len() < LONG {
+        return dot(values, values).is_finite();
+    }
+    let (blocks, tail) = values.as_chunks::<4>();
+    let (groups, rest) = blocks.as_chunks::<4>();
+    let sums = vectorised(
+        #[inline(always)]
+        move || {
+            let mut sums = [Four::default(); 4];
+            for group in groups {
+                for (sum, &block) in sums.iter_mut().zip(group) {
+                    *sum = *sum + Four(block) * Four(block);
+                }
+            }
+            sums
+        },
+    );
+    let rest = rest.as_flattened();
+    ((sums[0] + sums[1] + sums[2] + sums[3]).sum() + dot(rest, rest) + dot(tail, tail)).is_finite()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::vector::dot;
+    #[test]
+    fn an_overflow_is_seen_wherever_it_stands() {
+        let mut values = vec![1e150; LONG + 23];
+        for index in 0..values.len() {
+            assert!(has_finite_square(&values));
+            values[index] = 1e155;
+            assert!(!has_finite_square(&values));
+            values[index] = 1.0;
+        }
+    }
 
     #[test]
     fn it_writes_every_entry_and_sums_as_dot_does() {

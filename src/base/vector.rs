@@ -1,8 +1,31 @@
 //! Vector kernels. Sums run in a fixed order without fused multiplies, so every processor gives the same bits.
 
-use super::pass::{VERY_LONG, pass};
+use super::four::Four;
+use super::pass::{LONG, pass};
 
-pub const LANES: usize = 4;
+const LANES: usize = 4;
+
+/// Calls `$body` with `$n` as a constant for small sizes, and 0 for "only known at run time".
+macro_rules! with_size {
+    ($size:expr, $n:ident => $body:expr) => {
+        with_size!($size, $n => $body, 1 2 3 4 5 6 7 8 9 10 11 12 16)
+    };
+    ($size:expr, $n:ident => $body:expr, $($small:literal)*) => {
+        match $size {
+            $($small => { const $n: usize = $small; $body })*
+            _ => { const $n: usize = 0; $body }
+        }
+    };
+}
+pub(crate) use with_size;
+
+/// Runs the work as compiled for this processor. Only what is inlined gains, so mark the closure `#[inline(always)]`.
+///
+/// The bound matters: pulp would reach a closure that can be called twice through a shim, which it does not inline.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// Σ term(aᵢ, bᵢ), in independent lanes so that the loop vectorises.
 #[inline(always)]
@@ -39,19 +62,6 @@ pub fn norm(a: &[f64]) -> f64 {
     dot(a, a).sqrt()
 }
 
-/// Whether ‖a‖² is finite. No result holds this sum, so it can have more lanes than the others.
-#[inline(always)]
-pub fn has_finite_square(a: &[f64]) -> bool {
-    let (blocks, tail) = a.as_chunks::<16>();
-    let mut lanes = [0.0; 16];
-    for block in blocks {
-        for (lane, value) in lanes.iter_mut().zip(block) {
-            *lane += value * value;
-        }
-    }
-    (sum(&lanes) + dot(tail, tail)).is_finite()
-}
-
 /// target += factor · addend
 #[inline(always)]
 pub fn add_scaled(target: &mut [f64], factor: f64, addend: &[f64]) {
@@ -63,9 +73,9 @@ pub fn add_scaled(target: &mut [f64], factor: f64, addend: &[f64]) {
 /// target = origin + factor · direction
 #[inline(always)]
 pub fn set_along(target: &mut [f64], origin: &[f64], factor: f64, direction: &[f64]) {
-    if target.len() >= VERY_LONG {
+    if target.len() >= LONG {
         pass(target, [origin, direction], move |target, [origin, direction]| {
-            *target = origin + factor * direction;
+            *target = origin + Four::all(factor) * direction;
             []
         });
         return;

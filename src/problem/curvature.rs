@@ -1,17 +1,22 @@
 //! The dual's largest curvature, L = λmax(A H⁻¹ Aᵀ), by Lanczos iteration.
 
+use std::ops::Range;
+
 use ndarray::{Array1, Array2, CowArray};
 use rayon::prelude::*;
 
 use super::agent::{Agent, Shape};
 use super::cholesky::{Cholesky, is_positive_definite};
+use super::coupling::Coupling;
 use super::metric::Metric;
 use super::primal::Primal;
 use super::terrain::Terrain;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
+use crate::base::four::Four;
+use crate::base::pass::pass;
+use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
-use crate::base::vector::{add_scaled, dot, norm, scale};
+use crate::base::vector::{dot, scale, vectorised, with_size};
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;
@@ -20,6 +25,15 @@ const SMOOTH_CAUTION: f64 = 3.0;
 /// The share of its own curvature that stands in for a variable's in a flat direction.
 const STAND_IN: f64 = 1e-3;
 const CHECK_EVERY: usize = 8;
+/// Past this many rows, L is found to about 1e-5 at worst, which keeps the set-up in step with the problem's size.
+const MANY_ROWS: usize = 20_000;
+/// A long chain is measured in stretches of about this many numbers, which stay in the processor's cache.
+const STRETCH_NUMBERS: usize = 50_000;
+/// Identical agents are the worst case: a stretch of m falls short of the whole chain's L by (π/2m)².
+const SHORTEST_STRETCH: usize = 500;
+const OVERLAP: usize = 40;
+/// In multiply-adds.
+const WORTH_A_THREAD: usize = 200_000;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Curvature {
@@ -34,6 +48,7 @@ pub struct Curvature {
 enum Compliance {
     Dense(Array2<f64>),
     Diagonal(Array1<f64>),
+    Scalar(f64),
 }
 
 struct Effort {
@@ -51,16 +66,59 @@ impl Curvature {
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let flattest = if terrain == Terrain::Smooth { 0.0 } else { usual_curvature(primal) };
-        let own = |(index, agent): (usize, &Agent)| compliance(agent, &optimum[primal.span(index)], flattest);
-        let compliances: Vec<Compliance> = primal.agents.par_iter().enumerate().map(own).collect();
-        let (coupling, rows, variables) = (&primal.coupling, primal.coupling.row_count(), primal.variable_count());
+        let own = |index: usize| compliance(&primal.agents[index], &optimum[primal.span(index)], flattest);
+        let compliances = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<Compliance>>();
+        let (agents, is_long) = (primal.agents.len(), primal.coupling.row_count() > MANY_ROWS);
+        let precise = Effort { tolerance: 1e-14, iterations: if is_long { 300 } else { 3_000 } };
+        let largest = match primal.coupling {
+            Coupling::Chain { variables, .. } if is_long && agents > SHORTEST_STRETCH => {
+                let length = (STRETCH_NUMBERS / (variables * (variables + 8))).max(SHORTEST_STRETCH);
+                let stretch = |first: usize| {
+                    watcher.reached("finding L", first as u64, agents as u64)?;
+                    let own = first.min(agents.saturating_sub(length))..agents.min(first + length);
+                    let coupling = Coupling::Chain { agents: own.len(), variables };
+                    Largest::of(&compliances(own), &coupling, metric, &precise, &Unwatched)
+                };
+                let firsts = (0..agents - OVERLAP).into_par_iter().step_by(length - OVERLAP);
+                firsts.map(stretch).try_reduce(Largest::default, |one, other| Ok(one.max(other)))?
+            }
+            _ => Largest::of(&compliances(0..agents), &primal.coupling, metric, &precise, watcher)?,
+        };
+        let finite = terrain == Terrain::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
+        Ok(Self {
+            lipschitz: finite.then_some(largest.plain),
+            step: 1.0 / largest.plain,
+            preconditioned_step: 1.0 / largest.preconditioned,
+        })
+    }
+}
+
+/// The dual's largest curvature in each metric.
+#[derive(Default)]
+struct Largest {
+    plain: f64,
+    preconditioned: f64,
+}
+
+impl Largest {
+    fn max(self, other: Self) -> Self {
+        Self { plain: self.plain.max(other.plain), preconditioned: self.preconditioned.max(other.preconditioned) }
+    }
+
+    fn of(
+        compliances: &[Compliance],
+        coupling: &Coupling,
+        metric: &Metric,
+        precise: &Effort,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        let work = compliances.iter().map(|own| own.size().pow(2)).sum();
+        let (rows, variables) = (coupling.row_count(), compliances.iter().map(Compliance::size).sum());
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
-        // Identical agents on a long chain converge slowly; the cap keeps set-up linear in m, at an error near 1e-5.
-        let precise = Effort { tolerance: 1e-14, iterations: if rows > 20_000 { 300 } else { 3_000 } };
-        let plain = largest_eigenvalue(rows, &precise, watcher, |vector, image| {
+        let plain = largest_eigenvalue(rows, precise, watcher, |vector, image| {
             coupling.prices(vector, &mut prices);
-            respond(&compliances, &primal.offsets, &prices, &mut answers);
+            respond(compliances, work, &prices, &mut answers);
             coupling.apply(&answers, image);
         })?;
 
@@ -72,12 +130,10 @@ impl Curvature {
         let rough = Effort { tolerance: 5e-3, iterations: 40 };
         let preconditioned = largest_eigenvalue(variables, &rough, watcher, |vector, image| {
             project(vector, &mut prices);
-            respond(&compliances, &primal.offsets, &prices, &mut answers);
+            respond(compliances, work, &prices, &mut answers);
             project(&answers, image);
         })?;
-
-        let finite = terrain == Terrain::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
-        Ok(Self { lipschitz: finite.then_some(plain), step: 1.0 / plain, preconditioned_step: 1.0 / preconditioned })
+        Ok(Self { plain, preconditioned })
     }
 }
 
@@ -96,6 +152,9 @@ fn compliance(agent: &Agent, optimum: &[f64], flattest: f64) -> Compliance {
         Shape::Smooth { .. } => (&agent.hessian_at(optimum) / SMOOTH_CAUTION).into(),
     };
     let is_firm = agent.hessian().is_some_and(|hessian| flattest == 0.0 || is_positive_definite(hessian));
+    if is_firm && agent.size() == 1 {
+        return Compliance::Scalar(1.0 / hessian[[0, 0]]);
+    }
     let mut added = Array1::zeros(agent.size());
     if !is_firm {
         let (curvatures, apparent) = (agent.curvatures(), agent.apparent_curvatures());
@@ -112,19 +171,67 @@ fn compliance(agent: &Agent, optimum: &[f64], flattest: f64) -> Compliance {
     }
 }
 
-fn respond(compliances: &[Compliance], offsets: &[usize], prices: &[f64], answers: &mut [f64]) {
-    for (compliance, span) in compliances.iter().zip(offsets.windows(2)) {
-        let (prices, answers) = (&prices[span[0]..span[1]], answers[span[0]..span[1]].iter_mut());
-        match compliance {
-            Compliance::Dense(inverse) => {
-                let rows = inverse.as_slice().unwrap_or_default().chunks_exact(prices.len());
-                answers.zip(rows).for_each(|(answer, row)| *answer = dot(row, prices));
+impl Compliance {
+    fn size(&self) -> usize {
+        match self {
+            Self::Dense(inverse) => inverse.nrows(),
+            Self::Diagonal(inverse) => inverse.len(),
+            Self::Scalar(_) => 1,
+        }
+    }
+
+    #[inline(always)]
+    fn respond<const N: usize>(&self, prices: &[f64], answers: &mut [f64]) {
+        let size = if N > 0 { N } else { prices.len() };
+        let (prices, answers) = (&prices[..size], answers[..size].iter_mut());
+        match self {
+            Self::Dense(inverse) => {
+                for (answer, row) in answers.zip(inverse.as_slice().unwrap_or_default().chunks_exact(size)) {
+                    *answer = dot(row, prices);
+                }
             }
-            Compliance::Diagonal(inverse) => {
+            Self::Scalar(inverse) => answers.for_each(|answer| *answer = inverse * prices[0]),
+            Self::Diagonal(inverse) => {
                 answers.zip(inverse).zip(prices).for_each(|((answer, inverse), price)| *answer = inverse * price);
             }
         }
     }
+}
+
+fn respond(compliances: &[Compliance], work: usize, prices: &[f64], answers: &mut [f64]) {
+    if compliances.len() > 1 && work > 2 * WORTH_A_THREAD {
+        let (first, second) = compliances.split_at(compliances.len() / 2);
+        let cut = first.iter().map(Compliance::size).sum();
+        let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
+        rayon::join(
+            || respond(first, work / 2, prices.0, answers.0),
+            || respond(second, work / 2, prices.1, answers.1),
+        );
+        return;
+    }
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut start = 0;
+            for compliance in compliances {
+                let span = start..start + compliance.size();
+                start = span.end;
+                with_size!(span.len(), N => compliance.respond::<N>(&prices[span.clone()], &mut answers[span]));
+            }
+        },
+    );
+}
+
+/// A long one is not drawn from normals, which would cost more than the search.
+fn first_direction(size: usize) -> Vec<f64> {
+    let mut random = Seeded::new(0, 0);
+    if size <= MANY_ROWS {
+        return random.direction(size);
+    }
+    let mut direction: Vec<f64> = (0..size).map(|_| random.between(-1.0, 1.0)).collect();
+    let length = dot(&direction, &direction).sqrt();
+    scale(&mut direction, 1.0 / length);
+    direction
 }
 
 /// Losing orthogonality only repeats converged eigenvalues, so no basis is kept.
@@ -134,18 +241,24 @@ fn largest_eigenvalue(
     watcher: &dyn Watcher,
     mut apply: impl FnMut(&[f64], &mut [f64]),
 ) -> Result<f64> {
-    let mut current = Seeded::new(0, 0).direction(size);
+    let mut current = first_direction(size);
     let (mut previous, mut image) = (vec![0.0; size], vec![0.0; size]);
     let (mut diagonal, mut beside) = (Vec::new(), vec![0.0]);
     let mut estimate = 0.0;
     for iteration in 1..=effort.iterations {
         watcher.reached("finding L", iteration as u64, effort.iterations as u64)?;
         apply(&current, &mut image);
-        add_scaled(&mut image, -beside[iteration - 1], &previous);
-        let rayleigh = dot(&current, &image);
-        add_scaled(&mut image, -rayleigh, &current);
+        let back = beside[iteration - 1];
+        let [rayleigh] = pass(&mut image, [&previous, &current], move |image, [previous, current]| {
+            *image = *image - Four::all(back) * previous;
+            [current * *image]
+        });
+        let [squared] = pass(&mut image, [&current], move |image, [current]| {
+            *image = *image - Four::all(rayleigh) * current;
+            [*image * *image]
+        });
         diagonal.push(rayleigh);
-        let remainder = norm(&image);
+        let remainder = squared.sqrt();
         if remainder <= 1e-10 * diagonal[0].abs() {
             break;
         }
@@ -179,4 +292,29 @@ fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
         if is_above(middle) { high = middle } else { low = middle }
     }
     low
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::random::RandomConsensus;
+
+    fn by_stretches(primal: &Primal, variables: usize) -> f64 {
+        let point = primal.starting_point();
+        1.0 / Curvature::new(primal, &Metric::Chain { variables }, Terrain::Smooth, &point, &Unwatched).unwrap().step
+    }
+
+    #[test]
+    fn stretches_of_a_long_chain_find_its_largest_curvature() {
+        let primal =
+            RandomConsensus { agents: 5_100, variables: 4, seed: 1, conditioning: 10.0, bound: 2.0 }.generate();
+        let all: Vec<Compliance> = primal.agents.iter().map(|agent| compliance(agent, &[], 0.0)).collect();
+        let effort = Effort { tolerance: 1e-14, iterations: 3_000 };
+        let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Unwatched).unwrap();
+        assert!((by_stretches(&primal, 4) / whole.plain - 1.0).abs() < 1e-11);
+
+        // With H = I, L is that of a path's Laplacian, which is all but 4.
+        let same = Agent::quadratic(Array2::eye(10), Array1::zeros(10), 0.0, 1.0);
+        assert!((by_stretches(&Primal::consensus(vec![same; 2_100]), 10) / 4.0 - 1.0).abs() < 3e-5);
+    }
 }

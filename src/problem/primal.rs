@@ -81,11 +81,19 @@ impl Primal {
     }
 
     pub fn lower(&self) -> Vec<f64> {
-        self.agents.iter().flat_map(|agent| &agent.lower).copied().collect()
+        self.end_to_end(|agent| &agent.lower)
     }
 
     pub fn upper(&self) -> Vec<f64> {
-        self.agents.iter().flat_map(|agent| &agent.upper).copied().collect()
+        self.end_to_end(|agent| &agent.upper)
+    }
+
+    fn end_to_end(&self, part: impl Fn(&Agent) -> &ndarray::Array1<f64>) -> Vec<f64> {
+        let mut whole = Vec::with_capacity(self.variable_count());
+        for agent in &self.agents {
+            part(agent).iter().for_each(|&value| whole.push(value));
+        }
+        whole
     }
 
     pub fn value(&self, point: &[f64]) -> f64 {

@@ -1,5 +1,7 @@
 //! The ray along which every agent answers with its corner, so that the dual's gradient is fixed.
 
+use rayon::prelude::*;
+
 use super::agent::{Agent, Shape, Subgradients};
 use super::conic::{Finding, Programme, term};
 use super::corner;
@@ -75,8 +77,8 @@ impl Ray {
         if outward.iter().all(|&push| push == 0.0) {
             return Err(NoRay::FeasibleCorner);
         }
-        let agents: Vec<Vec<Condition>> =
-            primal.parts().map(|(agent, span)| conditions(agent, span.start, &corner[span])).collect();
+        let own = |index: usize| conditions(&primal.agents[index], primal.offsets[index], &corner[primal.span(index)]);
+        let agents: Vec<Vec<Condition>> = (0..primal.agents.len()).into_par_iter().with_min_len(500).map(own).collect();
         if let Some(inward) =
             agents.iter().flatten().find(|condition| condition.side * outward[condition.variable] < 0.0)
         {
@@ -120,7 +122,9 @@ fn conditions(agent: &Agent, first: usize, corner: &[f64]) -> Vec<Condition> {
         gradient: centre[index],
         spread: spread.map_or(0.0, |spread| spread[index]),
     };
-    (0..agent.size()).filter(|&index| agent.lower[index] < agent.upper[index]).map(condition).collect()
+    let mut conditions = Vec::with_capacity(agent.size());
+    conditions.extend((0..agent.size()).filter(|&index| agent.lower[index] < agent.upper[index]).map(condition));
+    conditions
 }
 
 /// How far the agent's price can move, in its weakest variable, before the agent leaves its corner.

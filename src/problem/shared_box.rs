@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use super::primal::Primal;
-use crate::base::error::{Result, require};
+use crate::base::error::{Result, bad_input};
 
 #[derive(Debug, Clone)]
 pub struct SharedBox {
@@ -13,18 +13,18 @@ pub struct SharedBox {
 
 impl SharedBox {
     pub fn new(primal: &Primal, variables: usize) -> Result<Self> {
-        let (mut lower, mut upper) = (Array1::zeros(variables), Array1::zeros(variables));
-        let agents = &primal.agents;
-        for variable in 0..variables {
-            let (mut floor, mut ceiling) = (0, 0);
-            for (index, agent) in agents.iter().enumerate() {
-                floor = if agent.lower[variable] > agents[floor].lower[variable] { index } else { floor };
-                ceiling = if agent.upper[variable] < agents[ceiling].upper[variable] { index } else { ceiling };
+        let (mut lower, mut upper) =
+            (Array1::from_elem(variables, f64::NEG_INFINITY), Array1::from_elem(variables, f64::INFINITY));
+        for agent in &primal.agents {
+            for variable in 0..variables {
+                lower[variable] = lower[variable].max(agent.lower[variable]);
+                upper[variable] = upper[variable].min(agent.upper[variable]);
             }
-            lower[variable] = agents[floor].lower[variable];
-            upper[variable] = agents[ceiling].upper[variable];
-            require!(
-                lower[variable] <= upper[variable],
+        }
+        if let Some(variable) = (0..variables).find(|&variable| lower[variable] > upper[variable]) {
+            let floor = primal.agents.iter().take_while(|agent| agent.lower[variable] < lower[variable]).count();
+            let ceiling = primal.agents.iter().take_while(|agent| agent.upper[variable] > upper[variable]).count();
+            return Err(bad_input!(
                 "the problem is infeasible: the boxes share no point, since agent {} needs variable {} to be at least \
                  {} and agent {} needs it to be at most {}",
                 floor + 1,
@@ -32,7 +32,7 @@ impl SharedBox {
                 lower[variable],
                 ceiling + 1,
                 upper[variable]
-            );
+            ));
         }
         Ok(Self { lower, upper })
     }

@@ -66,8 +66,10 @@ impl LastStep {
     fn take_slope(&mut self, seen: &Observation<'_>) -> f64 {
         self.slope.resize(seen.slope.len(), 0.0);
         if seen.metric.is_none() {
-            let [squared] =
-                pass(&mut self.slope, [seen.slope], |last, [slope]| [(slope - std::mem::replace(last, slope)).powi(2)]);
+            let [squared] = pass(&mut self.slope, [seen.slope], |last, [slope]| {
+                let change = slope - std::mem::replace(last, slope);
+                [change * change]
+            });
             return squared.sqrt();
         }
         self.direction.resize(seen.slope.len(), 0.0);

@@ -14,7 +14,8 @@ use super::ledger::Round;
 use super::message::{Broadcast, Format, Reply, Request, Speech};
 use super::rules::admm::Admm;
 use super::tally::Tally;
-use crate::base::vector::{has_finite_square, set_along};
+use crate::base::pass::has_finite_square;
+use crate::base::vector::set_along;
 use crate::problem::brief::Brief;
 
 /// What the server does before the rule takes over for good.

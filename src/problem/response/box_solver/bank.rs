@@ -3,42 +3,22 @@
 //! Each lane does what [`BoxSolver`] does, in the same order, and so gives the same bits. An agent whose active set has
 //! changed is copied out to one, and back.
 
-use std::ops::{Add, Mul, Sub};
-
 use rayon::prelude::*;
 
-use super::{BoxSolver, Parts, with_size};
+use super::{BoxSolver, Parts};
+use crate::base::four::Four;
+use crate::base::vector::with_size;
 use crate::problem::agent::Agent;
 
 const ABREAST: usize = 4;
+/// With fewer agents, copying out those that change costs more than the lanes save.
+const FEWEST: usize = 16;
 /// `linear`, `offset`, `held`, `pinned`, `floor` and `ceiling`: the vectors that every solve reads.
 const HOT: usize = 6;
 /// `lower`, `upper` and `diagonal`, which only a change of the active set reads.
 const COLD: usize = 3;
 /// Fewer numbers than this do not repay a hand-over between threads.
 const WORTH_A_THREAD: usize = 200_000;
-
-/// One number of each of four agents.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(32))]
-struct Four([f64; ABREAST]);
-
-macro_rules! lane_by_lane {
-    ($operation:ident, $name:ident) => {
-        impl $operation for Four {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $name(self, other: Self) -> Self {
-                let (Self(own), Self(other)) = (self, other);
-                Self([own[0].$name(other[0]), own[1].$name(other[1]), own[2].$name(other[2]), own[3].$name(other[3])])
-            }
-        }
-    };
-}
-lane_by_lane!(Add, add);
-lane_by_lane!(Sub, sub);
-lane_by_lane!(Mul, mul);
 
 #[derive(Debug, Clone)]
 pub struct Bank {
@@ -69,10 +49,13 @@ const fn cold_length(size: usize) -> usize {
 }
 
 impl Bank {
-    /// For strictly convex agents. `None` unless they are all quadratic, and of one small size.
+    /// For strictly convex agents. `None` unless they are many, all quadratic, and of one small size.
     pub fn new(agents: &[Agent], near: &[f64]) -> Option<Self> {
         let size = agents.first()?.size();
-        if with_size!(size, N => N == 0) || !agents.iter().all(|agent| agent.is_quadratic() && agent.size() == size) {
+        if agents.len() < FEWEST
+            || with_size!(size, N => N == 0)
+            || !agents.iter().all(|agent| agent.is_quadratic() && agent.size() == size)
+        {
             return None;
         }
         let mut hot = Vec::new();
@@ -119,44 +102,36 @@ impl Share<'_> {
 
     #[inline(always)]
     fn solve_sized<const N: usize>(&mut self) {
-        let whole_groups = self.agents.len() / ABREAST;
         let mut spare = None;
-        for group in 0..whole_groups {
-            let first = ABREAST * group;
-            let misfits = solve_four::<N>(
-                &self.hot[group * hot_length(N)..][..hot_length(N)],
-                &self.prices[first * N..][..ABREAST * N],
-                &mut self.answers[first * N..][..ABREAST * N],
-                &mut self.values[first..][..ABREAST],
-            );
+
+        for first in (0..self.agents.len()).step_by(ABREAST) {
+            let count = ABREAST.min(self.agents.len() - first);
+            let hot = &self.hot[first / ABREAST * hot_length(N)..][..hot_length(N)];
+            let misfits = if count == ABREAST {
+                let span = first * N..(first + ABREAST) * N;
+                solve_four::<N>(
+                    hot,
+                    &self.prices[span.clone()],
+                    &mut self.answers[span],
+                    &mut self.values[first..][..ABREAST],
+                )
+            } else {
+                solve_fewer::<N>(
+                    hot,
+                    &self.prices[first * N..],
+                    &mut self.answers[first * N..],
+                    &mut self.values[first..],
+                )
+            };
             if misfits != [0; ABREAST] {
-                for lane in (0..ABREAST).filter(|&lane| misfits[lane] != 0) {
+                for lane in (0..count).filter(|&lane| misfits[lane] != 0) {
                     self.solve_alone::<N>(first + lane, &mut spare);
                 }
             }
         }
-        let first = ABREAST * whole_groups;
-        if first < self.agents.len() {
-            self.solve_last::<N>(first, &mut spare);
-        }
     }
 
-    /// The last group has empty lanes.
     #[inline(always)]
-    fn solve_last<const N: usize>(&mut self, first: usize, spare: &mut Option<BoxSolver>) {
-        let count = self.agents.len() - first;
-        let (mut prices, mut answers, mut values) = ([[0.0; N]; ABREAST], [[0.0; N]; ABREAST], [0.0; ABREAST]);
-        prices.as_flattened_mut()[..count * N].copy_from_slice(&self.prices[first * N..]);
-        let hot = &self.hot[first / ABREAST * hot_length(N)..][..hot_length(N)];
-        let misfits = solve_four::<N>(hot, prices.as_flattened(), answers.as_flattened_mut(), &mut values);
-        self.answers[first * N..].copy_from_slice(&answers.as_flattened()[..count * N]);
-        self.values[first..].copy_from_slice(&values[..count]);
-        for lane in (0..count).filter(|&lane| misfits[lane] != 0) {
-            self.solve_alone::<N>(first + lane, spare);
-        }
-    }
-
-    #[inline(never)]
     fn solve_alone<const N: usize>(&mut self, index: usize, spare: &mut Option<BoxSolver>) {
         let Some(hessian) = self.agents[index].hessian() else { return };
         let hot = &mut self.hot[index / ABREAST * hot_length(N)..][..hot_length(N)];
@@ -175,8 +150,24 @@ impl pulp::WithSimd for Share<'_> {
     /// Compiled once for each level of processor; the best is chosen at run time.
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(mut self, _simd: S) {
-        with_size!(self.size, N => if N > 0 { self.solve_sized::<N>() });
+        with_size!(self.size, N => if N != 0 { self.solve_sized::<N>() });
     }
+}
+
+/// For the last group, which may have empty lanes.
+#[inline(always)]
+fn solve_fewer<const N: usize>(
+    hot: &[Four],
+    prices: &[f64],
+    answers: &mut [f64],
+    values: &mut [f64],
+) -> [u64; ABREAST] {
+    let (mut all_prices, mut all_answers, mut all_values) = ([[0.0; N]; ABREAST], [[0.0; N]; ABREAST], [0.0; ABREAST]);
+    all_prices.as_flattened_mut()[..prices.len()].copy_from_slice(prices);
+    let misfits = solve_four::<N>(hot, all_prices.as_flattened(), all_answers.as_flattened_mut(), &mut all_values);
+    answers.copy_from_slice(&all_answers.as_flattened()[..answers.len()]);
+    values.copy_from_slice(&all_values[..values.len()]);
+    misfits
 }
 
 /// Answers as if no active set had changed. A lane of the result is not 0 if that agent's has.
@@ -185,21 +176,21 @@ fn solve_four<const N: usize>(hot: &[Four], prices: &[f64], answers: &mut [f64],
     let vector = |place: usize| &hot[place * N..][..N];
     let (linear, offset, held, pinned) = (vector(0), vector(1), vector(2), vector(3));
     let (floor, ceiling) = (vector(4), vector(5));
-    let (mut net, mut output) = ([Four::default(); N], [Four::default(); N]);
-    output.copy_from_slice(offset);
+    let (mut net, mut weights) = ([Four::default(); N], [Four::default(); N]);
     for column in 0..N {
         let price = Four([prices[column], prices[N + column], prices[2 * N + column], prices[3 * N + column]]);
         net[column] = price - linear[column];
-        let (weight, entries) = (net[column] - held[column] * net[column], vector(HOT + column));
-        for row in 0..N {
-            output[row] = output[row] + weight * entries[row];
-        }
+        weights[column] = net[column] - held[column] * net[column];
     }
     let mut misfits = [0; ABREAST];
     // The four running sums and the tail are those of `dot`.
     let (mut sums, mut tail) = ([Four::default(); 4], Four::default());
     for row in 0..N {
-        let output = output[row] - held[row] * net[row];
+        let mut output = offset[row];
+        for (column, &weight) in weights.iter().enumerate() {
+            output = output + weight * vector(HOT + column)[row];
+        }
+        let output = output - held[row] * net[row];
         let gradient = held[row] * output;
         let answer = (output - gradient) + pinned[row];
         for lane in 0..ABREAST {
@@ -207,8 +198,8 @@ fn solve_four<const N: usize>(hot: &[Four], prices: &[f64], answers: &mut [f64],
             misfits[lane] |= if fits { 0 } else { u64::MAX };
             answers[lane * N + row] = answer.0[lane];
         }
-        let term = answer * (Four([0.5; ABREAST]) * (gradient + net[row]) + linear[row]);
-        if row / 4 * 4 + 4 <= N {
+        let term = answer * (Four::all(0.5) * (gradient + net[row]) + linear[row]);
+        if row < N - N % 4 {
             sums[row % 4] = sums[row % 4] + term;
         } else {
             tail = tail + term;
@@ -263,7 +254,7 @@ mod tests {
 
     #[test]
     fn every_lane_gives_the_bits_of_a_lone_solver() {
-        for (agents, variables) in [(9, 1), (3, 2), (7, 5), (8, 10), (5, 16), (2_601, 10)] {
+        for (agents, variables) in [(17, 1), (18, 2), (19, 5), (20, 10), (21, 16), (2_601, 10)] {
             let agents =
                 RandomConsensus { agents, variables, seed: 3, conditioning: 1e3, bound: 0.7 }.generate().agents;
             let near = vec![0.7; agents.len() * variables];

@@ -11,7 +11,7 @@ mod large;
 use large::LARGE;
 use ndarray::Array2;
 
-use crate::base::vector::{add_scaled, dot};
+use crate::base::vector::{add_scaled, dot, vectorised, with_size};
 use crate::problem::agent::Agent;
 
 /// Passes over the variables before Murty's least-index rule, which is slower but cannot cycle, takes over.
@@ -56,21 +56,6 @@ struct Parts<'a> {
     pivot_column: &'a mut [f64],
     tableau: &'a mut [f64],
 }
-
-/// Calls `$body` with `$n` as a constant for small sizes, and 0 for "only known at run time".
-macro_rules! with_size {
-    ($size:expr, $n:ident => $body:expr) => {
-        with_size!($size, $n => $body, 1 2 3 4 5 6 7 8 9 10 11 12 16)
-    };
-    ($size:expr, $n:ident => $body:expr, $($small:literal)*) => {
-        match $size {
-            $($small => { const $n: usize = $small; $body })*
-            _ => { const $n: usize = 0; $body }
-        }
-    };
-}
-
-use with_size;
 
 impl BoxSolver {
     /// Starts with the variables held that `near` has at a bound, and the others free.
@@ -130,7 +115,7 @@ impl BoxSolver {
         if N == 0 && self.size >= LARGE {
             self.leap(hessian);
         }
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for _ in 0..REPAIRS {
@@ -163,13 +148,25 @@ impl BoxSolver {
 
     /// Returns the wear.
     fn pivot_afresh<const N: usize>(&mut self, hessian: &Array2<f64>) -> f64 {
-        let mut parts = Parts::of::<N>(&mut self.store, self.size);
-        parts.tableau.iter_mut().zip(hessian).for_each(|(entry, value)| *entry = *value);
-        let mut wear = 0.0;
-        for &index in &self.free {
-            wear += parts.diagonal[index as usize] / parts.pivot(index as usize);
+        match hessian.as_slice() {
+            Some(entries) => Parts::of::<N>(&mut self.store, self.size).tableau.copy_from_slice(entries),
+            None => Parts::of::<N>(&mut self.store, self.size)
+                .tableau
+                .iter_mut()
+                .zip(hessian)
+                .for_each(|(entry, value)| *entry = *value),
         }
-        wear
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut parts = Parts::of::<N>(&mut self.store, self.size);
+                let mut wear = 0.0;
+                for &index in &self.free {
+                    wear += parts.diagonal[index as usize] / parts.pivot(index as usize);
+                }
+                wear
+            },
+        )
     }
 }
 

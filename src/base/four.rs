@@ -1,0 +1,37 @@
+//! Four numbers that are worked on as one, which the compiler turns into one instruction where the processor has it.
+
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Four(pub [f64; 4]);
+
+impl Four {
+    #[inline(always)]
+    pub fn all(value: f64) -> Self {
+        Self([value; 4])
+    }
+
+    /// In the order of [`dot`](super::vector::dot).
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($operation:ident, $name:ident) => {
+        impl $operation for Four {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(self, other: Self) -> Self {
+                let (Self(own), Self(other)) = (self, other);
+                Self([own[0].$name(other[0]), own[1].$name(other[1]), own[2].$name(other[2]), own[3].$name(other[3])])
+            }
+        }
+    };
+}
+lane_by_lane!(Add, add);
+lane_by_lane!(Sub, sub);
+lane_by_lane!(Mul, mul);
