@@ -30,7 +30,7 @@ use std::sync::Arc;
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
+use crate::base::progress::{Unwatched, Watcher};
 use brief::Brief;
 use curvature::Curvature;
 use metric::Metric;
@@ -62,6 +62,21 @@ impl Problem {
         let primal = Arc::new(primal);
         let terrain = Terrain::of(&primal);
         let optimum = Optimum::find(&primal, terrain, watcher)?;
+        Self::around(primal, corner, terrain, optimum, watcher)
+    }
+
+    /// The same problem, set up afresh but for the referee's part.
+    pub(crate) fn set_up_again(&self) -> Result<Self> {
+        Self::around(Arc::clone(&self.primal), None, Terrain::of(&self.primal), self.optimum.clone(), &Unwatched)
+    }
+
+    fn around(
+        primal: Arc<Primal>,
+        corner: Option<Vec<f64>>,
+        terrain: Terrain,
+        optimum: Optimum,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
         let curvature = Curvature::new(&primal, &metric, terrain, &optimum.point, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));

@@ -1,6 +1,7 @@
 //! One run of dual decomposition: it carries the messages between the server and the agents, under a referee.
 
 mod recovery;
+mod unrefereed;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ use super::server::{Ascent, Engine, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
 use super::tally::Tally;
 use super::venue::Traffic;
+use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
 use crate::problem::Problem;
 use crate::problem::coupling::Coupling;
@@ -86,11 +88,7 @@ impl Run {
     ) -> Self {
         let method = method.resolved(problem);
         let multipliers = method.start.first_multipliers(problem, &method.values);
-        let stage = match method.start {
-            Start::Fgor if problem.ray.is_ok() => Stage::Walking { step: method.values.of(&WALK) },
-            Start::Jump if problem.ray.is_ok() => Stage::Jumping { from: 1.0 / method.values.of(&BETA) },
-            _ => Stage::Rule,
-        };
+        let stage = first_stage(problem, &method);
 
         let mut reply = Reply::default();
         agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
@@ -130,6 +128,8 @@ impl Run {
     pub fn step(&mut self) -> Option<Status> {
         match (self.status, &self.journal) {
             (Some(_), _) => {}
+            // Inside the pool, the step's several hand-overs between threads wake nobody.
+            (None, None) if self.reply.answers.len() >= VERY_LONG => rayon::scope(|_| self.advance()),
             (None, None) => self.advance(),
             (None, Some(_)) => self.step_on_hosts(),
         }
@@ -376,6 +376,14 @@ impl Run {
         } else {
             None
         }
+    }
+}
+
+fn first_stage(problem: &Problem, method: &Method) -> Stage {
+    match method.start {
+        Start::Fgor if problem.ray.is_ok() => Stage::Walking { step: method.values.of(&WALK) },
+        Start::Jump if problem.ray.is_ok() => Stage::Jumping { from: 1.0 / method.values.of(&BETA) },
+        _ => Stage::Rule,
     }
 }
 

@@ -1,0 +1,35 @@
+//! The work of the server and the agents alone, for timing beside other solvers.
+
+use super::{Run, engine_for, first_stage};
+use crate::base::error::Result;
+use crate::problem::Problem;
+use crate::solver::agents::LocalAgents;
+use crate::solver::message::{Agents, Format, Reply, Request};
+use crate::solver::method::Method;
+use crate::solver::server::Server;
+use crate::solver::tally::Tally;
+
+impl Run {
+    /// Sets the problem up afresh, all but p*, and gives the answers after these rounds, with nothing measured on the
+    /// way. No promise is made about this item.
+    #[doc(hidden)]
+    pub fn without_referee(problem: &Problem, method: &Method, rounds: u64) -> Result<Vec<f64>> {
+        let problem = problem.set_up_again()?;
+        let (method, brief) = (method.resolved(&problem), &problem.brief);
+        let multipliers = method.start.first_multipliers(&problem, &method.values);
+        let mut agents = LocalAgents::new(&problem.primal, 0, brief);
+        let (mut reply, mut tally) = (Reply::default(), Tally::default());
+        agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
+        let (stage, engine) = (first_stage(&problem, &method), engine_for(&problem, &method));
+        let mut server = Server::new(brief, multipliers, stage, engine, Format::default());
+        for _ in 0..rounds {
+            tally.add_up(&brief.coupling, &server.multipliers, &reply.answers, &reply.values);
+            if let Some(request) = server.prompt(&reply) {
+                agents.ask(&request, &mut reply);
+            }
+            server.choose(&reply, &tally);
+            agents.ask(&server.advance(), &mut reply);
+        }
+        Ok(reply.answers)
+    }
+}
