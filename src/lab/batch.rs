@@ -27,7 +27,8 @@ pub fn workers_for(problem: &Problem) -> usize {
 
 /// Does `work` for each index in order of turn. What a cancellation leaves undone is `None`.
 ///
-/// These are threads of their own, since a long run on rayon's would hold up the steps of a live one.
+/// These are threads of their own, since a long run on rayon's would hold up the steps of a live one. The work may
+/// need rayon's threads, so never call this from one of them.
 pub fn each<T: Send>(
     count: usize,
     workers: usize,

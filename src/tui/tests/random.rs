@@ -1,11 +1,12 @@
 //! Keys and resizes at random, with the workers lagging behind by a random amount.
 
 use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
-use rayon::prelude::*;
 
 use super::Driver;
+use crate::base::progress::Unwatched;
 use crate::base::seeded::Seeded;
 use crate::input::options::Knob;
+use crate::lab::batch;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::BINDINGS;
 use crate::tui::state::editor::Field;
@@ -17,10 +18,12 @@ const PROBLEMS: [&str; 7] = ["quad-4x3", "kink", "scalar-3", "dispatch-30", "qua
 fn a_hundred_thousand_keys_and_resizes_never_panic() {
     let bound = BINDINGS.iter().flat_map(|binding| binding.keys).map(|(key, _)| *key);
     let keys: Vec<KeyCode> = bound.chain("0123456789.e-é価\u{7}".chars().map(KeyCode::Char)).collect();
-    (0..20).into_par_iter().for_each(|seed| {
+    // Not on rayon's threads: a job waits for workers that need those.
+    batch::each(20, rayon::current_num_threads(), &Unwatched, |index, _| {
+        let seed = index as u64;
         let mut random = Seeded::new(seed, 0);
         let mut below = |count: usize| random.between(0.0, count as f64) as usize;
-        let mut driver = Driver::new(Some(PROBLEMS[seed as usize % PROBLEMS.len()]), Some(30));
+        let mut driver = Driver::new(Some(PROBLEMS[index % PROBLEMS.len()]), Some(30));
         let theme = Theme::of(Palette::Auto, seed % 3 == 0);
         for _ in 0..5_000 {
             match below(20) {
@@ -50,6 +53,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
                 );
             }
         }
+        Ok(())
     });
 }
 
