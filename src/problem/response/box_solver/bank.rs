@@ -23,7 +23,7 @@ const WORTH_A_THREAD: usize = 200_000;
 #[derive(Debug, Clone)]
 pub struct Bank {
     size: usize,
-    /// For each four agents: the hot vectors, the tableau, and the constant.
+    /// For each four agents: the hot vectors, the tableau by rows, and the constant.
     hot: Vec<Four>,
     /// For each agent: the cold vectors, the wear, and its limit.
     cold: Vec<f64>,
@@ -38,6 +38,12 @@ struct Share<'a> {
     prices: &'a [f64],
     answers: &'a mut [f64],
     values: &'a mut [f64],
+}
+
+/// Four agents, of which those with a misfit have another active set than before.
+struct Changed {
+    group: usize,
+    misfits: [u64; ABREAST],
 }
 
 const fn hot_length(size: usize) -> usize {
@@ -104,31 +110,32 @@ impl Share<'_> {
     fn solve_sized<const N: usize>(&mut self) {
         let mut spare = None;
 
-        for first in (0..self.agents.len()).step_by(ABREAST) {
-            let count = ABREAST.min(self.agents.len() - first);
-            let hot = &self.hot[first / ABREAST * hot_length(N)..][..hot_length(N)];
-            let misfits = if count == ABREAST {
-                let span = first * N..(first + ABREAST) * N;
-                solve_four::<N>(
-                    hot,
-                    &self.prices[span.clone()],
-                    &mut self.answers[span],
-                    &mut self.values[first..][..ABREAST],
-                )
-            } else {
-                solve_fewer::<N>(
-                    hot,
-                    &self.prices[first * N..],
-                    &mut self.answers[first * N..],
-                    &mut self.values[first..],
-                )
-            };
-            if misfits != [0; ABREAST] {
-                for lane in (0..count).filter(|&lane| misfits[lane] != 0) {
-                    self.solve_alone::<N>(first + lane, &mut spare);
-                }
+        let mut first = 0;
+        while let Some(Changed { group, misfits }) = self.solve_until_a_change::<N>(first) {
+            let count = ABREAST.min(self.agents.len() - ABREAST * group);
+            for lane in (0..count).filter(|&lane| misfits[lane] != 0) {
+                self.solve_alone::<N>(ABREAST * group + lane, &mut spare);
             }
+            first = group + 1;
         }
+    }
+
+    #[inline(always)]
+    fn solve_until_a_change<const N: usize>(&mut self, first: usize) -> Option<Changed> {
+        let mut hot = self.hot.get(first * hot_length(N)..)?.chunks_exact(hot_length(N));
+        let mut prices = self.prices.get(first * ABREAST * N..)?.chunks_exact(ABREAST * N);
+        let mut answers = self.answers[first * ABREAST * N..].chunks_exact_mut(ABREAST * N);
+        let mut values = self.values[first * ABREAST..].chunks_exact_mut(ABREAST);
+        let (short_prices, mut group) = (prices.remainder(), first);
+        while let (Some(prices), Some(answers), Some(values)) = (prices.next(), answers.next(), values.next()) {
+            let misfits = solve_four::<N>(hot.next()?, prices, answers, values);
+            if misfits.into_iter().fold(0, |any, misfit| any | misfit) != 0 {
+                return Some(Changed { group, misfits });
+            }
+            group += 1;
+        }
+        let misfits = solve_fewer::<N>(hot.next()?, short_prices, answers.into_remainder(), values.into_remainder());
+        Some(Changed { group, misfits })
     }
 
     #[inline(always)]
@@ -187,8 +194,8 @@ fn solve_four<const N: usize>(hot: &[Four], prices: &[f64], answers: &mut [f64],
     let (mut sums, mut tail) = ([Four::default(); 4], Four::default());
     for row in 0..N {
         let mut output = offset[row];
-        for (column, &weight) in weights.iter().enumerate() {
-            output = output + weight * vector(HOT + column)[row];
+        for (&weight, &entry) in weights.iter().zip(vector(HOT + row)) {
+            output = output + weight * entry;
         }
         let output = output - held[row] * net[row];
         let gradient = held[row] * output;
@@ -209,13 +216,25 @@ fn solve_four<const N: usize>(hot: &[Four], prices: &[f64], answers: &mut [f64],
     misfits
 }
 
+/// Calls `copy` with each hot number's place in a lone solver, whose tableau is by columns, and its place in the bank.
+#[inline(always)]
+fn pair_up<const N: usize>(size: usize, mut copy: impl FnMut(usize, usize)) {
+    let size = if N > 0 { N } else { size };
+    for place in 0..HOT * size {
+        copy(place, place);
+    }
+    for row in 0..size {
+        for column in 0..size {
+            copy((HOT + column) * size + row, (HOT + row) * size + column);
+        }
+    }
+}
+
 impl BoxSolver {
     #[inline(always)]
     fn take<const N: usize>(&mut self, hot: &[Four], lane: usize, cold: &[f64]) {
         let (own_hot, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
-        for (own, four) in own_hot.iter_mut().zip(hot) {
-            *own = four.0[lane % ABREAST];
-        }
+        pair_up::<N>(self.size, |own, four| own_hot[own] = hot[four].0[lane % ABREAST]);
         self.constant = hot[own_hot.len()].0[lane];
         own_cold.copy_from_slice(&cold[..own_cold.len()]);
         self.wear = cold[own_cold.len()];
@@ -226,9 +245,7 @@ impl BoxSolver {
     #[inline(always)]
     fn put<const N: usize>(&mut self, hot: &mut [Four], lane: usize, cold: &mut [f64]) {
         let (own_hot, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
-        for (own, four) in own_hot.iter().zip(&mut *hot) {
-            four.0[lane % ABREAST] = *own;
-        }
+        pair_up::<N>(self.size, |own, four| hot[four].0[lane % ABREAST] = own_hot[own]);
         hot[own_hot.len()].0[lane] = self.constant;
         cold[..own_cold.len()].copy_from_slice(own_cold);
         cold[own_cold.len()] = self.wear;
