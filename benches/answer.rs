@@ -17,6 +17,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const ACCURACY: f64 = 1e-6;
 const METHODS: [&str; 2] = ["zero+admm", "zero+lbfgs"];
+/// How often OSQP looks whether it is done: its default, and more often. Either can be the faster.
+const OSQP_INTERVALS: [u32; 2] = [25, 5];
 const MOST_ROUNDS: u64 = 500;
 const REPEATS: usize = 3;
 const BOUND: f64 = 0.3;
@@ -54,7 +56,11 @@ fn main() -> Result<()> {
             ours = ours.min(case.time_ours(method)?);
         }
         let clarabel = case.time_theirs("Clarabel", |tolerance| by_clarabel(&case, &whole, tolerance))?;
-        let osqp = case.time_theirs("OSQP", |tolerance| by_osqp(&case, &whole, tolerance))?;
+        let mut osqp = f64::INFINITY;
+        for interval in OSQP_INTERVALS {
+            let solve = |tolerance| by_osqp(&case, &whole, tolerance, interval);
+            osqp = osqp.min(case.time_theirs(&format!("OSQP/{interval}"), solve)?);
+        }
         println!("  the faster of theirs over the faster of ours: {:.1}x\n", clarabel.min(osqp) / ours);
     }
     Ok(())
@@ -223,7 +229,7 @@ fn by_clarabel(case: &Case, whole: &Whole, tolerance: f64) -> Result<Vec<f64>> {
     Ok(solver.solution.x)
 }
 
-fn by_osqp(case: &Case, whole: &Whole, tolerance: f64) -> Result<Vec<f64>> {
+fn by_osqp(case: &Case, whole: &Whole, tolerance: f64, interval: u32) -> Result<Vec<f64>> {
     fn borrowed(matrix: &CscMatrix<f64>) -> osqp::CscMatrix<'_> {
         let (indptr, indices, data) = ((&matrix.colptr).into(), (&matrix.rowval).into(), (&matrix.nzval).into());
         osqp::CscMatrix { nrows: matrix.m, ncols: matrix.n, indptr, indices, data }
@@ -231,8 +237,7 @@ fn by_osqp(case: &Case, whole: &Whole, tolerance: f64) -> Result<Vec<f64>> {
     let [lower, upper] =
         [case.lower, case.upper].map(|end| [whole.rhs.clone(), vec![end; whole.linear.len()]].concat());
     let settings = osqp::Settings::default().verbose(false).eps_abs(tolerance).eps_rel(tolerance);
-    // By default it looks only every 25 iterations whether it is done.
-    let settings = settings.check_termination(Some(5));
+    let settings = settings.check_termination(Some(interval));
     let mut solver =
         osqp::Problem::new(borrowed(&whole.hessian), &whole.linear, borrowed(&whole.rows), &lower, &upper, &settings)?;
     Ok(match solver.solve() {
