@@ -1,4 +1,4 @@
-//! Remakes the pictures in this folder: `cargo run --release --example picture`.
+//! Remakes the pictures in `assets/`: `cargo run --release --example picture`.
 //!
 //! It starts itself as the dashboard in a pseudo-terminal, presses keys, and draws the screen as SVG.
 
