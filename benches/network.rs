@@ -35,9 +35,9 @@ const CASES: [Case; 7] = [
     Case { hosts: 4, agents: 4, variables: 10, rounds: 2_000 },
     Case { hosts: 16, agents: 16, variables: 10, rounds: 500 },
     Case { hosts: 4, agents: 1_000, variables: 10, rounds: 300 },
-    Case { hosts: 2, agents: 2, variables: 1_000, rounds: 300 },
+    Case { hosts: 2, agents: 2, variables: 1_000, rounds: 2_000 },
     Case { hosts: 16, agents: 100_000, variables: 1, rounds: 20 },
-    Case { hosts: 16, agents: 100_000, variables: 10, rounds: 5 },
+    Case { hosts: 16, agents: 100_000, variables: 10, rounds: 10 },
 ];
 
 /// What a process of the bare round trip is told.

@@ -15,7 +15,7 @@ use crate::solver::message::{Agents, Reply, Request, Speech};
 use crate::solver::venue::{HostState, Traffic, Venue};
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
-const FRAMING: u64 = 125;
+const FRAMING: u64 = 98;
 
 /// The hosts of one problem.
 #[derive(Clone)]
@@ -181,6 +181,7 @@ impl HostedAgents {
         let heard = hub.exchange(&tokens, order)?;
         let mut roster = hub.roster();
         let mut whole = Reply { all_at_corner: true, ..Reply::default() };
+        whole.answers.reserve(problem.brief.corner.len());
         let mut bytes = 0;
         for (place, heard) in heard.into_iter().enumerate() {
             roster.seats[place].lag = heard.at.saturating_duration_since(began);

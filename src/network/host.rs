@@ -1,18 +1,18 @@
 //! A host: it carries some agents, and answers for all of them in one message.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::net::{TcpStream, ToSocketAddrs};
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use zenoh::qos::CongestionControl;
 use zenoh::query::ConsolidationMode;
 use zenoh::sample::Locality;
 use zenoh::{Session, Wait};
 
 use super::invitation::Invitation;
-use super::link::{self, ALIVE, ORDERS, failure};
+use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
 use super::protocol::{self, Chore, Order, Said, Token, Word};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;
@@ -29,10 +29,10 @@ use crate::problem::regression::apart::Survey;
 use crate::solver::agents::LocalAgents;
 use crate::solver::message::{Agents, Reply, Request};
 
-/// Zenoh keeps a timer for each question until it lapses, answered or not, so the first wait is short. While a
-/// dashboard is paused, or a long order is on its way, each is twice the one before.
-const FIRST_WAIT: Duration = Duration::from_secs(4);
-const LONGEST_WAIT: Duration = Duration::from_secs(3_600);
+/// Zenoh wants a limit on every query, and a host's must last as long as the host.
+const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 86_400);
+/// Zenoh drops a message that is too long in silence, so after this long the host says that it has answered.
+const REMIND_AFTER: Duration = Duration::from_secs(4);
 const LOOK_EVERY: Duration = Duration::from_millis(200);
 
 pub struct Host<'a> {
@@ -68,7 +68,9 @@ pub enum Parting {
 pub struct Line {
     session: Session,
     token: Token,
-    orders: Cell<u8>,
+    orders: u8,
+    /// The replies to its query, while that stands.
+    replies: Option<mpsc::Receiver<zenoh::query::Reply>>,
 }
 
 fn random() -> Result<Token> {
@@ -88,7 +90,7 @@ impl Line {
                 "the server at {address} does not accept this invitation; each start of a server writes a new one"
             ))
         })?;
-        Ok(Self { session, token: random()?, orders: Cell::new(0) })
+        Ok(Self { session, token: random()?, orders: 0, replies: None })
     }
 
     /// Shows a sign of life for as long as the first part of the result is kept.
@@ -99,30 +101,43 @@ impl Line {
     }
 
     pub fn spell(&self, word: Word) -> Vec<u8> {
-        protocol::encode(&Said { token: self.token, orders: self.orders.get(), word })
+        protocol::encode(&Said { token: self.token, orders: self.orders, word })
     }
 
     /// Sends a message, and waits for the order that follows. `None` if the link is lost.
-    pub fn say(&self, mut bytes: Vec<u8>) -> Option<Result<Order<'static>>> {
-        let mut wait = FIRST_WAIT;
-        loop {
-            let (sender, replies) = mpsc::channel();
-            let query = self.session.get(ORDERS).payload(bytes).timeout(wait).consolidation(ConsolidationMode::None);
-            query.allowed_destination(Locality::Remote).callback(move |reply| _ = sender.send(reply)).wait().ok()?;
-            loop {
-                let received = replies.recv_timeout(LOOK_EVERY);
-                if let Ok(Ok(sample)) = received.as_ref().map(|reply| reply.result()) {
-                    self.orders.set(self.orders.get().wrapping_add(1));
-                    return Some(protocol::decode(&sample.payload().to_bytes()));
-                }
-                self.session.info().routers_zid().wait().next()?;
-                if !matches!(received, Err(mpsc::RecvTimeoutError::Timeout)) {
-                    break;
-                }
+    pub fn say(&mut self, bytes: Vec<u8>) -> Option<Result<Order<'static>>> {
+        let replies = match self.replies.take() {
+            Some(replies) => self.publish(bytes).map(|()| replies)?,
+            None => self.ask(bytes)?,
+        };
+        let mut reminder = Some(Instant::now() + REMIND_AFTER);
+        let reply = loop {
+            match replies.recv_timeout(LOOK_EVERY) {
+                Ok(reply) => break reply,
+                Err(mpsc::RecvTimeoutError::Disconnected) => return None,
+                Err(mpsc::RecvTimeoutError::Timeout) => _ = self.session.info().routers_zid().wait().next()?,
             }
-            bytes = self.spell(Word::Waiting);
-            wait = LONGEST_WAIT.min(2 * wait);
+            if reminder.take_if(|due| *due <= Instant::now()).is_some() {
+                self.publish(self.spell(Word::Waiting))?;
+            }
+        };
+        self.orders = self.orders.wrapping_add(1);
+        let order = protocol::decode(&reply.result().ok()?.payload().to_bytes());
+        if !matches!(order, Ok(Order::Refuse(_) | Order::JoinAgain)) {
+            self.replies = Some(replies);
         }
+        Some(order)
+    }
+
+    fn ask(&self, bytes: Vec<u8>) -> Option<mpsc::Receiver<zenoh::query::Reply>> {
+        let (sender, replies) = mpsc::channel();
+        let query = self.session.get(ORDERS).payload(bytes).timeout(TEN_YEARS).consolidation(ConsolidationMode::None);
+        query.allowed_destination(Locality::Remote).callback(move |reply| _ = sender.send(reply)).wait().ok()?;
+        Some(replies)
+    }
+
+    fn publish(&self, bytes: Vec<u8>) -> Option<()> {
+        self.session.put(ANSWERS, bytes).congestion_control(CongestionControl::Block).wait().ok()
     }
 }
 
@@ -131,7 +146,7 @@ impl Host<'_> {
     pub fn serve(&self, invitation: &Invitation) -> Result<()> {
         let mut line = Line::open(invitation)?;
         (self.tell)(&format!("joined the server at {} as {}", invitation.address, self.name));
-        while let Parting::LinkLost = self.work(&line)? {
+        while let Parting::LinkLost = self.work(&mut line)? {
             _ = line.session.close().wait();
             line = Line::open(invitation).map_err(|_| Error::Failure("the server has gone".into()))?;
             (self.tell)("lost the link, and joined again");
@@ -139,7 +154,7 @@ impl Host<'_> {
         Ok(())
     }
 
-    fn work(&self, line: &Line) -> Result<Parting> {
+    fn work(&self, line: &mut Line) -> Result<Parting> {
         let (_sign_of_life, mut word) = line.introduction(&self.name, self.table.is_some())?;
         let mut work = Work::default();
         while let Some(order) = line.say(line.spell(word)) {

@@ -6,11 +6,11 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use zenoh::bytes::ZBytes;
-use zenoh::sample::SampleKind;
+use zenoh::sample::{Sample, SampleKind};
 use zenoh::{Session, Wait};
 
 use super::invitation::{self, Invitation};
-use super::link::{self, ALIVE, ORDERS, failure};
+use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
 use super::protocol::{self, Order, Token, Word};
 use super::roster::{self, Heard, Roster, Seat, tamed};
 use super::spawn::Spawned;
@@ -75,19 +75,21 @@ impl Hub {
         let (invitation, identity) = invitation::issue(advertise.unwrap_or(&own), address.port())?;
         let session = link::listen(address, &invitation, &identity)?;
         let roster = Arc::new((Mutex::new(Roster::new(seats, wants_tables)), Condvar::new()));
-        let (hearing, mourning) = (Arc::clone(&roster), Arc::clone(&roster));
-        let hear = move |query| {
+        let [admitting, hearing, mourning] = [(); 3].map(|()| Arc::clone(&roster));
+        let admit = move |query| {
+            lock(&admitting.0).admit(query);
+            admitting.1.notify_all();
+        };
+        let hear = move |sample: Sample| {
             let mut roster = lock(&hearing.0);
-            roster.hear(query);
+            roster.hear(&sample.payload().to_bytes());
             // Waking the server for each of many answers would only slow the others.
-            let is_awaited = |seat: &Seat| {
-                seat.holder.and_then(|token| roster.guests.get(&token)).is_some_and(|guest| guest.query.is_none())
-            };
-            if !roster.seats.iter().any(is_awaited) {
+            if !roster.is_awaiting() {
+                drop(roster);
                 hearing.1.notify_all();
             }
         };
-        let mourn = move |sample: zenoh::sample::Sample| {
+        let mourn = move |sample: Sample| {
             if sample.kind() == SampleKind::Delete {
                 lock(&mourning.0).mourn(sample.key_expr().as_str());
                 mourning.1.notify_all();
@@ -100,7 +102,8 @@ impl Hub {
             .background()
             .wait()
             .map_err(failure)?;
-        session.declare_queryable(ORDERS).callback(hear).background().wait().map_err(failure)?;
+        session.declare_subscriber(ANSWERS).callback(hear).background().wait().map_err(failure)?;
+        session.declare_queryable(ORDERS).callback(admit).background().wait().map_err(failure)?;
         Ok(Self {
             invitation,
             patience: Mutex::new(patience),
@@ -152,7 +155,7 @@ impl Hub {
             let mut are_idle = true;
             for token in tokens {
                 let Some(guest) = roster.guests.get(token) else { return Some(false) };
-                are_idle &= guest.query.is_some();
+                are_idle &= !guest.is_awaited;
             }
             are_idle.then_some(true)
         };
@@ -163,9 +166,9 @@ impl Hub {
                 let late: Vec<Token> = tokens
                     .iter()
                     .copied()
-                    .filter(|token| roster.guests.get(token).is_some_and(|guest| guest.query.is_none()))
+                    .filter(|token| roster.guests.get(token).is_some_and(|guest| guest.is_awaited))
                     .collect();
-                late.into_iter().for_each(|token| roster.expel(token, "did not answer in time"));
+                late.into_iter().for_each(|token| roster.give_up_on(token, "did not answer in time"));
                 None
             }
         };
@@ -175,9 +178,8 @@ impl Hub {
             let hand = |token: &Token| {
                 let guest = roster.guests.get_mut(token)?;
                 guest.orders = guest.orders.wrapping_add(1);
-                guest.last_order = order.clone();
                 guest.is_awaited = true;
-                guest.query.take()
+                Some(guest.query.clone())
             };
             tokens.iter().filter_map(hand).collect()
         };
@@ -236,7 +238,7 @@ impl Hub {
 
     /// Sends the hosts home. Any that miss it end when they find the server gone.
     pub fn close(&self) {
-        let queries: Vec<_> = self.roster().guests.drain().filter_map(|(_, guest)| guest.query).collect();
+        let queries: Vec<_> = self.roster().guests.drain().map(|(_, guest)| guest.query).collect();
         queries.into_iter().for_each(|query| roster::send(&query, protocol::encode(&Order::Farewell)));
         _ = self.session.close().wait();
         *lock(&self.spawned) = Spawned::default();

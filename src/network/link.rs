@@ -9,8 +9,10 @@ use zenoh::{Config, Session, Wait};
 use super::invitation::{Identity, Invitation};
 use crate::base::error::{Error, Result};
 
-/// Where hosts ask for their orders.
+/// A host joins with one query here, and all its orders are replies to that, which no other host can subscribe to.
 pub const ORDERS: &str = "o";
+/// Where hosts publish their answers. Only the server may subscribe.
+pub const ANSWERS: &str = "a";
 /// Each host's sign of life lies below this.
 pub const ALIVE: &str = "alive";
 /// A host that has been silent for this long is lost.
@@ -48,6 +50,8 @@ pub fn listen(address: std::net::SocketAddr, invitation: &Invitation, identity: 
     let allow = |flow: &str, messages: &[&str], keys: String| json!({ "id": format!("{flow} {}", messages[0]), "permission": "allow", "flows": [flow], "messages": messages, "key_exprs": [keys] });
     let rules = [
         allow("ingress", &["query"], ORDERS.into()),
+        allow("ingress", &["put"], ANSWERS.into()),
+        allow("egress", &["declare_subscriber"], ANSWERS.into()),
         allow("ingress", &["liveliness_token"], format!("{ALIVE}/*")),
         allow("egress", &["reply", "declare_queryable"], ORDERS.into()),
     ];

@@ -37,7 +37,7 @@ pub enum Word {
         alive: String,
         has_table: bool,
     },
-    /// Its last question has lapsed with no order.
+    /// It has answered, and for some time no order has followed.
     Waiting,
     Ready,
     Answer(Reply),

@@ -1,6 +1,7 @@
 //! Who has joined, which seat each holds, and what each has last said.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -20,12 +21,12 @@ const MOST_SPARES: usize = 64;
 pub struct Guest {
     pub name: String,
     alive: String,
-    /// Its open question, to which the next order is the reply.
-    pub query: Option<Query>,
+    /// Each of its orders is a reply to this.
+    pub query: Query,
     pub heard: Option<Heard>,
-    /// The orders that it has been sent, modulo 256, and the last, in case its question had lapsed by then.
+    /// The orders that it has been sent, modulo 256.
     pub orders: u8,
-    pub last_order: ZBytes,
+    /// Whether it still owes an answer to the last.
     pub is_awaited: bool,
 }
 
@@ -86,65 +87,65 @@ impl Roster {
         self.post(query, &Order::Refuse(reason.into()));
     }
 
-    pub fn hear(&mut self, query: Query) {
+    pub fn admit(&mut self, query: Query) {
         let bytes = query.payload().map(|payload| payload.to_bytes()).unwrap_or_default();
-        let Said { token, orders, word } = match protocol::decode(&bytes) {
+        let Said { token, word, .. } = match protocol::decode(&bytes) {
             Ok(said) => said,
-            Err(error) => {
-                self.expel(protocol::token_of(&bytes).unwrap_or_default(), "sent a malformed message");
-                return self.refuse(query, &error.to_string());
-            }
+            Err(error) => return self.refuse(query, &error.to_string()),
         };
-        let (bytes, room) = (bytes.len(), self.seats.len() + MOST_SPARES);
-        let is_full = self.guests.len() >= room;
-        match (word, self.guests.get_mut(&token)) {
-            (_, Some(guest)) if orders != guest.orders => _ = self.courier.send((query, guest.last_order.clone())),
-            (Word::Waiting, Some(guest)) if guest.is_awaited => {
-                guest.query = Some(query);
-                self.expel(token, "sent nothing that could be read");
-            }
-            (Word::Waiting, Some(guest)) => guest.query = Some(query),
-            (word, Some(guest)) => {
-                guest.is_awaited = false;
-                guest.heard = Some(Heard { word, bytes, at: Instant::now() });
-                guest.query = Some(query);
-            }
-            (Word::Join { has_table: true, .. }, None) if !self.wants_tables => {
-                self.refuse(query, "this server hands out its own problem, so join it with no table");
-            }
-            (Word::Join { has_table: false, .. }, None) if self.wants_tables => {
-                self.refuse(query, "this server fits the hosts' own rows, so join it with a table");
-            }
-            (Word::Join { .. }, None) if is_full => self.refuse(query, "it has all the hosts that it can use"),
-            (Word::Join { name, alive, .. }, None) => {
-                self.guests.insert(
-                    token,
-                    Guest {
-                        name: tamed(&name, 40),
-                        alive,
-                        query: Some(query),
-                        heard: None,
-                        orders: 0,
-                        last_order: ZBytes::default(),
-                        is_awaited: false,
-                    },
-                );
-            }
-            (_, None) => self.post(query, &Order::JoinAgain),
+        let Word::Join { name, alive, has_table } = word else { return self.post(query, &Order::JoinAgain) };
+        if has_table && !self.wants_tables {
+            self.refuse(query, "this server hands out its own problem, so join it with no table");
+        } else if !has_table && self.wants_tables {
+            self.refuse(query, "this server fits the hosts' own rows, so join it with a table");
+        } else if self.guests.len() >= self.seats.len() + MOST_SPARES {
+            self.refuse(query, "it has all the hosts that it can use");
+        } else if let Entry::Vacant(place) = self.guests.entry(token) {
+            place.insert(Guest { name: tamed(&name, 40), alive, query, heard: None, orders: 0, is_awaited: false });
+        } else {
+            self.refuse(query, "this host has joined already");
         }
+    }
+
+    pub fn hear(&mut self, bytes: &[u8]) {
+        let token = protocol::token_of(bytes).unwrap_or_default();
+        let Some(guest) = self.guests.get_mut(&token).filter(|guest| guest.is_awaited) else { return };
+        match protocol::decode(bytes) {
+            // It has crossed with the last order.
+            Ok(Said { orders, .. }) if orders != guest.orders => {}
+            Ok(Said { word: Word::Waiting, .. }) => self.expel(token, "sent nothing that could be read"),
+            Ok(Said { word, .. }) => {
+                guest.is_awaited = false;
+                guest.heard = Some(Heard { word, bytes: bytes.len(), at: Instant::now() });
+            }
+            Err(_) => self.expel(token, "sent a malformed message"),
+        }
+    }
+
+    /// Whether any seated host still owes an answer.
+    pub fn is_awaiting(&self) -> bool {
+        self.seats.iter().filter_map(|seat| self.guests.get(&seat.holder?)).any(|guest| guest.is_awaited)
     }
 
     pub fn mourn(&mut self, alive: &str) {
         let gone: Vec<Token> =
             self.guests.iter().filter(|(_, guest)| guest.alive == alive).map(|(token, _)| *token).collect();
-        gone.into_iter().for_each(|token| self.expel(token, "is gone or frozen"));
+        gone.into_iter().for_each(|token| self.give_up_on(token, "is gone or frozen"));
     }
 
+    /// For a host that has only been away, and may come back.
+    pub fn give_up_on(&mut self, token: Token, trouble: &str) {
+        self.remove(token, trouble, &Order::JoinAgain);
+    }
+
+    /// For a host that is at fault.
     pub fn expel(&mut self, token: Token, trouble: &str) {
+        self.remove(token, trouble, &Order::Refuse(format!("this host {trouble}")));
+    }
+
+    fn remove(&mut self, token: Token, trouble: &str, last_order: &Order<'_>) {
         let Some(guest) = self.guests.remove(&token) else { return };
-        if let Some(query) = guest.query {
-            self.refuse(query, &format!("this host {trouble}"));
-        }
+        self.post(guest.query, last_order);
         self.news.push(format!("host {} {trouble}", guest.name));
         for seat in self.seats.iter_mut().filter(|seat| seat.holder == Some(token)) {
             seat.holder = None;
@@ -155,7 +156,7 @@ impl Roster {
     /// The hosts without a seat that are waiting for an order, by name.
     pub fn spares(&self) -> Vec<Token> {
         let is_spare = |(token, guest): &(&Token, &Guest)| {
-            guest.query.is_some() && self.seats.iter().all(|seat| seat.holder != Some(**token))
+            !guest.is_awaited && self.seats.iter().all(|seat| seat.holder != Some(**token))
         };
         let mut spares: Vec<(&Token, &Guest)> = self.guests.iter().filter(is_spare).collect();
         spares.sort_by_key(|(_, guest)| &guest.name);

@@ -25,7 +25,7 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
     let (hub, problem) = (hub(), crate::load("scalar-3").unwrap());
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            let line = Line::open(&hub.invitation).unwrap();
+            let mut line = Line::open(&hub.invitation).unwrap();
             let (_sign, join) = line.introduction("rogue\u{1b}[2J", false).unwrap();
             assert!(matches!(line.say(line.spell(join)), Some(Ok(Order::Share { .. }))));
             assert!(matches!(line.say(line.spell(Word::Ready)), Some(Ok(Order::Round { .. }))));
@@ -64,8 +64,8 @@ fn a_bad_answer_names_its_host_and_stops_nothing_else() {
 #[test]
 fn another_version_and_an_unknown_token_are_refused() {
     let hub = hub();
-    let line = Line::open(&hub.invitation).unwrap();
-    let refusal = |bytes: Vec<u8>| match line.say(bytes) {
+    let mut line = Line::open(&hub.invitation).unwrap();
+    let mut refusal = |bytes: Vec<u8>| match line.say(bytes) {
         Some(Ok(Order::Refuse(reason))) => reason,
         other => panic!("{other:?}"),
     };
@@ -89,6 +89,7 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
     let (hub, problem) = (hub(), crate::load("scalar-3").unwrap());
     let spy = link::connect(&hub.invitation).unwrap();
     let samples = spy.declare_subscriber("**").wait().unwrap();
+    let answers = spy.declare_subscriber(link::ANSWERS).wait().unwrap();
     let signs = spy.liveliness().declare_subscriber("**").history(true).wait().unwrap();
     let queries = spy.declare_queryable(link::ORDERS).complete(true).wait().unwrap();
     std::thread::scope(|scope| {
@@ -101,7 +102,7 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
         let mut run = Run::at_venue(&problem, &"fgor+adgd".parse().unwrap(), Settings::default(), Some(&venue));
         while run.step().is_none() {}
         assert_eq!(run.status(), Some(Status::Converged));
-        assert!(samples.is_empty() && signs.is_empty() && queries.is_empty());
+        assert!(samples.is_empty() && answers.is_empty() && signs.is_empty() && queries.is_empty());
         hub.close();
         host.join().unwrap().unwrap();
     });
