@@ -24,7 +24,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
         let mut random = Seeded::new(seed, 0);
         let mut below = |count: usize| random.between(0.0, count as f64) as usize;
         let mut driver = Driver::new(Some(PROBLEMS[index % PROBLEMS.len()]), Some(30));
-        let theme = Theme::of(Palette::Auto, seed % 3 == 0);
+        let theme = Theme::of(Palette::Auto, seed.is_multiple_of(3));
         for _ in 0..5_000 {
             match below(20) {
                 0 => driver.app.resize(ratatui::layout::Size::new(below(110) as u16, below(42) as u16)),
