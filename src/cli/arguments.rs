@@ -17,18 +17,25 @@ use crate::solver::record::Settings;
 use crate::solver::wire::Wire;
 use crate::tui::Palette;
 
-const EXAMPLES: &str = "\
+/// The examples and the commands fill the first screen.
+const HELP: &str = "\
+{about}
+
+{usage-heading} {usage}
+
 Examples:
   fgor                                   pick a problem, or take the tour
   fgor wine-interior                     watch FGOR race the paper's baseline
   fgor houses.csv --target price         fit your own table
-  fgor run quad-4x10 -m fgor+adgd -m zero+lbfgs --format json
+  fgor run quad-4x10 -m fgor+adgd -m zero+admm --format json
   fgor sweep quad-4x10 -m zero+const --vary gamma=0.01..10
-  fgor show kink > mine.toml             a problem file to edit";
+  fgor show rate-control > mine.toml     a problem file to edit
+
+{all-args}";
 
 /// Step dual decomposition live, and see what FGOR saves
 #[derive(Debug, Parser)]
-#[command(name = "fgor", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 110)]
+#[command(name = "fgor", version, args_conflicts_with_subcommands = true, help_template = HELP, max_term_width = 110)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -147,8 +154,8 @@ pub struct Screen {
     /// Open without running
     #[arg(long)]
     pub paused: bool,
-    /// The colours [default: auto, or mono if NO_COLOR is set]
-    #[arg(long)]
+    /// The colours: auto, dark, light (for a projector), basic (16) or mono [default: auto, or mono if NO_COLOR is set]
+    #[arg(long, hide_possible_values = true)]
     pub theme: Option<Palette>,
     /// Leave the mouse to the terminal, so that text can be selected; M does too
     #[arg(long)]
