@@ -72,11 +72,12 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape
         Err(_) => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
-    let mut plot = level_sets(painter, inside, &landscape.field, stage.problem.optimum());
+    let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, stage.problem.optimum());
     landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new().bold()));
     plot.flush(painter);
     stage.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
     plot.flush(painter);
+    write_labels(painter, &plot, labels);
     iterates(painter, &plot, stage, landscape.optimum, |visit| visit.spot);
     let (shade, ray) = (styled(SHADE_KEY, theme.good), plain("──").bold());
     painter.legend(
@@ -106,11 +107,13 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conju
     let (theme, title) = (painter.theme, "Level sets of f*");
     let inside = painter.panel(area, title);
     painter.caption(area, title, &["ν₁ across, ν₂ up"]);
-    let mut plot = level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
+    let LevelSets { mut plot, labels } =
+        level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
     conjugate.rays.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new()));
     plot.flush(painter);
     conjugate.range.iter().for_each(|range| plot.line(range.from, range.to, theme.accent.bold()));
     plot.flush(painter);
+    write_labels(painter, &plot, labels);
     let Window { low, high } = conjugate.field.window;
     plot.label(
         painter,
@@ -141,8 +144,25 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conju
     );
 }
 
+struct LevelSets {
+    plot: Plot,
+    /// To be written after every line, which would otherwise cut their digits off.
+    labels: Vec<Label>,
+}
+
+struct Label {
+    spot: Spot,
+    height: f64,
+}
+
+fn write_labels(painter: &mut Painter<'_>, plot: &Plot, labels: Vec<Label>) {
+    for Label { spot, height } in labels {
+        plot.label(painter, spot, styled(short(height, 3), painter.theme.faint));
+    }
+}
+
 /// Shades and outlines the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
-fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> Plot {
+fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> LevelSets {
     let (theme, Window { low, high }) = (painter.theme, field.window);
     let mut plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
     let [width, height] = plot.dot_counts();
@@ -156,20 +176,21 @@ fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64
         painter.put(cell.x, cell.y, SHADE, theme.good);
     }
     let level = |sample: &Sample| (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8;
-    draw_borders(&mut plot, &samples.iter().map(level).collect::<Vec<_>>(), theme.rule);
-    plot.flush(painter);
     let levels: Vec<u8> = samples.iter().map(level).collect();
+    draw_borders(&mut plot, &levels, theme.rule);
+    plot.flush(painter);
     let side = if (most - extreme).abs() > (least - extreme).abs() { 1.0 } else { -1.0 };
-    label_levels(painter, &plot, &levels, |level| {
+    let labels = place_labels(&plot, &levels, |level| {
         extreme + side * depth * (f64::from(level) / (count.floor() * 0.999)).powi(2)
     });
     draw_borders(&mut plot, &samples.iter().map(|sample| sample.inside).collect::<Vec<_>>(), theme.good.bold());
     plot.flush(painter);
-    plot
+    LevelSets { plot, labels }
 }
 
-/// Writes each level set's value where it first crosses a row of its own, as far from the others as may be.
-fn label_levels(painter: &mut Painter<'_>, plot: &Plot, levels: &[u8], height: impl Fn(u8) -> f64) {
+/// Each level set's value stands where it first crosses a row of its own.
+fn place_labels(plot: &Plot, levels: &[u8], height: impl Fn(u8) -> f64) -> Vec<Label> {
+    let mut labels = Vec::new();
     let ([width, _], rows) = (plot.dot_counts(), usize::from(plot.area.height));
     let mut free_rows: Vec<usize> = (0..rows).collect();
     for level in 1..=levels.iter().copied().max().unwrap_or(0) {
@@ -182,8 +203,9 @@ fn label_levels(painter: &mut Painter<'_>, plot: &Plot, levels: &[u8], height: i
             continue;
         };
         let spot = plot.spot_at_dot(x as f64, (4 * free_rows.remove(place) + 2) as f64);
-        plot.label(painter, spot, styled(short(height(level), 3), painter.theme.faint));
+        labels.push(Label { spot, height: height(level) });
     }
+    labels
 }
 
 /// Marks each dot whose class differs from that of the next, across or down.
