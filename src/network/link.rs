@@ -37,7 +37,8 @@ fn share_one_thread() {
 
 fn open(mut settings: Value, tls: Value) -> Result<Session> {
     share_one_thread();
-    settings["scouting"] = json!({ "multicast": { "enabled": false }, "gossip": { "enabled": false } });
+    // With nobody to find, the usual half second of looking is only a wait.
+    settings["scouting"] = json!({ "delay": 0, "multicast": { "enabled": false }, "gossip": { "enabled": false } });
     settings["timestamping"] = json!({ "enabled": false });
     settings["transport"]["link"]["tls"] = tls;
     settings["transport"]["unicast"] =
