@@ -1,28 +1,36 @@
 //! Remakes the pictures in `assets/`: `cargo run --release --example picture`.
 //!
-//! It starts itself as the dashboard in a pseudo-terminal, presses keys, and draws the screen as SVG.
+//! It starts itself as the dashboard in a pseudo-terminal, presses keys, and draws the screens as an SVG that moves.
 
+use std::collections::BTreeMap;
 use std::error::Error;
+use std::ops::Range;
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::time::Duration;
 
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
-use svg::node::element::{Group, Path, Rectangle, Text};
+use svg::node::element::{Animate, Group, Path, Rectangle, Text};
 use svg::{Document, Node};
 use vt100::{Cell, Color, Screen};
 
-const CELL_WIDTH: f64 = 9.0;
-const CELL_HEIGHT: f64 = 18.0;
-const MARGIN: f64 = 12.0;
+const CELL_WIDTH: u16 = 9;
+const CELL_HEIGHT: u16 = 18;
+const MARGIN: u16 = 12;
 const INK: &str = "#dcdfe4";
 const PAPER: &str = "#14161a";
+const FRAME_SECONDS: f64 = 0.3;
+/// The last frame stays for this many frames more.
+const PAUSE: usize = 10;
+/// A screen is whole once the program has written nothing for this long.
+const QUIET: Duration = Duration::from_millis(500);
 
 struct Picture {
     name: &'static str,
     arguments: &'static str,
-    steps: usize,
-    view: char,
+    /// Pressed before each frame.
+    keys: &'static str,
+    frames: usize,
     columns: u16,
     rows: u16,
 }
@@ -31,12 +39,12 @@ const PICTURES: [Picture; 2] = [
     Picture {
         name: "live",
         arguments: "quad-4x10 -m fgor+adgd -m sphere+adgd",
-        steps: 58,
-        view: '1',
+        keys: "nnn",
+        frames: 35,
         columns: 112,
         rows: 28,
     },
-    Picture { name: "geometry", arguments: "kink", steps: 2, view: '3', columns: 112, rows: 30 },
+    Picture { name: "geometry", arguments: "kink", keys: "nn3", frames: 1, columns: 112, rows: 30 },
 ];
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
@@ -44,12 +52,13 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         return Ok(fgor::program());
     }
     for picture in PICTURES {
-        svg::save(format!("{}/assets/{}.svg", env!("CARGO_MANIFEST_DIR"), picture.name), &draw(&capture(&picture)?))?;
+        let path = format!("{}/assets/{}.svg", env!("CARGO_MANIFEST_DIR"), picture.name);
+        svg::save(path, &draw(&picture, &capture(&picture)?))?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn capture(picture: &Picture) -> Result<Screen, Box<dyn Error>> {
+fn capture(picture: &Picture) -> Result<Vec<Screen>, Box<dyn Error>> {
     let pair =
         native_pty_system().openpty(PtySize { rows: picture.rows, cols: picture.columns, ..PtySize::default() })?;
     let mut command = CommandBuilder::new(std::env::current_exe()?);
@@ -57,8 +66,8 @@ fn capture(picture: &Picture) -> Result<Screen, Box<dyn Error>> {
     command.env("TERM", "xterm-256color");
     command.env("LC_ALL", "C.UTF-8");
     let mut child = pair.slave.spawn_command(command)?;
-    let (mut source, mut keys, (sender, output)) =
-        (pair.master.try_clone_reader()?, pair.master.take_writer()?, mpsc::channel());
+    let mut source = pair.master.try_clone_reader()?;
+    let (sender, output) = mpsc::channel();
     std::thread::spawn(move || {
         let mut buffer = [0; 4096];
         while let Ok(count @ 1..) = source.read(&mut buffer) {
@@ -66,56 +75,158 @@ fn capture(picture: &Picture) -> Result<Screen, Box<dyn Error>> {
         }
     });
     let mut emulator = vt100::Parser::new(picture.rows.try_into()?, picture.columns.try_into()?, 0);
-    for typed in [String::new(), format!("{}{}", "n".repeat(picture.steps), picture.view)] {
-        keys.write_all(typed.as_bytes())?;
-        while let Ok(bytes) = output.recv_timeout(Duration::from_secs(1)) {
+    let mut settle = || {
+        while let Ok(bytes) = output.recv_timeout(QUIET) {
             emulator.process(&bytes);
         }
+        emulator.screen().clone()
+    };
+    settle();
+    let mut keyboard = pair.master.take_writer()?;
+    let mut frames = Vec::new();
+    for _ in 0..picture.frames {
+        keyboard.write_all(picture.keys.as_bytes())?;
+        frames.push(settle());
     }
     child.kill()?;
-    Ok(emulator.screen().clone())
+    Ok(frames)
 }
 
-fn draw(screen: &Screen) -> Document {
-    let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
-    let (width, height) =
-        (f64::from(columns) * CELL_WIDTH + 2.0 * MARGIN, f64::from(rows) * CELL_HEIGHT + 2.0 * MARGIN);
-    let mut cells = Group::new().set("text-anchor", "middle").set("font-size", 15);
-    for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-        let (x, y) = (MARGIN + f64::from(column) * CELL_WIDTH, MARGIN + f64::from(row) * CELL_HEIGHT);
-        screen.cell(row, column).into_iter().for_each(|cell| draw_cell(&mut cells, cell, x, y));
+/// A cell is drawn once for all the frames in a row that leave it as it is.
+fn draw(picture: &Picture, frames: &[Screen]) -> Document {
+    let mut layers: BTreeMap<[usize; 2], Layer> = BTreeMap::new();
+    for row in 0..picture.rows {
+        for column in 0..picture.columns {
+            let history: Vec<&Cell> = frames.iter().filter_map(|frame| frame.cell(row, column)).collect();
+            let mut first = 0;
+            for alike in history.chunk_by(|one, next| one == next) {
+                let layer = layers.entry([first, first + alike.len()]).or_default();
+                layer.add(alike[0], MARGIN + column * CELL_WIDTH, MARGIN + row * CELL_HEIGHT);
+                first += alike.len();
+            }
+        }
     }
-    Document::new()
+    let width = picture.columns * CELL_WIDTH + 2 * MARGIN;
+    let height = picture.rows * CELL_HEIGHT + 2 * MARGIN;
+    let mut document = Document::new()
         .set("viewBox", (0, 0, width, height))
         .set("width", width)
         .set("font-family", "'DejaVu Sans Mono', Menlo, Consolas, monospace")
-        .add(Rectangle::new().set("width", width).set("height", height).set("rx", 8).set("fill", PAPER))
-        .add(cells)
+        .set("font-size", 15)
+        .set("text-anchor", "middle")
+        .add(Rectangle::new().set("width", width).set("height", height).set("rx", 8).set("fill", PAPER));
+    for ([first, end], layer) in layers {
+        if !layer.shapes.is_empty() || !layer.letters.is_empty() {
+            document.append(shown_during(layer.into_group(), first..end, frames.len()));
+        }
+    }
+    document
 }
 
-/// Lines and braille are drawn as shapes, since they only join up in a font of just the cell's size.
-fn draw_cell(cells: &mut Group, cell: &Cell, x: f64, y: f64) {
-    let mut ink = colour(cell.fgcolor());
-    if cell.inverse() {
-        let block = Rectangle::new().set("x", x).set("y", y).set("width", CELL_WIDTH + 0.5).set("height", CELL_HEIGHT);
-        cells.append(block.set("fill", std::mem::replace(&mut ink, PAPER.into())));
+/// A viewer that cannot animate shows the last frame.
+fn shown_during(group: Group, shown: Range<usize>, count: usize) -> Group {
+    if shown.len() == count {
+        return group;
     }
-    let Some(symbol) = cell.contents().chars().next().filter(|symbol| *symbol != ' ') else { return };
-    let stroke = |path: String| Path::new().set("d", path).set("fill", "none").set("stroke", ink.as_str());
-    if let Some(dots) = u32::from(symbol).checked_sub(0x2800).filter(|dots| *dots < 256) {
-        let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)].into_iter().enumerate();
-        let path = places.filter(|(bit, _)| dots >> bit & 1 == 1).map(|(_, (across, down))| {
-            format!("M{} {}h0", x + 2.25 + 4.5 * f64::from(across), y + 2.25 + 4.5 * f64::from(down))
-        });
-        cells.append(stroke(path.collect()).set("stroke-width", 3).set("stroke-linecap", "round"));
-    } else if let Some((_, line)) = LINES.iter().find(|(own, _)| *own == symbol) {
-        let width = if "━┫".contains(symbol) { 2.5 } else { 1.0 };
-        cells.append(stroke(format!("M{x} {y}{line}")).set("stroke-width", width));
-    } else {
-        let text = Text::new(cell.contents()).set("x", x + CELL_WIDTH / 2.0).set("y", y + 14.0).set("fill", ink);
-        cells.append(if cell.bold() { text.set("font-weight", "bold") } else { text });
+    let length = (count + PAUSE) as f64;
+    let at_last = if shown.end == count { "visible" } else { "hidden" };
+    let change = Animate::new()
+        .set("attributeName", "visibility")
+        .set("calcMode", "discrete")
+        .set("values", format!("hidden;visible;{at_last}"))
+        .set("keyTimes", format!("0;{:.3};{:.3}", shown.start as f64 / length, shown.end as f64 / length))
+        .set("dur", format!("{:.1}s", length * FRAME_SECONDS))
+        .set("repeatCount", "indefinite");
+    group.set("visibility", at_last).add(change)
+}
+
+/// Cells that come and go together. What looks alike shares one element, which keeps the file small.
+#[derive(Default)]
+struct Layer {
+    shapes: BTreeMap<Pen, String>,
+    letters: BTreeMap<Lettering, Vec<Letter>>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Pen {
+    nib: Nib,
+    ink: String,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Nib {
+    Fill,
+    Thin,
+    Thick,
+    Dots,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Lettering {
+    top: u16,
+    ink: String,
+    is_bold: bool,
+}
+
+struct Letter {
+    left: u16,
+    symbol: char,
+}
+
+impl Layer {
+    /// Lines and braille are drawn as shapes, since they only join up in a font of just the cell's size.
+    fn add(&mut self, cell: &Cell, left: u16, top: u16) {
+        let mut ink = colour(cell.fgcolor());
+        if cell.inverse() {
+            let block = format!("M{left} {top}h{CELL_WIDTH}v{CELL_HEIGHT}h-{CELL_WIDTH}z");
+            self.trace(Nib::Fill, std::mem::replace(&mut ink, PAPER.into()), &block);
+        }
+        let Some(symbol) = cell.contents().chars().next().filter(|symbol| *symbol != ' ') else { return };
+        if let Some(dots) = u32::from(symbol).checked_sub(0x2800).filter(|dots| *dots < 256) {
+            for (bit, [across, down]) in DOTS.into_iter().enumerate() {
+                if dots >> bit & 1 == 1 {
+                    let dot = format!("M{} {}h0", f64::from(left + 2) + across, f64::from(top + 2) + down);
+                    self.trace(Nib::Dots, ink.clone(), &dot);
+                }
+            }
+        } else if let Some((_, line)) = LINES.iter().find(|(own, _)| *own == symbol) {
+            let nib = if "━┫".contains(symbol) { Nib::Thick } else { Nib::Thin };
+            self.trace(nib, ink, &format!("M{left} {top}{line}"));
+        } else {
+            let lettering = Lettering { top, ink, is_bold: cell.bold() };
+            self.letters.entry(lettering).or_default().push(Letter { left, symbol });
+        }
+    }
+
+    fn trace(&mut self, nib: Nib, ink: String, path: &str) {
+        self.shapes.entry(Pen { nib, ink }).or_default().push_str(path);
+    }
+
+    fn into_group(self) -> Group {
+        let mut group = Group::new().set("fill", "none");
+        for (Pen { nib, ink }, path) in self.shapes {
+            let path = Path::new().set("d", path);
+            group.append(match nib {
+                Nib::Fill => path.set("fill", ink),
+                Nib::Thin => path.set("stroke", ink),
+                Nib::Thick => path.set("stroke", ink).set("stroke-width", 2.5),
+                Nib::Dots => path.set("stroke", ink).set("stroke-width", 3).set("stroke-linecap", "round"),
+            });
+        }
+        for (Lettering { top, ink, is_bold }, letters) in self.letters {
+            let middles: Vec<f64> =
+                letters.iter().map(|letter| f64::from(letter.left) + f64::from(CELL_WIDTH) / 2.0).collect();
+            let symbols: String = letters.iter().map(|letter| letter.symbol).collect();
+            let text = Text::new(symbols).set("x", middles).set("y", top + 14).set("fill", ink);
+            group.append(if is_bold { text.set("font-weight", "bold") } else { text });
+        }
+        group
     }
 }
+
+/// The places of a braille cell's dots, in the order of its bits.
+const DOTS: [[f64; 2]; 8] =
+    [[0.0, 0.0], [0.0, 4.5], [0.0, 9.0], [4.5, 0.0], [4.5, 4.5], [4.5, 9.0], [0.0, 13.5], [4.5, 13.5]];
 
 #[rustfmt::skip]
 const LINES: [(char, &str); 14] = [
