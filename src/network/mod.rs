@@ -1,7 +1,7 @@
 //! Agents in other processes and on other machines, over zenoh.
 //!
-//! A host asks the server for its orders with a query, and the next query carries its answer. Zenoh sends a reply only to
-//! whoever asked, so no host sees another's share or speaks in its name.
+//! A host joins with one standing query, and its orders are the replies. Zenoh sends a reply only to whoever asked, so no
+//! host sees another's share. Answers are published under the host's secret token, and only the server may subscribe.
 
 mod agents;
 mod check;
