@@ -1,5 +1,6 @@
 //! The dashboard: state → action → state, and drawing that reads only state.
 
+mod codes;
 mod draw;
 mod event_loop;
 mod jobs;

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute, queue, style};
-use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
+
+use super::codes;
 
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
@@ -26,8 +27,6 @@ const MOUSE_OFF: &str = "\u{1b}[?1006l\u{1b}[?1000l";
 
 impl Screen {
     pub fn open() -> io::Result<Self> {
-        // The theme leaves colours out where asked. Crossterm's own way of doing so would lose bold and reverse too.
-        style::force_color_output(true);
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             restore();
@@ -80,29 +79,10 @@ impl Screen {
             None => queue!(self.out, Clear(ClearType::All))
                 .map(|()| Buffer::empty(Rect::from((frame.area.as_position(), frame.area.as_size()))))?,
         };
-        let mut codes = Vec::new();
-        CrosstermBackend::new(&mut codes).draw(shown.diff(&frame).into_iter())?;
+        self.out.write_all(codes::between(&shown, &frame).as_bytes())?;
         self.shown = Some(frame);
-        self.out.write_all(with_basic_colours(&String::from_utf8_lossy(&codes)).as_bytes())?;
         self.out.flush()
     }
-}
-
-/// Crossterm spells even the first sixteen colours in the 256-colour form, which a plain terminal does not know.
-fn with_basic_colours(codes: &str) -> String {
-    const OPENING: &str = "\u{1b}[38;5;";
-    let mut pieces = codes.split(OPENING);
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let (index, rest) = piece.split_at(piece.find([';', 'm']).unwrap_or(0));
-        match index.parse::<u8>() {
-            Ok(index @ 0..8) => plain += &format!("\u{1b}[{}", 30 + index),
-            Ok(index @ 8..16) => plain += &format!("\u{1b}[{}", 82 + index),
-            _ => plain += &format!("{OPENING}{index}"),
-        }
-        plain += rest;
-    }
-    plain
 }
 
 impl Drop for Screen {
