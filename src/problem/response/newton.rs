@@ -15,17 +15,21 @@ pub struct NewtonSolver {
     point: Vec<f64>,
 }
 
+/// The gradient of the cost less the price.
+fn pull(agent: &Agent, prices: &[f64], point: &[f64]) -> Array1<f64> {
+    agent.gradient(point) - ArrayView1::from(prices)
+}
+
 impl NewtonSolver {
     pub fn new(near: &[f64]) -> Self {
         Self { point: near.to_vec() }
     }
 
     pub fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) {
-        let pull = |point: &[f64]| agent.gradient(point) - ArrayView1::from(prices);
-        let mut gradient = pull(&self.point);
+        let mut gradient = pull(agent, prices, &self.point);
         if !gradient.iter().all(|slope| slope.abs() < 1e100) {
             self.point = agent.starting_point();
-            gradient = pull(&self.point);
+            gradient = pull(agent, prices, &self.point);
         }
         for _ in 0..MOST_STEPS {
             let target = self.model_minimum(agent, &gradient);
@@ -39,7 +43,7 @@ impl NewtonSolver {
                 self.point = target.to_vec();
                 break;
             }
-            let Some((point, there)) = self.search(agent, &target, &gradient, pull) else { break };
+            let Some((point, there)) = self.search(agent, prices, &target, &gradient) else { break };
             self.point = point;
             gradient = there;
         }
@@ -50,20 +54,21 @@ impl NewtonSolver {
     fn search(
         &self,
         agent: &Agent,
+        prices: &[f64],
         target: &Array1<f64>,
         gradient: &Array1<f64>,
-        pull: impl Fn(&[f64]) -> Array1<f64>,
     ) -> Option<(Vec<f64>, Array1<f64>)> {
         let here = ArrayView1::from(&self.point);
         let step = target - &here;
         let falling = gradient.dot(&step);
-        let rounding = 4.0 * f64::EPSILON * (agent.linear.abs() + agent.gradient(&self.point).abs()).dot(&step.abs());
+        let unpriced = gradient + &ArrayView1::from(prices);
+        let rounding = 4.0 * f64::EPSILON * (agent.linear.abs() + unpriced.abs()).dot(&step.abs());
         if falling >= -rounding {
             return None;
         }
         let mut point = target.to_vec();
         for halvings in 1..=MOST_HALVINGS as i32 {
-            let there = pull(&point);
+            let there = pull(agent, prices, &point);
             if there.dot(&step) <= -0.1 * falling {
                 return (point != self.point).then_some((point, there));
             }

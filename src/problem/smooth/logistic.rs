@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::base::vector::{add_scaled, dot};
+use crate::base::vector::{add_scaled, dot, vectorised};
 
 /// weight · Σ log(1 + exp(−row·y))
 #[derive(Debug, Clone, PartialEq)]
@@ -11,6 +11,32 @@ pub struct LogLoss {
     /// The rows end to end, each negated if its target is the first of the two values.
     pub rows: Vec<f64>,
     pub weight: f64,
+}
+
+/// Rows that are summed at once, which stay in the processor's cache.
+const BATCH: usize = 64;
+
+/// lower += Σ weight · row·rowᵀ, on and below the diagonal. Four sums at a time stay in a register.
+#[inline(always)]
+fn add_lower_products(lower: &mut [f64], rows: &[f64], weights: &[f64]) {
+    let size = rows.len() / weights.len();
+    for (index, sums) in lower.chunks_exact_mut(size).enumerate() {
+        let terms = || rows.chunks_exact(size).zip(weights).map(|(row, weight)| (row, weight * row[index]));
+        let (blocks, tail) = sums.as_chunks_mut::<4>();
+        for (place, block) in blocks.iter_mut().enumerate().take(index / 4 + 1) {
+            let mut sum = *block;
+            for (row, factor) in terms() {
+                add_scaled(&mut sum, factor, &row[4 * place..][..4]);
+            }
+            *block = sum;
+        }
+        let first = size - tail.len();
+        if index >= first {
+            for (row, factor) in terms() {
+                add_scaled(tail, factor, &row[first..]);
+            }
+        }
+    }
 }
 
 /// The chance that the model gives to the wrong value.
@@ -38,14 +64,44 @@ impl LogLoss {
 
     pub fn hessian(&self, point: &[f64]) -> Array2<f64> {
         let size = point.len();
-        let mut lower = vec![0.0; size * size];
-        for (row, margin) in self.margins(point) {
+        let curvature = |(_, margin): (&[f64], f64)| {
             let smaller = doubt(margin.abs());
-            let curvature = self.weight * smaller * (1.0 - smaller);
-            for (index, sums) in lower.chunks_exact_mut(size).enumerate() {
-                add_scaled(&mut sums[..=index], curvature * row[index], row);
+            self.weight * smaller * (1.0 - smaller)
+        };
+        let curvatures: Vec<f64> = self.margins(point).map(curvature).collect();
+        let mut lower = vec![0.0; size * size];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (rows, curvatures) in self.rows.chunks(BATCH * size).zip(curvatures.chunks(BATCH)) {
+                    add_lower_products(&mut lower, rows, curvatures);
+                }
+            },
+        );
+        Array2::from_shape_fn((size, size), |(row, column)| lower[row.max(column) * size + row.min(column)])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::seeded::Seeded;
+
+    #[test]
+    fn the_hessian_is_the_slope_of_the_gradient() {
+        let mut random = Seeded::new(1, 0);
+        for size in [1, 4, 7, 12] {
+            let rows = (0..(BATCH + 9) * size).map(|_| random.between(-1.0, 1.0)).collect();
+            let (loss, point) = (LogLoss { rows, weight: 0.1 }, random.direction(size));
+            for (index, column) in loss.hessian(&point).columns().into_iter().enumerate() {
+                let gradient_at = |shift: f64| {
+                    let mut point = point.clone();
+                    point[index] += shift;
+                    loss.gradient(&point)
+                };
+                let slope = (gradient_at(1e-5) - gradient_at(-1e-5)) / 2e-5;
+                assert!((slope - column).iter().all(|error| error.abs() < 1e-8));
             }
         }
-        Array2::from_shape_fn((size, size), |(row, column)| lower[row.max(column) * size + row.min(column)])
     }
 }
