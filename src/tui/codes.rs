@@ -89,7 +89,7 @@ pub fn between(shown: &Buffer, frame: &Buffer) -> String {
 #[cfg(test)]
 mod tests {
     use ratatui::layout::Rect;
-    use ratatui::style::{Style, Stylize};
+    use ratatui::style::Style;
 
     use super::*;
     use crate::base::seeded::Seeded;
