@@ -1,7 +1,9 @@
 //! Other people's problems: QPS and MPS files, and MATPOWER cases.
 
+use rayon::prelude::*;
+
 use crate::assert_near;
-use crate::folder::Folder;
+use crate::folder::{Folder, Row};
 
 fn folder() -> Folder {
     Folder::copy_of("faults/programmes")
@@ -70,10 +72,13 @@ fn a_grid_gives_outputs_prices_and_full_lines() {
 #[ignore = "needs the public programmes in FGOR_DATA_DIR"]
 fn public_programmes_have_their_published_optima() {
     let (folder, (programmes, optima)) = (Folder::new(), Folder::public("qps"));
-    let mut unfinished = Vec::new();
-    for row in &optima {
+    let solve = |row: &Row| {
         let file = programmes.join(&row["file"]);
-        let ours = folder.json(&format!("run '{}' -m zero+admm --accuracy 1e-4", file.display()));
+        folder.json(&format!("run '{}' -m zero+admm --accuracy 1e-4 --max-iter 3000", file.display()))
+    };
+    let results: Vec<_> = optima.par_iter().map(solve).collect();
+    let mut unfinished = Vec::new();
+    for (row, ours) in optima.iter().zip(results) {
         let published: f64 = row["optimum"].parse().unwrap();
         assert_near(&ours["problem"]["optimum"], published, 1e-6 * published.abs().max(1.0));
         unfinished.extend((ours["runs"][0]["status"] != "converged").then_some(&row["file"]));
