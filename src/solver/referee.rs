@@ -6,6 +6,7 @@ use super::record::{Record, Settings};
 use crate::base::vector::dot;
 use crate::problem::Problem;
 use crate::problem::regression::LEAST_RMSE;
+use crate::problem::response::dual::Dual;
 use crate::problem::terrain::Terrain;
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
@@ -14,6 +15,8 @@ const GROWTH_TO_DIVERGE: f64 = 1e9;
 pub struct Referee {
     problem: Arc<Problem>,
     hopeless_gap: f64,
+    /// Made when the prices are first looked at.
+    closed_dual: Option<Box<Dual>>,
 }
 
 impl Referee {
@@ -23,7 +26,7 @@ impl Referee {
         let reach = problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs());
         let first_gap = problem.optimum() - first_dual_value;
         let usual_gap = first_gap.max(reach * dot(&corner_slope, &corner_slope)).max(problem.optimum().abs());
-        Self { problem: Arc::clone(problem), hopeless_gap: GROWTH_TO_DIVERGE * usual_gap }
+        Self { problem: Arc::clone(problem), hopeless_gap: GROWTH_TO_DIVERGE * usual_gap, closed_dual: None }
     }
 
     /// p* − g. Where there is no g to speak of it is the answer's error, and where p* is unknown, f(ŷ) − g.
@@ -53,6 +56,18 @@ impl Referee {
         settings.has_a_goal()
             && (settings.tolerance == 0.0 || record.gap <= settings.tolerance.max(self.problem.optimum.rounding()))
             && (settings.accuracy == 0.0 || self.answer_error(record, answers) <= settings.accuracy)
+    }
+
+    /// Where the gap is only the answer's error, y can be exact while λ is still far off.
+    pub fn accepts_prices(&mut self, multipliers: &[f64], settings: &Settings) -> bool {
+        let Problem { primal, optimum, brief, .. } = &*self.problem;
+        if brief.terrain != Terrain::Bottomless {
+            return true;
+        }
+        let dual = self.closed_dual.get_or_insert_with(|| Box::new(Dual::closed_round(primal, &optimum.point)));
+        let share = if settings.tolerance > 0.0 { settings.tolerance } else { settings.accuracy };
+        let allowed = share * optimum.value.abs().max(1.0) + optimum.doubt + optimum.rounding();
+        optimum.value - dual.at(multipliers) <= allowed
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {

@@ -53,6 +53,20 @@ fn a_maximum_is_a_negated_minimum() {
     assert_near(&folder.json("run a.mps")["problem"]["optimum"], -12.0, 1e-9);
 }
 
+/// With open bounds the answer here is exact a round before the prices are.
+#[test]
+fn a_linear_programme_converges_only_with_its_prices() {
+    let folder = folder();
+    let columns = " x cost 2 a 1\n x b 1\n y cost 3 a 1\n y b 3\n";
+    folder.write("a.mps", format!("NAME\nROWS\n N cost\n G a\n G b\nCOLUMNS\n{columns}RHS\n a 4\n b 6\nENDATA\n"));
+    for goal in ["", "--accuracy 1e-10", "--tol 1e-6"] {
+        let run = &folder.json(&format!("run a.mps {goal}"))["runs"][0];
+        assert_eq!(run["status"], "converged");
+        assert_near(&run["lambda"][0], 1.5, 1e-4);
+        assert_near(&run["lambda"][1], 0.5, 1e-4);
+    }
+}
+
 #[test]
 fn a_grid_gives_outputs_prices_and_full_lines() {
     let folder = folder();
@@ -74,7 +88,7 @@ fn public_programmes_have_their_published_optima() {
     let (folder, (programmes, optima)) = (Folder::new(), Folder::public("qps"));
     let solve = |row: &Row| {
         let file = programmes.join(&row["file"]);
-        folder.json(&format!("run '{}' -m zero+admm --accuracy 1e-4 --max-iter 3000", file.display()))
+        folder.json(&format!("run '{}' -m zero+admm --accuracy 1e-4 --max-iter 4000", file.display()))
     };
     let results: Vec<_> = optima.par_iter().map(solve).collect();
     let mut unfinished = Vec::new();

@@ -25,23 +25,10 @@ impl<'a> Examiner<'a> {
 
     /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.
     fn dual_value(&mut self, point: &[f64], multipliers: &[f64]) -> f64 {
-        if let Some(dual) = &mut self.dual {
-            return dual.at(multipliers);
+        match &mut self.dual {
+            Some(dual) => dual.at(multipliers),
+            None => Dual::closed_round(self.primal, point).at(multipliers),
         }
-        let closed = self.primal.with_agents(|agent, span| {
-            let mut agent = agent.clone();
-            for (index, value) in point[span].iter().enumerate() {
-                let reach = 1.0 + value.abs();
-                if agent.lower[index].is_infinite() {
-                    agent.lower[index] = value - reach;
-                }
-                if agent.upper[index].is_infinite() {
-                    agent.upper[index] = value + reach;
-                }
-            }
-            agent
-        });
-        Dual::new(&Arc::new(closed), Terrain::Ridged, point).at(multipliers)
     }
 
     pub fn examine(&mut self, Candidate { point, multipliers }: Candidate) -> Optimum {

@@ -32,6 +32,24 @@ impl Dual {
         }
     }
 
+    /// With open bounds closed round the point, so that g is finite. Round y* that keeps p* and every λ*, by convexity.
+    pub fn closed_round(primal: &Primal, point: &[f64]) -> Self {
+        let closed = primal.with_agents(|agent, span| {
+            let mut agent = agent.clone();
+            for (index, value) in point[span].iter().enumerate() {
+                let reach = 1.0 + value.abs();
+                if agent.lower[index].is_infinite() {
+                    agent.lower[index] = value - reach;
+                }
+                if agent.upper[index].is_infinite() {
+                    agent.upper[index] = value + reach;
+                }
+            }
+            agent
+        });
+        Self::new(&Arc::new(closed), Terrain::Ridged, point)
+    }
+
     /// g(λ) = Σ fᵢ(yᵢ) − λ·s
     pub fn at(&mut self, multipliers: &[f64]) -> f64 {
         self.primal.coupling.prices(multipliers, &mut self.prices);

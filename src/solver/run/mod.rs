@@ -357,10 +357,12 @@ impl Run {
         }
     }
 
-    fn verdict(&self) -> Option<Status> {
+    fn verdict(&mut self) -> Option<Status> {
         if self.cannot_run {
             Some(Status::CannotRun)
-        } else if self.referee.is_satisfied(&self.record, self.answers(), &self.settings) {
+        } else if self.referee.is_satisfied(&self.record, self.answers(), &self.settings)
+            && self.referee.accepts_prices(&self.server.multipliers, &self.settings)
+        {
             Some(Status::Converged)
         } else if !self.server.can_go_on() {
             // A search that runs out of numbers still stands on a good point.
