@@ -164,6 +164,15 @@ impl Dashboard {
     }
 
     pub(super) fn go_to_previous_event(&mut self) {
+        // A step forward that is still on its way is taken back first.
+        match self.events_ahead {
+            0 => self.go_back_an_event(),
+            1 => self.pause(),
+            _ => self.events_ahead -= 1,
+        }
+    }
+
+    fn go_back_an_event(&mut self) {
         self.pause();
         let runs = self.shown.iter().flat_map(|shown| &shown.runs);
         let events = runs.flat_map(|run| {

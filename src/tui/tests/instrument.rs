@@ -2,7 +2,7 @@
 
 use crossterm::event::{MouseButton, MouseEventKind};
 
-use super::Driver;
+use super::{Driver, code_of};
 use crate::base::number::scientific;
 use crate::tui::jobs::Lane;
 
@@ -10,6 +10,14 @@ impl Driver {
     fn position(&self) -> u64 {
         self.app.dashboard.as_ref().unwrap().position()
     }
+}
+
+#[test]
+fn brackets_that_come_in_one_burst_land_where_they_would_one_by_one() {
+    let mut driver = Driver::on("quad-4x3");
+    "]]][".chars().for_each(|key| driver.app.press(code_of(key).into()));
+    driver.settle();
+    assert_eq!(driver.position(), Driver::on("quad-4x3").press("]]][").position());
 }
 
 #[test]
