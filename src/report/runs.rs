@@ -283,7 +283,8 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String
             text_cells(outcome).into_iter().chain(traffic.into_iter().flatten()).chain([outcome.plan.to_string()]),
         );
     }
-    let best = runs.iter().min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
+    let answered = runs.iter().filter(|run| run.outcome.status != Status::CannotRun);
+    let best = answered.min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
     heading(loaded)
         + &table.text()
         + &best.map_or(String::new(), |best| format!("\n{}", answer::text(&loaded.problem, *settings, best)))

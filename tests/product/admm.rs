@@ -42,6 +42,7 @@ fn a_rule_that_cannot_run_says_why_and_names_admm() {
     );
     assert_says(&folder.run("run open.toml -m fgor+adgd", 0).err, &["open bound", "use admm"]);
     assert_eq!(folder.json("run open.toml -m fgor+adgd")["runs"][0]["status"], "cannot-run");
+    assert!(!folder.output("run open.toml -m fgor+adgd").contains("The answer"));
     let runs = folder.json("run open.toml")["runs"].take();
     assert_eq!((runs.as_array().unwrap().len(), &runs[0]["status"]), (1, &"converged".into()));
     assert_near(&runs[0]["solution"][0][0], 4.0, 1e-3);
