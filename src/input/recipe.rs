@@ -84,7 +84,9 @@ impl Argument {
         let located = |error: Error| error.at(&name);
         let recipe = match file::kind_of(argument).map_err(located)? {
             Kind::Lesson => {
-                return Err(located(bad_input!("it is a lesson, which only the dashboard plays: `fgor {name}`")));
+                return Err(located(bad_input!(
+                    "it is a lesson, which only the dashboard plays: `fgor {name}`, in a terminal"
+                )));
             }
             Kind::Scene => return Ok(Self::Scene(argument.into())),
             Kind::Problem(language) => Recipe {
@@ -154,7 +156,7 @@ impl Recipe {
 
     fn read(&self, notes: &mut Vec<String>) -> Result<ProblemFile> {
         let (title, body) = match self.language {
-            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound),
+            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound, notes),
             Language::Mps => {
                 let programme = mps::read(&self.text)?;
                 notes.extend(programme.notes);

@@ -129,3 +129,14 @@ fn sites_are_agents_and_every_row_weighs_the_same() {
     folder.refuses("run sites.csv --target sold", &["--model logistic"]);
     folder.refuses("run sites.csv --target y --model logistic", &["more than two values", "--at-least"]);
 }
+
+#[test]
+fn a_consensus_of_different_names_says_that_they_are_one() {
+    let notes = |second: &str| {
+        with(&(agent("['x']", "x^2", "0", "5") + &agent(&format!("['{second}']"), &format!("{second}^2"), "1", "5")))
+            .run("run mine.toml", 0)
+            .err
+    };
+    assert_says(&notes("y"), &["without [constraints]", "`y` is taken to be `x`"]);
+    assert!(!notes("x").contains("taken to be"));
+}

@@ -96,7 +96,7 @@ impl Heading {
 
 impl ProblemFile {
     /// `bound` stands in for the file's own, for the agents that it spells out.
-    pub fn parse(text: &str, bound: Option<f64>) -> Result<Self> {
+    pub fn parse(text: &str, bound: Option<f64>, notes: &mut Vec<String>) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let pieces = Pieces::of(text);
         let frame = pieces.frame();
@@ -113,7 +113,7 @@ impl ProblemFile {
                 for (piece, start) in pieces.later_agents() {
                     cast.add(Document::parse(text, piece, start)?.root().required("agent")?, bound.or(own_bound))?;
                 }
-                cast.into_body(root, agents)?
+                cast.into_body(root, agents, notes)?
             }
             (None, Some(random), None) => read_random(random.with_keys(RANDOM_KEYS)?, &mut given)?,
             (None, None, Some(regression)) => read_regression(regression.with_keys(REGRESSION_KEYS)?, &mut given)?,

@@ -51,7 +51,7 @@ impl Cast {
         Some(format!("agent {number} has {} in another place than agent 1; {agree}", quoted(moved)))
     }
 
-    pub fn into_body(self, root: Node<'_>, list: Node<'_>) -> Result<Body> {
+    pub fn into_body(self, root: Node<'_>, list: Node<'_>, notes: &mut Vec<String>) -> Result<Body> {
         let Self { stated, discord, .. } = self;
         let uses_bound = stated.iter().any(|own| own.uses_bound);
         let (coupling, constraints) = (root.get("coupling"), root.get("constraints"));
@@ -66,6 +66,7 @@ impl Cast {
             }
             names.variables =
                 stated.iter().find(|own| !own.variables.is_empty()).map_or(Vec::new(), |own| own.variables.clone());
+            notes.extend(merged_names(&stated, &names.variables));
             let primal = Primal::consensus(stated.into_iter().map(|own| own.agent).collect()).named(names);
             return Ok(Body::Stated { primal, corner: None, uses_bound });
         }
@@ -102,6 +103,17 @@ impl Cast {
             coupling.and_then(|coupling| coupling.get("corner")).map(|node| read_corner(node, &primal)).transpose()?;
         Ok(Body::Stated { primal, corner, uses_bound })
     }
+}
+
+/// Different names in a consensus may mean that the constraints were forgotten.
+fn merged_names(stated: &[Stated], shared: &[String]) -> Option<String> {
+    let mut pairs = stated.iter().flat_map(|own| own.variables.iter().zip(shared));
+    let (name, first) = pairs.find(|(name, first)| name != first)?;
+    Some(format!(
+        "without [constraints] or [coupling] the agents must agree, so {} is taken to be {}",
+        quoted(name),
+        quoted(first)
+    ))
 }
 
 fn read_row_names(list: Node<'_>, count: usize) -> Result<Vec<String>> {
