@@ -4,7 +4,7 @@ use super::labels;
 use super::table::Table;
 use crate::base::number::{exact, short};
 use crate::base::text::printable;
-use crate::lab::outcome::Standing;
+use crate::lab::outcome::{Outcome, Standing};
 use crate::problem::Problem;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::problem::coupling::{Coupling, SparseRow};
@@ -55,12 +55,22 @@ pub fn text(problem: &Problem, settings: Settings, standing: &Standing) -> Strin
         text += &format!(
             "The gap is closed, but this answer is still {percent}% off; give --accuracy {USUAL_ACCURACY} to run on until it is right.\n"
         );
+    } else if has_unsettled_prices(problem, settings, outcome) {
+        text += "The answer is within its accuracy, but the prices have not settled; give --tol too, to run on until they have.\n";
     } else if !problem.has_referee() && answer.iter().any(|weight| problem.common_bound() == Some(weight.abs())) {
         text += "The box holds this model back; give a larger --bound.\n";
     } else if let Some(regression) = problem.regression.as_ref().filter(|_| problem.has_referee()) {
         text += &departure(problem, regression, &answer, outcome.answer_error).unwrap_or_default();
     }
     text
+}
+
+/// A stop on the answer alone can come before λ has arrived.
+fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome) -> bool {
+    matches!(problem.primal.coupling, Coupling::General { .. })
+        && outcome.converged()
+        && settings.tolerance == 0.0
+        && outcome.record.gap > (settings.accuracy * problem.optimum().abs().max(1.0)).max(problem.optimum.rounding())
 }
 
 fn is_named(names: &[String]) -> bool {

@@ -132,3 +132,10 @@ pub fn least_rmse(tables: &Path, optimum: &Row) -> f64 {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     1e-3 * (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt()
 }
+
+#[test]
+fn prices_that_lag_behind_the_answer_are_named() {
+    let printed = |goals: &str| folder().output(&format!("run grid-5 -m zero+admm {goals}"));
+    assert_says(&printed("--accuracy 1e-8"), &["converged", "the prices have not settled; give --tol"]);
+    assert!(!printed("--accuracy 1e-8 --tol 1e-5").contains("not settled"));
+}
