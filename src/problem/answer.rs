@@ -63,7 +63,7 @@ impl Problem {
             Some(_) => self.primal.agents.iter().map(|agent| agent.value(&answer)).sum(),
             None => self.primal.value(&answer),
         };
-        let of_cost = (cost - self.optimum()).abs() / self.optimum().abs().max(1.0);
+        let of_cost = (cost - self.optimum()).abs() / self.optimum.scale();
         match &self.primal.coupling {
             Coupling::Chain { .. } => of_cost,
             Coupling::General { rows } => rows.iter().map(|row| violation(row, &answer)).fold(of_cost, f64::max),

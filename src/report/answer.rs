@@ -70,7 +70,7 @@ fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome
     matches!(problem.primal.coupling, Coupling::General { .. })
         && outcome.converged()
         && settings.tolerance == 0.0
-        && outcome.record.gap > (settings.accuracy * problem.optimum().abs().max(1.0)).max(problem.optimum.rounding())
+        && outcome.record.gap > (settings.accuracy * problem.optimum.scale()).max(problem.optimum.rounding())
 }
 
 fn is_named(names: &[String]) -> bool {

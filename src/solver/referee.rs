@@ -66,7 +66,7 @@ impl Referee {
         }
         let dual = self.closed_dual.get_or_insert_with(|| Box::new(Dual::closed_round(primal, &optimum.point)));
         let share = if settings.tolerance > 0.0 { settings.tolerance } else { settings.accuracy };
-        let allowed = share * optimum.value.abs().max(1.0) + optimum.doubt + optimum.rounding();
+        let allowed = share * optimum.scale() + optimum.doubt + optimum.rounding();
         optimum.value - dual.at(multipliers) <= allowed
     }
 

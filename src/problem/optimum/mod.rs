@@ -69,6 +69,11 @@ impl Optimum {
         ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.magnitude)
     }
 
+    /// What an error in cost is relative to: max(1, |p*|).
+    pub fn scale(&self) -> f64 {
+        self.value.abs().max(1.0)
+    }
+
     pub fn is_trusted(&self) -> bool {
         self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-12)
     }
