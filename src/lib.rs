@@ -47,6 +47,7 @@ mod base;
 mod cli;
 mod input;
 mod lab;
+mod model;
 #[cfg(feature = "network")]
 mod network;
 mod problem;
@@ -59,8 +60,9 @@ mod tui;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use base::error::Error;
 use base::progress::Unwatched;
+
+pub use base::error::Error;
 #[doc(hidden)]
 pub use cli::main as program;
 pub use problem::Problem;

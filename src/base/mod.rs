@@ -1,7 +1,10 @@
 //! What every layer uses: errors, progress, vectors, seeded numbers and text.
 
+pub mod cholesky;
+pub mod conic;
 pub mod error;
 pub mod four;
+pub mod limits;
 pub mod number;
 pub mod pass;
 pub mod progress;

@@ -7,19 +7,21 @@ use super::data::Source;
 use super::file::{self, Kind, Language};
 use super::options::{Knob, Overrides, TableOptions};
 use super::presets::Preset;
-pub use super::problem_file::Heading;
 use super::problem_file::{Body, ProblemFile};
 use super::table::Table;
 use super::{matpower, mps};
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::limits;
 use crate::base::progress::Watcher;
 use crate::base::text::unknown;
-use crate::problem::primal::Primal;
+use crate::model::primal::Primal;
+use crate::problem::Problem;
 use crate::problem::random::RandomConsensus;
 use crate::problem::regression::{Regression, RegressionSettings};
-use crate::problem::{Problem, limits};
 use crate::solver::parameter::Range;
 use crate::solver::plan::Plan;
+
+pub use super::problem_file::Heading;
 
 const TABLE_ALONE: &str = "[regression]\n";
 

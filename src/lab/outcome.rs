@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::curve::Curve;
-
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};

@@ -14,9 +14,10 @@ use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
-pub use crate::solver::record::Measure;
 use crate::solver::record::Settings;
 use crate::solver::venue::Venue;
+
+pub use crate::solver::record::Measure;
 
 const FORMAT: u64 = 2;
 /// As many as can be told apart on a screen.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;
-use crate::problem::coupling::Coupling;
 use crate::solver::coding::{Packet, SCALE_BITS};
 use crate::solver::message::{NO_CURVATURE, Reply, Request, Speech};
 

@@ -6,14 +6,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
-use crate::problem::agent::Agent;
+use crate::model::agent::Agent;
+use crate::model::dual_kind::Terrain;
+use crate::model::rows::coupling::Coupling;
+use crate::model::rows::metric::Metric;
 use crate::problem::brief::Brief;
-use crate::problem::coupling::Coupling;
-use crate::problem::metric::Metric;
 use crate::problem::outline::Outline;
 use crate::problem::ray::Ray;
 use crate::problem::regression::apart::{Accord, Survey};
-use crate::problem::terrain::Terrain;
 use crate::solver::message::{Reply, Request};
 
 pub const VERSION: u8 = 1;

@@ -1,8 +1,8 @@
 //! Finds a corner ȳ of the box at which problem (26) is feasible.
 
-use super::coupling::Coupling;
-use super::primal::Primal;
 use crate::base::vector::{dot, norm};
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::Coupling;
 
 const MOST_ROUNDS: usize = 10_000;
 

@@ -5,18 +5,18 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, CowArray};
 use rayon::prelude::*;
 
-use super::agent::{Agent, Shape};
-use super::cholesky::{Cholesky, is_positive_definite};
-use super::coupling::Coupling;
-use super::metric::Metric;
-use super::primal::Primal;
-use super::terrain::Terrain;
+use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::four::Four;
 use crate::base::pass::pass;
 use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, vectorised, with_size};
+use crate::model::agent::{Agent, Shape};
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::Coupling;
+use crate::model::rows::metric::Metric;
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::{Mat, MatMut};
 
-use super::agent::Agent;
-use super::coupling::{Coupling, Entry, SparseRow};
-use super::limits;
-use super::names::Names;
-use super::primal::Primal;
 use crate::base::error::{Result, require};
+use crate::base::limits;
+use crate::model::agent::Agent;
+use crate::model::names::Names;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Coupling, Entry, SparseRow};
 
 /// A smaller effect of a generator on a line is rounding.
 const NO_EFFECT: f64 = 1e-11;

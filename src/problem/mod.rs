@@ -1,44 +1,33 @@
 //! What is solved, and all that can be known of it before a run starts.
 
-pub mod agent;
 pub mod answer;
 pub mod brief;
-pub mod cholesky;
-mod conic;
 mod corner;
-pub mod coupling;
 mod curvature;
-pub mod gram;
 pub mod grid;
-pub mod limits;
-pub mod metric;
-pub mod names;
 mod optimum;
 #[cfg(feature = "network")]
 pub mod outline;
-pub mod primal;
 pub mod random;
 pub mod ray;
 pub mod regression;
 pub mod response;
-mod shared_box;
-pub mod smooth;
-pub mod terrain;
 
 use std::sync::Arc;
 
+use brief::Brief;
+use curvature::Curvature;
 use ndarray::{ArrayView1, ArrayView2};
+use optimum::Optimum;
+use ray::{NoRay, Ray};
+use regression::Regression;
 
 use crate::base::error::Result;
 use crate::base::progress::{Unwatched, Watcher};
-use brief::Brief;
-use curvature::Curvature;
-use metric::Metric;
-use optimum::Optimum;
-use primal::Primal;
-use ray::{NoRay, Ray};
-use regression::Regression;
-use terrain::Terrain;
+use crate::model::agent;
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::metric::Metric;
 
 /// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///

@@ -6,16 +6,16 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 use super::Problem;
-use super::agent::Agent;
 use super::brief::Brief;
-use super::cholesky::{Cholesky, is_positive_definite};
-use super::metric::Metric;
-use super::names::Names;
 use super::optimum::Optimum;
-use super::primal::Primal;
-use super::terrain::Terrain;
+use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::progress::Unwatched;
+use crate::model::agent::Agent;
+use crate::model::dual_kind::Terrain;
+use crate::model::names::Names;
+use crate::model::primal::Primal;
+use crate::model::rows::metric::Metric;
 
 /// Stands in for the curvature of an agent that has a flat direction.
 const FLATTEST: f64 = 1e-3;

@@ -3,10 +3,10 @@
 use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
-use super::agent::Agent;
-use super::primal::Primal;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, dot};
+use crate::model::agent::Agent;
+use crate::model::primal::Primal;
 
 const REFLECTIONS: usize = 3;
 

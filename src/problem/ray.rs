@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::agent::{Agent, Shape, Subgradients};
-use super::conic::{Finding, Programme, term};
 use super::corner;
-use super::coupling::{Entry, SparseRow};
-use super::primal::Primal;
+use crate::base::conic::{Finding, Programme, term};
 use crate::base::vector::{dot, largest_magnitude, set_along};
+use crate::model::agent::{Agent, Shape, Subgradients};
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Entry, SparseRow};
 
 /// About the slope of a square root at 0, as a formula reckons it.
 const STEEP: f64 = 1e11;

@@ -1,8 +1,8 @@
 //! Short names for runs and problems.
 
 use crate::base::number::{counted, short};
+use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::problem::Problem;
-use crate::problem::coupling::{Coupling, SparseRow};
 use crate::solver::method::Method;
 use crate::solver::parameter::{Parameter, Range};
 use crate::solver::plan::Plan;

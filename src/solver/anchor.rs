@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coding::quarter_power;
 use super::message::{Guide, Opening};
 use crate::base::vector::mean_of_parts;
-use crate::problem::coupling::Coupling;
+use crate::model::rows::coupling::Coupling;
 
 /// For some consecutive agents, or for all.
 #[derive(Debug, Clone)]

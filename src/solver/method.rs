@@ -8,8 +8,8 @@ use super::rules::{BITS, Needs, PRECONDITION, RULES, RuleInfo, SHARED};
 use super::start::Start;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
+use crate::model::dual_kind::Terrain;
 use crate::problem::Problem;
-use crate::problem::terrain::Terrain;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///

@@ -2,7 +2,7 @@
 
 use crate::base::pass::pass;
 use crate::base::vector::{dot, sum};
-use crate::problem::coupling::Coupling;
+use crate::model::rows::coupling::Coupling;
 
 #[derive(Debug, Clone, Default)]
 pub struct Tally {

@@ -2,10 +2,10 @@
 
 use ndarray::ArrayView1;
 
+use crate::base::cholesky::is_positive_semidefinite;
 use crate::base::number::short;
 use crate::base::seeded::Seeded;
-use crate::problem::agent::Agent;
-use crate::problem::cholesky::is_positive_semidefinite;
+use crate::model::agent::Agent;
 
 const SEGMENTS: usize = 24;
 const POINTS: usize = 200;

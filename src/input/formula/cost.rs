@@ -7,11 +7,11 @@ use ndarray::Array1;
 
 use super::convexity;
 use super::parser::{Mistake, Parser, Relation, Variables, times};
-use crate::problem::agent::{Agent, Kink, Shape};
-use crate::problem::coupling::{Entry, SparseRow};
-use crate::problem::limits::MAGNITUDE;
-use crate::problem::smooth::Smooth;
-use crate::problem::smooth::formula::{Expression, Formula, Function};
+use crate::base::limits::MAGNITUDE;
+use crate::model::agent::{Agent, Kink, Shape};
+use crate::model::rows::coupling::{Entry, SparseRow};
+use crate::model::smooth::Smooth;
+use crate::model::smooth::formula::{Expression, Formula, Function};
 
 /// A term's Hessian is dense, and is worked out at each of its operations.
 const MOST_IN_A_TERM: usize = 100;

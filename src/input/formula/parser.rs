@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use crate::base::limits::MAGNITUDE;
 use crate::base::number::grouped;
 use crate::base::text::{quoted, unknown};
-use crate::problem::limits::MAGNITUDE;
-use crate::problem::smooth::formula::{Expression, Function};
+use crate::model::smooth::formula::{Expression, Function};
 
 const LONGEST: usize = 100_000;
 const DEEPEST: usize = 50;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::base::error::{Error, Result, bad_input};
+use crate::base::limits::MAGNITUDE;
 use crate::base::text::{at_line, quoted};
-use crate::problem::limits::MAGNITUDE;
 
 const FIELDS: [&str; 6] = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline"];
 

@@ -10,7 +10,7 @@ use ndarray::{Array1, array};
 use super::options::DcModel;
 use crate::base::error::{Result, require};
 use crate::base::number::exact;
-use crate::problem::agent::{Agent, Kink};
+use crate::model::agent::{Agent, Kink};
 use crate::problem::grid::{Bus, Generator, Grid, Line};
 
 const ISOLATED: f64 = 4.0;

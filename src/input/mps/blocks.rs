@@ -4,14 +4,14 @@ use ndarray::Array2;
 
 use super::Programme;
 use super::sections::{Column, Kind, Model, Row};
+use crate::base::cholesky::is_positive_semidefinite;
 use crate::base::error::{Result, require};
+use crate::base::limits;
 use crate::base::text::quoted;
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::cholesky::is_positive_semidefinite;
-use crate::problem::coupling::{Coupling, Entry, SparseRow};
-use crate::problem::limits;
-use crate::problem::names::Names;
-use crate::problem::primal::Primal;
+use crate::model::agent::{Agent, Shape};
+use crate::model::names::Names;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Coupling, Entry, SparseRow};
 
 /// A singular Hessian that is written to six or seven digits can come out a little indefinite.
 const WRITTEN_NOISE: f64 = 1e-6;

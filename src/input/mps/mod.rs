@@ -5,7 +5,7 @@ mod lines;
 mod sections;
 
 use crate::base::error::Result;
-use crate::problem::primal::Primal;
+use crate::model::primal::Primal;
 
 pub struct Programme {
     pub title: String,

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::lines::{self, Form, Line};
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::limits::{MAGNITUDE, SMALLEST, check_magnitude};
 use crate::base::text::{at_line, quoted, unknown};
-use crate::problem::limits::{MAGNITUDE, SMALLEST, check_magnitude};
 
 /// By custom, a bound of this size is no bound.
 const ENDLESS: f64 = 1e20;

@@ -3,13 +3,13 @@
 use ndarray::{Array1, Array2};
 
 use super::node::Node;
+use crate::base::cholesky::{is_positive_definite, is_positive_semidefinite};
 use crate::base::error::Result;
+use crate::base::limits::SMALLEST;
 use crate::base::number::exact;
 use crate::base::text::quoted;
 use crate::input::formula;
-use crate::problem::agent::{Agent, Kink, Shape};
-use crate::problem::cholesky::{is_positive_definite, is_positive_semidefinite};
-use crate::problem::limits::SMALLEST;
+use crate::model::agent::{Agent, Kink, Shape};
 
 const KEYS: &[&str] =
     &["name", "variables", "cost", "quadratic", "kink", "quartic", "linear", "constant", "lower", "upper"];

@@ -10,10 +10,10 @@ use pieces::Pieces;
 
 use super::options::{Knob, Overrides, TableOptions};
 use crate::base::error::{Result, bad_input};
+use crate::base::limits;
+use crate::model::primal::Primal;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::problem::grid::Grid;
-use crate::problem::limits;
-use crate::problem::primal::Primal;
 use crate::solver::method::Method;
 use crate::solver::parameter::{LARGEST_COUNT, Range};
 use crate::solver::plan::Plan;

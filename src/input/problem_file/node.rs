@@ -7,11 +7,11 @@ use toml::de::{DeTable, DeValue};
 use unicode_width::UnicodeWidthStr;
 
 use crate::base::error::{Error, Result};
+use crate::base::limits::{check_magnitude, check_memory};
 use crate::base::number;
 use crate::base::text::{at_line, printable, quoted, truncated, unknown};
 use crate::input::formula::Mistake;
 use crate::input::syntax;
-use crate::problem::limits::{check_magnitude, check_memory};
 use crate::solver::parameter::Range;
 
 /// What the parser takes for each byte that is not a space, at most.

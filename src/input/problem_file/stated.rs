@@ -4,13 +4,13 @@ use super::Body;
 use super::agents::{self, Stated, check_ends};
 use super::node::Node;
 use crate::base::error::Result;
+use crate::base::limits::{self, SMALLEST};
 use crate::base::number::{counted, exact};
 use crate::base::text::quoted;
 use crate::input::formula::{self, Variables};
-use crate::problem::coupling::{Coupling, SparseRow};
-use crate::problem::limits::{self, SMALLEST};
-use crate::problem::names::Names;
-use crate::problem::primal::Primal;
+use crate::model::names::Names;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Coupling, SparseRow};
 
 const COUPLING_KEYS: &[&str] = &["matrix", "rhs", "lower", "upper", "names", "corner"];
 

@@ -6,8 +6,8 @@ use super::dataset::{self, Table};
 use super::layout::Layout;
 use super::row::{Form, Row, Unseen};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::input::options::TableOptions;
-use crate::problem::limits;
 
 /// The rows that are held back until the header has been found.
 const SAMPLE_ROWS: usize = 120;

@@ -6,8 +6,8 @@ use super::cell::Cell;
 use super::date::{self, Day};
 use super::row::Row;
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::input::options::{DateOrder, Decimal};
-use crate::problem::limits;
 use crate::problem::regression::Groups;
 
 /// Text with more values than this is a label, not a category.

@@ -8,10 +8,10 @@ use super::column::Labels;
 use super::row::{Form, Unseen};
 use super::{target, totals};
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::limits;
 use crate::base::number::{counted, exact, grouped};
 use crate::base::text::quoted;
 use crate::input::options::{Handling, TableOptions};
-use crate::problem::limits;
 use crate::problem::regression::{Column, Dataset};
 
 #[derive(Debug, Clone)]

@@ -23,13 +23,14 @@ mod workbook;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-pub use dataset::Table;
 use workbook::Container;
 
 use super::file::{self, unreadable};
 use super::options::TableOptions;
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;
+
+pub use dataset::Table;
 
 /// Goes by the content, since extensions lie.
 pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {

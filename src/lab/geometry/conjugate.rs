@@ -5,9 +5,9 @@ use super::landscape::Segment;
 use super::plane::Spot;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
+use crate::model::agent::{Agent, Shape};
+use crate::model::primal::Primal;
 use crate::problem::Problem;
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::primal::Primal;
 use crate::problem::response::LocalSolver;
 
 const SIDE: usize = 161;

@@ -8,17 +8,17 @@ mod track;
 
 use std::sync::Arc;
 
+use detail::Lens;
+use shown::ShownRun;
+use track::Track;
+
 use super::geometry::plane::Plane;
 use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::problem::Problem;
-use crate::solver::record::Phase;
-use crate::solver::record::Settings;
+use crate::solver::record::{Phase, Settings};
 use crate::solver::venue::Venue;
-use detail::Lens;
-use shown::ShownRun;
-use track::Track;
 
 /// What should be on the screen.
 #[derive(Debug, Clone)]

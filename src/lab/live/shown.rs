@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::flags::FlagHistory;
 use super::playback::Playback;
-pub use super::playback::Visit;
 use crate::lab::curve::Point;
 use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::outcome::Standing;
@@ -15,6 +14,8 @@ use crate::solver::method::Method;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Record, Status};
 use crate::solver::run::Findings;
+
+pub use super::playback::Visit;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ShownRun {

@@ -7,11 +7,11 @@ use super::detail::{Detail, Lens};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
 use crate::base::error::Result;
+use crate::base::limits::agent_bytes;
 use crate::base::progress::Watcher;
 use crate::lab::curve::Point;
 use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
-use crate::problem::limits::agent_bytes;
 use crate::solver::plan::Plan;
 use crate::solver::run::Run;
 

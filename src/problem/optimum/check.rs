@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::{Candidate, Optimum};
 use crate::base::vector::{dot, largest_magnitude};
-use crate::problem::coupling::{Coupling, SparseRow};
-use crate::problem::primal::Primal;
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::problem::response::dual::Dual;
-use crate::problem::terrain::Terrain;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;

@@ -3,10 +3,10 @@
 use ndarray::{Array1, Array2};
 
 use super::Candidate;
+use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
-use crate::problem::cholesky::{Cholesky, is_positive_definite};
-use crate::problem::primal::Primal;
-use crate::problem::shared_box::SharedBox;
+use crate::model::primal::Primal;
+use crate::model::shared_box::SharedBox;
 
 /// A singular sum is pulled towards its last answer by this share of its curvature, again and again.
 const PULL: f64 = 1e-10;

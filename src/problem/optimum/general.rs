@@ -9,10 +9,10 @@ use super::{Candidate, Optimum};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::vector::{dot, set_along};
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::SparseRow;
 use crate::problem::corner::finite_ends;
-use crate::problem::coupling::SparseRow;
-use crate::problem::primal::Primal;
-use crate::problem::terrain::Terrain;
 
 /// A doubt below this share of the terms of p* ends the search.
 const SETTLED: f64 = 1e-12;

@@ -8,14 +8,15 @@ mod units;
 
 use std::sync::Arc;
 
-use super::agent::Agent;
-use super::coupling::Coupling;
-use super::primal::Primal;
-use super::shared_box::SharedBox;
-use super::terrain::Terrain;
+use check::Examiner;
+
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use check::Examiner;
+use crate::model::agent::Agent;
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::Coupling;
+use crate::model::shared_box::SharedBox;
 
 /// A sum of many terms is off by up to this share of their total size.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;

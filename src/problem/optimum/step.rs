@@ -2,12 +2,12 @@
 
 use super::Candidate;
 use super::units::Units;
+use crate::base::conic::{Finding, Placed, Programme, term};
 use crate::base::error::Result;
 use crate::base::vector::largest_magnitude;
-use crate::problem::agent::{Agent, Kink};
-use crate::problem::conic::{Finding, Placed, Programme, term};
-use crate::problem::coupling::{Entry, SparseRow};
-use crate::problem::primal::Primal;
+use crate::model::agent::{Agent, Kink};
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Entry, SparseRow};
 
 /// Keeps the model of a cost that is flat at the centre, as y⁴ is at 0, from running to the end of a wide box.
 const DAMPING: f64 = 1e-6;

@@ -3,8 +3,8 @@
 
 use super::Optimum;
 use crate::base::vector::largest_magnitude;
-use crate::problem::coupling::SparseRow;
-use crate::problem::primal::Primal;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::SparseRow;
 
 const BALANCING_PASSES: usize = 30;
 

@@ -7,10 +7,10 @@ use ndarray::Array1;
 
 use super::Regression;
 use crate::base::vector::dot;
-use crate::problem::agent::{Agent, Shape};
+use crate::model::agent::{Agent, Shape};
+use crate::model::smooth::Smooth;
+use crate::model::smooth::logistic::LogLoss;
 use crate::problem::response::LocalSolver;
-use crate::problem::smooth::Smooth;
-use crate::problem::smooth::logistic::LogLoss;
 
 /// Rows that a plane separates would send the weights off without end.
 const WIDEST: f64 = 64.0;

@@ -11,20 +11,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, s};
+use pooled::{Misfit, Pooled};
+use shares::Shares;
 
-use super::agent::Agent;
-use super::cholesky::{Cholesky, independence, is_positive_definite};
-use super::limits;
-use super::names::Names;
-use super::primal::Primal;
+use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
 use crate::base::error::{Result, bad_input, require};
+use crate::base::limits;
 use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
+use crate::model::agent::Agent;
+use crate::model::names::Names;
+use crate::model::primal::Primal;
+
 pub use model::{Departure, LEAST_RMSE, Model, ModelKind, Score};
-use pooled::{Misfit, Pooled};
-use shares::Shares;
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;

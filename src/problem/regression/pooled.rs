@@ -2,9 +2,9 @@
 
 use ndarray::{Array1, Array2};
 
+use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::vector::{add_scaled, dot, set_along};
-use crate::problem::agent::quadratic_form;
-use crate::problem::cholesky::{Cholesky, is_positive_definite};
+use crate::model::agent::quadratic_form;
 
 /// Where columns are collinear, solves with this on the diagonal lead to the shortest of the best fits.
 const SHIFT: f64 = 1e-9;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::team::Team;
 use crate::base::vector::{dot, sum};
-use crate::problem::primal::Primal;
-use crate::problem::terrain::Terrain;
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
 
 #[derive(Debug, Clone)]
 pub struct Dual {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::LocalSolver;
-use crate::problem::agent::Agent;
+use crate::model::agent::Agent;
 
 /// The pull towards the last answer, as a share of the cost's own curvature. It is repeated until it pulls no more.
 const PULL: f64 = 1e-9;

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::LocalSolver;
-use crate::problem::agent::{Agent, Kink};
+use crate::model::agent::{Agent, Kink};
 
 const MOST_TURNS: usize = 200;
 

@@ -13,8 +13,8 @@ use kinks::KinkSolver;
 use ndarray::Array1;
 use newton::NewtonSolver;
 
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::terrain::Terrain;
+use crate::model::agent::{Agent, Shape};
+use crate::model::dual_kind::Terrain;
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]

@@ -3,7 +3,7 @@
 use ndarray::{Array1, ArrayView1};
 
 use super::box_solver::BoxSolver;
-use crate::problem::agent::{Agent, Shape};
+use crate::model::agent::{Agent, Shape};
 
 const MOST_STEPS: usize = 300;
 const MOST_HALVINGS: usize = 80;

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::LocalSolver;
 use super::box_solver::bank::Bank;
-use crate::problem::primal::Primal;
-use crate::problem::terrain::Terrain;
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
 const WORTH_A_THREAD: usize = 400_000;

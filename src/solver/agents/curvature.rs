@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::problem::agent::Agent;
-use crate::problem::cholesky::Cholesky;
+use crate::base::cholesky::Cholesky;
+use crate::model::agent::Agent;
 use crate::solver::coding::nearest_quarters;
 use crate::solver::message::NO_CURVATURE;
 

@@ -11,11 +11,11 @@ use voice::Voice;
 use super::anchor::Anchor;
 use super::message::{Agents, Broadcast, Numbers, Opening, Reply, Request, Speech};
 use crate::base::vector::{add_scaled, assign, sum_pairs};
+use crate::model::dual_kind::Terrain;
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::Coupling;
 use crate::problem::brief::Brief;
-use crate::problem::coupling::Coupling;
-use crate::problem::primal::Primal;
 use crate::problem::response::team::Team;
-use crate::problem::terrain::Terrain;
 
 /// Some consecutive agents, or all of them.
 #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use super::Observation;
 use crate::base::vector::{assign, dot, set_along};
-use crate::problem::coupling::Coupling;
+use crate::model::rows::coupling::Coupling;
 
 /// What a trial found: the loss and its derivative, `step` along the line.
 #[derive(Debug, Clone, Copy, Default)]

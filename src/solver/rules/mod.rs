@@ -13,9 +13,9 @@ mod schedules;
 use super::parameter::{Parameter, Range, Values};
 use crate::base::number::round_to_digits;
 use crate::base::vector::set_along;
+use crate::model::rows::coupling::Coupling;
+use crate::model::rows::metric::Metric;
 use crate::problem::Problem;
-use crate::problem::coupling::Coupling;
-use crate::problem::metric::Metric;
 
 pub static RULES: &[&RuleInfo] = &[
     &schedules::CONST,

@@ -20,9 +20,9 @@ use super::tally::Tally;
 use super::venue::Traffic;
 use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
+use crate::model::dual_kind::Terrain;
+use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;
-use crate::problem::coupling::Coupling;
-use crate::problem::terrain::Terrain;
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;

@@ -6,7 +6,6 @@ pub mod splitting;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use ascent::Ascent;
 use splitting::Splitting;
 
 use super::agents::voice::Voice;
@@ -17,6 +16,8 @@ use super::tally::Tally;
 use crate::base::pass::has_finite_square;
 use crate::base::vector::set_along;
 use crate::problem::brief::Brief;
+
+pub use ascent::Ascent;
 
 /// What the server does before the rule takes over for good.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -6,7 +6,7 @@ use super::problems::{agent, sample};
 use super::{assert_near, begin};
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
-use crate::problem::agent::{Agent, Kink, Shape};
+use crate::model::agent::{Agent, Kink, Shape};
 use crate::problem::response::LocalSolver;
 
 #[test]

@@ -4,10 +4,10 @@ use ndarray::{Array1, Array2};
 
 use crate::base::progress::Unwatched;
 use crate::base::seeded::Seeded;
+use crate::model::agent::{Agent, Shape};
+use crate::model::primal::Primal;
+use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::problem::Problem;
-use crate::problem::agent::{Agent, Shape};
-use crate::problem::coupling::{Coupling, SparseRow};
-use crate::problem::primal::Primal;
 
 struct Planted {
     primal: Primal,

@@ -5,8 +5,8 @@ use ratatui::layout::Size;
 use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::detail::Lens;
 use crate::lab::scene::{Scene, View};
+use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;
-use crate::problem::coupling::Coupling;
 
 const LEAST_SPAN: u64 = 8;
 const ZOOM_FACTOR: u64 = 4;

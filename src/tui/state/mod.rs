@@ -24,7 +24,6 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use dashboard::Dashboard;
 use editor::Editor;
 use history::History;
-pub use launch::{Farewell, Launch, Opener};
 use overlay::{Overlay, Page};
 use picker::Picker;
 use ratatui::layout::Size;
@@ -38,6 +37,8 @@ use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
+
+pub use launch::{Farewell, Launch, Opener};
 
 /// A lesson that is being played.
 pub struct Class {

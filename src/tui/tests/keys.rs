@@ -4,7 +4,6 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::Driver;
 use crate::lab::live::shown::ShownRun;
-
 use crate::tui::jobs::Lane;
 
 #[test]

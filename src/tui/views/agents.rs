@@ -7,7 +7,7 @@ use ratatui::text::Span;
 use super::Stage;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
-use crate::problem::agent::Agent;
+use crate::model::agent::Agent;
 use crate::problem::ray::corner_margin;
 use crate::solver::ledger::Round;
 use crate::solver::message::Guide;

@@ -6,7 +6,7 @@ use ratatui::style::{Style, Stylize};
 use super::Stage;
 use crate::base::number::grouped;
 use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
-use crate::problem::names;
+use crate::model::names;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
 use crate::tui::draw::theme::Theme;
 

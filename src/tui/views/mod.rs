@@ -29,7 +29,7 @@ use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
 use super::state::{App, lens};
 use crate::lab::scene::View;
-use crate::problem::terrain::Terrain;
+use crate::model::dual_kind::Terrain;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;

@@ -5,12 +5,11 @@ use ratatui::style::{Style, Stylize};
 
 use super::curves::{self, Timeline, Trace};
 use super::{chrome, narrative};
-use crate::tui::pointer::Click;
-
 use crate::report::labels;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_top,
 };
+use crate::tui::pointer::Click;
 use crate::tui::state::picker::{Item, Listed, Picker};
 use crate::tui::state::preview::Preview;
 

@@ -9,7 +9,7 @@ use super::curves::{self, Level, Trace};
 use crate::base::number::{counted, short};
 use crate::lab::curve::Point;
 use crate::lab::gauge::Gauge;
-use crate::problem::coupling::{Coupling, SparseRow};
+use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::report::axis::Axis;
 use crate::report::labels;
 use crate::tui::draw::columns::{Columns, number, words};

@@ -8,6 +8,7 @@ mod xlsx;
 mod xml;
 
 use calamine::{Ods, Reader, SheetVisible, Xls, Xlsx};
+use sheet::Sheet;
 
 use super::collector::Collector;
 use super::dataset::Table;
@@ -16,7 +17,6 @@ use crate::base::progress::Watcher;
 use crate::base::text::{quoted, unknown};
 use crate::input::file::Opened;
 use crate::input::options::TableOptions;
-use sheet::Sheet;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Container {

@@ -6,10 +6,10 @@ use calamine::{Data, Range};
 
 use super::look::{Look, Merge, Place};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::input::options::{Handling, TableOptions};
 use crate::input::table::collector::Collector;
 use crate::input::table::row::{Form, Row};
-use crate::problem::limits;
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 /// Where the format is not known, a column with a date in the calendar's first year holds times.

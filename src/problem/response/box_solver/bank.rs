@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{BoxSolver, Parts};
 use crate::base::four::Four;
 use crate::base::vector::with_size;
-use crate::problem::agent::Agent;
+use crate::model::agent::Agent;
 
 const ABREAST: usize = 4;
 /// With fewer agents, copying out those that change costs more than the lanes save.

@@ -12,7 +12,7 @@ use large::LARGE;
 use ndarray::Array2;
 
 use crate::base::vector::{add_scaled, dot, vectorised, with_size};
-use crate::problem::agent::Agent;
+use crate::model::agent::Agent;
 
 /// Passes over the variables before Murty's least-index rule, which is slower but cannot cycle, takes over.
 const GREEDY_PASSES: usize = 24;

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
+use crate::base::cholesky::Cholesky;
 use crate::base::vector::{add_scaled, dot};
-use crate::problem::cholesky::Cholesky;
 
 /// Keeps the weights finite where the changes are nearly dependent.
 const RIDGE: f64 = 1e-12;

@@ -1,7 +1,7 @@
 //! Chooses ρ, and each variable's factor on it.
 
 use crate::base::vector::{norm, squared_distance};
-use crate::problem::coupling::{Coupling, SparseRow};
+use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::solver::coding::{nearest_quarters, quarter_power};
 use crate::solver::message::NO_CURVATURE;
 

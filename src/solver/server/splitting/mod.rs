@@ -11,8 +11,8 @@ use balance::Rescaler;
 use projection::Projection;
 
 use crate::base::vector::{assign, mean_of_parts, norm};
+use crate::model::rows::coupling::Coupling;
 use crate::problem::brief::Brief;
-use crate::problem::coupling::Coupling;
 use crate::solver::anchor::{Anchor, keep_prices};
 use crate::solver::coding::quarter_power;
 use crate::solver::message::{Broadcast, Format, Guide, Opening, Request};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::balance;
-use crate::problem::coupling::Coupling;
-use crate::problem::gram::Gram;
+use crate::model::rows::coupling::Coupling;
+use crate::model::rows::gram::Gram;
 use crate::solver::anchor::Anchor;
 
 #[derive(Debug, Clone, Copy)]

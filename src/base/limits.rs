@@ -1,7 +1,7 @@
 //! The largest problems that are accepted. Sizes are checked before anything is allocated for them.
 
-use crate::base::error::{Result, require};
-use crate::base::number::{exact, grouped};
+use super::error::{Result, require};
+use super::number::{exact, grouped};
 
 pub const AGENTS: usize = 1_000_000;
 pub const VARIABLES: usize = 4_000;

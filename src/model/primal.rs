@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::agent::Agent;
-use super::coupling::{Coupling, SparseRow};
 use super::names::{Names, given};
+use super::rows::coupling::{Coupling, SparseRow};
 use crate::base::text::quoted;
 
 #[derive(Debug, Clone)]

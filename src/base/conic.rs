@@ -3,8 +3,8 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::coupling::Entry;
-use crate::base::error::{Error, Result};
+use super::error::{Error, Result};
+use crate::model::rows::coupling::Entry;
 
 /// minimise ½xᵀPx + q·x subject to rows that lie in cones
 #[derive(Default)]

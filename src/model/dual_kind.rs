@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::agent::{Agent, Shape};
-use super::cholesky::is_positive_definite;
 use super::primal::Primal;
+use crate::base::cholesky::is_positive_definite;
 
 /// From the kindest to the harshest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,10 +3,10 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::cholesky::Cholesky;
 use super::coupling::{Entry, SparseRow};
-use super::limits;
+use crate::base::cholesky::Cholesky;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 
 /// Each row's share of its own length that is added to the diagonal, so that redundant rows still factor.
 /// s has no component along a redundancy, so the large inverse there is never felt.

@@ -1,0 +1,5 @@
+//! The priced rows, which are all that the server knows of the model.
+
+pub mod coupling;
+pub mod gram;
+pub mod metric;
