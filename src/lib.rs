@@ -43,10 +43,12 @@
 //! # Ok::<(), fgor::Error>(())
 //! ```
 
+mod agents;
 mod base;
 mod cli;
 mod input;
 mod lab;
+mod messages;
 mod model;
 #[cfg(feature = "network")]
 mod network;
@@ -65,12 +67,12 @@ use base::progress::Unwatched;
 pub use base::error::Error;
 #[doc(hidden)]
 pub use cli::main as program;
+pub use messages::wire::Wire;
 pub use problem::Problem;
 pub use solver::method::Method;
 pub use solver::record::{Phase, Record, Settings, Status};
 pub use solver::rules::{Observation, Rule};
 pub use solver::run::Run;
-pub use solver::wire::Wire;
 
 /// The problem of a preset, a problem file, a table or a scene.
 pub fn load(name_or_path: impl AsRef<Path>) -> Result<Arc<Problem>, Error> {

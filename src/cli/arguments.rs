@@ -11,10 +11,10 @@ use crate::input::options::{Overrides, TableOptions};
 use crate::lab::gauge::Quantity;
 use crate::lab::scene::{Measure, Scene};
 use crate::lab::sweep::DEFAULT_POINTS;
+use crate::messages::wire::Wire;
 use crate::report::Format;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
-use crate::solver::wire::Wire;
 use crate::tui::Palette;
 
 /// The examples and the commands fill the first screen.

@@ -12,10 +12,10 @@ use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
+use crate::messages::transport::Venue;
 use crate::solver::method::Method;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
-use crate::solver::venue::Venue;
 
 pub use crate::solver::record::Measure;
 

@@ -10,9 +10,9 @@ use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
 use super::protocol::{self, Chore, Order, Token, Word};
 use crate::base::error::{Result, require};
+use crate::messages::exchange::{Agents, Reply, Request, Speech};
+use crate::messages::transport::{HostState, Traffic, Venue};
 use crate::problem::Problem;
-use crate::solver::message::{Agents, Reply, Request, Speech};
-use crate::solver::venue::{HostState, Traffic, Venue};
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
 const FRAMING: u64 = 98;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use crate::messages::coding::{Packet, SCALE_BITS};
+use crate::messages::exchange::{NO_CURVATURE, Reply, Request, Speech};
 use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;
-use crate::solver::coding::{Packet, SCALE_BITS};
-use crate::solver::message::{NO_CURVATURE, Reply, Request, Speech};
 
 /// Past this, g would overflow.
 const LARGEST: f64 = 1e300;

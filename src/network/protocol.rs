@@ -6,15 +6,15 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result};
+use crate::messages::exchange::{Reply, Request};
+use crate::messages::setup::Brief;
 use crate::model::agent::Agent;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
-use crate::problem::brief::Brief;
 use crate::problem::outline::Outline;
 use crate::problem::ray::Ray;
 use crate::problem::regression::apart::{Accord, Survey};
-use crate::solver::message::{Reply, Request};
 
 pub const VERSION: u8 = 1;
 

@@ -13,7 +13,7 @@ use zenoh::query::Query;
 use super::link::ORDERS;
 use super::protocol::{self, Order, Said, Token, Word};
 use crate::base::text::{printable, truncated};
-use crate::solver::venue::HostState;
+use crate::messages::transport::HostState;
 
 /// Hosts beyond the seats wait as replacements.
 const MOST_SPARES: usize = 64;

@@ -10,10 +10,10 @@ use super::host::Line;
 use super::hub::{Hub, Patience};
 use super::protocol::{Order, Word};
 use super::{invitation, link};
-use crate::solver::message::Reply;
+use crate::messages::exchange::Reply;
+use crate::messages::transport::Venue;
 use crate::solver::record::{Settings, Status};
 use crate::solver::run::Run;
-use crate::solver::venue::Venue;
 
 fn hub() -> Arc<Hub> {
     let patience = Patience { limit: Some(Duration::from_secs(60)), tell: Box::new(|_| {}) };
@@ -33,7 +33,10 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
         });
         let venue: Arc<dyn Venue> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
         let mut agents = venue.agents();
-        agents.ask(&crate::solver::message::Request::Start { multipliers: vec![0.0; 2].into() }, &mut Reply::default());
+        agents.ask(
+            &crate::messages::exchange::Request::Start { multipliers: vec![0.0; 2].into() },
+            &mut Reply::default(),
+        );
         assert!(agents.is_broken());
         super::hub::lock(&hub.patience).limit = Some(Duration::ZERO);
         let run = Run::at_venue(&problem, &"zero+adgd".parse().unwrap(), Settings::default(), Some(&venue));

@@ -1,7 +1,6 @@
 //! What is solved, and all that can be known of it before a run starts.
 
 pub mod answer;
-pub mod brief;
 mod corner;
 mod curvature;
 pub mod grid;
@@ -11,19 +10,19 @@ pub mod outline;
 pub mod random;
 pub mod ray;
 pub mod regression;
-pub mod response;
 
 use std::sync::Arc;
 
-use brief::Brief;
 use curvature::Curvature;
 use ndarray::{ArrayView1, ArrayView2};
 use optimum::Optimum;
 use ray::{NoRay, Ray};
 use regression::Regression;
 
+use crate::agents::dual::Dual;
 use crate::base::error::Result;
 use crate::base::progress::{Unwatched, Watcher};
+use crate::messages::setup::Brief;
 use crate::model::agent;
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
@@ -124,8 +123,8 @@ impl Problem {
     }
 
     /// g, to be evaluated anywhere.
-    pub(crate) fn dual(&self) -> response::dual::Dual {
-        response::dual::Dual::new(&self.primal, self.brief.terrain, &self.brief.corner)
+    pub(crate) fn dual(&self) -> Dual {
+        Dual::new(&self.primal, self.brief.terrain, &self.brief.corner)
     }
 
     /// Whether anyone holds the whole problem, and so knows its optimum.

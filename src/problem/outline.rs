@@ -6,11 +6,11 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 use super::Problem;
-use super::brief::Brief;
 use super::optimum::Optimum;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::progress::Unwatched;
+use crate::messages::setup::Brief;
 use crate::model::agent::Agent;
 use crate::model::dual_kind::Terrain;
 use crate::model::names::Names;

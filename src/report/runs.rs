@@ -12,11 +12,11 @@ use crate::base::text::printable;
 use crate::input::recipe::Loaded;
 use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::scene::Scene;
+use crate::messages::transport::HostState;
 use crate::problem::Problem;
 use crate::problem::grid::Flow;
 use crate::problem::regression::{Model, Score};
 use crate::solver::record::{Settings, Status};
-use crate::solver::venue::HostState;
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
 

@@ -1,8 +1,8 @@
 //! What a round of messages costs.
 
-use super::coding::SCALE_BITS;
-use super::message::{Format, Guide};
 use super::server::splitting::Pull;
+use crate::messages::coding::SCALE_BITS;
+use crate::messages::exchange::{Format, Guide};
 
 /// A curvature, a weight or ρ, as a power of 2^¼.
 const POWER_BITS: u64 = 16;
@@ -134,7 +134,7 @@ impl Tariff {
 mod tests {
     use super::*;
     use crate::lab::paper::PUBLISHED;
-    use crate::solver::wire::Wire;
+    use crate::messages::wire::Wire;
 
     #[test]
     fn gives_table_one_less_the_exit_round() {

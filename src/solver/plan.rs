@@ -9,9 +9,9 @@ use super::record::Settings;
 use super::rules::PRECONDITION;
 use super::run::Run;
 use super::start::{BETA, SEED, WALK};
-use super::venue::Venue;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
+use crate::messages::transport::Venue;
 use crate::problem::Problem;
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::parameter::Range;
-use super::wire::Wire;
+use crate::messages::wire::Wire;
 
 /// When a run stops, and how its numbers travel. Start from [`Settings::default`].
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -3,12 +3,12 @@
 use super::field::{Field, Sample, Window};
 use super::landscape::Segment;
 use super::plane::Spot;
+use crate::agents::solvers::LocalSolver;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::model::agent::{Agent, Shape};
 use crate::model::primal::Primal;
 use crate::problem::Problem;
-use crate::problem::response::LocalSolver;
 
 const SIDE: usize = 161;
 

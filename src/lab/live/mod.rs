@@ -16,9 +16,9 @@ use super::geometry::plane::Plane;
 use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
+use crate::messages::transport::Venue;
 use crate::problem::Problem;
 use crate::solver::record::{Phase, Settings};
-use crate::solver::venue::Venue;
 
 /// What should be on the screen.
 #[derive(Debug, Clone)]

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Candidate, Optimum};
+use crate::agents::dual::Dual;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::problem::response::dual::Dual;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use super::Regression;
+use crate::agents::solvers::LocalSolver;
 use crate::base::vector::dot;
 use crate::model::agent::{Agent, Shape};
 use crate::model::smooth::Smooth;
 use crate::model::smooth::logistic::LogLoss;
-use crate::problem::response::LocalSolver;
 
 /// Rows that a plane separates would send the weights off without end.
 const WIDEST: f64 = 64.0;

@@ -5,10 +5,8 @@ mod unrefereed;
 
 use std::sync::Arc;
 
-use super::agents::LocalAgents;
 use super::average::Average;
 use super::ledger::{Round, Tariff};
-use super::message::{Agents, Format, Reply, Request};
 use super::method::Method;
 use super::record::{Phase, Record, Settings, Status};
 use super::referee::Referee;
@@ -17,9 +15,11 @@ use super::rules::{BITS, Build, Needs, PRECONDITION, Rule};
 use super::server::{Ascent, Engine, Move, Server, Stage};
 use super::start::{BETA, Start, WALK};
 use super::tally::Tally;
-use super::venue::Traffic;
+use crate::agents::local::LocalAgents;
 use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
+use crate::messages::exchange::{Agents, Format, Reply, Request};
+use crate::messages::transport::Traffic;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Run;
+use crate::messages::transport::Venue;
 use crate::problem::Problem;
 use crate::solver::method::Method;
 use crate::solver::plan::{Plan, Switch};
 use crate::solver::record::{Settings, Status};
-use crate::solver::venue::Venue;
 
 #[derive(Clone)]
 pub struct Journal {

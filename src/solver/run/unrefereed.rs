@@ -1,10 +1,10 @@
 //! The work of the server and the agents alone, for timing beside other solvers.
 
 use super::{Run, engine_for, first_stage};
+use crate::agents::local::LocalAgents;
 use crate::base::error::Result;
+use crate::messages::exchange::{Agents, Format, Reply, Request};
 use crate::problem::Problem;
-use crate::solver::agents::LocalAgents;
-use crate::solver::message::{Agents, Format, Reply, Request};
 use crate::solver::method::Method;
 use crate::solver::server::Server;
 use crate::solver::tally::Tally;

@@ -1,7 +1,7 @@
 //! A stepsize rule at work: it is shown what was received, and picks the next λ.
 
 use crate::base::vector::{assign, dot};
-use crate::problem::brief::Brief;
+use crate::messages::setup::Brief;
 use crate::solver::rules::{Observation, Rule};
 use crate::solver::tally::Tally;
 

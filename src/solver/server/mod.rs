@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use splitting::Splitting;
 
-use super::agents::voice::Voice;
 use super::ledger::Round;
-use super::message::{Broadcast, Format, Reply, Request, Speech};
 use super::rules::admm::Admm;
 use super::tally::Tally;
 use crate::base::pass::has_finite_square;
 use crate::base::vector::set_along;
-use crate::problem::brief::Brief;
+use crate::messages::exchange::{Broadcast, Format, Reply, Request, Speech};
+use crate::messages::setup::Brief;
+use crate::messages::uplink::Voice;
 
 pub use ascent::Ascent;
 

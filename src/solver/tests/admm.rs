@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::problems::{Sample, sample};
 use super::{assert_near, begin, finish};
-use crate::solver::agents::LocalAgents;
-use crate::solver::message::{Agents, Numbers, Reply, Request};
+use crate::agents::local::LocalAgents;
+use crate::messages::exchange::{Agents, Numbers, Reply, Request};
 use crate::solver::record::{Settings, Status};
 use crate::solver::rules::RULES;
 use crate::solver::run::Run;

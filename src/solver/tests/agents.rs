@@ -4,10 +4,10 @@ use ndarray::Array1;
 
 use super::problems::{agent, sample};
 use super::{assert_near, begin};
+use crate::agents::solvers::LocalSolver;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::model::agent::{Agent, Kink, Shape};
-use crate::problem::response::LocalSolver;
 
 #[test]
 fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {

@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::problems::{Sample, sample};
 use super::{begin, finish};
+use crate::messages::wire::Wire;
 use crate::solver::record::{Settings, Status};
 use crate::solver::rules::RULES;
 use crate::solver::run::Run;
 use crate::solver::start::Start;
-use crate::solver::wire::Wire;
 
 /// A `beta` that starts a million times further out than the region's edge.
 fn deep(problem: &crate::Problem) -> f64 {

@@ -5,7 +5,7 @@ use ratatui::style::Stylize;
 
 use crate::base::number::{bytes, counted, millis};
 use crate::lab::live::shown::ShownRun;
-use crate::solver::venue::HostState;
+use crate::messages::transport::HostState;
 use crate::tui::draw::painter::{Painter, plain, styled};
 
 pub fn draw(painter: &mut Painter<'_>, mut row: Rect, hosts: &[HostState], run: Option<&ShownRun>) {

@@ -4,13 +4,13 @@ use super::Stage;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
+use crate::messages::wire::Wire;
 use crate::problem::Problem;
 use crate::problem::answer::USUAL_ACCURACY;
 use crate::solver::ledger::Round;
 use crate::solver::record::{Record, Settings, Status};
 use crate::solver::server::splitting::{Mixing, Pull};
 use crate::solver::start::Start;
-use crate::solver::wire::Wire;
 use crate::tui::state::dashboard::Dashboard;
 
 pub fn last_step(stage: Stage<'_>) -> String {

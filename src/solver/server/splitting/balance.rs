@@ -1,9 +1,9 @@
 //! Chooses ρ, and each variable's factor on it.
 
 use crate::base::vector::{norm, squared_distance};
+use crate::messages::coding::{nearest_quarters, quarter_power};
+use crate::messages::exchange::NO_CURVATURE;
 use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::solver::coding::{nearest_quarters, quarter_power};
-use crate::solver::message::NO_CURVATURE;
 
 const PASSES: usize = 10;
 const PERIOD: u64 = 25;

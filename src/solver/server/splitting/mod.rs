@@ -11,11 +11,11 @@ use balance::Rescaler;
 use projection::Projection;
 
 use crate::base::vector::{assign, mean_of_parts, norm};
+use crate::messages::anchor::{Anchor, keep_prices};
+use crate::messages::coding::quarter_power;
+use crate::messages::exchange::{Broadcast, Format, Guide, Opening, Request};
+use crate::messages::setup::Brief;
 use crate::model::rows::coupling::Coupling;
-use crate::problem::brief::Brief;
-use crate::solver::anchor::{Anchor, keep_prices};
-use crate::solver::coding::quarter_power;
-use crate::solver::message::{Broadcast, Format, Guide, Opening, Request};
 use crate::solver::rules::admm::Admm;
 
 #[derive(Debug, Clone)]

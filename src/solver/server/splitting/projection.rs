@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::balance;
+use crate::messages::anchor::Anchor;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::gram::Gram;
-use crate::solver::anchor::Anchor;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Slack {

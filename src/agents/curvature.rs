@@ -3,9 +3,9 @@
 use ndarray::Array2;
 
 use crate::base::cholesky::Cholesky;
+use crate::messages::coding::nearest_quarters;
+use crate::messages::exchange::NO_CURVATURE;
 use crate::model::agent::Agent;
-use crate::solver::coding::nearest_quarters;
-use crate::solver::message::NO_CURVATURE;
 
 /// As a share of the mean curvature.
 const FLOOR: f64 = 0.03;

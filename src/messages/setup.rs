@@ -1,9 +1,9 @@
 //! What the server and every agent are told before the first round. It holds no cost, and nothing of the optimum.
 
-use super::ray::Ray;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
+use crate::problem::ray::Ray;
 
 #[derive(Debug)]
 pub struct Brief {

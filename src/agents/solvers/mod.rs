@@ -1,11 +1,9 @@
 //! One agent's exact answer to its price, for each kind of objective.
 
-mod box_solver;
-pub mod dual;
+pub mod box_solver;
 mod flat;
 mod kinks;
 mod newton;
-pub mod team;
 
 use box_solver::BoxSolver;
 use flat::FlatSolver;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::coding::{Codec, Packet};
-use super::venue::Traffic;
+use super::transport::Traffic;
 use super::wire::Wire;
 
 /// What the server broadcasts.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::coding::Codec;
+use super::exchange::{Reply, Speech};
 use crate::base::vector::assign;
-use crate::solver::coding::Codec;
-use crate::solver::message::{Reply, Speech};
 
 /// One end of the link from the agents.
 #[derive(Debug, Clone, Default)]

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::message::Agents;
+use super::exchange::Agents;
 
 /// Hosts that carry the agents of one problem.
 pub trait Venue: std::fmt::Debug + Send + Sync {

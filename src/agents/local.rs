@@ -1,21 +1,18 @@
 //! The agents of this process. Each knows its own cost and box, and answers what the server broadcasts.
 
-mod curvature;
-pub mod voice;
-
 use std::ops::Range;
 use std::sync::Arc;
 
-use voice::Voice;
-
-use super::anchor::Anchor;
-use super::message::{Agents, Broadcast, Numbers, Opening, Reply, Request, Speech};
+use super::curvature;
+use super::team::Team;
 use crate::base::vector::{add_scaled, assign, sum_pairs};
+use crate::messages::anchor::Anchor;
+use crate::messages::exchange::{Agents, Broadcast, Numbers, Opening, Reply, Request, Speech};
+use crate::messages::setup::Brief;
+use crate::messages::uplink::Voice;
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
-use crate::problem::brief::Brief;
-use crate::problem::response::team::Team;
 
 /// Some consecutive agents, or all of them.
 #[derive(Debug, Clone)]

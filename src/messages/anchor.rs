@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::coding::quarter_power;
-use super::message::{Guide, Opening};
+use super::exchange::{Guide, Opening};
 use crate::base::vector::mean_of_parts;
 use crate::model::rows::coupling::Coupling;
 

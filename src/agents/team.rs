@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::LocalSolver;
-use super::box_solver::bank::Bank;
+use super::solvers::LocalSolver;
+use super::solvers::box_solver::bank::Bank;
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
 

@@ -1,0 +1,9 @@
+//! What passes between the server and the agents, and what both are told beforehand.
+
+pub mod anchor;
+pub mod coding;
+pub mod exchange;
+pub mod setup;
+pub mod transport;
+pub mod uplink;
+pub mod wire;
