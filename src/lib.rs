@@ -53,6 +53,7 @@ mod model;
 #[cfg(feature = "network")]
 mod network;
 mod problem;
+mod referee;
 mod report;
 mod solver;
 #[cfg(test)]

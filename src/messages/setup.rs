@@ -3,7 +3,7 @@
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
-use crate::problem::ray::Ray;
+use crate::referee::ray::Ray;
 
 #[derive(Debug)]
 pub struct Brief {

@@ -13,8 +13,8 @@ use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
 use crate::problem::outline::Outline;
-use crate::problem::ray::Ray;
 use crate::problem::regression::apart::{Accord, Survey};
+use crate::referee::ray::Ray;
 
 pub const VERSION: u8 = 1;
 

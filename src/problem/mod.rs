@@ -1,22 +1,14 @@
 //! What is solved, and all that can be known of it before a run starts.
 
-pub mod answer;
-mod corner;
-mod curvature;
 pub mod grid;
-mod optimum;
 #[cfg(feature = "network")]
 pub mod outline;
 pub mod random;
-pub mod ray;
 pub mod regression;
 
 use std::sync::Arc;
 
-use curvature::Curvature;
 use ndarray::{ArrayView1, ArrayView2};
-use optimum::Optimum;
-use ray::{NoRay, Ray};
 use regression::Regression;
 
 use crate::agents::dual::Dual;
@@ -27,6 +19,11 @@ use crate::model::agent;
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
+use crate::referee::answer::Agreement;
+use crate::referee::corner;
+use crate::referee::curvature::Curvature;
+use crate::referee::optimum::Optimum;
+use crate::referee::ray::{NoRay, Ray};
 
 /// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -41,7 +38,7 @@ pub struct Problem {
 
     pub(crate) regression: Option<Regression>,
     pub(crate) grid: Option<grid::Grid>,
-    agreement: Option<answer::Agreement>,
+    pub(crate) agreement: Option<Agreement>,
 }
 
 impl Problem {
@@ -78,7 +75,7 @@ impl Problem {
             terrain,
             has_inequalities: primal.coupling.has_inequalities(),
         };
-        let agreement = answer::Agreement::of(&primal)?;
+        let agreement = Agreement::of(&primal)?;
         Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, grid: None, agreement })
     }
 

@@ -7,9 +7,9 @@ use crate::base::text::printable;
 use crate::lab::outcome::{Outcome, Standing};
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::problem::Problem;
-use crate::problem::answer::USUAL_ACCURACY;
 use crate::problem::grid::{Flow, Grid};
 use crate::problem::regression::{Departure, Model, Regression, Score};
+use crate::referee::answer::USUAL_ACCURACY;
 use crate::solver::record::Settings;
 
 const MOST_NUMBERS: usize = 12;

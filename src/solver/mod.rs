@@ -7,7 +7,6 @@ pub mod method;
 pub mod parameter;
 pub mod plan;
 pub mod record;
-mod referee;
 pub mod rules;
 pub mod run;
 pub mod server;

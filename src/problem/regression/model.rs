@@ -2,7 +2,7 @@
 
 use super::{Regression, Standardised};
 use crate::base::vector::largest_magnitude;
-use crate::problem::answer::USUAL_ACCURACY;
+use crate::referee::answer::USUAL_ACCURACY;
 
 /// The least RMSE that an error is measured against, in standard deviations of the target.
 pub const LEAST_RMSE: f64 = 1e-3;

@@ -9,7 +9,6 @@ use super::average::Average;
 use super::ledger::{Round, Tariff};
 use super::method::Method;
 use super::record::{Phase, Record, Settings, Status};
-use super::referee::Referee;
 use super::rules::admm::Admm;
 use super::rules::{BITS, Build, Needs, PRECONDITION, Rule};
 use super::server::{Ascent, Engine, Move, Server, Stage};
@@ -23,6 +22,7 @@ use crate::messages::transport::Traffic;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::problem::Problem;
+use crate::referee::judge::Referee;
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;

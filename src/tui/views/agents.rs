@@ -9,7 +9,7 @@ use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
 use crate::messages::exchange::Guide;
 use crate::model::agent::Agent;
-use crate::problem::ray::corner_margin;
+use crate::referee::ray::corner_margin;
 use crate::solver::ledger::Round;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};

@@ -6,7 +6,7 @@ use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
 use crate::problem::Problem;
-use crate::problem::answer::USUAL_ACCURACY;
+use crate::referee::answer::USUAL_ACCURACY;
 use crate::solver::ledger::Round;
 use crate::solver::record::{Record, Settings, Status};
 use crate::solver::server::splitting::{Mixing, Pull};

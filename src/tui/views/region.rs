@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use super::Stage;
 use crate::base::number::{grouped, short};
-use crate::problem::ray::Ray;
+use crate::referee::ray::Ray;
 use crate::solver::start::BETA;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::record::{Record, Settings};
 use crate::agents::dual::Dual;
 use crate::base::vector::dot;
 use crate::model::dual_kind::Terrain;
 use crate::problem::Problem;
 use crate::problem::regression::LEAST_RMSE;
+use crate::solver::record::{Record, Settings};
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
 

@@ -12,7 +12,7 @@ use crate::base::vector::{dot, set_along};
 use crate::model::dual_kind::Terrain;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
-use crate::problem::corner::finite_ends;
+use crate::referee::corner::finite_ends;
 
 /// A doubt below this share of the terms of p* ends the search.
 const SETTLED: f64 = 1e-12;

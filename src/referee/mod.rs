@@ -1,0 +1,8 @@
+//! The party that holds the whole model. It finds p*, L and the ray, and measures a run. No rule hears from it.
+
+pub mod answer;
+pub mod corner;
+pub mod curvature;
+pub mod judge;
+pub mod optimum;
+pub mod ray;
