@@ -55,6 +55,7 @@ mod network;
 mod problem;
 mod referee;
 mod report;
+mod server;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -70,9 +71,9 @@ pub use base::error::Error;
 pub use cli::main as program;
 pub use messages::wire::Wire;
 pub use problem::Problem;
-pub use solver::method::Method;
+pub use server::method::Method;
+pub use server::rules::{Observation, Rule};
 pub use solver::record::{Phase, Record, Settings, Status};
-pub use solver::rules::{Observation, Rule};
 pub use solver::run::Run;
 
 /// The problem of a preset, a problem file, a table or a scene.

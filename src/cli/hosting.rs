@@ -21,7 +21,7 @@ use crate::network::invitation::{self, Invitation};
 use crate::network::spawn::{self, Spawned};
 use crate::problem::regression::ModelKind;
 use crate::report::file;
-use crate::solver::parameter::Range;
+use crate::server::parameter::Range;
 
 const USUAL_WAIT: Duration = Duration::from_secs(60);
 /// On the standardised coefficients. Nobody can see beforehand how large they are.

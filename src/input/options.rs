@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use crate::problem::regression::ModelKind;
-use crate::solver::parameter::{LARGEST_COUNT, Range};
+use crate::server::parameter::{LARGEST_COUNT, Range};
 
 #[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

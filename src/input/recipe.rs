@@ -18,7 +18,7 @@ use crate::model::primal::Primal;
 use crate::problem::Problem;
 use crate::problem::random::RandomConsensus;
 use crate::problem::regression::{Regression, RegressionSettings};
-use crate::solver::parameter::Range;
+use crate::server::parameter::Range;
 use crate::solver::plan::Plan;
 
 pub use super::problem_file::Heading;

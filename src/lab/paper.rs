@@ -9,11 +9,11 @@ use crate::base::progress::Watcher;
 use crate::input::options::Overrides;
 use crate::input::presets::Preset;
 use crate::input::recipe::{Loaded, Recipe};
-use crate::solver::method::Method;
+use crate::server::method::Method;
+use crate::server::rules::{RULES, RuleInfo};
+use crate::server::start::{SEED, Start};
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
-use crate::solver::rules::{RULES, RuleInfo};
-use crate::solver::start::{SEED, Start};
 
 /// `sphere` runs on the seeds from 1 to this, for every rule and problem alike.
 pub const SEEDS: u64 = 10;

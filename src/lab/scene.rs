@@ -13,7 +13,7 @@ use crate::input::options::Overrides;
 use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
 use crate::messages::transport::Venue;
-use crate::solver::method::Method;
+use crate::server::method::Method;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
 

@@ -6,10 +6,10 @@ use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{grouped, round_to_digits};
 use crate::base::text::quoted;
 use crate::problem::Problem;
-use crate::solver::method::Method;
-use crate::solver::parameter::{Parameter, Range};
+use crate::server::method::Method;
+use crate::server::parameter::{Parameter, Range};
+use crate::server::rules::{GAMMA, safe_step};
 use crate::solver::plan::Plan;
-use crate::solver::rules::{GAMMA, safe_step};
 
 pub const DEFAULT_POINTS: usize = 25;
 const MOST_RUNS: usize = 1_000_000;

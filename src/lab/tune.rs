@@ -13,11 +13,11 @@ use crate::base::number::round_to_digits;
 use crate::base::progress::Watcher;
 use crate::base::seeded::Seeded;
 use crate::problem::Problem;
-use crate::solver::method::Method;
-use crate::solver::parameter::{Parameter, Range};
+use crate::server::method::Method;
+use crate::server::parameter::{Parameter, Range};
+use crate::server::start::SEED;
 use crate::solver::record::{Settings, Status};
 use crate::solver::run::Run;
-use crate::solver::start::SEED;
 
 const BATCH: usize = 32;
 const LEAST_TRIALS: usize = 10 * BATCH;

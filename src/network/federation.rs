@@ -13,9 +13,9 @@ use crate::model::names::Names;
 use crate::problem::Problem;
 use crate::problem::outline::Outline;
 use crate::problem::regression::apart::{Accord, Survey};
-use crate::solver::method::Method;
-use crate::solver::rules::admm::ADMM;
-use crate::solver::start::Start;
+use crate::server::method::Method;
+use crate::server::rules::admm::ADMM;
+use crate::server::start::Start;
 
 pub struct Federation {
     options: String,

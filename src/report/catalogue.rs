@@ -7,9 +7,9 @@ use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
 use crate::input::presets::PRESETS;
 use crate::lab::lesson::BUILT_IN;
-use crate::solver::parameter::Parameter;
-use crate::solver::rules::{RULES, SHARED};
-use crate::solver::start::Start;
+use crate::server::parameter::Parameter;
+use crate::server::rules::{RULES, SHARED};
+use crate::server::start::Start;
 
 #[derive(Serialize)]
 struct Catalogue {

@@ -1,11 +1,11 @@
 //! What theory has to say about a choice of parameters.
 
-use super::method::Method;
-use super::rules::{GAMMA, safe_step};
-use super::start::{BETA, Start, WALK};
 use crate::base::number::short;
 use crate::base::vector::dot;
 use crate::problem::Problem;
+use crate::server::method::Method;
+use crate::server::rules::{GAMMA, safe_step};
+use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
     if let Some(obstacle) = method.obstacle(problem) {

@@ -4,15 +4,15 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::method::Method;
 use super::record::Settings;
-use super::rules::PRECONDITION;
 use super::run::Run;
-use super::start::{BETA, SEED, WALK};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::messages::transport::Venue;
 use crate::problem::Problem;
+use crate::server::method::Method;
+use crate::server::rules::PRECONDITION;
+use crate::server::start::{BETA, SEED, WALK};
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]

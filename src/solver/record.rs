@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::parameter::Range;
 use crate::messages::wire::Wire;
+use crate::server::parameter::Range;
 
 /// When a run stops, and how its numbers travel. Start from [`Settings::default`].
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

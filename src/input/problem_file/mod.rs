@@ -14,13 +14,13 @@ use crate::base::limits;
 use crate::model::primal::Primal;
 use crate::problem::grid::Grid;
 use crate::referee::answer::USUAL_ACCURACY;
-use crate::solver::method::Method;
-use crate::solver::parameter::{LARGEST_COUNT, Range};
+use crate::server::method::Method;
+use crate::server::parameter::{LARGEST_COUNT, Range};
+use crate::server::rules::ADGD;
+use crate::server::rules::admm::ADMM;
+use crate::server::start::Start;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Measure, Settings};
-use crate::solver::rules::ADGD;
-use crate::solver::rules::admm::ADMM;
-use crate::solver::start::Start;
 
 const FORMAT: f64 = 2.0;
 const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];

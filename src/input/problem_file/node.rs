@@ -12,7 +12,7 @@ use crate::base::number;
 use crate::base::text::{at_line, printable, quoted, truncated, unknown};
 use crate::input::formula::Mistake;
 use crate::input::syntax;
-use crate::solver::parameter::Range;
+use crate::server::parameter::Range;
 
 /// What the parser takes for each byte that is not a space, at most.
 const PARSER_BYTES: f64 = 100.0;

@@ -7,9 +7,9 @@ use super::plane::{Plane, Spot};
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::problem::Problem;
-use crate::solver::method::Method;
-use crate::solver::rules::ADGD;
-use crate::solver::start::Start;
+use crate::server::method::Method;
+use crate::server::rules::ADGD;
+use crate::server::start::Start;
 
 /// Multiply-adds to spend on one picture.
 const BUDGET: f64 = 1.5e8;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::solver::ledger::Round;
+use crate::server::ledger::Round;
 use crate::solver::run::Run;
 
 /// More agents than this share a lane with their neighbours.

@@ -3,3 +3,4 @@
 pub mod coupling;
 pub mod gram;
 pub mod metric;
+pub mod tally;

@@ -5,15 +5,7 @@ mod unrefereed;
 
 use std::sync::Arc;
 
-use super::average::Average;
-use super::ledger::{Round, Tariff};
-use super::method::Method;
 use super::record::{Phase, Record, Settings, Status};
-use super::rules::admm::Admm;
-use super::rules::{BITS, Build, Needs, PRECONDITION, Rule};
-use super::server::{Ascent, Engine, Move, Server, Stage};
-use super::start::{BETA, Start, WALK};
-use super::tally::Tally;
 use crate::agents::local::LocalAgents;
 use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
@@ -21,8 +13,16 @@ use crate::messages::exchange::{Agents, Format, Reply, Request};
 use crate::messages::transport::Traffic;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
+use crate::model::rows::tally::Tally;
 use crate::problem::Problem;
 use crate::referee::judge::Referee;
+use crate::server::average::Average;
+use crate::server::ledger::{Round, Tariff};
+use crate::server::method::Method;
+use crate::server::rules::admm::Admm;
+use crate::server::rules::{BITS, Build, Needs, PRECONDITION, Rule};
+use crate::server::start::{BETA, Start, WALK};
+use crate::server::{Ascent, Engine, Move, Server, Stage};
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Run;
 use crate::messages::transport::Venue;
 use crate::problem::Problem;
-use crate::solver::method::Method;
+use crate::server::method::Method;
 use crate::solver::plan::{Plan, Switch};
 use crate::solver::record::{Settings, Status};
 

@@ -4,10 +4,10 @@ use super::{Run, engine_for, first_stage};
 use crate::agents::local::LocalAgents;
 use crate::base::error::Result;
 use crate::messages::exchange::{Agents, Format, Reply, Request};
+use crate::model::rows::tally::Tally;
 use crate::problem::Problem;
-use crate::solver::method::Method;
-use crate::solver::server::Server;
-use crate::solver::tally::Tally;
+use crate::server::Server;
+use crate::server::method::Method;
 
 impl Run {
     /// Sets the problem up afresh, all but p*, and gives the answers after these rounds, with nothing measured on the

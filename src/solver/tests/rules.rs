@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::problems::{Sample, sample};
 use super::{begin, finish};
 use crate::messages::wire::Wire;
+use crate::server::rules::RULES;
+use crate::server::start::Start;
 use crate::solver::record::{Settings, Status};
-use crate::solver::rules::RULES;
 use crate::solver::run::Run;
-use crate::solver::start::Start;
 
 /// A `beta` that starts a million times further out than the region's edge.
 fn deep(problem: &crate::Problem) -> f64 {

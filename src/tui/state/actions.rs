@@ -16,7 +16,7 @@ use crate::lab::scene::View;
 use crate::lab::tune::Search;
 use crate::report::export::Export;
 use crate::report::file;
-use crate::solver::parameter::{LARGEST_COUNT, Range};
+use crate::server::parameter::{LARGEST_COUNT, Range};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 use crate::tui::views::page_scroll_limit;

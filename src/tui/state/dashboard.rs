@@ -15,10 +15,10 @@ use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Request, Theatre};
 use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
-use crate::solver::method::Method;
+use crate::server::method::Method;
+use crate::server::rules::RuleInfo;
 use crate::solver::plan::Plan;
 use crate::solver::record::{Measure, Phase, Settings, Status};
-use crate::solver::rules::RuleInfo;
 use crate::tui::jobs::Lane;
 
 pub const UNLIMITED: u32 = 0;

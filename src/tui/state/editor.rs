@@ -8,11 +8,11 @@ use crate::base::error::Error;
 use crate::input::options::{Knob, Overrides};
 use crate::input::recipe::Loaded;
 use crate::lab::scene::Entry;
-use crate::solver::method::Method;
-use crate::solver::parameter::{Parameter, Range};
+use crate::server::method::Method;
+use crate::server::parameter::{Parameter, Range};
+use crate::server::start::{BETA, SEED};
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
-use crate::solver::start::{BETA, SEED};
 use crate::tui::jobs::Lane;
 
 const LONGEST_NUMBER: usize = 24;

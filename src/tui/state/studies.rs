@@ -15,12 +15,12 @@ use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
 use crate::model::dual_kind::Terrain;
 use crate::problem::Problem;
-use crate::solver::method::Method;
-use crate::solver::parameter::Parameter;
+use crate::server::method::Method;
+use crate::server::parameter::Parameter;
+use crate::server::rules::PRECONDITION;
+use crate::server::start::Start;
 use crate::solver::plan::Plan;
 use crate::solver::record::Settings;
-use crate::solver::rules::PRECONDITION;
-use crate::solver::start::Start;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 

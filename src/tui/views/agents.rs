@@ -10,7 +10,7 @@ use crate::base::vector::{norm, squared_distance};
 use crate::messages::exchange::Guide;
 use crate::model::agent::Agent;
 use crate::referee::ray::corner_margin;
-use crate::solver::ledger::Round;
+use crate::server::ledger::Round;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;

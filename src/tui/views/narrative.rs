@@ -7,10 +7,10 @@ use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
 use crate::problem::Problem;
 use crate::referee::answer::USUAL_ACCURACY;
-use crate::solver::ledger::Round;
+use crate::server::ledger::Round;
+use crate::server::splitting::{Mixing, Pull};
+use crate::server::start::Start;
 use crate::solver::record::{Record, Settings, Status};
-use crate::solver::server::splitting::{Mixing, Pull};
-use crate::solver::start::Start;
 use crate::tui::state::dashboard::Dashboard;
 
 pub fn last_step(stage: Stage<'_>) -> String {

@@ -7,7 +7,7 @@ use ratatui::text::Span;
 use super::Stage;
 use crate::base::number::{grouped, short};
 use crate::referee::ray::Ray;
-use crate::solver::start::BETA;
+use crate::server::start::BETA;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
 
 fn verdict(painter: &Painter<'_>, stage: Stage<'_>) -> Vec<Span<'static>> {

@@ -7,7 +7,7 @@ use ratatui::text::Span;
 use super::Stage;
 use crate::base::number::{bits, grouped, scientific};
 use crate::lab::live::shown::ShownRun;
-use crate::solver::ledger::Round;
+use crate::server::ledger::Round;
 use crate::solver::record::Status;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_top};

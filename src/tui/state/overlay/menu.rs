@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use crate::lab::sweep::Vary;
 use crate::report::export::Export;
-use crate::solver::method::Method;
-use crate::solver::parameter::Parameter;
-use crate::solver::rules::{RULES, RuleInfo};
-use crate::solver::start::Start;
+use crate::server::method::Method;
+use crate::server::parameter::Parameter;
+use crate::server::rules::{RULES, RuleInfo};
+use crate::server::start::Start;
 
 #[derive(Clone)]
 pub enum Choice {

@@ -1,7 +1,7 @@
 //! The paper's five rules whose step depends on j alone.
 
 use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, safe_step, steps};
-use crate::solver::parameter::{LARGEST_COUNT, Parameter, Range};
+use crate::server::parameter::{LARGEST_COUNT, Parameter, Range};
 
 pub const CONST: RuleInfo = RuleInfo {
     name: "const",

@@ -3,7 +3,7 @@
 use super::line_search::Line;
 use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
 use crate::base::vector::{assign, scale};
-use crate::solver::parameter::{Parameter, Range};
+use crate::server::parameter::{Parameter, Range};
 
 pub const ARMIJO: RuleInfo = RuleInfo {
     name: "armijo",

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::line_search::{Line, Probe, between};
 use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, steps};
 use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
-use crate::solver::parameter::{Parameter, Range};
+use crate::server::parameter::{Parameter, Range};
 
 pub const LBFGS: RuleInfo = RuleInfo {
     name: "lbfgs",

@@ -1,21 +1,27 @@
 //! The server. It knows the coupling and what it has received, and runs a start and a rule.
 
 mod ascent;
+pub mod average;
+pub mod ledger;
+pub mod method;
+pub mod parameter;
+pub mod rules;
 pub mod splitting;
+pub mod start;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use ledger::Round;
+use rules::admm::Admm;
 use splitting::Splitting;
 
-use super::ledger::Round;
-use super::rules::admm::Admm;
-use super::tally::Tally;
 use crate::base::pass::has_finite_square;
 use crate::base::vector::set_along;
 use crate::messages::exchange::{Broadcast, Format, Reply, Request, Speech};
 use crate::messages::setup::Brief;
 use crate::messages::uplink::Voice;
+use crate::model::rows::tally::Tally;
 
 pub use ascent::Ascent;
 

@@ -1,6 +1,6 @@
 //! What a round of messages costs.
 
-use super::server::splitting::Pull;
+use super::splitting::Pull;
 use crate::messages::coding::SCALE_BITS;
 use crate::messages::exchange::{Format, Guide};
 

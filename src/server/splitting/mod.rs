@@ -10,13 +10,13 @@ use anderson::Anderson;
 use balance::Rescaler;
 use projection::Projection;
 
+use super::rules::admm::Admm;
 use crate::base::vector::{assign, mean_of_parts, norm};
 use crate::messages::anchor::{Anchor, keep_prices};
 use crate::messages::coding::quarter_power;
 use crate::messages::exchange::{Broadcast, Format, Guide, Opening, Request};
 use crate::messages::setup::Brief;
 use crate::model::rows::coupling::Coupling;
-use crate::solver::rules::admm::Admm;
 
 #[derive(Debug, Clone)]
 pub struct Splitting {

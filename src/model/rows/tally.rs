@@ -1,8 +1,8 @@
 //! What the agents' answers add up to at one λ.
 
+use super::coupling::Coupling;
 use crate::base::pass::pass;
 use crate::base::vector::{dot, sum};
-use crate::model::rows::coupling::Coupling;
 
 #[derive(Debug, Clone, Default)]
 pub struct Tally {

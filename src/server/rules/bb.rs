@@ -5,7 +5,7 @@ use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
 use crate::base::number::round_to_digits;
 use crate::base::vector::dot;
 use crate::problem::Problem;
-use crate::solver::parameter::{Parameter, Range, Values};
+use crate::server::parameter::{Parameter, Range, Values};
 
 pub const BB: RuleInfo = RuleInfo {
     name: "bb",

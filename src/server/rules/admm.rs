@@ -1,7 +1,7 @@
 //! ADMM's parameters. It is no stepsize rule, since agents answer a point and not a price: see `server::splitting`.
 
 use super::{BITS, Build, Needs, PRECONDITION, RuleInfo};
-use crate::solver::parameter::{Parameter, Range, Values};
+use crate::server::parameter::{Parameter, Range, Values};
 
 pub const ADMM: RuleInfo = RuleInfo {
     name: "admm",

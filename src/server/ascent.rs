@@ -1,9 +1,9 @@
 //! A stepsize rule at work: it is shown what was received, and picks the next λ.
 
+use super::rules::{Observation, Rule};
 use crate::base::vector::{assign, dot};
 use crate::messages::setup::Brief;
-use crate::solver::rules::{Observation, Rule};
-use crate::solver::tally::Tally;
+use crate::model::rows::tally::Tally;
 
 #[derive(Clone)]
 pub struct Ascent {
