@@ -52,11 +52,10 @@ mod messages;
 mod model;
 #[cfg(feature = "network")]
 mod network;
-mod problem;
 mod referee;
 mod report;
+mod run;
 mod server;
-mod solver;
 #[cfg(test)]
 mod tests;
 mod tui;
@@ -70,11 +69,11 @@ pub use base::error::Error;
 #[doc(hidden)]
 pub use cli::main as program;
 pub use messages::wire::Wire;
-pub use problem::Problem;
+pub use run::Run;
+pub use run::problem::Problem;
+pub use run::record::{Phase, Record, Settings, Status};
 pub use server::method::Method;
 pub use server::rules::{Observation, Rule};
-pub use solver::record::{Phase, Record, Settings, Status};
-pub use solver::run::Run;
 
 /// The problem of a preset, a problem file, a table or a scene.
 pub fn load(name_or_path: impl AsRef<Path>) -> Result<Arc<Problem>, Error> {
@@ -83,5 +82,5 @@ pub fn load(name_or_path: impl AsRef<Path>) -> Result<Arc<Problem>, Error> {
 
 /// The problem that the text of a problem file describes.
 pub fn parse(text: &str) -> Result<Arc<Problem>, Error> {
-    Ok(input::recipe::Recipe::new("problem", text).build(&Unwatched)?.problem)
+    Ok(lab::recipe::Recipe::new("problem", text).build(&Unwatched)?.problem)
 }

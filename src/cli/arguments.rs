@@ -13,8 +13,8 @@ use crate::lab::scene::{Measure, Scene};
 use crate::lab::sweep::DEFAULT_POINTS;
 use crate::messages::wire::Wire;
 use crate::report::Format;
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 use crate::tui::Palette;
 
 /// The examples and the commands fill the first screen.

@@ -13,13 +13,13 @@ use crate::base::number::counted;
 use crate::base::text::printable;
 use crate::input::file::read_document;
 use crate::input::options::Overrides;
+use crate::input::table::regression::ModelKind;
 use crate::lab::scene::Scene;
 use crate::network::federation;
 use crate::network::host::Host;
 use crate::network::hub::{Hosts, Hub, Patience, lock, machine_name};
 use crate::network::invitation::{self, Invitation};
 use crate::network::spawn::{self, Spawned};
-use crate::problem::regression::ModelKind;
 use crate::report::file;
 use crate::server::parameter::Range;
 

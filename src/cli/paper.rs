@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Unwatched;
 use crate::lab::paper::Paper;
 use crate::report::{self, figure, file};
-use crate::solver::record::Settings;
+use crate::run::record::Settings;
 
 pub fn execute(arguments: &PaperArguments, console: &Console) -> Result<()> {
     let PaperArguments { data, format, plot, force, limits } = arguments;

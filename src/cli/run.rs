@@ -15,8 +15,8 @@ use crate::lab::scene::Scene;
 use crate::report::export::Export;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, runs, trace};
-use crate::solver::advice;
-use crate::solver::record::Status;
+use crate::run::advice;
+use crate::run::record::Status;
 
 const STANDARD_OUTPUT: &str = "-";
 

@@ -1,14 +1,14 @@
 //! From files to problems: problem files, tables and presets.
 
-mod data;
+pub mod data;
 pub mod file;
-mod formula;
-mod matpower;
-mod mps;
+pub mod formula;
+pub mod matpower;
+pub mod mps;
 pub mod options;
 pub mod presets;
-mod problem_file;
-pub mod recipe;
+pub mod problem_file;
+pub mod random;
 pub mod syntax;
 pub mod table;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
-use crate::problem::regression::ModelKind;
+use super::table::regression::ModelKind;
 use crate::server::parameter::{LARGEST_COUNT, Range};
 
 #[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]

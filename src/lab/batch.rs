@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::progress::{Ending, Watcher};
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// Passes on a cancellation, but not one run's own progress.
 pub struct Hushed<'a>(pub &'a dyn Watcher);

@@ -1,9 +1,9 @@
 //! Every rule against every start.
 
+use crate::run::plan::Plan;
 use crate::server::method::Method;
 use crate::server::rules::RULES;
 use crate::server::start::Start;
-use crate::solver::plan::Plan;
 
 /// A row of starts for each rule. Every rule is on its defaults, and every start shares what `like` says of it.
 pub fn plans(like: &Method) -> Vec<Plan> {

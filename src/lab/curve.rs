@@ -1,6 +1,6 @@
 //! One of a run's values, with its bits, in bounded memory, with every spike kept.
 
-use crate::solver::record::{Phase, Record};
+use crate::run::record::{Phase, Record};
 
 const MOST_BUCKETS: usize = 1024;
 

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::solver::record::Settings;
-use crate::solver::run::Run;
+use crate::run::Run;
+use crate::run::record::Settings;
 
 /// What the main plot shows.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

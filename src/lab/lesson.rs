@@ -14,8 +14,8 @@ use crate::input::file::{self, Kind};
 use crate::input::options::Overrides;
 use crate::input::presets::Preset;
 use crate::input::syntax;
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 
 const FORMAT: u64 = 1;
 const USUAL_SPEED: u32 = 2;

@@ -10,6 +10,7 @@ pub mod lesson;
 pub mod live;
 pub mod outcome;
 pub mod paper;
+pub mod recipe;
 pub mod scene;
 pub mod sweep;
 pub mod tune;

@@ -6,12 +6,12 @@ use super::curve::Curve;
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
+use crate::input::table::regression::{Model, Score};
 use crate::messages::transport::{Traffic, Venue};
-use crate::problem::Problem;
-use crate::problem::regression::{Model, Score};
-use crate::solver::plan::Plan;
-use crate::solver::record::{Record, Settings, Status};
-use crate::solver::run::{Findings, Run};
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
+use crate::run::record::{Record, Settings, Status};
+use crate::run::{Findings, Run};
 
 /// Multiply-adds between two looks at the watcher: about a millisecond's work.
 const WORK_BETWEEN_LOOKS: usize = 1_000_000;

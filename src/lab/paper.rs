@@ -4,16 +4,16 @@ use std::path::Path;
 
 use super::batch;
 use super::outcome::Outcome;
+use super::recipe::{Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::input::options::Overrides;
 use crate::input::presets::Preset;
-use crate::input::recipe::{Loaded, Recipe};
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::rules::{RULES, RuleInfo};
 use crate::server::start::{SEED, Start};
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
 
 /// `sphere` runs on the seeds from 1 to this, for every rule and problem alike.
 pub const SEEDS: u64 = 10;

@@ -6,18 +6,18 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::gauge::Quantity;
+use super::recipe::{Argument, Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
-use crate::input::recipe::{Argument, Loaded, Recipe};
 use crate::input::syntax;
 use crate::messages::transport::Venue;
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 use crate::server::method::Method;
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
 
-pub use crate::solver::record::Measure;
+pub use crate::run::record::Measure;
 
 const FORMAT: u64 = 2;
 /// As many as can be told apart on a screen.

@@ -5,11 +5,11 @@ use std::fmt;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{grouped, round_to_digits};
 use crate::base::text::quoted;
-use crate::problem::Problem;
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::parameter::{Parameter, Range};
 use crate::server::rules::{GAMMA, safe_step};
-use crate::solver::plan::Plan;
 
 pub const DEFAULT_POINTS: usize = 25;
 const MOST_RUNS: usize = 1_000_000;

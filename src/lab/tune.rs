@@ -12,12 +12,12 @@ use crate::base::error::{Result, require};
 use crate::base::number::round_to_digits;
 use crate::base::progress::Watcher;
 use crate::base::seeded::Seeded;
-use crate::problem::Problem;
+use crate::run::Run;
+use crate::run::problem::Problem;
+use crate::run::record::{Settings, Status};
 use crate::server::method::Method;
 use crate::server::parameter::{Parameter, Range};
 use crate::server::start::SEED;
-use crate::solver::record::{Settings, Status};
-use crate::solver::run::Run;
 
 const BATCH: usize = 32;
 const LEAST_TRIALS: usize = 10 * BATCH;

@@ -12,7 +12,7 @@ use super::protocol::{self, Chore, Order, Token, Word};
 use crate::base::error::{Result, require};
 use crate::messages::exchange::{Agents, Reply, Request, Speech};
 use crate::messages::transport::{HostState, Traffic, Venue};
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
 const FRAMING: u64 = 98;

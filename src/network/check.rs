@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::messages::coding::{Packet, SCALE_BITS};
 use crate::messages::exchange::{NO_CURVATURE, Reply, Request, Speech};
 use crate::model::rows::coupling::Coupling;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// Past this, g would overflow.
 const LARGEST: f64 = 1e300;

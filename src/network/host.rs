@@ -13,6 +13,7 @@ use zenoh::{Session, Wait};
 
 use super::invitation::Invitation;
 use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
+use super::outline::Outline;
 use super::protocol::{self, Chore, Order, Said, Token, Word};
 use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input};
@@ -20,14 +21,13 @@ use crate::base::number::counted;
 use crate::base::progress::Unwatched;
 use crate::input::options::TableOptions;
 use crate::input::table;
+use crate::input::table::regression::Dataset;
+use crate::input::table::regression::apart::Survey;
 use crate::messages::exchange::{Agents, Reply, Request};
 use crate::messages::setup::Brief;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
-use crate::problem::outline::Outline;
-use crate::problem::regression::Dataset;
-use crate::problem::regression::apart::Survey;
 
 /// Zenoh wants a limit on every query, and a host's must last as long as the host.
 const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 86_400);

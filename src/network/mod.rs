@@ -10,6 +10,7 @@ pub mod host;
 pub mod hub;
 pub mod invitation;
 mod link;
+pub mod outline;
 mod protocol;
 mod roster;
 pub mod spawn;

@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::outline::Outline;
 use crate::base::error::{Error, Result};
+use crate::input::table::regression::apart::{Accord, Survey};
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::setup::Brief;
 use crate::model::agent::Agent;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
-use crate::problem::outline::Outline;
-use crate::problem::regression::apart::{Accord, Survey};
 use crate::referee::ray::Ray;
 
 pub const VERSION: u8 = 1;

@@ -12,8 +12,8 @@ use super::protocol::{Order, Word};
 use super::{invitation, link};
 use crate::messages::exchange::Reply;
 use crate::messages::transport::Venue;
-use crate::solver::record::{Settings, Status};
-use crate::solver::run::Run;
+use crate::run::Run;
+use crate::run::record::{Settings, Status};
 
 fn hub() -> Arc<Hub> {
     let patience = Patience { limit: Some(Duration::from_secs(60)), tell: Box::new(|_| {}) };

@@ -8,7 +8,7 @@ use crate::model::agent::{Agent, Shape};
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::shared_box::SharedBox;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// An answer's error above this is worth a warning, and the user's own problems run until theirs is below it.
 pub const USUAL_ACCURACY: f64 = 0.01;

@@ -297,7 +297,7 @@ fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::random::RandomConsensus;
+    use crate::input::random::RandomConsensus;
 
     fn by_stretches(primal: &Primal, variables: usize) -> f64 {
         let point = primal.starting_point();

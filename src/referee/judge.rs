@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use crate::agents::dual::Dual;
 use crate::base::vector::dot;
+use crate::input::table::regression::LEAST_RMSE;
 use crate::model::dual_kind::Terrain;
-use crate::problem::Problem;
-use crate::problem::regression::LEAST_RMSE;
-use crate::solver::record::{Record, Settings};
+use crate::run::problem::Problem;
+use crate::run::record::{Record, Settings};
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
 

@@ -4,13 +4,13 @@ use super::labels;
 use super::table::Table;
 use crate::base::number::{exact, short};
 use crate::base::text::printable;
+use crate::input::matpower::grid::{Flow, Grid};
+use crate::input::table::regression::{Departure, Model, Regression, Score};
 use crate::lab::outcome::{Outcome, Standing};
 use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::problem::Problem;
-use crate::problem::grid::{Flow, Grid};
-use crate::problem::regression::{Departure, Model, Regression, Score};
 use crate::referee::answer::USUAL_ACCURACY;
-use crate::solver::record::Settings;
+use crate::run::problem::Problem;
+use crate::run::record::Settings;
 
 const MOST_NUMBERS: usize = 12;
 pub const MOST_LINES: usize = 30;

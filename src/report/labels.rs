@@ -2,11 +2,11 @@
 
 use crate::base::number::{counted, short};
 use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::problem::Problem;
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::parameter::{Parameter, Range};
 use crate::server::rules::BITS;
-use crate::solver::plan::Plan;
 
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {

@@ -14,8 +14,8 @@ use crate::lab::gauge::Quantity;
 use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;
+use crate::run::record::Settings;
 use crate::server::start::Start;
-use crate::solver::record::Settings;
 
 const DUELS: [[Start; 2]; 6] = [
     [Start::Fgor, Start::Sphere],

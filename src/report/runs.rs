@@ -9,14 +9,14 @@ use super::{Format, JSON_FORMAT, answer, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
-use crate::input::recipe::Loaded;
+use crate::input::matpower::grid::Flow;
+use crate::input::table::regression::{Model, Score};
 use crate::lab::outcome::{Finished, Outcome, Standing};
+use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
-use crate::problem::Problem;
-use crate::problem::grid::Flow;
-use crate::problem::regression::{Model, Score};
-use crate::solver::record::{Settings, Status};
+use crate::run::problem::Problem;
+use crate::run::record::{Settings, Status};
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
 

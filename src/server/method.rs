@@ -9,7 +9,7 @@ use super::start::Start;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
 use crate::model::dual_kind::Terrain;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::{exact, round_to_digits};
 use crate::base::text::quoted;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// The largest whole number that an f64 holds exactly, with all below it.
 pub const LARGEST_COUNT: u64 = 1 << 53;

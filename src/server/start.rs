@@ -4,7 +4,7 @@ use super::parameter::{LARGEST_COUNT, Parameter, Range, Values};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, squared_distance};
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 /// Not a whole number, so that rounding never decides on which step the walk leaves the region.
 const DEFAULT_WALK_STEPS: f64 = 20.5;

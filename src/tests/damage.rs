@@ -10,8 +10,8 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Unwatched;
 use crate::lab::outcome::Outcome;
 use crate::lab::scene::Scene;
-use crate::solver::plan::Plan;
-use crate::solver::record::{Settings, Status};
+use crate::run::plan::Plan;
+use crate::run::record::{Settings, Status};
 
 const TABLE: &[u8] = b"Flats\nid,area,sold,side,rent\n1,30.5,2024-01-05,north,\"1,200.5\"\n2,41,2024-02-11,south,900\n\
 3,52.25,2024-02-20,north,1100\n4,NA,2024-03-01,south,950\n5,38,2024-03-09,north,870\n6,66,2024-04-17,south,1500\n\

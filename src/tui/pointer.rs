@@ -4,7 +4,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::keymap::Action;
 use crate::report::axis::Axis;
-use crate::solver::record::Measure;
+use crate::run::record::Measure;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Click {

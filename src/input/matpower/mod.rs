@@ -1,17 +1,18 @@
 //! MATPOWER cases, as a DC optimal power flow in which each generator is an agent.
 
 mod case;
+pub mod grid;
 
 use std::collections::HashMap;
 
 use case::{Case, Record};
+use grid::{Bus, Generator, Grid, Line};
 use ndarray::{Array1, array};
 
 use super::options::DcModel;
 use crate::base::error::{Result, require};
 use crate::base::number::exact;
 use crate::model::agent::{Agent, Kink};
-use crate::problem::grid::{Bus, Generator, Grid, Line};
 
 const ISOLATED: f64 = 4.0;
 const REFERENCE: f64 = 3.0;

@@ -8,19 +8,19 @@ mod stated;
 use node::{Document, Node};
 use pieces::Pieces;
 
+use super::matpower::grid::Grid;
 use super::options::{Knob, Overrides, TableOptions};
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::model::primal::Primal;
-use crate::problem::grid::Grid;
 use crate::referee::answer::USUAL_ACCURACY;
+use crate::run::plan::Plan;
+use crate::run::record::{Measure, Settings};
 use crate::server::method::Method;
 use crate::server::parameter::{LARGEST_COUNT, Range};
 use crate::server::rules::ADGD;
 use crate::server::rules::admm::ADMM;
 use crate::server::start::Start;
-use crate::solver::plan::Plan;
-use crate::solver::record::{Measure, Settings};
 
 const FORMAT: f64 = 2.0;
 const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];

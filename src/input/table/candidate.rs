@@ -1,12 +1,12 @@
 //! One gathered column: its name, its kind, and its values under the file's conventions.
 
 use super::column::{Evidence, Gathered, NO_CATEGORY, Sighting};
+use super::regression::Column;
 use super::row::Form;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;
 use crate::base::text::{quoted, unknown};
 use crate::input::options::{DateOrder, Decimal, Delimiter, TableOptions};
-use crate::problem::regression::Column;
 
 #[rustfmt::skip]
 const COUNTER_NAMES: [&str; 12] =

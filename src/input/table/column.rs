@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::cell::Cell;
 use super::date::{self, Day};
+use super::regression::Groups;
 use super::row::Row;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::input::options::{DateOrder, Decimal};
-use crate::problem::regression::Groups;
 
 /// Text with more values than this is a label, not a category.
 pub const MOST_CATEGORIES: usize = 12;

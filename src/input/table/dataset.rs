@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::body::Body;
 use super::candidate::{Candidate, Conventions, Kind, find, name_columns};
 use super::column::Labels;
+use super::regression::{Column, Dataset};
 use super::row::{Form, Unseen};
 use super::{target, totals};
 use crate::base::error::{Error, Result, bad_input, require};
@@ -12,7 +13,6 @@ use crate::base::limits;
 use crate::base::number::{counted, exact, grouped};
 use crate::base::text::quoted;
 use crate::input::options::{Handling, TableOptions};
-use crate::problem::regression::{Column, Dataset};
 
 #[derive(Debug, Clone)]
 pub struct Table {

@@ -13,6 +13,7 @@ mod date;
 mod delimiter;
 mod layout;
 mod records;
+pub mod regression;
 mod row;
 mod strict;
 mod target;

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::model::agent::{Agent, Shape};
 use crate::model::primal::Primal;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 const SIDE: usize = 161;
 

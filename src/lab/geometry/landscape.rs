@@ -6,7 +6,7 @@ use super::field::{Field, Sample, Window};
 use super::plane::{Plane, Spot};
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rules::ADGD;
 use crate::server::start::Start;

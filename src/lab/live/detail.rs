@@ -6,8 +6,8 @@ use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::gauge::Gauge;
-use crate::solver::plan::Plan;
-use crate::solver::run::Run;
+use crate::run::Run;
+use crate::run::plan::Plan;
 
 /// What a view wants to see.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::run::Run;
 use crate::server::ledger::Round;
-use crate::solver::run::Run;
 
 /// More agents than this share a lane with their neighbours.
 const MOST_LANES: usize = 64;

@@ -17,8 +17,8 @@ use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::messages::transport::Venue;
-use crate::problem::Problem;
-use crate::solver::record::{Phase, Settings};
+use crate::run::problem::Problem;
+use crate::run::record::{Phase, Settings};
 
 /// What should be on the screen.
 #[derive(Debug, Clone)]

@@ -4,9 +4,9 @@ use super::Setting;
 use super::flags::FlagHistory;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::Spot;
-use crate::solver::plan::Plan;
-use crate::solver::record::Record;
-use crate::solver::run::Run;
+use crate::run::Run;
+use crate::run::plan::Plan;
+use crate::run::record::Record;
 
 /// The path keeps every iterate at first, and then this many for each doubling of k.
 const PATH_DENSITY: u64 = 128;

@@ -8,12 +8,12 @@ use crate::lab::curve::Point;
 use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::outcome::Standing;
 use crate::lab::scene::Entry;
-use crate::problem::Problem;
+use crate::run::Findings;
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
+use crate::run::record::{Record, Status};
 use crate::server::ledger::{Round, Tariff};
 use crate::server::method::Method;
-use crate::solver::plan::Plan;
-use crate::solver::record::{Record, Status};
-use crate::solver::run::Findings;
 
 pub use super::playback::Visit;
 

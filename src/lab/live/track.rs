@@ -12,8 +12,8 @@ use crate::base::progress::Watcher;
 use crate::lab::curve::Point;
 use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
-use crate::solver::plan::Plan;
-use crate::solver::run::Run;
+use crate::run::Run;
+use crate::run::plan::Plan;
 
 const CHECKPOINT_BYTES: f64 = 16e6;
 /// About what a playback's curve, flags and path take.
@@ -163,7 +163,7 @@ mod tests {
     use super::*;
     use crate::base::progress::Unwatched;
     use crate::base::seeded::Seeded;
-    use crate::solver::record::Settings;
+    use crate::run::record::Settings;
 
     fn request(plans: &[&str], position: u64, reached: u64) -> Request {
         let entries = plans.iter().map(|plan| Entry { plan: plan.parse().unwrap(), reached, slot: 0 }).collect();

@@ -4,7 +4,7 @@ use super::adgd::LastStep;
 use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
 use crate::base::number::round_to_digits;
 use crate::base::vector::dot;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 use crate::server::parameter::{Parameter, Range, Values};
 
 pub const BB: RuleInfo = RuleInfo {

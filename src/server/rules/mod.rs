@@ -15,7 +15,7 @@ use crate::base::number::round_to_digits;
 use crate::base::vector::set_along;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 pub static RULES: &[&RuleInfo] = &[
     &schedules::CONST,

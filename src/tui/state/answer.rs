@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::preview::Preview;
-use crate::input::recipe::Loaded;
 use crate::lab::geometry::Picture;
 use crate::lab::live::detail::Lens;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
+use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::lab::tune::Trial;
 

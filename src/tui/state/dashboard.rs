@@ -10,15 +10,15 @@ use super::lens;
 use super::list::moved;
 use super::studies::Studies;
 use crate::base::error::{Result, bad_input, require};
-use crate::input::recipe::Loaded;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Request, Theatre};
+use crate::lab::recipe::Loaded;
 use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
+use crate::run::plan::Plan;
+use crate::run::record::{Measure, Phase, Settings, Status};
 use crate::server::method::Method;
 use crate::server::rules::RuleInfo;
-use crate::solver::plan::Plan;
-use crate::solver::record::{Measure, Phase, Settings, Status};
 use crate::tui::jobs::Lane;
 
 pub const UNLIMITED: u32 = 0;

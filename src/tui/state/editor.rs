@@ -6,13 +6,13 @@ use super::list::moved;
 use super::preview::{Preview, WholeRun};
 use crate::base::error::Error;
 use crate::input::options::{Knob, Overrides};
-use crate::input::recipe::Loaded;
+use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::{Parameter, Range};
 use crate::server::start::{BETA, SEED};
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
 use crate::tui::jobs::Lane;
 
 const LONGEST_NUMBER: usize = 24;

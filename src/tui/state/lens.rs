@@ -6,7 +6,7 @@ use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::detail::Lens;
 use crate::lab::scene::{Scene, View};
 use crate::model::rows::coupling::Coupling;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 const LEAST_SPAN: u64 = 8;
 const ZOOM_FACTOR: u64 = 4;

@@ -11,8 +11,8 @@ use crate::input::options::Overrides;
 use crate::input::presets::{PRESETS, Preset};
 use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::lab::scene::Scene;
+use crate::run::plan::Plan;
 use crate::server::rules::{RULES, RuleInfo};
-use crate::solver::plan::Plan;
 use crate::tui::jobs::Lane;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -2,11 +2,11 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use crate::input::recipe::Loaded;
 use crate::lab::curve::Point;
 use crate::lab::outcome::{Finished, Outcome};
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
+use crate::lab::recipe::Loaded;
+use crate::run::plan::Plan;
+use crate::run::record::Settings;
 
 pub struct Preview {
     pub loaded: Loaded,

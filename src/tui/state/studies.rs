@@ -14,13 +14,13 @@ use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
 use crate::model::dual_kind::Terrain;
-use crate::problem::Problem;
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
+use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rules::PRECONDITION;
 use crate::server::start::Start;
-use crate::solver::plan::Plan;
-use crate::solver::record::Settings;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 

@@ -4,7 +4,7 @@ use super::Driver;
 use crate::lab::lesson::BuiltIn;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
-use crate::solver::record::Status;
+use crate::run::record::Status;
 
 /// Plays every step to its stop, and shows it to `check` with its number.
 fn play(name: &str, count: usize, check: impl Fn(usize, &mut Driver)) {

@@ -7,8 +7,8 @@ use super::curves::{self, Timeline, Trace};
 use super::narrative;
 use crate::base::number::{grouped, short};
 use crate::lab::gauge::Quantity;
+use crate::run::advice;
 use crate::server::parameter::Range;
-use crate::solver::advice;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
 };

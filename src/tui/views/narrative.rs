@@ -5,12 +5,12 @@ use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
-use crate::problem::Problem;
 use crate::referee::answer::USUAL_ACCURACY;
+use crate::run::problem::Problem;
+use crate::run::record::{Record, Settings, Status};
 use crate::server::ledger::Round;
 use crate::server::splitting::{Mixing, Pull};
 use crate::server::start::Start;
-use crate::solver::record::{Record, Settings, Status};
 use crate::tui::state::dashboard::Dashboard;
 
 pub fn last_step(stage: Stage<'_>) -> String {

@@ -4,7 +4,7 @@ use super::curves::{Timeline, Trace};
 use crate::lab::curve::Point;
 use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::shown::ShownRun;
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;
 use crate::tui::state::dashboard::Dashboard;

@@ -10,7 +10,7 @@ use crate::lab::outcome::{Outcome, best};
 use crate::lab::scene::Measure;
 use crate::lab::sweep::{Spacing, Sweep, SweptAxis};
 use crate::report::axis::Axis;
-use crate::solver::record::Status;
+use crate::run::record::Status;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom};
 use crate::tui::draw::plot::Plot;
 use crate::tui::draw::theme::Theme;

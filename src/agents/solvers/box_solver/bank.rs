@@ -267,7 +267,7 @@ impl Parts<'_> {
 mod tests {
     use super::*;
     use crate::base::seeded::Seeded;
-    use crate::problem::random::RandomConsensus;
+    use crate::input::random::RandomConsensus;
 
     #[test]
     fn every_lane_gives_the_bits_of_a_lone_solver() {

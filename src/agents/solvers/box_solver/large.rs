@@ -93,7 +93,7 @@ impl Parts<'_> {
 mod tests {
     use super::*;
     use crate::base::seeded::Seeded;
-    use crate::problem::random::RandomConsensus;
+    use crate::input::random::RandomConsensus;
 
     #[test]
     fn a_large_agent_meets_the_kkt_conditions_after_any_change_of_price() {

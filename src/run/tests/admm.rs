@@ -9,10 +9,10 @@ use super::problems::{Sample, sample};
 use super::{assert_near, begin, finish};
 use crate::agents::local::LocalAgents;
 use crate::messages::exchange::{Agents, Numbers, Reply, Request};
+use crate::run::Run;
+use crate::run::record::{Settings, Status};
 use crate::server::rules::RULES;
 use crate::server::start::Start;
-use crate::solver::record::{Settings, Status};
-use crate::solver::run::Run;
 
 /// Section 7.1 of Boyd and others, in scaled form, on agents with the cost hᵢy²/2 + cᵢy on [−1, 1].
 #[test]

@@ -10,9 +10,9 @@ mod rules;
 
 use std::sync::Arc;
 
+use super::Run;
+use super::problem::Problem;
 use super::record::Settings;
-use super::run::Run;
-use crate::problem::Problem;
 
 fn begin(problem: &Arc<Problem>, method: &str, tolerance: f64) -> Run {
     Run::new(problem, &method.parse().unwrap(), Settings { tolerance, ..Settings::default() })

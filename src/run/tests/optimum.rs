@@ -7,7 +7,7 @@ use crate::base::seeded::Seeded;
 use crate::model::agent::{Agent, Shape};
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::problem::Problem;
+use crate::run::problem::Problem;
 
 struct Planted {
     primal: Primal,

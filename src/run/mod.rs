@@ -1,11 +1,19 @@
 //! One run of dual decomposition: it carries the messages between the server and the agents, under a referee.
 
+pub mod advice;
+pub mod plan;
+pub mod problem;
+pub mod record;
 mod recovery;
+#[cfg(test)]
+mod tests;
 mod unrefereed;
 
 use std::sync::Arc;
 
-use super::record::{Phase, Record, Settings, Status};
+use problem::Problem;
+use record::{Phase, Record, Settings, Status};
+
 use crate::agents::local::LocalAgents;
 use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
@@ -14,7 +22,6 @@ use crate::messages::transport::Traffic;
 use crate::model::dual_kind::Terrain;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::tally::Tally;
-use crate::problem::Problem;
 use crate::referee::judge::Referee;
 use crate::server::average::Average;
 use crate::server::ledger::{Round, Tariff};

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Run;
+use super::plan::{Plan, Switch};
+use super::problem::Problem;
+use super::record::{Settings, Status};
 use crate::messages::transport::Venue;
-use crate::problem::Problem;
 use crate::server::method::Method;
-use crate::solver::plan::{Plan, Switch};
-use crate::solver::record::{Settings, Status};
 
 #[derive(Clone)]
 pub struct Journal {

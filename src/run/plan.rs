@@ -4,12 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::Run;
+use super::problem::Problem;
 use super::record::Settings;
-use super::run::Run;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::messages::transport::Venue;
-use crate::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rules::PRECONDITION;
 use crate::server::start::{BETA, SEED, WALK};

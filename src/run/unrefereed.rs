@@ -1,11 +1,11 @@
 //! The work of the server and the agents alone, for timing beside other solvers.
 
+use super::problem::Problem;
 use super::{Run, engine_for, first_stage};
 use crate::agents::local::LocalAgents;
 use crate::base::error::Result;
 use crate::messages::exchange::{Agents, Format, Reply, Request};
 use crate::model::rows::tally::Tally;
-use crate::problem::Problem;
 use crate::server::Server;
 use crate::server::method::Method;
 

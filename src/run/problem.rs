@@ -1,19 +1,14 @@
 //! What is solved, and all that can be known of it before a run starts.
 
-pub mod grid;
-#[cfg(feature = "network")]
-pub mod outline;
-pub mod random;
-pub mod regression;
-
 use std::sync::Arc;
 
 use ndarray::{ArrayView1, ArrayView2};
-use regression::Regression;
 
 use crate::agents::dual::Dual;
 use crate::base::error::Result;
 use crate::base::progress::{Unwatched, Watcher};
+use crate::input::matpower::grid;
+use crate::input::table::regression::Regression;
 use crate::messages::setup::Brief;
 use crate::model::agent;
 use crate::model::dual_kind::Terrain;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{assert_near, begin, finish};
 use crate::lab::geometry::conjugate::Oracle;
 use crate::lab::geometry::plane::Spot;
-use crate::problem::Problem;
-use crate::solver::record::Status;
+use crate::run::problem::Problem;
+use crate::run::record::Status;
 
 /// g, and whether both variables are at a bound.
 fn dual(problem: &Arc<Problem>, multiplier: f64) -> (f64, bool) {

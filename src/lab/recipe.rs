@@ -3,25 +3,25 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::data::Source;
-use super::file::{self, Kind, Language};
-use super::options::{Knob, Overrides, TableOptions};
-use super::presets::Preset;
-use super::problem_file::{Body, ProblemFile};
-use super::table::Table;
-use super::{matpower, mps};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Watcher;
 use crate::base::text::unknown;
+use crate::input::data::Source;
+use crate::input::file::{self, Kind, Language};
+use crate::input::options::{Knob, Overrides, TableOptions};
+use crate::input::presets::Preset;
+use crate::input::problem_file::{Body, ProblemFile};
+use crate::input::random::RandomConsensus;
+use crate::input::table::Table;
+use crate::input::table::regression::{Regression, RegressionSettings};
+use crate::input::{matpower, mps};
 use crate::model::primal::Primal;
-use crate::problem::Problem;
-use crate::problem::random::RandomConsensus;
-use crate::problem::regression::{Regression, RegressionSettings};
+use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::server::parameter::Range;
-use crate::solver::plan::Plan;
 
-pub use super::problem_file::Heading;
+pub use crate::input::problem_file::Heading;
 
 const TABLE_ALONE: &str = "[regression]\n";
 

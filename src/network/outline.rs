@@ -5,7 +5,6 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
-use super::Problem;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::progress::Unwatched;
@@ -16,6 +15,7 @@ use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
 use crate::referee::optimum::Optimum;
+use crate::run::problem::Problem;
 
 /// Stands in for the curvature of an agent that has a flat direction.
 const FLATTEST: f64 = 1e-3;

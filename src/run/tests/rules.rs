@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::problems::{Sample, sample};
 use super::{begin, finish};
 use crate::messages::wire::Wire;
+use crate::run::Run;
+use crate::run::record::{Settings, Status};
 use crate::server::rules::RULES;
 use crate::server::start::Start;
-use crate::solver::record::{Settings, Status};
-use crate::solver::run::Run;
 
 /// A `beta` that starts a million times further out than the region's edge.
 fn deep(problem: &crate::Problem) -> f64 {
