@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::team::Team;
 use crate::base::vector::{dot, sum};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 
 #[derive(Debug, Clone)]
@@ -21,10 +21,10 @@ pub struct Dual {
 
 impl Dual {
     /// The agents start warm from `first`.
-    pub fn new(primal: &Arc<Primal>, terrain: Terrain, first: &[f64]) -> Self {
+    pub fn new(primal: &Arc<Primal>, dual_kind: DualKind, first: &[f64]) -> Self {
         Self {
             primal: Arc::clone(primal),
-            team: Team::new(primal, terrain, first),
+            team: Team::new(primal, dual_kind, first),
             prices: vec![0.0; first.len()],
             values: vec![0.0; primal.agents.len()],
             answers: first.to_vec(),
@@ -47,7 +47,7 @@ impl Dual {
             }
             agent
         });
-        Self::new(&Arc::new(closed), Terrain::Ridged, point)
+        Self::new(&Arc::new(closed), DualKind::Nonsmooth, point)
     }
 
     /// g(λ) = Σ fᵢ(yᵢ) − λ·s

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
@@ -26,9 +26,9 @@ enum Solvers {
 }
 
 impl Team {
-    /// Every solver starts warm from `first`. A smooth terrain spares testing each agent for a flat direction.
-    pub fn new(primal: &Arc<Primal>, terrain: Terrain, first: &[f64]) -> Self {
-        let is_smooth = terrain == Terrain::Smooth;
+    /// Every solver starts warm from `first`. A smooth dual spares testing each agent for a flat direction.
+    pub fn new(primal: &Arc<Primal>, dual_kind: DualKind, first: &[f64]) -> Self {
+        let is_smooth = dual_kind == DualKind::Smooth;
         let each = || {
             let work_per_agent = primal.work() / primal.agents.len();
             let solver = if is_smooth { LocalSolver::for_strictly_convex } else { LocalSolver::new };

@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::input::options::{Overrides, TableOptions};
-use crate::lab::gauge::Quantity;
+use crate::lab::observable::Quantity;
 use crate::lab::scene::{Measure, Scene};
 use crate::lab::sweep::DEFAULT_POINTS;
 use crate::messages::wire::Wire;

@@ -78,10 +78,11 @@ pub fn watch_hosted(
 fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&scene.loaded.notes);
     let has_referee = scene.loaded.problem.has_referee();
-    let has_every_host = scene.venue.iter().flat_map(|venue| venue.roll()).all(|host| host.trouble.is_none());
+    let has_every_host =
+        scene.transport.iter().flat_map(|transport| transport.roll()).all(|host| host.trouble.is_none());
     if !has_every_host {
         // Where the problem is here too, the files can be written without them.
-        scene.venue = None;
+        scene.transport = None;
     }
     let wants_files = outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some();
     if wants_files && (has_referee || has_every_host) {

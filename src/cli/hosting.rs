@@ -78,7 +78,7 @@ impl Hosting {
         let (hosts, agents) = (network.host_count(), scene.loaded.problem.agent_count());
         require!(hosts <= agents, "{} cannot share {}", counted(hosts, "host"), counted(agents, "agent"));
         let hosting = Self::open(network, false, is_watched, console)?;
-        scene.venue = Some(Arc::new(Hosts::sharing(&hosting.hub, &scene.loaded.problem)?));
+        scene.transport = Some(Arc::new(Hosts::sharing(&hosting.hub, &scene.loaded.problem)?));
         Ok(hosting)
     }
 

@@ -9,7 +9,7 @@ use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::base::progress::Watcher;
-use crate::lab::batch::Hushed;
+use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::report::export::Export;
@@ -72,7 +72,7 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
     let runs = match outputs.trace.as_deref() {
         Some(_) if prints_trace => {
             console.clear();
-            trace::write(std::io::stdout().lock(), scene, &Hushed(watcher))?
+            trace::write(std::io::stdout().lock(), scene, &WithoutProgress(watcher))?
         }
         Some(path) => file::write_whole(path, |out| trace::write(out, scene, watcher))?,
         None => Finished::all(scene, watcher)?,
@@ -86,7 +86,7 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
         console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
     }
     if runs.iter().any(|run| run.standing.outcome.status == Status::HostLost) {
-        let hosts = scene.venue.iter().flat_map(|venue| venue.roll());
+        let hosts = scene.transport.iter().flat_map(|transport| transport.roll());
         let lost: Vec<String> =
             hosts.filter_map(|host| Some(format!("host {} {}", host.name, host.trouble?))).collect();
         return Err(Error::Failure(format!(

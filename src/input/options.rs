@@ -143,14 +143,14 @@ pub enum DcModel {
 
 /// A number of the problem that the editor can turn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Knob {
+pub enum ProblemOption {
     Bound,
     Agents,
     Variables,
     Seed,
 }
 
-impl Knob {
+impl ProblemOption {
     pub fn name(self) -> &'static str {
         match self {
             Self::Bound => "bound",
@@ -187,22 +187,22 @@ pub struct Flag {
 }
 
 impl Overrides {
-    pub fn get(&self, knob: Knob) -> Option<f64> {
-        match knob {
-            Knob::Bound => self.bound,
-            Knob::Agents => self.agents.map(|count| count as f64),
-            Knob::Variables => self.variables.map(|count| count as f64),
-            Knob::Seed => self.seed.map(|seed| seed as f64),
+    pub fn get(&self, option: ProblemOption) -> Option<f64> {
+        match option {
+            ProblemOption::Bound => self.bound,
+            ProblemOption::Agents => self.agents.map(|count| count as f64),
+            ProblemOption::Variables => self.variables.map(|count| count as f64),
+            ProblemOption::Seed => self.seed.map(|seed| seed as f64),
         }
     }
 
     /// `None` goes back to the problem's own value.
-    pub fn set(&mut self, knob: Knob, value: Option<f64>) {
-        match knob {
-            Knob::Bound => self.bound = value,
-            Knob::Agents => self.agents = value.map(|count| count as usize),
-            Knob::Variables => self.variables = value.map(|count| count as usize),
-            Knob::Seed => self.seed = value.map(|seed| seed as u64),
+    pub fn set(&mut self, option: ProblemOption, value: Option<f64>) {
+        match option {
+            ProblemOption::Bound => self.bound = value,
+            ProblemOption::Agents => self.agents = value.map(|count| count as usize),
+            ProblemOption::Variables => self.variables = value.map(|count| count as usize),
+            ProblemOption::Seed => self.seed = value.map(|seed| seed as u64),
         }
     }
 

@@ -9,9 +9,9 @@ use crate::base::progress::{Ending, Watcher};
 use crate::run::problem::Problem;
 
 /// Passes on a cancellation, but not one run's own progress.
-pub struct Hushed<'a>(pub &'a dyn Watcher);
+pub struct WithoutProgress<'a>(pub &'a dyn Watcher);
 
-impl Watcher for Hushed<'_> {
+impl Watcher for WithoutProgress<'_> {
     fn ending(&self) -> Option<Ending> {
         self.0.ending()
     }
@@ -40,7 +40,7 @@ pub fn each<T: Send>(
     let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let worker = || {
         while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < count) {
-            let Ok(result) = work(index, &Hushed(watcher)) else { break };
+            let Ok(result) = work(index, &WithoutProgress(watcher)) else { break };
             results.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(result);
             if watcher.reached("running", done.fetch_add(1, Ordering::Relaxed) as u64 + 1, count as u64).is_err() {
                 break;

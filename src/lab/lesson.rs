@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::gauge::Quantity;
+use super::observable::Quantity;
 use super::scene::{Measure, Scene, View, Viewpoint};
 use crate::base::error::{Result, require};
 use crate::base::progress::Watcher;

@@ -4,10 +4,10 @@ pub mod batch;
 pub mod compare;
 pub mod curve;
 
-pub mod gauge;
 pub mod geometry;
 pub mod lesson;
 pub mod live;
+pub mod observable;
 pub mod outcome;
 pub mod paper;
 pub mod recipe;

@@ -7,7 +7,7 @@ use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
 use crate::input::table::regression::{Model, Score};
-use crate::messages::transport::{Traffic, Venue};
+use crate::messages::transport::{Traffic, Transport};
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings, Status};
@@ -96,7 +96,7 @@ impl Finished {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
             let (problem, mut curve) = (&scene.loaded.problem, Curve::default());
-            let ended = play(problem, &entry.plan, scene.settings, scene.venue.as_ref(), watcher, |run| {
+            let ended = play(problem, &entry.plan, scene.settings, scene.transport.as_ref(), watcher, |run| {
                 curve.push(run.record(), scene.viewpoint.quantity.of(run));
                 visit(index, run)
             })?;
@@ -139,13 +139,13 @@ fn play(
     problem: &Arc<Problem>,
     plan: &Plan,
     settings: Settings,
-    venue: Option<&Arc<dyn Venue>>,
+    transport: Option<&Arc<dyn Transport>>,
     watcher: &dyn Watcher,
     mut visit: impl FnMut(&Run) -> Result<()>,
 ) -> Result<Run> {
     let settings = settings.limited();
-    let mut run = plan.begin(problem, settings, venue);
-    let stride = if venue.is_some() { 1 } else { steps_between_looks(problem) };
+    let mut run = plan.begin(problem, settings, transport);
+    let stride = if transport.is_some() { 1 } else { steps_between_looks(problem) };
     visit(&run)?;
     loop {
         watcher.reached("running", run.record().iteration, settings.max_iterations.unwrap_or_default())?;

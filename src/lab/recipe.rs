@@ -9,7 +9,7 @@ use crate::base::progress::Watcher;
 use crate::base::text::unknown;
 use crate::input::data::Source;
 use crate::input::file::{self, Kind, Language};
-use crate::input::options::{Knob, Overrides, TableOptions};
+use crate::input::options::{Overrides, ProblemOption, TableOptions};
 use crate::input::presets::Preset;
 use crate::input::problem_file::{Body, ProblemFile};
 use crate::input::random::RandomConsensus;
@@ -55,12 +55,12 @@ pub struct Loaded {
     pub heading: Heading,
     /// What was decided for the user, and what is unusual about the dual.
     pub notes: Vec<String>,
-    pub knobs: Vec<Setting>,
+    pub options: Vec<OptionValue>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Setting {
-    pub knob: Knob,
+pub struct OptionValue {
+    pub option: ProblemOption,
     pub value: f64,
 }
 
@@ -179,11 +179,11 @@ impl Recipe {
         let ProblemFile { mut heading, body, given } = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, &body)?;
         let given = self.overrides.over(&given);
-        let mut knobs = Vec::new();
-        let mut offer = |knob: Knob, value: f64| knobs.push(Setting { knob, value });
+        let mut options = Vec::new();
+        let mut offer = |option: ProblemOption, value: f64| options.push(OptionValue { option, value });
         let problem = match body {
             Body::Stated { primal, corner, uses_bound } => {
-                given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(Knob::Bound, bound));
+                given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(ProblemOption::Bound, bound));
                 Problem::new(primal, corner, watcher)?
             }
             Body::Grid { primal, grid } => Problem::new(primal, None, watcher)?.on_grid(grid),
@@ -191,10 +191,10 @@ impl Recipe {
                 let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
                 let (seed, bound) = (given.seed.unwrap_or(1), given.bound.unwrap_or(2.0));
                 limits::check_uniform(agents, variables)?;
-                offer(Knob::Bound, bound);
-                offer(Knob::Agents, agents as f64);
-                offer(Knob::Variables, variables as f64);
-                offer(Knob::Seed, seed as f64);
+                offer(ProblemOption::Bound, bound);
+                offer(ProblemOption::Agents, agents as f64);
+                offer(ProblemOption::Variables, variables as f64);
+                offer(ProblemOption::Seed, seed as f64);
                 Problem::new(
                     RandomConsensus { agents, variables, seed, conditioning, bound }.generate(),
                     None,
@@ -203,9 +203,9 @@ impl Recipe {
             }
             Body::Regression { data } => {
                 let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
-                offer(Knob::Bound, primal.agents[0].upper[0]);
+                offer(ProblemOption::Bound, primal.agents[0].upper[0]);
                 if given.table.by.is_none() {
-                    offer(Knob::Agents, primal.agents.len() as f64);
+                    offer(ProblemOption::Agents, primal.agents.len() as f64);
                 }
                 Problem::new(primal, None, watcher)?.fitting(regression)
             }
@@ -215,7 +215,7 @@ impl Recipe {
         if heading.methods.iter().any(can_run) {
             heading.methods.retain(can_run);
         }
-        Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, knobs })
+        Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, options })
     }
 
     fn regression(
@@ -259,12 +259,12 @@ impl Recipe {
 
 fn check_ranges(overrides: &Overrides) -> Result<()> {
     let counts = [
-        (Knob::Agents, overrides.agents.map(|count| count as u64)),
-        (Knob::Variables, overrides.variables.map(|count| count as u64)),
-        (Knob::Seed, overrides.seed),
+        (ProblemOption::Agents, overrides.agents.map(|count| count as u64)),
+        (ProblemOption::Variables, overrides.variables.map(|count| count as u64)),
+        (ProblemOption::Seed, overrides.seed),
     ];
-    for (knob, count) in counts {
-        count.map(|count| knob.range().parse(knob.name(), &count.to_string())).transpose()?;
+    for (option, count) in counts {
+        count.map(|count| option.range().parse(option.name(), &count.to_string())).transpose()?;
     }
     overrides.bound.map(limits::check_bound).transpose()?;
     overrides

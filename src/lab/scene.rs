@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::gauge::Quantity;
+use super::observable::Quantity;
 use super::recipe::{Argument, Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::syntax;
-use crate::messages::transport::Venue;
+use crate::messages::transport::Transport;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::server::method::Method;
@@ -95,7 +95,7 @@ pub struct Scene {
     /// Whether the limit on k is only where the user left off.
     pub is_cut_short: bool,
     /// The hosts that carry its agents, if they are not in this process.
-    pub venue: Option<Arc<dyn Venue>>,
+    pub transport: Option<Arc<dyn Transport>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -145,7 +145,7 @@ impl Scene {
             viewpoint: Viewpoint::default(),
             is_saved: false,
             is_cut_short: false,
-            venue: None,
+            transport: None,
         }
         .with_plans(plans)
     }
@@ -236,7 +236,7 @@ impl Scene {
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.
         entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem));
-        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, venue: None })
+        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, transport: None })
     }
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.

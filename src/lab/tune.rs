@@ -109,7 +109,7 @@ impl Search {
                 self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), limit, watcher)
             };
             let trials: Vec<Trial> =
-                batch::each(BATCH, batch::workers_for(&self.problem), &batch::Hushed(watcher), try_one)
+                batch::each(BATCH, batch::workers_for(&self.problem), &batch::WithoutProgress(watcher), try_one)
                     .into_iter()
                     .flatten()
                     .collect();

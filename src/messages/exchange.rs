@@ -17,11 +17,11 @@ pub enum Request<'a> {
     /// Answer the ray's point at α = `entry`.
     Jump { entry: f64 },
     /// Say this much from now on, beginning with the answer that is already worked out.
-    Speak(Speech),
+    Speak(Encoding),
     /// Answer this λ.
     Price { multipliers: Numbers<'a> },
     /// Begin ADMM, and answer its first v.
-    Split(Cow<'a, Opening>),
+    Split(Cow<'a, AdmmStart>),
     /// Move v, multiply ρ by 2^(`rescale`/4), and answer.
     Pull { guide: Numbers<'a>, rescale: i8 },
     /// Answer this λ only so that g can be measured, and forget it. No rule hears of it, and the ledger is not charged.
@@ -49,7 +49,7 @@ pub struct Format {
 /// What agents say beside their flags.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub struct Speech {
+pub struct Encoding {
     pub answers: bool,
     pub values: bool,
     pub curvatures: bool,
@@ -59,7 +59,7 @@ pub struct Speech {
 /// What ADMM's server broadcasts each round.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub enum Guide {
+pub enum AdmmUpdate {
     /// The n numbers of z, in consensus.
     Mean,
     /// The p multipliers of the projection.
@@ -70,12 +70,12 @@ pub enum Guide {
 
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub struct Opening {
+pub struct AdmmStart {
     pub rho: f64,
     /// Each variable's own factor on ρ, in quarter powers of 2. Empty if they are all 1.
     pub weights: Vec<i16>,
     pub relaxation: f64,
-    pub guide: Guide,
+    pub guide: AdmmUpdate,
     pub format: Format,
     /// λ, where ADMM goes on from the answers just sent. Otherwise it begins at the λ that the agents hold, and y = 0.
     pub warm: Option<Vec<f64>>,

@@ -1,8 +1,8 @@
 //! What passes between the server and the agents, and what both are told beforehand.
 
-pub mod anchor;
 pub mod coding;
 pub mod exchange;
+pub mod proximal;
 pub mod setup;
 pub mod transport;
 pub mod uplink;

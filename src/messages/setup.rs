@@ -1,12 +1,12 @@
 //! What the server and every agent are told before the first round. It holds no cost, and nothing of the optimum.
 
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
 use crate::referee::ray::Ray;
 
 #[derive(Debug)]
-pub struct Brief {
+pub struct Setup {
     pub coupling: Coupling,
     pub metric: Metric,
     /// Where each agent's variables start in y, and then N.
@@ -14,11 +14,11 @@ pub struct Brief {
     /// ȳ
     pub corner: Vec<f64>,
     pub ray: Option<Ray>,
-    pub terrain: Terrain,
+    pub dual_kind: DualKind,
     pub has_inequalities: bool,
 }
 
-impl Brief {
+impl Setup {
     /// Each agent's bit: whether its answer has left its corner.
     pub fn flags(&self, answers: &[f64]) -> impl Iterator<Item = bool> {
         self.offsets.windows(2).map(|ends| answers[ends[0]..ends[1]] != self.corner[ends[0]..ends[1]])

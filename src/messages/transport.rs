@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::exchange::Agents;
 
 /// Hosts that carry the agents of one problem.
-pub trait Venue: std::fmt::Debug + Send + Sync {
+pub trait Transport: std::fmt::Debug + Send + Sync {
     /// The agents, as they are before any round.
     fn agents(&self) -> Box<dyn Agents>;
 

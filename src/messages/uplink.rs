@@ -3,27 +3,27 @@
 use std::sync::Arc;
 
 use super::coding::Codec;
-use super::exchange::{Reply, Speech};
+use super::exchange::{Encoding, Reply};
 use crate::base::vector::assign;
 
 /// One end of the link from the agents.
 #[derive(Debug, Clone, Default)]
-pub struct Voice {
-    pub speech: Speech,
+pub struct Uplink {
+    pub encoding: Encoding,
     answers: Option<Codec>,
     values: Option<Codec>,
     rounded: Vec<f64>,
 }
 
-impl Voice {
+impl Uplink {
     /// `offsets` are those of these agents, from 0. Coded answers start from `shared`, or else from 0.
-    pub fn new(speech: Speech, offsets: &[usize], shared: Option<&[f64]>) -> Self {
+    pub fn new(encoding: Encoding, offsets: &[usize], shared: Option<&[f64]>) -> Self {
         let agents = offsets.len() - 1;
         let first = || shared.map_or_else(|| vec![0.0; offsets[agents]], <[f64]>::to_vec);
-        let bits = speech.format.bits;
-        let answers = bits.filter(|_| speech.answers).map(|bits| Codec::new(bits, offsets.into(), first()));
+        let bits = encoding.format.bits;
+        let answers = bits.filter(|_| encoding.answers).map(|bits| Codec::new(bits, offsets.into(), first()));
         let each_alone = |bits| Codec::new(bits, (0..=agents).collect::<Arc<[usize]>>(), vec![0.0; agents]);
-        Self { speech, answers, values: bits.filter(|_| speech.values).map(each_alone), rounded: Vec::new() }
+        Self { encoding, answers, values: bits.filter(|_| encoding.values).map(each_alone), rounded: Vec::new() }
     }
 
     #[inline]
@@ -49,7 +49,7 @@ impl Voice {
 
     #[inline]
     pub fn loses_nothing(&self) -> bool {
-        self.speech.format == Default::default()
+        self.encoding.format == Default::default()
     }
 
     /// The last answers as they arrive.
@@ -61,12 +61,12 @@ impl Voice {
             return &codec.last;
         }
         assign(&mut self.rounded, &reply.answers);
-        self.speech.format.wire.round_all(&mut self.rounded);
+        self.encoding.format.wire.round_all(&mut self.rounded);
         &self.rounded
     }
 
     pub fn heard_values(&self, reply: &Reply) -> Vec<f64> {
-        let rounded = || reply.values.iter().map(|&value| self.speech.format.wire.round(value)).collect();
+        let rounded = || reply.values.iter().map(|&value| self.encoding.format.wire.round(value)).collect();
         self.values.as_ref().map_or_else(rounded, |codec| codec.last.clone())
     }
 }

@@ -9,19 +9,19 @@ use crate::base::cholesky::is_positive_definite;
 /// From the kindest to the harshest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub enum Terrain {
+pub enum DualKind {
     /// Every cost is strictly convex, so g has a gradient everywhere.
     Smooth,
     /// Some answer jumps from bound to bound, and g has a ridge there.
-    Ridged,
+    Nonsmooth,
     /// Some price sends an answer off to infinity, and g is −∞ there.
-    Bottomless,
+    Unbounded,
 }
 
 /// A slope that grows this much between 1e3 and 1e9 is taken to outgrow every price.
 const OUTGROWING: f64 = 100.0;
 
-impl Terrain {
+impl DualKind {
     pub fn of(primal: &Primal) -> Self {
         primal.agents.par_iter().map(Self::of_agent).max().unwrap_or(Self::Smooth)
     }
@@ -33,9 +33,9 @@ impl Terrain {
             Shape::Quadratic { hessian } if is_positive_definite(hessian) => Self::Smooth,
             Shape::Quadratic { hessian } => {
                 let among_open = hessian.select(ndarray::Axis(0), &open).select(ndarray::Axis(1), &open);
-                if open.is_empty() || is_positive_definite(&among_open) { Self::Ridged } else { Self::Bottomless }
+                if open.is_empty() || is_positive_definite(&among_open) { Self::Nonsmooth } else { Self::Unbounded }
             }
-            Shape::Smooth { .. } if !open.is_empty() && !outgrows_every_price(agent) => Self::Bottomless,
+            Shape::Smooth { .. } if !open.is_empty() && !outgrows_every_price(agent) => Self::Unbounded,
             Shape::Smooth { .. } => {
                 let curves_at = |point: &[f64]| is_positive_definite(&agent.hessian_at(point).into_owned());
                 let start = agent.starting_point();
@@ -44,7 +44,7 @@ impl Terrain {
                     (value + agent.span(index, *value) / (7.3 + index as f64)).min(agent.upper[index])
                 };
                 let beside: Vec<f64> = start.iter().enumerate().map(nearby).collect();
-                if curves_at(&start) || curves_at(&beside) { Self::Smooth } else { Self::Ridged }
+                if curves_at(&start) || curves_at(&beside) { Self::Smooth } else { Self::Nonsmooth }
             }
         }
     }

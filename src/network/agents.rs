@@ -8,10 +8,10 @@ use super::check;
 use super::federation::Federation;
 use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
-use super::protocol::{self, Chore, Order, Token, Word};
+use super::protocol::{self, HostMessage, RunChange, ServerMessage, Token};
 use crate::base::error::{Result, require};
-use crate::messages::exchange::{Agents, Reply, Request, Speech};
-use crate::messages::transport::{HostState, Traffic, Venue};
+use crate::messages::exchange::{Agents, Encoding, Reply, Request};
+use crate::messages::transport::{HostState, Traffic, Transport};
 use crate::run::problem::Problem;
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
@@ -28,7 +28,7 @@ struct Seating {
     federation: Option<Federation>,
     runs: AtomicU64,
     /// They go out with the next round.
-    chores: Mutex<Vec<Chore>>,
+    changes: Mutex<Vec<RunChange>>,
     /// One round at a time.
     turn: Mutex<()>,
 }
@@ -38,7 +38,7 @@ struct HostedAgents {
     run: u64,
     epoch: u64,
     /// What the agents say in answer to a price.
-    speech: Speech,
+    encoding: Encoding,
     is_broken: bool,
     traffic: Traffic,
 }
@@ -61,11 +61,11 @@ impl Hosts {
             problem: Arc::clone(problem),
             federation,
             runs: AtomicU64::new(0),
-            chores: Mutex::default(),
+            changes: Mutex::default(),
             turn: Mutex::default(),
         };
         for (place, &token) in tokens.iter().enumerate() {
-            let variables = problem.brief.offsets[first(place + 1)] - problem.brief.offsets[first(place)];
+            let variables = problem.setup.offsets[first(place + 1)] - problem.setup.offsets[first(place)];
             require!(
                 24 * variables < LARGEST_ANSWER,
                 "a host's answer would be past the limit of 64 MiB; use more hosts"
@@ -81,8 +81,8 @@ impl Seating {
     fn install(&self, place: usize, token: Token) -> Result<()> {
         let own = self.hub.roster().seats[place].agents.clone();
         let agents = self.federation.is_none().then(|| self.problem.primal.agents[own.clone()].into());
-        let order = Order::Share { brief: (&*self.problem.brief).into(), first: own.start, agents };
-        self.hub.ask_one(token, &order, |word| matches!(word, Word::Ready).then_some(()))?;
+        let order = ServerMessage::Share { setup: (&*self.problem.setup).into(), first: own.start, agents };
+        self.hub.ask_one(token, &order, |word| matches!(word, HostMessage::Ready).then_some(()))?;
         self.hub.seat(place, token);
         Ok(())
     }
@@ -98,22 +98,22 @@ impl Seating {
             .collect()
     }
 
-    fn new_run(&self, chore: impl FnOnce(u64) -> Chore) -> u64 {
+    fn new_run(&self, change: impl FnOnce(u64) -> RunChange) -> u64 {
         let run = self.runs.fetch_add(1, Ordering::SeqCst);
-        lock(&self.chores).push(chore(run));
+        lock(&self.changes).push(change(run));
         run
     }
 }
 
-impl Venue for Hosts {
+impl Transport for Hosts {
     fn agents(&self) -> Box<dyn Agents> {
         let _turn = lock(&self.0.turn);
-        let (run, epoch) = (self.0.new_run(Chore::Begin), self.0.hub.epoch.load(Ordering::SeqCst));
+        let (run, epoch) = (self.0.new_run(RunChange::Begin), self.0.hub.epoch.load(Ordering::SeqCst));
         Box::new(HostedAgents {
             seating: Arc::clone(&self.0),
             run,
             epoch,
-            speech: Speech::default(),
+            encoding: Encoding::default(),
             is_broken: false,
             traffic: Traffic::default(),
         })
@@ -131,7 +131,7 @@ impl Venue for Hosts {
             let place =
                 seating.federation.as_ref().map_or(Ok(*first), |federation| federation.readmit(hub, token, empty));
             if place.and_then(|place| seating.install(place, token)).is_ok() {
-                *lock(&seating.chores) = vec![Chore::ForgetAll];
+                *lock(&seating.changes) = vec![RunChange::ForgetAll];
             } else {
                 hub.roster().expel(token, "could not take a seat");
             }
@@ -152,28 +152,28 @@ impl std::fmt::Debug for Hosts {
 
 impl HostedAgents {
     /// What the reply to this request should hold for the server.
-    fn follow(&mut self, request: &Request<'_>) -> Speech {
+    fn follow(&mut self, request: &Request<'_>) -> Encoding {
         match request {
-            Request::Speak(speech) => self.speech = *speech,
+            Request::Speak(encoding) => self.encoding = *encoding,
             Request::Split(opening) => {
-                self.speech = Speech { answers: true, format: opening.format, ..Speech::default() }
+                self.encoding = Encoding { answers: true, format: opening.format, ..Encoding::default() }
             }
             Request::Price { .. } | Request::Pull { .. } => {}
-            _ => return Speech::default(),
+            _ => return Encoding::default(),
         }
-        self.speech
+        self.encoding
     }
 
     fn round(&mut self, request: &Request<'_>) -> Option<Reply> {
-        let speech = self.follow(request);
-        let Seating { hub, problem, chores, turn, .. } = &*self.seating;
+        let encoding = self.follow(request);
+        let Seating { hub, problem, changes, turn, .. } = &*self.seating;
         let (_turn, began) = (lock(turn), Instant::now());
         let tokens: Vec<Token> = hub.roster().seats.iter().map(|seat| seat.holder).collect::<Option<_>>()?;
         if hub.epoch.load(Ordering::SeqCst) != self.epoch {
             return None;
         }
-        let order = protocol::encode(&Order::Round {
-            chores: std::mem::take(&mut lock(chores)),
+        let order = protocol::encode(&ServerMessage::Round {
+            changes: std::mem::take(&mut lock(changes)),
             run: self.run,
             request: request.clone(),
         });
@@ -181,14 +181,16 @@ impl HostedAgents {
         let heard = hub.exchange(&tokens, order)?;
         let mut roster = hub.roster();
         let mut whole = Reply { all_at_corner: true, ..Reply::default() };
-        whole.answers.reserve(problem.brief.corner.len());
+        whole.answers.reserve(problem.setup.corner.len());
         let mut bytes = 0;
         for (place, heard) in heard.into_iter().enumerate() {
             roster.seats[place].lag = heard.at.saturating_duration_since(began);
             bytes += (sent + heard.bytes) as u64 + FRAMING;
             let checked = match heard.word {
-                Word::Answer(own) => check::trouble(problem, roster.seats[place].agents.clone(), request, speech, &own)
-                    .map_or(Ok(own), Err),
+                HostMessage::Answer(own) => {
+                    check::trouble(problem, roster.seats[place].agents.clone(), request, encoding, &own)
+                        .map_or(Ok(own), Err)
+                }
                 _ => Err("did not answer its round"),
             };
             let own = checked.inspect_err(|trouble| roster.expel(tokens[place], trouble)).ok()?;
@@ -200,11 +202,11 @@ impl HostedAgents {
             whole.curvatures.extend(own.curvatures);
         }
         let unread = |numbers: &[f64], is_said: bool| {
-            if is_said && speech.format.bits.is_none() { 0 } else { 8 * numbers.len() as u64 }
+            if is_said && encoding.format.bits.is_none() { 0 } else { 8 * numbers.len() as u64 }
         };
         let audit = match request {
             Request::Probe { .. } | Request::Appraise { .. } => bytes,
-            _ => unread(&whole.answers, speech.answers) + unread(&whole.values, speech.values),
+            _ => unread(&whole.answers, encoding.answers) + unread(&whole.values, encoding.values),
         };
         self.traffic.wire_bytes += bytes - audit;
         self.traffic.audit_bytes += audit;
@@ -241,13 +243,13 @@ impl Agents for HostedAgents {
 
 impl Clone for HostedAgents {
     fn clone(&self) -> Self {
-        let run = self.seating.new_run(|to| Chore::Copy { from: self.run, to });
+        let run = self.seating.new_run(|to| RunChange::Copy { from: self.run, to });
         Self { seating: Arc::clone(&self.seating), run, ..*self }
     }
 }
 
 impl Drop for HostedAgents {
     fn drop(&mut self) {
-        lock(&self.seating.chores).push(Chore::Forget(self.run));
+        lock(&self.seating.changes).push(RunChange::Forget(self.run));
     }
 }

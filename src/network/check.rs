@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::messages::coding::{Packet, SCALE_BITS};
-use crate::messages::exchange::{NO_CURVATURE, Reply, Request, Speech};
+use crate::messages::exchange::{Encoding, NO_CURVATURE, Reply, Request};
 use crate::model::rows::coupling::Coupling;
 use crate::run::problem::Problem;
 
@@ -12,18 +12,18 @@ const LARGEST: f64 = 1e300;
 /// In quarter powers of 2: from about 1e-75 to 1e75.
 const CURVATURES: std::ops::RangeInclusive<i16> = -1_000..=1_000;
 
-/// What is wrong with the reply of the host of these agents, if anything. `speech` is what they should say in it.
+/// What is wrong with the reply of the host of these agents, if anything. `encoding` is what they should say in it.
 pub fn trouble(
     problem: &Problem,
     agents: Range<usize>,
     request: &Request<'_>,
-    speech: Speech,
+    encoding: Encoding,
     reply: &Reply,
 ) -> Option<&'static str> {
-    let span = problem.brief.offsets[agents.start]..problem.brief.offsets[agents.end];
+    let span = problem.setup.offsets[agents.start]..problem.setup.offsets[agents.end];
     let variables = if matches!(request, Request::Appraise { .. }) { 0 } else { span.len() };
     let is_packed =
-        |packets: &[Packet], is_said: bool, numbers: usize| match (packets, speech.format.bits.filter(|_| is_said)) {
+        |packets: &[Packet], is_said: bool, numbers: usize| match (packets, encoding.format.bits.filter(|_| is_said)) {
             ([], None) => true,
             ([packet], Some(bits)) => {
                 packet.bits == (agents.len() * SCALE_BITS as usize + numbers * bits as usize) as u64
@@ -31,15 +31,15 @@ pub fn trouble(
             }
             _ => false,
         };
-    let curvatures = match problem.brief.coupling {
-        _ if !speech.curvatures => 0,
+    let curvatures = match problem.setup.coupling {
+        _ if !encoding.curvatures => 0,
         Coupling::Chain { .. } => agents.len(),
         Coupling::General { .. } => span.len(),
     };
     let has_its_shape = reply.answers.len() == variables
         && reply.values.len() == agents.len()
-        && is_packed(&reply.coded_answers, speech.answers, variables)
-        && is_packed(&reply.coded_values, speech.values, agents.len())
+        && is_packed(&reply.coded_answers, encoding.answers, variables)
+        && is_packed(&reply.coded_values, encoding.values, agents.len())
         && reply.curvatures.len() == curvatures
         && reply.curvatures.iter().all(|own| *own == NO_CURVATURE || CURVATURES.contains(own));
     let bounds = problem.primal.agents[agents].iter().flat_map(|agent| agent.lower.iter().zip(&agent.upper));
@@ -49,7 +49,7 @@ pub fn trouble(
         Some("sent a NaN or an infinity")
     } else if !reply.answers.iter().zip(bounds).all(|(answer, (lower, upper))| lower <= answer && answer <= upper) {
         Some("sent an answer outside its box")
-    } else if reply.all_at_corner && reply.answers != problem.brief.corner[span] {
+    } else if reply.all_at_corner && reply.answers != problem.setup.corner[span] {
         Some("sent a false flag")
     } else {
         None

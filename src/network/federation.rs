@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::agents::Hosts;
 use super::hub::Hub;
-use super::outline::Outline;
-use super::protocol::{Order, Token, Word};
+use super::outline::CostSummary;
+use super::protocol::{HostMessage, ServerMessage, Token};
 use crate::base::error::{Error, Result};
 use crate::input::options::TableOptions;
-use crate::input::table::regression::apart::{Accord, Survey};
+use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::lab::recipe::{Heading, Loaded, Recipe};
 use crate::lab::scene::Scene;
 use crate::model::names::Names;
@@ -20,22 +20,24 @@ use crate::server::start::Start;
 pub struct Federation {
     options: String,
     /// One for each seat.
-    surveys: Vec<Survey>,
-    accord: Accord,
+    surveys: Vec<TableSummary>,
+    standardisation: Standardisation,
 }
 
-fn survey(hub: &Hub, token: Token, options: &str) -> Result<Survey> {
-    hub.ask_one(token, &Order::Survey(options.into()), |word| match word {
-        Word::Survey(survey) if survey.is_sound() => Some(survey),
+fn survey(hub: &Hub, token: Token, options: &str) -> Result<TableSummary> {
+    hub.ask_one(token, &ServerMessage::TableSummary(options.into()), |word| match word {
+        HostMessage::TableSummary(survey) if survey.is_sound() => Some(survey),
         _ => None,
     })
 }
 
 impl Federation {
-    fn adopt(&self, hub: &Hub, token: Token, place: usize) -> Result<Outline> {
-        hub.ask_one(token, &Order::Adopt { accord: self.accord.clone(), place }, |word| match word {
-            Word::Outline(outline) if outline.is_sound() => Some(outline),
-            _ => None,
+    fn adopt(&self, hub: &Hub, token: Token, place: usize) -> Result<CostSummary> {
+        hub.ask_one(token, &ServerMessage::Adopt { standardisation: self.standardisation.clone(), place }, |word| {
+            match word {
+                HostMessage::CostSummary(outline) if outline.is_sound() => Some(outline),
+                _ => None,
+            }
         })
     }
 
@@ -55,24 +57,26 @@ pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> 
     let tokens = hub.first_hosts()?;
     let agents: Vec<String> = tokens
         .iter()
-        .map(|token| hub.roster().guests.get(token).map(|guest| guest.name.clone()).unwrap_or_default())
+        .map(|token| hub.roster().joined.get(token).map(|guest| guest.name.clone()).unwrap_or_default())
         .collect();
     let options = serde_json::to_string(table).map_err(|error| Error::Failure(error.to_string()))?;
-    let surveys: Vec<Survey> = tokens.iter().map(|&token| survey(hub, token, &options)).collect::<Result<_>>()?;
+    let surveys: Vec<TableSummary> = tokens.iter().map(|&token| survey(hub, token, &options)).collect::<Result<_>>()?;
     let mut notes = vec![
         "nobody holds the whole problem, so the gap is the certified f(ŷ) − g(λ), and the error is a bound".into(),
     ];
-    let accord = Accord::reach(&agents, &surveys.iter().collect::<Vec<_>>(), ridge, bound, &mut notes)?;
-    let federation = Federation { options, surveys, accord };
-    let outlines: Vec<Outline> =
+    let standardisation =
+        Standardisation::reach(&agents, &surveys.iter().collect::<Vec<_>>(), ridge, bound, &mut notes)?;
+    let federation = Federation { options, surveys, standardisation };
+    let outlines: Vec<CostSummary> =
         tokens.iter().enumerate().map(|(place, &token)| federation.adopt(hub, token, place)).collect::<Result<_>>()?;
-    let names = Names { agents, variables: federation.accord.variable_names(), ..Names::default() };
-    let problem = Arc::new(Problem::from_outlines(&outlines, names, bound)?.fitting(federation.accord.regression()));
+    let names = Names { agents, variables: federation.standardisation.variable_names(), ..Names::default() };
+    let problem =
+        Arc::new(Problem::from_outlines(&outlines, names, bound)?.fitting(federation.standardisation.regression()));
     let hosts = Hosts::seated(hub, &problem, &tokens, Some(federation))?;
     let heading = Heading {
         methods: vec![Method::new(Start::Zero, &ADMM).into()],
         ..Heading::titled("The hosts' own rows".into())
     };
-    let loaded = Loaded { recipe: Recipe::new("remote", ""), problem, heading, notes, knobs: Vec::new() };
-    Ok(Scene { venue: Some(Arc::new(hosts)), ..Scene::new(loaded) })
+    let loaded = Loaded { recipe: Recipe::new("remote", ""), problem, heading, notes, options: Vec::new() };
+    Ok(Scene { transport: Some(Arc::new(hosts)), ..Scene::new(loaded) })
 }

@@ -13,8 +13,8 @@ use zenoh::{Session, Wait};
 
 use super::invitation::Invitation;
 use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
-use super::outline::Outline;
-use super::protocol::{self, Chore, Order, Said, Token, Word};
+use super::outline::CostSummary;
+use super::protocol::{self, Envelope, HostMessage, RunChange, ServerMessage, Token};
 use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;
@@ -22,9 +22,9 @@ use crate::base::progress::Unwatched;
 use crate::input::options::TableOptions;
 use crate::input::table;
 use crate::input::table::regression::Dataset;
-use crate::input::table::regression::apart::Survey;
+use crate::input::table::regression::apart::TableSummary;
 use crate::messages::exchange::{Agents, Reply, Request};
-use crate::messages::setup::Brief;
+use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
@@ -94,18 +94,22 @@ impl Line {
     }
 
     /// Shows a sign of life for as long as the first part of the result is kept.
-    pub fn introduction(&self, name: &str, has_table: bool) -> Result<(zenoh::liveliness::LivelinessToken, Word)> {
+    pub fn introduction(
+        &self,
+        name: &str,
+        has_table: bool,
+    ) -> Result<(zenoh::liveliness::LivelinessToken, HostMessage)> {
         let alive = format!("{ALIVE}/{:x}", u64::from_le_bytes(random()?));
         let sign = self.session.liveliness().declare_token(alive.clone()).wait().map_err(failure)?;
-        Ok((sign, Word::Join { name: name.into(), alive, has_table }))
+        Ok((sign, HostMessage::Join { name: name.into(), alive, has_table }))
     }
 
-    pub fn spell(&self, word: Word) -> Vec<u8> {
-        protocol::encode(&Said { token: self.token, orders: self.orders, word })
+    pub fn spell(&self, word: HostMessage) -> Vec<u8> {
+        protocol::encode(&Envelope { token: self.token, orders: self.orders, word })
     }
 
     /// Sends a message, and waits for the order that follows. `None` if the link is lost.
-    pub fn say(&mut self, bytes: Vec<u8>) -> Option<Result<Order<'static>>> {
+    pub fn say(&mut self, bytes: Vec<u8>) -> Option<Result<ServerMessage<'static>>> {
         let replies = match self.replies.take() {
             Some(replies) => self.publish(bytes).map(|()| replies)?,
             None => self.ask(bytes)?,
@@ -118,12 +122,12 @@ impl Line {
                 Err(mpsc::RecvTimeoutError::Timeout) => _ = self.session.info().routers_zid().wait().next()?,
             }
             if reminder.take_if(|due| *due <= Instant::now()).is_some() {
-                self.publish(self.spell(Word::Waiting))?;
+                self.publish(self.spell(HostMessage::Waiting))?;
             }
         };
         self.orders = self.orders.wrapping_add(1);
         let order = protocol::decode(&reply.result().ok()?.payload().to_bytes());
-        if !matches!(order, Ok(Order::Refuse(_) | Order::JoinAgain)) {
+        if !matches!(order, Ok(ServerMessage::Refuse(_) | ServerMessage::JoinAgain)) {
             self.replies = Some(replies);
         }
         Some(order)
@@ -159,47 +163,49 @@ impl Host<'_> {
         let mut work = Work::default();
         while let Some(order) = line.say(line.spell(word)) {
             word = match order? {
-                Order::Farewell => return Ok(Parting::Dismissed),
-                Order::JoinAgain => break,
-                Order::Refuse(reason) => return Err(Error::Failure(format!("the server refuses: {reason}"))),
+                ServerMessage::Farewell => return Ok(Parting::Dismissed),
+                ServerMessage::JoinAgain => break,
+                ServerMessage::Refuse(reason) => return Err(Error::Failure(format!("the server refuses: {reason}"))),
                 order => self.obey(order, &mut work).unwrap_or_else(|error| {
                     // The cause may quote a cell, so it stays here.
                     (self.tell)(&error.to_string());
-                    Word::Failed("it could not use its table or its order, and says why on its own screen".into())
+                    HostMessage::Failed(
+                        "it could not use its table or its order, and says why on its own screen".into(),
+                    )
                 }),
             };
         }
         Ok(Parting::LinkLost)
     }
 
-    fn obey(&self, order: Order<'_>, work: &mut Work) -> Result<Word> {
+    fn obey(&self, order: ServerMessage<'_>, work: &mut Work) -> Result<HostMessage> {
         let out_of_turn = || bad_input!("the server's orders came out of turn");
         match order {
-            Order::Survey(options) => {
+            ServerMessage::TableSummary(options) => {
                 let path = self.table.as_ref().ok_or_else(out_of_turn)?;
                 let options = TableOptions { is_part: true, ..self.options.clone() }
                     .over(serde_json::from_str(&options).map_err(failure)?);
                 let table = table::read_file(path, &options, &Unwatched).map_err(|error| error.at(path.display()))?;
                 table.notes.iter().for_each(|note| (self.tell)(note));
-                Survey::of(work.data.insert(table.dataset)).map(Word::Survey)
+                TableSummary::of(work.data.insert(table.dataset)).map(HostMessage::TableSummary)
             }
-            Order::Adopt { accord, place } => {
-                let agent = accord.agent(work.data.as_ref().ok_or_else(out_of_turn)?)?;
-                Ok(Word::Outline(Outline::of(work.own_agent.insert(agent), place)))
+            ServerMessage::Adopt { standardisation, place } => {
+                let agent = standardisation.agent(work.data.as_ref().ok_or_else(out_of_turn)?)?;
+                Ok(HostMessage::CostSummary(CostSummary::of(work.own_agent.insert(agent), place)))
             }
-            Order::Share { brief, first, agents } => {
+            ServerMessage::Share { setup, first, agents } => {
                 let agents = agents
                     .map(Into::into)
                     .or(work.own_agent.clone().map(|agent| vec![agent]))
                     .ok_or_else(out_of_turn)?;
                 (self.tell)(&format!("carrying {}", counted(agents.len(), "agent")));
                 let own = Arc::new(Primal::new(agents, Coupling::General { rows: Vec::new() }));
-                work.fresh = Some(LocalAgents::new(&own, first, &Arc::new(Brief::from(brief))));
+                work.fresh = Some(LocalAgents::new(&own, first, &Arc::new(Setup::from(setup))));
                 work.runs.clear();
-                Ok(Word::Ready)
+                Ok(HostMessage::Ready)
             }
-            Order::Round { chores, run, request } => {
-                chores.into_iter().for_each(|chore| work.do_chore(chore));
+            ServerMessage::Round { changes, run, request } => {
+                changes.into_iter().for_each(|change| work.apply_change(change));
                 let Carried { agents, reply } = work.runs.get_mut(&run).ok_or_else(out_of_turn)?;
                 // A measurement must leave the last answer as it is.
                 let mut apart = Reply::default();
@@ -212,22 +218,22 @@ impl Host<'_> {
                 reply.coded_values.clear();
                 reply.curvatures.clear();
                 agents.ask(&request, reply);
-                Ok(Word::Answer(reply.clone()))
+                Ok(HostMessage::Answer(reply.clone()))
             }
-            Order::Farewell | Order::JoinAgain | Order::Refuse(_) => Err(out_of_turn()),
+            ServerMessage::Farewell | ServerMessage::JoinAgain | ServerMessage::Refuse(_) => Err(out_of_turn()),
         }
     }
 }
 
 impl Work {
-    fn do_chore(&mut self, chore: Chore) {
-        match chore {
-            Chore::ForgetAll => self.runs.clear(),
-            Chore::Forget(run) => drop(self.runs.remove(&run)),
-            Chore::Begin(run) => {
+    fn apply_change(&mut self, change: RunChange) {
+        match change {
+            RunChange::ForgetAll => self.runs.clear(),
+            RunChange::Forget(run) => drop(self.runs.remove(&run)),
+            RunChange::Begin(run) => {
                 self.runs.extend(self.fresh.clone().map(|agents| (run, Carried { agents, reply: Reply::default() })));
             }
-            Chore::Copy { from, to } => {
+            RunChange::Copy { from, to } => {
                 let copy = self.runs.get(&from).cloned();
                 self.runs.extend(copy.map(|copy| (to, copy)));
             }

@@ -11,8 +11,8 @@ use zenoh::{Session, Wait};
 
 use super::invitation::{self, Invitation};
 use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
-use super::protocol::{self, Order, Token, Word};
-use super::roster::{self, Heard, Roster, Seat, tamed};
+use super::protocol::{self, HostMessage, ServerMessage, Token};
+use super::roster::{self, Heard, Roster, Seat, one_line};
 use super::spawn::Spawned;
 use crate::base::error::{Error, Result, bad_input, require};
 
@@ -75,7 +75,7 @@ impl Hub {
         let (invitation, identity) = invitation::issue(advertise.unwrap_or(&own), address.port())?;
         let session = link::listen(address, &invitation, &identity)?;
         let roster = Arc::new((Mutex::new(Roster::new(seats, wants_tables)), Condvar::new()));
-        let [admitting, hearing, mourning] = [(); 3].map(|()| Arc::clone(&roster));
+        let [admitting, hearing, losing] = [(); 3].map(|()| Arc::clone(&roster));
         let admit = move |query| {
             lock(&admitting.0).admit(query);
             admitting.1.notify_all();
@@ -89,16 +89,16 @@ impl Hub {
                 hearing.1.notify_all();
             }
         };
-        let mourn = move |sample: Sample| {
+        let mark_lost = move |sample: Sample| {
             if sample.kind() == SampleKind::Delete {
-                lock(&mourning.0).mourn(sample.key_expr().as_str());
-                mourning.1.notify_all();
+                lock(&losing.0).mark_lost(sample.key_expr().as_str());
+                losing.1.notify_all();
             }
         };
         session
             .liveliness()
             .declare_subscriber(format!("{ALIVE}/*"))
-            .callback(mourn)
+            .callback(mark_lost)
             .background()
             .wait()
             .map_err(failure)?;
@@ -154,7 +154,7 @@ impl Hub {
         let are_idle = |roster: &mut Roster| {
             let mut are_idle = true;
             for token in tokens {
-                let Some(guest) = roster.guests.get(token) else { return Some(false) };
+                let Some(guest) = roster.joined.get(token) else { return Some(false) };
                 are_idle &= !guest.is_awaited;
             }
             are_idle.then_some(true)
@@ -166,7 +166,7 @@ impl Hub {
                 let late: Vec<Token> = tokens
                     .iter()
                     .copied()
-                    .filter(|token| roster.guests.get(token).is_some_and(|guest| guest.is_awaited))
+                    .filter(|token| roster.joined.get(token).is_some_and(|guest| guest.is_awaited))
                     .collect();
                 late.into_iter().for_each(|token| roster.give_up_on(token, "did not answer in time"));
                 None
@@ -176,7 +176,7 @@ impl Hub {
         let queries: Vec<_> = {
             let mut roster = self.roster();
             let hand = |token: &Token| {
-                let guest = roster.guests.get_mut(token)?;
+                let guest = roster.joined.get_mut(token)?;
                 guest.orders = guest.orders.wrapping_add(1);
                 guest.is_awaited = true;
                 Some(guest.query.clone())
@@ -186,23 +186,23 @@ impl Hub {
         queries.into_iter().for_each(|query| roster::send(&query, order.clone()));
         await_all()?;
         let mut roster = self.roster();
-        tokens.iter().map(|token| roster.guests.get_mut(token)?.heard.take()).collect()
+        tokens.iter().map(|token| roster.joined.get_mut(token)?.heard.take()).collect()
     }
 
     /// One host's answer to one order. A host that fails or says something else is expelled.
     pub(super) fn ask_one<T>(
         &self,
         token: Token,
-        order: &Order<'_>,
-        accept: impl FnOnce(Word) -> Option<T>,
+        order: &ServerMessage<'_>,
+        accept: impl FnOnce(HostMessage) -> Option<T>,
     ) -> Result<T> {
         let (bytes, name) = (
             protocol::encode(order),
-            self.roster().guests.get(&token).map(|guest| guest.name.clone()).unwrap_or_default(),
+            self.roster().joined.get(&token).map(|guest| guest.name.clone()).unwrap_or_default(),
         );
         require!(bytes.len() < link::LARGEST_ORDER, "a host's share is past the limit of 1 GiB; use more hosts");
         let trouble = match self.exchange(&[token], bytes).and_then(|mut heard| heard.pop()).map(|heard| heard.word) {
-            Some(Word::Failed(cause)) => format!("failed: {}", tamed(&cause, 300)),
+            Some(HostMessage::Failed(cause)) => format!("failed: {}", one_line(&cause, 300)),
             Some(word) => match accept(word) {
                 Some(accepted) => return Ok(accepted),
                 None => "sent a message that makes no sense here".into(),
@@ -229,7 +229,7 @@ impl Hub {
 
     pub(super) fn seat(&self, place: usize, token: Token) {
         let mut roster = self.roster();
-        if let Some(name) = roster.guests.get(&token).map(|guest| guest.name.clone()) {
+        if let Some(name) = roster.joined.get(&token).map(|guest| guest.name.clone()) {
             let seat = &mut roster.seats[place];
             *seat = Seat { agents: seat.agents.clone(), holder: Some(token), name, trouble: None, lag: Duration::ZERO };
             self.epoch.fetch_add(1, Ordering::SeqCst);
@@ -238,8 +238,8 @@ impl Hub {
 
     /// Sends the hosts home. Any that miss it end when they find the server gone.
     pub fn close(&self) {
-        let queries: Vec<_> = self.roster().guests.drain().map(|(_, guest)| guest.query).collect();
-        queries.into_iter().for_each(|query| roster::send(&query, protocol::encode(&Order::Farewell)));
+        let queries: Vec<_> = self.roster().joined.drain().map(|(_, guest)| guest.query).collect();
+        queries.into_iter().for_each(|query| roster::send(&query, protocol::encode(&ServerMessage::Farewell)));
         _ = self.session.close().wait();
         *lock(&self.spawned) = Spawned::default();
     }

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::progress::Unwatched;
-use crate::messages::setup::Brief;
+use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
@@ -22,7 +22,7 @@ const FLATTEST: f64 = 1e-3;
 
 /// The little that the default steps and the ray need to know of an agent's cost.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct Outline {
+pub struct CostSummary {
     /// At most its least curvature. `None` if it has a flat direction.
     curvature: Option<f64>,
     /// The least price, on all variables at once, that holds it at its corner.
@@ -34,7 +34,7 @@ fn side(place: usize) -> f64 {
     if place.is_multiple_of(2) { 1.0 } else { -1.0 }
 }
 
-impl Outline {
+impl CostSummary {
     pub fn of(agent: &Agent, place: usize) -> Self {
         let corner = side(place) * &agent.upper;
         let factor = agent.hessian().filter(|hessian| is_positive_definite(hessian)).and_then(Cholesky::of);
@@ -59,20 +59,20 @@ impl Outline {
 
 impl Problem {
     /// Its agents are stand-ins, which give it the right ray and safe steps, and must never be asked for an answer.
-    pub(crate) fn from_outlines(outlines: &[Outline], names: Names, bound: f64) -> Result<Self> {
+    pub(crate) fn from_outlines(outlines: &[CostSummary], names: Names, bound: f64) -> Result<Self> {
         let agents =
             outlines.iter().enumerate().map(|(place, outline)| outline.stand_in(place, names.variables.len(), bound));
         let primal = Primal::consensus(agents.collect());
         let mut problem = Self::new(primal.named(names), None, &Unwatched)?;
         let is_smooth = outlines.iter().all(|outline| outline.curvature.is_some());
-        let known = &problem.brief;
-        problem.brief = Arc::new(Brief {
+        let known = &problem.setup;
+        problem.setup = Arc::new(Setup {
             coupling: known.coupling.clone(),
             metric: Metric::clone(&known.metric),
             offsets: known.offsets.clone(),
             corner: known.corner.clone(),
             ray: known.ray.clone(),
-            terrain: if is_smooth { Terrain::Smooth } else { Terrain::Ridged },
+            dual_kind: if is_smooth { DualKind::Smooth } else { DualKind::Nonsmooth },
             has_inequalities: false,
         });
         problem.optimum = Optimum::unknown(&problem.primal);

@@ -5,13 +5,13 @@ use std::borrow::Cow;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::outline::Outline;
+use super::outline::CostSummary;
 use crate::base::error::{Error, Result};
-use crate::input::table::regression::apart::{Accord, Survey};
+use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::messages::exchange::{Reply, Request};
-use crate::messages::setup::Brief;
+use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
 use crate::referee::ray::Ray;
@@ -22,15 +22,15 @@ pub const VERSION: u8 = 1;
 pub type Token = [u8; 8];
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Said {
+pub struct Envelope {
     pub token: Token,
     /// The orders that it has had, modulo 256.
     pub orders: u8,
-    pub word: Word,
+    pub word: HostMessage,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Word {
+pub enum HostMessage {
     /// `alive` names its sign of life.
     Join {
         name: String,
@@ -41,13 +41,13 @@ pub enum Word {
     Waiting,
     Ready,
     Answer(Reply),
-    Survey(Survey),
-    Outline(Outline),
+    TableSummary(TableSummary),
+    CostSummary(CostSummary),
     Failed(String),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Order<'a> {
+pub enum ServerMessage<'a> {
     /// Go away, for this reason.
     Refuse(String),
     /// The work is done.
@@ -55,20 +55,20 @@ pub enum Order<'a> {
     /// You have been given up for lost.
     JoinAgain,
     /// Read your table with these options, in JSON.
-    Survey(String),
+    TableSummary(String),
     /// Make your agent, which has this place among all.
     Adopt {
-        accord: Accord,
+        standardisation: Standardisation,
         place: usize,
     },
     /// Forget every run. The agents are these, or else the one that you have made.
     Share {
-        brief: Briefing,
+        setup: Briefing,
         first: usize,
         agents: Option<Cow<'a, [Agent]>>,
     },
     Round {
-        chores: Vec<Chore>,
+        changes: Vec<RunChange>,
         run: u64,
         request: Request<'a>,
     },
@@ -76,37 +76,37 @@ pub enum Order<'a> {
 
 /// Runs are values, so they are copied and dropped.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub enum Chore {
+pub enum RunChange {
     ForgetAll,
     Begin(u64),
     Copy { from: u64, to: u64 },
     Forget(u64),
 }
 
-/// The part of a [`Brief`] that agents need.
+/// The part of a [`Setup`] that agents need.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Briefing {
     coupling: Coupling,
     offsets: Vec<usize>,
     corner: Vec<f64>,
     ray: Option<Ray>,
-    terrain: Terrain,
+    dual_kind: DualKind,
 }
 
-impl From<&Brief> for Briefing {
-    fn from(brief: &Brief) -> Self {
+impl From<&Setup> for Briefing {
+    fn from(setup: &Setup) -> Self {
         Self {
-            coupling: brief.coupling.clone(),
-            offsets: brief.offsets.clone(),
-            corner: brief.corner.clone(),
-            ray: brief.ray.clone(),
-            terrain: brief.terrain,
+            coupling: setup.coupling.clone(),
+            offsets: setup.offsets.clone(),
+            corner: setup.corner.clone(),
+            ray: setup.ray.clone(),
+            dual_kind: setup.dual_kind,
         }
     }
 }
 
-impl From<Briefing> for Brief {
-    fn from(Briefing { coupling, offsets, corner, ray, terrain }: Briefing) -> Self {
+impl From<Briefing> for Setup {
+    fn from(Briefing { coupling, offsets, corner, ray, dual_kind }: Briefing) -> Self {
         Self {
             has_inequalities: coupling.has_inequalities(),
             coupling,
@@ -114,7 +114,7 @@ impl From<Briefing> for Brief {
             offsets,
             corner,
             ray,
-            terrain,
+            dual_kind,
         }
     }
 }

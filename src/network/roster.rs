@@ -11,14 +11,14 @@ use zenoh::bytes::ZBytes;
 use zenoh::query::Query;
 
 use super::link::ORDERS;
-use super::protocol::{self, Order, Said, Token, Word};
+use super::protocol::{self, Envelope, HostMessage, ServerMessage, Token};
 use crate::base::text::{printable, truncated};
 use crate::messages::transport::HostState;
 
 /// Hosts beyond the seats wait as replacements.
 const MOST_SPARES: usize = 64;
 
-pub struct Guest {
+pub struct JoinedHost {
     pub name: String,
     alive: String,
     /// Each of its orders is a reply to this.
@@ -31,7 +31,7 @@ pub struct Guest {
 }
 
 pub struct Heard {
-    pub word: Word,
+    pub word: HostMessage,
     pub bytes: usize,
     pub at: Instant,
 }
@@ -47,7 +47,7 @@ pub struct Seat {
 }
 
 pub struct Roster {
-    pub guests: HashMap<Token, Guest>,
+    pub joined: HashMap<Token, JoinedHost>,
     pub seats: Vec<Seat>,
     pub wants_tables: bool,
     /// Losses that the user has not been told of.
@@ -62,7 +62,7 @@ pub fn send(query: &Query, bytes: impl Into<ZBytes>) {
 }
 
 /// A host's own words, as one short line.
-pub fn tamed(text: &str, width: usize) -> String {
+pub fn one_line(text: &str, width: usize) -> String {
     let start: String = text.chars().take(2 * width).collect();
     truncated(&printable(&start), width, "...").into_owned()
 }
@@ -76,32 +76,41 @@ impl Roster {
             }
         });
         let seats = (0..seats).map(|_| Seat::default()).collect();
-        Self { guests: HashMap::new(), seats, wants_tables, news: Vec::new(), courier }
+        Self { joined: HashMap::new(), seats, wants_tables, news: Vec::new(), courier }
     }
 
-    fn post(&self, query: Query, order: &Order<'_>) {
+    fn post(&self, query: Query, order: &ServerMessage<'_>) {
         _ = self.courier.send((query, protocol::encode(order).into()));
     }
 
     fn refuse(&self, query: Query, reason: &str) {
-        self.post(query, &Order::Refuse(reason.into()));
+        self.post(query, &ServerMessage::Refuse(reason.into()));
     }
 
     pub fn admit(&mut self, query: Query) {
         let bytes = query.payload().map(|payload| payload.to_bytes()).unwrap_or_default();
-        let Said { token, word, .. } = match protocol::decode(&bytes) {
+        let Envelope { token, word, .. } = match protocol::decode(&bytes) {
             Ok(said) => said,
             Err(error) => return self.refuse(query, &error.to_string()),
         };
-        let Word::Join { name, alive, has_table } = word else { return self.post(query, &Order::JoinAgain) };
+        let HostMessage::Join { name, alive, has_table } = word else {
+            return self.post(query, &ServerMessage::JoinAgain);
+        };
         if has_table && !self.wants_tables {
             self.refuse(query, "this server hands out its own problem, so join it with no table");
         } else if !has_table && self.wants_tables {
             self.refuse(query, "this server fits the hosts' own rows, so join it with a table");
-        } else if self.guests.len() >= self.seats.len() + MOST_SPARES {
+        } else if self.joined.len() >= self.seats.len() + MOST_SPARES {
             self.refuse(query, "it has all the hosts that it can use");
-        } else if let Entry::Vacant(place) = self.guests.entry(token) {
-            place.insert(Guest { name: tamed(&name, 40), alive, query, heard: None, orders: 0, is_awaited: false });
+        } else if let Entry::Vacant(place) = self.joined.entry(token) {
+            place.insert(JoinedHost {
+                name: one_line(&name, 40),
+                alive,
+                query,
+                heard: None,
+                orders: 0,
+                is_awaited: false,
+            });
         } else {
             self.refuse(query, "this host has joined already");
         }
@@ -109,12 +118,12 @@ impl Roster {
 
     pub fn hear(&mut self, bytes: &[u8]) {
         let token = protocol::token_of(bytes).unwrap_or_default();
-        let Some(guest) = self.guests.get_mut(&token).filter(|guest| guest.is_awaited) else { return };
+        let Some(guest) = self.joined.get_mut(&token).filter(|guest| guest.is_awaited) else { return };
         match protocol::decode(bytes) {
             // It has crossed with the last order.
-            Ok(Said { orders, .. }) if orders != guest.orders => {}
-            Ok(Said { word: Word::Waiting, .. }) => self.expel(token, "sent nothing that could be read"),
-            Ok(Said { word, .. }) => {
+            Ok(Envelope { orders, .. }) if orders != guest.orders => {}
+            Ok(Envelope { word: HostMessage::Waiting, .. }) => self.expel(token, "sent nothing that could be read"),
+            Ok(Envelope { word, .. }) => {
                 guest.is_awaited = false;
                 guest.heard = Some(Heard { word, bytes: bytes.len(), at: Instant::now() });
             }
@@ -124,27 +133,27 @@ impl Roster {
 
     /// Whether any seated host still owes an answer.
     pub fn is_awaiting(&self) -> bool {
-        self.seats.iter().filter_map(|seat| self.guests.get(&seat.holder?)).any(|guest| guest.is_awaited)
+        self.seats.iter().filter_map(|seat| self.joined.get(&seat.holder?)).any(|guest| guest.is_awaited)
     }
 
-    pub fn mourn(&mut self, alive: &str) {
+    pub fn mark_lost(&mut self, alive: &str) {
         let gone: Vec<Token> =
-            self.guests.iter().filter(|(_, guest)| guest.alive == alive).map(|(token, _)| *token).collect();
+            self.joined.iter().filter(|(_, guest)| guest.alive == alive).map(|(token, _)| *token).collect();
         gone.into_iter().for_each(|token| self.give_up_on(token, "is gone or frozen"));
     }
 
     /// For a host that has only been away, and may come back.
     pub fn give_up_on(&mut self, token: Token, trouble: &str) {
-        self.remove(token, trouble, &Order::JoinAgain);
+        self.remove(token, trouble, &ServerMessage::JoinAgain);
     }
 
     /// For a host that is at fault.
     pub fn expel(&mut self, token: Token, trouble: &str) {
-        self.remove(token, trouble, &Order::Refuse(format!("this host {trouble}")));
+        self.remove(token, trouble, &ServerMessage::Refuse(format!("this host {trouble}")));
     }
 
-    fn remove(&mut self, token: Token, trouble: &str, last_order: &Order<'_>) {
-        let Some(guest) = self.guests.remove(&token) else { return };
+    fn remove(&mut self, token: Token, trouble: &str, last_order: &ServerMessage<'_>) {
+        let Some(guest) = self.joined.remove(&token) else { return };
         self.post(guest.query, last_order);
         self.news.push(format!("host {} {trouble}", guest.name));
         for seat in self.seats.iter_mut().filter(|seat| seat.holder == Some(token)) {
@@ -155,10 +164,10 @@ impl Roster {
 
     /// The hosts without a seat that are waiting for an order, by name.
     pub fn spares(&self) -> Vec<Token> {
-        let is_spare = |(token, guest): &(&Token, &Guest)| {
+        let is_spare = |(token, guest): &(&Token, &JoinedHost)| {
             !guest.is_awaited && self.seats.iter().all(|seat| seat.holder != Some(**token))
         };
-        let mut spares: Vec<(&Token, &Guest)> = self.guests.iter().filter(is_spare).collect();
+        let mut spares: Vec<(&Token, &JoinedHost)> = self.joined.iter().filter(is_spare).collect();
         spares.sort_by_key(|(_, guest)| &guest.name);
         spares.into_iter().map(|(token, _)| *token).collect()
     }

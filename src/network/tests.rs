@@ -8,10 +8,10 @@ use zenoh::Wait;
 use super::agents::Hosts;
 use super::host::Line;
 use super::hub::{Hub, Patience};
-use super::protocol::{Order, Word};
+use super::protocol::{HostMessage, ServerMessage};
 use super::{invitation, link};
 use crate::messages::exchange::Reply;
-use crate::messages::transport::Venue;
+use crate::messages::transport::Transport;
 use crate::run::Run;
 use crate::run::record::{Settings, Status};
 
@@ -27,21 +27,21 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
         scope.spawn(|| {
             let mut line = Line::open(&hub.invitation).unwrap();
             let (_sign, join) = line.introduction("rogue\u{1b}[2J", false).unwrap();
-            assert!(matches!(line.say(line.spell(join)), Some(Ok(Order::Share { .. }))));
-            assert!(matches!(line.say(line.spell(Word::Ready)), Some(Ok(Order::Round { .. }))));
+            assert!(matches!(line.say(line.spell(join)), Some(Ok(ServerMessage::Share { .. }))));
+            assert!(matches!(line.say(line.spell(HostMessage::Ready)), Some(Ok(ServerMessage::Round { .. }))));
             line.say(answer(&line));
         });
-        let venue: Arc<dyn Venue> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let mut agents = venue.agents();
+        let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
+        let mut agents = transport.agents();
         agents.ask(
             &crate::messages::exchange::Request::Start { multipliers: vec![0.0; 2].into() },
             &mut Reply::default(),
         );
         assert!(agents.is_broken());
         super::hub::lock(&hub.patience).limit = Some(Duration::ZERO);
-        let run = Run::at_venue(&problem, &"zero+adgd".parse().unwrap(), Settings::default(), Some(&venue));
+        let run = Run::on_hosts(&problem, &"zero+adgd".parse().unwrap(), Settings::default(), Some(&transport));
         assert_eq!(run.status(), Some(Status::HostLost));
-        let host = venue.roll().remove(0);
+        let host = transport.roll().remove(0);
         assert_eq!(host.name, "rogue\u{fffd}[2J");
         hub.close();
         host.trouble.unwrap()
@@ -50,7 +50,11 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
 
 fn answering(answers: [f64; 3], count: usize) -> impl FnOnce(&Line) -> Vec<u8> + Send {
     move |line| {
-        line.spell(Word::Answer(Reply { answers: answers[..count].into(), values: vec![0.0; 3], ..Reply::default() }))
+        line.spell(HostMessage::Answer(Reply {
+            answers: answers[..count].into(),
+            values: vec![0.0; 3],
+            ..Reply::default()
+        }))
     }
 }
 
@@ -69,11 +73,11 @@ fn another_version_and_an_unknown_token_are_refused() {
     let hub = hub();
     let mut line = Line::open(&hub.invitation).unwrap();
     let mut refusal = |bytes: Vec<u8>| match line.say(bytes) {
-        Some(Ok(Order::Refuse(reason))) => reason,
+        Some(Ok(ServerMessage::Refuse(reason))) => reason,
         other => panic!("{other:?}"),
     };
     assert!(refusal(vec![9; 20]).contains("versions 1 and 9"));
-    assert!(matches!(line.say(answering([0.0; 3], 3)(&line)), Some(Ok(Order::JoinAgain))));
+    assert!(matches!(line.say(answering([0.0; 3], 3)(&line)), Some(Ok(ServerMessage::JoinAgain))));
     hub.close();
 }
 
@@ -101,8 +105,8 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
                 .serve(&hub.invitation)
         };
         let host = scope.spawn(host);
-        let venue: Arc<dyn Venue> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let mut run = Run::at_venue(&problem, &"fgor+adgd".parse().unwrap(), Settings::default(), Some(&venue));
+        let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
+        let mut run = Run::on_hosts(&problem, &"fgor+adgd".parse().unwrap(), Settings::default(), Some(&transport));
         while run.step().is_none() {}
         assert_eq!(run.status(), Some(Status::Converged));
         assert!(samples.is_empty() && answers.is_empty() && signs.is_empty() && queries.is_empty());

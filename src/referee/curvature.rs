@@ -13,7 +13,7 @@ use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, vectorised, with_size};
 use crate::model::agent::{Agent, Shape};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
@@ -45,7 +45,7 @@ pub struct Curvature {
     pub preconditioned_step: f64,
 }
 
-enum Compliance {
+enum InverseHessian {
     Dense(Array2<f64>),
     Diagonal(Array1<f64>),
     Scalar(f64),
@@ -61,13 +61,13 @@ impl Curvature {
     pub fn new(
         primal: &Primal,
         metric: &Metric,
-        terrain: Terrain,
+        dual_kind: DualKind,
         optimum: &[f64],
         watcher: &dyn Watcher,
     ) -> Result<Self> {
-        let flattest = if terrain == Terrain::Smooth { 0.0 } else { usual_curvature(primal) };
-        let own = |index: usize| compliance(&primal.agents[index], &optimum[primal.span(index)], flattest);
-        let compliances = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<Compliance>>();
+        let flattest = if dual_kind == DualKind::Smooth { 0.0 } else { usual_curvature(primal) };
+        let own = |index: usize| inverse_hessian(&primal.agents[index], &optimum[primal.span(index)], flattest);
+        let inverses = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<InverseHessian>>();
         let (agents, is_long) = (primal.agents.len(), primal.coupling.row_count() > MANY_ROWS);
         let precise = Effort { tolerance: 1e-14, iterations: if is_long { 300 } else { 3_000 } };
         let largest = match primal.coupling {
@@ -77,14 +77,14 @@ impl Curvature {
                     watcher.reached("finding L", first as u64, agents as u64)?;
                     let own = first.min(agents.saturating_sub(length))..agents.min(first + length);
                     let coupling = Coupling::Chain { agents: own.len(), variables };
-                    Largest::of(&compliances(own), &coupling, metric, &precise, &Unwatched)
+                    Largest::of(&inverses(own), &coupling, metric, &precise, &Unwatched)
                 };
                 let firsts = (0..agents - OVERLAP).into_par_iter().step_by(length - OVERLAP);
                 firsts.map(stretch).try_reduce(Largest::default, |one, other| Ok(one.max(other)))?
             }
-            _ => Largest::of(&compliances(0..agents), &primal.coupling, metric, &precise, watcher)?,
+            _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, watcher)?,
         };
-        let finite = terrain == Terrain::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
+        let finite = dual_kind == DualKind::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
         Ok(Self {
             lipschitz: finite.then_some(largest.plain),
             step: 1.0 / largest.plain,
@@ -106,19 +106,19 @@ impl Largest {
     }
 
     fn of(
-        compliances: &[Compliance],
+        inverses: &[InverseHessian],
         coupling: &Coupling,
         metric: &Metric,
         precise: &Effort,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
-        let work = compliances.iter().map(|own| own.size().pow(2)).sum();
-        let (rows, variables) = (coupling.row_count(), compliances.iter().map(Compliance::size).sum());
+        let work = inverses.iter().map(|own| own.size().pow(2)).sum();
+        let (rows, variables) = (coupling.row_count(), inverses.iter().map(InverseHessian::size).sum());
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
         let plain = largest_eigenvalue(rows, precise, watcher, |vector, image| {
             coupling.prices(vector, &mut prices);
-            respond(compliances, work, &prices, &mut answers);
+            respond(inverses, work, &prices, &mut answers);
             coupling.apply(&answers, image);
         })?;
 
@@ -130,7 +130,7 @@ impl Largest {
         let rough = Effort { tolerance: 5e-3, iterations: 40 };
         let preconditioned = largest_eigenvalue(variables, &rough, watcher, |vector, image| {
             project(vector, &mut prices);
-            respond(compliances, work, &prices, &mut answers);
+            respond(inverses, work, &prices, &mut answers);
             project(&answers, image);
         })?;
         Ok(Self { plain, preconditioned })
@@ -145,15 +145,15 @@ fn usual_curvature(primal: &Primal) -> f64 {
 }
 
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
-fn compliance(agent: &Agent, optimum: &[f64], flattest: f64) -> Compliance {
+fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHessian {
     let hessian = match &agent.shape {
-        Shape::Quartic { .. } => return Compliance::Diagonal(QUARTIC_CAUTION / agent.curvatures()),
+        Shape::Quartic { .. } => return InverseHessian::Diagonal(QUARTIC_CAUTION / agent.curvatures()),
         Shape::Quadratic { hessian } => CowArray::from(hessian),
         Shape::Smooth { .. } => (&agent.hessian_at(optimum) / SMOOTH_CAUTION).into(),
     };
     let is_firm = agent.hessian().is_some_and(|hessian| flattest == 0.0 || is_positive_definite(hessian));
     if is_firm && agent.size() == 1 {
-        return Compliance::Scalar(1.0 / hessian[[0, 0]]);
+        return InverseHessian::Scalar(1.0 / hessian[[0, 0]]);
     }
     let mut added = Array1::zeros(agent.size());
     if !is_firm {
@@ -166,12 +166,12 @@ fn compliance(agent: &Agent, optimum: &[f64], flattest: f64) -> Compliance {
     }
     let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
     match Cholesky::new(agent.size(), entry) {
-        Some(factor) => Compliance::Dense(factor.inverse()),
-        None => Compliance::Diagonal(1.0 / (&hessian.diag().abs() + &added)),
+        Some(factor) => InverseHessian::Dense(factor.inverse()),
+        None => InverseHessian::Diagonal(1.0 / (&hessian.diag().abs() + &added)),
     }
 }
 
-impl Compliance {
+impl InverseHessian {
     fn size(&self) -> usize {
         match self {
             Self::Dense(inverse) => inverse.nrows(),
@@ -198,10 +198,10 @@ impl Compliance {
     }
 }
 
-fn respond(compliances: &[Compliance], work: usize, prices: &[f64], answers: &mut [f64]) {
-    if compliances.len() > 1 && work > 2 * WORTH_A_THREAD {
-        let (first, second) = compliances.split_at(compliances.len() / 2);
-        let cut = first.iter().map(Compliance::size).sum();
+fn respond(inverses: &[InverseHessian], work: usize, prices: &[f64], answers: &mut [f64]) {
+    if inverses.len() > 1 && work > 2 * WORTH_A_THREAD {
+        let (first, second) = inverses.split_at(inverses.len() / 2);
+        let cut = first.iter().map(InverseHessian::size).sum();
         let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
         rayon::join(
             || respond(first, work / 2, prices.0, answers.0),
@@ -213,10 +213,10 @@ fn respond(compliances: &[Compliance], work: usize, prices: &[f64], answers: &mu
         #[inline(always)]
         || {
             let mut start = 0;
-            for compliance in compliances {
-                let span = start..start + compliance.size();
+            for inverse_hessian in inverses {
+                let span = start..start + inverse_hessian.size();
                 start = span.end;
-                with_size!(span.len(), N => compliance.respond::<N>(&prices[span.clone()], &mut answers[span]));
+                with_size!(span.len(), N => inverse_hessian.respond::<N>(&prices[span.clone()], &mut answers[span]));
             }
         },
     );
@@ -301,14 +301,14 @@ mod tests {
 
     fn by_stretches(primal: &Primal, variables: usize) -> f64 {
         let point = primal.starting_point();
-        1.0 / Curvature::new(primal, &Metric::Chain { variables }, Terrain::Smooth, &point, &Unwatched).unwrap().step
+        1.0 / Curvature::new(primal, &Metric::Chain { variables }, DualKind::Smooth, &point, &Unwatched).unwrap().step
     }
 
     #[test]
     fn stretches_of_a_long_chain_find_its_largest_curvature() {
         let primal =
             RandomConsensus { agents: 5_100, variables: 4, seed: 1, conditioning: 10.0, bound: 2.0 }.generate();
-        let all: Vec<Compliance> = primal.agents.iter().map(|agent| compliance(agent, &[], 0.0)).collect();
+        let all: Vec<InverseHessian> = primal.agents.iter().map(|agent| inverse_hessian(agent, &[], 0.0)).collect();
         let effort = Effort { tolerance: 1e-14, iterations: 3_000 };
         let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Unwatched).unwrap();
         assert!((by_stretches(&primal, 4) / whole.plain - 1.0).abs() < 1e-11);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::agents::dual::Dual;
 use crate::base::vector::dot;
 use crate::input::table::regression::LEAST_RMSE;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings};
 
@@ -22,7 +22,7 @@ pub struct Referee {
 impl Referee {
     /// For a run whose first λ has this dual value.
     pub fn new(problem: &Arc<Problem>, first_dual_value: f64) -> Self {
-        let corner_slope = problem.brief.coupling.ray_slope(&problem.brief.corner);
+        let corner_slope = problem.setup.coupling.ray_slope(&problem.setup.corner);
         let reach = problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs());
         let first_gap = problem.optimum() - first_dual_value;
         let usual_gap = first_gap.max(reach * dot(&corner_slope, &corner_slope)).max(problem.optimum().abs());
@@ -32,7 +32,7 @@ impl Referee {
     /// p* − g. Where there is no g to speak of it is the answer's error, and where p* is unknown, f(ŷ) − g.
     #[inline]
     pub fn gap(&self, dual_value: f64, ceiling: f64, answers: &[f64]) -> f64 {
-        if self.problem.brief.terrain == Terrain::Bottomless {
+        if self.problem.setup.dual_kind == DualKind::Unbounded {
             self.problem.answer_error(answers)
         } else if self.problem.has_referee() {
             self.problem.optimum() - dual_value
@@ -60,8 +60,8 @@ impl Referee {
 
     /// Where the gap is only the answer's error, y can be exact while λ is still far off.
     pub fn accepts_prices(&mut self, multipliers: &[f64], settings: &Settings) -> bool {
-        let Problem { primal, optimum, brief, .. } = &*self.problem;
-        if brief.terrain != Terrain::Bottomless {
+        let Problem { primal, optimum, setup, .. } = &*self.problem;
+        if setup.dual_kind != DualKind::Unbounded {
             return true;
         }
         let dual = self.closed_dual.get_or_insert_with(|| Box::new(Dual::closed_round(primal, &optimum.point)));
@@ -71,6 +71,6 @@ impl Referee {
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {
-        self.problem.brief.terrain != Terrain::Bottomless && record.gap > self.hopeless_gap && self.hopeless_gap > 0.0
+        self.problem.setup.dual_kind != DualKind::Unbounded && record.gap > self.hopeless_gap && self.hopeless_gap > 0.0
     }
 }

@@ -8,7 +8,7 @@ use super::labels;
 use crate::base::number::{bits, grouped};
 use crate::base::text::{printable, truncated};
 use crate::lab::curve::Point;
-use crate::lab::gauge::Quantity;
+use crate::lab::observable::Quantity;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::{Measure, Scene};
 

@@ -10,7 +10,7 @@ use super::{Format, JSON_FORMAT, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, short};
 use crate::base::progress::Watcher;
-use crate::lab::gauge::Quantity;
+use crate::lab::observable::Quantity;
 use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;

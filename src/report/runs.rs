@@ -185,14 +185,14 @@ fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result
 }
 
 impl<'a, T> Summary<'a, T> {
-    pub fn new(Scene { loaded, settings, venue, .. }: &'a Scene, runs: Vec<T>) -> Self {
+    pub fn new(Scene { loaded, settings, transport, .. }: &'a Scene, runs: Vec<T>) -> Self {
         let host = |host: HostState| HostFields {
             name: host.name,
             agents: host.agents,
             trouble: host.trouble,
             lag_seconds: host.lag.as_secs_f64(),
         };
-        let hosts = venue.iter().flat_map(|venue| venue.roll()).map(host).collect();
+        let hosts = transport.iter().flat_map(|transport| transport.roll()).map(host).collect();
         let notes = loaded.notes.iter().map(|note| printable(note)).collect();
         Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs, hosts }
     }

@@ -19,7 +19,7 @@ use crate::base::pass::VERY_LONG;
 use crate::base::vector::{assign, sum};
 use crate::messages::exchange::{Agents, Format, Reply, Request};
 use crate::messages::transport::Traffic;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::tally::Tally;
 use crate::referee::judge::Referee;
@@ -84,7 +84,7 @@ pub struct Findings {
 impl Run {
     /// A run at k = 0. Parameters that the method leaves out get their defaults for this problem.
     pub fn new(problem: &Arc<Problem>, method: &Method, settings: Settings) -> Self {
-        Self::with_agents(problem, method, settings, Box::new(LocalAgents::new(&problem.primal, 0, &problem.brief)))
+        Self::with_agents(problem, method, settings, Box::new(LocalAgents::new(&problem.primal, 0, &problem.setup)))
     }
 
     pub(crate) fn with_agents(
@@ -100,12 +100,12 @@ impl Run {
         let mut reply = Reply::default();
         agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
         let mut tally = Tally::default();
-        tally.add_up(&problem.brief.coupling, &multipliers, &reply.answers, &reply.values);
+        tally.add_up(&problem.setup.coupling, &multipliers, &reply.answers, &reply.values);
         let mut run = Self {
             problem: Arc::clone(problem),
             agents,
             server: Server::new(
-                &problem.brief,
+                &problem.setup,
                 multipliers,
                 stage,
                 engine_for(problem, &method),
@@ -149,7 +149,7 @@ impl Run {
         self.record.bits = self.record.bits.saturating_add(self.tariff().cost(self.next_round()));
         self.record.fgor_iterations += u64::from(self.record.phase == Phase::Fgor);
         self.last_round = Some(self.next_round());
-        if self.problem.brief.terrain == Terrain::Ridged
+        if self.problem.setup.dual_kind == DualKind::Nonsmooth
             && matches!(self.next_round(), Round::Rule { .. })
             && !self.record.is_trial
         {
@@ -157,7 +157,7 @@ impl Run {
         }
         self.agents.ask(&self.server.advance(), &mut self.reply);
         let Reply { answers, values, .. } = &self.reply;
-        self.tally.add_up(&self.problem.brief.coupling, &self.server.multipliers, answers, values);
+        self.tally.add_up(&self.problem.setup.coupling, &self.server.multipliers, answers, values);
         self.take_probe();
         self.measure();
         self.look_ahead();
@@ -216,7 +216,7 @@ impl Run {
 
     /// Each agent's flag: whether it has left its corner.
     pub fn flags(&self) -> impl Iterator<Item = bool> {
-        self.problem.brief.flags(&self.probe.as_ref().map_or(&self.reply, |probe| &probe.reply).answers)
+        self.problem.setup.flags(&self.probe.as_ref().map_or(&self.reply, |probe| &probe.reply).answers)
     }
 
     /// How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms.
@@ -276,7 +276,7 @@ impl Run {
             agents: self.problem.agent_count() as u64,
             variables: self.reply.answers.len() as u64,
             multipliers: self.server.multipliers.len() as u64,
-            is_consensus: matches!(self.problem.brief.coupling, Coupling::Chain { .. }),
+            is_consensus: matches!(self.problem.setup.coupling, Coupling::Chain { .. }),
             format: self.server.format,
         }
     }
@@ -297,10 +297,10 @@ impl Run {
         }
         self.average = Average::default();
         self.kept = None;
-        if self.problem.brief.terrain != Terrain::Bottomless {
+        if self.problem.setup.dual_kind != DualKind::Unbounded {
             let Probe { reply, tally } = &mut **self.probe.get_or_insert_default();
             self.agents.ask(&Request::Probe { multipliers: (&self.server.multipliers).into() }, reply);
-            tally.add_up(&self.problem.brief.coupling, &self.server.multipliers, &reply.answers, &reply.values);
+            tally.add_up(&self.problem.setup.coupling, &self.server.multipliers, &reply.answers, &reply.values);
         }
     }
 

@@ -9,7 +9,7 @@ use super::problem::Problem;
 use super::record::Settings;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
-use crate::messages::transport::Venue;
+use crate::messages::transport::Transport;
 use crate::server::method::Method;
 use crate::server::rules::PRECONDITION;
 use crate::server::start::{BETA, SEED, WALK};
@@ -79,8 +79,8 @@ impl Plan {
         self.switches.iter().fold(self.first.name(), with)
     }
 
-    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings, venue: Option<&Arc<dyn Venue>>) -> Run {
-        Run::at_venue(problem, &self.first, settings, venue)
+    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings, transport: Option<&Arc<dyn Transport>>) -> Run {
+        Run::on_hosts(problem, &self.first, settings, transport)
     }
 
     /// One step of a run that began on this plan.

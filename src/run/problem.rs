@@ -9,9 +9,9 @@ use crate::base::error::Result;
 use crate::base::progress::{Unwatched, Watcher};
 use crate::input::matpower::grid;
 use crate::input::table::regression::Regression;
-use crate::messages::setup::Brief;
+use crate::messages::setup::Setup;
 use crate::model::agent;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
 use crate::referee::answer::Agreement;
@@ -26,7 +26,7 @@ use crate::referee::ray::{NoRay, Ray};
 #[derive(Debug, Clone)]
 pub struct Problem {
     pub(crate) primal: Arc<Primal>,
-    pub(crate) brief: Arc<Brief>,
+    pub(crate) setup: Arc<Setup>,
     pub(crate) ray: std::result::Result<Ray, NoRay>,
     pub(crate) optimum: Optimum,
     pub(crate) curvature: Curvature,
@@ -40,38 +40,38 @@ impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
-        let terrain = Terrain::of(&primal);
-        let optimum = Optimum::find(&primal, terrain, watcher)?;
-        Self::around(primal, corner, terrain, optimum, watcher)
+        let dual_kind = DualKind::of(&primal);
+        let optimum = Optimum::find(&primal, dual_kind, watcher)?;
+        Self::around(primal, corner, dual_kind, optimum, watcher)
     }
 
     /// The same problem, set up afresh but for the referee's part.
     pub(crate) fn set_up_again(&self) -> Result<Self> {
-        Self::around(Arc::clone(&self.primal), None, Terrain::of(&self.primal), self.optimum.clone(), &Unwatched)
+        Self::around(Arc::clone(&self.primal), None, DualKind::of(&self.primal), self.optimum.clone(), &Unwatched)
     }
 
     fn around(
         primal: Arc<Primal>,
         corner: Option<Vec<f64>>,
-        terrain: Terrain,
+        dual_kind: DualKind,
         optimum: Optimum,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let curvature = Curvature::new(&primal, &metric, terrain, &optimum.point, watcher)?;
+        let curvature = Curvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
-        let ray = if terrain == Terrain::Bottomless { Err(NoRay::OpenBound) } else { Ray::find(&primal, &corner) };
-        let brief = Brief {
+        let ray = if dual_kind == DualKind::Unbounded { Err(NoRay::OpenBound) } else { Ray::find(&primal, &corner) };
+        let setup = Setup {
             coupling: primal.coupling.clone(),
             metric,
             offsets: primal.offsets.clone(),
             corner,
             ray: ray.clone().ok(),
-            terrain,
+            dual_kind,
             has_inequalities: primal.coupling.has_inequalities(),
         };
         let agreement = Agreement::of(&primal)?;
-        Ok(Self { primal, brief: Arc::new(brief), ray, optimum, curvature, regression: None, grid: None, agreement })
+        Ok(Self { primal, setup: Arc::new(setup), ray, optimum, curvature, regression: None, grid: None, agreement })
     }
 
     pub(crate) fn on_grid(self, grid: grid::Grid) -> Self {
@@ -116,7 +116,7 @@ impl Problem {
 
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> Dual {
-        Dual::new(&self.primal, self.brief.terrain, &self.brief.corner)
+        Dual::new(&self.primal, self.setup.dual_kind, &self.setup.corner)
     }
 
     /// Whether anyone holds the whole problem, and so knows its optimum.
@@ -146,7 +146,7 @@ impl Problem {
             let doubt = crate::base::number::scientific(self.optimum.doubt);
             remarks.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
         }
-        if self.brief.terrain == Terrain::Bottomless {
+        if self.setup.dual_kind == DualKind::Unbounded {
             remarks.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
             return remarks;
         }
@@ -161,7 +161,7 @@ impl Problem {
             Ok(_) => {}
         }
         let step = crate::base::number::short(self.curvature.step, 4);
-        if self.brief.terrain == Terrain::Ridged {
+        if self.setup.dual_kind == DualKind::Nonsmooth {
             remarks.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
         } else if self.lipschitz().is_none() {
             remarks.push(format!(

@@ -6,26 +6,26 @@ use super::Run;
 use super::plan::{Plan, Switch};
 use super::problem::Problem;
 use super::record::{Settings, Status};
-use crate::messages::transport::Venue;
+use crate::messages::transport::Transport;
 use crate::server::method::Method;
 
 #[derive(Clone)]
 pub struct Journal {
-    venue: Arc<dyn Venue>,
+    transport: Arc<dyn Transport>,
     /// The switches so far.
     plan: Plan,
 }
 
 impl Run {
-    pub(crate) fn at_venue(
+    pub(crate) fn on_hosts(
         problem: &Arc<Problem>,
         method: &Method,
         settings: Settings,
-        venue: Option<&Arc<dyn Venue>>,
+        transport: Option<&Arc<dyn Transport>>,
     ) -> Self {
-        let Some(venue) = venue else { return Self::new(problem, method, settings) };
-        let mut run = Self::with_agents(problem, method, settings, venue.agents());
-        run.journal = Some(Box::new(Journal { venue: Arc::clone(venue), plan: method.clone().into() }));
+        let Some(transport) = transport else { return Self::new(problem, method, settings) };
+        let mut run = Self::with_agents(problem, method, settings, transport.agents());
+        run.journal = Some(Box::new(Journal { transport: Arc::clone(transport), plan: method.clone().into() }));
         if !run.recover() {
             run.status = Some(Status::HostLost);
         }
@@ -55,9 +55,9 @@ impl Run {
     /// Whether the run stands where it should, by now.
     fn recover(&mut self) -> bool {
         let Some(journal) = self.journal.clone().filter(|_| self.agents.is_broken()) else { return true };
-        while journal.venue.gather() {
+        while journal.transport.gather() {
             let mut again =
-                Self::with_agents(&self.problem, &journal.plan.first, self.settings, journal.venue.agents());
+                Self::with_agents(&self.problem, &journal.plan.first, self.settings, journal.transport.agents());
             loop {
                 let here = again.record.iteration;
                 journal

@@ -15,15 +15,15 @@ impl Run {
     #[doc(hidden)]
     pub fn without_referee(problem: &Problem, method: &Method, rounds: u64) -> Result<Vec<f64>> {
         let problem = problem.set_up_again()?;
-        let (method, brief) = (method.resolved(&problem), &problem.brief);
+        let (method, setup) = (method.resolved(&problem), &problem.setup);
         let multipliers = method.start.first_multipliers(&problem, &method.values);
-        let mut agents = LocalAgents::new(&problem.primal, 0, brief);
+        let mut agents = LocalAgents::new(&problem.primal, 0, setup);
         let (mut reply, mut tally) = (Reply::default(), Tally::default());
         agents.ask(&Request::Start { multipliers: (&multipliers).into() }, &mut reply);
         let (stage, engine) = (first_stage(&problem, &method), engine_for(&problem, &method));
-        let mut server = Server::new(brief, multipliers, stage, engine, Format::default());
+        let mut server = Server::new(setup, multipliers, stage, engine, Format::default());
         for _ in 0..rounds {
-            tally.add_up(&brief.coupling, &server.multipliers, &reply.answers, &reply.values);
+            tally.add_up(&setup.coupling, &server.multipliers, &reply.answers, &reply.values);
             if let Some(request) = server.prompt(&reply) {
                 agents.ask(&request, &mut reply);
             }

@@ -2,7 +2,7 @@
 
 use super::rules::{Observation, Rule};
 use crate::base::vector::{assign, dot};
-use crate::messages::setup::Brief;
+use crate::messages::setup::Setup;
 use crate::model::rows::tally::Tally;
 
 #[derive(Clone)]
@@ -25,11 +25,11 @@ impl Ascent {
 
     /// Writes the next λ to `next`, and returns the step. It is NaN if a message overflowed the wire.
     #[inline]
-    pub fn propose(&mut self, brief: &Brief, multipliers: &[f64], tally: &Tally, next: &mut [f64]) -> f64 {
+    pub fn propose(&mut self, setup: &Setup, multipliers: &[f64], tally: &Tally, next: &mut [f64]) -> f64 {
         if !tally.residual.is_finite() || (self.needs_values && !tally.dual_value.is_finite()) {
             return f64::NAN;
         }
-        let metric = self.preconditioned.then_some(&brief.metric);
+        let metric = self.preconditioned.then_some(&setup.metric);
         let mut direction = &tally.slope[..];
         let mut slope_norm = tally.residual;
         if let Some(metric) = metric {
@@ -52,11 +52,11 @@ impl Ascent {
             dual_value: self.needs_values.then_some(tally.dual_value),
             slope_norm,
             metric,
-            inequalities: brief.has_inequalities.then_some(&brief.coupling),
+            inequalities: setup.has_inequalities.then_some(&setup.coupling),
         };
         let step = self.rule.propose(&seen, next);
-        if brief.has_inequalities {
-            brief.coupling.confine_step(multipliers, &tally.slope, next);
+        if setup.has_inequalities {
+            setup.coupling.confine_step(multipliers, &tally.slope, next);
         }
         step
     }

@@ -2,7 +2,7 @@
 
 use super::splitting::Pull;
 use crate::messages::coding::SCALE_BITS;
-use crate::messages::exchange::{Format, Guide};
+use crate::messages::exchange::{AdmmUpdate, Format};
 
 /// A curvature, a weight or ρ, as a power of 2^¼.
 const POWER_BITS: u64 = 16;
@@ -109,8 +109,11 @@ impl Tariff {
             Round::Rule { .. } => self.messages(1, self.multipliers),
             Round::Reprice => self.multipliers * whole,
             Round::Open { warm, measures, weighs, .. } => {
-                let centre =
-                    if self.is_consensus && self.format.bits.is_some() { self.guide_length(Guide::Mean) } else { 0 };
+                let centre = if self.is_consensus && self.format.bits.is_some() {
+                    self.guide_length(AdmmUpdate::Mean)
+                } else {
+                    0
+                };
                 u64::from(warm) * (self.multipliers + centre) * whole
                     + (u64::from(measures) + u64::from(weighs) * self.variables) * POWER_BITS
             }
@@ -121,11 +124,11 @@ impl Tariff {
         said + u64::from(round.is_exit())
     }
 
-    pub fn guide_length(&self, guide: Guide) -> u64 {
+    pub fn guide_length(&self, guide: AdmmUpdate) -> u64 {
         match guide {
-            Guide::Mean => self.variables / self.agents,
-            Guide::Prices => self.multipliers,
-            Guide::Point => self.variables,
+            AdmmUpdate::Mean => self.variables / self.agents,
+            AdmmUpdate::Prices => self.multipliers,
+            AdmmUpdate::Point => self.variables,
         }
     }
 }

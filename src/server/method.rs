@@ -8,7 +8,7 @@ use super::rules::{BITS, Needs, PRECONDITION, RULES, RuleInfo, SHARED};
 use super::start::Start;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::run::problem::Problem;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
@@ -96,7 +96,7 @@ impl Method {
 
     /// Why it cannot take a step on this problem, if it cannot.
     pub(crate) fn obstacle(&self, problem: &Problem) -> Option<&'static str> {
-        if problem.brief.terrain == Terrain::Bottomless && !self.rule.is_admm() {
+        if problem.setup.dual_kind == DualKind::Unbounded && !self.rule.is_admm() {
             Some("this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds")
         } else if !problem.has_referee() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
             Some("it needs the optimum, which nobody knows while the hosts keep their rows")

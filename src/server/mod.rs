@@ -18,9 +18,9 @@ use splitting::Splitting;
 
 use crate::base::pass::has_finite_square;
 use crate::base::vector::set_along;
-use crate::messages::exchange::{Broadcast, Format, Reply, Request, Speech};
-use crate::messages::setup::Brief;
-use crate::messages::uplink::Voice;
+use crate::messages::exchange::{Broadcast, Encoding, Format, Reply, Request};
+use crate::messages::setup::Setup;
+use crate::messages::uplink::Uplink;
 use crate::model::rows::tally::Tally;
 
 pub use ascent::Ascent;
@@ -56,12 +56,12 @@ pub struct Move {
 
 #[derive(Clone)]
 pub struct Server {
-    brief: Arc<Brief>,
+    setup: Arc<Setup>,
     stage: Stage,
     engine: Engine,
     pub format: Format,
     /// `None` until the agents have been told what the engine needs to hear.
-    voice: Option<Voice>,
+    uplink: Option<Uplink>,
     broadcast: Broadcast,
     /// What the answers add up to as they are heard, where that is not exactly.
     heard: Tally,
@@ -77,13 +77,13 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(brief: &Arc<Brief>, multipliers: Vec<f64>, stage: Stage, engine: Engine, format: Format) -> Self {
+    pub fn new(setup: &Arc<Setup>, multipliers: Vec<f64>, stage: Stage, engine: Engine, format: Format) -> Self {
         Self {
-            brief: Arc::clone(brief),
+            setup: Arc::clone(setup),
             stage,
             engine,
             format,
-            voice: None,
+            uplink: None,
             broadcast: Broadcast::default(),
             heard: Tally::default(),
             next: multipliers.clone(),
@@ -107,7 +107,7 @@ impl Server {
         };
         self.engine = engine;
         self.format = format;
-        self.voice = None;
+        self.uplink = None;
         self.still_rounds = 0;
     }
 
@@ -118,14 +118,14 @@ impl Server {
             Stage::Walking { .. } => !reply.all_at_corner,
             stage => stage == Stage::Rule,
         };
-        if self.voice.is_some() || !is_turn {
+        if self.uplink.is_some() || !is_turn {
             return None;
         }
-        let speech = match &self.engine {
+        let encoding = match &self.engine {
             Engine::Ascent(ascent) => {
-                Speech { answers: true, values: ascent.needs_values, curvatures: false, format: self.format }
+                Encoding { answers: true, values: ascent.needs_values, curvatures: false, format: self.format }
             }
-            Engine::Admm(admm) => Speech {
+            Engine::Admm(admm) => Encoding {
                 answers: self.has_stepped,
                 values: false,
                 curvatures: admm.rho.is_none(),
@@ -133,16 +133,16 @@ impl Server {
             },
             Engine::Splitting(_) => return None,
         };
-        self.voice = Some(Voice::new(speech, &self.brief.offsets, None));
-        self.broadcast = Broadcast::new(speech.format, &self.multipliers);
-        Some(Request::Speak(speech))
+        self.uplink = Some(Uplink::new(encoding, &self.setup.offsets, None));
+        self.broadcast = Broadcast::new(encoding.format, &self.multipliers);
+        Some(Request::Speak(encoding))
     }
 
     /// Chooses the step from the current λ, without taking it. `exact` is the reply's tally, which spares the server
     /// adding it up again where the wire loses nothing.
     #[inline]
     pub fn choose(&mut self, reply: &Reply, exact: &Tally) {
-        self.chosen = match (self.stage, &self.brief.ray) {
+        self.chosen = match (self.stage, &self.setup.ray) {
             (Stage::Walking { step }, Some(ray)) if reply.all_at_corner => {
                 set_along(&mut self.next, &self.multipliers, -step, &ray.slope);
                 Move { round: Round::Walk, step }
@@ -159,32 +159,32 @@ impl Server {
             }
             _ => self.ask_engine(reply, exact),
         };
-        if self.brief.has_inequalities {
-            self.brief.coupling.confine(&mut self.next);
+        if self.setup.has_inequalities {
+            self.setup.coupling.confine(&mut self.next);
         }
     }
 
     #[inline]
     fn ask_engine(&mut self, reply: &Reply, exact: &Tally) -> Move {
         let exit = self.stage != Stage::Rule;
-        let voice = self.voice.get_or_insert_default();
-        voice.listen(reply);
+        let uplink = self.uplink.get_or_insert_default();
+        uplink.listen(reply);
         match &mut self.engine {
             Engine::Ascent(ascent) => {
-                let tally = if voice.loses_nothing() {
+                let tally = if uplink.loses_nothing() {
                     exact
                 } else {
-                    let values = voice.heard_values(reply);
-                    self.heard.add_up(&self.brief.coupling, &self.multipliers, voice.heard(reply), &values);
+                    let values = uplink.heard_values(reply);
+                    self.heard.add_up(&self.setup.coupling, &self.multipliers, uplink.heard(reply), &values);
                     &self.heard
                 };
-                let step = ascent.propose(&self.brief, &self.multipliers, tally, &mut self.next);
+                let step = ascent.propose(&self.setup, &self.multipliers, tally, &mut self.next);
                 self.broadcast.prepare(&mut self.next);
                 Move { round: Round::Rule { exit, values: ascent.needs_values }, step }
             }
             Engine::Splitting(splitting) => {
                 let pull =
-                    splitting.propose(&self.brief.coupling, voice.heard(reply), &self.multipliers, &mut self.next);
+                    splitting.propose(&self.setup.coupling, uplink.heard(reply), &self.multipliers, &mut self.next);
                 Move { round: Round::Pull(pull), step: splitting.rho() }
             }
             Engine::Admm(admm) => {
@@ -195,17 +195,17 @@ impl Server {
     }
 
     fn open(&mut self, admm: Admm, exit: bool, reply: &Reply) -> Move {
-        let heard = self.voice.as_mut().filter(|_| self.has_stepped).map(|voice| voice.heard(reply).to_vec());
+        let heard = self.uplink.as_mut().filter(|_| self.has_stepped).map(|uplink| uplink.heard(reply).to_vec());
         self.next.copy_from_slice(&self.multipliers);
         if self.has_stepped {
             self.format.wire.round_all(&mut self.next);
         }
-        let splitting = Splitting::new(admm, self.format, &self.brief, &reply.curvatures, &self.next, heard.as_deref());
+        let splitting = Splitting::new(admm, self.format, &self.setup, &reply.curvatures, &self.next, heard.as_deref());
         let weighs = splitting.as_ref().is_some_and(|splitting| !splitting.opening.weights.is_empty());
         let round = Round::Open { exit, warm: self.has_stepped, measures: admm.rho.is_none(), weighs };
         let Some(splitting) = splitting else { return Move { round, step: f64::NAN } };
-        let speech = Speech { answers: true, format: self.format, ..Speech::default() };
-        self.voice = Some(Voice::new(speech, &self.brief.offsets, heard.as_deref()));
+        let encoding = Encoding { answers: true, format: self.format, ..Encoding::default() };
+        self.uplink = Some(Uplink::new(encoding, &self.setup.offsets, heard.as_deref()));
         let step = splitting.rho();
         self.engine = Engine::Splitting(Box::new(splitting));
         Move { round, step }
@@ -222,7 +222,7 @@ impl Server {
 
     /// Rounding keeps order, so the largest of the agents' rounded α* is the rounded largest.
     fn received_entry(&self) -> f64 {
-        self.format.wire.round(self.brief.ray.as_ref().map_or(0.0, |ray| ray.entry))
+        self.format.wire.round(self.setup.ray.as_ref().map_or(0.0, |ray| ray.entry))
     }
 
     /// A finite ‖λ‖² keeps g finite too, so a run that cannot go on ends on its last good record.

@@ -112,7 +112,7 @@ impl Start {
         // The last stream is one that no generated agent uses.
         let direction = Seeded::new(values.of(&SEED) as u64, u64::MAX).direction(point.len());
         add_scaled(&mut point, radius, &direction);
-        problem.brief.coupling.confine(&mut point);
+        problem.setup.coupling.confine(&mut point);
         point
     }
 }

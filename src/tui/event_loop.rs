@@ -82,7 +82,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             screen.show(frame.buffer)?;
         }
         // A host can be lost at any time, and says so to nobody.
-        let is_hosted = app.dashboard.as_ref().is_some_and(|dashboard| dashboard.scene.venue.is_some());
+        let is_hosted = app.dashboard.as_ref().is_some_and(|dashboard| dashboard.scene.transport.is_some());
         let roll_call = is_hosted.then(|| Instant::now() + ROLL_CALL);
         let deadline = app.next_tick().into_iter().chain(pace.due).chain(roll_call).min();
         let Some(event) = wait(&events, deadline) else {

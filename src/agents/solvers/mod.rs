@@ -12,7 +12,7 @@ use ndarray::Array1;
 use newton::NewtonSolver;
 
 use crate::model::agent::{Agent, Shape};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]
@@ -28,7 +28,7 @@ impl LocalSolver {
     /// It starts warm from `near`.
     pub fn new(agent: &Agent, near: &[f64]) -> Self {
         let is_left_to_newton = agent.hessian().is_none() && agent.kinks.is_empty();
-        if is_left_to_newton || Terrain::of_agent(agent) == Terrain::Smooth {
+        if is_left_to_newton || DualKind::of_agent(agent) == DualKind::Smooth {
             Self::for_strictly_convex(agent, near)
         } else {
             Self::Flat(Box::new(FlatSolver::new(agent, near)))

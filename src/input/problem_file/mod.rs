@@ -9,7 +9,7 @@ use node::{Document, Node};
 use pieces::Pieces;
 
 use super::matpower::grid::Grid;
-use super::options::{Knob, Overrides, TableOptions};
+use super::options::{Overrides, ProblemOption, TableOptions};
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::model::primal::Primal;
@@ -108,7 +108,7 @@ impl ProblemFile {
         let mut given = Overrides { bound: own_bound, ..Overrides::default() };
         let body = match (root.get("agent"), root.get("random"), root.get("regression")) {
             (Some(agents), None, None) => {
-                let mut cast = stated::Cast::default();
+                let mut cast = stated::AgentList::default();
                 cast.add(agents, bound.or(own_bound))?;
                 for (piece, start) in pieces.later_agents() {
                     cast.add(Document::parse(text, piece, start)?.root().required("agent")?, bound.or(own_bound))?;
@@ -140,13 +140,13 @@ fn check_format(node: Node<'_>) -> Result<()> {
     }
 }
 
-fn count(table: Node<'_>, knob: Knob) -> Result<Option<usize>> {
-    table.optional(knob.name(), |node| Ok(node.number_in(knob.range())? as usize))
+fn count(table: Node<'_>, option: ProblemOption) -> Result<Option<usize>> {
+    table.optional(option.name(), |node| Ok(node.number_in(option.range())? as usize))
 }
 
 fn read_random(random: Node<'_>, given: &mut Overrides) -> Result<Body> {
-    given.agents = count(random, Knob::Agents)?;
-    given.variables = count(random, Knob::Variables)?;
+    given.agents = count(random, ProblemOption::Agents)?;
+    given.variables = count(random, ProblemOption::Variables)?;
     given.seed = random.optional("seed", |node| Ok(node.number_in(WHOLE)? as u64))?;
     let conditioning = random.optional("conditioning", |node| match node.number()? {
         conditioning if (1.0..=1e9).contains(&conditioning) => Ok(conditioning),
@@ -158,7 +158,7 @@ fn read_random(random: Node<'_>, given: &mut Overrides) -> Result<Body> {
 fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> {
     let columns =
         |node: Node<'_>| node.items("columns").unwrap_or_else(|_| vec![node]).into_iter().map(Node::column).collect();
-    given.agents = count(regression, Knob::Agents)?;
+    given.agents = count(regression, ProblemOption::Agents)?;
     given.train_rows = regression.optional("train_rows", |node| Ok(node.number_in(WHOLE)? as usize))?;
     given.ridge = regression.optional("ridge", |node| node.number_in(Range::ScaleOrZero))?;
     given.table = TableOptions {

@@ -16,14 +16,14 @@ const COUPLING_KEYS: &[&str] = &["matrix", "rhs", "lower", "upper", "names", "co
 
 /// The agents of a file, which may come in several pieces.
 #[derive(Default)]
-pub struct Cast {
+pub struct AgentList {
     stated: Vec<Stated>,
     bytes: f64,
     /// The first reason why they cannot be a consensus.
     discord: Option<crate::base::error::Error>,
 }
 
-impl Cast {
+impl AgentList {
     pub fn add(&mut self, list: Node<'_>, bound: Option<f64>) -> Result<()> {
         for node in list.items("double brackets, as in [[agent]]")? {
             let size = agents::size_of(node)?;

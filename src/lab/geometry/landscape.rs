@@ -53,7 +53,7 @@ impl Landscape {
         let mut multipliers = problem.optimum.multipliers.clone();
         let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
         let opposite: Vec<f64> = (0..lower.len())
-            .map(|index| if problem.brief.corner[index] == upper[index] { lower[index] } else { upper[index] })
+            .map(|index| if problem.setup.corner[index] == upper[index] { lower[index] } else { upper[index] })
             .collect();
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
@@ -62,7 +62,7 @@ impl Landscape {
             Sample {
                 height,
                 inside: !height.is_nan()
-                    && (dual.answers == problem.brief.corner || is_line && dual.answers == opposite),
+                    && (dual.answers == problem.setup.corner || is_line && dual.answers == opposite),
             }
         })?;
 

@@ -5,14 +5,14 @@ use std::ops::RangeInclusive;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::lab::curve::{Curve, Point};
-use crate::lab::gauge::Gauge;
+use crate::lab::observable::Observable;
 use crate::run::Run;
 use crate::run::plan::Plan;
 
 /// What a view wants to see.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Lens {
-    pub gauges: Vec<Gauge>,
+pub struct Selection {
+    pub observables: Vec<Observable>,
     /// `None` for the whole run.
     pub window: Option<RangeInclusive<u64>>,
     /// The one run to look at, if not all.
@@ -21,13 +21,13 @@ pub struct Lens {
 
 #[derive(Debug, Clone)]
 pub struct Detail {
-    gauges: Vec<Gauge>,
+    observables: Vec<Observable>,
     first: u64,
     run: Run,
     curves: Vec<Curve>,
 }
 
-impl Lens {
+impl Selection {
     pub fn first(&self) -> u64 {
         self.window.as_ref().map_or(0, |window| *window.start())
     }
@@ -39,19 +39,21 @@ impl Lens {
 
 impl Detail {
     /// The run must not be past the window's start.
-    pub fn new(lens: &Lens, run: Run) -> Self {
+    pub fn new(selection: &Selection, run: Run) -> Self {
         let mut detail = Self {
-            gauges: lens.gauges.clone(),
-            first: lens.first(),
+            observables: selection.observables.clone(),
+            first: selection.first(),
             run,
-            curves: vec![Curve::default(); lens.gauges.len()],
+            curves: vec![Curve::default(); selection.observables.len()],
         };
         detail.read();
         detail
     }
 
-    pub fn can_reach(&self, lens: &Lens, target: u64) -> bool {
-        self.gauges == lens.gauges && self.first == lens.first() && self.run.record().iteration <= target
+    pub fn can_reach(&self, selection: &Selection, target: u64) -> bool {
+        self.observables == selection.observables
+            && self.first == selection.first()
+            && self.run.record().iteration <= target
     }
 
     pub fn reach(&mut self, plan: &Plan, target: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
@@ -69,8 +71,8 @@ impl Detail {
 
     fn read(&mut self) {
         if self.run.record().iteration >= self.first {
-            for (curve, gauge) in self.curves.iter_mut().zip(&self.gauges) {
-                curve.push(self.run.record(), gauge.of(&self.run));
+            for (curve, observable) in self.curves.iter_mut().zip(&self.observables) {
+                curve.push(self.run.record(), observable.of(&self.run));
             }
         }
     }

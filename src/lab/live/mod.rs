@@ -8,7 +8,7 @@ mod track;
 
 use std::sync::Arc;
 
-use detail::Lens;
+use detail::Selection;
 use shown::ShownRun;
 use track::Track;
 
@@ -16,7 +16,7 @@ use super::geometry::plane::Plane;
 use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use crate::messages::transport::Venue;
+use crate::messages::transport::Transport;
 use crate::run::problem::Problem;
 use crate::run::record::{Phase, Settings};
 
@@ -27,41 +27,44 @@ pub struct Request {
     pub settings: Settings,
     pub entries: Vec<Entry>,
     pub position: u64,
-    pub lens: Lens,
-    pub venue: Option<Arc<dyn Venue>>,
+    pub selection: Selection,
+    pub transport: Option<Arc<dyn Transport>>,
 }
 
 impl PartialEq for Request {
     fn eq(&self, other: &Self) -> bool {
         let is_same_problem = Arc::ptr_eq(&self.problem, &other.problem) && self.settings == other.settings;
-        is_same_problem && self.entries == other.entries && self.position == other.position && self.lens == other.lens
+        is_same_problem
+            && self.entries == other.entries
+            && self.position == other.position
+            && self.selection == other.selection
     }
 }
 
 /// What every track of one problem shares.
 #[derive(Debug)]
-struct Setting {
+struct Context {
     problem: Arc<Problem>,
     settings: Settings,
     plane: Plane,
-    venue: Option<Arc<dyn Venue>>,
+    transport: Option<Arc<dyn Transport>>,
 }
 
 /// Remembers enough of earlier requests to answer the next one quickly. An answer depends on its request alone.
 #[derive(Debug, Default)]
-pub struct Theatre {
-    setting: Option<Arc<Setting>>,
+pub struct Replayer {
+    context: Option<Arc<Context>>,
     tracks: Vec<Track>,
 }
 
-impl Theatre {
+impl Replayer {
     pub fn show(&mut self, request: &Request, watcher: &dyn Watcher) -> Result<Vec<ShownRun>> {
         self.prepare(request);
         let mut runs = Vec::new();
         for (index, (track, entry)) in self.tracks.iter_mut().zip(&request.entries).enumerate() {
             let mut run = track.show(entry, request.position, watcher)?;
-            if request.lens.only.is_none_or(|only| only == index) {
-                run.details = track.details(&request.lens, entry.reached.max(request.position), watcher)?;
+            if request.selection.only.is_none_or(|only| only == index) {
+                run.details = track.details(&request.selection, entry.reached.max(request.position), watcher)?;
             }
             runs.push(run);
         }
@@ -92,32 +95,32 @@ impl Theatre {
     }
 
     fn prepare(&mut self, request: &Request) {
-        let fits = |setting: &Arc<Setting>| {
-            Arc::ptr_eq(&setting.problem, &request.problem) && setting.settings == request.settings
+        let fits = |context: &Arc<Context>| {
+            Arc::ptr_eq(&context.problem, &request.problem) && context.settings == request.settings
         };
-        let setting = self.setting.take().filter(fits).unwrap_or_else(|| {
+        let context = self.context.take().filter(fits).unwrap_or_else(|| {
             self.tracks.clear();
             let problem = Arc::clone(&request.problem);
-            Arc::new(Setting {
+            Arc::new(Context {
                 plane: Plane::new(&problem),
                 problem,
                 settings: request.settings,
-                venue: request.venue.clone(),
+                transport: request.transport.clone(),
             })
         });
-        self.cast(&setting, &request.entries);
-        self.setting = Some(setting);
+        self.cast(&context, &request.entries);
+        self.context = Some(context);
     }
 
     /// Gives each entry its track. A new plan branches from the track that it has most in common with.
-    fn cast(&mut self, setting: &Arc<Setting>, entries: &[Entry]) {
+    fn cast(&mut self, context: &Arc<Context>, entries: &[Entry]) {
         for entry in entries {
             let nearest =
                 self.tracks.iter().max_by_key(|track| track.plan().parts_from(&entry.plan).unwrap_or(u64::MAX));
             match nearest {
                 Some(track) if *track.plan() == entry.plan => {}
                 Some(track) => self.tracks.push(track.branch(&entry.plan)),
-                None => self.tracks.push(Track::new(setting, &entry.plan)),
+                None => self.tracks.push(Track::new(context, &entry.plan)),
             }
         }
         let mut cast: Vec<Track> = Vec::new();

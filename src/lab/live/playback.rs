@@ -1,6 +1,6 @@
 //! A run with what the screen needs of its past. A clone of it is a checkpoint.
 
-use super::Setting;
+use super::Context;
 use super::flags::FlagHistory;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::Spot;
@@ -29,22 +29,22 @@ pub struct Visit {
 }
 
 impl Visit {
-    pub(super) fn of(run: &Run, setting: &Setting) -> Self {
-        Self { spot: setting.plane.project(run.multipliers()), dual_value: run.record().dual_value }
+    pub(super) fn of(run: &Run, context: &Context) -> Self {
+        Self { spot: context.plane.project(run.multipliers()), dual_value: run.record().dual_value }
     }
 }
 
 impl Playback {
-    pub(super) fn new(setting: &Setting, plan: &Plan) -> Self {
+    pub(super) fn new(context: &Context, plan: &Plan) -> Self {
         let mut playback = Self {
-            run: plan.begin(&setting.problem, setting.settings, setting.venue.as_ref()),
+            run: plan.begin(&context.problem, context.settings, context.transport.as_ref()),
             previous: None,
             curve: Curve::default(),
             switches: Vec::new(),
             flags: FlagHistory::default(),
             path: Vec::new(),
         };
-        playback.remember(setting);
+        playback.remember(context);
         playback
     }
 
@@ -52,11 +52,11 @@ impl Playback {
         self.run.record().iteration
     }
 
-    pub(super) fn step(&mut self, setting: &Setting, plan: &Plan) {
+    pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
         self.previous = Some(*self.run.record());
         self.run.step();
         self.switch_if_due(plan);
-        self.remember(setting);
+        self.remember(context);
     }
 
     /// A switch changes only the step from this record, so it can be made after the record was remembered.
@@ -68,12 +68,12 @@ impl Playback {
         }
     }
 
-    fn remember(&mut self, setting: &Setting) {
+    fn remember(&mut self, context: &Context) {
         self.curve.push(self.run.record(), self.run.record().gap);
-        self.flags.push(&self.run, setting.problem.agent_count());
+        self.flags.push(&self.run, context.problem.agent_count());
         let stride = (self.iteration() / PATH_DENSITY).checked_ilog2().unwrap_or(0);
         if self.iteration().trailing_zeros() >= stride {
-            self.path.push(Visit::of(&self.run, setting));
+            self.path.push(Visit::of(&self.run, context));
         }
     }
 }

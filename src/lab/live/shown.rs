@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::flags::FlagHistory;
 use super::playback::Playback;
 use crate::lab::curve::Point;
-use crate::lab::gauge::{Gauge, Quantity};
+use crate::lab::observable::{Observable, Quantity};
 use crate::lab::outcome::Standing;
 use crate::lab::scene::Entry;
 use crate::run::Findings;
@@ -32,7 +32,7 @@ pub struct ShownRun {
     pub curve: Vec<Point>,
     /// The whole curve, if the run has been further than this.
     pub future: Arc<[Point]>,
-    /// A curve for each gauge of the lens, as far as the run has been.
+    /// A curve for each observable of the selection, as far as the run has been.
     pub details: Vec<Vec<Point>>,
     pub exit: Option<Point>,
     pub switches: Vec<Point>,
@@ -47,14 +47,14 @@ pub struct ShownRun {
 }
 
 impl ShownRun {
-    pub fn reading(&self, gauge: Gauge) -> f64 {
-        match gauge {
-            Gauge::Of(Quantity::Gap) => self.record.gap,
-            Gauge::Of(Quantity::Residual) => self.record.residual,
-            Gauge::Of(Quantity::Error) => self.findings.answer_error,
-            Gauge::Of(Quantity::Step) => self.record.step,
-            Gauge::Multiplier(row) => self.multipliers[row],
-            Gauge::Answer(index) => self.answers[index],
+    pub fn reading(&self, observable: Observable) -> f64 {
+        match observable {
+            Observable::Of(Quantity::Gap) => self.record.gap,
+            Observable::Of(Quantity::Residual) => self.record.residual,
+            Observable::Of(Quantity::Error) => self.findings.answer_error,
+            Observable::Of(Quantity::Step) => self.record.step,
+            Observable::Multiplier(row) => self.multipliers[row],
+            Observable::Answer(index) => self.answers[index],
         }
     }
 

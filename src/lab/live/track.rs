@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Setting;
-use super::detail::{Detail, Lens};
+use super::Context;
+use super::detail::{Detail, Selection};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
 use crate::base::error::Result;
@@ -22,7 +22,7 @@ const LEAST_SPACING: u64 = 16;
 
 #[derive(Debug, Clone)]
 pub struct Track {
-    setting: Arc<Setting>,
+    context: Arc<Context>,
     plan: Plan,
     current: Playback,
     /// In order of k.
@@ -40,13 +40,13 @@ struct Future {
 }
 
 impl Track {
-    pub(super) fn new(setting: &Arc<Setting>, plan: &Plan) -> Self {
-        let run_bytes: f64 = setting.problem.primal.agents.iter().map(|agent| agent_bytes(agent.size())).sum();
+    pub(super) fn new(context: &Arc<Context>, plan: &Plan) -> Self {
+        let run_bytes: f64 = context.problem.primal.agents.iter().map(|agent| agent_bytes(agent.size())).sum();
         let room =
             ((CHECKPOINT_BYTES / (run_bytes + HISTORY_BYTES)) as usize).clamp(if run_bytes < 1e8 { 4 } else { 0 }, 48);
-        let current = Playback::new(setting, plan);
+        let current = Playback::new(context, plan);
         Self {
-            setting: Arc::clone(setting),
+            context: Arc::clone(context),
             plan: plan.clone(),
             current,
             checkpoints: Vec::new(),
@@ -63,7 +63,7 @@ impl Track {
     /// A track for another plan, which keeps the past that the two share.
     pub fn branch(&self, plan: &Plan) -> Self {
         let parting = self.plan.parts_from(plan).unwrap_or(u64::MAX);
-        let mut branch = Self::new(&self.setting, plan);
+        let mut branch = Self::new(&self.context, plan);
         branch.checkpoints =
             self.checkpoints.iter().filter(|checkpoint| checkpoint.iteration() < parting).cloned().collect();
         let here = self.current.iteration();
@@ -85,20 +85,21 @@ impl Track {
         }
         self.seek(position, watcher)?;
         let future = self.future.as_ref().filter(|_| reached > position).map(|future| Arc::clone(&future.points));
-        Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.setting)))
+        Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.context)))
     }
 
-    /// The lens's curves up to this k.
-    pub fn details(&mut self, lens: &Lens, reached: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
-        if lens.gauges.is_empty() {
+    /// The selection's curves up to this k.
+    pub fn details(&mut self, selection: &Selection, reached: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
+        if selection.observables.is_empty() {
             self.detail = None;
             return Ok(Vec::new());
         }
-        let target = reached.min(lens.last());
-        let detail = self.detail.take().filter(|detail| detail.can_reach(lens, target)).unwrap_or_else(|| {
-            let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= lens.first());
-            let begin = || self.plan.begin(&self.setting.problem, self.setting.settings, self.setting.venue.as_ref());
-            Detail::new(lens, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
+        let target = reached.min(selection.last());
+        let detail = self.detail.take().filter(|detail| detail.can_reach(selection, target)).unwrap_or_else(|| {
+            let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= selection.first());
+            let begin =
+                || self.plan.begin(&self.context.problem, self.context.settings, self.context.transport.as_ref());
+            Detail::new(selection, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
         });
         self.detail.insert(detail).reach(&self.plan, target, watcher)
     }
@@ -113,12 +114,12 @@ impl Track {
         let here = Some(self.current.iteration()).filter(|here| *here <= target);
         match self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= target) {
             Some(checkpoint) if here < Some(checkpoint.iteration()) => self.current = Playback::clone(checkpoint),
-            None if here.is_none() => self.current = Playback::new(&self.setting, &self.plan),
+            None if here.is_none() => self.current = Playback::new(&self.context, &self.plan),
             _ => {}
         }
         let (from, stride) = (
             self.current.iteration(),
-            if self.setting.venue.is_some() { 1 } else { steps_between_looks(&self.setting.problem) },
+            if self.context.transport.is_some() { 1 } else { steps_between_looks(&self.context.problem) },
         );
         while self.current.iteration() < target && self.current.run.status().is_none() {
             watcher.reached("stepping", self.current.iteration() - from, target - from)?;
@@ -126,7 +127,7 @@ impl Track {
             let left = target - self.current.iteration();
             for _ in 0..stride.min((left / 2).max(LEAST_SPACING)).min(left) {
                 if self.current.run.status().is_none() {
-                    self.current.step(&self.setting, &self.plan);
+                    self.current.step(&self.context, &self.plan);
                 }
             }
         }
@@ -159,7 +160,7 @@ impl Track {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Request, Theatre};
+    use super::super::{Replayer, Request};
     use super::*;
     use crate::base::progress::Unwatched;
     use crate::base::seeded::Seeded;
@@ -173,9 +174,9 @@ mod tests {
             settings,
             entries,
             position,
-            venue: None,
-            lens: Lens {
-                gauges: vec![crate::lab::gauge::Gauge::Multiplier(1)],
+            transport: None,
+            selection: Selection {
+                observables: vec![crate::lab::observable::Observable::Multiplier(1)],
                 window: (position > 30).then(|| position / 2..=position + 9),
                 only: None,
             },
@@ -186,7 +187,7 @@ mod tests {
     fn an_answer_does_not_depend_on_the_requests_before_it() {
         let plans =
             ["fgor+const", "fgor+const@25+adgd", "fgor+const@25+bb", "fgor+const@25+adgd@90+lbfgs", "zero+armijo"];
-        let (mut theatre, mut random) = (Theatre::default(), Seeded::new(3, 0));
+        let (mut replayer, mut random) = (Replayer::default(), Seeded::new(3, 0));
         let problem = crate::load("quad-4x3").unwrap();
         for _ in 0..200 {
             let mut pick = |count: usize| random.between(0.0, count as f64) as usize;
@@ -196,7 +197,7 @@ mod tests {
                 ..request(&[plans[pick(5)], plans[pick(5)]], position, pick(2) as u64 * 400)
             };
             assert!(
-                theatre.show(&request, &Unwatched) == Theatre::default().show(&request, &Unwatched),
+                replayer.show(&request, &Unwatched) == Replayer::default().show(&request, &Unwatched),
                 "{:?} at {position}",
                 request.entries
             );
@@ -206,13 +207,13 @@ mod tests {
     #[test]
     fn checkpoints_stay_few_and_near() {
         let mut request = request(&["zero+const"], 0, 0);
-        let mut theatre = Theatre::default();
+        let mut replayer = Replayer::default();
         for position in (0..100_000).step_by(50).chain((60_000..60_100).rev()) {
             request.position = position;
-            request.lens = Lens::default();
-            theatre.show(&request, &Unwatched).unwrap();
+            request.selection = Selection::default();
+            replayer.show(&request, &Unwatched).unwrap();
         }
-        let kept: Vec<u64> = theatre.tracks[0].checkpoints.iter().map(|checkpoint| checkpoint.iteration()).collect();
+        let kept: Vec<u64> = replayer.tracks[0].checkpoints.iter().map(|checkpoint| checkpoint.iteration()).collect();
         assert!(kept.len() <= 48);
         assert!(kept.iter().any(|at| (59_900..=60_000).contains(at)), "{kept:?}");
     }

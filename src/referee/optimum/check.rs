@@ -5,22 +5,22 @@ use std::sync::Arc;
 use super::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::base::vector::{dot, largest_magnitude};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;
 
-pub struct Examiner<'a> {
+pub struct Checker<'a> {
     primal: &'a Primal,
     /// `None` where g is −∞ for most λ.
     dual: Option<Dual>,
 }
 
-impl<'a> Examiner<'a> {
-    pub fn new(primal: &'a Arc<Primal>, terrain: Terrain, near: &[f64]) -> Self {
-        Self { primal, dual: (terrain != Terrain::Bottomless).then(|| Dual::new(primal, terrain, near)) }
+impl<'a> Checker<'a> {
+    pub fn new(primal: &'a Arc<Primal>, dual_kind: DualKind, near: &[f64]) -> Self {
+        Self { primal, dual: (dual_kind != DualKind::Unbounded).then(|| Dual::new(primal, dual_kind, near)) }
     }
 
     /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::check::{Examiner, MET, proves_infeasible, proves_unbounded};
+use super::check::{Checker, MET, proves_infeasible, proves_unbounded};
 use super::step::{self, Step};
 use super::units::{Guess, Units};
 use super::{Candidate, Optimum};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::vector::{dot, set_along};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
 use crate::referee::corner::finite_ends;
@@ -23,16 +23,16 @@ const ZOOMS: [f64; 3] = [1.0, 1e4, 1e8];
 /// A point that violates a row by more than this share is no answer at all.
 const UNMET: f64 = 1e-5;
 
-pub fn solve(primal: &Arc<Primal>, terrain: Terrain, watcher: &dyn Watcher) -> Result<Optimum> {
+pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Optimum> {
     let rows = primal.coupling.to_rows();
     let start = Candidate { point: primal.starting_point(), multipliers: vec![0.0; rows.len()] };
-    let mut examiner = Examiner::new(primal, terrain, &finite_ends(primal)[1]);
+    let mut checker = Checker::new(primal, dual_kind, &finite_ends(primal)[1]);
     let mut best: Option<Optimum> = None;
     for guess in [Guess::Reach, Guess::Rows, Guess::AsStated] {
         match step::from(&start, primal, &rows, &Units::guessed(guess, primal, &rows, &start.point))? {
             Step::To(first) => {
-                let found = refine(examiner.examine(first), primal, &rows, &mut examiner, watcher)?;
-                if terrain == Terrain::Bottomless {
+                let found = refine(checker.examine(first), primal, &rows, &mut checker, watcher)?;
+                if dual_kind == DualKind::Unbounded {
                     // Newton's method chases a cost such as −log y outwards, and never settles.
                     let travelled: Vec<f64> =
                         found.point.iter().zip(&start.point).map(|(to, from)| to - from).collect();
@@ -84,7 +84,7 @@ fn refine(
     first: Optimum,
     primal: &Primal,
     rows: &[SparseRow],
-    examiner: &mut Examiner<'_>,
+    checker: &mut Checker<'_>,
     watcher: &dyn Watcher,
 ) -> Result<Optimum> {
     let is_quadratic = primal.agents.iter().all(|agent| agent.hessian().is_some());
@@ -106,7 +106,7 @@ fn refine(
         if !is_quadratic && current.violation <= UNMET {
             shorten(&mut next, &centre.point, primal);
         }
-        let found = examiner.examine(next);
+        let found = checker.examine(next);
         let has_fallen = !is_quadratic && current.value - found.value > 1e-3 * found.magnitude;
         let has_gained =
             found.doubt < 0.9 * best.doubt || (best.violation > MET && found.violation < 0.5 * best.violation);

@@ -8,12 +8,12 @@ mod units;
 
 use std::sync::Arc;
 
-use check::Examiner;
+use check::Checker;
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::model::agent::Agent;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::shared_box::SharedBox;
@@ -40,16 +40,16 @@ pub struct Optimum {
 }
 
 impl Optimum {
-    pub fn find(primal: &Arc<Primal>, terrain: Terrain, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn find(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Self> {
         if let Coupling::Chain { variables, .. } = primal.coupling {
             let shared = SharedBox::new(primal, variables)?;
             if primal.agents.iter().all(Agent::is_quadratic)
                 && let Some(found) = consensus::solve(primal, &shared)?
             {
-                return Ok(Examiner::new(primal, terrain, &found.point).examine(found));
+                return Ok(Checker::new(primal, dual_kind, &found.point).examine(found));
             }
         }
-        general::solve(primal, terrain, watcher)
+        general::solve(primal, dual_kind, watcher)
     }
 
     /// For a standardised regression that nobody holds whole. Each agent's cost is about 1 in size.

@@ -117,7 +117,7 @@ fn the_ledger_is_the_packed_length() {
         let problem = crate::load(preset).unwrap();
         let packed = Arc::new(AtomicU64::new(0));
         let agents = Tapped {
-            agents: LocalAgents::new(&problem.primal, 0, &problem.brief),
+            agents: LocalAgents::new(&problem.primal, 0, &problem.setup),
             unsent: 0,
             bits: Arc::clone(&packed),
         };

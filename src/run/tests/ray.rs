@@ -17,7 +17,7 @@ fn the_flags_are_all_zero_just_where_alpha_reaches_the_entry() {
         let unit = ray.entry.abs().max(problem.curvature.step);
         for beyond in [1e9, 1.0, 1e-8, -1e-8, -1.0] {
             dual.at(&ray.point(ray.entry + beyond * unit));
-            assert_eq!(dual.answers == problem.brief.corner, beyond > 0.0);
+            assert_eq!(dual.answers == problem.setup.corner, beyond > 0.0);
             assert_eq!(dual.slope == ray.slope, beyond > 0.0);
         }
         rays += 1;

@@ -34,7 +34,7 @@ const RADIUS: Parameter = Parameter {
 };
 
 fn default_radius(problem: &Problem, values: &Values) -> f64 {
-    let slope = problem.brief.coupling.ray_slope(&problem.brief.corner);
+    let slope = problem.setup.coupling.ray_slope(&problem.setup.corner);
     let size = if values.is_on(&PRECONDITION) { problem.primal.prices(&slope) } else { slope };
     let length = Some(dot(&size, &size).sqrt()).filter(|length| *length > 0.0).unwrap_or(1.0);
     round_to_digits(length * problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs()) / 4.0, 4)

@@ -12,16 +12,16 @@ use projection::Projection;
 
 use super::rules::admm::Admm;
 use crate::base::vector::{assign, mean_of_parts, norm};
-use crate::messages::anchor::{Anchor, keep_prices};
 use crate::messages::coding::quarter_power;
-use crate::messages::exchange::{Broadcast, Format, Guide, Opening, Request};
-use crate::messages::setup::Brief;
+use crate::messages::exchange::{AdmmStart, AdmmUpdate, Broadcast, Format, Request};
+use crate::messages::proximal::{ProximalCentre, keep_prices};
+use crate::messages::setup::Setup;
 use crate::model::rows::coupling::Coupling;
 
 #[derive(Debug, Clone)]
 pub struct Splitting {
-    pub opening: Opening,
-    anchor: Anchor,
+    pub opening: AdmmStart,
+    proximal: ProximalCentre,
     projection: Projection,
     broadcast: Broadcast,
     /// What is about to be broadcast.
@@ -46,7 +46,7 @@ struct Fallback {
 /// What a round did, for the ledger and the screen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Pull {
-    pub guide: Guide,
+    pub guide: AdmmUpdate,
     /// Whether the round also says how ρ changes.
     pub reviews_rho: bool,
     pub mixing: Mixing,
@@ -65,25 +65,25 @@ impl Splitting {
     pub fn new(
         admm: Admm,
         format: Format,
-        brief: &Brief,
+        setup: &Setup,
         curvatures: &[i16],
         multipliers: &[f64],
         heard: Option<&[f64]>,
     ) -> Option<Self> {
-        let (coupling, total) = (&brief.coupling, brief.corner.len());
+        let (coupling, total) = (&setup.coupling, setup.corner.len());
         let mut weights = if admm.equilibrates { balance::equilibrating(coupling, total) } else { Vec::new() };
         let rho = admm.rho.unwrap_or_else(|| balance::rho(curvatures, &mut weights));
         let guide = match coupling {
-            _ if admm.memory > 0 => Guide::Point,
-            Coupling::Chain { .. } => Guide::Mean,
-            Coupling::General { .. } => Guide::Prices,
+            _ if admm.memory > 0 => AdmmUpdate::Point,
+            Coupling::Chain { .. } => AdmmUpdate::Mean,
+            Coupling::General { .. } => AdmmUpdate::Prices,
         };
         let mut centre = match (heard, coupling, format.bits) {
             (Some(heard), Coupling::Chain { variables, .. }, Some(_)) => mean_of_parts(heard, *variables),
             _ => Vec::new(),
         };
         format.wire.round_all(&mut centre);
-        let opening = Opening {
+        let opening = AdmmStart {
             rho,
             weights,
             relaxation: admm.relaxation,
@@ -93,14 +93,14 @@ impl Splitting {
             centre,
         };
         let shared = heard.map_or_else(|| vec![0.0; total], <[f64]>::to_vec);
-        let anchor = Anchor::new(&opening, coupling, 0..total, total, multipliers, &shared);
-        let projection = Projection::new(coupling, &anchor, multipliers, &shared)?;
-        let weights = anchor.weights.iter().chain(projection.slacks.iter().map(|slack| &slack.weight));
+        let proximal = ProximalCentre::new(&opening, coupling, 0..total, total, multipliers, &shared);
+        let projection = Projection::new(coupling, &proximal, multipliers, &shared)?;
+        let weights = proximal.weights.iter().chain(projection.slacks.iter().map(|slack| &slack.weight));
         Some(Self {
             roots: weights.map(|weight| weight.sqrt()).collect(),
-            broadcast: Broadcast::new(format, &anchor.first_guide(&opening, coupling, multipliers)),
+            broadcast: Broadcast::new(format, &proximal.first_guide(&opening, coupling, multipliers)),
             opening,
-            anchor,
+            proximal,
             projection,
             guide: Vec::new(),
             rescale: 0,
@@ -114,7 +114,7 @@ impl Splitting {
 
     /// NaN once a number has overflowed.
     pub fn rho(&self) -> f64 {
-        if norm(&self.anchor.point).is_finite() { self.anchor.rho } else { f64::NAN }
+        if norm(&self.proximal.point).is_finite() { self.proximal.rho } else { f64::NAN }
     }
 
     pub fn request(&self) -> Request<'_> {
@@ -125,24 +125,24 @@ impl Splitting {
     pub fn propose(&mut self, coupling: &Coupling, heard: &[f64], multipliers: &[f64], next: &mut [f64]) -> Pull {
         self.rounds += 1;
         let reviews_rho = self.rescaler.is_some() && Rescaler::is_due(self.rounds);
-        let mean = self.projection.find(coupling, &self.anchor, heard, next);
+        let mean = self.projection.find(coupling, &self.proximal, heard, next);
         let before = self.whole_point();
         let answers: Vec<f64> =
             heard.iter().copied().chain(self.projection.slacks.iter().map(|slack| slack.answer)).collect();
         let exact = next.to_vec();
         self.projection.confine(next);
-        let mixing = if self.anchor.guide == Guide::Point {
+        let mixing = if self.proximal.guide == AdmmUpdate::Point {
             self.take_mixed_step(coupling, &answers, &before, mean, &exact, reviews_rho)
         } else {
             self.rescale = if reviews_rho { self.review(&before, &answers) } else { 0 };
             self.guide = mean.unwrap_or(exact);
             self.broadcast.prepare(&mut self.guide);
-            self.projection.follow(&self.guide, &self.anchor);
+            self.projection.follow(&self.guide, &self.proximal);
             Mixing::Plain
         };
-        self.anchor.follow(&self.guide, heard, coupling);
+        self.proximal.follow(&self.guide, heard, coupling);
         if self.rescale != 0 {
-            self.anchor.rescale(self.rescale, heard);
+            self.proximal.rescale(self.rescale, heard);
             for slack in &mut self.projection.slacks {
                 keep_prices(
                     std::slice::from_mut(&mut slack.point),
@@ -155,17 +155,17 @@ impl Splitting {
             next.copy_from_slice(multipliers);
         }
         self.has_moved =
-            !self.anchor.point.iter().chain(self.projection.slacks.iter().map(|slack| &slack.point)).eq(&before);
-        Pull { guide: self.anchor.guide, reviews_rho, mixing }
+            !self.proximal.point.iter().chain(self.projection.slacks.iter().map(|slack| &slack.point)).eq(&before);
+        Pull { guide: self.proximal.guide, reviews_rho, mixing }
     }
 
     /// v, with the slacks' part after the agents'.
     fn whole_point(&self) -> Vec<f64> {
-        self.anchor.point.iter().copied().chain(self.projection.slacks.iter().map(|slack| slack.point)).collect()
+        self.proximal.point.iter().copied().chain(self.projection.slacks.iter().map(|slack| slack.point)).collect()
     }
 
     fn review(&mut self, point: &[f64], answers: &[f64]) -> i8 {
-        let rho = self.anchor.rho;
+        let rho = self.proximal.rho;
         let weighted = answers.iter().zip(&self.roots).map(|(answer, root)| answer * root).collect();
         let prices = (0..point.len()).map(|index| rho * (point[index] - answers[index]) * self.roots[index]).collect();
         self.rescaler.as_mut().map_or(0, |rescaler| rescaler.review(weighted, prices, rho))
@@ -181,11 +181,11 @@ impl Splitting {
         multipliers: &[f64],
         reviews_rho: bool,
     ) -> Mixing {
-        let count = self.anchor.point.len();
-        self.anchor.guide = if mean.is_some() { Guide::Mean } else { Guide::Prices };
-        self.anchor.follow(mean.as_deref().unwrap_or(multipliers), &answers[..count], coupling);
-        self.anchor.guide = Guide::Point;
-        self.projection.follow(multipliers, &self.anchor);
+        let count = self.proximal.point.len();
+        self.proximal.guide = if mean.is_some() { AdmmUpdate::Mean } else { AdmmUpdate::Prices };
+        self.proximal.follow(mean.as_deref().unwrap_or(multipliers), &answers[..count], coupling);
+        self.proximal.guide = AdmmUpdate::Point;
+        self.projection.follow(multipliers, &self.proximal);
         let mut landing = self.whole_point();
         let residual: Vec<f64> =
             (0..landing.len()).map(|index| (landing[index] - before[index]) * self.roots[index]).collect();

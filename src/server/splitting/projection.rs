@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::balance;
-use crate::messages::anchor::Anchor;
+use crate::messages::proximal::ProximalCentre;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::gram::Gram;
 
@@ -26,22 +26,22 @@ pub struct Projection {
 
 impl Projection {
     /// `None` if AAᵀ is too large to factor.
-    pub fn new(coupling: &Coupling, anchor: &Anchor, multipliers: &[f64], answers: &[f64]) -> Option<Self> {
+    pub fn new(coupling: &Coupling, proximal: &ProximalCentre, multipliers: &[f64], answers: &[f64]) -> Option<Self> {
         let rows = coupling.general_rows();
         let mut give = vec![0.0; rows.len()];
         let mut slacks = Vec::new();
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_equality()) {
             let (weight, answer) =
-                (balance::slack_weight(row, &anchor.weights), row.target(row.dot(answers), multipliers[index]));
+                (balance::slack_weight(row, &proximal.weights), row.target(row.dot(answers), multipliers[index]));
             give[index] = 1.0 / weight;
             slacks.push(Slack {
                 row: index,
                 weight,
-                point: answer - multipliers[index] / (anchor.rho * weight),
+                point: answer - multipliers[index] / (proximal.rho * weight),
                 answer,
             });
         }
-        let inverses: Vec<f64> = anchor.weights.iter().map(|weight| 1.0 / weight).collect();
+        let inverses: Vec<f64> = proximal.weights.iter().map(|weight| 1.0 / weight).collect();
         let gram =
             if rows.is_empty() { None } else { Some(Arc::new(Gram::new(rows, &inverses, |row| give[row]).ok()?)) };
         Some(Self { gram, slacks })
@@ -51,19 +51,19 @@ impl Projection {
     pub fn find(
         &mut self,
         coupling: &Coupling,
-        anchor: &Anchor,
+        proximal: &ProximalCentre,
         heard: &[f64],
         multipliers: &mut [f64],
     ) -> Option<Vec<f64>> {
-        let reflected = |index: usize| 2.0 * heard[index] - anchor.point[index];
+        let reflected = |index: usize| 2.0 * heard[index] - proximal.point[index];
         let rows = match coupling {
             Coupling::General { rows } => rows,
             Coupling::Chain { variables, .. } => {
-                let mean = anchor.mean_reflection(heard, *variables);
+                let mean = proximal.mean_reflection(heard, *variables);
                 let mut running = vec![0.0; *variables];
                 for (link, own) in multipliers.chunks_exact_mut(*variables).enumerate() {
                     for index in 0..*variables {
-                        running[index] += anchor.rho * (mean[index] - reflected(link * variables + index));
+                        running[index] += proximal.rho * (mean[index] - reflected(link * variables + index));
                     }
                     own.copy_from_slice(&running);
                 }
@@ -81,15 +81,15 @@ impl Projection {
         if let Some(gram) = &self.gram {
             gram.solve_exactly(multipliers);
         }
-        crate::base::vector::scale(multipliers, anchor.rho);
+        crate::base::vector::scale(multipliers, proximal.rho);
         None
     }
 
     /// The slacks' part of v ← v + a·(z − y).
-    pub fn follow(&mut self, multipliers: &[f64], anchor: &Anchor) {
+    pub fn follow(&mut self, multipliers: &[f64], proximal: &ProximalCentre) {
         for slack in &mut self.slacks {
-            slack.point +=
-                anchor.relaxation * (slack.answer - slack.point - multipliers[slack.row] / (anchor.rho * slack.weight));
+            slack.point += proximal.relaxation
+                * (slack.answer - slack.point - multipliers[slack.row] / (proximal.rho * slack.weight));
         }
     }
 

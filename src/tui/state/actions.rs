@@ -82,7 +82,7 @@ impl App {
             "That takes thousands of solves on this machine, and the rows stay with the hosts."
         );
         require!(
-            action != Action::PickProblem || dashboard.scene.venue.is_none(),
+            action != Action::PickProblem || dashboard.scene.transport.is_none(),
             "The hosts hold this problem. Quit, and start them on another."
         );
         let mut offer = |menu: Menu| self.overlays.push(Overlay::Menu(menu));

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::preview::Preview;
 use crate::lab::geometry::Picture;
-use crate::lab::live::detail::Lens;
+use crate::lab::live::detail::Selection;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
@@ -33,6 +33,6 @@ pub struct Shown {
     pub position: u64,
     pub runs: Vec<ShownRun>,
     pub labels: Vec<String>,
-    pub lens: Lens,
+    pub selection: Selection,
     pub took: Duration,
 }

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use ratatui::layout::Size;
 
 use super::answer::{Answer, Jobs, Shown};
-use super::lens;
 use super::list::moved;
+use super::selection;
 use super::studies::Studies;
 use crate::base::error::{Result, bad_input, require};
 use crate::lab::live::shown::ShownRun;
-use crate::lab::live::{Request, Theatre};
+use crate::lab::live::{Replayer, Request};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
@@ -35,7 +35,7 @@ pub struct Dashboard {
     /// Where to pause by itself.
     pub stop_at: Option<u64>,
     pub studies: Studies,
-    theatre: Arc<Mutex<Theatre>>,
+    replayer: Arc<Mutex<Replayer>>,
     asked: Option<Request>,
     last_tick: Instant,
     /// Steps to a tick at unlimited speed.
@@ -59,7 +59,7 @@ impl Dashboard {
             playing: false,
             stop_at: None,
             studies: Studies::default(),
-            theatre: Arc::default(),
+            replayer: Arc::default(),
             asked: None,
             last_tick: Instant::now(),
             stride: 1,
@@ -108,7 +108,7 @@ impl Dashboard {
 
     pub(super) fn ask(&mut self, jobs: &mut Jobs, screen: Size) {
         let subject = &mut self.scene.viewpoint.subject;
-        *subject = (*subject).min(lens::subject_count(&self.scene.loaded.problem) - 1);
+        *subject = (*subject).min(selection::subject_count(&self.scene.loaded.problem) - 1);
         let position = self.position();
         let ahead = |entry: &Entry| Entry {
             reached: if entry.reached > position { entry.reached } else { 0 },
@@ -121,16 +121,16 @@ impl Dashboard {
             settings: self.scene.settings,
             entries,
             position,
-            lens: lens::of(&self.scene, screen),
-            venue: self.scene.venue.clone(),
+            selection: selection::of(&self.scene, screen),
+            transport: self.scene.transport.clone(),
         };
-        let theatre = Arc::clone(&self.theatre);
+        let replayer = Arc::clone(&self.replayer);
         if self.events_ahead > 0 {
             if !std::mem::replace(&mut self.is_looking_ahead, true) {
                 self.asked = None;
                 let limit = next_round_number(position);
                 jobs.start(Lane::Live, move |reporter| {
-                    theatre
+                    replayer
                         .lock()
                         .unwrap_or_else(PoisonError::into_inner)
                         .next_event(&request, limit, reporter)
@@ -140,9 +140,15 @@ impl Dashboard {
         } else if self.asked.as_ref() != Some(&request) {
             self.asked = Some(request.clone());
             jobs.start(Lane::Live, move |reporter| {
-                let runs = theatre.lock().unwrap_or_else(PoisonError::into_inner).show(&request, reporter)?;
+                let runs = replayer.lock().unwrap_or_else(PoisonError::into_inner).show(&request, reporter)?;
                 let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
-                Ok(Answer::Shown(Shown { position, runs, labels, lens: request.lens, took: reporter.elapsed() }))
+                Ok(Answer::Shown(Shown {
+                    position,
+                    runs,
+                    labels,
+                    selection: request.selection,
+                    took: reporter.elapsed(),
+                }))
             });
         }
         self.studies.ask(&self.scene, jobs);
@@ -358,7 +364,7 @@ impl Dashboard {
     pub(super) fn apply(&mut self, plan: Plan, loaded: &Loaded, settings: Settings) -> Result<()> {
         let is_same = Arc::ptr_eq(&loaded.problem, &self.scene.loaded.problem);
         require!(
-            is_same || self.scene.venue.is_none(),
+            is_same || self.scene.transport.is_none(),
             "the hosts hold this problem, so it cannot change; quit, and start them on another"
         );
         self.replan(plan)?;

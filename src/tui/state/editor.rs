@@ -5,7 +5,7 @@ use super::dashboard::Dashboard;
 use super::list::moved;
 use super::preview::{Preview, WholeRun};
 use crate::base::error::Error;
-use crate::input::options::{Knob, Overrides};
+use crate::input::options::{Overrides, ProblemOption};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
 use crate::run::plan::Plan;
@@ -20,7 +20,7 @@ const LONGEST_NUMBER: usize = 24;
 #[derive(Clone, Copy)]
 pub enum Field {
     Parameter(&'static Parameter),
-    Knob(Knob),
+    ProblemOption(ProblemOption),
     Tolerance,
     Accuracy,
 }
@@ -69,7 +69,7 @@ impl Field {
     pub fn name(self) -> &'static str {
         match self {
             Self::Parameter(parameter) => parameter.name,
-            Self::Knob(knob) => knob.name(),
+            Self::ProblemOption(option) => option.name(),
             Self::Tolerance => "tolerance",
             Self::Accuracy => "accuracy",
         }
@@ -78,7 +78,7 @@ impl Field {
     pub fn meaning(self) -> String {
         match self {
             Self::Parameter(parameter) => format!("{} (default {})", parameter.meaning, parameter.default_text),
-            Self::Knob(knob) => knob.meaning().into(),
+            Self::ProblemOption(option) => option.meaning().into(),
             Self::Tolerance => "runs stop at this dual gap; 0 turns that off".into(),
             Self::Accuracy => "runs go on until the answer's error is within this; 0 turns that off".into(),
         }
@@ -87,7 +87,7 @@ impl Field {
     pub fn range(self) -> Range {
         match self {
             Self::Parameter(parameter) => parameter.range,
-            Self::Knob(knob) => knob.range(),
+            Self::ProblemOption(option) => option.range(),
             Self::Tolerance | Self::Accuracy => Settings::TOLERANCES,
         }
     }
@@ -97,13 +97,13 @@ impl Editor {
     pub(super) fn new(dashboard: &Dashboard) -> Self {
         let (scene, method, plan) =
             (&dashboard.scene, dashboard.focused_method().clone(), dashboard.focused().plan.clone());
-        let knobs = scene.loaded.knobs.iter().map(|setting| Field::Knob(setting.knob));
+        let options = scene.loaded.options.iter().map(|setting| Field::ProblemOption(setting.option));
         let overrides = scene.loaded.recipe.overrides.clone();
         Self {
             fields: method
                 .parameters()
                 .map(Field::Parameter)
-                .chain(knobs)
+                .chain(options)
                 .chain([Field::Tolerance, Field::Accuracy])
                 .collect(),
             cursor: method.start.parameters().len(),
@@ -135,9 +135,9 @@ impl Editor {
     pub fn value(&self, field: Field) -> f64 {
         match field {
             Field::Parameter(parameter) => self.method.resolved(&self.loaded.problem).values.of(parameter),
-            Field::Knob(knob) => {
-                let own = self.original_problem.knobs.iter().find(|setting| setting.knob == knob);
-                self.overrides.get(knob).or(own.map(|setting| setting.value)).unwrap_or_default()
+            Field::ProblemOption(option) => {
+                let own = self.original_problem.options.iter().find(|setting| setting.option == option);
+                self.overrides.get(option).or(own.map(|setting| setting.value)).unwrap_or_default()
             }
             Field::Tolerance => self.settings.tolerance,
             Field::Accuracy => self.settings.accuracy,
@@ -149,7 +149,7 @@ impl Editor {
             Field::Parameter(parameter) => {
                 self.method.values.get(parameter) != self.original_method().values.get(parameter)
             }
-            Field::Knob(knob) => self.overrides.get(knob) != self.original.overrides.get(knob),
+            Field::ProblemOption(option) => self.overrides.get(option) != self.original.overrides.get(option),
             Field::Tolerance => self.settings.tolerance != self.original.settings.tolerance,
             Field::Accuracy => self.settings.accuracy != self.original.settings.accuracy,
         }
@@ -232,7 +232,7 @@ impl Editor {
             Field::Parameter(parameter) => {
                 self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value));
             }
-            Field::Knob(knob) => self.overrides.set(knob, value.or(self.original.overrides.get(knob))),
+            Field::ProblemOption(option) => self.overrides.set(option, value.or(self.original.overrides.get(option))),
             Field::Tolerance => self.settings.tolerance = value.unwrap_or(self.loaded.heading.settings().tolerance),
             Field::Accuracy => self.settings.accuracy = value.unwrap_or(self.loaded.heading.settings().accuracy),
         }

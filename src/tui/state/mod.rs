@@ -6,12 +6,12 @@ pub mod dashboard;
 pub mod editor;
 mod history;
 mod launch;
-pub mod lens;
 mod list;
 mod mouse;
 pub mod overlay;
 pub mod picker;
 pub mod preview;
+pub mod selection;
 pub mod studies;
 pub mod tuner;
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::answer::{Answer, Jobs};
-use super::lens;
 use super::list::moved;
+use super::selection;
 use crate::base::error::Result;
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
@@ -13,7 +13,7 @@ use crate::lab::outcome::Outcome;
 use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;
@@ -73,7 +73,7 @@ impl Studies {
         self.agent = self.agent.min(problem.agent_count() - 1);
         let method = scene.focused_method();
         match scene.viewpoint.view {
-            View::Geometry if problem.brief.terrain == Terrain::Bottomless => {}
+            View::Geometry if problem.setup.dual_kind == DualKind::Unbounded => {}
             View::Geometry => self.ask_for_picture(scene, jobs),
             View::Compare => self.ask_for_grid(scene, compare::plans(method), None, jobs),
             View::Sweep => {
@@ -152,11 +152,11 @@ impl Studies {
         match (action, scene.viewpoint.view, &mut self.grid) {
             (Action::Vertical(by), View::Prices, _) => {
                 scene.viewpoint.subject =
-                    moved(scene.viewpoint.subject, by, lens::subject_count(&scene.loaded.problem));
+                    moved(scene.viewpoint.subject, by, selection::subject_count(&scene.loaded.problem));
             }
             (Action::Zoom(by), View::Live | View::Prices, _) => {
                 let furthest = scene.entries.iter().map(|entry| entry.reached).max().unwrap_or(0);
-                scene.viewpoint.span = lens::zoomed(scene.viewpoint.span, by, furthest);
+                scene.viewpoint.span = selection::zoomed(scene.viewpoint.span, by, furthest);
             }
             (Action::Zoom(by), View::Geometry, _) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
             (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),

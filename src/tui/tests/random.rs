@@ -5,7 +5,7 @@ use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
 use super::Driver;
 use crate::base::progress::Unwatched;
 use crate::base::seeded::Seeded;
-use crate::input::options::Knob;
+use crate::input::options::ProblemOption;
 use crate::lab::batch;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::BINDINGS;
@@ -69,7 +69,9 @@ impl Driver {
             dashboard.scene.settings.max_iterations = Some(30);
         }
         let is_large = self.app.editor.iter().any(|editor| {
-            let is_size = |field: &&Field| matches!(field, Field::Knob(Knob::Agents | Knob::Variables));
+            let is_size = |field: &&Field| {
+                matches!(field, Field::ProblemOption(ProblemOption::Agents | ProblemOption::Variables))
+            };
             editor.fields.iter().filter(is_size).any(|field| editor.value(*field) > 20.0)
         });
         if is_large {

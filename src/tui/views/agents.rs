@@ -4,10 +4,10 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
-use crate::messages::exchange::Guide;
+use crate::messages::exchange::AdmmUpdate;
 use crate::model::agent::Agent;
 use crate::referee::ray::corner_margin;
 use crate::server::ledger::Round;
@@ -28,13 +28,13 @@ struct Variable {
 }
 
 impl Variable {
-    fn of(stage: Stage<'_>, agent: usize, own: usize) -> Self {
-        let (problem, run) = (stage.problem, stage.focused);
+    fn of(sources: Sources<'_>, agent: usize, own: usize) -> Self {
+        let (problem, run) = (sources.problem, sources.focused);
         let (index, Agent { lower, upper, .. }) = (problem.primal.offsets[agent] + own, &problem.primal.agents[agent]);
         Self {
             value: run.answers[index],
             price: run.prices[index],
-            corner: problem.brief.corner[index],
+            corner: problem.setup.corner[index],
             optimum: problem.optimum.point[index],
             lower: lower[own],
             upper: upper[own],
@@ -74,27 +74,27 @@ impl Variable {
     }
 }
 
-pub fn draw(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
-    let (theme, agents) = (painter.theme, &stage.problem.primal.agents);
-    let mut inside = painter.panel(area, &format!("This round of {}", stage.focused.method.name()));
+pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
+    let (theme, agents) = (painter.theme, &sources.problem.primal.agents);
+    let mut inside = painter.panel(area, &format!("This round of {}", sources.focused.method.name()));
     let rows = if inside.height >= 9 { 2 } else { 0 };
-    messages(painter, padded(take_top(&mut inside, rows), 1), stage);
+    messages(painter, padded(take_top(&mut inside, rows), 1), sources);
     painter.write_right(
         padded(area, 1),
-        &[plain(format!(" {} ", bits(stage.focused.tariff.cost(stage.focused.next_round)))).bold()],
+        &[plain(format!(" {} ", bits(sources.focused.tariff.cost(sources.focused.next_round)))).bold()],
     );
     if rows > 0 {
         painter.divider(&mut inside, &counted(agents.len(), "agent"));
     }
-    let (chosen, room) = (stage.dashboard.studies.agent, usize::from(inside.height));
-    if stage.problem.primal.variable_count() == agents.len() {
-        scalar_agents(painter, padded(inside, 1), stage);
+    let (chosen, room) = (sources.dashboard.studies.agent, usize::from(inside.height));
+    if sources.problem.primal.variable_count() == agents.len() {
+        scalar_agents(painter, padded(inside, 1), sources);
     } else {
         let rows = (agents.len() + 1).min(room.saturating_sub(agents[chosen].size() + 2).max(room.div_ceil(2)));
-        vector_agents(painter, padded(take_top(&mut inside, rows), 1), stage);
-        variables(painter, inside, stage, chosen);
+        vector_agents(painter, padded(take_top(&mut inside, rows), 1), sources);
+        variables(painter, inside, sources, chosen);
     }
-    let answer = styled("●", theme.run(stage.focused.slot).bold());
+    let answer = styled("●", theme.run(sources.focused.slot).bold());
     painter.legend(
         area,
         &[
@@ -106,8 +106,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     );
 }
 
-fn messages(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
-    let (tariff, round) = (stage.focused.tariff, stage.focused.next_round);
+fn messages(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
+    let (tariff, round) = (sources.focused.tariff, sources.focused.next_round);
     let (up, down) = match round {
         Round::Walk => ("each sends its flag".into(), "one bit: walk on".into()),
         Round::Jump => ("each sends its own α*".into(), "the largest α*".into()),
@@ -130,9 +130,9 @@ fn messages(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
         ),
         Round::Pull(pull) => {
             let guide = match pull.guide {
-                Guide::Mean => "the common point z",
-                Guide::Prices => "the new λ",
-                Guide::Point => "the mixed point v",
+                AdmmUpdate::Mean => "the common point z",
+                AdmmUpdate::Prices => "the new λ",
+                AdmmUpdate::Point => "the mixed point v",
             };
             let numbers = counted(tariff.guide_length(pull.guide) as usize, "number");
             (
@@ -162,21 +162,21 @@ fn said(parts: &[(bool, &str)]) -> String {
 }
 
 /// The agents that fit, each with its row.
-fn listed(area: Rect, stage: Stage<'_>) -> impl Iterator<Item = (usize, Rect)> {
-    let (count, room) = (stage.problem.agent_count(), usize::from(area.height).saturating_sub(1));
-    (scrolled_to(stage.dashboard.studies.agent, count, room)..count)
+fn listed(area: Rect, sources: Sources<'_>) -> impl Iterator<Item = (usize, Rect)> {
+    let (count, room) = (sources.problem.agent_count(), usize::from(area.height).saturating_sub(1));
+    (scrolled_to(sources.dashboard.studies.agent, count, room)..count)
         .take(room)
         .zip((1..).map(move |row| line_of(area, row)))
 }
 
 /// Its name, flag and margin, and the bits that it sends and receives.
-fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 5] {
-    let (problem, run, span) = (stage.problem, stage.focused, stage.problem.primal.span(agent));
+fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 5] {
+    let (problem, run, span) = (sources.problem, sources.focused, sources.problem.primal.span(agent));
     let margin =
-        corner_margin(&problem.primal.agents[agent], &problem.brief.corner[span.clone()], &run.prices[span.clone()]);
+        corner_margin(&problem.primal.agents[agent], &problem.setup.corner[span.clone()], &run.prices[span.clone()]);
     let name = problem.primal.names.agent(agent);
     [
-        if agent == stage.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
+        if agent == sources.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
         if run.flags[agent] {
             styled(" 1 ", theme.warning.bold().reversed())
         } else {
@@ -189,15 +189,15 @@ fn facts(stage: Stage<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 
     .map(|cell| vec![cell])
 }
 
-fn name_width(stage: Stage<'_>) -> usize {
-    let longest = stage.problem.primal.names.agents.iter().take(1_000).map(|name| name.chars().count().min(18)).max();
-    grouped(stage.problem.agent_count() as u64).len().max(longest.unwrap_or(0)).max(3) + 2
+fn name_width(sources: Sources<'_>) -> usize {
+    let longest = sources.problem.primal.names.agents.iter().take(1_000).map(|name| name.chars().count().min(18)).max();
+    grouped(sources.problem.agent_count() as u64).len().max(longest.unwrap_or(0)).max(3) + 2
 }
 
-fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+fn scalar_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let theme = painter.theme;
     let columns = [
-        number("agent", name_width(stage), 0),
+        number("agent", name_width(sources), 0),
         number("flag", 4, 0),
         words("its box", 12, 50),
         number("y", 7, 1),
@@ -209,10 +209,10 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     ];
     let columns = Columns::fit(columns, area.width);
     columns.header(painter, area);
-    for (agent, row) in listed(area, stage) {
+    for (agent, row) in listed(area, sources) {
         let ([name, flag, margin, sends, receives], variable) =
-            (facts(stage, agent, theme), Variable::of(stage, agent, 0));
-        let gauge = variable.gauge(columns.width(2), theme, theme.run(stage.focused.slot));
+            (facts(sources, agent, theme), Variable::of(sources, agent, 0));
+        let gauge = variable.gauge(columns.width(2), theme, theme.run(sources.focused.slot));
         let [value, held, price] = [short(variable.value, 4), variable.held().0.into(), short(variable.price, 4)]
             .map(|text| vec![plain(text)]);
         painter.on_click(row, Click::Item(agent));
@@ -220,10 +220,10 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     }
 }
 
-fn vector_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let theme = painter.theme;
     let columns = [
-        number("agent", name_width(stage), 0),
+        number("agent", name_width(sources), 0),
         number("flag", 4, 0),
         words("held", 12, 28),
         number("‖y − y*‖", 9, 4),
@@ -234,30 +234,32 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
     ];
     let columns = Columns::fit(columns, area.width);
     columns.header(painter, area);
-    for (agent, row) in listed(area, stage) {
+    for (agent, row) in listed(area, sources) {
         let ([name, flag, margin, sends, receives], span) =
-            (facts(stage, agent, theme), stage.problem.primal.span(agent));
+            (facts(sources, agent, theme), sources.problem.primal.span(agent));
         let symbol = |variable: Variable| {
             styled(variable.held().1, if variable.value == variable.corner { theme.good } else { Style::new() })
         };
-        let held = (0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(stage, agent, own))).collect();
+        let held = (0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(sources, agent, own))).collect();
         let distance =
-            squared_distance(&stage.focused.answers[span.clone()], &stage.problem.optimum.point[span.clone()]).sqrt();
-        let [distance, price] = [distance, norm(&stage.focused.prices[span])].map(|value| vec![plain(short(value, 3))]);
+            squared_distance(&sources.focused.answers[span.clone()], &sources.problem.optimum.point[span.clone()])
+                .sqrt();
+        let [distance, price] =
+            [distance, norm(&sources.focused.prices[span])].map(|value| vec![plain(short(value, 3))]);
         painter.on_click(row, Click::Item(agent));
         columns.row(painter, row, [name, flag, held, distance, price, margin, sends, receives]);
     }
 }
 
-fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agent: usize) {
-    let (theme, size) = (painter.theme, stage.problem.primal.agents[agent].size());
-    let rule = painter.divider(&mut inside, &format!("Agent {}", stage.problem.primal.names.agent(agent)));
+fn variables(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, agent: usize) {
+    let (theme, size) = (painter.theme, sources.problem.primal.agents[agent].size());
+    let rule = painter.divider(&mut inside, &format!("Agent {}", sources.problem.primal.names.agent(agent)));
     let (area, room) = (padded(inside, 1), usize::from(inside.height).saturating_sub(1));
-    let first = stage.dashboard.studies.first_variable.min(size.saturating_sub(room));
+    let first = sources.dashboard.studies.first_variable.min(size.saturating_sub(room));
     if room < size {
         painter.aside(rule, &[&format!("{} to {} of {size} · pgup/dn", first + 1, first + room)]);
     }
-    let name = |own: usize| stage.problem.primal.variable_name(stage.problem.primal.offsets[agent] + own);
+    let name = |own: usize| sources.problem.primal.variable_name(sources.problem.primal.offsets[agent] + own);
     let longest = (0..size).map(|own| name(own).chars().count()).fold(5, usize::max);
     let columns = [
         number("var", longest.min(usize::from(area.width / 5)), 0),
@@ -271,10 +273,10 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, stage: Stage<'_>, agen
     let columns = Columns::fit(columns, area.width);
     columns.header(painter, area);
     for (row, own) in (first..size).take(room).enumerate() {
-        let variable = Variable::of(stage, agent, own);
+        let variable = Variable::of(sources, agent, own);
         let [value, corner, optimum, price] = [variable.value, variable.corner, variable.optimum, variable.price]
             .map(|value| vec![plain(short(value, 4))]);
-        let gauge = variable.gauge(columns.width(1), theme, theme.run(stage.focused.slot));
+        let gauge = variable.gauge(columns.width(1), theme, theme.run(sources.focused.slot));
         columns.row(
             painter,
             line_of(area, row + 1),

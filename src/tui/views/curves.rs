@@ -8,8 +8,8 @@ use ratatui::text::Span;
 
 use crate::base::number::{grouped, scientific};
 use crate::lab::curve::Point;
-use crate::lab::gauge::Quantity;
 use crate::lab::geometry::plane::Spot;
+use crate::lab::observable::Quantity;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, plain, styled};

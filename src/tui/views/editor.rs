@@ -6,7 +6,7 @@ use ratatui::style::{Style, Stylize};
 use super::curves::{self, Timeline, Trace};
 use super::narrative;
 use crate::base::number::{grouped, short};
-use crate::lab::gauge::Quantity;
+use crate::lab::observable::Quantity;
 use crate::run::advice;
 use crate::server::parameter::Range;
 use crate::tui::draw::painter::{

@@ -3,20 +3,20 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::grouped;
 use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
 use crate::model::names;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
 use crate::tui::draw::theme::Theme;
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_ruler: bool) {
-    let (theme, run, agents) = (painter.theme, stage.focused, stage.problem.agent_count());
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has_ruler: bool) {
+    let (theme, run, agents) = (painter.theme, sources.focused, sources.problem.agent_count());
     let ruler = take_bottom(&mut area, usize::from(has_ruler));
     let (lanes, rows) = (lane_count(agents), usize::from(area.height).min(lane_count(agents)));
     let (digits, is_grouped) = (agents.to_string().len(), rows < agents);
     let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
-    let given = &stage.problem.primal.names.agents;
+    let given = &sources.problem.primal.names.agents;
     let longest =
         given.iter().filter(|_| !is_grouped).map(|name| name.chars().count().min(usize::from(area.width / 3))).max();
     let names =

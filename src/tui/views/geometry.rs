@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::{grouped, short};
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
@@ -19,20 +19,20 @@ use crate::tui::draw::plot::Plot;
 const SHADE: &str = "·";
 const SHADE_KEY: &str = "···";
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, picture: &Picture) {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, picture: &Picture) {
     if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
         let width = usize::from(area.width * 9 / 20).min(usize::from(area.height) * 2 + 10);
-        draw_conjugate(painter, take_right(&mut area, width), stage, conjugate);
+        draw_conjugate(painter, take_right(&mut area, width), sources, conjugate);
     }
-    if stage.problem.multiplier_count() == 1 {
-        draw_curve(painter, area, stage, &picture.landscape);
+    if sources.problem.multiplier_count() == 1 {
+        draw_curve(painter, area, sources, &picture.landscape);
     } else {
-        draw_plane(painter, area, stage, &picture.landscape);
+        draw_plane(painter, area, sources, &picture.landscape);
     }
 }
 
-fn draw_curve(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape: &Landscape) {
-    let (theme, field, run) = (painter.theme, &landscape.field, stage.focused);
+fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, landscape: &Landscape) {
+    let (theme, field, run) = (painter.theme, &landscape.field, sources.focused);
     let inside = painter.panel(area, "The dual g(λ)");
     let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(run.record.dual_value, 4));
     painter.write_right(padded(area, 1), &[styled(here, theme.run(run.slot).bold())]);
@@ -50,35 +50,35 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape
         plot.line(Spot { y: before.height, ..from }, Spot { y: after.height, ..to }, style);
     }
     plot.flush(painter);
-    let top = Spot { x: landscape.optimum.x, y: stage.problem.optimum() };
-    iterates(painter, &plot, stage, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
+    let top = Spot { x: landscape.optimum.x, y: sources.problem.optimum() };
+    iterates(painter, &plot, sources, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
     painter.legend(
         area,
         &[(styled(SHADE_KEY, theme.good), "fixed gradient"), (plain("●"), "iterates"), (plain("◆"), "λ*")],
     );
 }
 
-fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape: &Landscape) {
-    let (theme, count) = (painter.theme, stage.problem.multiplier_count());
+fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, landscape: &Landscape) {
+    let (theme, count) = (painter.theme, sources.problem.multiplier_count());
     let title = if count == 2 {
         "Level sets of g".into()
     } else {
         format!("A slice of g, of {} multipliers", grouped(count as u64))
     };
     let inside = painter.panel(area, &title);
-    let axes: &[&str] = match stage.problem.ray {
+    let axes: &[&str] = match sources.problem.ray {
         _ if count == 2 => &["λ₁ across, λ₂ up"],
         Ok(_) => &["through the ray (across) and λ*; iterates keep their distance from λ*", "through the ray and λ*"],
         Err(_) => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
-    let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, stage.problem.optimum());
+    let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, sources.problem.optimum());
     landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new().bold()));
     plot.flush(painter);
-    stage.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
+    sources.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
     plot.flush(painter);
     write_labels(painter, &plot, labels);
-    iterates(painter, &plot, stage, landscape.optimum, |visit| visit.spot);
+    iterates(painter, &plot, sources, landscape.optimum, |visit| visit.spot);
     let (shade, ray) = (styled(SHADE_KEY, theme.good), plain("──").bold());
     painter.legend(
         area,
@@ -92,18 +92,24 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, landscape
     );
 }
 
-fn iterates(painter: &mut Painter<'_>, plot: &Plot, stage: Stage<'_>, optimum: Spot, place: impl Fn(&Visit) -> Spot) {
-    for run in stage.layered() {
-        let dot = styled(if stage.is_focused(run) { "●" } else { "•" }, painter.theme.run(run.slot));
+fn iterates(
+    painter: &mut Painter<'_>,
+    plot: &Plot,
+    sources: Sources<'_>,
+    optimum: Spot,
+    place: impl Fn(&Visit) -> Spot,
+) {
+    for run in sources.layered() {
+        let dot = styled(if sources.is_focused(run) { "●" } else { "•" }, painter.theme.run(run.slot));
         run.path.iter().for_each(|visit| plot.mark(painter, place(visit), &dot));
     }
     plot.mark(painter, optimum, &plain("◆").bold());
-    for run in stage.layered() {
+    for run in sources.layered() {
         run.path.last().into_iter().for_each(|head| plot.mark(painter, place(head), &painter.tag(run.slot)));
     }
 }
 
-fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conjugate: &Conjugate) {
+fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, conjugate: &Conjugate) {
     let (theme, title) = (painter.theme, "Level sets of f*");
     let inside = painter.panel(area, title);
     painter.caption(area, title, &["ν₁ across, ν₂ up"]);
@@ -120,7 +126,7 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, conju
         Spot { x: 0.5 * (low.x + high.x), y: low.y + 0.6 * (high.y - low.y) },
         styled("V", theme.good.bold()),
     );
-    for run in stage.layered() {
+    for run in sources.layered() {
         // A price beyond the window waits at its edge, in its own direction.
         let (middle, price) = (
             Spot { x: 0.5 * (low.x + high.x), y: 0.5 * (low.y + high.y) },

@@ -4,47 +4,47 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 
 use super::curves::{self, Level, Timeline, Trace};
-use super::{Stage, flags, region};
+use super::{Sources, flags, region};
 use crate::base::number::bits;
 use crate::lab::curve::Point;
-use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::flags::lane_count;
 use crate::lab::live::shown::ShownRun;
+use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Measure;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, quantities: &[Quantity]) {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, quantities: &[Quantity]) {
     if area.width >= 68 && area.height >= 9 {
         let width = usize::from(area.width * 2 / 5).clamp(36, 70);
-        side(painter, take_right(&mut area, width), stage);
+        side(painter, take_right(&mut area, width), sources);
     } else {
-        region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), stage);
+        region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), sources);
     }
     for (index, &quantity) in quantities.iter().enumerate() {
         let rows = if index + 1 < quantities.len() { area.height * 3 / 5 } else { area.height };
         let traces: Vec<Trace<'_>> =
-            stage.layered().map(|run| stage.trace(painter, run, Gauge::Of(quantity))).collect();
-        let goal = quantity.goal(stage.dashboard.scene.settings);
-        let is_error = quantity == Quantity::Gap && stage.problem.brief.terrain == Terrain::Bottomless;
+            sources.layered().map(|run| sources.trace(painter, run, Observable::Of(quantity))).collect();
+        let goal = quantity.goal(sources.dashboard.scene.settings);
+        let is_error = quantity == Quantity::Gap && sources.problem.setup.dual_kind == DualKind::Unbounded;
         let named = if is_error { Quantity::Error } else { quantity };
-        curves::panel(painter, take_top(&mut area, rows.into()), named, &traces, goal, &stage.timeline());
+        curves::panel(painter, take_top(&mut area, rows.into()), named, &traces, goal, &sources.timeline());
     }
 }
 
-fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let mut inside = painter.panel(area, "FGOR region");
     painter.write_right(
         padded(area, 1),
-        &[plain(" "), painter.tag(stage.focused.slot), plain(format!(" {} ", stage.focused.method.name()))],
+        &[plain(" "), painter.tag(sources.focused.slot), plain(format!(" {} ", sources.focused.method.name()))],
     );
     let region_rows = if inside.height >= 20 { 3 } else { 2 };
-    region::draw(painter, padded(take_top(&mut inside, region_rows), 1), stage);
+    region::draw(painter, padded(take_top(&mut inside, region_rows), 1), sources);
 
     let room = usize::from(inside.height).saturating_sub(2);
     let has_ruler = room >= 16;
-    let flag_rows = (lane_count(stage.problem.agent_count()) + usize::from(has_ruler))
+    let flag_rows = (lane_count(sources.problem.agent_count()) + usize::from(has_ruler))
         .min(if room > 12 { room / 2 } else { room * 3 / 5 }.max(1));
     let rule = painter.divider(&mut inside, "Flags");
     let unsent = flags::unsent_digits(painter.theme).concat() + " not sent";
@@ -52,32 +52,32 @@ fn side(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
         rule,
         &[&format!("0 at its corner · 1 left it · {unsent}"), &format!("0 at corner · {unsent}"), "0 at corner"],
     );
-    flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), stage, has_ruler);
+    flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), sources, has_ruler);
 
     let rule = painter.divider(&mut inside, "Communication");
-    painter.write_what_fits(rule, &[vec![plain(format!(" {} ", bits(stage.focused.record.bits))).bold()]]);
-    communication(painter, inside, stage);
+    painter.write_what_fits(rule, &[vec![plain(format!(" {} ", bits(sources.focused.record.bits))).bold()]]);
+    communication(painter, inside, sources);
 }
 
-fn communication(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
+fn communication(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let as_bits = |run: &ShownRun| {
-        let Trace { style, tag, points, .. } = stage.trace(
+        let Trace { style, tag, points, .. } = sources.trace(
             painter,
             run,
-            stage
+            sources
                 .shown
-                .lens
-                .gauges
+                .selection
+                .observables
                 .first()
                 .copied()
-                .filter(|_| stage.shown.lens.window.is_some())
-                .unwrap_or(Gauge::Of(Quantity::Gap)),
+                .filter(|_| sources.shown.selection.window.is_some())
+                .unwrap_or(Observable::Of(Quantity::Gap)),
         );
         let points = points.into_iter().map(|point| Point { value: point.bits as f64, is_trial: false, ..point });
         Trace { style, tag, points: points.collect(), ..Trace::default() }
     };
-    let mut traces: Vec<Trace<'_>> = stage.layered().map(as_bits).collect();
-    let furthest = stage.shown.runs.iter().filter_map(|run| run.future.last()).max_by_key(|point| point.iteration);
+    let mut traces: Vec<Trace<'_>> = sources.layered().map(as_bits).collect();
+    let furthest = sources.shown.runs.iter().filter_map(|run| run.future.last()).max_by_key(|point| point.iteration);
     // An unseen point keeps the axis as long as the main plot's.
     traces.insert(
         0,
@@ -86,10 +86,10 @@ fn communication(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>) {
             ..Trace::default()
         },
     );
-    let spent: Vec<u64> = stage.shown.runs.iter().map(|run| run.record.bits).collect();
-    let whole = Level { value: stage.problem.statement_bits() as f64, label: " whole problem" };
+    let spent: Vec<u64> = sources.shown.runs.iter().map(|run| run.record.bits).collect();
+    let whole = Level { value: sources.problem.statement_bits() as f64, label: " whole problem" };
     let up = Axis::for_bits(&spent, 100);
     // At the very foot the line would only say that it is small.
     let level = Some(whole).filter(|whole| up.share(whole.value) > 0.1);
-    curves::draw(painter, area, &traces, up, level, &Timeline { measure: Measure::Iterations, ..stage.timeline() });
+    curves::draw(painter, area, &traces, up, level, &Timeline { measure: Measure::Iterations, ..sources.timeline() });
 }

@@ -15,21 +15,21 @@ mod picker;
 mod prices;
 mod region;
 mod runs;
-mod stage;
+mod sources;
 mod sweep;
 mod tuner;
 
 pub use overlays::page_scroll_limit;
 use ratatui::layout::{Position, Rect};
-use stage::Stage;
+use sources::Sources;
 
 use super::draw::painter::{Frame, Painter, line_of, padded, plain, take_bottom, take_top};
 use super::draw::theme::Theme;
 use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
-use super::state::{App, lens};
+use super::state::{App, selection};
 use crate::lab::scene::View;
-use crate::model::dual_kind::Terrain;
+use crate::model::dual_kind::DualKind;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;
@@ -63,8 +63,8 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     if is_roomy {
         chrome::tabs(painter, take_top(&mut area, 1), dashboard);
     }
-    if let Some(venue) = &dashboard.scene.venue {
-        hosts::draw(painter, padded(take_top(&mut area, 1), 1), &venue.roll(), dashboard.focused_run());
+    if let Some(transport) = &dashboard.scene.transport {
+        hosts::draw(painter, padded(take_top(&mut area, 1), 1), &transport.roll(), dashboard.focused_run());
     }
     if let Some(editor) = &app.editor {
         return editor::draw(painter, area, editor, dashboard);
@@ -79,14 +79,14 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         );
         return tuner::draw(painter, area, tuner, is_running);
     }
-    let Some(stage) = Stage::of(dashboard) else { return waiting(painter, area, app, Lane::Live) };
+    let Some(sources) = Sources::of(dashboard) else { return waiting(painter, area, app, Lane::Live) };
     let view = dashboard.scene.viewpoint.view;
     match &app.lesson {
         Some(class) => chrome::lesson(painter, &mut area, class, app.notice.as_ref()),
         None => {
             let sentence = match view {
                 View::Compare | View::Sweep => narrative::chosen_cell(dashboard),
-                _ => narrative::last_step(stage),
+                _ => narrative::last_step(sources),
             };
             chrome::sentence(
                 painter,
@@ -99,22 +99,22 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     // These need the rows more, and name their run themselves.
     let is_tight = matches!(view, View::Agents | View::Prices) && area.height < 26;
     if !matches!(view, View::Compare | View::Sweep) && !is_tight {
-        let rows = stage.shown.runs.len().min(usize::from(area.height / 4).max(1));
+        let rows = sources.shown.runs.len().min(usize::from(area.height / 4).max(1));
         let has_header = area.height >= 12;
-        runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), stage, has_header);
+        runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), sources, has_header);
     }
     match (view, &dashboard.studies.grid) {
-        (View::Live, _) => live::draw(painter, area, stage, &lens::quantities(&dashboard.scene, app.size)),
-        (View::Prices, _) => prices::draw(painter, area, stage),
-        (View::Geometry, _) if stage.problem.brief.terrain == Terrain::Bottomless => {
+        (View::Live, _) => live::draw(painter, area, sources, &selection::quantities(&dashboard.scene, app.size)),
+        (View::Prices, _) => prices::draw(painter, area, sources),
+        (View::Geometry, _) if sources.problem.setup.dual_kind == DualKind::Unbounded => {
             painter.write_centred(
                 line_of(area, usize::from(area.height / 2)),
                 &[plain("g is −∞ for most λ here, so there is nothing to draw.")],
             );
         }
-        (View::Agents, _) => agents::draw(painter, area, stage),
+        (View::Agents, _) => agents::draw(painter, area, sources),
         (View::Geometry, _) => match &dashboard.studies.picture {
-            Some(picture) => geometry::draw(painter, area, stage, picture),
+            Some(picture) => geometry::draw(painter, area, sources, picture),
             None => waiting(painter, area, app, Lane::Geometry),
         },
         (View::Compare, Some(grid)) => compare::draw(painter, area, grid, dashboard.scene.viewpoint.measure),

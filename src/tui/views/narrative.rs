@@ -1,6 +1,6 @@
 //! The sentence that says what just happened, and why.
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
@@ -13,13 +13,13 @@ use crate::server::splitting::{Mixing, Pull};
 use crate::server::start::Start;
 use crate::tui::state::dashboard::Dashboard;
 
-pub fn last_step(stage: Stage<'_>) -> String {
-    let run = stage.focused;
+pub fn last_step(sources: Sources<'_>) -> String {
+    let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
     match (run.status, run.previous.zip(run.last_round), run.next_round) {
-        (Some(status), ..) => ending(run, status, stage.dashboard.scene.settings, stage.problem),
-        (None, None, _) => beginning(stage),
+        (Some(status), ..) => ending(run, status, sources.dashboard.scene.settings, sources.problem),
+        (None, None, _) => beginning(sources),
         (None, _, next) if next.is_exit() => {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
@@ -60,8 +60,8 @@ pub fn last_step(stage: Stage<'_>) -> String {
     }
 }
 
-fn beginning(stage: Stage<'_>) -> String {
-    let (run, rule) = (stage.focused, stage.focused.method.rule.name);
+fn beginning(sources: Sources<'_>) -> String {
+    let (run, rule) = (sources.focused, sources.focused.method.rule.name);
     let cost = bits_in_words(run.tariff.cost(run.next_round));
     match (run.method.start, run.next_round) {
         (_, Round::Walk) => format!(
@@ -78,7 +78,7 @@ fn beginning(stage: Stage<'_>) -> String {
         (Start::Sphere, _) => format!(
             "λ starts at random, as far from λ* as the ray's start. Agents send whole vectors from the first round, for {cost}."
         ),
-        _ if stage.problem.ray.is_err() => format!("This problem has no ray, so λ starts at 0 with {rule} alone."),
+        _ if sources.problem.ray.is_err() => format!("This problem has no ray, so λ starts at 0 with {rule} alone."),
         _ => format!("λ starts on the ray but does not walk it: {rule} picks the step, for {cost} a round."),
     }
 }

@@ -4,11 +4,11 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::Stage;
+use super::Sources;
 use super::curves::{self, Level, Trace};
 use crate::base::number::{counted, short};
 use crate::lab::curve::Point;
-use crate::lab::gauge::Gauge;
+use crate::lab::observable::Observable;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::report::axis::Axis;
 use crate::report::labels;
@@ -17,18 +17,18 @@ use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, st
 use crate::tui::draw::theme::Theme;
 use crate::tui::pointer::Click;
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>) {
-    let subject = stage.dashboard.scene.viewpoint.subject;
-    match &stage.problem.primal.coupling {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
+    let subject = sources.dashboard.scene.viewpoint.subject;
+    match &sources.problem.primal.coupling {
         Coupling::General { rows } => {
             let height = (rows.len() + 3).min(usize::from(area.height / 2).max(4));
-            table_of_rows(painter, take_top(&mut area, height), stage, rows, subject);
-            price_history(painter, area, stage, &rows[subject], subject);
+            table_of_rows(painter, take_top(&mut area, height), sources, rows, subject);
+            price_history(painter, area, sources, &rows[subject], subject);
         }
         Coupling::Chain { variables, .. } => {
             let width = if area.width >= 70 && *variables > 1 { usize::from(area.width / 3).clamp(32, 48) } else { 0 };
-            table_of_variables(painter, take_right(&mut area, width), stage, *variables, subject);
-            agreement(painter, area, stage, subject);
+            table_of_variables(painter, take_right(&mut area, width), sources, *variables, subject);
+            agreement(painter, area, sources, subject);
         }
     }
 }
@@ -46,8 +46,8 @@ fn listed(painter: &mut Painter<'_>, area: Rect, count: usize, chosen: usize) ->
     lines
 }
 
-fn table_of_rows(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, rows: &[SparseRow], chosen: usize) {
-    let (theme, run, problem) = (painter.theme, stage.focused, stage.problem);
+fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rows: &[SparseRow], chosen: usize) {
+    let (theme, run, problem) = (painter.theme, sources.focused, sources.problem);
     let title = format!("The loads and prices of {}", counted(rows.len(), "row"));
     let inside = padded(painter.panel(area, &title), 1);
     painter
@@ -116,15 +116,16 @@ fn axis_for(traces: &[Trace<'_>], goal: f64) -> Axis {
     Axis::linear(low - 0.04 * (high - low), high + 0.04 * (high - low))
 }
 
-fn price_history(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, row: &SparseRow, index: usize) {
-    let title = format!("The price of {}", stage.problem.primal.names.row(index));
+fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, row: &SparseRow, index: usize) {
+    let title = format!("The price of {}", sources.problem.primal.names.row(index));
     let inside = painter.panel(area, &title);
-    let timeline = stage.timeline();
+    let timeline = sources.timeline();
     painter.caption(area, &title, &[&timeline.caption()]);
     let priced = |points: &[Point]| {
         points.iter().map(|point| Point { value: row.price(point.value), ..*point }).collect::<Vec<_>>()
     };
-    let raw: Vec<Trace<'_>> = stage.layered().map(|run| stage.trace(painter, run, Gauge::Multiplier(index))).collect();
+    let raw: Vec<Trace<'_>> =
+        sources.layered().map(|run| sources.trace(painter, run, Observable::Multiplier(index))).collect();
     let futures: Vec<Vec<Point>> = raw.iter().map(|trace| priced(trace.future)).collect();
     let as_prices = |(trace, future): (&Trace<'_>, _)| Trace {
         style: trace.style,
@@ -135,7 +136,7 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, row: &
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = row.price(stage.problem.optimum.multipliers[index]);
+    let best = row.price(sources.problem.optimum.multipliers[index]);
     curves::draw(
         painter,
         inside,
@@ -147,35 +148,35 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, row: &
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }
 
-fn table_of_variables(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, variables: usize, chosen: usize) {
+fn table_of_variables(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variables: usize, chosen: usize) {
     let inside = padded(painter.panel(area, "Variables"), 1);
     let columns = Columns::fit([words("  name", 14, 20), number("spread", 6, 1), number("y*", 9, 0)], inside.width);
     columns.header(painter, inside);
     for (index, line) in listed(painter, inside, variables, chosen) {
-        let values = || stage.focused.answers.iter().skip(index).step_by(variables).copied();
+        let values = || sources.focused.answers.iter().skip(index).step_by(variables).copied();
         let spread = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
-        let best = without_noise(&stage.problem.optimum.point[..variables], index);
+        let best = without_noise(&sources.problem.optimum.point[..variables], index);
         let [spread, best] = [short(spread, 2), short(best, 3)].map(|text| vec![plain(text)]);
-        columns.row(painter, line, [entry(stage.problem.primal.variable_name(index), index == chosen), spread, best]);
+        columns.row(painter, line, [entry(sources.problem.primal.variable_name(index), index == chosen), spread, best]);
     }
 }
 
-fn agreement(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, variable: usize) {
-    let (problem, run, timeline) = (stage.problem, stage.focused, stage.timeline());
-    let gauges = stage
+fn agreement(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variable: usize) {
+    let (problem, run, timeline) = (sources.problem, sources.focused, sources.timeline());
+    let observables = sources
         .shown
-        .lens
-        .gauges
+        .selection
+        .observables
         .iter()
-        .filter_map(|gauge| if let Gauge::Answer(index) = gauge { Some(*index) } else { None });
+        .filter_map(|observable| if let Observable::Answer(index) = observable { Some(*index) } else { None });
     let line = |(line, index): (usize, usize)| {
         let (agent, style): (usize, Style) = (index / problem.primal.agents[0].size(), painter.theme.run(line));
         let tag = (problem.agent_count() <= 9).then(|| styled((agent + 1).to_string(), style.bold().reversed()));
-        let Trace { points, future, .. } = stage.trace(painter, run, Gauge::Answer(index));
+        let Trace { points, future, .. } = sources.trace(painter, run, Observable::Answer(index));
         let points = points.into_iter().map(|point| Point { is_trial: false, ..point }).collect();
         Trace { style: Some(style), tag, points, future, ..Trace::default() }
     };
-    let traces: Vec<Trace<'_>> = gauges.enumerate().map(line).collect();
+    let traces: Vec<Trace<'_>> = observables.enumerate().map(line).collect();
     let who = if (1..problem.agent_count()).contains(&traces.len()) {
         format!("{} agents'", traces.len())
     } else {

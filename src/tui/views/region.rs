@@ -4,14 +4,14 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 use ratatui::text::Span;
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::{grouped, short};
 use crate::referee::ray::Ray;
 use crate::server::start::BETA;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
 
-fn verdict(painter: &Painter<'_>, stage: Stage<'_>) -> Vec<Span<'static>> {
-    let (word, style) = if stage.focused.record.in_region {
+fn verdict(painter: &Painter<'_>, sources: Sources<'_>) -> Vec<Span<'static>> {
+    let (word, style) = if sources.focused.record.in_region {
         (" INSIDE ", painter.theme.good)
     } else {
         (" OUTSIDE ", painter.theme.warning)
@@ -20,23 +20,23 @@ fn verdict(painter: &Painter<'_>, stage: Stage<'_>) -> Vec<Span<'static>> {
 }
 
 /// One line, for a small screen.
-pub fn in_brief(painter: &mut Painter<'_>, row: Rect, stage: Stage<'_>) {
+pub fn in_brief(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
     let flags: String =
-        stage.focused.flags.iter().take(row.width.into()).map(|&flag| if flag { '1' } else { '0' }).collect();
-    let rest = painter.write(row, &verdict(painter, stage));
+        sources.focused.flags.iter().take(row.width.into()).map(|&flag| if flag { '1' } else { '0' }).collect();
+    let rest = painter.write(row, &verdict(painter, sources));
     painter.write(rest, &[styled("flags ", painter.theme.faint), plain(flags).bold()]);
 }
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>) {
-    let (run, faint) = (stage.focused, painter.theme.faint);
-    let rest = painter.write(take_top(&mut area, 1), &verdict(painter, stage));
-    let ray = match &stage.problem.ray {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
+    let (run, faint) = (sources.focused, painter.theme.faint);
+    let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
+    let ray = match &sources.problem.ray {
         Ok(ray) => ray,
         Err(cause) => return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint),
     };
     let alpha = ray.position(&run.multipliers);
     let place = format!("α = {}", short(alpha, 3));
-    let (long, brief) = match run.history.exit.filter(|_| !run.record.in_region) {
+    let (long, setup) = match run.history.exit.filter(|_| !run.record.in_region) {
         Some(exit) => {
             let left =
                 format!("left at {} = {}", if run.record.fgor_iterations == exit { "k₀" } else { "k" }, grouped(exit));
@@ -44,20 +44,20 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>) {
         }
         None => (format!("{place} · α* = {}", short(ray.entry, 3)), place),
     };
-    painter.write_what_fits(rest, &[vec![plain(long)], vec![plain(brief)]]);
-    track(painter, area, stage, ray, alpha);
+    painter.write_what_fits(rest, &[vec![plain(long)], vec![plain(setup)]]);
+    track(painter, area, sources, ray, alpha);
 }
 
 /// The ray's line, from its start on the left to λ* on the right. The part in the region is heavy.
-fn track(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, ray: &Ray, alpha: f64) {
+fn track(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ray: &Ray, alpha: f64) {
     let (theme, row) = (painter.theme, line_of(area, 0));
     if row.is_empty() {
         return;
     }
-    let has_referee = stage.problem.has_referee();
-    let nearest = if has_referee { ray.position(&stage.problem.optimum.multipliers) } else { 0.0 };
-    let method = &stage.focused.method;
-    let start = 1.0 / method.values.get(&BETA).unwrap_or_else(|| (BETA.default)(stage.problem, &method.values));
+    let has_referee = sources.problem.has_referee();
+    let nearest = if has_referee { ray.position(&sources.problem.optimum.multipliers) } else { 0.0 };
+    let method = &sources.focused.method;
+    let start = 1.0 / method.values.get(&BETA).unwrap_or_else(|| (BETA.default)(sources.problem, &method.values));
     let (high, low) = (start.max(ray.entry).max(nearest), start.min(ray.entry).min(nearest));
     let column = |alpha: f64| {
         row.x + (((high - alpha) / (high - low)).clamp(0.0, 1.0) * f64::from(row.width - 1)).round() as u16
@@ -71,7 +71,7 @@ fn track(painter: &mut Painter<'_>, area: Rect, stage: Stage<'_>, ray: &Ray, alp
         }
     }
     painter.put(column(nearest), row.y, if has_referee { "◆" } else { "┤" }, Default::default());
-    painter.put(column(alpha), row.y, "●", theme.run(stage.focused.slot).bold());
+    painter.put(column(alpha), row.y, "●", theme.run(sources.focused.slot).bold());
 
     let labels = line_of(area, 1);
     let mut free_from = row.x;

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::Stage;
+use super::Sources;
 use crate::base::number::{bits, grouped, scientific};
 use crate::lab::live::shown::ShownRun;
 use crate::run::record::Status;
@@ -25,15 +25,15 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     }
 }
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_header: bool) {
-    let (theme, runs, labels) = (painter.theme, &stage.shown.runs, &stage.shown.labels);
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has_header: bool) {
+    let (theme, runs, labels) = (painter.theme, &sources.shown.runs, &sources.shown.labels);
     let longest = labels.iter().map(String::len).fold(11, usize::max) + 4;
     let least = longest.min(usize::from(area.width) / 3 + 2);
     let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
     let columns = [
         words("    method", least, longest - least),
         number("phase", 9, 2),
-        number("k", grouped(stage.shown.position).len().max(3), 5),
+        number("k", grouped(sources.shown.position).len().max(3), 5),
         number("next γ", 7, 7),
         number("gap", 8, 0),
         number("error", 7, 3),
@@ -46,14 +46,14 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, stage: Stage<'_>, has_hea
     let columns = Columns::fit(columns, area.width);
     let header = take_top(&mut area, usize::from(has_header));
     columns.header(painter, header);
-    let focus = runs.iter().position(|run| stage.is_focused(run)).unwrap_or(0);
+    let focus = runs.iter().position(|run| sources.is_focused(run)).unwrap_or(0);
     let first = scrolled_to(focus, runs.len(), area.height.into());
     if usize::from(area.height) < runs.len() {
         painter.write(header, &[styled(format!("{}/{}", focus + 1, runs.len()), theme.warning)]);
     }
     let dearest = runs.iter().map(|run| run.record.bits).max().unwrap_or(0);
     for (row, (run, label)) in runs.iter().zip(labels).skip(first).take(area.height.into()).enumerate() {
-        let (record, is_focused) = (run.record, stage.is_focused(run));
+        let (record, is_focused) = (run.record, sources.is_focused(run));
         let name =
             styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });
         let cells = [

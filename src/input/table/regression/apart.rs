@@ -16,7 +16,7 @@ use crate::model::agent::Agent;
 
 /// All that a host says of its table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Survey {
+pub struct TableSummary {
     rows: u64,
     target: Summary,
     /// A column of text stands here as one indicator for each of its values.
@@ -34,7 +34,7 @@ struct Summary {
 
 /// What all the hosts are told.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Accord {
+pub struct Standardisation {
     rows: u64,
     hosts: u64,
     target: Summary,
@@ -55,7 +55,7 @@ impl Summary {
     }
 
     /// A host that lacks an indicator has 0 there in every row.
-    fn pooled(name: &str, surveys: &[&Survey], pick: impl Fn(&Survey) -> Option<&Self>) -> Self {
+    fn pooled(name: &str, surveys: &[&TableSummary], pick: impl Fn(&TableSummary) -> Option<&Self>) -> Self {
         let rows: f64 = surveys.iter().map(|survey| survey.rows as f64).sum();
         let parts = || {
             surveys.iter().map(|survey| {
@@ -74,7 +74,7 @@ fn is_same(first: &str, second: &str) -> bool {
     first.to_lowercase() == second.to_lowercase()
 }
 
-impl Survey {
+impl TableSummary {
     pub fn of(data: &Dataset) -> Result<Self> {
         require!(!data.target.values.is_empty(), "the table has no usable row");
         let features = data.features.iter().map(Summary::of).collect();
@@ -108,10 +108,10 @@ impl Survey {
     }
 }
 
-impl Accord {
+impl Standardisation {
     pub fn reach(
         names: &[String],
-        surveys: &[&Survey],
+        surveys: &[&TableSummary],
         ridge: f64,
         bound: f64,
         notes: &mut Vec<String>,

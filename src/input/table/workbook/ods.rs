@@ -13,7 +13,7 @@ pub fn is_one(file: Opened) -> bool {
 }
 
 pub fn look(file: Opened, sheet: usize) -> Result<Look> {
-    let mut survey = Survey::default();
+    let mut survey = TableSummary::default();
     let mut sheets = 0;
     walk(&mut ZipArchive::new(file).map_err(damaged)?, "content.xml", |tag| match tag {
         Tag::Opens(tag) if name_of(tag) == "table" => sheets += 1,
@@ -24,7 +24,7 @@ pub fn look(file: Opened, sheet: usize) -> Result<Look> {
 }
 
 #[derive(Default)]
-struct Survey {
+struct TableSummary {
     look: Look,
     columns_described: u32,
     row: u32,
@@ -32,7 +32,7 @@ struct Survey {
     column: u32,
 }
 
-impl Survey {
+impl TableSummary {
     fn open(&mut self, tag: &BytesStart<'_>) {
         let last = |first: u32, extent: &str| first.saturating_add(count(tag, extent).unwrap_or(1).saturating_sub(1));
         let is_hidden = || matches!(attribute(tag, "visibility").as_deref(), Some("collapse" | "filter"));

@@ -80,7 +80,7 @@ pub fn look(file: Opened, sheet: usize) -> Result<Look> {
         }
     })?;
     let path = format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/"));
-    let mut survey = Survey::default();
+    let mut survey = TableSummary::default();
     walk(&mut archive, &path, |tag| survey.see(&tag))?;
     // Some libraries write a 0 for every formula, and ask the spreadsheet to put it right on opening.
     if awaits_calculation && !survey.has_a_result {
@@ -90,7 +90,7 @@ pub fn look(file: Opened, sheet: usize) -> Result<Look> {
 }
 
 #[derive(Default)]
-struct Survey {
+struct TableSummary {
     look: Look,
     /// Counted from 1, as the file has them.
     row: u32,
@@ -103,7 +103,7 @@ struct Survey {
     is_in_value: bool,
 }
 
-impl Survey {
+impl TableSummary {
     fn see(&mut self, tag: &Tag<'_>) {
         match tag {
             Tag::Opens(tag) => self.open(tag),

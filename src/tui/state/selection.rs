@@ -2,8 +2,8 @@
 
 use ratatui::layout::Size;
 
-use crate::lab::gauge::{Gauge, Quantity};
-use crate::lab::live::detail::Lens;
+use crate::lab::live::detail::Selection;
+use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::{Scene, View};
 use crate::model::rows::coupling::Coupling;
 use crate::run::problem::Problem;
@@ -27,7 +27,7 @@ pub fn subject_count(problem: &Problem) -> usize {
     }
 }
 
-pub fn of(scene: &Scene, screen: Size) -> Lens {
+pub fn of(scene: &Scene, screen: Size) -> Selection {
     let (viewpoint, problem) = (&scene.viewpoint, &scene.loaded.problem);
     // The window moves in hops, so that most steps only add to its curves.
     let window = viewpoint.span.map(|span| {
@@ -39,22 +39,22 @@ pub fn of(scene: &Scene, screen: Size) -> Lens {
         (View::Live, _) => {
             // The whole gap curve is always at hand.
             let is_missing = |quantity: &Quantity| *quantity != Quantity::Gap || window.is_some();
-            Lens {
-                gauges: quantities(scene, screen).into_iter().filter(is_missing).map(Gauge::Of).collect(),
+            Selection {
+                observables: quantities(scene, screen).into_iter().filter(is_missing).map(Observable::Of).collect(),
                 window,
                 only: None,
             }
         }
         (View::Prices, Coupling::General { .. }) => {
-            Lens { gauges: vec![Gauge::Multiplier(viewpoint.subject)], window, only: None }
+            Selection { observables: vec![Observable::Multiplier(viewpoint.subject)], window, only: None }
         }
         (View::Prices, Coupling::Chain { agents, variables }) => {
             let lines = MOST_LINES.min(*agents);
-            let gauges =
-                (0..lines).map(|line| Gauge::Answer(line * (agents - 1) / (lines - 1) * variables + viewpoint.subject));
-            Lens { gauges: gauges.collect(), window, only: Some(viewpoint.focus) }
+            let observables = (0..lines)
+                .map(|line| Observable::Answer(line * (agents - 1) / (lines - 1) * variables + viewpoint.subject));
+            Selection { observables: observables.collect(), window, only: Some(viewpoint.focus) }
         }
-        _ => Lens::default(),
+        _ => Selection::default(),
     }
 }
 

@@ -2,22 +2,22 @@
 
 use super::curves::{Timeline, Trace};
 use crate::lab::curve::Point;
-use crate::lab::gauge::{Gauge, Quantity};
 use crate::lab::live::shown::ShownRun;
+use crate::lab::observable::{Observable, Quantity};
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;
 use crate::tui::state::dashboard::Dashboard;
 
 #[derive(Clone, Copy)]
-pub struct Stage<'a> {
+pub struct Sources<'a> {
     pub dashboard: &'a Dashboard,
     pub problem: &'a Problem,
     pub shown: &'a Shown,
     pub focused: &'a ShownRun,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> Sources<'a> {
     pub fn of(dashboard: &'a Dashboard) -> Option<Self> {
         Some(Self {
             dashboard,
@@ -48,7 +48,7 @@ impl<'a> Stage<'a> {
         };
         Timeline {
             measure: self.dashboard.scene.viewpoint.measure,
-            window: self.shown.lens.window.clone(),
+            window: self.shown.selection.window.clone(),
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
             statement_bits: Some(self.problem.statement_bits()),
@@ -57,12 +57,12 @@ impl<'a> Stage<'a> {
     }
 
     /// Empty while the worker has yet to catch up with a change of view.
-    pub fn trace(self, painter: &Painter<'_>, run: &'a ShownRun, gauge: Gauge) -> Trace<'a> {
+    pub fn trace(self, painter: &Painter<'_>, run: &'a ShownRun, observable: Observable) -> Trace<'a> {
         let plain =
             Trace { style: Some(painter.theme.run(run.slot)), tag: Some(painter.tag(run.slot)), ..Trace::default() };
-        let place = self.shown.lens.gauges.iter().position(|own| *own == gauge);
+        let place = self.shown.selection.observables.iter().position(|own| *own == observable);
         let Some(whole) = place.and_then(|place| run.details.get(place)) else {
-            if gauge != Gauge::Of(Quantity::Gap) {
+            if observable != Observable::Of(Quantity::Gap) {
                 return plain;
             }
             return Trace {
@@ -75,11 +75,11 @@ impl<'a> Stage<'a> {
         };
         let here = run.record.iteration;
         let mut points = whole[..whole.partition_point(|point| point.iteration < here)].to_vec();
-        let is_in_sight = (self.shown.lens.first()..=self.shown.lens.last()).contains(&here);
-        points.extend(is_in_sight.then(|| Point { value: run.reading(gauge), ..Point::from(&run.record) }));
+        let is_in_sight = (self.shown.selection.first()..=self.shown.selection.last()).contains(&here);
+        points.extend(is_in_sight.then(|| Point { value: run.reading(observable), ..Point::from(&run.record) }));
         let mark = |event: &Point| {
             let nearest = points.get(points.partition_point(|point| point.iteration < event.iteration))?;
-            (event.iteration >= self.shown.lens.first()).then_some(*nearest)
+            (event.iteration >= self.shown.selection.first()).then_some(*nearest)
         };
         let (exit, switches) = (run.exit.as_ref().and_then(mark), run.switches.iter().filter_map(mark).collect());
         let is_rewound = whole.last().is_some_and(|last| last.iteration > here);

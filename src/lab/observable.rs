@@ -17,7 +17,7 @@ pub enum Quantity {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Gauge {
+pub enum Observable {
     Of(Quantity),
     /// The multiplier of this row.
     Multiplier(usize),
@@ -72,7 +72,7 @@ impl Quantity {
     }
 }
 
-impl Gauge {
+impl Observable {
     pub fn of(self, run: &Run) -> f64 {
         match self {
             Self::Of(quantity) => quantity.of(run),

@@ -4,28 +4,28 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::coding::quarter_power;
-use super::exchange::{Guide, Opening};
+use super::exchange::{AdmmStart, AdmmUpdate};
 use crate::base::vector::mean_of_parts;
 use crate::model::rows::coupling::Coupling;
 
 /// For some consecutive agents, or for all.
 #[derive(Debug, Clone)]
-pub struct Anchor {
+pub struct ProximalCentre {
     /// v
     pub point: Vec<f64>,
     pub rho: f64,
     /// Each variable's own factor on ρ.
     pub weights: Arc<[f64]>,
     pub relaxation: f64,
-    pub guide: Guide,
+    pub guide: AdmmUpdate,
     span: Range<usize>,
     prices: Vec<f64>,
 }
 
-impl Anchor {
+impl ProximalCentre {
     /// v = y + Aᵀλ/ρ, to which an agent that has just answered λ with y gives the same answer.
     pub fn new(
-        opening: &Opening,
+        opening: &AdmmStart,
         coupling: &Coupling,
         span: Range<usize>,
         total: usize,
@@ -42,12 +42,12 @@ impl Anchor {
     }
 
     /// Where a coded guide starts from. Of v, agents read only their own part, so they need know no other.
-    pub fn first_guide(&self, opening: &Opening, coupling: &Coupling, multipliers: &[f64]) -> Vec<f64> {
+    pub fn first_guide(&self, opening: &AdmmStart, coupling: &Coupling, multipliers: &[f64]) -> Vec<f64> {
         match (self.guide, coupling) {
-            (Guide::Mean, Coupling::Chain { variables, .. }) if opening.centre.is_empty() => vec![0.0; *variables],
-            (Guide::Mean, _) => opening.centre.clone(),
-            (Guide::Prices, _) => multipliers.to_vec(),
-            (Guide::Point, _) => {
+            (AdmmUpdate::Mean, Coupling::Chain { variables, .. }) if opening.centre.is_empty() => vec![0.0; *variables],
+            (AdmmUpdate::Mean, _) => opening.centre.clone(),
+            (AdmmUpdate::Prices, _) => multipliers.to_vec(),
+            (AdmmUpdate::Point, _) => {
                 let mut whole = vec![0.0; self.prices.len()];
                 whole[self.span.clone()].copy_from_slice(&self.point);
                 whole
@@ -62,15 +62,15 @@ impl Anchor {
     /// v ← v + a·(z − y), for the y that the server has heard.
     pub fn follow(&mut self, guide: &[f64], heard: &[f64], coupling: &Coupling) {
         match self.guide {
-            Guide::Point => self.point.copy_from_slice(&guide[self.span.clone()]),
-            Guide::Mean => {
+            AdmmUpdate::Point => self.point.copy_from_slice(&guide[self.span.clone()]),
+            AdmmUpdate::Mean => {
                 for (own, heard) in self.point.chunks_exact_mut(guide.len()).zip(heard.chunks_exact(guide.len())) {
                     for index in 0..guide.len() {
                         own[index] += self.relaxation * (guide[index] - heard[index]);
                     }
                 }
             }
-            Guide::Prices => {
+            AdmmUpdate::Prices => {
                 coupling.prices(guide, &mut self.prices);
                 for (index, own) in self.point.iter_mut().enumerate() {
                     let shift = self.prices[self.span.start + index] / (self.rho * self.weights[index]);
@@ -84,7 +84,7 @@ impl Anchor {
     pub fn rescale(&mut self, quarters: i8, heard: &[f64]) {
         let factor = quarter_power(quarters.into());
         self.rho *= factor;
-        if self.guide != Guide::Point {
+        if self.guide != AdmmUpdate::Point {
             keep_prices(&mut self.point, heard, factor);
         }
     }
