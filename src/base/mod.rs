@@ -2,6 +2,7 @@
 
 pub mod cholesky;
 pub mod conic;
+pub mod domain;
 pub mod error;
 pub mod four;
 pub mod limits;

@@ -10,7 +10,7 @@ use super::run;
 use crate::base::error::{Result, bad_input, require};
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
-use crate::report::{Format, catalogue, runs};
+use crate::report::{Format, catalogue, notes, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
 pub fn has_a_screen() -> bool {
@@ -76,8 +76,8 @@ pub fn watch_hosted(
 }
 
 fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
-    console.note(&scene.loaded.notes);
-    let has_referee = scene.loaded.problem.has_referee();
+    console.note(&notes::of(&scene.loaded));
+    let has_referee = scene.loaded.problem.referee.is_some();
     let has_every_host =
         scene.transport.iter().flat_map(|transport| transport.roll()).all(|host| host.trouble.is_none());
     if !has_every_host {

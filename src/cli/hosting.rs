@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::arguments::{AgentArguments, Network};
 use super::console::Console;
+use crate::base::domain::Domain;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::number::counted;
@@ -21,7 +22,6 @@ use crate::network::hub::{Hosts, Hub, Patience, lock, machine_name};
 use crate::network::invitation::{self, Invitation};
 use crate::network::spawn::{self, Spawned};
 use crate::report::file;
-use crate::server::parameter::Range;
 
 const USUAL_WAIT: Duration = Duration::from_secs(60);
 /// On the standardised coefficients. Nobody can see beforehand how large they are.
@@ -104,7 +104,7 @@ impl Hosting {
         }
         require!(overrides.table.model != Some(ModelKind::Logistic), "`remote` fits only a linear model");
         let bound = limits::check_bound(overrides.bound.unwrap_or(USUAL_BOUND))?;
-        let ridge = limits::check_magnitude(Range::ScaleOrZero.check("ridge", overrides.ridge.unwrap_or(0.0))?)?;
+        let ridge = limits::check_magnitude(Domain::ScaleOrZero.check("ridge", overrides.ridge.unwrap_or(0.0))?)?;
         let hosting = Self::open(network, true, is_watched, console)?;
         let scene = federation::convene(&hosting.hub, &overrides.table, ridge, bound)?;
         Ok((hosting, scene))

@@ -14,7 +14,7 @@ use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::report::export::Export;
 use crate::report::figure::{self, Panel};
-use crate::report::{file, runs, trace};
+use crate::report::{file, notes, runs, trace};
 use crate::run::advice;
 use crate::run::record::Status;
 
@@ -34,7 +34,7 @@ pub fn execute(
 }
 
 pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, console: &Console) -> Result<()> {
-    console.note(&scene.loaded.notes);
+    console.note(&notes::of(&scene.loaded));
     for plan in scene.plans() {
         let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
         warnings.iter().for_each(|warning| console.say("note", &format!("{}: {warning}", plan.name())));

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result, require};
 use crate::lab::batch;
 use crate::lab::outcome::Outcome;
 use crate::lab::sweep::{Sweep, Vary};
-use crate::report;
+use crate::report::{self, notes};
 
 pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     let SweepArguments { problem, vary, points, format, choices } = arguments;
@@ -17,12 +17,12 @@ pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     require!(plan.switches.is_empty(), "a sweep takes a method without switches; give one with -m");
     let varied: Vec<Vary> = vary.iter().map(|text| Vary::parse(text, &plan.first)).collect::<Result<_>>()?;
     let sweep = Sweep::new(plan.first.clone(), &varied, *points)?;
-    console.note(&scene.loaded.notes);
+    console.note(&notes::of(&scene.loaded));
 
     let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?.cancelling();
     let (problem, plans) = (&scene.loaded.problem, sweep.plans());
     let outcomes = batch::each(plans.len(), batch::workers_for(problem), &timekeeper, |index, watcher| {
-        Outcome::of(problem, &plans[index], scene.settings, watcher)
+        Outcome::of(&scene.loaded, &plans[index], scene.settings, watcher)
     });
     console.print(&report::sweep::render(&scene, &sweep, &outcomes, *format)?, *format)?;
     match outcomes.iter().flatten().count() {

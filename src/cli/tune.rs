@@ -8,6 +8,7 @@ use crate::base::error::{Error, Result, require};
 use crate::base::number::counted;
 use crate::base::progress::{Progress, Unwatched, Watcher};
 use crate::lab::tune::Search;
+use crate::report::notes;
 
 /// Ctrl-C and the time limit both end the search, and keep its best.
 struct UntilEnding<'a>(&'a Timekeeper<'a>);
@@ -31,7 +32,7 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     require!(given.switches.is_empty(), "tune takes a method without switches; give one with -m");
     let measure = against.unwrap_or(scene.viewpoint.measure);
     let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, measure, hold)?;
-    console.note(&scene.loaded.notes);
+    console.note(&notes::of(&scene.loaded));
     let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?;
     let mut count = 0;
     let elite = search.run(*search_seed, &UntilEnding(&timekeeper), |trials| count += trials.len());

@@ -6,7 +6,8 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use super::table::regression::ModelKind;
-use crate::server::parameter::{LARGEST_COUNT, Range};
+use crate::base::domain::Domain;
+use crate::base::domain::LARGEST_COUNT;
 
 #[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -170,12 +171,12 @@ impl ProblemOption {
     }
 
     /// The limits on size are checked apart, so that their message names them.
-    pub fn range(self) -> Range {
+    pub fn range(self) -> Domain {
         match self {
-            Self::Bound => Range::Scale,
-            Self::Agents => Range::Count { least: 2, most: LARGEST_COUNT },
-            Self::Variables => Range::Count { least: 1, most: LARGEST_COUNT },
-            Self::Seed => Range::Count { least: 0, most: LARGEST_COUNT },
+            Self::Bound => Domain::Scale,
+            Self::Agents => Domain::Count { least: 2, most: LARGEST_COUNT },
+            Self::Variables => Domain::Count { least: 1, most: LARGEST_COUNT },
+            Self::Seed => Domain::Count { least: 0, most: LARGEST_COUNT },
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::curve::Curve;
+use super::recipe::Loaded;
 use super::scene::{Measure, Scene};
 use crate::base::error::Result;
 use crate::base::progress::{Ending, Watcher};
@@ -44,9 +45,9 @@ pub struct Standing {
 }
 
 impl Outcome {
-    pub fn of(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        let run = play(problem, plan, settings, None, watcher, |_| Ok(()))?;
-        Ok(Standing::new(problem, plan, run.findings(), run.status()).outcome)
+    pub fn of(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
+        let run = play(&loaded.problem, plan, settings, None, watcher, |_| Ok(()))?;
+        Ok(Standing::new(loaded, plan, run.findings(), run.status()).outcome)
     }
 
     pub fn converged(&self) -> bool {
@@ -56,11 +57,16 @@ impl Outcome {
 
 impl Standing {
     /// A run that has not ended counts as stopped.
-    pub fn new(problem: &Problem, plan: &Plan, findings: Findings, status: Option<Status>) -> Self {
+    pub fn new(
+        Loaded { problem, regression, .. }: &Loaded,
+        plan: &Plan,
+        findings: Findings,
+        status: Option<Status>,
+    ) -> Self {
         let Findings { record, multipliers, answers, answer_error, traffic } = findings;
-        let model = problem.regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
+        let model = regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
         let outcome = Outcome {
-            plan: plan.resolved(problem),
+            plan: plan.resolved(&problem.priors),
             record,
             status: status.unwrap_or(Status::Stopped),
             answer_error,
@@ -70,15 +76,10 @@ impl Standing {
         Self { outcome, multipliers, answers }
     }
 
-    pub fn model(&self, problem: &Problem) -> Option<Model> {
-        let (regression, weights, record) =
-            (problem.regression.as_ref()?, problem.answer(&self.answers), self.outcome.record);
+    pub fn model(&self, Loaded { problem, regression, .. }: &Loaded) -> Option<Model> {
+        let (regression, weights, record) = (regression.as_ref()?, problem.answer(&self.answers), self.outcome.record);
         let mean_cost = (record.dual_value + record.gap) / problem.agent_count() as f64;
-        Some(if problem.has_referee() {
-            regression.model(&weights)
-        } else {
-            regression.model_at_cost(&weights, mean_cost)
-        })
+        Some(regression.model_at_cost(&weights, mean_cost))
     }
 }
 
@@ -101,7 +102,7 @@ impl Finished {
                 visit(index, run)
             })?;
             let mut run =
-                Self { standing: Standing::new(problem, &entry.plan, ended.findings(), ended.status()), curve };
+                Self { standing: Standing::new(&scene.loaded, &entry.plan, ended.findings(), ended.status()), curve };
             let status = &mut run.standing.outcome.status;
             if scene.is_cut_short && *status == Status::IterationLimit {
                 *status = Status::Stopped;
@@ -111,13 +112,13 @@ impl Finished {
         Ok(runs)
     }
 
-    pub fn new(problem: &Arc<Problem>, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn new(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
         let mut curve = Curve::default();
-        let run = play(problem, plan, settings, None, watcher, |run| {
+        let run = play(&loaded.problem, plan, settings, None, watcher, |run| {
             curve.push(run.record(), run.record().gap);
             Ok(())
         })?;
-        Ok(Self { standing: Standing::new(problem, plan, run.findings(), run.status()), curve })
+        Ok(Self { standing: Standing::new(loaded, plan, run.findings(), run.status()), curve })
     }
 }
 

@@ -139,7 +139,7 @@ impl Paper {
         let mut work = Vec::new();
         for Experiment { loaded, trials, .. } in &experiments {
             for Trial { method, .. } in trials {
-                work.extend((1..=seeds(method)).map(|seed| (&loaded.problem, Plan::from(seeded(method, seed)))));
+                work.extend((1..=seeds(method)).map(|seed| (loaded, Plan::from(seeded(method, seed)))));
             }
         }
         let run = |index: usize, watcher: &dyn Watcher| Outcome::of(work[index].0, &work[index].1, settings, watcher);

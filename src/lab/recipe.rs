@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Watcher;
 use crate::base::text::unknown;
 use crate::input::data::Source;
 use crate::input::file::{self, Kind, Language};
+use crate::input::matpower::grid::Grid;
 use crate::input::options::{Overrides, ProblemOption, TableOptions};
 use crate::input::presets::Preset;
 use crate::input::problem_file::{Body, ProblemFile};
@@ -19,7 +21,6 @@ use crate::input::{matpower, mps};
 use crate::model::primal::Primal;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
-use crate::server::parameter::Range;
 
 pub use crate::input::problem_file::Heading;
 
@@ -52,8 +53,11 @@ struct KeptTable {
 pub struct Loaded {
     pub recipe: Recipe,
     pub problem: Arc<Problem>,
+    /// What turns an answer back into the terms of a table, or of a grid.
+    pub regression: Option<Arc<Regression>>,
+    pub grid: Option<Arc<Grid>>,
     pub heading: Heading,
-    /// What was decided for the user, and what is unusual about the dual.
+    /// What was decided for the user.
     pub notes: Vec<String>,
     pub options: Vec<OptionValue>,
 }
@@ -181,12 +185,16 @@ impl Recipe {
         let given = self.overrides.over(&given);
         let mut options = Vec::new();
         let mut offer = |option: ProblemOption, value: f64| options.push(OptionValue { option, value });
+        let (mut fitted, mut network) = (None, None);
         let problem = match body {
             Body::Stated { primal, corner, uses_bound } => {
                 given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(ProblemOption::Bound, bound));
                 Problem::new(primal, corner, watcher)?
             }
-            Body::Grid { primal, grid } => Problem::new(primal, None, watcher)?.on_grid(grid),
+            Body::Grid { primal, grid } => {
+                network = Some(Arc::new(grid));
+                Problem::new(primal, None, watcher)?
+            }
             Body::Random { conditioning } => {
                 let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
                 let (seed, bound) = (given.seed.unwrap_or(1), given.bound.unwrap_or(2.0));
@@ -207,15 +215,24 @@ impl Recipe {
                 if given.table.by.is_none() {
                     offer(ProblemOption::Agents, primal.agents.len() as f64);
                 }
-                Problem::new(primal, None, watcher)?.fitting(regression)
+                fitted = Some(Arc::new(regression));
+                Problem::new(primal, None, watcher)?
             }
         };
-        notes.extend(problem.remarks());
-        let can_run = |plan: &Plan| plan.first.obstacle(&problem).is_none();
+
+        let can_run = |plan: &Plan| plan.first.obstacle(&problem.priors).is_none();
         if heading.methods.iter().any(can_run) {
             heading.methods.retain(can_run);
         }
-        Ok(Loaded { recipe: self, problem: Arc::new(problem), heading, notes, options })
+        Ok(Loaded {
+            recipe: self,
+            problem: Arc::new(problem),
+            regression: fitted,
+            grid: network,
+            heading,
+            notes,
+            options,
+        })
     }
 
     fn regression(
@@ -269,7 +286,7 @@ fn check_ranges(overrides: &Overrides) -> Result<()> {
     overrides.bound.map(limits::check_bound).transpose()?;
     overrides
         .ridge
-        .map(|ridge| Range::ScaleOrZero.check("ridge", ridge).and_then(limits::check_magnitude))
+        .map(|ridge| Domain::ScaleOrZero.check("ridge", ridge).and_then(limits::check_magnitude))
         .transpose()?;
     Ok(())
 }

@@ -235,14 +235,14 @@ impl Scene {
             );
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.
-        entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem));
+        entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem.priors));
         Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, transport: None })
     }
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
     pub fn to_text(&self, folder: &Path) -> Result<String> {
         let Loaded { recipe, problem, .. } = &self.loaded;
-        require!(problem.has_referee(), "a scene holds its problem, and this one stays with the hosts");
+        require!(problem.referee.is_some(), "a scene holds its problem, and this one stays with the hosts");
         require!(
             recipe.data_file().is_none_or(|data| data != STANDARD_INPUT),
             "a scene names its table, and this one was piped in; save it as a file, and open that"
@@ -256,7 +256,11 @@ impl Scene {
             format: FORMAT,
             settings: self.settings,
             viewpoint: self.viewpoint.clone(),
-            run: self.entries.iter().map(|entry| Entry { plan: entry.plan.resolved(problem), ..*entry }).collect(),
+            run: self
+                .entries
+                .iter()
+                .map(|entry| Entry { plan: entry.plan.resolved(&problem.priors), ..*entry })
+                .collect(),
             problem: ProblemPart {
                 name: recipe.name.clone(),
                 data_fingerprint: recipe.data_fingerprint(),

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use crate::base::domain::Domain;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::number::{grouped, round_to_digits};
 use crate::base::text::quoted;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::Parameter;
 use crate::server::rules::{GAMMA, safe_step};
 
 pub const DEFAULT_POINTS: usize = 25;
@@ -54,7 +55,7 @@ impl Vary {
         let (ends, spacing) = match rest.split_once(':') {
             None => (
                 rest,
-                if matches!(parameter.range, Range::Scale | Range::ScaleOrAuto) {
+                if matches!(parameter.range, Domain::Scale | Domain::ScaleOrAuto) {
                     Spacing::Log
                 } else {
                     Spacing::Linear
@@ -73,29 +74,29 @@ impl Vary {
 
     /// A range worth looking at, round the value that the method has now.
     pub fn around(parameter: &'static Parameter, method: &Method, problem: &Problem) -> Self {
-        let value = method.resolved(problem).values.of(parameter);
+        let value = method.resolved(&problem.priors).values.of(parameter);
         let rounded = |value: f64| round_to_digits(value, 2).clamp(1e-100, 1e100);
         let (low, high, spacing) = match parameter.range {
-            Range::ScaleOrAuto if value == 0.0 => {
-                (rounded(problem.curvature.step / 10.0), rounded(problem.curvature.step * 1000.0), Spacing::Log)
+            Domain::ScaleOrAuto if value == 0.0 => {
+                (rounded(problem.priors.step / 10.0), rounded(problem.priors.step * 1000.0), Spacing::Log)
             }
             // Past its limit a fixed step never settles, so little of the range is spent there.
-            Range::Scale
+            Domain::Scale
                 if *parameter == GAMMA
                     && let Some(multiple) = method.rule.stable_below =>
             {
-                let limit = multiple * safe_step(problem, &method.resolved(problem).values);
+                let limit = multiple * safe_step(&problem.priors, &method.resolved(&problem.priors).values);
                 (rounded(value.min(limit) / 20.0), rounded(value.max(limit) * 2.0), Spacing::Log)
             }
-            Range::Relaxation => (0.2, 1.9, Spacing::Linear),
-            Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => {
+            Domain::Relaxation => (0.2, 1.9, Spacing::Linear),
+            Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => {
                 (rounded(value / 30.0), rounded(value * 30.0), Spacing::Log)
             }
-            Range::Fraction => (0.02, 0.98, Spacing::Linear),
-            Range::Decay => (round_to_digits(1.0 - 50.0 * (1.0 - value).max(1e-4), 4).max(0.04), 1.0, Spacing::Linear),
-            Range::Count { least: 0, most } => (1.0, most.min(25) as f64, Spacing::Linear),
-            Range::Count { least, most } => (least as f64, (5.0 * value).min(most as f64), Spacing::Log),
-            Range::Switch => (0.0, 1.0, Spacing::Linear),
+            Domain::Fraction => (0.02, 0.98, Spacing::Linear),
+            Domain::Decay => (round_to_digits(1.0 - 50.0 * (1.0 - value).max(1e-4), 4).max(0.04), 1.0, Spacing::Linear),
+            Domain::Count { least: 0, most } => (1.0, most.min(25) as f64, Spacing::Linear),
+            Domain::Count { least, most } => (least as f64, (5.0 * value).min(most as f64), Spacing::Log),
+            Domain::Switch => (0.0, 1.0, Spacing::Linear),
         };
         Self { parameter, low, high, spacing }
     }
@@ -110,7 +111,7 @@ impl Vary {
             }
         };
         let tidy = |index: usize| match self.parameter.range {
-            Range::Count { .. } | Range::Switch => at(index).round(),
+            Domain::Count { .. } | Domain::Switch => at(index).round(),
             _ => {
                 let digits = (at(index) / (at(index) - at(index - 1))).log10().clamp(1.0, 14.0) as usize + 3;
                 round_to_digits(at(index), digits)

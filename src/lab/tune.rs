@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::batch;
 use super::outcome::steps_between_looks;
 use super::scene::Measure;
+use crate::base::domain::Domain;
 use crate::base::error::{Result, require};
 use crate::base::number::round_to_digits;
 use crate::base::progress::Watcher;
@@ -16,7 +17,7 @@ use crate::run::Run;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
 use crate::server::method::Method;
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::Parameter;
 use crate::server::start::SEED;
 
 const BATCH: usize = 32;
@@ -72,7 +73,7 @@ impl Search {
         held: &[String],
     ) -> Result<Self> {
         let held: Vec<&Parameter> = held.iter().map(|name| method.parameter(name)).collect::<Result<_>>()?;
-        let of_start = if problem.ray.is_ok() { method.start.parameters() } else { &[] };
+        let of_start = if problem.setup.ray.is_some() { method.start.parameters() } else { &[] };
         let parameters: Vec<&Parameter> =
             of_start.iter().chain(method.rule.parameters).filter(|own| **own != SEED && !held.contains(own)).collect();
         require!(!parameters.is_empty(), "{} has nothing to tune", method.name());
@@ -84,7 +85,7 @@ impl Search {
             problem: Arc::clone(problem),
             settings: settings.limited(),
             measure,
-            given: method.resolved(problem),
+            given: method.resolved(&problem.priors),
             parameters,
         })
     }
@@ -151,15 +152,17 @@ impl Search {
         let between = |low: f64, high: f64| low * libm::pow(high / low, place);
         let given = self.given.values.of(parameter);
         match parameter.range {
-            Range::ScaleOrAuto if given == 0.0 => round_to_digits(self.problem.curvature.step * between(0.1, 1e3), 4),
-            Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => round_to_digits(given * between(0.01, 100.0), 4),
-            Range::Fraction => round_to_digits(0.01 + 0.98 * place, 3),
-            Range::Relaxation => round_to_digits(0.2 + 1.79 * place, 3),
-            Range::Decay => round_to_digits(1.0 - round_to_digits(0.99 * (1.0 - place).powi(3), 3), 12),
-            Range::Count { least, most } => {
+            Domain::ScaleOrAuto if given == 0.0 => round_to_digits(self.problem.priors.step * between(0.1, 1e3), 4),
+            Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => {
+                round_to_digits(given * between(0.01, 100.0), 4)
+            }
+            Domain::Fraction => round_to_digits(0.01 + 0.98 * place, 3),
+            Domain::Relaxation => round_to_digits(0.2 + 1.79 * place, 3),
+            Domain::Decay => round_to_digits(1.0 - round_to_digits(0.99 * (1.0 - place).powi(3), 3), 12),
+            Domain::Count { least, most } => {
                 (between(1.0, (10.0 * given).max(50.0).min((most - least + 1) as f64)) - 1.0).round() + least as f64
             }
-            Range::Switch => place.round(),
+            Domain::Switch => place.round(),
         }
     }
 

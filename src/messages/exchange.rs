@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::coding::{Codec, Packet};
-use super::transport::Traffic;
+use super::coding::{Codec, Packet, SCALE_BITS};
 use super::wire::Wire;
 
 /// What the server broadcasts.
@@ -30,6 +29,13 @@ pub enum Request<'a> {
     Appraise { point: Cow<'a, [f64]> },
 }
 
+impl Request<'_> {
+    /// Whether the agents answer it with their minimisers at λ, from which g follows.
+    pub fn is_priced(&self) -> bool {
+        !matches!(self, Self::Split(_) | Self::Pull { .. })
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Numbers<'a> {
@@ -44,6 +50,17 @@ pub struct Format {
     pub wire: Wire,
     /// The bits of a coded difference, if numbers are sent so.
     pub bits: Option<u32>,
+}
+
+impl Format {
+    pub fn number_bits(self) -> u64 {
+        self.bits.map_or(self.wire.bits(), u64::from)
+    }
+
+    /// A coded message begins with its scale.
+    pub fn message_bits(self, numbers: usize) -> u64 {
+        self.bits.map_or(0, |_| u64::from(SCALE_BITS)) + numbers as u64 * self.number_bits()
+    }
 }
 
 /// What agents say beside their flags.
@@ -102,32 +119,6 @@ pub struct Reply {
 
 /// The curvature of a variable that has no cost.
 pub const NO_CURVATURE: i16 = i16::MIN;
-
-impl Reply {
-    /// Takes what the referee reads, and reuses the memory.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.answers.clone_from(&other.answers);
-        self.values.clone_from(&other.values);
-        self.all_at_corner = other.all_at_corner;
-    }
-}
-
-/// The agents, wherever they run. A clone carries on exactly as the original would.
-pub trait Agents: dyn_clone::DynClone + Send + Sync {
-    /// Writes over the last reply, so that a round needs no new memory.
-    fn ask(&mut self, request: &Request<'_>, reply: &mut Reply);
-
-    /// Whether a request has gone unanswered. From then on every reply means nothing.
-    fn is_broken(&self) -> bool {
-        false
-    }
-
-    fn traffic(&self) -> Option<Traffic> {
-        None
-    }
-}
-
-dyn_clone::clone_trait_object!(Agents);
 
 /// One end of the server's broadcast.
 #[derive(Debug, Clone, Default)]

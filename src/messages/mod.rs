@@ -2,6 +2,7 @@
 
 pub mod coding;
 pub mod exchange;
+pub mod iterate;
 pub mod proximal;
 pub mod setup;
 pub mod transport;

@@ -1,14 +1,13 @@
 //! What the server and every agent are told before the first round. It holds no cost, and nothing of the optimum.
 
+use crate::base::vector::{dot, set_along};
 use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
-use crate::model::rows::metric::Metric;
-use crate::referee::ray::Ray;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Setup {
     pub coupling: Coupling,
-    pub metric: Metric,
+
     /// Where each agent's variables start in y, and then N.
     pub offsets: Vec<usize>,
     /// ȳ
@@ -18,7 +17,50 @@ pub struct Setup {
     pub has_inequalities: bool,
 }
 
+/// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub struct Ray {
+    /// 0 on the line (27); otherwise a solution of (24).
+    pub origin: Vec<f64>,
+    /// s̄ = Aȳ − b
+    pub slope: Vec<f64>,
+    /// α*
+    pub entry: f64,
+}
+
+impl Ray {
+    pub fn point(&self, alpha: f64) -> Vec<f64> {
+        let mut point = self.origin.clone();
+        set_along(&mut point, &self.origin, alpha, &self.slope);
+        point
+    }
+
+    /// The α of the point on the ray's line that is nearest to λ.
+    pub fn position(&self, multipliers: &[f64]) -> f64 {
+        (dot(multipliers, &self.slope) - dot(&self.origin, &self.slope)) / dot(&self.slope, &self.slope)
+    }
+
+    pub fn is_off_the_line(&self) -> bool {
+        self.origin.iter().any(|&value| value != 0.0)
+    }
+}
+
 impl Setup {
+    pub fn new(
+        coupling: Coupling,
+        offsets: Vec<usize>,
+        corner: Vec<f64>,
+        ray: Option<Ray>,
+        dual_kind: DualKind,
+    ) -> Self {
+        Self { has_inequalities: coupling.has_inequalities(), coupling, offsets, corner, ray, dual_kind }
+    }
+
+    /// m
+    pub fn agent_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
     /// Each agent's bit: whether its answer has left its corner.
     pub fn flags(&self, answers: &[f64]) -> impl Iterator<Item = bool> {
         self.offsets.windows(2).map(|ends| answers[ends[0]..ends[1]] != self.corner[ends[0]..ends[1]])

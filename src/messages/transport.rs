@@ -1,8 +1,36 @@
-//! Where a run's agents are, when that is not this process.
+//! How requests reach the agents, in this process or on other hosts.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::exchange::Agents;
+use super::exchange::{Reply, Request};
+
+/// The agents, wherever they run. A clone carries on exactly as the original would.
+pub trait Agents: dyn_clone::DynClone + Send + Sync {
+    /// Writes over the last reply, so that a round needs no new memory.
+    fn ask(&mut self, request: &Request<'_>, reply: &mut Reply);
+
+    /// Whether a request could go unanswered.
+    fn can_fail(&self) -> bool {
+        false
+    }
+
+    /// Whether a request has gone unanswered. From then on every reply means nothing.
+    fn is_broken(&self) -> bool {
+        false
+    }
+
+    /// The hosts that carry them, if they are not in this process.
+    fn transport(&self) -> Option<Arc<dyn Transport>> {
+        None
+    }
+
+    fn traffic(&self) -> Option<Traffic> {
+        None
+    }
+}
+
+dyn_clone::clone_trait_object!(Agents);
 
 /// Hosts that carry the agents of one problem.
 pub trait Transport: std::fmt::Debug + Send + Sync {

@@ -1,9 +1,10 @@
 //! What is stated: each agent's cost and own set, the priced rows, and their names.
 
 pub mod agent;
+pub mod agreement;
 pub mod dual_kind;
+pub mod least_squares;
 pub mod names;
 pub mod primal;
 pub mod rows;
-pub mod shared_box;
 pub mod smooth;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::agent::Agent;
+use super::least_squares::Pooled;
 use super::names::{Names, given};
 use super::rows::coupling::{Coupling, SparseRow};
 use crate::base::text::quoted;
@@ -17,6 +18,8 @@ pub struct Primal {
     /// Where each agent's variables start in y, and then N.
     pub offsets: Vec<usize>,
     pub names: Arc<Names>,
+    /// Where the costs are the squared errors of one table, by which an answer is then judged.
+    pub least_squares: Option<Arc<Pooled>>,
 }
 
 impl Primal {
@@ -25,7 +28,7 @@ impl Primal {
         for agent in &agents {
             offsets.push(offsets[offsets.len() - 1] + agent.size());
         }
-        Self { agents, coupling, offsets, names: Arc::default() }
+        Self { agents, coupling, offsets, names: Arc::default(), least_squares: None }
     }
 
     pub fn named(self, names: Names) -> Self {
@@ -113,9 +116,20 @@ impl Primal {
         self.coupling.prices(multipliers, &mut prices);
         prices
     }
-}
 
-impl Primal {
+    /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.
+    pub fn statement_bits(&self) -> u64 {
+        32 * self.agents.iter().map(Agent::number_count).sum::<usize>() as u64
+    }
+
+    /// The a of |y| ≤ a, if that is every agent's box.
+    pub fn common_bound(&self) -> Option<f64> {
+        let bound = self.agents[0].upper[0];
+        let is_common = |agent: &Agent| {
+            agent.upper.iter().all(|&upper| upper == bound) && agent.lower.iter().all(|&lower| lower == -bound)
+        };
+        (bound.is_finite() && self.agents.iter().all(is_common)).then_some(bound)
+    }
     /// Aᵀλ, with 0 for each entry that is below this share of the terms that cancel in it.
     pub fn clean_prices(&self, multipliers: &[f64], noise: f64) -> Vec<f64> {
         let mut prices = self.prices(multipliers);

@@ -10,8 +10,8 @@ use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
 use super::protocol::{self, HostMessage, RunChange, ServerMessage, Token};
 use crate::base::error::{Result, require};
-use crate::messages::exchange::{Agents, Encoding, Reply, Request};
-use crate::messages::transport::{HostState, Traffic, Transport};
+use crate::messages::exchange::{Encoding, Reply, Request};
+use crate::messages::transport::{Agents, HostState, Traffic, Transport};
 use crate::run::problem::Problem;
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
@@ -232,8 +232,16 @@ impl Agents for HostedAgents {
         }
     }
 
+    fn can_fail(&self) -> bool {
+        true
+    }
+
     fn is_broken(&self) -> bool {
         self.is_broken
+    }
+
+    fn transport(&self) -> Option<Arc<dyn Transport>> {
+        Some(Arc::new(Hosts(Arc::clone(&self.seating))))
     }
 
     fn traffic(&self) -> Option<Traffic> {

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::agents::Hosts;
 use super::hub::Hub;
-use super::outline::CostSummary;
 use super::protocol::{HostMessage, ServerMessage, Token};
+use super::stand_in::{self, CostSummary};
 use crate::base::error::{Error, Result};
 use crate::input::options::TableOptions;
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::lab::recipe::{Heading, Loaded, Recipe};
 use crate::lab::scene::Scene;
 use crate::model::names::Names;
-use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rules::admm::ADMM;
 use crate::server::start::Start;
@@ -70,13 +69,21 @@ pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> 
     let outlines: Vec<CostSummary> =
         tokens.iter().enumerate().map(|(place, &token)| federation.adopt(hub, token, place)).collect::<Result<_>>()?;
     let names = Names { agents, variables: federation.standardisation.variable_names(), ..Names::default() };
-    let problem =
-        Arc::new(Problem::from_outlines(&outlines, names, bound)?.fitting(federation.standardisation.regression()));
+    let problem = Arc::new(stand_in::problem(&outlines, names, bound)?);
+    let regression = Some(Arc::new(federation.standardisation.regression()));
     let hosts = Hosts::seated(hub, &problem, &tokens, Some(federation))?;
     let heading = Heading {
         methods: vec![Method::new(Start::Zero, &ADMM).into()],
         ..Heading::titled("The hosts' own rows".into())
     };
-    let loaded = Loaded { recipe: Recipe::new("remote", ""), problem, heading, notes, options: Vec::new() };
+    let loaded = Loaded {
+        recipe: Recipe::new("remote", ""),
+        problem,
+        regression,
+        grid: None,
+        heading,
+        notes,
+        options: Vec::new(),
+    };
     Ok(Scene { transport: Some(Arc::new(hosts)), ..Scene::new(loaded) })
 }

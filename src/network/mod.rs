@@ -10,9 +10,9 @@ pub mod host;
 pub mod hub;
 pub mod invitation;
 mod link;
-pub mod outline;
 mod protocol;
 mod roster;
 pub mod spawn;
+pub mod stand_in;
 #[cfg(test)]
 mod tests;

@@ -5,16 +5,14 @@ use std::borrow::Cow;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::outline::CostSummary;
+use super::stand_in::CostSummary;
 use crate::base::error::{Error, Result};
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::messages::exchange::{Reply, Request};
-use crate::messages::setup::Setup;
+use crate::messages::setup::{Ray, Setup};
 use crate::model::agent::Agent;
 use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
-use crate::model::rows::metric::Metric;
-use crate::referee::ray::Ray;
 
 pub const VERSION: u8 = 1;
 
@@ -107,15 +105,7 @@ impl From<&Setup> for Briefing {
 
 impl From<Briefing> for Setup {
     fn from(Briefing { coupling, offsets, corner, ray, dual_kind }: Briefing) -> Self {
-        Self {
-            has_inequalities: coupling.has_inequalities(),
-            coupling,
-            metric: Metric::Diagonal(Vec::new()),
-            offsets,
-            corner,
-            ray,
-            dual_kind,
-        }
+        Self::new(coupling, offsets, corner, ray, dual_kind)
     }
 }
 

@@ -12,7 +12,7 @@ use super::protocol::{HostMessage, ServerMessage};
 use super::{invitation, link};
 use crate::messages::exchange::Reply;
 use crate::messages::transport::Transport;
-use crate::run::Run;
+use crate::run::plan::Plan;
 use crate::run::record::{Settings, Status};
 
 fn hub() -> Arc<Hub> {
@@ -39,7 +39,7 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
         );
         assert!(agents.is_broken());
         super::hub::lock(&hub.patience).limit = Some(Duration::ZERO);
-        let run = Run::on_hosts(&problem, &"zero+adgd".parse().unwrap(), Settings::default(), Some(&transport));
+        let run = "zero+adgd".parse::<Plan>().unwrap().begin(&problem, Settings::default(), Some(&transport));
         assert_eq!(run.status(), Some(Status::HostLost));
         let host = transport.roll().remove(0);
         assert_eq!(host.name, "rogue\u{fffd}[2J");
@@ -106,7 +106,7 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
         };
         let host = scope.spawn(host);
         let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let mut run = Run::on_hosts(&problem, &"fgor+adgd".parse().unwrap(), Settings::default(), Some(&transport));
+        let mut run = "fgor+adgd".parse::<Plan>().unwrap().begin(&problem, Settings::default(), Some(&transport));
         while run.step().is_none() {}
         assert_eq!(run.status(), Some(Status::Converged));
         assert!(samples.is_empty() && answers.is_empty() && signs.is_empty() && queries.is_empty());

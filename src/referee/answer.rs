@@ -1,73 +1,25 @@
-//! The answer ŷ that the agents' y stand for, and how wrong it is.
+//! How wrong an answer is.
 
-use std::borrow::Cow;
-
-use crate::base::error::Result;
-use crate::base::vector::mean_of_parts;
-use crate::model::agent::{Agent, Shape};
+use super::optimum::Optimum;
+use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::{Coupling, SparseRow};
-use crate::model::shared_box::SharedBox;
-use crate::run::problem::Problem;
+use crate::model::rows::coupling::SparseRow;
 
 /// An answer's error above this is worth a warning, and the user's own problems run until theirs is below it.
 pub const USUAL_ACCURACY: f64 = 0.01;
 
-/// What agents that must agree have in common.
-#[derive(Debug, Clone)]
-pub struct Agreement {
-    shared: SharedBox,
-    /// The sum of the costs, where they are all quadratic.
-    total: Option<Agent>,
-}
-
-impl Agreement {
-    pub fn of(primal: &Primal) -> Result<Option<Self>> {
-        let Coupling::Chain { variables, .. } = primal.coupling else { return Ok(None) };
-        Ok(Some(Self { shared: SharedBox::new(primal, variables)?, total: sum_of_quadratics(&primal.agents) }))
-    }
-}
-
-fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
-    let mut total = agents.first().filter(|_| agents.iter().all(Agent::is_quadratic))?.clone();
-    for agent in &agents[1..] {
-        let (Shape::Quadratic { hessian: sum }, Shape::Quadratic { hessian }) = (&mut total.shape, &agent.shape) else {
-            return None;
-        };
-        *sum += hessian;
-        total.linear += &agent.linear;
-        total.constant += agent.constant;
-    }
-    Some(total)
-}
-
-impl Problem {
-    /// ŷ: in consensus the agents' mean, within their common box, and otherwise their y as it is.
-    pub(crate) fn answer<'a>(&self, answers: &'a [f64]) -> Cow<'a, [f64]> {
-        let Some(Agreement { shared, .. }) = &self.agreement else { return answers.into() };
-        let mut mean = mean_of_parts(answers, shared.lower.len());
-        for (index, value) in mean.iter_mut().enumerate() {
-            *value = value.clamp(shared.lower[index], shared.upper[index]);
-        }
-        mean.into()
-    }
-
-    /// For a table, how far the RMSE is from the optimum's. Otherwise the worst of the cost and the rows.
-    pub(crate) fn answer_error(&self, answers: &[f64]) -> f64 {
-        let answer = self.answer(answers);
-        if let Some(regression) = self.regression.as_ref().filter(|regression| regression.is_least_squares()) {
-            return regression.error(&answer, &self.optimum.point[..answer.len()]);
-        }
-        let cost = match &self.agreement {
-            Some(Agreement { total: Some(total), .. }) => total.value(&answer),
-            Some(_) => self.primal.agents.iter().map(|agent| agent.value(&answer)).sum(),
-            None => self.primal.value(&answer),
-        };
-        let of_cost = (cost - self.optimum()).abs() / self.optimum.scale();
-        match &self.primal.coupling {
-            Coupling::Chain { .. } => of_cost,
-            Coupling::General { rows } => rows.iter().map(|row| violation(row, &answer)).fold(of_cost, f64::max),
-        }
+/// For a table, how far the RMSE is from the optimum's. Otherwise the worst of the cost and the rows.
+pub fn error(primal: &Primal, agreement: Option<&Agreement>, optimum: &Optimum, answers: &[f64]) -> f64 {
+    let of_cost = |cost: f64| (cost - optimum.value).abs() / optimum.scale();
+    let Some(agreement) = agreement else {
+        let violations = primal.coupling.general_rows().iter().map(|row| violation(row, answers));
+        return violations.fold(of_cost(primal.value(answers)), f64::max);
+    };
+    let answer = agreement.answer(answers);
+    match (&primal.least_squares, &agreement.total) {
+        (Some(pooled), _) => pooled.error(&answer, &optimum.point[..answer.len()]),
+        (None, Some(total)) => of_cost(total.value(&answer)),
+        (None, None) => of_cost(primal.agents.iter().map(|agent| agent.value(&answer)).sum()),
     }
 }
 

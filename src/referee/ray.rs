@@ -4,25 +4,14 @@ use rayon::prelude::*;
 
 use super::corner;
 use crate::base::conic::{Finding, Programme, term};
-use crate::base::vector::{dot, largest_magnitude, set_along};
+use crate::base::vector::largest_magnitude;
+use crate::messages::setup::Ray;
 use crate::model::agent::{Agent, Shape, Subgradients};
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Entry, SparseRow};
 
 /// About the slope of a square root at 0, as a formula reckons it.
 const STEEP: f64 = 1e11;
-
-/// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
-#[derive(Debug, Clone)]
-#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub struct Ray {
-    /// 0 on the line (27); otherwise a solution of (24).
-    pub origin: Vec<f64>,
-    /// s̄ = Aȳ − b
-    pub slope: Vec<f64>,
-    /// α*
-    pub entry: f64,
-}
 
 /// Why a corner has no ray.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -50,67 +39,48 @@ struct Condition {
     spread: f64,
 }
 
-impl Ray {
-    pub fn find(primal: &Primal, corner: &[f64]) -> Result<Self, NoRay> {
-        let is_open = |agent: &Agent| (0..agent.size()).any(|index| agent.is_open(index));
-        let is_inside = corner
-            .iter()
-            .zip(primal.lower())
-            .zip(primal.upper())
-            .any(|((&end, lower), upper)| end != lower && end != upper);
-        let is_steep = |(agent, span): (&Agent, std::ops::Range<usize>)| {
-            matches!(agent.shape, Shape::Smooth { .. })
-                && !agent.gradient(&corner[span]).iter().all(|slope| slope.abs() < STEEP)
-        };
-        if is_inside {
-            return Err(NoRay::OpenBound);
-        } else if primal.parts().any(is_steep) {
-            return Err(NoRay::Steep);
-        }
-        Self::from_corner(primal, corner)
-            .map_err(|cause| if primal.agents.iter().any(is_open) { NoRay::OpenBound } else { cause })
+pub fn find(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
+    let is_open = |agent: &Agent| (0..agent.size()).any(|index| agent.is_open(index));
+    let is_inside = corner
+        .iter()
+        .zip(primal.lower())
+        .zip(primal.upper())
+        .any(|((&end, lower), upper)| end != lower && end != upper);
+    let is_steep = |(agent, span): (&Agent, std::ops::Range<usize>)| {
+        matches!(agent.shape, Shape::Smooth { .. })
+            && !agent.gradient(&corner[span]).iter().all(|slope| slope.abs() < STEEP)
+    };
+    if is_inside {
+        return Err(NoRay::OpenBound);
+    } else if primal.parts().any(is_steep) {
+        return Err(NoRay::Steep);
     }
+    from_corner(primal, corner)
+        .map_err(|cause| if primal.agents.iter().any(is_open) { NoRay::OpenBound } else { cause })
+}
 
-    fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Self, NoRay> {
-        let slope = primal.coupling.ray_slope(corner);
-        let outward = corner::outward(primal, &slope);
-        if outward.iter().all(|&push| push == 0.0) {
-            return Err(NoRay::FeasibleCorner);
-        }
-        let own = |index: usize| conditions(&primal.agents[index], primal.offsets[index], &corner[primal.span(index)]);
-        let agents: Vec<Vec<Condition>> = (0..primal.agents.len()).into_par_iter().with_min_len(500).map(own).collect();
-        if let Some(inward) =
-            agents.iter().flatten().find(|condition| condition.side * outward[condition.variable] < 0.0)
-        {
-            return Err(NoRay::PointsInward { variable: inward.variable });
-        }
-        let through = |origin: Vec<f64>| {
-            let prices = primal.prices(&origin);
-            let entries = agents.iter().map(|conditions| agent_entry(conditions, &prices, &outward));
-            let entry = entries.fold(f64::NEG_INFINITY, f64::max);
-            // Past α = 0 an inequality's multiplier would change its sign.
-            let least = if primal.coupling.has_inequalities() { 0.0 } else { f64::NEG_INFINITY };
-            entry.is_finite().then(|| Self { origin, slope: slope.clone(), entry: entry.max(least) + 0.0 })
-        };
-        match through(vec![0.0; slope.len()]) {
-            Some(line) => Ok(line),
-            None => through(origin_off_the_line(primal, &agents, &outward)?).ok_or(NoRay::Unreachable),
-        }
+fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
+    let slope = primal.coupling.ray_slope(corner);
+    let outward = corner::outward(primal, &slope);
+    if outward.iter().all(|&push| push == 0.0) {
+        return Err(NoRay::FeasibleCorner);
     }
-
-    pub fn point(&self, alpha: f64) -> Vec<f64> {
-        let mut point = self.origin.clone();
-        set_along(&mut point, &self.origin, alpha, &self.slope);
-        point
+    let own = |index: usize| conditions(&primal.agents[index], primal.offsets[index], &corner[primal.span(index)]);
+    let agents: Vec<Vec<Condition>> = (0..primal.agents.len()).into_par_iter().with_min_len(500).map(own).collect();
+    if let Some(inward) = agents.iter().flatten().find(|condition| condition.side * outward[condition.variable] < 0.0) {
+        return Err(NoRay::PointsInward { variable: inward.variable });
     }
-
-    /// The α of the point on the ray's line that is nearest to λ.
-    pub fn position(&self, multipliers: &[f64]) -> f64 {
-        (dot(multipliers, &self.slope) - dot(&self.origin, &self.slope)) / dot(&self.slope, &self.slope)
-    }
-
-    pub fn is_off_the_line(&self) -> bool {
-        self.origin.iter().any(|&value| value != 0.0)
+    let through = |origin: Vec<f64>| {
+        let prices = primal.prices(&origin);
+        let entries = agents.iter().map(|conditions| agent_entry(conditions, &prices, &outward));
+        let entry = entries.fold(f64::NEG_INFINITY, f64::max);
+        // Past α = 0 an inequality's multiplier would change its sign.
+        let least = if primal.coupling.has_inequalities() { 0.0 } else { f64::NEG_INFINITY };
+        entry.is_finite().then(|| Ray { origin, slope: slope.clone(), entry: entry.max(least) + 0.0 })
+    };
+    match through(vec![0.0; slope.len()]) {
+        Some(line) => Ok(line),
+        None => through(origin_off_the_line(primal, &agents, &outward)?).ok_or(NoRay::Unreachable),
     }
 }
 

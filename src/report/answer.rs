@@ -7,6 +7,7 @@ use crate::base::text::printable;
 use crate::input::matpower::grid::{Flow, Grid};
 use crate::input::table::regression::{Departure, Model, Regression, Score};
 use crate::lab::outcome::{Outcome, Standing};
+use crate::lab::recipe::Loaded;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
@@ -15,18 +16,19 @@ use crate::run::record::Settings;
 const MOST_NUMBERS: usize = 12;
 pub const MOST_LINES: usize = 30;
 
-pub fn text(problem: &Problem, settings: Settings, standing: &Standing) -> String {
+pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String {
+    let Loaded { problem, regression, grid, .. } = loaded;
     let Standing { outcome, multipliers, answers } = standing;
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
     let answer = problem.answer(answers);
     let names = &problem.primal.names;
-    let mut text = match (standing.model(problem), &problem.primal.coupling) {
-        (Some(model), _) => match problem.regression.as_ref().and_then(Regression::pooled_model) {
+    let mut text = match (standing.model(loaded), &problem.primal.coupling) {
+        (Some(model), _) => match regression.as_deref().and_then(Regression::pooled_model) {
             Some(pooled) => models(&model, &pooled, &source),
             None => model_alone(&model, &source),
         },
-        (None, Coupling::General { .. }) if let Some(grid) = &problem.grid => {
+        (None, Coupling::General { .. }) if let Some(grid) = grid => {
             format!(
                 "The dispatch in MW, {source}:\n{}\n{}",
                 variables(problem, &answer),
@@ -57,9 +59,11 @@ pub fn text(problem: &Problem, settings: Settings, standing: &Standing) -> Strin
         );
     } else if has_unsettled_prices(problem, settings, outcome) {
         text += "The answer is within its accuracy, but the prices have not settled; give --tol too, to run on until they have.\n";
-    } else if !problem.has_referee() && answer.iter().any(|weight| problem.common_bound() == Some(weight.abs())) {
+    } else if problem.referee.is_none()
+        && answer.iter().any(|weight| problem.primal.common_bound() == Some(weight.abs()))
+    {
         text += "The box holds this model back; give a larger --bound.\n";
-    } else if let Some(regression) = problem.regression.as_ref().filter(|_| problem.has_referee()) {
+    } else if let Some(regression) = regression {
         text += &departure(problem, regression, &answer, outcome.answer_error).unwrap_or_default();
     }
     text
@@ -70,7 +74,9 @@ fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome
     matches!(problem.primal.coupling, Coupling::General { .. })
         && outcome.converged()
         && settings.tolerance == 0.0
-        && outcome.record.gap > (settings.accuracy * problem.optimum.scale()).max(problem.optimum.rounding())
+        && problem
+            .known_optimum()
+            .is_some_and(|optimum| outcome.record.gap > (settings.accuracy * optimum.scale()).max(optimum.rounding()))
 }
 
 fn is_named(names: &[String]) -> bool {
@@ -166,7 +172,7 @@ fn models(model: &Model, pooled: &Model, source: &str) -> String {
 }
 
 fn departure(problem: &Problem, regression: &Regression, weights: &[f64], error: f64) -> Option<String> {
-    let optimum = &problem.optimum.point[..weights.len()];
+    let optimum = &problem.known_optimum()?.point[..weights.len()];
     let why = match regression.departure(weights, optimum, problem.primal.agents[0].upper[0])? {
         Departure::NotConverged => {
             let tighter = (error * 1e-3).clamp(1e-12, 1e-6).log10().floor();

@@ -70,7 +70,7 @@ impl Panel {
             tolerance: viewpoint.quantity.goal(*settings),
             measure: viewpoint.measure,
             quantity: viewpoint.quantity,
-            statement_bits: loaded.problem.statement_bits(),
+            statement_bits: loaded.problem.primal.statement_bits(),
         }
     }
 

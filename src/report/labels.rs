@@ -1,16 +1,17 @@
 //! Short names for runs and problems.
 
+use crate::base::domain::Domain;
 use crate::base::number::{counted, short};
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::Parameter;
 use crate::server::rules::BITS;
 
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {
-    let plans: Vec<Plan> = plans.into_iter().map(|plan| plan.resolved(problem)).collect();
+    let plans: Vec<Plan> = plans.into_iter().map(|plan| plan.resolved(&problem.priors)).collect();
     let label = |plan: &Plan| {
         let namesakes = || plans.iter().filter(|other| other.name() == plan.name());
         let mut settings = Vec::new();
@@ -21,7 +22,7 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
                     || namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
             };
             let spell = |parameter: &Parameter| match parameter.range {
-                Range::Scale => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
+                Domain::Scale => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
                 range => format!("{}={}", parameter.name, range.spell(own.values.of(parameter))),
             };
             settings.extend(
@@ -40,8 +41,9 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
 
 /// What follows from `bits`, or from its absence, goes without saying.
 fn is_worth_saying(parameter: &Parameter, method: &Method, problem: &Problem) -> bool {
-    let is_default = || method.without(parameter).resolved(problem) == *method;
-    !((*parameter == BITS || (method.rule.is_admm() && parameter.name == "memory")) && is_default())
+    let unset = method.without(parameter);
+    let usual = |bits: f64| unset.with(&BITS, bits).resolved(&problem.priors).values.get(parameter);
+    usual(0.0) == usual(1.0) || unset.resolved(&problem.priors) != *method
 }
 
 /// ≤ 1, or = 2, or 0 to 3
@@ -76,5 +78,5 @@ pub fn shape(problem: &Problem) -> String {
             )
         }
     };
-    problem.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
+    problem.primal.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
 }

@@ -7,6 +7,7 @@ pub mod export;
 pub mod figure;
 pub mod file;
 pub mod labels;
+pub mod notes;
 pub mod paper;
 pub mod runs;
 pub mod sweep;

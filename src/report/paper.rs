@@ -236,8 +236,12 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
 
         let series = outcomes.iter().enumerate().map(|(index, &outcome)| {
             let max_iterations = Some(reach.min(outcome.record.iteration));
-            let mut cut =
-                Finished::new(problem, &outcome.plan, Settings { max_iterations, ..paper.settings }, watcher)?;
+            let mut cut = Finished::new(
+                &experiment.loaded,
+                &outcome.plan,
+                Settings { max_iterations, ..paper.settings },
+                watcher,
+            )?;
             cut.standing.outcome = outcome.clone();
             Ok(Series::new(outcome.plan.name(), &cut, index / 2, index % 2))
         });
@@ -248,7 +252,7 @@ pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
             tolerance: paper.settings.tolerance,
             measure: Measure::Iterations,
             quantity: Quantity::Gap,
-            statement_bits: problem.statement_bits(),
+            statement_bits: problem.primal.statement_bits(),
         })
     };
     paper.experiments.iter().map(panel).collect()

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Serialize, Serializer};
 
 use super::table::Table;
-use super::{Format, JSON_FORMAT, answer, json, labels};
+use super::{Format, JSON_FORMAT, answer, json, labels, notes};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
@@ -15,7 +15,6 @@ use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
-use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
@@ -25,7 +24,7 @@ pub struct Summary<'a, T> {
     format: u32,
     problem: ProblemFields<'a>,
     settings: Settings,
-    notes: Vec<Cow<'a, str>>,
+    notes: Vec<String>,
     runs: Vec<T>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     hosts: Vec<HostFields>,
@@ -39,7 +38,7 @@ pub struct ProblemFields<'a> {
     variables: usize,
     multipliers: usize,
     optimum: f64,
-    optimum_doubt: f64,
+    optimum_doubt: Option<f64>,
     lipschitz: Option<f64>,
     ray_entry: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -137,8 +136,8 @@ struct LineFields {
 }
 
 impl MarketFields {
-    fn of(problem: &Problem, run: &Standing) -> Option<Self> {
-        let (grid, primal) = (problem.grid.as_ref()?, &problem.primal);
+    fn of(loaded: &Loaded, run: &Standing) -> Option<Self> {
+        let (grid, primal) = (loaded.grid.as_ref()?, &loaded.problem.primal);
         let buses = grid
             .buses
             .iter()
@@ -193,13 +192,13 @@ impl<'a, T> Summary<'a, T> {
             lag_seconds: host.lag.as_secs_f64(),
         };
         let hosts = transport.iter().flat_map(|transport| transport.roll()).map(host).collect();
-        let notes = loaded.notes.iter().map(|note| printable(note)).collect();
+        let notes = notes::of(loaded).iter().map(|note| printable(note).into_owned()).collect();
         Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs, hosts }
     }
 }
 
 impl<'a> From<&'a Loaded> for ProblemFields<'a> {
-    fn from(Loaded { recipe, problem, heading, .. }: &'a Loaded) -> Self {
+    fn from(Loaded { recipe, problem, heading, regression, .. }: &'a Loaded) -> Self {
         Self {
             name: printable(&recipe.name),
             title: printable(&heading.title),
@@ -207,7 +206,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             variables: problem.primal.variable_count(),
             multipliers: problem.multiplier_count(),
             optimum: problem.optimum(),
-            optimum_doubt: problem.optimum.doubt,
+            optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
             ray_entry: problem.ray_entry(),
             names: NameFields {
@@ -215,7 +214,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
                 variables: printable_names(&problem.primal.names.variables),
                 rows: printable_names(&problem.primal.names.rows),
             },
-            pooled_model: problem.regression.as_ref().and_then(|regression| regression.pooled_model().map(Into::into)),
+            pooled_model: regression.as_ref().and_then(|regression| regression.pooled_model().map(Into::into)),
         }
     }
 }
@@ -252,9 +251,9 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
-                market: MarketFields::of(problem, run),
+                market: MarketFields::of(&scene.loaded, run),
                 solution: problem.primal.parts().map(|(_, span)| &run.answers[span]).collect(),
-                model: run.model(problem).map(Into::into),
+                model: run.model(&scene.loaded).map(Into::into),
             });
             json(&Summary::new(scene, fields.collect()))
         }
@@ -287,7 +286,7 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String
     let best = answered.min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
     heading(loaded)
         + &table.text()
-        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(&loaded.problem, *settings, best)))
+        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(loaded, *settings, best)))
 }
 
 pub fn text_cells(Outcome { record, status, answer_error, .. }: &Outcome) -> [String; 7] {

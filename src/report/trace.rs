@@ -20,7 +20,7 @@ pub fn write(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Result<Ve
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(COLUMNS).map_err(failed)?;
     let problem = &scene.loaded.problem;
-    let methods: Vec<String> = scene.plans().iter().map(|plan| plan.resolved(problem).to_string()).collect();
+    let methods: Vec<String> = scene.plans().iter().map(|plan| plan.resolved(&problem.priors).to_string()).collect();
     let runs = Finished::all_visiting(scene, watcher, |index, run| {
         let record = run.record();
         let flags: String = run.flags().map(|flag| if flag { '1' } else { '0' }).collect();

@@ -8,23 +8,23 @@ use crate::server::rules::{GAMMA, safe_step};
 use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
-    if let Some(obstacle) = method.obstacle(problem) {
+    if let Some(obstacle) = method.obstacle(&problem.priors) {
         return vec![obstacle.into()];
     }
-    let method = method.resolved(problem);
+    let method = method.resolved(&problem.priors);
     [start_warning(problem, &method), step_warning(problem, &method)].into_iter().flatten().collect()
 }
 
 fn start_warning(problem: &Problem, method: &Method) -> Option<String> {
-    let ray = problem.ray.as_ref().ok().filter(|_| matches!(method.start, Start::Fgor | Start::Ray))?;
+    let ray = problem.setup.ray.as_ref().filter(|_| matches!(method.start, Start::Fgor | Start::Ray))?;
     let first = 1.0 / method.values.of(&BETA);
     if first < ray.entry {
         let limit = short(1.0 / ray.entry, 4);
         return Some(format!("beta > 1/α* = {limit} starts outside the FGOR region, so the walk has no steps"));
     }
-    let walk = method.values.get(&WALK)?;
+    let walk = method.values.real(&WALK)?;
     let landing = first - walk * (((first - ray.entry) / walk).floor() + 1.0);
-    let nearest = ray.position(&problem.optimum.multipliers);
+    let nearest = ray.position(&problem.known_optimum()?.multipliers);
     let distance = |alpha: f64| (alpha - nearest).abs() * dot(&ray.slope, &ray.slope).sqrt();
     (landing < nearest && distance(landing) > 0.5 * distance(ray.entry)).then(|| {
         let (landing, nearest) = (short(landing, 3), short(nearest, 3));
@@ -35,7 +35,7 @@ fn start_warning(problem: &Problem, method: &Method) -> Option<String> {
 }
 
 fn step_warning(problem: &Problem, method: &Method) -> Option<String> {
-    let limit = method.rule.stable_below? * safe_step(problem, &method.values);
+    let limit = method.rule.stable_below? * safe_step(&problem.priors, &method.values);
     if problem.lipschitz().is_none() {
         return Some("no finite L is known, so no constant step is sure to converge".into());
     }

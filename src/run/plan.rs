@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use super::Run;
 use super::problem::Problem;
-use super::record::Settings;
+use super::record::{Settings, Status};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
+use crate::server::priors::Priors;
 use crate::server::rules::PRECONDITION;
 use crate::server::start::{BETA, SEED, WALK};
 
@@ -37,12 +38,12 @@ impl From<Method> for Plan {
 }
 
 impl Plan {
-    pub fn resolved(&self, problem: &Problem) -> Self {
-        self.map(|method| method.resolved(problem))
+    pub fn resolved(&self, priors: &Priors) -> Self {
+        self.map(|method| method.resolved(priors))
     }
 
-    pub fn simplified(&self, problem: &Problem) -> Self {
-        self.map(|method| method.simplified(problem))
+    pub fn simplified(&self, priors: &Priors) -> Self {
+        self.map(|method| method.simplified(priors))
     }
 
     pub fn map(&self, change: impl Fn(&Method) -> Method) -> Self {
@@ -80,21 +81,53 @@ impl Plan {
     }
 
     pub fn begin(&self, problem: &Arc<Problem>, settings: Settings, transport: Option<&Arc<dyn Transport>>) -> Run {
-        Run::on_hosts(problem, &self.first, settings, transport)
+        let Some(transport) = transport else { return Run::new(problem, &self.first, settings) };
+        let mut run = Run::with_agents(problem, &self.first, settings, transport.agents());
+        self.recover(&mut run, 0);
+        run
     }
 
     /// One step of a run that began on this plan.
     #[inline]
     pub fn advance(&self, run: &mut Run) {
+        let target = run.record().iteration + 1;
         run.step();
+        self.recover(run, target);
         self.switch_if_due(run);
     }
 
     /// Makes the switch at the run's record, and says whether there was one.
     #[inline]
     pub fn switch_if_due(&self, run: &mut Run) -> bool {
-        let due = self.switches.iter().find(|switch| switch.at == run.record().iteration);
-        due.inspect(|switch| run.switch(&switch.method)).is_some()
+        let here = run.record().iteration;
+        let Some(switch) = self.switch_at(here).filter(|_| run.status() != Some(Status::HostLost)) else {
+            return false;
+        };
+        run.switch(&switch.method);
+        self.recover(run, here);
+        true
+    }
+
+    pub fn switch_at(&self, iteration: u64) -> Option<&Switch> {
+        self.switches.iter().find(|switch| switch.at == iteration)
+    }
+
+    /// If a host is lost and another comes, the run is played again from its start, which leads to the very same point.
+    #[inline]
+    fn recover(&self, run: &mut Run, target: u64) {
+        while run.status() == Some(Status::HostLost) {
+            let Some(transport) = run.agents.transport().filter(|transport| transport.gather()) else { return };
+            let mut again = Run::with_agents(&run.problem, &self.first, run.settings, transport.agents());
+            while again.record().iteration < target && again.status().is_none() {
+                again.step();
+                if let Some(switch) = self.switch_at(again.record().iteration) {
+                    again.switch(&switch.method);
+                }
+            }
+            if again.status() != Some(Status::HostLost) {
+                *run = again;
+            }
+        }
     }
 }
 

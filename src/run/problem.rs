@@ -1,24 +1,24 @@
-//! What is solved, and all that can be known of it before a run starts.
+//! A model with all that can be known of it before a run starts, dealt out to the three parties.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::agents::dual::Dual;
-use crate::base::error::Result;
+use crate::base::error::{Result, bad_input};
 use crate::base::progress::{Unwatched, Watcher};
-use crate::input::matpower::grid;
-use crate::input::table::regression::Regression;
 use crate::messages::setup::Setup;
-use crate::model::agent;
+use crate::model::agreement::Agreement;
 use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
-use crate::referee::answer::Agreement;
 use crate::referee::corner;
 use crate::referee::curvature::Curvature;
+use crate::referee::judge::Referee;
 use crate::referee::optimum::Optimum;
-use crate::referee::ray::{NoRay, Ray};
+use crate::referee::ray::{self, NoRay};
+use crate::server::priors::{Priors, Yardstick};
 
 /// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -27,59 +27,60 @@ use crate::referee::ray::{NoRay, Ray};
 pub struct Problem {
     pub(crate) primal: Arc<Primal>,
     pub(crate) setup: Arc<Setup>,
-    pub(crate) ray: std::result::Result<Ray, NoRay>,
-    pub(crate) optimum: Optimum,
-    pub(crate) curvature: Curvature,
-
-    pub(crate) regression: Option<Regression>,
-    pub(crate) grid: Option<grid::Grid>,
-    pub(crate) agreement: Option<Agreement>,
+    pub(crate) priors: Arc<Priors>,
+    /// `None` where nobody holds the whole problem.
+    pub(crate) referee: Option<Referee>,
+    /// Why the set-up has no ray.
+    pub(crate) no_ray: Option<NoRay>,
+    lipschitz: Option<f64>,
+    agreement: Option<Arc<Agreement>>,
 }
 
 impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
-        let dual_kind = DualKind::of(&primal);
-        let optimum = Optimum::find(&primal, dual_kind, watcher)?;
-        Self::around(primal, corner, dual_kind, optimum, watcher)
+        let (dual_kind, agreement) = (DualKind::of(&primal), Agreement::of(&primal)?);
+        let optimum = Optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
+        Self::around(primal, corner, dual_kind, agreement, optimum, watcher)
     }
 
-    /// The same problem, set up afresh but for the referee's part.
+    /// The same problem, set up afresh but for p*.
     pub(crate) fn set_up_again(&self) -> Result<Self> {
-        Self::around(Arc::clone(&self.primal), None, DualKind::of(&self.primal), self.optimum.clone(), &Unwatched)
+        let (primal, optimum) = (Arc::clone(&self.primal), self.solution()?.clone());
+        let (dual_kind, agreement) = (DualKind::of(&primal), Agreement::of(&primal)?);
+        Self::around(primal, None, dual_kind, agreement, optimum, &Unwatched)
     }
 
     fn around(
         primal: Arc<Primal>,
         corner: Option<Vec<f64>>,
         dual_kind: DualKind,
+        agreement: Option<Agreement>,
         optimum: Optimum,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let curvature = Curvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
+        let Curvature { lipschitz, step, preconditioned_step } =
+            Curvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
-        let ray = if dual_kind == DualKind::Unbounded { Err(NoRay::OpenBound) } else { Ray::find(&primal, &corner) };
-        let setup = Setup {
-            coupling: primal.coupling.clone(),
-            metric,
-            offsets: primal.offsets.clone(),
-            corner,
-            ray: ray.clone().ok(),
-            dual_kind,
-            has_inequalities: primal.coupling.has_inequalities(),
-        };
-        let agreement = Agreement::of(&primal)?;
-        Ok(Self { primal, setup: Arc::new(setup), ray, optimum, curvature, regression: None, grid: None, agreement })
+        let ray = if dual_kind == DualKind::Unbounded { Err(NoRay::OpenBound) } else { ray::find(&primal, &corner) };
+        let no_ray = ray.as_ref().err().copied();
+        let setup = Arc::new(Setup::new(primal.coupling.clone(), primal.offsets.clone(), corner, ray.ok(), dual_kind));
+        let yardstick = Some(Yardstick { value: optimum.value, multipliers: optimum.multipliers.clone() });
+        let priors = Arc::new(Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, yardstick });
+        let agreement = agreement.map(Arc::new);
+        let referee = Some(Referee::new(&primal, agreement.clone(), optimum, dual_kind));
+        Ok(Self { primal, setup, priors, referee, no_ray, lipschitz, agreement })
     }
 
-    pub(crate) fn on_grid(self, grid: grid::Grid) -> Self {
-        Self { grid: Some(grid), ..self }
-    }
-
-    pub(crate) fn fitting(self, regression: Regression) -> Self {
-        Self { regression: Some(regression), ..self }
+    /// For a model of stand-ins, whose ray and steps hold for the real agents, but whose optimum does not.
+    #[cfg(feature = "network")]
+    pub(crate) fn of_stand_ins(primal: Primal, dual_kind: DualKind) -> Result<Self> {
+        let problem = Self::new(primal, None, &Unwatched)?;
+        let setup = Arc::new(Setup { dual_kind, ..Setup::clone(&problem.setup) });
+        let priors = Arc::new(Priors { setup: Arc::clone(&setup), yardstick: None, ..Priors::clone(&problem.priors) });
+        Ok(Self { setup, priors, referee: None, lipschitz: None, ..problem })
     }
 
     /// m
@@ -94,17 +95,17 @@ impl Problem {
 
     /// p*
     pub fn optimum(&self) -> f64 {
-        self.optimum.value
+        self.known_optimum().map_or(f64::NAN, |optimum| optimum.value)
     }
 
     /// L, the Lipschitz constant of ∇g. `None` if an agent is not strongly convex.
     pub fn lipschitz(&self) -> Option<f64> {
-        self.curvature.lipschitz
+        self.lipschitz
     }
 
     /// α*, where the ray enters the FGOR region. `None` if there is no ray.
     pub fn ray_entry(&self) -> Option<f64> {
-        self.ray.as_ref().ok().map(|ray| ray.entry)
+        self.setup.ray.as_ref().map(|ray| ray.entry)
     }
 
     /// H and c of an agent's ½yᵀHy + c·y, for the benchmark. No promise is made about this item.
@@ -114,60 +115,24 @@ impl Problem {
         Some((agent.hessian()?.view(), agent.linear.view()))
     }
 
+    pub(crate) fn known_optimum(&self) -> Option<&Optimum> {
+        self.referee.as_ref().map(|referee| &*referee.optimum)
+    }
+
+    /// For work that needs the whole problem on this machine.
+    pub(crate) fn solution(&self) -> Result<&Optimum> {
+        self.known_optimum().ok_or_else(|| {
+            bad_input!("That takes thousands of solves on this machine, and the rows stay with the hosts.")
+        })
+    }
+
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> Dual {
         Dual::new(&self.primal, self.setup.dual_kind, &self.setup.corner)
     }
 
-    /// Whether anyone holds the whole problem, and so knows its optimum.
-    #[inline]
-    pub(crate) fn has_referee(&self) -> bool {
-        !self.optimum.value.is_nan()
-    }
-
-    /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.
-    pub(crate) fn statement_bits(&self) -> u64 {
-        32 * self.primal.agents.iter().map(agent::Agent::number_count).sum::<usize>() as u64
-    }
-
-    /// The a of |y| ≤ a, if that is every agent's box.
-    pub(crate) fn common_bound(&self) -> Option<f64> {
-        let bound = self.primal.agents[0].upper[0];
-        let is_common = |agent: &agent::Agent| {
-            agent.upper.iter().all(|&upper| upper == bound) && agent.lower.iter().all(|&lower| lower == -bound)
-        };
-        self.primal.agents.iter().all(is_common).then_some(bound).filter(|bound| bound.is_finite())
-    }
-
-    /// What a user should know about the dual before reading a run.
-    pub(crate) fn remarks(&self) -> Vec<String> {
-        let mut remarks = Vec::new();
-        if !self.optimum.is_trusted() {
-            let doubt = crate::base::number::scientific(self.optimum.doubt);
-            remarks.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
-        }
-        if self.setup.dual_kind == DualKind::Unbounded {
-            remarks.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
-            return remarks;
-        }
-        match &self.ray {
-            Err(cause) => remarks
-                .push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone")),
-            Ok(ray) if ray.is_off_the_line() => {
-                remarks.push(
-                    "the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into(),
-                );
-            }
-            Ok(_) => {}
-        }
-        let step = crate::base::number::short(self.curvature.step, 4);
-        if self.setup.dual_kind == DualKind::Nonsmooth {
-            remarks.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
-        } else if self.lipschitz().is_none() {
-            remarks.push(format!(
-                "no finite L is known for a cost that is not quadratic; a step of {step} stands in for 1/L"
-            ));
-        }
-        remarks
+    /// ŷ: in consensus the agents' mean, and otherwise their y as it is.
+    pub(crate) fn answer<'a>(&self, answers: &'a [f64]) -> Cow<'a, [f64]> {
+        self.agreement.as_ref().map_or(answers.into(), |agreement| agreement.answer(answers).into())
     }
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::domain::Domain;
 use crate::messages::wire::Wire;
-use crate::server::parameter::Range;
 
 /// When a run stops, and how its numbers travel. Start from [`Settings::default`].
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -23,7 +23,7 @@ pub struct Settings {
 
 impl Settings {
     pub(crate) const ITERATION_LIMIT: u64 = 10_000;
-    pub(crate) const TOLERANCES: Range = Range::ScaleOrZero;
+    pub(crate) const TOLERANCES: Domain = Domain::ScaleOrZero;
 
     /// With neither a tolerance nor an accuracy, a run never stops early.
     pub(crate) fn has_a_goal(self) -> bool {

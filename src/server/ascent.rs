@@ -1,42 +1,63 @@
 //! A stepsize rule at work: it is shown what was received, and picks the next λ.
 
-use super::rules::{Observation, Rule};
+use std::sync::Arc;
+
+use super::average::Average;
+use super::ledger::RoundKind;
+use super::link::Link;
+use super::parameter::Values;
+use super::priors::Priors;
+use super::rules::{Observation, PRECONDITION, Rule};
+use super::update::{Handover, Messages, Move, Update};
 use crate::base::vector::{assign, dot};
-use crate::messages::setup::Setup;
-use crate::model::rows::tally::Tally;
+use crate::messages::exchange::Request;
+use crate::messages::iterate::Iterate;
+use crate::model::dual_kind::DualKind;
 
 #[derive(Clone)]
 pub struct Ascent {
     rule: Box<dyn Rule>,
-    pub needs_values: bool,
-    preconditioned: bool,
+    priors: Arc<Priors>,
+    link: Link,
+    needs_values: bool,
+    is_preconditioned: bool,
     steps: u64,
     direction: Vec<f64>,
+    average: Average,
+    /// The last point that a line search kept.
+    kept: Option<Box<Iterate>>,
 }
 
 impl Ascent {
-    pub fn new(rule: Box<dyn Rule>, preconditioned: bool) -> Self {
-        Self { needs_values: rule.needs_dual_value(), rule, preconditioned, steps: 0, direction: Vec::new() }
-    }
-
-    pub fn has_kept(&self) -> Option<bool> {
-        self.rule.has_kept()
+    pub fn new(rule: Box<dyn Rule>, values: &Values, handover: Handover) -> Self {
+        Self {
+            link: Link::new(&handover, rule.needs_dual_value()),
+            needs_values: rule.needs_dual_value(),
+            rule,
+            priors: handover.priors,
+            is_preconditioned: values.is_on(&PRECONDITION),
+            steps: 0,
+            direction: Vec::new(),
+            average: handover.answer,
+            kept: None,
+        }
     }
 
     /// Writes the next λ to `next`, and returns the step. It is NaN if a message overflowed the wire.
     #[inline]
-    pub fn propose(&mut self, setup: &Setup, multipliers: &[f64], tally: &Tally, next: &mut [f64]) -> f64 {
-        if !tally.residual.is_finite() || (self.needs_values && !tally.dual_value.is_finite()) {
+    fn propose(&mut self, here: &Iterate, next: &mut [f64]) -> f64 {
+        let Iterate { multipliers, slope, residual, dual_value, .. } = self.link.hear(here);
+        if !residual.is_finite() || (self.needs_values && !dual_value.is_finite()) {
             return f64::NAN;
         }
-        let metric = self.preconditioned.then_some(&setup.metric);
-        let mut direction = &tally.slope[..];
-        let mut slope_norm = tally.residual;
+        let metric = self.is_preconditioned.then_some(&self.priors.metric);
+        let mut direction = &slope[..];
+        let mut slope_norm = *residual;
         if let Some(metric) = metric {
-            assign(&mut self.direction, &tally.slope);
+            assign(&mut self.direction, slope);
             metric.apply(&mut self.direction);
             direction = &self.direction;
-            slope_norm = dot(&tally.slope, direction).max(0.0).sqrt();
+            slope_norm = dot(slope, direction).max(0.0).sqrt();
         }
         // No rule has anywhere to go from here, and several would divide by the slope.
         if slope_norm < 1e-150 {
@@ -44,20 +65,68 @@ impl Ascent {
             return 0.0;
         }
         self.steps += 1;
+        let inequalities = self.priors.setup.has_inequalities.then_some(&self.priors.setup.coupling);
+        let dual_value = self.needs_values.then_some(*dual_value);
         let seen = Observation {
             step_number: self.steps,
             multipliers,
-            slope: &tally.slope,
+            slope,
             direction,
-            dual_value: self.needs_values.then_some(tally.dual_value),
+            dual_value,
             slope_norm,
             metric,
-            inequalities: setup.has_inequalities.then_some(&setup.coupling),
+            inequalities,
         };
         let step = self.rule.propose(&seen, next);
-        if setup.has_inequalities {
-            setup.coupling.confine_step(multipliers, &tally.slope, next);
+        if let Some(coupling) = inequalities {
+            coupling.confine_step(multipliers, slope, next);
         }
         step
+    }
+}
+
+impl Update for Ascent {
+    fn prompt(&mut self, here: &Iterate) -> Option<Request<'static>> {
+        self.link.prompt(here)
+    }
+
+    fn choose(&mut self, here: &Iterate, next: &mut [f64]) -> Move {
+        if let Some(repricing) = self.link.reprice(here, next) {
+            return repricing;
+        }
+        let step = self.propose(here, next);
+        let has_kept = if self.needs_values { self.rule.has_kept() } else { None };
+        if has_kept == Some(true) {
+            self.kept.get_or_insert_default().copy_from(here);
+        }
+        Move {
+            round: self.link.send(RoundKind::Step, next),
+            step,
+            is_trial: has_kept == Some(false) && self.kept.is_some(),
+        }
+    }
+
+    fn advance(&mut self, here: &Iterate, next: &[f64], chosen: &Move) -> bool {
+        if self.priors.setup.dual_kind == DualKind::Nonsmooth && !chosen.is_trial {
+            self.average.add(&here.reply.answers, chosen.step);
+        }
+        self.link.advance();
+        here.multipliers != next
+    }
+
+    fn request<'a>(&'a self, multipliers: &'a [f64]) -> Request<'a> {
+        self.link.request(multipliers)
+    }
+
+    fn describe(&self, is_exit: bool) -> Messages {
+        self.link.describe(is_exit)
+    }
+
+    fn answer(&self) -> Option<&Average> {
+        Some(&self.average)
+    }
+
+    fn kept(&self) -> Option<&Iterate> {
+        self.kept.as_deref()
     }
 }

@@ -3,13 +3,17 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::parameter::{Parameter, Values};
-use super::rules::{BITS, Needs, PRECONDITION, RULES, RuleInfo, SHARED};
+use super::ascent::Ascent;
+use super::parameter::{Parameter, Usual, Value, Values};
+use super::priors::Priors;
+use super::rules::{BITS, Build, Needs, RULES, RuleInfo};
 use super::start::Start;
+use super::update::{Handover, Update};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
+use crate::messages::exchange::Format;
+use crate::messages::wire::Wire;
 use crate::model::dual_kind::DualKind;
-use crate::run::problem::Problem;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///
@@ -27,32 +31,31 @@ impl Method {
     }
 
     /// The same method with every default filled in for this problem.
-    pub(crate) fn resolved(&self, problem: &Problem) -> Self {
+    pub(crate) fn resolved(&self, priors: &Priors) -> Self {
         let mut values = self.values.clone();
         // The metric comes first, since the default step depends on it.
-        values.0.entry(PRECONDITION.name).or_insert(f64::from(self.rule.preconditioned));
-        for parameter in self.parameters() {
+        for parameter in self.rule.shared.iter().chain(self.parameters()) {
             if values.get(parameter).is_none() {
-                let default = (parameter.default)(problem, &values);
-                values.0.insert(
-                    parameter.name,
-                    if parameter.range.contains(default) { default } else { default.clamp(1e-100, 1e100) },
-                );
+                values.0.insert(parameter.name, parameter.default_value(priors, &values));
             }
         }
         Self { values, ..*self }
     }
 
     /// The same method without the values that are this problem's defaults.
-    pub(crate) fn simplified(&self, problem: &Problem) -> Self {
-        let resolved = self.resolved(problem);
-        self.parameters().fold(self.clone(), |method, parameter| {
-            Some(method.without(parameter)).filter(|shorter| shorter.resolved(problem) == resolved).unwrap_or(method)
-        })
+    pub(crate) fn simplified(&self, priors: &Priors) -> Self {
+        let resolved = self.resolved(priors);
+        let mut method = self.clone();
+        for parameter in self.parameters() {
+            if method.without(parameter).resolved(priors) == resolved {
+                method = method.without(parameter);
+            }
+        }
+        method
     }
 
     pub(crate) fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.start.parameters().iter().chain(self.rule.parameters).chain(SHARED)
+        self.start.parameters().iter().chain(self.rule.parameters).chain(self.rule.shared)
     }
 
     pub(crate) fn parameter(&self, name: &str) -> Result<&'static Parameter> {
@@ -64,7 +67,7 @@ impl Method {
 
     pub(crate) fn with(&self, parameter: &Parameter, value: f64) -> Self {
         let mut method = self.clone();
-        method.values.0.insert(parameter.name, value);
+        method.values.0.insert(parameter.name, Value::at(value, parameter.range));
         method
     }
 
@@ -89,19 +92,33 @@ impl Method {
     /// Takes over what `other` says of these parameters, be it a value or none.
     pub(crate) fn taking<'a>(self, parameters: impl IntoIterator<Item = &'a Parameter>, other: &Self) -> Self {
         parameters.into_iter().fold(self, |method, parameter| match other.values.get(parameter) {
-            Some(value) => method.with(parameter, value),
+            Some(value) => method.with(parameter, value.number()),
             None => method.without(parameter),
         })
     }
 
     /// Why it cannot take a step on this problem, if it cannot.
-    pub(crate) fn obstacle(&self, problem: &Problem) -> Option<&'static str> {
-        if problem.setup.dual_kind == DualKind::Unbounded && !self.rule.is_admm() {
+    pub(crate) fn obstacle(&self, priors: &Priors) -> Option<&'static str> {
+        if priors.setup.dual_kind == DualKind::Unbounded && self.rule.needs != Needs::Proximal {
             Some("this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds")
-        } else if !problem.has_referee() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
+        } else if priors.yardstick.is_none() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
             Some("it needs the optimum, which nobody knows while the hosts keep their rows")
         } else {
             None
+        }
+    }
+
+    pub(crate) fn format(&self, wire: Wire) -> Format {
+        Format { wire, bits: Some(self.values.count(&BITS) as u32).filter(|bits| *bits > 0) }
+    }
+
+    pub(crate) fn build(&self, handover: Handover) -> Box<dyn Update> {
+        match self.rule.build {
+            Build::Ascent(build) => {
+                let yardstick = handover.priors.yardstick.as_ref().filter(|_| self.rule.needs == Needs::Optimum);
+                Box::new(Ascent::new(build(&self.values, yardstick.map(|known| known.value)), &self.values, handover))
+            }
+            Build::Update(build) => build(&self.values, handover),
         }
     }
 
@@ -118,10 +135,9 @@ impl fmt::Display for Method {
         for parameter in self.parameters() {
             let Some(value) = self.values.get(parameter) else { continue };
             // The paper's rules read as the paper has them unless they are preconditioned or coded.
-            let is_unused =
-                value == 0.0 && (*parameter == BITS || (*parameter == PRECONDITION && !self.rule.preconditioned));
-            if !is_unused {
-                write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value))?;
+            let is_off = matches!(parameter.default, Usual::Fixed(usual) if usual == value && value.number() == 0.0);
+            if !(is_off && self.rule.shared.contains(parameter)) {
+                write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value.number()))?;
                 separator = ',';
             }
         }

@@ -1,10 +1,12 @@
 //! Where a run begins, and what it does before its rule takes over.
 
-use super::parameter::{LARGEST_COUNT, Parameter, Range, Values};
+use super::fgor;
+use super::parameter::{Parameter, Usual, Value, Values};
+use super::priors::Priors;
+use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, squared_distance};
-use crate::run::problem::Problem;
 
 /// Not a whole number, so that rounding never decides on which step the walk leaves the region.
 const DEFAULT_WALK_STEPS: f64 = 20.5;
@@ -21,35 +23,34 @@ pub enum Start {
 pub const BETA: Parameter = Parameter {
     name: "beta",
     meaning: "the ray is entered at λ = s̄/beta",
-    range: Range::Scale,
+    range: Domain::Scale,
     default_text: "1/(3α*)",
-    default: |problem, _| round_to_digits(1.0 / default_position(problem), 4),
+    default: Usual::Derived(|priors, _| Value::Real(round_to_digits(1.0 / default_position(priors), 4))),
 };
 
 pub const WALK: Parameter = Parameter {
     name: "walk",
     meaning: "the step along the ray",
-    range: Range::Scale,
+    range: Domain::Scale,
     default_text: "21 steps to the exit",
-    default: |problem, values| {
-        let entry = problem.ray_entry().unwrap_or(0.0);
-        let start = Some(1.0 / values.of(&BETA)).filter(|start| *start > entry).unwrap_or(default_position(problem));
-        round_to_digits((start - entry) / DEFAULT_WALK_STEPS, 4)
-    },
+    default: Usual::Derived(|priors, values| {
+        let entry = priors.ray_entry();
+        let start = Some(1.0 / values.of(&BETA)).filter(|start| *start > entry).unwrap_or(default_position(priors));
+        Value::Real(round_to_digits((start - entry) / DEFAULT_WALK_STEPS, 4))
+    }),
 };
 
 pub const SEED: Parameter = Parameter {
     name: "seed",
     meaning: "picks the point on the sphere",
-    range: Range::Count { least: 0, most: LARGEST_COUNT },
+    range: Domain::Count { least: 0, most: LARGEST_COUNT },
     default_text: "1",
-    default: |_, _| 1.0,
+    default: Usual::Fixed(Value::Count(1)),
 };
 
 /// The α of the default start: 3α*, or one step of the problem's own size where α* is 0 or negative.
-fn default_position(problem: &Problem) -> f64 {
-    let (entry, step) = (problem.ray_entry().unwrap_or(0.0), problem.curvature.step);
-    if entry > 1e-6 * step { 3.0 * entry } else { step.max(entry.abs()) }
+fn default_position(priors: &Priors) -> f64 {
+    if priors.ray_entry() > 1e-6 * priors.step { 3.0 * priors.ray_entry() } else { priors.reach() }
 }
 
 impl Start {
@@ -99,20 +100,18 @@ impl Start {
     }
 
     /// λ⁽⁰⁾. Without a ray, 0 stands in for s̄/beta.
-    pub fn first_multipliers(self, problem: &Problem, values: &Values) -> Vec<f64> {
-        let on_ray = match &problem.ray {
-            Ok(ray) if self != Self::Zero => ray.point(1.0 / values.of(&BETA)),
-            _ => vec![0.0; problem.multiplier_count()],
+    pub fn first_multipliers(self, priors: &Priors, values: &Values) -> Vec<f64> {
+        let on_ray = match &priors.setup.ray {
+            Some(ray) if self != Self::Zero => fgor::start(ray, values.of(&BETA)),
+            _ => vec![0.0; priors.setup.coupling.row_count()],
         };
-        if self != Self::Sphere || !problem.has_referee() {
-            return on_ray;
-        }
-        let mut point = problem.optimum.multipliers.clone();
+        let (Self::Sphere, Some(yardstick)) = (self, &priors.yardstick) else { return on_ray };
+        let mut point = yardstick.multipliers.clone();
         let radius = squared_distance(&on_ray, &point).sqrt();
         // The last stream is one that no generated agent uses.
-        let direction = Seeded::new(values.of(&SEED) as u64, u64::MAX).direction(point.len());
+        let direction = Seeded::new(values.count(&SEED), u64::MAX).direction(point.len());
         add_scaled(&mut point, radius, &direction);
-        problem.setup.coupling.confine(&mut point);
+        priors.setup.coupling.confine(&mut point);
         point
     }
 }

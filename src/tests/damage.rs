@@ -72,7 +72,7 @@ fn assert_refused_or_runs(opened: Result<Scene>) {
     assert!(scene.loaded.problem.optimum().is_finite());
     for plan in scene.plans() {
         let settings = Settings { max_iterations: Some(30), ..scene.settings };
-        let Outcome { record, status, .. } = Outcome::of(&scene.loaded.problem, &plan, settings, &Unwatched).unwrap();
+        let Outcome { record, status, .. } = Outcome::of(&scene.loaded, &plan, settings, &Unwatched).unwrap();
         assert!(!record.gap.is_nan() && (record.gap.is_finite() || status == Status::Diverged), "{plan}: {record:?}");
     }
 }

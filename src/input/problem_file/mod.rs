@@ -10,6 +10,8 @@ use pieces::Pieces;
 
 use super::matpower::grid::Grid;
 use super::options::{Overrides, ProblemOption, TableOptions};
+use crate::base::domain::Domain;
+use crate::base::domain::LARGEST_COUNT;
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::model::primal::Primal;
@@ -17,7 +19,6 @@ use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::plan::Plan;
 use crate::run::record::{Measure, Settings};
 use crate::server::method::Method;
-use crate::server::parameter::{LARGEST_COUNT, Range};
 use crate::server::rules::ADGD;
 use crate::server::rules::admm::ADMM;
 use crate::server::start::Start;
@@ -30,7 +31,7 @@ const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 const REGRESSION_KEYS: &[&str] = &[
     "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden", "by", "model", "at_least",
 ];
-const WHOLE: Range = Range::Count { least: 0, most: LARGEST_COUNT };
+const WHOLE: Domain = Domain::Count { least: 0, most: LARGEST_COUNT };
 
 #[derive(Debug, Clone, Default)]
 pub struct Heading {
@@ -132,7 +133,7 @@ impl ProblemFile {
 }
 
 fn check_format(node: Node<'_>) -> Result<()> {
-    match node.number_in(Range::Count { least: 1, most: LARGEST_COUNT })? {
+    match node.number_in(Domain::Count { least: 1, most: LARGEST_COUNT })? {
         format if format > FORMAT => {
             Err(node.error(format!("format {format} is newer than this fgor, which reads format {FORMAT}; upgrade it")))
         }
@@ -160,7 +161,7 @@ fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> 
         |node: Node<'_>| node.items("columns").unwrap_or_else(|_| vec![node]).into_iter().map(Node::column).collect();
     given.agents = count(regression, ProblemOption::Agents)?;
     given.train_rows = regression.optional("train_rows", |node| Ok(node.number_in(WHOLE)? as usize))?;
-    given.ridge = regression.optional("ridge", |node| node.number_in(Range::ScaleOrZero))?;
+    given.ridge = regression.optional("ridge", |node| node.number_in(Domain::ScaleOrZero))?;
     given.table = TableOptions {
         target: regression.optional("target", Node::column)?,
         ignore: regression.optional("ignore", columns)?.unwrap_or_default(),

@@ -6,13 +6,13 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use unicode_width::UnicodeWidthStr;
 
+use crate::base::domain::Domain;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{check_magnitude, check_memory};
 use crate::base::number;
 use crate::base::text::{at_line, printable, quoted, truncated, unknown};
 use crate::input::formula::Mistake;
 use crate::input::syntax;
-use crate::server::parameter::Range;
 
 /// What the parser takes for each byte that is not a space, at most.
 const PARSER_BYTES: f64 = 100.0;
@@ -161,7 +161,7 @@ impl<'a> Node<'a> {
         self.locate(check_magnitude(value).map_err(|error| error.at(format!("`{}`", self.key))))
     }
 
-    pub fn number_in(self, range: Range) -> Result<f64> {
+    pub fn number_in(self, range: Domain) -> Result<f64> {
         self.locate(range.check(self.key, self.number()?))
     }
 

@@ -32,9 +32,11 @@ impl Landscape {
     /// The window holds λ*, the ray's end and every method's start. `zoom` narrows it towards λ*.
     pub fn new(problem: &Arc<Problem>, methods: &[Method], zoom: f64, watcher: &dyn Watcher) -> Result<Self> {
         let plane = Plane::new(problem);
-        let optimum = plane.project(&problem.optimum.multipliers);
-        let start =
-            |method: &Method| plane.project(&method.start.first_multipliers(problem, &method.resolved(problem).values));
+        let mut multipliers = problem.solution()?.multipliers.clone();
+        let optimum = plane.project(&multipliers);
+        let start = |method: &Method| {
+            plane.project(&method.start.first_multipliers(&problem.priors, &method.resolved(&problem.priors).values))
+        };
         let mut spots: Vec<Spot> =
             methods.iter().chain([&Method::new(Start::Ray, &ADGD)]).map(start).chain([optimum]).collect();
         let is_line = problem.multiplier_count() == 1;
@@ -50,7 +52,7 @@ impl Landscape {
         let side = ((BUDGET / problem.primal.work() as f64).sqrt() as usize).clamp(16, 200);
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
         let mut dual = problem.dual();
-        let mut multipliers = problem.optimum.multipliers.clone();
+
         let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
         let opposite: Vec<f64> = (0..lower.len())
             .map(|index| if problem.setup.corner[index] == upper[index] { lower[index] } else { upper[index] })
@@ -66,7 +68,7 @@ impl Landscape {
             }
         })?;
 
-        let ray = problem.ray.as_ref().ok().map(|ray| {
+        let ray = problem.setup.ray.as_ref().map(|ray| {
             let (from, on) = (plane.project(&ray.point(ray.entry)), plane.project(&ray.point(ray.entry + 1.0)));
             let across = (window.high.x - window.low.x).hypot(window.high.y - window.low.y)
                 + (from.x - optimum.x).hypot(from.y - optimum.y);

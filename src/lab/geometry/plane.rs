@@ -2,6 +2,7 @@
 
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, dot, norm, scale, squared_distance};
+use crate::referee::optimum::Optimum;
 use crate::run::problem::Problem;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -32,12 +33,11 @@ impl Plane {
     pub fn new(problem: &Problem) -> Self {
         let count = problem.multiplier_count();
         let axis = |index: usize| (0..count).map(|own| f64::from(own == index)).collect();
-        if count <= 2 {
+        let Some(Optimum { multipliers: optimum, .. }) = problem.known_optimum().filter(|_| count > 2) else {
             return Self { origin: vec![0.0; count], across: axis(0), up: axis(1), pivot: None };
-        }
-        let optimum = &problem.optimum.multipliers;
+        };
         let (origin, along) =
-            problem.ray.as_ref().map_or((vec![0.0; count], optimum), |ray| (ray.origin.clone(), &ray.slope));
+            problem.setup.ray.as_ref().map_or((vec![0.0; count], optimum), |ray| (ray.origin.clone(), &ray.slope));
         let across = unit_apart_from(along.clone(), &[], 0);
         let mut towards = optimum.clone();
         add_scaled(&mut towards, -1.0, &origin);
@@ -86,9 +86,9 @@ mod tests {
     #[test]
     fn a_slice_keeps_the_ray_in_place_and_every_distance_from_the_optimum() {
         let problem = crate::load("quad-4x10").unwrap();
-        let (plane, optimum) = (Plane::new(&problem), &problem.optimum.multipliers);
+        let (plane, optimum) = (Plane::new(&problem), &problem.solution().unwrap().multipliers);
         let centre = plane.project(optimum);
-        let on_ray = problem.ray.as_ref().unwrap().point(3.0);
+        let on_ray = problem.setup.ray.as_ref().unwrap().point(3.0);
         assert!(plane.project(&on_ray).y.abs() < 1e-9);
         for point in [on_ray, Seeded::new(1, 0).direction(optimum.len())] {
             let spot = plane.project(&point);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::run::Run;
-use crate::server::ledger::Round;
+use crate::server::ledger::RoundKind;
 
 /// More agents than this share a lane with their neighbours.
 const MOST_LANES: usize = 64;
@@ -62,7 +62,7 @@ impl FlagColumn {
 impl FlagHistory {
     pub fn push(&mut self, run: &Run, agents: usize) {
         let iteration = run.record().iteration;
-        let sent = run.next_round() == Round::Walk || run.next_round().is_exit();
+        let sent = run.next_round().kind == RoundKind::Walk || run.next_round().is_exit;
         let mut column = FlagColumn { iteration, sent, ones: 0, zeros: 0 };
         for (agent, flag) in run.flags().enumerate() {
             let lane = if agents > MOST_LANES { agent * MOST_LANES / agents } else { agent };

@@ -82,8 +82,8 @@ impl Replayer {
                 runs.iter_mut().zip(&request.entries).filter(|(run, _)| run.status().is_none())
             {
                 let was_on_the_ray = run.record().phase == Phase::Fgor;
-                run.step();
-                if plan.switch_if_due(run)
+                plan.advance(run);
+                if plan.switch_at(position).is_some()
                     || run.status().is_some()
                     || (was_on_the_ray && run.record().phase == Phase::Rule)
                 {

@@ -7,6 +7,7 @@ use crate::lab::geometry::plane::Spot;
 use crate::run::Run;
 use crate::run::plan::Plan;
 use crate::run::record::Record;
+use crate::server::ledger::Round;
 
 /// The path keeps every iterate at first, and then this many for each doubling of k.
 const PATH_DENSITY: u64 = 128;
@@ -14,7 +15,8 @@ const PATH_DENSITY: u64 = 128;
 #[derive(Debug, Clone)]
 pub struct Playback {
     pub run: Run,
-    pub previous: Option<Record>,
+    /// The record before this one, with the round that led on from it.
+    pub previous: Option<(Record, Round)>,
     pub curve: Curve,
     pub switches: Vec<Point>,
     pub flags: FlagHistory,
@@ -53,9 +55,9 @@ impl Playback {
     }
 
     pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
-        self.previous = Some(*self.run.record());
-        self.run.step();
-        self.switch_if_due(plan);
+        self.previous = Some((*self.run.record(), self.run.next_round()));
+        plan.advance(&mut self.run);
+        self.switches.extend(plan.switch_at(self.iteration()).map(|_| Point::from(self.run.record())));
         self.remember(context);
     }
 

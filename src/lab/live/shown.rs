@@ -7,13 +7,15 @@ use super::playback::Playback;
 use crate::lab::curve::Point;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::outcome::Standing;
+use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
+use crate::messages::exchange::Format;
 use crate::run::Findings;
 use crate::run::plan::Plan;
-use crate::run::problem::Problem;
 use crate::run::record::{Record, Status};
-use crate::server::ledger::{Round, Tariff};
+use crate::server::ledger::Round;
 use crate::server::method::Method;
+use crate::server::update::Messages;
 
 pub use super::playback::Visit;
 
@@ -24,11 +26,12 @@ pub struct ShownRun {
     /// The method in force, with every default filled in.
     pub method: Method,
     pub record: Record,
-    pub previous: Option<Record>,
+    pub previous: Option<(Record, Round)>,
     pub status: Option<Status>,
-    pub last_round: Option<Round>,
+
     pub next_round: Round,
-    pub tariff: Tariff,
+    pub next_messages: Messages,
+    pub format: Format,
     pub curve: Vec<Point>,
     /// The whole curve, if the run has been further than this.
     pub future: Arc<[Point]>,
@@ -58,8 +61,8 @@ impl ShownRun {
         }
     }
 
-    pub fn standing(&self, problem: &Problem) -> Standing {
-        Standing::new(problem, &self.plan, self.findings.clone(), self.status)
+    pub fn standing(&self, loaded: &Loaded) -> Standing {
+        Standing::new(loaded, &self.plan, self.findings.clone(), self.status)
     }
 
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
@@ -73,9 +76,10 @@ impl ShownRun {
             record: *run.record(),
             previous: playback.previous,
             status: run.status(),
-            last_round: run.last_round(),
+
             next_round: run.next_round(),
-            tariff: run.tariff(),
+            next_messages: run.next_messages(),
+            format: run.format(),
             curve: playback.curve.points(),
             future,
             details: Vec::new(),

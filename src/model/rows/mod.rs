@@ -3,4 +3,3 @@
 pub mod coupling;
 pub mod gram;
 pub mod metric;
-pub mod tally;

@@ -5,41 +5,37 @@ use ndarray::{Array1, Array2};
 use super::Candidate;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
+use crate::model::agent::{Agent, Shape};
+use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
-use crate::model::shared_box::SharedBox;
 
 /// A singular sum is pulled towards its last answer by this share of its curvature, again and again.
 const PULL: f64 = 1e-10;
 const PULLS: usize = 20;
 
-/// `None` if the sum is flat along a variable, or singular on an open box.
-pub fn solve(primal: &Primal, shared: &SharedBox) -> Result<Option<Candidate>> {
-    let variables = shared.lower.len();
-    let (mut hessian, mut linear) = (Array2::zeros((variables, variables)), Array1::zeros(variables));
-    for agent in &primal.agents {
-        if let Some(own) = agent.hessian() {
-            hessian += own;
-        }
-        linear += &agent.linear;
-    }
+/// `None` if a cost is not quadratic, or the sum is flat along a variable, or singular on an open box.
+pub fn solve(primal: &Primal, shared: &Agreement) -> Result<Option<Candidate>> {
+    let Some(Agent { shape: Shape::Quadratic { hessian }, linear, .. }) = shared.total.as_ref() else {
+        return Ok(None);
+    };
+    let variables = linear.len();
     let is_closed = shared.lower.iter().chain(&shared.upper).all(|bound| bound.is_finite());
-    let agreed = if is_positive_definite(&hessian) {
-        minimise(&hessian, &linear, shared)?
+    let agreed = if is_positive_definite(hessian) {
+        minimise(hessian, linear, shared)?
     } else if is_closed && hessian.diag().iter().all(|&curvature| curvature > 0.0) {
         let pulls = PULL * &hessian.diag();
-        let stiff = &hessian + &Array2::from_diag(&pulls);
-        (0..PULLS)
-            .try_fold(Array1::zeros(variables), |last, _| minimise(&stiff, &(&linear - &pulls * &last), shared))?
+        let stiff = hessian + &Array2::from_diag(&pulls);
+        (0..PULLS).try_fold(Array1::zeros(variables), |last, _| minimise(&stiff, &(linear - &pulls * &last), shared))?
     } else {
         return Ok(None);
     };
-    let total_gradient = hessian.dot(&agreed) + &linear;
+    let total_gradient = hessian.dot(&agreed) + linear;
     let point = agreed.to_vec().repeat(primal.agents.len());
     Ok(Some(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point }))
 }
 
 /// Block principal pivoting (Júdice and Pires), which falls back on single pivots when it stops gaining.
-fn minimise(hessian: &Array2<f64>, linear: &Array1<f64>, shared: &SharedBox) -> Result<Array1<f64>> {
+fn minimise(hessian: &Array2<f64>, linear: &Array1<f64>, shared: &Agreement) -> Result<Array1<f64>> {
     const PATIENCE: usize = 10;
     let size = linear.len();
     let mut held: Vec<Option<f64>> = vec![None; size];

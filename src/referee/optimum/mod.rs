@@ -12,11 +12,9 @@ use check::Checker;
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
-use crate::model::agent::Agent;
+use crate::model::agreement::Agreement;
 use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::Coupling;
-use crate::model::shared_box::SharedBox;
 
 /// A sum of many terms is off by up to this share of their total size.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -40,29 +38,18 @@ pub struct Optimum {
 }
 
 impl Optimum {
-    pub fn find(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Self> {
-        if let Coupling::Chain { variables, .. } = primal.coupling {
-            let shared = SharedBox::new(primal, variables)?;
-            if primal.agents.iter().all(Agent::is_quadratic)
-                && let Some(found) = consensus::solve(primal, &shared)?
-            {
-                return Ok(Checker::new(primal, dual_kind, &found.point).examine(found));
-            }
+    pub fn find(
+        primal: &Arc<Primal>,
+        agreement: Option<&Agreement>,
+        dual_kind: DualKind,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        if let Some(agreement) = agreement
+            && let Some(found) = consensus::solve(primal, agreement)?
+        {
+            return Ok(Checker::new(primal, dual_kind, &found.point).examine(found));
         }
         general::solve(primal, dual_kind, watcher)
-    }
-
-    /// For a standardised regression that nobody holds whole. Each agent's cost is about 1 in size.
-    #[cfg(feature = "network")]
-    pub fn unknown(primal: &Primal) -> Self {
-        Self {
-            value: f64::NAN,
-            point: vec![f64::NAN; primal.variable_count()],
-            multipliers: vec![f64::NAN; primal.coupling.row_count()],
-            doubt: f64::NAN,
-            magnitude: primal.agents.len() as f64,
-            violation: 0.0,
-        }
     }
 
     /// A gap of at most this says nothing but that p* and g are rounded.

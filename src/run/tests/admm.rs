@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use super::problems::{Sample, sample};
 use super::{assert_near, begin, finish};
 use crate::agents::local::LocalAgents;
-use crate::messages::exchange::{Agents, Numbers, Reply, Request};
+use crate::messages::exchange::{Numbers, Reply, Request};
+use crate::messages::transport::Agents;
 use crate::run::Run;
 use crate::run::record::{Settings, Status};
 use crate::server::rules::RULES;
@@ -121,8 +122,11 @@ fn the_ledger_is_the_packed_length() {
             unsent: 0,
             bits: Arc::clone(&packed),
         };
-        let method =
-            format!("zero+{}:bits={bits}{}", rule.name, if rule.is_admm() { ",rho=1,precondition=false" } else { "" });
+        let method = format!(
+            "zero+{}:bits={bits}{}",
+            rule.name,
+            if rule.name == "admm" { ",rho=1,precondition=false" } else { "" }
+        );
         let mut run = Run::with_agents(
             &problem,
             &method.parse().unwrap(),

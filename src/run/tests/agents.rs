@@ -69,7 +69,7 @@ fn the_dual_is_below_the_optimum_and_touches_it() {
             run.step();
             assert!(run.record().gap >= -allowance, "seed {seed}: {}", run.record().gap);
         }
-        assert_near(problem.dual().at(&problem.optimum.multipliers), problem.optimum(), allowance);
+        assert_near(problem.dual().at(&problem.solution().unwrap().multipliers), problem.optimum(), allowance);
     }
 }
 

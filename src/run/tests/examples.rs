@@ -67,7 +67,7 @@ fn the_flat_kink_has_a_plateau() {
 #[test]
 fn the_weak_coupling_has_the_ray_of_figure_4() {
     let problem = crate::load("kink-ray").unwrap();
-    let ray = problem.ray.as_ref().unwrap();
+    let ray = problem.setup.ray.as_ref().unwrap();
     let outward = problem.primal.prices(&ray.slope);
     for (value, expected) in [
         (ray.slope[0], 0.16),

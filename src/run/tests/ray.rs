@@ -12,9 +12,9 @@ const THREE_VARIABLES: &str = "bound = 1\n[[agent]]\nquadratic = [[1, 0, 0], [0,
 fn the_flags_are_all_zero_just_where_alpha_reaches_the_entry() {
     let mut rays = 0;
     for problem in (0..200).map(|seed| sample(seed).problem) {
-        let Ok(ray) = &problem.ray else { continue };
+        let Some(ray) = &problem.setup.ray else { continue };
         let mut dual = problem.dual();
-        let unit = ray.entry.abs().max(problem.curvature.step);
+        let unit = ray.entry.abs().max(problem.priors.step);
         for beyond in [1e9, 1.0, 1e-8, -1e-8, -1.0] {
             dual.at(&ray.point(ray.entry + beyond * unit));
             assert_eq!(dual.answers == problem.setup.corner, beyond > 0.0);
@@ -28,7 +28,7 @@ fn the_flags_are_all_zero_just_where_alpha_reaches_the_entry() {
 #[test]
 fn every_walk_step_raises_the_dual_by_the_same_amount() {
     for problem in (0..60).map(|seed| sample(seed).problem) {
-        let Ok(ray) = &problem.ray else { continue };
+        let Some(ray) = &problem.setup.ray else { continue };
         let mut run = begin(&problem, "fgor+const", 0.0);
         let (first, rise) = (*run.record(), run.record().step * dot(&ray.slope, &ray.slope));
         while run.record().phase == Phase::Fgor {
@@ -42,7 +42,7 @@ fn every_walk_step_raises_the_dual_by_the_same_amount() {
 #[test]
 fn the_jump_lands_on_the_entry_for_one_number_each() {
     for problem in (0..60).map(|seed| sample(seed).problem) {
-        let Ok(ray) = &problem.ray else { continue };
+        let Some(ray) = &problem.setup.ray else { continue };
         let mut run = begin(&problem, "jump+const", 0.0);
         run.step();
         assert_eq!(run.multipliers(), ray.point(ray.entry));
@@ -55,7 +55,7 @@ fn a_ray_off_the_line_is_found_where_the_line_misses() {
     let problem =
         crate::parse(&format!("{THREE_VARIABLES}matrix = [[1, 0, 1], [0, 1, -1]]\nrhs = [1, -1]\ncorner = [1, 1, 1]"))
             .unwrap();
-    assert!(problem.ray.as_ref().unwrap().is_off_the_line());
+    assert!(problem.setup.ray.as_ref().unwrap().is_off_the_line());
     let run = finish(begin(&problem, "fgor+adgd", 1e-8));
     assert_eq!((run.status(), run.record().fgor_iterations), (Some(Status::Converged), 21));
 }
@@ -69,7 +69,7 @@ fn without_a_ray_the_rule_carries_on_alone() {
     ];
     for (coupling, cause) in cases {
         let problem = crate::parse(&format!("{THREE_VARIABLES}{coupling}")).unwrap();
-        assert_eq!(problem.ray.as_ref().err(), Some(&cause));
+        assert_eq!(problem.no_ray, Some(cause));
         let run = finish(begin(&problem, "fgor+adgd", 1e-8));
         assert_eq!((run.status(), run.record().fgor_iterations), (Some(Status::Converged), 0));
     }

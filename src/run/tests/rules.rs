@@ -12,7 +12,7 @@ use crate::server::start::Start;
 
 /// A `beta` that starts a million times further out than the region's edge.
 fn deep(problem: &crate::Problem) -> f64 {
-    1e-6 / problem.ray_entry().unwrap_or(0.0).abs().max(problem.curvature.step)
+    1e-6 / problem.ray_entry().unwrap_or(0.0).abs().max(problem.priors.step)
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_run_that_never_stops_stays_at_the_optimum() {
 #[test]
 fn rules_that_read_the_dual_pay_for_it() {
     let problem = crate::load("quad-4x3").unwrap();
-    for rule in RULES.iter().filter(|rule| !rule.is_admm()) {
+    for rule in RULES.iter().filter(|rule| rule.name != "admm") {
         let mut run = begin(&problem, &format!("sphere+{}", rule.name), 0.0);
         (0..10).for_each(|_| _ = run.step());
         let values = if ["polyak", "armijo", "lbfgs"].contains(&rule.name) { 4 } else { 0 };

@@ -1,6 +1,6 @@
 //! Adaptive gradient descent. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 use crate::base::pass::pass;
 use crate::base::vector::{assign, dot};
 
@@ -12,7 +12,7 @@ pub const ADGD: RuleInfo = RuleInfo {
     from_paper: true,
     needs: Needs::Slope,
     parameters: &[GAMMA],
-    preconditioned: false,
+    shared: SHARED,
     stable_below: None,
     build: Build::Ascent(|values, _| {
         Box::new(Adgd { step: values.of(&GAMMA), growth: 1.0, last: LastStep::default() })

@@ -1,9 +1,10 @@
 //! Backtracking. The server learns g only by sending λ, so every trial point is an iteration.
 
 use super::line_search::Line;
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::base::domain::Domain;
 use crate::base::vector::{assign, scale};
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::{Parameter, Usual, Value};
 
 pub const ARMIJO: RuleInfo = RuleInfo {
     name: "armijo",
@@ -13,7 +14,7 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     from_paper: false,
     needs: Needs::DualValue,
     parameters: &[GAMMA, SHRINK, SUFFICIENT],
-    preconditioned: false,
+    shared: SHARED,
     stable_below: None,
     build: Build::Ascent(|values, _| {
         let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
@@ -24,17 +25,17 @@ pub const ARMIJO: RuleInfo = RuleInfo {
 const SHRINK: Parameter = Parameter {
     name: "shrink",
     meaning: "what a failed trial's step is multiplied by",
-    range: Range::Fraction,
+    range: Domain::Fraction,
     default_text: "0.3",
-    default: |_, _| 0.3,
+    default: Usual::Fixed(Value::Real(0.3)),
 };
 
 const SUFFICIENT: Parameter = Parameter {
     name: "c",
     meaning: "the share of the promised rise that a trial must deliver",
-    range: Range::Fraction,
+    range: Domain::Fraction,
     default_text: "0.1",
-    default: |_, _| 0.1,
+    default: Usual::Fixed(Value::Real(0.1)),
 };
 
 #[derive(Clone)]

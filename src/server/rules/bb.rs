@@ -1,11 +1,13 @@
 //! The stabilised Barzilai–Borwein step. The cap Δ on its length is what survives a flat part, where Δλ·Δs = 0.
 
 use super::adgd::LastStep;
-use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo, SHARED};
+use crate::base::domain::Domain;
 use crate::base::number::round_to_digits;
-use crate::base::vector::dot;
-use crate::run::problem::Problem;
-use crate::server::parameter::{Parameter, Range, Values};
+use crate::base::vector::norm;
+use crate::messages::setup::Setup;
+use crate::server::parameter::{Parameter, Usual, Value, Values};
+use crate::server::priors::Priors;
 
 pub const BB: RuleInfo = RuleInfo {
     name: "bb",
@@ -15,7 +17,7 @@ pub const BB: RuleInfo = RuleInfo {
     from_paper: false,
     needs: Needs::Slope,
     parameters: &[GAMMA, RADIUS],
-    preconditioned: false,
+    shared: SHARED,
     stable_below: None,
     build: Build::Ascent(|values, _| {
         Box::new(Bb { first: values.of(&GAMMA), radius: values.of(&RADIUS), last: LastStep::default() })
@@ -28,16 +30,18 @@ const MOST_GROWTH: f64 = 1000.0;
 const RADIUS: Parameter = Parameter {
     name: "radius",
     meaning: "Δ, the furthest that one step may move λ",
-    range: Range::Scale,
+    range: Domain::Scale,
     default_text: "‖s̄‖·max(1/L, |α*|)/4",
-    default: default_radius,
+    default: Usual::Derived(default_radius),
 };
 
-fn default_radius(problem: &Problem, values: &Values) -> f64 {
-    let slope = problem.setup.coupling.ray_slope(&problem.setup.corner);
-    let size = if values.is_on(&PRECONDITION) { problem.primal.prices(&slope) } else { slope };
-    let length = Some(dot(&size, &size).sqrt()).filter(|length| *length > 0.0).unwrap_or(1.0);
-    round_to_digits(length * problem.curvature.step.max(problem.ray_entry().unwrap_or(0.0).abs()) / 4.0, 4)
+fn default_radius(priors: &Priors, values: &Values) -> Value {
+    let Setup { coupling, corner, .. } = &*priors.setup;
+    let slope = coupling.ray_slope(corner);
+    let mut prices = vec![0.0; corner.len()];
+    coupling.prices(&slope, &mut prices);
+    let length = norm(if values.is_on(&PRECONDITION) { &prices } else { &slope });
+    Value::Real(round_to_digits(if length > 0.0 { length } else { 1.0 } * priors.reach() / 4.0, 4))
 }
 
 #[derive(Clone)]

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use super::line_search::{Line, Probe, between};
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, steps};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED_PRECONDITIONED, steps};
+use crate::base::domain::Domain;
 use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::{Parameter, Usual, Value};
 
 pub const LBFGS: RuleInfo = RuleInfo {
     name: "lbfgs",
@@ -15,22 +16,26 @@ pub const LBFGS: RuleInfo = RuleInfo {
     from_paper: false,
     needs: Needs::DualValue,
     parameters: &[
-        Parameter { default_text: "2/L", default: |problem, values| steps(2.0, problem, values), ..GAMMA },
+        Parameter {
+            default_text: "2/L",
+            default: Usual::Derived(|priors, values| steps(2.0, priors, values)),
+            ..GAMMA
+        },
         MEMORY,
     ],
-    preconditioned: true,
+    shared: SHARED_PRECONDITIONED,
     stable_below: None,
     build: Build::Ascent(|values, _| {
-        Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY), ..Lbfgs::default() })
+        Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY) as usize, ..Lbfgs::default() })
     }),
 };
 
 const MEMORY: Parameter = Parameter {
     name: "memory",
     meaning: "the pairs (Δλ, Δs) that the server keeps",
-    range: Range::Count { least: 1, most: 200 },
+    range: Domain::Count { least: 1, most: 200 },
     default_text: "40, or 8 past 50,000 multipliers",
-    default: |problem, _| if problem.multiplier_count() > 50_000 { 8.0 } else { 40.0 },
+    default: Usual::Derived(|priors, _| Value::Count(if priors.setup.coupling.row_count() > 50_000 { 8 } else { 40 })),
 };
 
 /// Wolfe's two constants.

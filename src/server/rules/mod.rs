@@ -10,12 +10,14 @@ mod nesterov;
 mod polyak;
 mod schedules;
 
-use super::parameter::{Parameter, Range, Values};
+use super::parameter::{Parameter, Usual, Value, Values};
+use super::priors::Priors;
+use super::update::{Handover, Update};
+use crate::base::domain::Domain;
 use crate::base::number::round_to_digits;
 use crate::base::vector::set_along;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::metric::Metric;
-use crate::run::problem::Problem;
 
 pub static RULES: &[&RuleInfo] = &[
     &schedules::CONST,
@@ -99,8 +101,8 @@ pub struct RuleInfo {
     pub from_paper: bool,
     pub needs: Needs,
     pub parameters: &'static [Parameter],
-    /// The default of `precondition`.
-    pub preconditioned: bool,
+    /// Those that other rules have too.
+    pub shared: &'static [Parameter],
     /// The multiple of 1/L up to which a fixed `gamma` is known to be safe.
     pub stable_below: Option<f64>,
     pub build: Build,
@@ -110,7 +112,8 @@ pub struct RuleInfo {
 pub enum Build {
     /// The second argument is p*, given only to a rule that [`Needs::Optimum`].
     Ascent(fn(&Values, Option<f64>) -> Box<dyn Rule>),
-    Admm,
+    /// For a method that is no stepsize rule.
+    Update(fn(&Values, Handover) -> Box<dyn Update>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -119,6 +122,8 @@ pub enum Needs {
     DualValue,
     /// g and p*.
     Optimum,
+    /// Answers to a point and not to a price, which are finite even where g is not.
+    Proximal,
 }
 
 impl PartialEq for RuleInfo {
@@ -127,49 +132,41 @@ impl PartialEq for RuleInfo {
     }
 }
 
-impl RuleInfo {
-    pub fn is_admm(&self) -> bool {
-        matches!(self.build, Build::Admm)
-    }
-}
-
 pub const PRECONDITION: Parameter = Parameter {
     name: "precondition",
     meaning: "work in the metric (AAᵀ)⁻¹, or for admm on an equilibrated A",
-    range: Range::Switch,
+    range: Domain::Switch,
     default_text: "true for lbfgs and admm",
-    default: |_, _| 0.0,
+    default: Usual::Fixed(Value::Switch(false)),
 };
 
 pub const BITS: Parameter = Parameter {
     name: "bits",
     meaning: "send only changes, in this many bits a number; 0 sends whole numbers",
-    range: Range::Count { least: 0, most: 16 },
+    range: Domain::Count { least: 0, most: 16 },
     default_text: "0",
-    default: |_, _| 0.0,
+    default: Usual::Fixed(Value::Count(0)),
 };
 
 /// What every rule has beside its own.
 pub const SHARED: &[Parameter] = &[PRECONDITION, BITS];
+pub const SHARED_PRECONDITIONED: &[Parameter] =
+    &[Parameter { default: Usual::Fixed(Value::Switch(true)), ..PRECONDITION }, BITS];
 
 pub const GAMMA: Parameter = Parameter {
     name: "gamma",
     meaning: "the first step",
-    range: Range::Scale,
+    range: Domain::Scale,
     default_text: "1/L",
-    default: |problem, values| steps(1.0, problem, values),
+    default: Usual::Derived(|priors, values| steps(1.0, priors, values)),
 };
 
 /// 1/L in the run's metric.
-pub fn safe_step(problem: &Problem, values: &Values) -> f64 {
-    if values.is_on(&PRECONDITION) {
-        round_to_digits(problem.curvature.preconditioned_step, 3)
-    } else {
-        problem.curvature.step
-    }
+pub fn safe_step(priors: &Priors, values: &Values) -> f64 {
+    if values.is_on(&PRECONDITION) { round_to_digits(priors.preconditioned_step, 3) } else { priors.step }
 }
 
 /// A multiple of 1/L, short enough to read.
-fn steps(multiple: f64, problem: &Problem, values: &Values) -> f64 {
-    round_to_digits(multiple * safe_step(problem, values), 4)
+fn steps(multiple: f64, priors: &Priors, values: &Values) -> Value {
+    Value::Real(round_to_digits(multiple * safe_step(priors, values), 4))
 }

@@ -1,6 +1,6 @@
 //! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 use crate::base::vector::assign;
 
 pub const NESTEROV: RuleInfo = RuleInfo {
@@ -11,7 +11,7 @@ pub const NESTEROV: RuleInfo = RuleInfo {
     from_paper: false,
     needs: Needs::Slope,
     parameters: &[GAMMA],
-    preconditioned: false,
+    shared: SHARED,
     stable_below: Some(1.3),
     build: Build::Ascent(|values, _| Box::new(Nesterov { step: values.of(&GAMMA), pace: 1.0, landed: Vec::new() })),
 };

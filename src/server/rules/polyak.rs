@@ -1,6 +1,6 @@
 //! Polyak's step, the only rule that is told p*.
 
-use super::{Build, Needs, Observation, Rule, RuleInfo};
+use super::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const POLYAK: RuleInfo = RuleInfo {
     name: "polyak",
@@ -10,7 +10,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     from_paper: false,
     needs: Needs::Optimum,
     parameters: &[],
-    preconditioned: false,
+    shared: SHARED,
     stable_below: None,
     build: Build::Ascent(|_, optimum| Box::new(Polyak { optimum: optimum.unwrap_or(f64::NAN) })),
 };

@@ -1,7 +1,9 @@
 //! The paper's five rules whose step depends on j alone.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, safe_step, steps};
-use crate::server::parameter::{LARGEST_COUNT, Parameter, Range};
+use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED, safe_step, steps};
+use crate::base::domain::Domain;
+use crate::base::domain::LARGEST_COUNT;
+use crate::server::parameter::{Parameter, Usual, Value};
 
 pub const CONST: RuleInfo = RuleInfo {
     name: "const",
@@ -10,8 +12,12 @@ pub const CONST: RuleInfo = RuleInfo {
     source: "the paper, section VI",
     from_paper: true,
     needs: Needs::Slope,
-    parameters: &[Parameter { meaning: "the step", default: safe_step, ..GAMMA }],
-    preconditioned: false,
+    parameters: &[Parameter {
+        meaning: "the step",
+        default: Usual::Derived(|priors, values| Value::Real(safe_step(priors, values))),
+        ..GAMMA
+    }],
+    shared: SHARED,
     stable_below: Some(2.0),
     build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
@@ -23,7 +29,11 @@ pub const HARMONIC: RuleInfo = RuleInfo {
     name: "harmonic",
     formula: "γⱼ = γ/j",
     summary: "Converges from any γ in theory, but its steps soon become too short.",
-    parameters: &[Parameter { default_text: "20/L", default: |problem, values| steps(20.0, problem, values), ..GAMMA }],
+    parameters: &[Parameter {
+        default_text: "20/L",
+        default: Usual::Derived(|priors, values| steps(20.0, priors, values)),
+        ..GAMMA
+    }],
     stable_below: None,
     build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
@@ -36,7 +46,11 @@ pub const SQRT: RuleInfo = RuleInfo {
     name: "sqrt",
     formula: "γⱼ = γ/√j",
     summary: "A gentler decay than harmonic, and as forgiving of a large γ.",
-    parameters: &[Parameter { default_text: "8/L", default: |problem, values| steps(8.0, problem, values), ..GAMMA }],
+    parameters: &[Parameter {
+        default_text: "8/L",
+        default: Usual::Derived(|priors, values| steps(8.0, priors, values)),
+        ..GAMMA
+    }],
     stable_below: None,
     build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
@@ -63,37 +77,37 @@ pub const STEP_DECAY: RuleInfo = RuleInfo {
     summary: "Constant within a stage, and cut at the end of each.",
     parameters: &[NEARLY_THE_LIMIT, FACTOR, STAGE],
     build: Build::Ascent(|values, _| {
-        let (gamma, factor, stage) = (values.of(&GAMMA), values.of(&FACTOR), values.of(&STAGE) as u64);
+        let (gamma, factor, stage) = (values.of(&GAMMA), values.of(&FACTOR), values.count(&STAGE));
         schedule(move |number| gamma * libm::pow(factor, ((number - 1) / stage) as f64))
     }),
     ..CONST
 };
 
 const NEARLY_THE_LIMIT: Parameter =
-    Parameter { default_text: "1.9/L", default: |problem, values| steps(1.9, problem, values), ..GAMMA };
+    Parameter { default_text: "1.9/L", default: Usual::Derived(|priors, values| steps(1.9, priors, values)), ..GAMMA };
 
 const RATIO: Parameter = Parameter {
     name: "q",
     meaning: "each step over the one before",
-    range: Range::Decay,
+    range: Domain::Decay,
     default_text: "0.9998",
-    default: |_, _| 0.9998,
+    default: Usual::Fixed(Value::Real(0.9998)),
 };
 
 const FACTOR: Parameter = Parameter {
     name: "factor",
     meaning: "each stage's step over the one before",
-    range: Range::Decay,
+    range: Domain::Decay,
     default_text: "0.95",
-    default: |_, _| 0.95,
+    default: Usual::Fixed(Value::Real(0.95)),
 };
 
 const STAGE: Parameter = Parameter {
     name: "stage",
     meaning: "the steps in a stage",
-    range: Range::Count { least: 1, most: LARGEST_COUNT },
+    range: Domain::Count { least: 1, most: LARGEST_COUNT },
     default_text: "200",
-    default: |_, _| 200.0,
+    default: Usual::Fixed(Value::Count(200)),
 };
 
 #[derive(Clone)]

@@ -6,17 +6,27 @@ mod anderson;
 mod balance;
 mod projection;
 
+use std::borrow::Cow;
+
 use anderson::Anderson;
 use balance::Rescaler;
 use projection::Projection;
 
-use super::rules::admm::Admm;
 use crate::base::vector::{assign, mean_of_parts, norm};
 use crate::messages::coding::quarter_power;
 use crate::messages::exchange::{AdmmStart, AdmmUpdate, Broadcast, Format, Request};
 use crate::messages::proximal::{ProximalCentre, keep_prices};
 use crate::messages::setup::Setup;
 use crate::model::rows::coupling::Coupling;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    /// `None` leaves it to the server.
+    pub rho: Option<f64>,
+    pub relaxation: f64,
+    pub memory: usize,
+    pub equilibrates: bool,
+}
 
 #[derive(Debug, Clone)]
 pub struct Splitting {
@@ -25,7 +35,7 @@ pub struct Splitting {
     projection: Projection,
     broadcast: Broadcast,
     /// What is about to be broadcast.
-    guide: Vec<f64>,
+    pub guide: Vec<f64>,
     rescale: i8,
     rescaler: Option<Rescaler>,
     anderson: Option<Anderson>,
@@ -43,15 +53,6 @@ struct Fallback {
     residual: f64,
 }
 
-/// What a round did, for the ledger and the screen.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Pull {
-    pub guide: AdmmUpdate,
-    /// Whether the round also says how ρ changes.
-    pub reviews_rho: bool,
-    pub mixing: Mixing,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mixing {
     Plain,
@@ -63,7 +64,7 @@ pub enum Mixing {
 impl Splitting {
     /// `heard` are the answers to go on from, if there are any.
     pub fn new(
-        admm: Admm,
+        admm: Options,
         format: Format,
         setup: &Setup,
         curvatures: &[i16],
@@ -118,13 +119,21 @@ impl Splitting {
     }
 
     pub fn request(&self) -> Request<'_> {
-        Request::Pull { guide: self.broadcast.send(&self.guide), rescale: self.rescale }
+        match self.rounds {
+            0 => Request::Split(Cow::Borrowed(&self.opening)),
+            _ => Request::Pull { guide: self.broadcast.send(&self.guide), rescale: self.rescale },
+        }
+    }
+
+    /// Whether this round also says how ρ changes.
+    pub fn reviews_rho(&self) -> bool {
+        self.rescaler.is_some() && Rescaler::is_due(self.rounds)
     }
 
     /// Moves v, and writes the λ that the projection gives to `next`.
-    pub fn propose(&mut self, coupling: &Coupling, heard: &[f64], multipliers: &[f64], next: &mut [f64]) -> Pull {
+    pub fn propose(&mut self, coupling: &Coupling, heard: &[f64], multipliers: &[f64], next: &mut [f64]) -> Mixing {
         self.rounds += 1;
-        let reviews_rho = self.rescaler.is_some() && Rescaler::is_due(self.rounds);
+        let reviews_rho = self.reviews_rho();
         let mean = self.projection.find(coupling, &self.proximal, heard, next);
         let before = self.whole_point();
         let answers: Vec<f64> =
@@ -156,7 +165,7 @@ impl Splitting {
         }
         self.has_moved =
             !self.proximal.point.iter().chain(self.projection.slacks.iter().map(|slack| &slack.point)).eq(&before);
-        Pull { guide: self.proximal.guide, reviews_rho, mixing }
+        mixing
     }
 
     /// v, with the slacks' part after the agents'.

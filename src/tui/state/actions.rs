@@ -9,6 +9,8 @@ use super::overlay::{Choice, Menu, Overlay, Page, Prompt, Purpose};
 use super::picker::{Item, Picker};
 use super::tuner::Tuner;
 use super::{App, Class, Request, studies};
+use crate::base::domain::Domain;
+use crate::base::domain::LARGEST_COUNT;
 use crate::base::error::{Result, bad_input, require};
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
@@ -16,7 +18,6 @@ use crate::lab::scene::View;
 use crate::lab::tune::Search;
 use crate::report::export::Export;
 use crate::report::file;
-use crate::server::parameter::{LARGEST_COUNT, Range};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 use crate::tui::views::page_scroll_limit;
@@ -75,12 +76,9 @@ impl App {
     fn act_on_dashboard(&mut self, action: Action) -> Result<()> {
         let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
         let method = dashboard.focused_method().clone();
-        let needs_the_costs =
-            matches!(action, Action::Tune | Action::Show(View::Geometry | View::Compare | View::Sweep));
-        require!(
-            !needs_the_costs || dashboard.scene.loaded.problem.has_referee(),
-            "That takes thousands of solves on this machine, and the rows stay with the hosts."
-        );
+        if matches!(action, Action::Tune | Action::Show(View::Geometry | View::Compare | View::Sweep)) {
+            dashboard.scene.loaded.problem.solution()?;
+        }
         require!(
             action != Action::PickProblem || dashboard.scene.transport.is_none(),
             "The hosts hold this problem. Quit, and start them on another."
@@ -152,7 +150,7 @@ impl App {
         match action {
             Action::Accept => {
                 let best = tuner.leaders.first().ok_or_else(|| bad_input!("No trial has converged yet."))?;
-                dashboard.add_run(best.method.simplified(&dashboard.scene.loaded.problem).into())?;
+                dashboard.add_run(best.method.simplified(&dashboard.scene.loaded.problem.priors).into())?;
                 dashboard.scene.viewpoint.view = View::Live;
                 dashboard.restart();
                 dashboard.playing = true;
@@ -321,7 +319,7 @@ impl App {
             }
             Purpose::Iteration => {
                 let typed = prompt.text.trim().replace([',', '_'], "");
-                let position = Range::Count { least: 0, most: LARGEST_COUNT }.parse("k", &typed)?;
+                let position = Domain::Count { least: 0, most: LARGEST_COUNT }.parse("k", &typed)?;
                 if let Some(dashboard) = &mut self.dashboard {
                     dashboard.go_to(position as u64);
                 }

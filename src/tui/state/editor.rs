@@ -4,6 +4,7 @@ use super::answer::{Answer, Jobs};
 use super::dashboard::Dashboard;
 use super::list::moved;
 use super::preview::{Preview, WholeRun};
+use crate::base::domain::Domain;
 use crate::base::error::Error;
 use crate::input::options::{Overrides, ProblemOption};
 use crate::lab::recipe::Loaded;
@@ -11,7 +12,7 @@ use crate::lab::scene::Entry;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::server::method::Method;
-use crate::server::parameter::{Parameter, Range};
+use crate::server::parameter::Parameter;
 use crate::server::start::{BETA, SEED};
 use crate::tui::jobs::Lane;
 
@@ -84,7 +85,7 @@ impl Field {
         }
     }
 
-    pub fn range(self) -> Range {
+    pub fn range(self) -> Domain {
         match self {
             Self::Parameter(parameter) => parameter.range,
             Self::ProblemOption(option) => option.range(),
@@ -134,7 +135,7 @@ impl Editor {
 
     pub fn value(&self, field: Field) -> f64 {
         match field {
-            Field::Parameter(parameter) => self.method.resolved(&self.loaded.problem).values.of(parameter),
+            Field::Parameter(parameter) => self.method.resolved(&self.loaded.problem.priors).values.of(parameter),
             Field::ProblemOption(option) => {
                 let own = self.original_problem.options.iter().find(|setting| setting.option == option);
                 self.overrides.get(option).or(own.map(|setting| setting.value)).unwrap_or_default()
@@ -183,7 +184,7 @@ impl Editor {
     pub(super) fn ask(&mut self, jobs: &mut Jobs) {
         let draft = Draft { plan: self.plan(), overrides: self.overrides.clone(), settings: self.settings };
         // A whole curve is worked out on this machine, which needs the costs.
-        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) || !self.loaded.problem.has_referee() {
+        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) || self.loaded.problem.referee.is_none() {
             return;
         }
         if draft.overrides == self.original.overrides {

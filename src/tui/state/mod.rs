@@ -37,6 +37,7 @@ use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
+use crate::report::notes;
 
 pub use launch::{Farewell, Launch, Opener};
 
@@ -236,7 +237,7 @@ impl App {
         let dashboard = self.dashboard.as_ref()?;
         let (shown, mut scene) = (dashboard.shown.as_ref()?, dashboard.scene.clone());
         scene.viewpoint.position = shown.position;
-        let runs = shown.runs.iter().map(|run| run.standing(&scene.loaded.problem)).collect();
+        let runs = shown.runs.iter().map(|run| run.standing(&scene.loaded)).collect();
         Some(Farewell { scene: scene.so_far(), runs })
     }
 
@@ -284,7 +285,7 @@ impl App {
     }
 
     fn show_scene(&mut self, scene: Scene) {
-        let notes = &scene.loaded.notes;
+        let notes = &notes::of(&scene.loaded);
         self.notice = notes.first().map(|first| {
             let more = if notes.len() > 1 { format!(" Press i for {} more.", notes.len() - 1) } else { String::new() };
             Notice { text: format!("Note: {first}.{more}"), is_trouble: false }

@@ -22,7 +22,7 @@ pub struct WholeRun {
 
 impl WholeRun {
     pub fn new(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        let Finished { standing, curve } = Finished::new(&loaded.problem, plan, settings, watcher)?;
+        let Finished { standing, curve } = Finished::new(loaded, plan, settings, watcher)?;
         Ok(Self { outcome: standing.outcome, points: curve.points(), exit: curve.exit })
     }
 }

@@ -121,9 +121,10 @@ impl Studies {
             outcomes: vec![None; plans.len()],
             cursor,
         });
+        let loaded = scene.loaded.clone();
         jobs.start(Lane::Grid, move |reporter| {
             batch::each(plans.len(), batch::workers_for(&problem), reporter, |index, watcher| {
-                Outcome::of(&problem, &plans[index], settings, watcher)
+                Outcome::of(&loaded, &plans[index], settings, watcher)
                     .map(|outcome| reporter.share(Answer::Cell(index, outcome)))
             });
             Ok(Answer::Done)

@@ -102,10 +102,10 @@ fn prices_and_admm() {
 
 #[test]
 fn what_a_bit_buys() {
-    let whole = crate::load("wine-interior").unwrap().statement_bits();
+    let whole = crate::load("wine-interior").unwrap().primal.statement_bits();
     play("bits", 6, |step, driver| {
         let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
-        let round = |run: &ShownRun| run.record.bits - run.previous.unwrap().bits;
+        let round = |run: &ShownRun| run.record.bits - run.previous.unwrap().0.bits;
         match step {
             1 => assert!(
                 whole == 17_280 && first.exit.unwrap().bits == 7 * 21 && round(first) == 8_448 && bits(first) > 2e6

@@ -7,10 +7,9 @@ use ratatui::text::Span;
 use super::Sources;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
-use crate::messages::exchange::AdmmUpdate;
 use crate::model::agent::Agent;
 use crate::referee::ray::corner_margin;
-use crate::server::ledger::Round;
+use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;
@@ -22,7 +21,7 @@ struct Variable {
     value: f64,
     price: f64,
     corner: f64,
-    optimum: f64,
+    optimum: Option<f64>,
     lower: f64,
     upper: f64,
 }
@@ -35,7 +34,7 @@ impl Variable {
             value: run.answers[index],
             price: run.prices[index],
             corner: problem.setup.corner[index],
-            optimum: problem.optimum.point[index],
+            optimum: sources.optimum.map(|optimum| optimum.point[index]),
             lower: lower[own],
             upper: upper[own],
         }
@@ -54,11 +53,10 @@ impl Variable {
     fn gauge(self, width: usize, theme: &Theme, own: Style) -> Vec<Span<'static>> {
         let last = width.max(2) - 1;
         // An open side is drawn as far out as there is anything to show.
-        let reach = 0.3 * (self.value - self.optimum).abs().max(self.optimum.abs()).max(1.0);
-        let lower =
-            if self.lower.is_finite() { self.lower } else { self.value.min(self.optimum).min(self.corner) - reach };
-        let upper =
-            if self.upper.is_finite() { self.upper } else { self.value.max(self.optimum).max(self.corner) + reach };
+        let best = self.optimum.unwrap_or(self.value);
+        let reach = 0.3 * (self.value - best).abs().max(best.abs()).max(1.0);
+        let lower = if self.lower.is_finite() { self.lower } else { self.value.min(best).min(self.corner) - reach };
+        let upper = if self.upper.is_finite() { self.upper } else { self.value.max(best).max(self.corner) + reach };
         let place = |value: f64| (((value - lower) / (upper - lower)).clamp(0.0, 1.0) * last as f64).round() as usize;
         let mut cells = vec![styled("─", theme.rule); last + 1];
         cells[0] = styled(if self.lower.is_finite() { "├" } else { "‹" }, theme.rule);
@@ -66,8 +64,8 @@ impl Variable {
         if self.lower.is_finite() && self.upper.is_finite() {
             cells[place(self.corner)] = styled("■", theme.good);
         }
-        if !self.optimum.is_nan() {
-            cells[place(self.optimum)] = plain("◆");
+        if let Some(optimum) = self.optimum {
+            cells[place(optimum)] = plain("◆");
         }
         cells[place(self.value)] = styled("●", own.bold());
         cells
@@ -81,7 +79,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     messages(painter, padded(take_top(&mut inside, rows), 1), sources);
     painter.write_right(
         padded(area, 1),
-        &[plain(format!(" {} ", bits(sources.focused.tariff.cost(sources.focused.next_round)))).bold()],
+        &[plain(format!(" {} ", bits(sources.focused.next_round.bits(&sources.problem.setup)))).bold()],
     );
     if rows > 0 {
         painter.divider(&mut inside, &counted(agents.len(), "agent"));
@@ -107,58 +105,16 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
 }
 
 fn messages(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
-    let (tariff, round) = (sources.focused.tariff, sources.focused.next_round);
-    let (up, down) = match round {
-        Round::Walk => ("each sends its flag".into(), "one bit: walk on".into()),
-        Round::Jump => ("each sends its own α*".into(), "the largest α*".into()),
-        Round::Rule { exit, values } => (
-            format!(
-                "each sends {}its answer y{}",
-                if exit { "its flag, then " } else { "" },
-                if values { " and its cost" } else { "" }
-            ),
-            format!(
-                "{}the new λ, {}",
-                if exit { "stop walking, then " } else { "" },
-                counted(tariff.multipliers as usize, "number")
-            ),
-        ),
-        Round::Reprice => ("nothing".into(), format!("λ again, {}", counted(tariff.multipliers as usize, "number"))),
-        Round::Open { exit, warm, measures, weighs } => (
-            said(&[(exit, "its flag"), (warm, "its answer y"), (measures, "its curvature")]),
-            said(&[(exit, "stop walking"), (warm, "λ"), (measures, "ρ"), (weighs, "each variable's weight")]),
-        ),
-        Round::Pull(pull) => {
-            let guide = match pull.guide {
-                AdmmUpdate::Mean => "the common point z",
-                AdmmUpdate::Prices => "the new λ",
-                AdmmUpdate::Point => "the mixed point v",
-            };
-            let numbers = counted(tariff.guide_length(pull.guide) as usize, "number");
-            (
-                "each sends its answer y".into(),
-                format!("{guide}, {numbers}{}", if pull.reviews_rho { ", and ρ" } else { "" }),
-            )
-        }
-    };
-    let coded = match (tariff.format.bits, round) {
-        (Some(bits), Round::Rule { .. } | Round::Pull(_)) => format!(", as {bits}-bit changes"),
-        _ => String::new(),
-    };
-    let sent_down = tariff.sent_by_server(round);
+    let (round, Messages { from_agents, from_server }) = (sources.focused.next_round, &sources.focused.next_messages);
+    let sent_up = round.bits(&sources.problem.setup) - round.broadcast;
     for (row, (way, what, cost)) in
-        [("agents → server  ", up, tariff.cost(round) - sent_down), ("server → agents  ", down, sent_down)]
+        [("agents → server  ", from_agents, sent_up), ("server → agents  ", from_server, round.broadcast)]
             .into_iter()
             .enumerate()
     {
         let rest = painter.write_right(line_of(area, row), &[plain(bits(cost))]);
-        painter.write(rest, &[styled(way, painter.theme.faint), plain(what + &coded)]);
+        painter.write(rest, &[styled(way, painter.theme.faint), plain(what)]);
     }
-}
-
-fn said(parts: &[(bool, &str)]) -> String {
-    let sent: Vec<&str> = parts.iter().filter(|(is_sent, _)| *is_sent).map(|(_, what)| *what).collect();
-    if sent.is_empty() { "nothing".into() } else { sent.join(", ") }
 }
 
 /// The agents that fit, each with its row.
@@ -182,9 +138,9 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
         } else {
             styled(" 0 ", theme.good.bold().reversed())
         },
-        plain(if margin.is_finite() && problem.has_referee() { short(margin, 3) } else { "–".into() }),
-        plain(bits(run.tariff.sent_by_agent(run.next_round, span.len() as u64))),
-        plain(bits(run.tariff.sent_by_server(run.next_round))),
+        plain(if margin.is_finite() && problem.referee.is_some() { short(margin, 3) } else { "–".into() }),
+        plain(bits(run.next_round.sent_by_agents(1, span.len()))),
+        plain(bits(run.next_round.broadcast)),
     ]
     .map(|cell| vec![cell])
 }
@@ -241,9 +197,9 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
             styled(variable.held().1, if variable.value == variable.corner { theme.good } else { Style::new() })
         };
         let held = (0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(sources, agent, own))).collect();
-        let distance =
-            squared_distance(&sources.focused.answers[span.clone()], &sources.problem.optimum.point[span.clone()])
-                .sqrt();
+        let distance = sources.optimum.map_or(f64::NAN, |optimum| {
+            squared_distance(&sources.focused.answers[span.clone()], &optimum.point[span.clone()]).sqrt()
+        });
         let [distance, price] =
             [distance, norm(&sources.focused.prices[span])].map(|value| vec![plain(short(value, 3))]);
         painter.on_click(row, Click::Item(agent));
@@ -274,8 +230,9 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, 
     columns.header(painter, area);
     for (row, own) in (first..size).take(room).enumerate() {
         let variable = Variable::of(sources, agent, own);
-        let [value, corner, optimum, price] = [variable.value, variable.corner, variable.optimum, variable.price]
-            .map(|value| vec![plain(short(value, 4))]);
+        let [value, corner, optimum, price] =
+            [variable.value, variable.corner, variable.optimum.unwrap_or(f64::NAN), variable.price]
+                .map(|value| vec![plain(short(value, 4))]);
         let gauge = variable.gauge(columns.width(1), theme, theme.run(sources.focused.slot));
         columns.row(
             painter,

@@ -8,7 +8,7 @@ use crate::base::number::{counted, grouped};
 use crate::lab::lesson::Step;
 use crate::lab::scene::View;
 use crate::messages::wire::Wire;
-use crate::report::labels;
+use crate::report::{labels, notes};
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::{self, Action, Binding, Scope};
@@ -59,7 +59,7 @@ pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
         let style = if view == scene.viewpoint.view { Style::new().bold().reversed() } else { theme.faint };
         row = painter.write_button(row, &[styled(tab, style), plain(" ")], Click::Act(Action::Show(view)));
     }
-    let notes = scene.loaded.notes.len();
+    let notes = notes::of(&scene.loaded).len();
     let about = [
         styled("i ", theme.accent.bold()),
         if notes > 0 { styled(counted(notes, "note"), theme.warning) } else { styled("about", theme.faint) },

@@ -5,10 +5,10 @@ use ratatui::style::{Style, Stylize};
 
 use super::curves::{self, Timeline, Trace};
 use super::narrative;
+use crate::base::domain::Domain;
 use crate::base::number::{grouped, short};
 use crate::lab::observable::Quantity;
 use crate::run::advice;
-use crate::server::parameter::Range;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
 };
@@ -22,7 +22,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     remarks(painter, padded(take_bottom(&mut area, rows), 1), editor);
     let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
     fields(painter, take_right(&mut area, width), editor, dashboard);
-    if !editor.loaded.problem.has_referee() {
+    if editor.loaded.problem.referee.is_none() {
         painter.paragraph(
             &mut padded(area, 1),
             "There is no preview, since the rows stay with the hosts.",
@@ -97,8 +97,8 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
 
 fn spelled(editor: &Editor, field: Field) -> String {
     match field.range() {
-        Range::ScaleOrAuto if editor.value(field) == 0.0 => "auto".into(),
-        Range::Scale | Range::ScaleOrZero | Range::ScaleOrAuto => short(editor.value(field), 4),
+        Domain::ScaleOrAuto if editor.value(field) == 0.0 => "auto".into(),
+        Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => short(editor.value(field), 4),
         range => range.spell(editor.value(field)),
     }
 }

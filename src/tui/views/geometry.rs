@@ -66,10 +66,10 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
         format!("A slice of g, of {} multipliers", grouped(count as u64))
     };
     let inside = painter.panel(area, &title);
-    let axes: &[&str] = match sources.problem.ray {
+    let axes: &[&str] = match sources.problem.setup.ray {
         _ if count == 2 => &["λ₁ across, λ₂ up"],
-        Ok(_) => &["through the ray (across) and λ*; iterates keep their distance from λ*", "through the ray and λ*"],
-        Err(_) => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
+        Some(_) => &["through the ray (across) and λ*; iterates keep their distance from λ*", "through the ray and λ*"],
+        None => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
     let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, sources.problem.optimum());

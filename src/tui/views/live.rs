@@ -87,7 +87,7 @@ fn communication(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         },
     );
     let spent: Vec<u64> = sources.shown.runs.iter().map(|run| run.record.bits).collect();
-    let whole = Level { value: sources.problem.statement_bits() as f64, label: " whole problem" };
+    let whole = Level { value: sources.problem.primal.statement_bits() as f64, label: " whole problem" };
     let up = Axis::for_bits(&spent, 100);
     // At the very foot the line would only say that it is small.
     let level = Some(whole).filter(|whole| up.share(whole.value) > 0.1);

@@ -8,8 +8,7 @@ use crate::messages::wire::Wire;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings, Status};
-use crate::server::ledger::Round;
-use crate::server::splitting::{Mixing, Pull};
+use crate::server::ledger::RoundKind;
 use crate::server::start::Start;
 use crate::tui::state::dashboard::Dashboard;
 
@@ -17,10 +16,10 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
-    match (run.status, run.previous.zip(run.last_round), run.next_round) {
+    match (run.status, run.previous.map(|(record, round)| (record, round.kind)), run.next_round) {
         (Some(status), ..) => ending(run, status, sources.dashboard.scene.settings, sources.problem),
         (None, None, _) => beginning(sources),
-        (None, _, next) if next.is_exit() => {
+        (None, _, next) if next.is_exit => {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
             let who = if left == 1 {
@@ -36,40 +35,41 @@ pub fn last_step(sources: Sources<'_>) -> String {
         (None, _, next) if has_just_switched && !next.is_on_the_ray() => {
             format!("Here {rule} takes over, from the same λ, and counts its steps from 1.")
         }
-        (None, Some((previous, Round::Walk)), _) => format!(
+        (None, Some((previous, RoundKind::Walk)), _) => format!(
             "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g rose by {}.",
             bits_in_words(record.bits - previous.bits),
             short(record.dual_value - previous.dual_value, 3)
         ),
-        (None, Some((previous, Round::Jump)), _) => {
+        (None, Some((previous, RoundKind::Jump)), _) => {
             format!(
                 "Each agent sent where the ray ends for it, and λ jumped to the largest, α*, for {}. Now {rule} takes over.",
                 bits_in_words(record.bits - previous.bits)
             )
         }
-        (None, Some((previous, Round::Rule { .. })), _) => rule_step(run, previous),
-        (None, Some((_, Round::Reprice)), _) => {
-            format!("The server sent λ whole, so that {rule} starts from the agents' answers to it.")
+        (None, Some((previous, RoundKind::Step)), _) => rule_step(run, previous),
+        (None, Some((previous, RoundKind::SetUp(story))), _) => {
+            story.replace("{rule}", rule).replace("{step}", &short(previous.step, 3))
         }
-        (None, Some((previous, Round::Open { measures, .. })), _) => format!(
-            "{} ρ = {}. Each agent now answers a point v, and pays (ρ/2)‖y − v‖² for straying from it.",
-            if measures { "From the agents' curvatures the server chose" } else { "ADMM begins with" },
-            short(previous.step, 3)
+        (None, Some((previous, RoundKind::Update(deed))), _) => format!(
+            "Agents sent y for {}. The server {deed}. The gap is {}.",
+            bits_in_words(record.bits - previous.bits),
+            scientific(record.gap)
         ),
-        (None, Some((previous, Round::Pull(pull))), _) => pull_step(run, previous, pull),
     }
 }
 
 fn beginning(sources: Sources<'_>) -> String {
     let (run, rule) = (sources.focused, sources.focused.method.rule.name);
-    let cost = bits_in_words(run.tariff.cost(run.next_round));
-    match (run.method.start, run.next_round) {
-        (_, Round::Walk) => format!(
+    let cost = bits_in_words(run.next_round.bits(&sources.problem.setup));
+    match (run.method.start, run.next_round.kind) {
+        (_, RoundKind::Walk) => format!(
             "λ starts far out on the ray, where every agent answers with its corner. While that lasts, a round costs {cost}."
         ),
-        (_, Round::Jump) => format!("λ starts on the ray. One round of {cost} will find where the ray ends."),
-        (_, Round::Open { exit: false, .. }) => format!("ADMM starts from this λ. Its set-up comes first, for {cost}."),
-        (_, next) if next.is_exit() => {
+        (_, RoundKind::Jump) => format!("λ starts on the ray. One round of {cost} will find where the ray ends."),
+        (_, RoundKind::SetUp(_)) if !run.next_round.is_exit => {
+            format!("{} starts from this λ. Its set-up comes first, for {cost}.", rule.to_uppercase())
+        }
+        _ if run.next_round.is_exit => {
             format!("This beta starts λ outside the region, so the walk has no steps and {rule} takes over at once.")
         }
         (Start::Zero, _) => {
@@ -78,27 +78,16 @@ fn beginning(sources: Sources<'_>) -> String {
         (Start::Sphere, _) => format!(
             "λ starts at random, as far from λ* as the ray's start. Agents send whole vectors from the first round, for {cost}."
         ),
-        _ if sources.problem.ray.is_err() => format!("This problem has no ray, so λ starts at 0 with {rule} alone."),
+        _ if sources.problem.setup.ray.is_none() => {
+            format!("This problem has no ray, so λ starts at 0 with {rule} alone.")
+        }
         _ => format!("λ starts on the ray but does not walk it: {rule} picks the step, for {cost} a round."),
     }
 }
 
-fn pull_step(run: &ShownRun, previous: Record, pull: Pull) -> String {
-    let how = match pull.mixing {
-        Mixing::Plain => "moved v by z − y",
-        Mixing::Mixed => "mixed its last steps into a new v",
-        Mixing::TakenBack => "took back a mix that had failed",
-    };
-    format!(
-        "Agents sent y for {}. The server projected it on the rows, and {how}. The gap is {}.",
-        bits_in_words(run.record.bits - previous.bits),
-        scientific(run.record.gap)
-    )
-}
-
 fn rule_step(run: &ShownRun, previous: Record) -> String {
     let (record, rule) = (run.record, run.plan.method_at(previous.iteration).rule.name);
-    let said = run.tariff.format.bits.map_or("whole vectors".into(), |bits| format!("{bits}-bit changes"));
+    let said = run.format.bits.map_or("whole vectors".into(), |bits| format!("{bits}-bit changes"));
     let change = 100.0 * (record.gap / previous.gap - 1.0);
     let effect = match () {
         () if record.is_trial => format!("That trial, with a gap of {}, is not kept.", scientific(record.gap)),
@@ -120,12 +109,8 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
 
 fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem) -> String {
     let error = run.findings.answer_error;
-    let (at, gap, spent, wire) = (
-        grouped(run.record.iteration),
-        scientific(run.record.gap),
-        bits_in_words(run.record.bits),
-        run.tariff.format.wire,
-    );
+    let (at, gap, spent, wire) =
+        (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.format.wire);
     match status {
         Status::Converged if settings.accuracy > 0.0 => format!(
             "Converged at k* = {at}: the answer's error of {} is within the accuracy, for {spent} in all.",
@@ -142,7 +127,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
         }
         Status::CannotRun => {
-            format!("It cannot run: {}.", run.method.obstacle(problem).unwrap_or_default())
+            format!("It cannot run: {}.", run.method.obstacle(&problem.priors).unwrap_or_default())
         }
         Status::IterationLimit => format!("Stopped at the limit of k = {at}, with a gap of {gap} after {spent}."),
         Status::Diverged if wire != Wire::F64 => {
@@ -177,5 +162,5 @@ pub fn chosen_cell(dashboard: &Dashboard) -> String {
         .map_or("Not run yet.".into(), |done| format!("{}, gap {}", outcome(done), scientific(done.record.gap)));
     let has_switches = grid.sweep.is_some() && !dashboard.focused().plan.switches.is_empty();
     let caveat = if has_switches { " (with no switch of rule)" } else { "" };
-    format!("{}\n{result}{caveat}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem))
+    format!("{}\n{result}{caveat}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem.priors))
 }

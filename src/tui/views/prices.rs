@@ -48,6 +48,7 @@ fn listed(painter: &mut Painter<'_>, area: Rect, count: usize, chosen: usize) ->
 
 fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rows: &[SparseRow], chosen: usize) {
     let (theme, run, problem) = (painter.theme, sources.focused, sources.problem);
+    let Some(optimum) = sources.optimum else { return };
     let title = format!("The loads and prices of {}", counted(rows.len(), "row"));
     let inside = padded(painter.panel(area, &title), 1);
     painter
@@ -66,10 +67,9 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     columns.header(painter, inside);
     for (index, line) in lines {
         let (row, load) = problem.primal.stated_row(index, &run.answers);
-        let size =
-            rows[index].entries.iter().map(|entry| (entry.value * problem.optimum.point[entry.column]).abs()).sum();
+        let size = rows[index].entries.iter().map(|entry| (entry.value * optimum.point[entry.column]).abs()).sum();
         let [price, best] =
-            [run.multipliers[index], without_noise(&problem.optimum.multipliers, index)].map(|own| row.price(own));
+            [run.multipliers[index], without_noise(&optimum.multipliers, index)].map(|own| row.price(own));
         let cells = [
             entry(problem.primal.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
@@ -107,10 +107,12 @@ fn meter(row: &SparseRow, load: f64, size: f64, width: usize, theme: &Theme) -> 
 }
 
 /// Holds the curves and the value that they should reach.
-fn axis_for(traces: &[Trace<'_>], goal: f64) -> Axis {
+fn axis_for(traces: &[Trace<'_>], goal: Option<&Level>) -> Axis {
     let values = traces.iter().flat_map(Trace::all_points).filter(|point| !point.is_trial).map(|point| point.value);
-    let (low, high) = values.fold((goal, goal), |(low, high), value| (low.min(value), high.max(value)));
-    if low.is_nan() {
+    let values = values.chain(goal.map(|goal| goal.value));
+    let (low, high) =
+        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
+    if low > high {
         return Axis::linear(-1.0, 1.0);
     }
     Axis::linear(low - 0.04 * (high - low), high + 0.04 * (high - low))
@@ -136,15 +138,8 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = row.price(sources.problem.optimum.multipliers[index]);
-    curves::draw(
-        painter,
-        inside,
-        &traces,
-        axis_for(&traces, best),
-        Some(Level { value: best, label: " λ*" }),
-        &timeline,
-    );
+    let best = sources.optimum.map(|optimum| Level { value: row.price(optimum.multipliers[index]), label: " λ*" });
+    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }
 
@@ -155,7 +150,7 @@ fn table_of_variables(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_
     for (index, line) in listed(painter, inside, variables, chosen) {
         let values = || sources.focused.answers.iter().skip(index).step_by(variables).copied();
         let spread = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
-        let best = without_noise(&sources.problem.optimum.point[..variables], index);
+        let best = sources.optimum.map_or(f64::NAN, |optimum| without_noise(&optimum.point[..variables], index));
         let [spread, best] = [short(spread, 2), short(best, 3)].map(|text| vec![plain(text)]);
         columns.row(painter, line, [entry(sources.problem.primal.variable_name(index), index == chosen), spread, best]);
     }
@@ -185,15 +180,8 @@ fn agreement(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variab
     let title = format!("{who} {}", problem.primal.variable_name(variable));
     let inside = painter.panel(area, &title);
     painter.caption(area, &title, &[&format!("in {}, {}", run.method.name(), timeline.caption()), &run.method.name()]);
-    let best = problem.optimum.point[variable];
-    curves::draw(
-        painter,
-        inside,
-        &traces,
-        axis_for(&traces, best),
-        Some(Level { value: best, label: " y*" }),
-        &timeline,
-    );
+    let best = sources.optimum.map(|optimum| Level { value: optimum.point[variable], label: " y*" });
+    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 3));
 }
 

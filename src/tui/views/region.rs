@@ -6,8 +6,8 @@ use ratatui::text::Span;
 
 use super::Sources;
 use crate::base::number::{grouped, short};
-use crate::referee::ray::Ray;
-use crate::server::start::BETA;
+use crate::messages::setup::Ray;
+use crate::server::start::{BETA, Start};
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
 
 fn verdict(painter: &Painter<'_>, sources: Sources<'_>) -> Vec<Span<'static>> {
@@ -30,9 +30,9 @@ pub fn in_brief(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let (run, faint) = (sources.focused, painter.theme.faint);
     let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
-    let ray = match &sources.problem.ray {
-        Ok(ray) => ray,
-        Err(cause) => return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint),
+    let Some(ray) = &sources.problem.setup.ray else {
+        let cause = sources.problem.no_ray.map(|cause| cause.to_string()).unwrap_or_default();
+        return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint);
     };
     let alpha = ray.position(&run.multipliers);
     let place = format!("α = {}", short(alpha, 3));
@@ -54,10 +54,11 @@ fn track(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ray: &Ray,
     if row.is_empty() {
         return;
     }
-    let has_referee = sources.problem.has_referee();
-    let nearest = if has_referee { ray.position(&sources.problem.optimum.multipliers) } else { 0.0 };
-    let method = &sources.focused.method;
-    let start = 1.0 / method.values.get(&BETA).unwrap_or_else(|| (BETA.default)(sources.problem, &method.values));
+    let (nearest, mark, name) = match sources.optimum {
+        Some(optimum) => (ray.position(&optimum.multipliers), "◆", "λ*"),
+        None => (0.0, "┤", "0"),
+    };
+    let start = 1.0 / sources.focused.method.with_start(Start::Ray).resolved(&sources.problem.priors).values.of(&BETA);
     let (high, low) = (start.max(ray.entry).max(nearest), start.min(ray.entry).min(nearest));
     let column = |alpha: f64| {
         row.x + (((high - alpha) / (high - low)).clamp(0.0, 1.0) * f64::from(row.width - 1)).round() as u16
@@ -70,13 +71,12 @@ fn track(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ray: &Ray,
             std::cmp::Ordering::Greater => painter.put(x, row.y, "╌", theme.rule),
         }
     }
-    painter.put(column(nearest), row.y, if has_referee { "◆" } else { "┤" }, Default::default());
+    painter.put(column(nearest), row.y, mark, Default::default());
     painter.put(column(alpha), row.y, "●", theme.run(sources.focused.slot).bold());
 
     let labels = line_of(area, 1);
     let mut free_from = row.x;
-    for (x, words) in [(row.x, "the ray"), (exit, "exit α*"), (column(nearest), if has_referee { "λ*" } else { "0" })]
-    {
+    for (x, words) in [(row.x, "the ray"), (exit, "exit α*"), (column(nearest), name)] {
         let width = painter.width(&[plain(words)]) as u16;
         let x = x.saturating_sub(width / 2).min(row.right().saturating_sub(width)).max(row.x);
         if x >= free_from {

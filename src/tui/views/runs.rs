@@ -8,7 +8,7 @@ use super::Sources;
 use crate::base::number::{bits, grouped, scientific};
 use crate::lab::live::shown::ShownRun;
 use crate::run::record::Status;
-use crate::server::ledger::Round;
+use crate::server::ledger::RoundKind;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_top};
 use crate::tui::draw::theme::Theme;
@@ -64,7 +64,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
             vec![plain(scientific(record.gap))],
             vec![plain(scientific(run.findings.answer_error))],
             vec![plain(if record.fgor_iterations > 0 { grouped(record.fgor_iterations) } else { "–".into() })],
-            vec![plain(if run.status.is_none() { bits(run.tariff.cost(run.next_round)) } else { "–".into() })],
+            vec![plain(if run.status.is_none() {
+                bits(run.next_round.bits(&sources.problem.setup))
+            } else {
+                "–".into()
+            })],
             vec![plain(bits(record.bits)).bold()],
             vec![plain(scientific(record.residual))],
             vec![saving(run, dearest, theme)],
@@ -75,13 +79,13 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
 }
 
 fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
-    match (run.status, run.next_round) {
+    match (run.status, run.next_round.kind) {
         (Some(status), _) => status_word(status, theme),
-        (None, Round::Walk) => styled("walk", theme.good.bold()),
-        (None, Round::Jump) => styled("jump", theme.good.bold()),
+        (None, RoundKind::Walk) => styled("walk", theme.good.bold()),
+        (None, RoundKind::Jump) => styled("jump", theme.good.bold()),
         (None, _) if run.record.is_trial => styled("trial", theme.faint),
-        (None, Round::Open { .. } | Round::Reprice) => styled("set-up", theme.faint),
-        (None, Round::Rule { .. } | Round::Pull(_)) => styled("rule", Style::new()),
+        (None, RoundKind::SetUp(_)) => styled("set-up", theme.faint),
+        (None, RoundKind::Step | RoundKind::Update(_)) => styled("rule", Style::new()),
     }
 }
 

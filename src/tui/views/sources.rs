@@ -4,6 +4,7 @@ use super::curves::{Timeline, Trace};
 use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
+use crate::referee::optimum::Optimum;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;
@@ -13,6 +14,7 @@ use crate::tui::state::dashboard::Dashboard;
 pub struct Sources<'a> {
     pub dashboard: &'a Dashboard,
     pub problem: &'a Problem,
+    pub optimum: Option<&'a Optimum>,
     pub shown: &'a Shown,
     pub focused: &'a ShownRun,
 }
@@ -22,6 +24,7 @@ impl<'a> Sources<'a> {
         Some(Self {
             dashboard,
             problem: &dashboard.scene.loaded.problem,
+            optimum: dashboard.scene.loaded.problem.known_optimum(),
             shown: dashboard.shown.as_ref()?,
             focused: dashboard.focused_run()?,
         })
@@ -40,7 +43,7 @@ impl<'a> Sources<'a> {
         let runs = self.shown.runs.iter();
         let dearest = runs.clone().map(|run| run.record.bits).max();
         // A walk is far cheaper for a while, and the axis should not flip back when it ends.
-        let lasting = runs.filter(|run| run.status.is_some() || run.tariff.format.bits.is_some());
+        let lasting = runs.filter(|run| run.status.is_some() || run.format.bits.is_some());
         let cursor = if self.focused.status.is_some() {
             self.shown.runs.iter().max_by_key(|run| run.record.iteration)
         } else {
@@ -51,8 +54,8 @@ impl<'a> Sources<'a> {
             window: self.shown.selection.window.clone(),
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
-            statement_bits: Some(self.problem.statement_bits()),
-            is_certified: !self.problem.has_referee(),
+            statement_bits: Some(self.problem.primal.statement_bits()),
+            is_certified: self.optimum.is_none(),
         }
     }
 

@@ -3,12 +3,12 @@
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
+use crate::base::domain::Domain;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::lab::geometry::plane::Spot;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
 use crate::server::method::Method;
-use crate::server::parameter::Range;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, styled, take_bottom, take_left};
 use crate::tui::draw::plot::Plot;
 use crate::tui::state::tuner::Tuner;
@@ -90,7 +90,7 @@ fn leaders(painter: &mut Painter<'_>, area: Rect, tuner: &Tuner) {
     };
     let cells = |cost: Option<u64>, method: &Method| {
         let values = search.parameters.iter().map(|parameter| match (parameter.range, method.values.of(parameter)) {
-            (Range::Scale, value) => short(value, 4),
+            (Domain::Scale, value) => short(value, 4),
             (range, value) => range.spell(value),
         });
         [cost.map_or("–".into(), grouped)].into_iter().chain(values).collect()

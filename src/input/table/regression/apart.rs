@@ -6,13 +6,13 @@ use std::sync::Arc;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::pooled::Pooled;
 use super::{Column, Dataset, ModelKind, Moments, Regression, Standardised, least_squares_agent};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Unwatched;
 use crate::base::text::quoted;
 use crate::model::agent::Agent;
+use crate::model::least_squares::Pooled;
 
 /// All that a host says of its table.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

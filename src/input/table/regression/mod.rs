@@ -4,14 +4,12 @@
 pub mod apart;
 mod classifier;
 mod model;
-mod pooled;
 mod shares;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, s};
-use pooled::{Misfit, Pooled};
 use shares::Shares;
 
 use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
@@ -22,10 +20,11 @@ use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;
+use crate::model::least_squares::{Misfit, Pooled};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 
-pub use model::{Departure, LEAST_RMSE, Model, ModelKind, Score};
+pub use model::{Departure, Model, ModelKind, Score};
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
@@ -150,7 +149,8 @@ impl Regression {
             variables: columns.chain(["(intercept)".into()]).collect(),
             ..Names::default()
         };
-        Ok((regression, Primal::consensus(agents).named(names)))
+        let least_squares = regression.is_least_squares().then(|| Arc::new(regression.pooled.clone()));
+        Ok((regression, Primal { least_squares, ..Primal::consensus(agents).named(names) }))
     }
 
     pub fn is_least_squares(&self) -> bool {

@@ -2,10 +2,10 @@
 
 use super::{Regression, Standardised};
 use crate::base::vector::largest_magnitude;
-use crate::referee::answer::USUAL_ACCURACY;
+use crate::model::least_squares::LEAST_RMSE;
 
-/// The least RMSE that an error is measured against, in standard deviations of the target.
-pub const LEAST_RMSE: f64 = 1e-3;
+/// A model that is off the pooled fit by more than this share is worth a word.
+const NOTICEABLE: f64 = 0.01;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Model {
@@ -98,29 +98,26 @@ impl Regression {
         (self.train_rows > 0).then(|| self.model(&self.pooled.weights))
     }
 
-    /// For rows that stay with the agents, whose mean cost at these weights is all that is known.
+    /// Where the rows stay with the agents, their mean cost at these weights is all that is known.
     pub fn model_at_cost(&self, weights: &[f64], mean_cost: f64) -> Model {
+        if self.train_rows > 0 {
+            return self.model(weights);
+        }
         let mean_square = (mean_cost - self.ridge * crate::base::vector::dot(weights, weights)).max(0.0);
         Model { trained: Score::Rmse(self.target.deviation * mean_square.sqrt()), ..self.model(weights) }
-    }
-
-    /// The share by which the RMSE of these weights is off that of `best`.
-    pub fn error(&self, weights: &[f64], best: &[f64]) -> f64 {
-        let least = self.pooled.rmse(best);
-        (self.pooled.rmse(weights) - least).abs() / least.max(LEAST_RMSE)
     }
 
     /// The larger of the differences in RMSE and in the standardised coefficients, each as a share.
     fn distance(&self, weights: &[f64], other: &[f64]) -> f64 {
         let apart = largest_magnitude(weights.iter().zip(other).map(|(own, other)| own - other));
-        let in_rmse = if self.is_least_squares() { self.error(weights, other) } else { 0.0 };
+        let in_rmse = if self.is_least_squares() { self.pooled.error(weights, other) } else { 0.0 };
         in_rmse.max(apart / largest_magnitude(other.iter().copied()).max(LEAST_RMSE))
     }
 
     /// `None` if the weights are within 1% of the pooled fit. `optimum` is what the agents would agree on in the end.
     pub fn departure(&self, weights: &[f64], optimum: &[f64], bound: f64) -> Option<Departure> {
         let pooled = &self.pooled.weights;
-        if self.distance(weights, pooled) <= USUAL_ACCURACY {
+        if self.distance(weights, pooled) <= NOTICEABLE {
             return None;
         }
         let needed = largest_magnitude(pooled.iter().copied());

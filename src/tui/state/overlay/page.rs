@@ -4,7 +4,7 @@ use crate::base::error::Error;
 use crate::base::number::exact;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::scene::{Scene, View};
-use crate::report::{answer, labels};
+use crate::report::{answer, labels, notes};
 use crate::tui::keymap::{self, Scope};
 
 pub struct Page {
@@ -97,16 +97,17 @@ impl Page {
         let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
-        if !loaded.notes.is_empty() {
+        let notes = notes::of(loaded);
+        if !notes.is_empty() {
             blocks.extend([
                 Block::Heading("Notes".into()),
-                Block::Text(loaded.notes.iter().map(|note| format!("• {note}\n")).collect()),
+                Block::Text(notes.iter().map(|note| format!("• {note}\n")).collect()),
             ]);
         }
         if let Some(run) = focused {
             blocks.extend([
                 Block::Heading("Result".into()),
-                Block::Text(answer::text(problem, scene.settings, &run.standing(problem))),
+                Block::Text(answer::text(loaded, scene.settings, &run.standing(loaded))),
             ]);
         }
         let numbers = [
@@ -118,7 +119,7 @@ impl Page {
             ["wire", &wire],
         ];
         blocks.extend([Block::Heading("Numbers".into()), terms(numbers), Block::Heading("Runs".into())]);
-        blocks.extend(scene.entries.iter().map(|entry| Block::Text(entry.plan.resolved(problem).to_string())));
+        blocks.extend(scene.entries.iter().map(|entry| Block::Text(entry.plan.resolved(&problem.priors).to_string())));
         Self { title: loaded.recipe.name.clone(), blocks, scroll: 0 }
     }
 

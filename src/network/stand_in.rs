@@ -1,20 +1,14 @@
 //! A consensus problem as a server knows it that holds no cost, and has no referee.
 
-use std::sync::Arc;
-
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
-use crate::base::progress::Unwatched;
-use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
 use crate::model::dual_kind::DualKind;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
-use crate::model::rows::metric::Metric;
-use crate::referee::optimum::Optimum;
 use crate::run::problem::Problem;
 
 /// Stands in for the curvature of an agent that has a flat direction.
@@ -57,26 +51,13 @@ impl CostSummary {
     }
 }
 
-impl Problem {
-    /// Its agents are stand-ins, which give it the right ray and safe steps, and must never be asked for an answer.
-    pub(crate) fn from_outlines(outlines: &[CostSummary], names: Names, bound: f64) -> Result<Self> {
-        let agents =
-            outlines.iter().enumerate().map(|(place, outline)| outline.stand_in(place, names.variables.len(), bound));
-        let primal = Primal::consensus(agents.collect());
-        let mut problem = Self::new(primal.named(names), None, &Unwatched)?;
-        let is_smooth = outlines.iter().all(|outline| outline.curvature.is_some());
-        let known = &problem.setup;
-        problem.setup = Arc::new(Setup {
-            coupling: known.coupling.clone(),
-            metric: Metric::clone(&known.metric),
-            offsets: known.offsets.clone(),
-            corner: known.corner.clone(),
-            ray: known.ray.clone(),
-            dual_kind: if is_smooth { DualKind::Smooth } else { DualKind::Nonsmooth },
-            has_inequalities: false,
-        });
-        problem.optimum = Optimum::unknown(&problem.primal);
-        problem.curvature.lipschitz = None;
-        Ok(problem)
-    }
+/// Its agents are stand-ins, which give it the right ray and safe steps, and must never be asked for an answer.
+pub fn problem(summaries: &[CostSummary], names: Names, bound: f64) -> Result<Problem> {
+    let size = names.variables.len();
+    let agents = summaries.iter().enumerate().map(|(place, summary)| summary.stand_in(place, size, bound));
+    let is_smooth = summaries.iter().all(|summary| summary.curvature.is_some());
+    Problem::of_stand_ins(
+        Primal::consensus(agents.collect()).named(names),
+        if is_smooth { DualKind::Smooth } else { DualKind::Nonsmooth },
+    )
 }

@@ -2,10 +2,12 @@
 
 use ndarray::{Array1, Array2};
 
+use super::agent::quadratic_form;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::vector::{add_scaled, dot, set_along};
-use crate::model::agent::quadratic_form;
 
+/// The least RMSE that an error is measured against, in standard deviations of the target.
+pub const LEAST_RMSE: f64 = 1e-3;
 /// Where columns are collinear, solves with this on the diagonal lead to the shortest of the best fits.
 const SHIFT: f64 = 1e-9;
 /// The normal equations square the condition number. Passes over the rows themselves win the digits back.
@@ -41,6 +43,12 @@ impl Pooled {
             }
         }
         Self { weights, gram, misfit }
+    }
+
+    /// The share by which the RMSE of these weights is off that of `best`.
+    pub fn error(&self, weights: &[f64], best: &[f64]) -> f64 {
+        let least = self.rmse(best);
+        (self.rmse(weights) - least).abs() / least.max(LEAST_RMSE)
     }
 
     /// Worked out round the best fit, so that a small error is not the difference of large numbers.

@@ -1,11 +1,15 @@
-//! What the agents' answers add up to at one λ.
+//! One λ with the agents' reply, and what that adds up to.
 
-use super::coupling::Coupling;
+use super::exchange::Reply;
 use crate::base::pass::pass;
 use crate::base::vector::{dot, sum};
+use crate::model::rows::coupling::Coupling;
 
 #[derive(Debug, Clone, Default)]
-pub struct Tally {
+pub struct Iterate {
+    /// λ
+    pub multipliers: Vec<f64>,
+    pub reply: Reply,
     /// s = Ay − b
     pub slope: Vec<f64>,
     /// ‖s‖
@@ -13,20 +17,25 @@ pub struct Tally {
     /// g = Σ fᵢ(yᵢ) − λ·s
     pub dual_value: f64,
     /// f(ŷ), which stands in for p* where nobody knows that.
-    pub ceiling: f64,
+    pub upper_bound: f64,
 }
 
-impl Tally {
+impl Iterate {
     /// Like `clone_from`, but it reuses the memory.
     pub fn copy_from(&mut self, other: &Self) {
+        self.multipliers.clone_from(&other.multipliers);
+        self.reply.answers.clone_from(&other.reply.answers);
+        self.reply.values.clone_from(&other.reply.values);
+        self.reply.all_at_corner = other.reply.all_at_corner;
         self.slope.clone_from(&other.slope);
         self.residual = other.residual;
         self.dual_value = other.dual_value;
-        self.ceiling = other.ceiling;
+        self.upper_bound = other.upper_bound;
     }
 
     #[inline]
-    pub fn add_up(&mut self, coupling: &Coupling, multipliers: &[f64], answers: &[f64], values: &[f64]) {
+    pub fn add_up(&mut self, coupling: &Coupling) {
+        let (multipliers, answers) = (&self.multipliers[..], &self.reply.answers[..]);
         self.slope.resize(multipliers.len(), 0.0);
         let [priced, squared] = if let Coupling::Chain { variables, .. } = coupling {
             pass(&mut self.slope, [answers, &answers[*variables..], multipliers], |slope, [own, next, multiplier]| {
@@ -37,7 +46,7 @@ impl Tally {
             coupling.slope(answers, multipliers, &mut self.slope);
             [dot(multipliers, &self.slope), dot(&self.slope, &self.slope)]
         };
-        self.dual_value = sum(values) - priced;
+        self.dual_value = sum(&self.reply.values) - priced;
         self.residual = squared.sqrt();
     }
 }

@@ -1,0 +1,33 @@
+//! What a user should know before reading a run.
+
+use crate::base::number::{scientific, short};
+use crate::lab::recipe::Loaded;
+use crate::messages::setup::Ray;
+use crate::model::dual_kind::DualKind;
+
+/// What was decided for the user, and then what is unusual about the dual.
+pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
+    let mut notes = notes.clone();
+    let Some(optimum) = problem.known_optimum() else { return notes };
+    if !optimum.is_trusted() {
+        let doubt = scientific(optimum.doubt);
+        notes.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
+    }
+    if problem.setup.dual_kind == DualKind::Unbounded {
+        notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
+        return notes;
+    }
+    if let Some(cause) = problem.no_ray {
+        notes.push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone"));
+    } else if problem.setup.ray.as_ref().is_some_and(Ray::is_off_the_line) {
+        notes.push("the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into());
+    }
+    let step = short(problem.priors.step, 4);
+    if problem.setup.dual_kind == DualKind::Nonsmooth {
+        notes.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
+    } else if problem.lipschitz().is_none() {
+        notes
+            .push(format!("no finite L is known for a cost that is not quadratic; a step of {step} stands in for 1/L"));
+    }
+    notes
+}

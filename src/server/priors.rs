@@ -1,0 +1,39 @@
+//! All that the server is told before the first round. It holds no cost.
+
+use std::sync::Arc;
+
+use crate::messages::setup::Setup;
+use crate::model::rows::metric::Metric;
+
+#[derive(Debug, Clone)]
+pub struct Priors {
+    pub setup: Arc<Setup>,
+    pub metric: Metric,
+    /// 1/L, or what stands in for it.
+    pub step: f64,
+    /// The same in the metric (AAᵀ)⁻¹.
+    pub preconditioned_step: f64,
+    /// `None` where nobody holds the whole problem.
+    pub yardstick: Option<Yardstick>,
+}
+
+/// What no real server knows. Only a method that is marked as a yardstick reads it.
+#[derive(Debug, Clone)]
+pub struct Yardstick {
+    /// p*
+    pub value: f64,
+    /// λ*
+    pub multipliers: Vec<f64>,
+}
+
+impl Priors {
+    /// α*, or 0 if there is no ray.
+    pub fn ray_entry(&self) -> f64 {
+        self.setup.ray.as_ref().map_or(0.0, |ray| ray.entry)
+    }
+
+    /// How far λ has to move, in multiples of s̄.
+    pub fn reach(&self) -> f64 {
+        self.step.max(self.ray_entry().abs())
+    }
+}
