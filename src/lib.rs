@@ -73,7 +73,7 @@ pub use run::Run;
 pub use run::problem::Problem;
 pub use run::record::{Phase, Record, Settings, Status};
 pub use server::method::Method;
-pub use server::rules::{Observation, Rule};
+pub use server::rule::{Observation, Rule};
 
 /// The problem of a preset, a problem file, a table or a scene.
 pub fn load(name_or_path: impl AsRef<Path>) -> Result<Arc<Problem>, Error> {

@@ -4,7 +4,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::error::{Error, Result};
-use crate::model::rows::coupling::Entry;
+use super::sparse::{Entry, term};
 
 /// minimise ½xᵀPx + q·x subject to rows that lie in cones
 #[derive(Default)]
@@ -60,10 +60,6 @@ impl Triplets {
         }
         CscMatrix::new_from_triplets(rows, columns, self.rows, self.columns, self.values)
     }
-}
-
-pub fn term(column: usize, value: f64) -> Entry {
-    Entry { column, value }
 }
 
 impl Programme {

@@ -12,7 +12,7 @@ impl Four {
         Self([value; 4])
     }
 
-    /// In the order of [`dot`](super::vector::dot).
+    /// In the order of `dot`.
     #[inline(always)]
     pub fn sum(self) -> f64 {
         (self.0[0] + self.0[2]) + (self.0[1] + self.0[3])
@@ -35,3 +35,11 @@ macro_rules! lane_by_lane {
 lane_by_lane!(Add, add);
 lane_by_lane!(Sub, sub);
 lane_by_lane!(Mul, mul);
+
+/// Runs the work as compiled for this processor. Only what is inlined gains, so mark the closure `#[inline(always)]`.
+///
+/// The bound matters: pulp would reach a closure that can be called twice through a shim, which it does not inline.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

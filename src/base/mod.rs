@@ -10,5 +10,6 @@ pub mod number;
 pub mod pass;
 pub mod progress;
 pub mod seeded;
+pub mod sparse;
 pub mod text;
 pub mod vector;

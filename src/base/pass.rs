@@ -2,8 +2,7 @@
 //!
 //! Where the vectors are cut depends only on their length, so the number of threads changes no bit.
 
-use super::four::Four;
-use super::vector::{dot, vectorised};
+use super::four::{Four, vectorised};
 
 /// A shorter vector does not repay the choice of instructions.
 pub const LONG: usize = 128;
@@ -11,7 +10,7 @@ pub const LONG: usize = 128;
 pub const VERY_LONG: usize = 1 << 16;
 
 /// Calls `visit` with each four entries of `target` and those of `sources` beside them, and sums each term that it
-/// returns. Below [`VERY_LONG`], the sums have the bits of [`dot`](super::vector::dot).
+/// returns. Below [`VERY_LONG`], the sums have the bits of `dot`.
 #[inline(always)]
 pub fn pass<const SOURCES: usize, const SUMS: usize>(
     target: &mut [f64],
@@ -77,33 +76,10 @@ fn in_halves<const SOURCES: usize, const SUMS: usize>(
     std::array::from_fn(|sum| first[sum] + second[sum])
 }
 
-/// Whether ‖values‖² is finite. No result holds this sum, so it can run in more lanes than the others.
-#[inline]
-pub fn has_finite_square(values: &[f64]) -> bool {
-    if values.len() < LONG {
-        return dot(values, values).is_finite();
-    }
-    let (blocks, tail) = values.as_chunks::<4>();
-    let (groups, rest) = blocks.as_chunks::<4>();
-    let sums = vectorised(
-        #[inline(always)]
-        move || {
-            let mut sums = [Four::default(); 4];
-            for group in groups {
-                for (sum, &block) in sums.iter_mut().zip(group) {
-                    *sum = *sum + Four(block) * Four(block);
-                }
-            }
-            sums
-        },
-    );
-    let rest = rest.as_flattened();
-    ((sums[0] + sums[1] + sums[2] + sums[3]).sum() + dot(rest, rest) + dot(tail, tail)).is_finite()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::vector::{dot, has_finite_square};
     #[test]
     fn an_overflow_is_seen_wherever_it_stands() {
         let mut values = vec![1e150; LONG + 23];

@@ -1,6 +1,6 @@
 //! Vector kernels. Sums run in a fixed order without fused multiplies, so every processor gives the same bits.
 
-use super::four::Four;
+use super::four::{Four, vectorised};
 use super::pass::{LONG, pass};
 
 const LANES: usize = 4;
@@ -18,14 +18,6 @@ macro_rules! with_size {
     };
 }
 pub(crate) use with_size;
-
-/// Runs the work as compiled for this processor. Only what is inlined gains, so mark the closure `#[inline(always)]`.
-///
-/// The bound matters: pulp would reach a closure that can be called twice through a shim, which it does not inline.
-#[inline(always)]
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}
 
 /// Σ term(aᵢ, bᵢ), in independent lanes so that the loop vectorises.
 #[inline(always)]
@@ -110,4 +102,28 @@ pub fn mean_of_parts(values: &[f64], size: usize) -> Vec<f64> {
         add_scaled(&mut sums, 1.0, part);
     }
     sums.iter().map(|sum| sum / count).collect()
+}
+
+/// Whether ‖values‖² is finite. No result holds this sum, so it can run in more lanes than the others.
+#[inline]
+pub fn has_finite_square(values: &[f64]) -> bool {
+    if values.len() < LONG {
+        return dot(values, values).is_finite();
+    }
+    let (blocks, tail) = values.as_chunks::<4>();
+    let (groups, rest) = blocks.as_chunks::<4>();
+    let sums = vectorised(
+        #[inline(always)]
+        move || {
+            let mut sums = [Four::default(); 4];
+            for group in groups {
+                for (sum, &block) in sums.iter_mut().zip(group) {
+                    *sum = *sum + Four(block) * Four(block);
+                }
+            }
+            sums
+        },
+    );
+    let rest = rest.as_flattened();
+    ((sums[0] + sums[1] + sums[2] + sums[3]).sum() + dot(rest, rest) + dot(tail, tail)).is_finite()
 }

@@ -13,13 +13,13 @@ use crate::base::limits;
 use crate::base::number::counted;
 use crate::base::text::printable;
 use crate::input::file::read_document;
-use crate::input::options::Overrides;
-use crate::input::table::regression::ModelKind;
+use crate::input::options::{ModelKind, Overrides};
 use crate::lab::scene::Scene;
-use crate::network::federation;
+use crate::network::agents::Hosts;
 use crate::network::host::Host;
-use crate::network::hub::{Hosts, Hub, Patience, lock, machine_name};
+use crate::network::hub::{Hub, Patience, lock, machine_name};
 use crate::network::invitation::{self, Invitation};
+use crate::network::remote;
 use crate::network::spawn::{self, Spawned};
 use crate::report::file;
 
@@ -106,7 +106,7 @@ impl Hosting {
         let bound = limits::check_bound(overrides.bound.unwrap_or(USUAL_BOUND))?;
         let ridge = limits::check_magnitude(Domain::ScaleOrZero.check("ridge", overrides.ridge.unwrap_or(0.0))?)?;
         let hosting = Self::open(network, true, is_watched, console)?;
-        let scene = federation::convene(&hosting.hub, &overrides.table, ridge, bound)?;
+        let scene = remote::convene(&hosting.hub, &overrides.table, ridge, bound)?;
         Ok((hosting, scene))
     }
 

@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
-use super::table::regression::ModelKind;
-use crate::base::domain::Domain;
-use crate::base::domain::LARGEST_COUNT;
+use crate::base::domain::{Domain, LARGEST_COUNT};
 
 #[derive(Debug, Clone, Default, PartialEq, Args, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -284,4 +282,12 @@ impl TableOptions {
             at_least: self.at_least.or(base.at_least),
         }
     }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ModelKind {
+    #[default]
+    Linear,
+    Logistic,
 }

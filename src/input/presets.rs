@@ -1,7 +1,5 @@
 //! The problem files that are built into the binary.
 
-use super::problem_file::Heading;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Preset {
     pub name: &'static str,
@@ -30,10 +28,5 @@ impl Preset {
 
     pub fn names() -> Vec<&'static str> {
         PRESETS.iter().map(|preset| preset.name).collect()
-    }
-
-    /// Its title, description and methods, without building it. A test reads every preset, so none is ever blank.
-    pub fn heading(self) -> Heading {
-        Heading::parse(self.text).unwrap_or_default()
     }
 }

@@ -5,6 +5,7 @@ pub mod compare;
 pub mod curve;
 
 pub mod geometry;
+pub mod heading;
 pub mod lesson;
 pub mod live;
 pub mod observable;

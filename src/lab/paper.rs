@@ -12,7 +12,8 @@ use crate::input::presets::Preset;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::server::method::Method;
-use crate::server::rules::{RULES, RuleInfo};
+use crate::server::rule::RuleInfo;
+use crate::server::rules::RULES;
 use crate::server::start::{SEED, Start};
 
 /// `sphere` runs on the seeds from 1 to this, for every rule and problem alike.

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::heading::Heading;
+use crate::agents::solvers;
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
@@ -21,8 +23,6 @@ use crate::input::{matpower, mps};
 use crate::model::primal::Primal;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
-
-pub use crate::input::problem_file::Heading;
 
 const TABLE_ALONE: &str = "[regression]\n";
 
@@ -160,9 +160,9 @@ impl Recipe {
         self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
     }
 
-    fn read(&self, notes: &mut Vec<String>) -> Result<ProblemFile> {
+    fn read(&self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
         let (title, body) = match self.language {
-            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound, notes),
+            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound, notes, Heading::read),
             Language::Mps => {
                 let programme = mps::read(&self.text)?;
                 notes.extend(programme.notes);
@@ -174,13 +174,13 @@ impl Recipe {
                 (case.title, Body::Grid { primal: case.grid.dispatch(case.generators)?, grid: case.grid })
             }
         };
-        Ok(ProblemFile { heading: Heading::titled(title), body, given: Overrides::default() })
+        Ok((ProblemFile { body, given: Overrides::default() }, Heading::titled(title)))
     }
 
     fn assemble(mut self, watcher: &dyn Watcher) -> Result<Loaded> {
         watcher.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
-        let ProblemFile { mut heading, body, given } = self.read(&mut notes)?;
+        let (ProblemFile { body, given }, mut heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, &body)?;
         let given = self.overrides.over(&given);
         let mut options = Vec::new();
@@ -268,6 +268,7 @@ impl Recipe {
         Regression::build(
             dataset,
             RegressionSettings { agents, train_rows, ridge, bound, kind: given.table.model.unwrap_or_default() },
+            solvers::minimiser,
             notes,
             watcher,
         )

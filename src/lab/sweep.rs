@@ -10,7 +10,7 @@ use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rules::{GAMMA, safe_step};
+use crate::server::rule::{GAMMA, safe_step};
 
 pub const DEFAULT_POINTS: usize = 25;
 const MOST_RUNS: usize = 1_000_000;

@@ -1,29 +1,19 @@
-//! The problem that the hosts' own tables make between them.
+//! Hosts that hold their own rows: what they have agreed on, and which of them may take an empty seat.
 
-use std::sync::Arc;
-
-use super::agents::Hosts;
 use super::hub::Hub;
 use super::protocol::{HostMessage, ServerMessage, Token};
-use super::stand_in::{self, CostSummary};
+use super::stand_in::CostSummary;
 use crate::base::error::{Error, Result};
-use crate::input::options::TableOptions;
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
-use crate::lab::recipe::{Heading, Loaded, Recipe};
-use crate::lab::scene::Scene;
-use crate::model::names::Names;
-use crate::server::method::Method;
-use crate::server::rules::admm::ADMM;
-use crate::server::start::Start;
 
 pub struct Federation {
-    options: String,
+    pub options: String,
     /// One for each seat.
-    surveys: Vec<TableSummary>,
-    standardisation: Standardisation,
+    pub surveys: Vec<TableSummary>,
+    pub standardisation: Standardisation,
 }
 
-fn survey(hub: &Hub, token: Token, options: &str) -> Result<TableSummary> {
+pub fn survey(hub: &Hub, token: Token, options: &str) -> Result<TableSummary> {
     hub.ask_one(token, &ServerMessage::TableSummary(options.into()), |word| match word {
         HostMessage::TableSummary(survey) if survey.is_sound() => Some(survey),
         _ => None,
@@ -31,7 +21,7 @@ fn survey(hub: &Hub, token: Token, options: &str) -> Result<TableSummary> {
 }
 
 impl Federation {
-    fn adopt(&self, hub: &Hub, token: Token, place: usize) -> Result<CostSummary> {
+    pub fn adopt(&self, hub: &Hub, token: Token, place: usize) -> Result<CostSummary> {
         hub.ask_one(token, &ServerMessage::Adopt { standardisation: self.standardisation.clone(), place }, |word| {
             match word {
                 HostMessage::CostSummary(outline) if outline.is_sound() => Some(outline),
@@ -49,41 +39,4 @@ impl Federation {
         };
         self.adopt(hub, token, place).map(|_| place)
     }
-}
-
-/// Waits for the hosts, and has them agree on a problem.
-pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> Result<Scene> {
-    let tokens = hub.first_hosts()?;
-    let agents: Vec<String> = tokens
-        .iter()
-        .map(|token| hub.roster().joined.get(token).map(|guest| guest.name.clone()).unwrap_or_default())
-        .collect();
-    let options = serde_json::to_string(table).map_err(|error| Error::Failure(error.to_string()))?;
-    let surveys: Vec<TableSummary> = tokens.iter().map(|&token| survey(hub, token, &options)).collect::<Result<_>>()?;
-    let mut notes = vec![
-        "nobody holds the whole problem, so the gap is the certified f(ŷ) − g(λ), and the error is a bound".into(),
-    ];
-    let standardisation =
-        Standardisation::reach(&agents, &surveys.iter().collect::<Vec<_>>(), ridge, bound, &mut notes)?;
-    let federation = Federation { options, surveys, standardisation };
-    let outlines: Vec<CostSummary> =
-        tokens.iter().enumerate().map(|(place, &token)| federation.adopt(hub, token, place)).collect::<Result<_>>()?;
-    let names = Names { agents, variables: federation.standardisation.variable_names(), ..Names::default() };
-    let problem = Arc::new(stand_in::problem(&outlines, names, bound)?);
-    let regression = Some(Arc::new(federation.standardisation.regression()));
-    let hosts = Hosts::seated(hub, &problem, &tokens, Some(federation))?;
-    let heading = Heading {
-        methods: vec![Method::new(Start::Zero, &ADMM).into()],
-        ..Heading::titled("The hosts' own rows".into())
-    };
-    let loaded = Loaded {
-        recipe: Recipe::new("remote", ""),
-        problem,
-        regression,
-        grid: None,
-        heading,
-        notes,
-        options: Vec::new(),
-    };
-    Ok(Scene { transport: Some(Arc::new(hosts)), ..Scene::new(loaded) })
 }

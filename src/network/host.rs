@@ -21,7 +21,7 @@ use crate::base::number::counted;
 use crate::base::progress::Unwatched;
 use crate::input::options::TableOptions;
 use crate::input::table;
-use crate::input::table::regression::Dataset;
+use crate::input::table::numbers::Dataset;
 use crate::input::table::regression::apart::TableSummary;
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::setup::Setup;

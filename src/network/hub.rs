@@ -16,8 +16,6 @@ use super::roster::{self, Heard, Roster, Seat, one_line};
 use super::spawn::Spawned;
 use crate::base::error::{Error, Result, bad_input, require};
 
-pub use super::agents::Hosts;
-
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

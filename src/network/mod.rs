@@ -3,7 +3,7 @@
 //! A host joins with one standing query, and its orders are the replies. Zenoh sends a reply only to whoever asked, so no
 //! host sees another's share. Answers are published under the host's secret token, and only the server may subscribe.
 
-mod agents;
+pub mod agents;
 mod check;
 pub mod federation;
 pub mod host;
@@ -11,6 +11,7 @@ pub mod hub;
 pub mod invitation;
 mod link;
 mod protocol;
+pub mod remote;
 mod roster;
 pub mod spawn;
 pub mod stand_in;

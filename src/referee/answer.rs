@@ -1,6 +1,6 @@
 //! How wrong an answer is.
 
-use super::optimum::Optimum;
+use super::optimum::solution::Optimum;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::answer;
-use super::optimum::Optimum;
+use super::optimum::solution::Optimum;
 use crate::agents::dual::Dual;
 use crate::model::agreement::Agreement;
 use crate::model::dual_kind::DualKind;

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::corner;
-use crate::base::conic::{Finding, Programme, term};
+use crate::base::conic::{Finding, Programme};
+use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
 use crate::messages::setup::Ray;
 use crate::model::agent::{Agent, Shape, Subgradients};
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::{Entry, SparseRow};
+use crate::model::rows::coupling::SparseRow;
 
 /// About the slope of a square root at 0, as a formula reckons it.
 const STEEP: f64 = 1e11;

@@ -6,9 +6,11 @@ use super::table::Table;
 use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
 use crate::input::presets::PRESETS;
+use crate::lab::heading::Heading;
 use crate::lab::lesson::BUILT_IN;
 use crate::server::parameter::Parameter;
-use crate::server::rules::{RULES, SHARED};
+use crate::server::rule::SHARED;
+use crate::server::rules::RULES;
 use crate::server::start::Start;
 
 #[derive(Serialize)]
@@ -67,8 +69,8 @@ impl From<&Parameter> for ParameterFields {
 
 impl Catalogue {
     fn new() -> Self {
-        let presets = PRESETS.iter().map(|preset| {
-            let heading = preset.heading();
+        let presets = PRESETS.iter().map(|&preset| {
+            let heading = Heading::of(preset);
             let methods = heading.methods.iter().map(ToString::to_string).collect();
             PresetFields { name: preset.name, title: heading.title, description: heading.description, methods }
         });

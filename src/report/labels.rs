@@ -7,7 +7,7 @@ use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rules::BITS;
+use crate::server::rule::BITS;
 
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {

@@ -4,7 +4,7 @@ use super::problem::Problem;
 use crate::base::number::short;
 use crate::base::vector::dot;
 use crate::server::method::Method;
-use crate::server::rules::{GAMMA, safe_step};
+use crate::server::rule::{GAMMA, safe_step};
 use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {

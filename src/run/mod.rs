@@ -24,7 +24,7 @@ use crate::messages::wire::Wire;
 use crate::server::Server;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
-use crate::server::rules::Rule;
+use crate::server::rule::Rule;
 use crate::server::update::{Answered, Messages, Move};
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.

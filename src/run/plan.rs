@@ -12,7 +12,7 @@ use crate::base::text::quoted;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
 use crate::server::priors::Priors;
-use crate::server::rules::PRECONDITION;
+use crate::server::rule::PRECONDITION;
 use crate::server::start::{BETA, SEED, WALK};
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.

@@ -13,11 +13,11 @@ use crate::model::agreement::Agreement;
 use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::metric::Metric;
-use crate::referee::corner;
 use crate::referee::curvature::Curvature;
 use crate::referee::judge::Referee;
-use crate::referee::optimum::Optimum;
+use crate::referee::optimum::solution::Optimum;
 use crate::referee::ray::{self, NoRay};
+use crate::referee::{corner, optimum};
 use crate::server::priors::{Priors, Yardstick};
 
 /// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
@@ -41,7 +41,7 @@ impl Problem {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
         let (dual_kind, agreement) = (DualKind::of(&primal), Agreement::of(&primal)?);
-        let optimum = Optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
+        let optimum = optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
         Self::around(primal, corner, dual_kind, agreement, optimum, watcher)
     }
 

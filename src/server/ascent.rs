@@ -7,7 +7,7 @@ use super::ledger::RoundKind;
 use super::link::Link;
 use super::parameter::Values;
 use super::priors::Priors;
-use super::rules::{Observation, PRECONDITION, Rule};
+use super::rule::{Observation, PRECONDITION, Rule};
 use super::update::{Handover, Messages, Move, Update};
 use crate::base::vector::{assign, dot};
 use crate::messages::exchange::Request;

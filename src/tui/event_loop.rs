@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use crossterm::event::{self, Event as Input};
 
 use super::draw::theme::Theme;
-use super::jobs::{Job, Lane, Report};
+use super::event::Event;
+use super::jobs::{Job, Lane};
 use super::pace::Pace;
 use super::state::answer::Answer;
 use super::state::{App, Farewell, Launch, Request};
@@ -17,16 +18,6 @@ use crate::base::error::Result;
 use crate::report::file;
 
 const ROLL_CALL: Duration = Duration::from_millis(200);
-
-pub enum Event {
-    Input(std::io::Result<Input>),
-    Report(Report<Answer>),
-    #[cfg(unix)]
-    Resized,
-    /// The process goes on after a stop.
-    #[cfg(unix)]
-    Resumed,
-}
 
 /// A thread for each lane that has been used.
 struct Workers {

@@ -2,6 +2,7 @@
 
 mod codes;
 mod draw;
+pub mod event;
 mod event_loop;
 mod jobs;
 mod keymap;

@@ -68,6 +68,14 @@ impl LocalSolver {
     }
 }
 
+/// What the agent answers when nothing has a price.
+pub fn minimiser(agent: &Agent) -> Vec<f64> {
+    let zeros = vec![0.0; agent.size()];
+    let mut answer = zeros.clone();
+    LocalSolver::new(agent, &zeros).solve(agent, &zeros, &mut answer);
+    answer
+}
+
 fn solve_quartic(agent: &Agent, weights: &Array1<f64>, prices: &[f64], answer: &mut [f64]) {
     for (index, answer) in answer.iter_mut().enumerate() {
         let free = libm::cbrt((prices[index] - agent.linear[index]) / (4.0 * weights[index]));

@@ -8,8 +8,9 @@ use ndarray::Array1;
 use super::convexity;
 use super::parser::{Mistake, Parser, Relation, Variables, times};
 use crate::base::limits::MAGNITUDE;
+use crate::base::sparse::Entry;
 use crate::model::agent::{Agent, Kink, Shape};
-use crate::model::rows::coupling::{Entry, SparseRow};
+use crate::model::rows::coupling::SparseRow;
 use crate::model::smooth::Smooth;
 use crate::model::smooth::formula::{Expression, Formula, Function};
 

@@ -7,10 +7,11 @@ use faer::{Mat, MatMut};
 
 use crate::base::error::{Result, require};
 use crate::base::limits;
+use crate::base::sparse::Entry;
 use crate::model::agent::Agent;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::{Coupling, Entry, SparseRow};
+use crate::model::rows::coupling::{Coupling, SparseRow};
 
 /// A smaller effect of a generator on a line is rounding.
 const NO_EFFECT: f64 = 1e-11;

@@ -7,11 +7,12 @@ use super::sections::{Column, Kind, Model, Row};
 use crate::base::cholesky::is_positive_semidefinite;
 use crate::base::error::{Result, require};
 use crate::base::limits;
+use crate::base::sparse::Entry;
 use crate::base::text::quoted;
 use crate::model::agent::{Agent, Shape};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::{Coupling, Entry, SparseRow};
+use crate::model::rows::coupling::{Coupling, SparseRow};
 
 /// A singular Hessian that is written to six or seven digits can come out a little indefinite.
 const WRITTEN_NOISE: f64 = 1e-6;

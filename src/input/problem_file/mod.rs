@@ -1,30 +1,21 @@
 //! The problem file format.
 
 mod agents;
-mod node;
+pub mod node;
 mod pieces;
 mod stated;
 
-use node::{Document, Node};
+use node::{Document, Node, TOP_VALUES};
 use pieces::Pieces;
 
 use super::matpower::grid::Grid;
 use super::options::{Overrides, ProblemOption, TableOptions};
-use crate::base::domain::Domain;
-use crate::base::domain::LARGEST_COUNT;
+use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::model::primal::Primal;
-use crate::referee::answer::USUAL_ACCURACY;
-use crate::run::plan::Plan;
-use crate::run::record::{Measure, Settings};
-use crate::server::method::Method;
-use crate::server::rules::ADGD;
-use crate::server::rules::admm::ADMM;
-use crate::server::start::Start;
 
 const FORMAT: f64 = 2.0;
-const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];
 const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 #[rustfmt::skip]
@@ -33,18 +24,7 @@ const REGRESSION_KEYS: &[&str] = &[
 ];
 const WHOLE: Domain = Domain::Count { least: 0, most: LARGEST_COUNT };
 
-#[derive(Debug, Clone, Default)]
-pub struct Heading {
-    pub title: String,
-    pub description: String,
-    /// Never empty.
-    pub methods: Vec<Plan>,
-    pub accuracy: Option<f64>,
-    pub against: Measure,
-}
-
 pub struct ProblemFile {
-    pub heading: Heading,
     pub body: Body,
     /// The file's own values for what can be overridden.
     pub given: Overrides,
@@ -57,47 +37,14 @@ pub enum Body {
     Grid { primal: Primal, grid: Grid },
 }
 
-fn usual_methods() -> Vec<Plan> {
-    [Method::new(Start::Fgor, &ADGD), Method::new(Start::Sphere, &ADGD), Method::new(Start::Zero, &ADMM)]
-        .map(Plan::from)
-        .into()
-}
-
-impl Heading {
-    /// For a file that says nothing but its name.
-    pub fn titled(title: String) -> Self {
-        Self { title, methods: usual_methods(), ..Self::default() }
-    }
-    pub fn parse(text: &str) -> Result<Self> {
-        Self::read(Document::parse(text, text, 0)?.root())
-    }
-
-    /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.
-    pub fn settings(&self) -> Settings {
-        match self.accuracy {
-            Some(accuracy) if accuracy > 0.0 => Settings { tolerance: 0.0, accuracy, ..Settings::default() },
-            accuracy => Settings { accuracy: accuracy.unwrap_or(USUAL_ACCURACY), ..Settings::default() },
-        }
-    }
-
-    fn read(root: Node<'_>) -> Result<Self> {
-        let plan = |node: Node<'_>| node.locate(node.text()?.parse());
-        let methods =
-            root.optional("methods", |list| list.items("a list of methods")?.into_iter().map(plan).collect())?;
-
-        Ok(Self {
-            title: root.optional("title", Node::text)?.unwrap_or_default(),
-            description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
-            methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual_methods),
-            against: root.optional("against", Node::choice)?.unwrap_or_default(),
-            accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,
-        })
-    }
-}
-
 impl ProblemFile {
-    /// `bound` stands in for the file's own, for the agents that it spells out.
-    pub fn parse(text: &str, bound: Option<f64>, notes: &mut Vec<String>) -> Result<Self> {
+    /// `bound` stands in for the file's own, for the agents that it spells out. `heading` reads the other keys at its top.
+    pub fn parse<T>(
+        text: &str,
+        bound: Option<f64>,
+        notes: &mut Vec<String>,
+        heading: fn(Node<'_>) -> Result<T>,
+    ) -> Result<(Self, T)> {
         let text = text.trim_start_matches('\u{feff}');
         let pieces = Pieces::of(text);
         let frame = pieces.frame();
@@ -128,7 +75,7 @@ impl ProblemFile {
         if let (Some(coupling), None) = (root.get("coupling").or(root.get("constraints")), root.get("agent")) {
             return Err(coupling.error("this goes with [[agent]]; [random] and [regression] are always consensus"));
         }
-        Ok(Self { heading: Heading::read(root)?, body, given })
+        Ok((Self { body, given }, heading(root)?))
     }
 }
 

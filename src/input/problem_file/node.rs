@@ -70,7 +70,7 @@ impl<'a> Node<'a> {
         let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table of keys"))?;
         let strangers = table.keys().filter(|key| !known.contains(&key.get_ref().as_ref()));
         match strangers.min_by_key(|key| key.span().start) {
-            Some(key) if super::TOP_VALUES.contains(&key.get_ref().as_ref()) => Err(at_line(
+            Some(key) if TOP_VALUES.contains(&key.get_ref().as_ref()) => Err(at_line(
                 self.text,
                 self.start + key.span().start,
                 format!("`{key}` belongs at the top of the file, above every [heading]"),
@@ -204,3 +204,5 @@ impl<'a> Node<'a> {
         }
     }
 }
+
+pub const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];

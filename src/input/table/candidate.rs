@@ -1,7 +1,7 @@
 //! One gathered column: its name, its kind, and its values under the file's conventions.
 
 use super::column::{Evidence, Gathered, NO_CATEGORY, Sighting};
-use super::regression::Column;
+use super::numbers::Column;
 use super::row::Form;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;

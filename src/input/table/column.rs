@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::cell::Cell;
 use super::date::{self, Day};
-use super::regression::Groups;
+use super::numbers::Groups;
 use super::row::Row;
 use crate::base::error::Result;
 use crate::base::limits;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::body::Body;
 use super::candidate::{Candidate, Conventions, Kind, find, name_columns};
 use super::column::Labels;
-use super::regression::{Column, Dataset};
+use super::numbers::{Column, Dataset};
 use super::row::{Form, Unseen};
 use super::{target, totals};
 use crate::base::error::{Error, Result, bad_input, require};

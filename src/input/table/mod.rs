@@ -12,6 +12,7 @@ mod dataset;
 mod date;
 mod delimiter;
 mod layout;
+pub mod numbers;
 mod records;
 pub mod regression;
 mod row;

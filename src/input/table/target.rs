@@ -1,11 +1,11 @@
 //! The column to predict.
 
 use super::candidate::{Candidate, Conventions, Kind};
-use super::regression::{Column, ModelKind};
+use super::numbers::Column;
 use crate::base::error::{Result, require};
 use crate::base::number::exact;
 use crate::base::text::quoted;
-use crate::input::options::TableOptions;
+use crate::input::options::{ModelKind, TableOptions};
 
 pub fn read(target: &mut Candidate, conventions: &Conventions<'_>, options: &TableOptions) -> Result<Column> {
     let name = quoted(&target.name);

@@ -1,6 +1,6 @@
 //! Rows that sum or average the rows above them. They are found by their arithmetic, so any label or none will do.
 
-use super::regression::{Column, Dataset};
+use super::numbers::{Column, Dataset};
 
 /// In fewer rows than this, small whole numbers add up by chance.
 const LEAST_ROWS: usize = 5;

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
-use crate::server::rules::ADGD;
+use crate::server::rules::adgd::ADGD;
 use crate::server::start::Start;
 
 /// Multiply-adds to spend on one picture.

@@ -2,7 +2,7 @@
 
 use crate::base::seeded::Seeded;
 use crate::base::vector::{add_scaled, dot, norm, scale, squared_distance};
-use crate::referee::optimum::Optimum;
+use crate::referee::optimum::solution::Optimum;
 use crate::run::problem::Problem;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

@@ -1,5 +1,6 @@
 //! Runs that can be shown at any iteration, forward or back, in bounded memory.
 
+pub mod context;
 pub mod detail;
 pub mod flags;
 mod playback;
@@ -8,6 +9,7 @@ mod track;
 
 use std::sync::Arc;
 
+use context::Context;
 use detail::Selection;
 use shown::ShownRun;
 use track::Track;
@@ -39,15 +41,6 @@ impl PartialEq for Request {
             && self.position == other.position
             && self.selection == other.selection
     }
-}
-
-/// What every track of one problem shares.
-#[derive(Debug)]
-struct Context {
-    problem: Arc<Problem>,
-    settings: Settings,
-    plane: Plane,
-    transport: Option<Arc<dyn Transport>>,
 }
 
 /// Remembers enough of earlier requests to answer the next one quickly. An answer depends on its request alone.

@@ -1,6 +1,6 @@
 //! A run with what the screen needs of its past. A clone of it is a checkpoint.
 
-use super::Context;
+use super::context::Context;
 use super::flags::FlagHistory;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::Spot;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Context;
+use super::context::Context;
 use super::detail::{Detail, Selection};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;

@@ -2,6 +2,7 @@
 //!
 //! A row's multiplier is negative while its upper end holds it, and positive while its lower end does.
 
+use crate::base::sparse::Entry;
 use crate::base::vector::set_along;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -24,13 +25,6 @@ pub struct SparseRow {
     /// The two ends are the same in an equality, and one may be infinite.
     pub lower: f64,
     pub upper: f64,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub struct Entry {
-    pub column: usize,
-    pub value: f64,
 }
 
 impl SparseRow {

@@ -3,10 +3,11 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
-use super::coupling::{Entry, SparseRow};
+use super::coupling::SparseRow;
 use crate::base::cholesky::Cholesky;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::sparse::Entry;
 
 /// Each row's share of its own length that is added to the diagonal, so that redundant rows still factor.
 /// s has no component along a redundancy, so the large inverse there is never felt.

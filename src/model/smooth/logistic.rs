@@ -2,7 +2,8 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::base::vector::{add_scaled, dot, vectorised};
+use crate::base::four::vectorised;
+use crate::base::vector::{add_scaled, dot};
 
 /// weight · Σ log(1 + exp(−row·y))
 #[derive(Debug, Clone, PartialEq)]

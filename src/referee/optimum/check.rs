@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Candidate, Optimum};
+use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::dual_kind::DualKind;

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use super::Candidate;
+use super::solution::Candidate;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
 use crate::model::agent::{Agent, Shape};

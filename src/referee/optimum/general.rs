@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::check::{Checker, MET, proves_infeasible, proves_unbounded};
+use super::solution::{Candidate, Optimum};
 use super::step::{self, Step};
 use super::units::{Guess, Units};
-use super::{Candidate, Optimum};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::vector::{dot, set_along};

@@ -1,13 +1,14 @@
 //! One solve by Clarabel: the costs' quadratic model round a point, within the boxes and the rows.
 
-use super::Candidate;
+use super::solution::Candidate;
 use super::units::Units;
-use crate::base::conic::{Finding, Placed, Programme, term};
+use crate::base::conic::{Finding, Placed, Programme};
 use crate::base::error::Result;
+use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::{Agent, Kink};
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::{Entry, SparseRow};
+use crate::model::rows::coupling::SparseRow;
 
 /// Keeps the model of a cost that is flat at the centre, as y⁴ is at 0, from running to the end of a wide box.
 const DAMPING: f64 = 1e-6;

@@ -1,7 +1,7 @@
 //! Clarabel's tolerances are partly absolute, so it is given a problem in units that bring its numbers near 1.
 //! No one choice suits every problem, so there are several to try.
 
-use super::Optimum;
+use super::solution::Optimum;
 use crate::base::vector::largest_magnitude;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;

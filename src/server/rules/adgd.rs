@@ -1,8 +1,8 @@
 //! Adaptive gradient descent. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 use crate::base::pass::pass;
 use crate::base::vector::{assign, dot};
+use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const ADGD: RuleInfo = RuleInfo {
     name: "adgd",

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::{BITS, Build, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED};
 use crate::base::domain::Domain;
 use crate::base::number::counted;
 use crate::messages::coding::SCALE_BITS;
@@ -14,6 +13,7 @@ use crate::model::rows::coupling::Coupling;
 use crate::server::average::Average;
 use crate::server::ledger::{Round, RoundKind};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
+use crate::server::rule::{BITS, Build, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED};
 use crate::server::splitting::{Mixing, Options, Splitting};
 use crate::server::update::{Answered, Handover, Messages, Move, Update};
 

@@ -1,10 +1,10 @@
 //! Backtracking. The server learns g only by sending λ, so every trial point is an iteration.
 
 use super::line_search::Line;
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 use crate::base::domain::Domain;
 use crate::base::vector::{assign, scale};
 use crate::server::parameter::{Parameter, Usual, Value};
+use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const ARMIJO: RuleInfo = RuleInfo {
     name: "armijo",

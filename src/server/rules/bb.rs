@@ -1,13 +1,13 @@
 //! The stabilised Barzilai–Borwein step. The cap Δ on its length is what survives a flat part, where Δλ·Δs = 0.
 
 use super::adgd::LastStep;
-use super::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo, SHARED};
 use crate::base::domain::Domain;
 use crate::base::number::round_to_digits;
 use crate::base::vector::norm;
 use crate::messages::setup::Setup;
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
+use crate::server::rule::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo, SHARED};
 
 pub const BB: RuleInfo = RuleInfo {
     name: "bb",

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use super::line_search::{Line, Probe, between};
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED_PRECONDITIONED, steps};
 use crate::base::domain::Domain;
 use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
 use crate::server::parameter::{Parameter, Usual, Value};
+use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED_PRECONDITIONED, steps};
 
 pub const LBFGS: RuleInfo = RuleInfo {
     name: "lbfgs",

@@ -1,8 +1,8 @@
 //! Searching along a line, one paid trial at a time. The loss is −g, which is convex.
 
-use super::Observation;
 use crate::base::vector::{assign, dot, set_along};
 use crate::model::rows::coupling::Coupling;
+use crate::server::rule::Observation;
 
 /// What a trial found: the loss and its derivative, `step` along the line.
 #[derive(Debug, Clone, Copy, Default)]

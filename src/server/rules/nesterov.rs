@@ -1,7 +1,7 @@
 //! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 use crate::base::vector::assign;
+use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const NESTEROV: RuleInfo = RuleInfo {
     name: "nesterov",

@@ -1,6 +1,6 @@
 //! Polyak's step, the only rule that is told p*.
 
-use super::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const POLYAK: RuleInfo = RuleInfo {
     name: "polyak",

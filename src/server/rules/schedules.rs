@@ -1,9 +1,8 @@
 //! The paper's five rules whose step depends on j alone.
 
-use super::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED, safe_step, steps};
-use crate::base::domain::Domain;
-use crate::base::domain::LARGEST_COUNT;
+use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value};
+use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED, safe_step, steps};
 
 pub const CONST: RuleInfo = RuleInfo {
     name: "const",

@@ -18,7 +18,7 @@ use crate::report::labels;
 use crate::run::plan::Plan;
 use crate::run::record::{Measure, Phase, Settings, Status};
 use crate::server::method::Method;
-use crate::server::rules::RuleInfo;
+use crate::server::rule::RuleInfo;
 use crate::tui::jobs::Lane;
 
 pub const UNLIMITED: u32 = 0;

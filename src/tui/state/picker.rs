@@ -9,10 +9,12 @@ use super::preview::{Preview, WholeRun};
 use crate::base::error::Result;
 use crate::input::options::Overrides;
 use crate::input::presets::{PRESETS, Preset};
+use crate::lab::heading::Heading;
 use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::lab::scene::Scene;
 use crate::run::plan::Plan;
-use crate::server::rules::{RULES, RuleInfo};
+use crate::server::rule::RuleInfo;
+use crate::server::rules::RULES;
 use crate::tui::jobs::Lane;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -65,7 +67,7 @@ impl Picker {
             }
         });
         let presets = PRESETS.iter().map(|&preset| {
-            let heading = preset.heading();
+            let heading = Heading::of(preset);
             Listed {
                 item: Item::Preset(preset),
                 group: preset.group,

@@ -19,7 +19,7 @@ use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rules::PRECONDITION;
+use crate::server::rule::PRECONDITION;
 use crate::server::start::Start;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;

@@ -4,7 +4,7 @@ use super::curves::{Timeline, Trace};
 use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
-use crate::referee::optimum::Optimum;
+use crate::referee::optimum::solution::Optimum;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;

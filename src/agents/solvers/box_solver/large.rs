@@ -4,11 +4,9 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 use ndarray::Array2;
 
-use super::{BoxSolver, Parts};
+use super::{BoxSolver, LARGE, Parts};
 use crate::base::vector::{add_scaled, dot};
 
-/// From this size on. faer fuses its multiplies where it can, so the last bits then depend on the kind of processor.
-pub const LARGE: usize = 256;
 /// About as many pivots as cost what a factorisation does.
 const MANY_CHANGES: usize = 64;
 const MOST_SWEEPS: usize = 40;

@@ -8,10 +8,10 @@
 pub mod bank;
 mod large;
 
-use large::LARGE;
 use ndarray::Array2;
 
-use crate::base::vector::{add_scaled, dot, vectorised, with_size};
+use crate::base::four::vectorised;
+use crate::base::vector::{add_scaled, dot, with_size};
 use crate::model::agent::Agent;
 
 /// Passes over the variables before Murty's least-index rule, which is slower but cannot cycle, takes over.
@@ -358,3 +358,6 @@ fn add_columns<const N: usize>(sum: &mut [f64], matrix: &[f64], weights: &[f64],
         add_scaled(sum, weights[index as usize], column(index));
     }
 }
+
+/// From this size on. faer fuses its multiplies where it can, so the last bits then depend on the kind of processor.
+pub const LARGE: usize = 256;

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::{Column, Dataset, ModelKind, Moments, Regression, Standardised, least_squares_agent};
+use super::{Moments, Regression, Standardised, least_squares_agent};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Unwatched;
 use crate::base::text::quoted;
+use crate::input::options::ModelKind;
+use crate::input::table::numbers::{Column, Dataset};
 use crate::model::agent::Agent;
 use crate::model::least_squares::Pooled;
 

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use super::Regression;
-use crate::agents::solvers::LocalSolver;
 use crate::base::vector::dot;
 use crate::model::agent::{Agent, Shape};
 use crate::model::smooth::Smooth;
@@ -45,15 +44,6 @@ impl Regression {
             lower: Array1::from_elem(size, -WIDEST),
             upper: Array1::from_elem(size, WIDEST),
         }
-    }
-
-    /// The best weights for all the training rows at once.
-    pub(super) fn pooled_classifier(&self, ridge: f64) -> Vec<f64> {
-        let agent = self.classifier(0..self.train_rows, 1.0, ridge);
-        let zeros = vec![0.0; agent.size()];
-        let mut weights = zeros.clone();
-        LocalSolver::new(&agent, &zeros).solve(&agent, &zeros, &mut weights);
-        weights
     }
 
     pub(super) fn accuracy(&self, weights: &[f64], rows: Range<usize>) -> f64 {

@@ -3,7 +3,7 @@
 #[cfg(feature = "network")]
 pub mod apart;
 mod classifier;
-mod model;
+pub mod model;
 mod shares;
 
 use std::ops::Range;
@@ -12,6 +12,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, s};
 use shares::Shares;
 
+use super::numbers::Dataset;
 use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
@@ -19,48 +20,17 @@ use crate::base::number::{counted, exact};
 use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
+use crate::input::options::ModelKind;
 use crate::model::agent::Agent;
 use crate::model::least_squares::{Misfit, Pooled};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
-
-pub use model::{Departure, Model, ModelKind, Score};
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
 /// Nearer than this to collinear, L passes 1e8 and no first-order rule would get anywhere.
 const NEARLY_COLLINEAR: f64 = 1e-8;
 const BLOCK_ROWS: usize = 1024;
-
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Column {
-    pub name: String,
-    pub values: Vec<f64>,
-}
-
-/// A table with only finite numbers left in it.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Dataset {
-    pub features: Vec<Column>,
-    pub target: Column,
-    pub groups: Option<Groups>,
-    /// In one host's part of a table: the columns of text, whose every value has an indicator.
-    pub texts: Vec<String>,
-}
-
-/// The values of the column that decides which agent holds a row.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Groups {
-    pub names: Vec<String>,
-    /// Each row's place in `names`.
-    pub column: Column,
-}
-
-impl Dataset {
-    pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut Column> {
-        self.features.iter_mut().chain([&mut self.target]).chain(self.groups.as_mut().map(|groups| &mut groups.column))
-    }
-}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct RegressionSettings {
@@ -116,6 +86,7 @@ impl Regression {
     pub fn build(
         data: Arc<Dataset>,
         settings: RegressionSettings,
+        minimise: fn(&Agent) -> Vec<f64>,
         notes: &mut Vec<String>,
         watcher: &dyn Watcher,
     ) -> Result<(Self, Primal)> {
@@ -135,7 +106,7 @@ impl Regression {
         regression.has_uneven_shares = shares.weigh_rows_unevenly();
         let (mut agents, free_fit) = match settings.kind {
             ModelKind::Linear => regression.least_squares(squares, &shares),
-            ModelKind::Logistic => regression.classifiers(&shares),
+            ModelKind::Logistic => regression.classifiers(&shares, minimise),
         };
         // The smallest power of two, from 1, whose box holds the fit.
         let bound = settings.bound.unwrap_or_else(|| largest_magnitude(free_fit).max(1.0).log2().ceil().exp2());
@@ -172,14 +143,18 @@ impl Regression {
         (agents, fit)
     }
 
-    fn classifiers(&mut self, shares: &Shares) -> (Vec<Agent>, Vec<f64>) {
+    fn classifiers(&mut self, shares: &Shares, minimise: fn(&Agent) -> Vec<f64>) -> (Vec<Agent>, Vec<f64>) {
         self.target = Moments { mean: 0.0, deviation: 1.0 };
-        self.pooled.weights = self.pooled_classifier(0.0);
+        self.pooled.weights = minimise(&self.classifier(0..self.train_rows, 1.0, 0.0));
         let agents =
             (0..shares.count()).map(|agent| self.classifier(shares.rows(agent), shares.weight(agent), self.ridge));
         (
             agents.collect(),
-            if self.ridge > 0.0 { self.pooled_classifier(self.ridge) } else { self.pooled.weights.clone() },
+            if self.ridge > 0.0 {
+                minimise(&self.classifier(0..self.train_rows, 1.0, self.ridge))
+            } else {
+                self.pooled.weights.clone()
+            },
         )
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Regression, Standardised};
 use crate::base::vector::largest_magnitude;
+use crate::input::options::ModelKind;
 use crate::model::least_squares::LEAST_RMSE;
 
 /// A model that is off the pooled fit by more than this share is worth a word.
@@ -14,14 +15,6 @@ pub struct Model {
     pub coefficients: Vec<Coefficient>,
     pub trained: Score,
     pub tested: Option<Score>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum ModelKind {
-    #[default]
-    Linear,
-    Logistic,
 }
 
 /// How well a model fits some rows.

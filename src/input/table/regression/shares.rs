@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Dataset;
 use crate::base::error::{Result, require};
 use crate::base::number::counted;
+use crate::input::table::numbers::Dataset;
 
 pub struct Shares {
     /// Where each agent's rows start, and then their number.

@@ -6,7 +6,8 @@ use crate::lab::sweep::Vary;
 use crate::report::export::Export;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rules::{RULES, RuleInfo};
+use crate::server::rule::RuleInfo;
+use crate::server::rules::RULES;
 use crate::server::start::Start;
 
 #[derive(Clone)]

@@ -1,0 +1,63 @@
+//! What a problem file says beside the problem: its title, its methods and its accuracy.
+
+use crate::base::error::Result;
+use crate::input::presets::Preset;
+use crate::input::problem_file::node::{Document, Node};
+use crate::referee::answer::USUAL_ACCURACY;
+use crate::run::plan::Plan;
+use crate::run::record::{Measure, Settings};
+use crate::server::method::Method;
+use crate::server::rules::adgd::ADGD;
+use crate::server::rules::admm::ADMM;
+use crate::server::start::Start;
+
+#[derive(Debug, Clone, Default)]
+pub struct Heading {
+    pub title: String,
+    pub description: String,
+    /// Never empty.
+    pub methods: Vec<Plan>,
+    pub accuracy: Option<f64>,
+    pub against: Measure,
+}
+
+fn usual_methods() -> Vec<Plan> {
+    [Method::new(Start::Fgor, &ADGD), Method::new(Start::Sphere, &ADGD), Method::new(Start::Zero, &ADMM)]
+        .map(Plan::from)
+        .into()
+}
+
+impl Heading {
+    /// For a file that says nothing but its name.
+    pub fn titled(title: String) -> Self {
+        Self { title, methods: usual_methods(), ..Self::default() }
+    }
+    /// Without building the problem. A test reads every preset, so none is ever blank.
+    pub fn of(preset: Preset) -> Self {
+        Document::parse(preset.text, preset.text, 0)
+            .and_then(|document| Self::read(document.root()))
+            .unwrap_or_default()
+    }
+
+    /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.
+    pub fn settings(&self) -> Settings {
+        match self.accuracy {
+            Some(accuracy) if accuracy > 0.0 => Settings { tolerance: 0.0, accuracy, ..Settings::default() },
+            accuracy => Settings { accuracy: accuracy.unwrap_or(USUAL_ACCURACY), ..Settings::default() },
+        }
+    }
+
+    pub fn read(root: Node<'_>) -> Result<Self> {
+        let plan = |node: Node<'_>| node.locate(node.text()?.parse());
+        let methods =
+            root.optional("methods", |list| list.items("a list of methods")?.into_iter().map(plan).collect())?;
+
+        Ok(Self {
+            title: root.optional("title", Node::text)?.unwrap_or_default(),
+            description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
+            methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual_methods),
+            against: root.optional("against", Node::choice)?.unwrap_or_default(),
+            accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! What wakes the dashboard.
+
+use crossterm::event::Event as Input;
+
+use super::jobs::Report;
+use super::state::answer::Answer;
+
+pub enum Event {
+    Input(std::io::Result<Input>),
+    Report(Report<Answer>),
+    #[cfg(unix)]
+    Resized,
+    /// The process goes on after a stop.
+    #[cfg(unix)]
+    Resumed,
+}
