@@ -46,6 +46,7 @@
 mod agents;
 mod base;
 mod cli;
+mod export;
 mod input;
 mod lab;
 mod messages;

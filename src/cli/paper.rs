@@ -5,8 +5,8 @@ use super::console::Console;
 use super::run::claim_figure;
 use super::timekeeper::Timekeeper;
 use crate::base::error::Result;
-use crate::base::progress::Unwatched;
 use crate::lab::paper::Paper;
+use crate::report::axis::Axis;
 use crate::report::{self, figure, file};
 use crate::run::record::Settings;
 
@@ -17,7 +17,12 @@ pub fn execute(arguments: &PaperArguments, console: &Console) -> Result<()> {
     let paper = Paper::run(data.as_deref(), limits.over(Settings::default())?, &timekeeper)?;
     console.note(&paper.notes);
     if let Some(path) = plot {
-        file::write_text(path, &figure::render(&report::paper::panels(&paper, &Unwatched)?))?;
+        let mut panels = Vec::new();
+        for experiment in &paper.experiments {
+            let curves = experiment.curves(paper.settings, |most| Axis::counting(most).high as u64)?;
+            panels.push(report::paper::panel(experiment, &curves, paper.settings));
+        }
+        file::write_text(path, &figure::render(&panels))?;
     }
     console.print(&report::paper::render(&paper, *format)?, *format)?;
     timekeeper.finish()

@@ -9,12 +9,12 @@ use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::base::progress::Watcher;
+use crate::export::{Export, write_trace};
 use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
-use crate::report::export::Export;
 use crate::report::figure::{self, Panel};
-use crate::report::{file, notes, runs, trace};
+use crate::report::{file, notes, runs};
 use crate::run::advice;
 use crate::run::record::Status;
 
@@ -37,7 +37,9 @@ pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, co
     console.note(&notes::of(&scene.loaded));
     for plan in scene.plans() {
         let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
-        warnings.iter().for_each(|warning| console.say("note", &format!("{}: {warning}", plan.name())));
+        for warning in warnings.iter() {
+            console.say("note", &format!("{}: {warning}", plan.name()));
+        }
     }
     report(scene, outputs, choices.limits.time_limit, console)
 }
@@ -72,9 +74,9 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
     let runs = match outputs.trace.as_deref() {
         Some(_) if prints_trace => {
             console.clear();
-            trace::write(std::io::stdout().lock(), scene, &WithoutProgress(watcher))?
+            write_trace(std::io::stdout().lock(), scene, &WithoutProgress(watcher))?
         }
-        Some(path) => file::write_whole(path, |out| trace::write(out, scene, watcher))?,
+        Some(path) => file::write_whole(path, |out| write_trace(out, scene, watcher))?,
         None => Finished::all(scene, watcher)?,
     };
     // A figure that cannot be written must not cost the summary.

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::batch;
-use super::outcome::Outcome;
+use super::outcome::{Finished, Outcome};
 use super::recipe::{Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input};
-use crate::base::progress::Watcher;
+use crate::base::progress::{Unwatched, Watcher};
 use crate::input::options::Overrides;
 use crate::input::presets::Preset;
 use crate::run::plan::Plan;
@@ -173,7 +173,30 @@ impl Paper {
     }
 }
 
+fn median(mut runs: Vec<&Outcome>) -> &Outcome {
+    runs.sort_by_key(|run| run.record.iteration);
+    runs[runs.len() / 2]
+}
+
 impl Experiment {
+    /// Each rule from `fgor`, and from `sphere` with its median seed. `reach` rounds a number of iterations up.
+    pub fn curves(&self, settings: Settings, reach: impl Fn(f64) -> u64) -> Result<Vec<Finished>> {
+        let is_shown =
+            |trial: &&Trial| trial.is_from_paper() && matches!(trial.method.start, Start::Fgor | Start::Sphere);
+        let outcomes: Vec<&Outcome> =
+            self.trials.iter().filter(is_shown).map(|trial| median(trial.runs.iter().collect())).collect();
+        // The slowest runs leave at the right, or they would squeeze the rest against the axis.
+        let reach = reach(2.5 * median(outcomes.clone()).record.iteration as f64);
+        let mut curves = Vec::new();
+        for outcome in outcomes {
+            let max_iterations = Some(reach.min(outcome.record.iteration));
+            let mut cut =
+                Finished::new(&self.loaded, &outcome.plan, Settings { max_iterations, ..settings }, &Unwatched)?;
+            cut.standing.outcome = outcome.clone();
+            curves.push(cut);
+        }
+        Ok(curves)
+    }
     /// The preset, and the option that a stand-in needs.
     pub fn name(&self) -> String {
         let recipe = &self.loaded.recipe;

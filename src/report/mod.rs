@@ -3,7 +3,6 @@
 pub mod answer;
 pub mod axis;
 pub mod catalogue;
-pub mod export;
 pub mod figure;
 pub mod file;
 pub mod labels;

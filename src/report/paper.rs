@@ -2,16 +2,14 @@
 
 use serde::Serialize;
 
-use super::axis::Axis;
 use super::figure::{Panel, Series};
 use super::runs::{ProblemFields, Scalars};
 use super::table::Table;
 use super::{Format, JSON_FORMAT, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, short};
-use crate::base::progress::Watcher;
 use crate::lab::observable::Quantity;
-use crate::lab::outcome::{Finished, Outcome};
+use crate::lab::outcome::Finished;
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;
 use crate::run::record::Settings;
@@ -152,9 +150,9 @@ fn text(paper: &Paper, duels: &[DuelFields]) -> String {
         let has_published = experiment.trials.iter().any(|trial| trial.published.is_some());
         let mut table =
             Table::new(["method", "k*", "k0", "b*", ""].into_iter().chain(has_published.then_some("Table I")));
-        results(paper, experiment)
-            .filter(|result| result.from_paper)
-            .for_each(|result| table.push(result.text_cells()));
+        for result in results(paper, experiment).filter(|result| result.from_paper) {
+            table.push(result.text_cells());
+        }
         text += &format!(
             "\nFigure {}: {} ({})\n{}",
             experiment.figure,
@@ -166,9 +164,9 @@ fn text(paper: &Paper, duels: &[DuelFields]) -> String {
     text += "\nNot from the paper\n";
     for experiment in &paper.experiments {
         let mut table = Table::new(["method", "k*", "k0", "b*", ""]);
-        results(paper, experiment)
-            .filter(|result| !result.from_paper)
-            .for_each(|result| table.push(result.text_cells()));
+        for result in results(paper, experiment).filter(|result| !result.from_paper) {
+            table.push(result.text_cells());
+        }
         text += &format!("\n{}\n{}", experiment.name(), table.text());
     }
     let mut table = Table::new(["start", "against", "fewer bits in", "bits", "iterations"]);
@@ -217,43 +215,18 @@ fn csv(paper: &Paper) -> Result<String> {
     table.csv()
 }
 
-fn median(mut runs: Vec<&Outcome>) -> &Outcome {
-    runs.sort_by_key(|run| run.record.iteration);
-    runs[runs.len() / 2]
-}
-
-/// Each rule from `fgor` and, dashed, from `sphere` with its median seed.
-pub fn panels(paper: &Paper, watcher: &dyn Watcher) -> Result<Vec<Panel>> {
-    let panel = |experiment: &Experiment| {
-        let problem = &experiment.loaded.problem;
-        let shown = experiment
-            .trials
-            .iter()
-            .filter(|trial| trial.is_from_paper() && matches!(trial.method.start, Start::Fgor | Start::Sphere));
-        let outcomes: Vec<&Outcome> = shown.map(|trial| median(trial.runs.iter().collect())).collect();
-        // The slowest runs leave at the right, or they would squeeze the rest against the axis.
-        let reach = Axis::counting(2.5 * median(outcomes.clone()).record.iteration as f64).high as u64;
-
-        let series = outcomes.iter().enumerate().map(|(index, &outcome)| {
-            let max_iterations = Some(reach.min(outcome.record.iteration));
-            let mut cut = Finished::new(
-                &experiment.loaded,
-                &outcome.plan,
-                Settings { max_iterations, ..paper.settings },
-                watcher,
-            )?;
-            cut.standing.outcome = outcome.clone();
-            Ok(Series::new(outcome.plan.name(), &cut, index / 2, index % 2))
-        });
-        Ok(Panel {
-            title: format!("Figure {}: {}", experiment.figure, experiment.name()),
-            subtitle: format!("{} · sphere is the median of {SEEDS} seeds", labels::shape(problem)),
-            series: series.collect::<Result<_>>()?,
-            tolerance: paper.settings.tolerance,
-            measure: Measure::Iterations,
-            quantity: Quantity::Gap,
-            statement_bits: problem.primal.statement_bits(),
-        })
-    };
-    paper.experiments.iter().map(panel).collect()
+/// One figure's panel, from its [curves](Experiment::curves).
+pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -> Panel {
+    let problem = &experiment.loaded.problem;
+    let series =
+        |(index, run): (usize, &Finished)| Series::new(run.standing.outcome.plan.name(), run, index / 2, index % 2);
+    Panel {
+        title: format!("Figure {}: {}", experiment.figure, experiment.name()),
+        subtitle: format!("{} · sphere is the median of {SEEDS} seeds", labels::shape(problem)),
+        series: curves.iter().enumerate().map(series).collect(),
+        tolerance: settings.tolerance,
+        measure: Measure::Iterations,
+        quantity: Quantity::Gap,
+        statement_bits: problem.primal.statement_bits(),
+    }
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::export::Export;
 use crate::lab::sweep::Vary;
-use crate::report::export::Export;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::RuleInfo;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::Parser;
 
 use crate::base::error::{Result, bad_input, require};
+use crate::export::Export;
 use crate::input::options::Overrides;
-use crate::report::export::Export;
 
 const MOST_NAMES_READ: usize = 2000;
 

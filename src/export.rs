@@ -1,0 +1,83 @@
+//! The files that a scene can be written as: the lab plays it, and a report writes it.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::base::error::{Result, require};
+use crate::base::progress::Watcher;
+use crate::lab::outcome::Finished;
+use crate::lab::scene::Scene;
+use crate::report::figure::{self, Panel};
+use crate::report::trace::Trace;
+use crate::report::{Format, file, runs};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Export {
+    Scene,
+    Trace,
+    Summary,
+    Figure,
+}
+
+/// Plays the scene's runs into a trace, and returns them.
+pub fn write_trace(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Finished>> {
+    let mut trace = Trace::begin(out, scene)?;
+    let runs = Finished::all_visiting(scene, watcher, |place, run| trace.add(place, run))?;
+    trace.finish()?;
+    Ok(runs)
+}
+
+impl Export {
+    pub const ALL: [Self; 4] = [Self::Scene, Self::Trace, Self::Summary, Self::Figure];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scene => "scene",
+            Self::Trace => "CSV",
+            Self::Summary => "JSON",
+            Self::Figure => "SVG",
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::Scene => "The problem, the runs and the position. `fgor FILE` reopens it as it is.",
+            Self::Trace => "Every iteration of every run so far, at full precision.",
+            Self::Summary => "Each run's result so far, with its λ and its solution.",
+            Self::Figure => "The main plot's curves so far, as a figure for a slide.",
+        }
+    }
+
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Scene => ".fgor",
+            Self::Trace => "-trace.csv",
+            Self::Summary => ".json",
+            Self::Figure => ".svg",
+        }
+    }
+
+    /// Refuses a name that promises another kind of file.
+    pub fn check_name(self, path: &Path) -> Result<()> {
+        let is_other = path.extension().is_some_and(|extension| {
+            ["png", "pdf", "jpg", "jpeg", "eps", "xlsx"].iter().any(|other| extension.eq_ignore_ascii_case(other))
+        });
+        let (name, ending) = (self.name(), self.suffix().trim_start_matches("-trace"));
+        require!(
+            !is_other && path != "-",
+            "this writes {name}, so name a file that ends in {ending}, not {}",
+            path.display()
+        );
+        Ok(())
+    }
+
+    pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
+        let text = match self {
+            Self::Trace => return file::write_whole(path, |out| write_trace(out, scene, watcher).map(drop)),
+            Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
+            Self::Summary => runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?,
+            Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
+        };
+        file::write_text(path, &text)
+    }
+}
