@@ -174,7 +174,9 @@ impl Case {
         let (count, mut rows) = (linear.len(), Triplets::default());
         let rhs = match self.rows {
             Rows::Demand(demand) => {
-                (0..count).for_each(|column| rows.push(0, column, 1.0));
+                for column in 0..count {
+                    rows.push(0, column, 1.0);
+                }
                 vec![demand]
             }
             Rows::Consensus => {

@@ -163,7 +163,9 @@ fn time_osqp(problem: &Arc<Problem>, path: &[Vec<f64>]) -> Result<Option<f64>, B
     }
     let micros = began.elapsed().as_secs_f64() * 1e6 / path.len() as f64;
     let mut run = Run::new(problem, &METHOD.parse()?, Settings::default());
-    path.iter().for_each(|_| _ = run.step());
+    for _ in path.iter() {
+        run.step();
+    }
     let agrees = run.solution().flatten().zip(&answers).all(|(ours, theirs)| (ours - theirs).abs() < 1e-6);
     if agrees { Ok(Some(micros)) } else { Err("OSQP's answers differ from ours".into()) }
 }

@@ -146,7 +146,9 @@ impl LocalAgents {
         let Some(pulled) = &mut self.pulled else { return };
         let Pulled { proximal, stiffness, team } = &mut **pulled;
         let prices = &mut self.prices[self.span.clone()];
-        prices.iter_mut().zip(&proximal.point).zip(&*stiffness).for_each(|((price, point), own)| *price = own * point);
+        for ((price, point), own) in prices.iter_mut().zip(&proximal.point).zip(&*stiffness) {
+            *price = own * point;
+        }
         team.respond(prices, &mut reply.answers, &mut reply.values);
         for (value, ends) in reply.values.iter_mut().zip(self.own.offsets.windows(2)) {
             let span = ends[0]..ends[1];

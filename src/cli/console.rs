@@ -85,7 +85,9 @@ impl Console {
     }
 
     pub fn note(&self, notes: &[String]) {
-        notes.iter().for_each(|note| self.say("note", note));
+        for note in notes.iter() {
+            self.say("note", note);
+        }
     }
 
     pub fn clear(&self) {

@@ -188,7 +188,9 @@ impl Recipe {
         let (mut fitted, mut network) = (None, None);
         let problem = match body {
             Body::Stated { primal, corner, uses_bound } => {
-                given.bound.filter(|_| uses_bound).into_iter().for_each(|bound| offer(ProblemOption::Bound, bound));
+                for bound in given.bound.filter(|_| uses_bound) {
+                    offer(ProblemOption::Bound, bound);
+                }
                 Problem::new(primal, corner, watcher)?
             }
             Body::Grid { primal, grid } => {

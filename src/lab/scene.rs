@@ -235,7 +235,9 @@ impl Scene {
             );
         }
         // What equals today's default goes back to being one, so that it follows the problem when that is edited.
-        entries.iter_mut().for_each(|entry| entry.plan = entry.plan.simplified(&loaded.problem.priors));
+        for entry in entries.iter_mut() {
+            entry.plan = entry.plan.simplified(&loaded.problem.priors);
+        }
         Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, transport: None })
     }
 

@@ -98,5 +98,7 @@ impl ProximalCentre {
 
 /// For a ρ that is multiplied by `factor`.
 pub fn keep_prices(point: &mut [f64], answers: &[f64], factor: f64) {
-    point.iter_mut().zip(answers).for_each(|(own, answer)| *own = answer + (*own - answer) / factor);
+    for (own, answer) in point.iter_mut().zip(answers) {
+        *own = answer + (*own - answer) / factor;
+    }
 }

@@ -36,7 +36,9 @@ impl Wire {
 
     pub(crate) fn round_all(self, values: &mut [f64]) {
         if self != Self::F64 {
-            values.iter_mut().for_each(|value| *value = self.round(*value));
+            for value in values.iter_mut() {
+                *value = self.round(*value);
+            }
         }
     }
 }

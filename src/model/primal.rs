@@ -94,7 +94,9 @@ impl Primal {
     fn end_to_end(&self, part: impl Fn(&Agent) -> &ndarray::Array1<f64>) -> Vec<f64> {
         let mut whole = Vec::with_capacity(self.variable_count());
         for agent in &self.agents {
-            part(agent).iter().for_each(|&value| whole.push(value));
+            for &value in part(agent).iter() {
+                whole.push(value);
+            }
         }
         whole
     }

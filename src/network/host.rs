@@ -187,7 +187,9 @@ impl Host<'_> {
                 let options = TableOptions { is_part: true, ..self.options.clone() }
                     .over(serde_json::from_str(&options).map_err(failure)?);
                 let table = table::read_file(path, &options, &Unwatched).map_err(|error| error.at(path.display()))?;
-                table.notes.iter().for_each(|note| (self.tell)(note));
+                for note in &table.notes {
+                    (self.tell)(note);
+                }
                 TableSummary::of(work.data.insert(table.dataset)).map(HostMessage::TableSummary)
             }
             ServerMessage::Adopt { standardisation, place } => {
@@ -206,7 +208,9 @@ impl Host<'_> {
                 Ok(HostMessage::Ready)
             }
             ServerMessage::Round { changes, run, request } => {
-                changes.into_iter().for_each(|change| work.apply_change(change));
+                for change in changes {
+                    work.apply_change(change);
+                }
                 let Carried { agents, reply } = work.runs.get_mut(&run).ok_or_else(out_of_turn)?;
                 // A measurement must leave the last answer as it is.
                 let mut apart = Reply::default();

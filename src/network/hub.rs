@@ -166,7 +166,9 @@ impl Hub {
                     .copied()
                     .filter(|token| roster.joined.get(token).is_some_and(|guest| guest.is_awaited))
                     .collect();
-                late.into_iter().for_each(|token| roster.give_up_on(token, "did not answer in time"));
+                for token in late {
+                    roster.give_up_on(token, "did not answer in time");
+                }
                 None
             }
         };
@@ -181,7 +183,9 @@ impl Hub {
             };
             tokens.iter().filter_map(hand).collect()
         };
-        queries.into_iter().for_each(|query| roster::send(&query, order.clone()));
+        for query in queries {
+            roster::send(&query, order.clone());
+        }
         await_all()?;
         let mut roster = self.roster();
         tokens.iter().map(|token| roster.joined.get_mut(token)?.heard.take()).collect()
@@ -237,7 +241,9 @@ impl Hub {
     /// Sends the hosts home. Any that miss it end when they find the server gone.
     pub fn close(&self) {
         let queries: Vec<_> = self.roster().joined.drain().map(|(_, guest)| guest.query).collect();
-        queries.into_iter().for_each(|query| roster::send(&query, protocol::encode(&ServerMessage::Farewell)));
+        for query in queries {
+            roster::send(&query, protocol::encode(&ServerMessage::Farewell));
+        }
         _ = self.session.close().wait();
         *lock(&self.spawned) = Spawned::default();
     }

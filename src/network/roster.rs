@@ -139,7 +139,9 @@ impl Roster {
     pub fn mark_lost(&mut self, alive: &str) {
         let gone: Vec<Token> =
             self.joined.iter().filter(|(_, guest)| guest.alive == alive).map(|(token, _)| *token).collect();
-        gone.into_iter().for_each(|token| self.give_up_on(token, "is gone or frozen"));
+        for token in gone {
+            self.give_up_on(token, "is gone or frozen");
+        }
     }
 
     /// For a host that has only been away, and may come back.

@@ -45,7 +45,9 @@ pub fn outward(primal: &Primal, slope: &[f64]) -> Vec<f64> {
 /// line (27) meets the region.
 fn climb(primal: &Primal, mut corner: Vec<f64>, lower: &[f64], upper: &[f64]) -> Vec<f64> {
     let mut coupled = vec![false; corner.len()];
-    primal.coupling.to_rows().iter().flat_map(|row| &row.entries).for_each(|entry| coupled[entry.column] = true);
+    for entry in primal.coupling.to_rows().iter().flat_map(|row| &row.entries) {
+        coupled[entry.column] = true;
+    }
     prefer_own_side(primal, &mut corner, &coupled);
     let mut height = f64::NEG_INFINITY;
     for _ in 0..MOST_ROUNDS {

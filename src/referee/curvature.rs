@@ -190,9 +190,15 @@ impl InverseHessian {
                     *answer = dot(row, prices);
                 }
             }
-            Self::Scalar(inverse) => answers.for_each(|answer| *answer = inverse * prices[0]),
+            Self::Scalar(inverse) => {
+                for answer in answers {
+                    *answer = inverse * prices[0];
+                }
+            }
             Self::Diagonal(inverse) => {
-                answers.zip(inverse).zip(prices).for_each(|((answer, inverse), price)| *answer = inverse * price);
+                for ((answer, inverse), price) in answers.zip(inverse).zip(prices) {
+                    *answer = inverse * price;
+                }
             }
         }
     }

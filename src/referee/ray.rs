@@ -145,7 +145,9 @@ fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f6
     let rows = primal.coupling.to_rows();
     let mut columns: Vec<Vec<Entry>> = vec![Vec::new(); outward.len()];
     for (index, row) in rows.iter().enumerate() {
-        row.entries.iter().for_each(|entry| columns[entry.column].push(term(index, entry.value)));
+        for entry in &row.entries {
+            columns[entry.column].push(term(index, entry.value));
+        }
     }
     let is_idle = |condition: &&Condition| outward[condition.variable] == 0.0;
     let idle = || agents.iter().flatten().filter(is_idle);

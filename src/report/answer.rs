@@ -146,7 +146,9 @@ fn numbers(values: &[f64]) -> String {
 fn model_alone(model: &Model, source: &str) -> String {
     let mut table = Table::new(["coefficient", "column"]);
     table.push([short(model.intercept, 6), "(intercept)".into()]);
-    model.coefficients.iter().for_each(|own| table.push([short(own.value, 6), own.column.clone()]));
+    for own in &model.coefficients {
+        table.push([short(own.value, 6), own.column.clone()]);
+    }
     format!(
         "Model of {}, {source}:\n{}RMSE: {}\n",
         printable(&model.target),

@@ -125,7 +125,9 @@ impl Catalogue {
 
     fn csv(&self) -> Result<String> {
         let mut table = Table::new(["kind", "name", "summary", "parameters"]);
-        self.presets.iter().for_each(|preset| table.push(["preset", preset.name, &preset.title, ""].map(String::from)));
+        for preset in &self.presets {
+            table.push(["preset", preset.name, &preset.title, ""].map(String::from));
+        }
         for (kind, choices) in [("start", &self.starts), ("rule", &self.rules)] {
             for choice in choices {
                 let parameters: Vec<&str> = choice.parameters.iter().map(|parameter| parameter.name).collect();

@@ -356,7 +356,9 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     {
         add("--max-iter", furthest.to_string());
     }
-    outcomes().for_each(|outcome| add("-m", outcome.plan.to_string()));
+    for outcome in outcomes() {
+        add("-m", outcome.plan.to_string());
+    }
     let quote = |word: &String| shlex::try_quote(&printable(word)).map(Cow::into_owned).unwrap_or_default();
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

@@ -12,7 +12,9 @@ impl Average {
             self.weight += step;
             self.mean.resize(answers.len(), 0.0);
             let share = step / self.weight;
-            self.mean.iter_mut().zip(answers).for_each(|(mean, answer)| *mean += share * (answer - *mean));
+            for (mean, answer) in self.mean.iter_mut().zip(answers) {
+                *mean += share * (answer - *mean);
+            }
         }
     }
 

@@ -54,7 +54,9 @@ fn workbook() -> Vec<u8> {
     let created = rust_xlsxwriter::ExcelDateTime::from_ymd(2024, 1, 1).unwrap();
     workbook.set_properties(&rust_xlsxwriter::DocProperties::new().set_creation_datetime(&created));
     let sheet = workbook.add_worksheet().write_row(0, 0, ["area", "rent"]).unwrap();
-    (1..12).for_each(|row| _ = sheet.write_row(row, 0, [row * row % 7, row * 5 % 11]).unwrap());
+    for row in 1..12 {
+        _ = sheet.write_row(row, 0, [row * row % 7, row * 5 % 11]).unwrap();
+    }
     workbook.save_to_buffer().unwrap()
 }
 
@@ -80,10 +82,9 @@ fn assert_refused_or_runs(opened: Result<Scene>) {
 #[test]
 fn the_undamaged_inputs_open() {
     let files = [("a.csv", TABLE), ("a.xlsx", &workbook()), ("a.fgor", SCENE)];
-    files
-        .into_iter()
-        .chain(PROBLEMS.map(|bytes| ("a.toml", bytes)))
-        .for_each(|(name, bytes)| _ = open(name, bytes).unwrap());
+    for (name, bytes) in files.into_iter().chain(PROBLEMS.map(|bytes| ("a.toml", bytes))) {
+        _ = open(name, bytes).unwrap();
+    }
     str::from_utf8(METHOD).unwrap().parse::<Plan>().unwrap();
 }
 

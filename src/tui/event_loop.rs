@@ -30,7 +30,9 @@ impl Workers {
         let lane = self.lanes.entry(job.lane).or_insert_with(|| {
             let ((lane, jobs), events) = (mpsc::channel::<Job<Answer>>(), self.events.clone());
             std::thread::spawn(move || {
-                jobs.into_iter().for_each(|job| job.perform(&|report| _ = events.send(Event::Report(report))));
+                for job in jobs {
+                    job.perform(&|report| _ = events.send(Event::Report(report)));
+                }
             });
             lane
         });
@@ -52,7 +54,9 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
     let mut pace = Pace::new(frames_a_second, Instant::now());
     loop {
         app.tick(Instant::now());
-        app.jobs.outbox.drain(..).for_each(|job| workers.hand(job));
+        for job in app.jobs.outbox.drain(..) {
+            workers.hand(job);
+        }
         match app.request.take() {
             Some(Request::Quit) => {
                 if app.jobs.is_busy(Lane::Write) {

@@ -47,7 +47,9 @@ fn a_wrong_call_names_its_cause() {
         ("sweep quad-4x3 -m zero+const --vary gamma=1", &["LOW..HIGH"]),
         ("show nothing", &["unknown preset"]),
     ];
-    cases.into_iter().for_each(|(arguments, phrases)| folder.refuses(arguments, phrases));
+    for (arguments, phrases) in cases {
+        folder.refuses(arguments, phrases);
+    }
 }
 
 #[test]

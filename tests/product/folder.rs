@@ -86,7 +86,9 @@ impl Folder {
 
 #[track_caller]
 pub fn assert_says(text: &str, phrases: &[&str]) {
-    phrases.iter().for_each(|phrase| assert!(text.contains(phrase), "expected `{phrase}` in:\n{text}"));
+    for phrase in phrases.iter() {
+        assert!(text.contains(phrase), "expected `{phrase}` in:\n{text}");
+    }
 }
 
 pub struct Printed {

@@ -188,7 +188,9 @@ fn the_bytes_that_are_reported_are_those_that_cross() {
     };
     // The first connection only looks whether anyone is there.
     let (near, far) = (relay.incoming().nth(1).unwrap().unwrap(), TcpStream::connect(address).unwrap());
-    [&near, &far].into_iter().for_each(|stream| stream.set_nodelay(true).unwrap());
+    for stream in [&near, &far] {
+        stream.set_nodelay(true).unwrap();
+    }
     let crossed = std::thread::scope(|scope| {
         let up = scope.spawn(|| copy(&near, &far));
         copy(&far, &near) + up.join().unwrap()
@@ -201,7 +203,9 @@ fn the_bytes_that_are_reported_are_those_that_cross() {
 fn fit_apart(folder: &Folder, parts: &[&str], options: &str) -> Running {
     let server = Running::server(folder, &format!("remote --hosts {} {options}", parts.len()));
     std::thread::scope(|scope| {
-        parts.iter().for_each(|part| _ = scope.spawn(move || Running::host(folder, part).0.wait()));
+        for part in parts.iter() {
+            _ = scope.spawn(move || Running::host(folder, part).0.wait());
+        }
     });
     server
 }

@@ -47,7 +47,9 @@ impl Terminal {
         let mut command = CommandBuilder::new(PROGRAM);
         command.args(shlex::split(arguments).unwrap());
         command.cwd(folder.path(""));
-        folder.environment().into_iter().for_each(|(name, value)| command.env(name, value));
+        for (name, value) in folder.environment() {
+            command.env(name, value);
+        }
         adjust(&mut command);
         let child = pair.slave.spawn_command(command).unwrap();
 

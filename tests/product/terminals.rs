@@ -37,7 +37,9 @@ fn in_every_place(variables: &[[&str; 2]], check: impl Fn(&mut Terminal, &str) +
     let visit = |[keys, words]: [&str; 2]| {
         let folder = Folder::new();
         let mut terminal = Terminal::open_with(&folder, PAUSED, |command| {
-            variables.iter().for_each(|[name, value]| command.env(name, value));
+            for [name, value] in variables.iter() {
+                command.env(name, value);
+            }
         });
         check(terminal.see("INSIDE").press(keys).see(words), words);
     };

@@ -45,7 +45,9 @@ impl KinkSolver {
             self.tilts[own] = t;
             tilted.copy_from_slice(prices);
             for (kink, tilt) in kinks.iter().zip(&self.tilts) {
-                tilted.iter_mut().zip(&kink.normal).for_each(|(price, normal)| *price -= tilt * normal);
+                for (price, normal) in tilted.iter_mut().zip(&kink.normal) {
+                    *price -= tilt * normal;
+                }
             }
             self.solver.solve_apart(&self.smooth, &tilted, answer);
             kinks[own].side(answer, 1.0)

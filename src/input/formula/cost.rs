@@ -42,7 +42,11 @@ fn whole(cause: impl Into<String>) -> Mistake {
 /// Opens the brackets round sums.
 fn split(factor: f64, expression: Expression, terms: &mut Vec<Weighted>) {
     match expression {
-        Expression::Sum(parts) => parts.into_iter().for_each(|part| split(factor, part, terms)),
+        Expression::Sum(parts) => {
+            for part in parts {
+                split(factor, part, terms);
+            }
+        }
         Expression::Product(parts) => match &parts[..] {
             [Expression::Number(own), only] => split(factor * own, only.clone(), terms),
             _ => terms.push(Weighted { factor, expression: Expression::Product(parts) }),

@@ -78,11 +78,15 @@ impl Grid {
                 }
             }
         }
-        references.iter().for_each(|&bus| matrix[(bus, bus)] = 1.0);
+        for &bus in references.iter() {
+            matrix[(bus, bus)] = 1.0;
+        }
         let mut grid =
             Self { buses, lines, islands, references, factor: Arc::new(matrix.partial_piv_lu()), rated: Vec::new() };
         let mut injections: Vec<f64> = grid.buses.iter().map(|bus| -bus.demand).collect();
-        grid.lines.iter().for_each(|line| line.inject(line.shift, &mut injections));
+        for line in &grid.lines {
+            line.inject(line.shift, &mut injections);
+        }
         let angles = grid.angles(injections);
         require!(
             angles.iter().all(|angle| angle.abs() <= limits::MAGNITUDE),
@@ -96,7 +100,9 @@ impl Grid {
     }
 
     fn angles(&self, mut injections: Vec<f64>) -> Vec<f64> {
-        self.references.iter().for_each(|&bus| injections[bus] = 0.0);
+        for &bus in &self.references {
+            injections[bus] = 0.0;
+        }
         self.factor.solve_in_place(MatMut::from_column_major_slice_mut(&mut injections, self.buses.len(), 1));
         injections
     }

@@ -26,7 +26,9 @@ impl Table {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         for column in self.dataset.features.iter().chain([&self.dataset.target]) {
             hasher.update(column.name.as_bytes());
-            column.values.iter().for_each(|value| hasher.update(&value.to_le_bytes()));
+            for value in &column.values {
+                hasher.update(&value.to_le_bytes());
+            }
         }
         format!("{:016x}", hasher.digest())
     }
@@ -194,7 +196,9 @@ fn keep_rows(dataset: &mut Dataset, is_kept: impl Fn(usize) -> bool) {
 fn drop_incomplete_rows(dataset: &mut Dataset, emptiest: &str, notes: &mut Vec<String>) -> Result<()> {
     let mut complete = vec![true; dataset.target.values.len()];
     for column in dataset.columns_mut() {
-        complete.iter_mut().zip(&column.values).for_each(|(complete, value)| *complete &= !value.is_nan());
+        for (complete, value) in complete.iter_mut().zip(&column.values) {
+            *complete &= !value.is_nan();
+        }
     }
     let dropped = complete.iter().filter(|complete| !**complete).count();
     if dropped == 0 {

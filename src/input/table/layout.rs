@@ -83,7 +83,9 @@ impl Layout {
         let first = (below..sample.len()).find(|&index| is_start(&sample[index]));
         let first = first.ok_or_else(|| bad_input!("there is no row of numbers below the header"))?;
         let mut above = Skipped::default();
-        (0..first).filter(|&index| Some(index) != header).for_each(|index| above.add(&sample[index]));
+        for index in (0..first).filter(|&index| Some(index) != header) {
+            above.add(&sample[index]);
+        }
         notes.extend(
             above
                 .note("skipped text above the data in")

@@ -128,6 +128,8 @@ impl Skipped {
 
 pub fn usual_width(rows: &[Row]) -> usize {
     let mut counts = BTreeMap::new();
-    rows.iter().for_each(|row| *counts.entry(row.len()).or_insert(0) += 1);
+    for row in rows.iter() {
+        *counts.entry(row.len()).or_insert(0) += 1;
+    }
     counts.into_iter().max_by_key(|(_, count)| *count).map_or(0, |(width, _)| width)
 }

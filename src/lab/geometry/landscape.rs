@@ -44,9 +44,9 @@ impl Landscape {
             // Both flanks belong in the picture.
             spots.extend(spots.clone().iter().map(|spot| Spot { x: 2.0 * optimum.x - spot.x, y: 0.0 }));
         }
-        spots.iter_mut().for_each(|spot| {
+        for spot in spots.iter_mut() {
             *spot = Spot { x: optimum.x + (spot.x - optimum.x) / zoom, y: optimum.y + (spot.y - optimum.y) / zoom }
-        });
+        }
         let window = Window::round(&spots, if is_line { 0.04 } else { 0.12 });
 
         let side = ((BUDGET / problem.primal.work() as f64).sqrt() as usize).clamp(16, 200);

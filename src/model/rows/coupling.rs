@@ -136,7 +136,11 @@ impl Coupling {
     pub fn apply(&self, point: &[f64], product: &mut [f64]) {
         match self {
             Self::Chain { variables, .. } => set_along(product, point, -1.0, &point[*variables..]),
-            Self::General { rows } => product.iter_mut().zip(rows).for_each(|(out, row)| *out = row.dot(point)),
+            Self::General { rows } => {
+                for (out, row) in product.iter_mut().zip(rows) {
+                    *out = row.dot(point);
+                }
+            }
         }
     }
 
@@ -169,11 +173,15 @@ impl Coupling {
                 let (middle, last) = rest.split_at_mut(multipliers.len() - variables);
                 first.copy_from_slice(&multipliers[..*variables]);
                 set_along(middle, &multipliers[*variables..], -1.0, multipliers);
-                last.iter_mut().zip(&multipliers[middle.len()..]).for_each(|(price, link)| *price = -link);
+                for (price, link) in last.iter_mut().zip(&multipliers[middle.len()..]) {
+                    *price = -link;
+                }
             }
             Self::General { rows } => {
                 prices.fill(0.0);
-                rows.iter().zip(multipliers).for_each(|(row, &multiplier)| row.add_to(prices, multiplier));
+                for (row, &multiplier) in rows.iter().zip(multipliers) {
+                    row.add_to(prices, multiplier);
+                }
             }
         }
     }

@@ -53,7 +53,9 @@ impl Gram {
     pub fn solve_exactly(&self, vector: &mut [f64]) {
         let mut first = vector.to_vec();
         self.factor.solve(&mut first);
-        vector.iter_mut().zip(first).zip(&self.shifts).for_each(|((entry, first), shift)| *entry += shift * first);
+        for ((entry, first), shift) in vector.iter_mut().zip(first).zip(&self.shifts) {
+            *entry += shift * first;
+        }
         self.factor.solve(vector);
     }
 }
@@ -83,7 +85,9 @@ impl Factor {
         let mut work: Vec<f64> = order.iter().map(|&index| vector[index]).collect();
         for column in 0..work.len() {
             let own = work[column];
-            below(column).for_each(|(row, entry)| work[row] -= entry * own);
+            for (row, entry) in below(column) {
+                work[row] -= entry * own;
+            }
         }
         for column in (0..work.len()).rev() {
             let later: f64 = below(column).map(|(row, entry)| entry * work[row]).sum();
@@ -138,7 +142,9 @@ mod tests {
         let wanted: Vec<f64> = (0..5_000).map(|index| f64::from(index % 7) - 3.0).collect();
         let (mut solved, mut prices) = (wanted.clone(), vec![0.0; 5_001]);
         gram.solve(&mut solved);
-        rows.iter().zip(solved).for_each(|(row, multiplier)| row.add_to(&mut prices, multiplier));
+        for (row, multiplier) in rows.iter().zip(solved) {
+            row.add_to(&mut prices, multiplier);
+        }
         assert!(rows.iter().zip(wanted).all(|(row, wanted)| (row.dot(&prices) - wanted).abs() < 1e-8));
     }
 }

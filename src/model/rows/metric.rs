@@ -35,7 +35,11 @@ impl Metric {
         match self {
             Self::Chain { variables } => solve_chain(vector, *variables),
             Self::Factored(factor) => factor.solve(vector),
-            Self::Diagonal(lengths) => vector.iter_mut().zip(lengths).for_each(|(entry, length)| *entry /= length),
+            Self::Diagonal(lengths) => {
+                for (entry, length) in vector.iter_mut().zip(lengths) {
+                    *entry /= length;
+                }
+            }
         }
     }
 }

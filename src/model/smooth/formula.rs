@@ -149,7 +149,9 @@ impl Formula {
     pub fn gradient(&self, point: &[f64]) -> Array1<f64> {
         let mut gradient = Array1::zeros(point.len());
         for (variables, jet) in self.jets(point, Order::Gradient) {
-            variables.iter().zip(jet.gradient).for_each(|(&variable, slope)| gradient[variable] += slope);
+            for (&variable, slope) in variables.iter().zip(jet.gradient) {
+                gradient[variable] += slope;
+            }
         }
         gradient
     }

@@ -30,8 +30,12 @@ impl Jet {
 
     pub fn plus(mut self, other: &Self) -> Self {
         self.value += other.value;
-        self.gradient.iter_mut().zip(&other.gradient).for_each(|(own, other)| *own += other);
-        self.hessian.iter_mut().zip(&other.hessian).for_each(|(own, other)| *own += other);
+        for (own, other) in self.gradient.iter_mut().zip(&other.gradient) {
+            *own += other;
+        }
+        for (own, other) in self.hessian.iter_mut().zip(&other.hessian) {
+            *own += other;
+        }
         self
     }
 
@@ -56,7 +60,9 @@ impl Jet {
             *entry =
                 outer.slope * *entry + outer.curvature * (self.gradient[index / size] * self.gradient[index % size]);
         }
-        self.gradient.iter_mut().for_each(|entry| *entry *= outer.slope);
+        for entry in self.gradient.iter_mut() {
+            *entry *= outer.slope;
+        }
         self.value = outer.value;
         self
     }

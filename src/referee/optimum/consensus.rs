@@ -74,7 +74,9 @@ fn minimise_free(hessian: &Array2<f64>, linear: &Array1<f64>, held: &[Option<f64
         let gradient = hessian.dot(&point) + linear;
         let mut correction: Vec<f64> = free.iter().map(|&index| gradient[index]).collect();
         factor.solve(&mut correction);
-        free.iter().zip(correction).for_each(|(&index, correction)| point[index] -= correction);
+        for (&index, correction) in free.iter().zip(correction) {
+            point[index] -= correction;
+        }
     }
     Ok(point)
 }

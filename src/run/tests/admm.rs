@@ -30,8 +30,12 @@ fn consensus_follows_the_textbook() {
         run.step();
 
         z = (0..3).map(|index| x[index] + u[index]).sum::<f64>() / 3.0;
-        (0..3).for_each(|index| u[index] += x[index] - z);
-        run.solution().zip(x).for_each(|(ours, theirs)| assert_near(ours[0], theirs, 1e-13));
+        for index in 0..3 {
+            u[index] += x[index] - z;
+        }
+        for (ours, theirs) in run.solution().zip(x) {
+            assert_near(ours[0], theirs, 1e-13);
+        }
     }
 }
 
@@ -54,7 +58,9 @@ fn exchange_follows_the_textbook() {
         z = x.map(|own| own - surplus);
         u += surplus;
         run.step();
-        run.solution().zip(x).for_each(|(ours, theirs)| assert_near(ours[0], theirs, 1e-7));
+        for (ours, theirs) in run.solution().zip(x) {
+            assert_near(ours[0], theirs, 1e-7);
+        }
     }
 }
 
@@ -78,7 +84,9 @@ fn a_switch_to_or_from_admm_or_coding_keeps_the_multipliers_and_the_progress() {
     let mut run = begin(&problem, "zero+adgd", 0.0);
     for method in ["zero+admm", "zero+const", "zero+const:bits=4", "zero+admm:bits=3", "zero+admm", "zero+bb:bits=8"] {
         let first = run.record().gap;
-        (0..5).for_each(|_| _ = run.step());
+        for _ in 0..5 {
+            run.step();
+        }
         let (before, gap) = (run.multipliers().to_vec(), run.record().gap);
         assert!(gap < first, "before {method}");
         run.switch(&method.parse().unwrap());
@@ -133,7 +141,9 @@ fn the_ledger_is_the_packed_length() {
             Settings { tolerance: 0.0, ..Settings::default() },
             Box::new(agents),
         );
-        (0..30).for_each(|_| _ = run.step());
+        for _ in 0..30 {
+            run.step();
+        }
         assert_eq!(run.record().bits, packed.load(Ordering::SeqCst), "{preset} {method}");
         assert!(run.record().bits > 0);
     }

@@ -79,7 +79,9 @@ fn threads_do_not_change_a_bit() {
     let after_some_steps = |threads: usize| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
             let mut run = begin(&problem, "zero+adgd", 0.0);
-            (0..5).for_each(|_| _ = run.step());
+            for _ in 0..5 {
+                run.step();
+            }
             (*run.record(), run.multipliers().to_vec())
         })
     };

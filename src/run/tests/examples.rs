@@ -58,9 +58,9 @@ fn the_flat_kink_has_a_plateau() {
     let problem = crate::load("kink-flat").unwrap();
     assert_near(problem.optimum(), 1.0, 1e-10);
     assert_region_begins_at(&problem, 3.0);
-    [-1.0, -0.3, 0.0, 0.7, 1.0]
-        .into_iter()
-        .for_each(|multiplier| assert_near(dual(&problem, multiplier).0, 1.0, 1e-15));
+    for multiplier in [-1.0, -0.3, 0.0, 0.7, 1.0] {
+        assert_near(dual(&problem, multiplier).0, 1.0, 1e-15);
+    }
     assert!(dual(&problem, 1.001).0 < 1.0);
 }
 

@@ -71,7 +71,9 @@ fn a_run_that_never_stops_stays_at_the_optimum() {
     {
         let Sample { problem, scale } = sample(seed);
         let mut run = begin(&problem, &format!("zero+{rule}:precondition=true"), 0.0);
-        (0..3000).for_each(|_| _ = run.step());
+        for _ in 0..3000 {
+            run.step();
+        }
         assert!(run.status().is_none() && run.record().gap < 1e-6 * scale, "seed {seed}, {rule}: {run:?}");
     }
 }
@@ -81,7 +83,9 @@ fn rules_that_read_the_dual_pay_for_it() {
     let problem = crate::load("quad-4x3").unwrap();
     for rule in RULES.iter().filter(|rule| rule.name != "admm") {
         let mut run = begin(&problem, &format!("sphere+{}", rule.name), 0.0);
-        (0..10).for_each(|_| _ = run.step());
+        for _ in 0..10 {
+            run.step();
+        }
         let values = if ["polyak", "armijo", "lbfgs"].contains(&rule.name) { 4 } else { 0 };
         assert_eq!(run.record().bits, 10 * (21 + values) * 64, "{}", rule.name);
     }
@@ -107,7 +111,9 @@ fn a_narrow_wire_really_rounds_and_leaves_a_floor() {
 fn a_switch_keeps_the_multipliers_and_restarts_the_count() {
     let problem = crate::load("quad-4x3").unwrap();
     let mut run = begin(&problem, "zero+const", 0.0);
-    (0..7).for_each(|_| _ = run.step());
+    for _ in 0..7 {
+        run.step();
+    }
     let before = run.multipliers().to_vec();
     run.switch(&"zero+harmonic:gamma=0.5".parse().unwrap());
     assert_eq!((run.multipliers(), run.record().step), (&before[..], 0.5));

@@ -69,8 +69,12 @@ impl Anderson {
     fn remember(&mut self, residual: &[f64], landing: &[f64], roots: &[f64]) {
         let mut of_residual = std::mem::replace(&mut self.last_residual, residual.to_vec());
         let mut of_landing = std::mem::replace(&mut self.last_landing, landing.to_vec());
-        of_residual.iter_mut().zip(residual).for_each(|(last, now)| *last = now - *last);
-        of_landing.iter_mut().zip(landing).for_each(|(last, now)| *last = now - *last);
+        for (last, now) in of_residual.iter_mut().zip(residual) {
+            *last = now - *last;
+        }
+        for (last, now) in of_landing.iter_mut().zip(landing) {
+            *last = now - *last;
+        }
         let own = dot(&of_residual, &of_residual);
         if own.is_normal() {
             self.changes.truncate(self.memory - 1);

@@ -25,11 +25,9 @@ pub fn equilibrating(coupling: &Coupling, variables: usize) -> Vec<i16> {
             }
             *scale /= if own > 0.0 { own.sqrt() } else { 1.0 };
         }
-        of_columns
-            .iter_mut()
-            .zip(largest)
-            .filter(|(_, size)| *size > 0.0)
-            .for_each(|(scale, size)| *scale /= size.sqrt());
+        for (scale, size) in of_columns.iter_mut().zip(largest).filter(|(_, size)| *size > 0.0) {
+            *scale /= size.sqrt();
+        }
     }
     let quarters: Vec<i32> = of_columns.iter().map(|scale| nearest_quarters(scale.powi(-2))).collect();
     let mean = quarters.iter().map(|&own| i64::from(own)).sum::<i64>() / variables as i64;

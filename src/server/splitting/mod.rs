@@ -218,7 +218,9 @@ impl Splitting {
                 }
             }
         }
-        self.projection.slacks.iter_mut().zip(&landing[count..]).for_each(|(slack, point)| slack.point = *point);
+        for (slack, point) in self.projection.slacks.iter_mut().zip(&landing[count..]) {
+            slack.point = *point;
+        }
         assign(&mut self.guide, &landing[..count]);
         self.broadcast.prepare(&mut self.guide);
         mixing

@@ -46,7 +46,9 @@ impl<const N: usize> Columns<N> {
             (column.width, spare) = (column.width + more, spare - more);
         }
         let breathing = (spare / N).min(3);
-        columns.iter_mut().filter(|column| column.width > 0).for_each(|column| column.width += breathing);
+        for column in columns.iter_mut().filter(|column| column.width > 0) {
+            column.width += breathing;
+        }
         Self(columns)
     }
 

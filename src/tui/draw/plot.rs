@@ -46,7 +46,9 @@ impl Plot {
             return plot;
         }
         let (faint, rule) = (painter.theme.faint, painter.theme.rule);
-        spine.positions().for_each(|cell| painter.put(cell.x, cell.y, "│", rule));
+        for cell in spine.positions() {
+            painter.put(cell.x, cell.y, "│", rule);
+        }
         for tick in ticks {
             if let Some(Position { y, .. }) = plot.cell(Spot { x: across.low, y: tick.value }) {
                 painter.put(spine.x, y, "┤", rule);
@@ -62,7 +64,9 @@ impl Plot {
     fn draw_foot(&self, painter: &mut Painter<'_>, labels: Rect) {
         let (faint, rule, y) = (painter.theme.faint, painter.theme.rule, self.area.bottom());
         painter.put(self.area.x - 1, y, "└", rule);
-        (self.area.x..self.area.right()).for_each(|x| painter.put(x, y, "─", rule));
+        for x in (self.area.x..self.area.right()) {
+            painter.put(x, y, "─", rule);
+        }
         let mut free_from = labels.x;
         for tick in self.across.ticks(usize::from(self.area.width / 7).min(10)) {
             let Some(Position { x, .. }) = self.cell(Spot { x: tick.value, y: self.up.low }) else { continue };

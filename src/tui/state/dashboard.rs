@@ -286,7 +286,9 @@ impl Dashboard {
             self.scene.viewpoint.position = position;
             if by > 0 {
                 // Keys can outrun the worker, which then cuts this back to where each run ends.
-                self.scene.entries.iter_mut().for_each(|entry| entry.reached = entry.reached.max(position));
+                for entry in self.scene.entries.iter_mut() {
+                    entry.reached = entry.reached.max(position);
+                }
             }
         }
     }
@@ -301,7 +303,9 @@ impl Dashboard {
         self.scene.viewpoint.position = 0;
         self.last_tick = Instant::now();
         self.stride = 1;
-        self.scene.entries.iter_mut().for_each(|entry| entry.reached = 0);
+        for entry in self.scene.entries.iter_mut() {
+            entry.reached = 0;
+        }
     }
 
     pub(super) fn move_focus(&mut self, by: isize) {

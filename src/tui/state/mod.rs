@@ -169,7 +169,9 @@ impl App {
             (KeyModifiers::CONTROL, _) => {}
             // A slow link can deliver Esc and the next key together, which reads as Alt.
             (KeyModifiers::ALT, code @ KeyCode::Char(_)) => {
-                [KeyCode::Esc, code].into_iter().for_each(|code| self.dispatch(code));
+                for code in [KeyCode::Esc, code] {
+                    self.dispatch(code);
+                }
             }
             (_, code) => self.dispatch(code),
         }
@@ -182,7 +184,11 @@ impl App {
         match (self.overlays.last_mut(), &mut self.editor) {
             (Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push_str(&line)),
             (None, None) if let Some(picker) = &mut self.picker => picker.edit_filter(|text| text.push_str(&line)),
-            (None, Some(editor)) => line.chars().for_each(|character| editor.type_in(Some(character))),
+            (None, Some(editor)) => {
+                for character in line.chars() {
+                    editor.type_in(Some(character));
+                }
+            }
             _ => self.inform("Pasted text goes only into a prompt or a field.".into()),
         }
         self.ask_for_what_is_missing();
@@ -299,7 +305,9 @@ impl App {
             // The notes would cover the step's text.
             self.notice = None;
         }
-        [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune].into_iter().for_each(|lane| self.jobs.cancel(lane));
+        for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune] {
+            self.jobs.cancel(lane);
+        }
         self.dashboard = Some(dashboard);
         self.picker = None;
         self.editor = None;

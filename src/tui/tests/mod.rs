@@ -81,7 +81,9 @@ impl Driver {
     fn do_one_job(&mut self) {
         let reports = Mutex::new(Vec::new());
         self.app.jobs.outbox.remove(0).perform(&|report| reports.lock().unwrap().push(report));
-        reports.into_inner().unwrap().into_iter().for_each(|report| self.app.receive(report));
+        for report in reports.into_inner().unwrap() {
+            self.app.receive(report);
+        }
     }
 
     fn settle(&mut self) {

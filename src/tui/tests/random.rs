@@ -35,7 +35,9 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
                 }
                 _ => driver.app.press(keys[below(keys.len())].into()),
             }
-            driver.app.next_tick().into_iter().for_each(|due| driver.app.tick(due));
+            for due in driver.app.next_tick() {
+                driver.app.tick(due);
+            }
             while !driver.app.jobs.outbox.is_empty() && below(2) > 0 {
                 // Most of the slow jobs never finish, which keeps this quick.
                 let lane = driver.app.jobs.outbox[0].lane;

@@ -155,7 +155,9 @@ pub fn draw(
     if let Some((row, level)) =
         level.and_then(|level| Some((plot.cell(Spot { x: across.low, y: level.value })?.y, level)))
     {
-        (plot.area.x..plot.area.right()).for_each(|x| painter.put(x, row, "╌", theme.rule));
+        for x in (plot.area.x..plot.area.right()) {
+            painter.put(x, row, "╌", theme.rule);
+        }
         painter.write_right(Rect { y: row, height: 1, ..plot.area }, &[styled(level.label, theme.faint)]);
     }
     if let Some(cell) = timeline.cursor.and_then(|cursor| plot.cell(Spot { x: spot(&cursor).x, y: plot.up.low })) {
@@ -174,7 +176,9 @@ pub fn draw(
     }
     plot.flush(painter);
     let coloured = || traces.iter().filter_map(|trace| Some((trace, trace.style?)));
-    coloured().for_each(|(trace, style)| plot.path(trace.points.iter().map(spot), style));
+    for (trace, style) in coloured() {
+        plot.path(trace.points.iter().map(spot), style);
+    }
     plot.flush(painter);
     for (trace, style) in coloured() {
         let trials = trace.points.iter().filter(|point| point.is_trial).map(|point| (point, styled("×", style)));
@@ -199,7 +203,9 @@ pub fn draw(
 /// A dashed line up the plot, with words beside it on this row.
 fn upright(painter: &mut Painter<'_>, plot: &Plot, x: f64, words: &str, row: u16) {
     let Some(cell) = plot.cell(Spot { x, y: plot.up.low }) else { return };
-    (plot.area.y..plot.area.bottom()).for_each(|y| painter.put(cell.x, y, "┆", painter.theme.rule));
+    for y in (plot.area.y..plot.area.bottom()) {
+        painter.put(cell.x, y, "┆", painter.theme.rule);
+    }
     let place = Rect { x: cell.x + 1, y: row, width: plot.area.right() - cell.x - 1, height: 1 };
     if painter.width(&[plain(words)]) <= place.width.into() {
         painter.write(place, &[styled(words, painter.theme.faint)]);

@@ -73,9 +73,13 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     };
     painter.caption(area, &title, axes);
     let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, sources.problem.optimum());
-    landscape.ray.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new().bold()));
+    for ray in &landscape.ray {
+        plot.line(ray.from, ray.to, Style::new().bold());
+    }
     plot.flush(painter);
-    sources.layered().for_each(|run| plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot)));
+    for run in sources.layered() {
+        plot.path(run.path.iter().map(|visit| visit.spot), theme.run(run.slot));
+    }
     plot.flush(painter);
     write_labels(painter, &plot, labels);
     iterates(painter, &plot, sources, landscape.optimum, |visit| visit.spot);
@@ -101,11 +105,15 @@ fn iterates(
 ) {
     for run in sources.layered() {
         let dot = styled(if sources.is_focused(run) { "●" } else { "•" }, painter.theme.run(run.slot));
-        run.path.iter().for_each(|visit| plot.mark(painter, place(visit), &dot));
+        for visit in &run.path {
+            plot.mark(painter, place(visit), &dot);
+        }
     }
     plot.mark(painter, optimum, &plain("◆").bold());
     for run in sources.layered() {
-        run.path.last().into_iter().for_each(|head| plot.mark(painter, place(head), &painter.tag(run.slot)));
+        for head in run.path.last() {
+            plot.mark(painter, place(head), &painter.tag(run.slot));
+        }
     }
 }
 
@@ -115,9 +123,13 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, c
     painter.caption(area, title, &["ν₁ across, ν₂ up"]);
     let LevelSets { mut plot, labels } =
         level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
-    conjugate.rays.iter().for_each(|ray| plot.line(ray.from, ray.to, Style::new()));
+    for ray in &conjugate.rays {
+        plot.line(ray.from, ray.to, Style::new());
+    }
     plot.flush(painter);
-    conjugate.range.iter().for_each(|range| plot.line(range.from, range.to, theme.accent.bold()));
+    for range in &conjugate.range {
+        plot.line(range.from, range.to, theme.accent.bold());
+    }
     plot.flush(painter);
     write_labels(painter, &plot, labels);
     let Window { low, high } = conjugate.field.window;

@@ -42,7 +42,9 @@ fn listed(painter: &mut Painter<'_>, area: Rect, count: usize, chosen: usize) ->
     let room = usize::from(area.height).saturating_sub(1);
     let lines: Vec<(usize, Rect)> =
         (scrolled_to(chosen, count, room)..count).take(room).zip((1..).map(|row| line_of(area, row))).collect();
-    lines.iter().for_each(|(index, line)| painter.on_click(*line, Click::Item(*index)));
+    for (index, line) in lines.iter() {
+        painter.on_click(*line, Click::Item(*index));
+    }
     lines
 }
 
@@ -99,7 +101,9 @@ fn meter(row: &SparseRow, load: f64, size: f64, width: usize, theme: &Theme) -> 
     let mut cells = vec![styled("╌", theme.rule); last + 1];
     let (from, to) = (place(0.0).min(place(load)), place(0.0).max(place(load)));
     cells[from..=to].fill(styled("━", if is_met { theme.good } else { theme.bad }));
-    ends.iter().for_each(|end| cells[place(*end)] = plain("┃").bold());
+    for end in ends.iter() {
+        cells[place(*end)] = plain("┃").bold();
+    }
     if !(low..=high).contains(&load) {
         cells[place(load)] = styled(if load > high { "›" } else { "‹" }, theme.bad.bold());
     }

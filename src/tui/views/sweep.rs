@@ -81,7 +81,9 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         );
     }
     let star = styled("★", theme.good.bold());
-    best(&grid.outcomes, measure).into_iter().for_each(|best| plot.mark(painter, place(&costs, &plot, best), &star));
+    for best in best(&grid.outcomes, measure) {
+        plot.mark(painter, place(&costs, &plot, best), &star);
+    }
     let is_on_best = best(&grid.outcomes, measure) == Some(grid.cursor);
     let under = costs.failure(grid.cursor, theme).unwrap_or(if is_on_best { star.clone() } else { plain("●") });
     plot.mark(painter, place(&costs, &plot, grid.cursor), &under.bold().reversed());

@@ -55,7 +55,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, tuner: &Tuner, is_running
         Axis::log(least.min(most) / 1.1, 1.1 * most),
         5,
     );
-    costs().for_each(|spot| plot.line(spot, spot, theme.faint));
+    for spot in costs() {
+        plot.line(spot, spot, theme.faint);
+    }
     plot.flush(painter);
     let mut best = f64::INFINITY;
     let mut stairs = Vec::new();

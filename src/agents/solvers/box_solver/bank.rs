@@ -282,7 +282,9 @@ mod tests {
             let (mut answers, mut values, mut own) = (near.clone(), vec![0.0; agents.len()], vec![0.0; variables]);
             for round in 0..20 {
                 let reach = [300.0, 3.0, 0.01][round % 3];
-                prices.iter_mut().for_each(|price| *price += random.between(-reach, reach));
+                for price in prices.iter_mut() {
+                    *price += random.between(-reach, reach);
+                }
                 bank.respond(&agents, &prices, &mut answers, &mut values);
                 for (index, (agent, solver)) in agents.iter().zip(&mut solvers).enumerate() {
                     let span = index * variables..(index + 1) * variables;

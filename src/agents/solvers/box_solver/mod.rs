@@ -102,7 +102,9 @@ impl BoxSolver {
     fn solve_sized<const N: usize>(&mut self, hessian: &Array2<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
         let mut parts = Parts::of::<N>(&mut self.store, self.size);
         let size = parts.net.len();
-        parts.net.iter_mut().zip(&prices[..size]).zip(&*parts.linear).for_each(|((net, price), c)| *net = price - c);
+        for ((net, price), c) in parts.net.iter_mut().zip(&prices[..size]).zip(&*parts.linear) {
+            *net = price - c;
+        }
         if parts.evaluate::<N>(&self.free) {
             return parts.answer(answer) + self.constant;
         }
@@ -150,11 +152,11 @@ impl BoxSolver {
     fn pivot_afresh<const N: usize>(&mut self, hessian: &Array2<f64>) -> f64 {
         match hessian.as_slice() {
             Some(entries) => Parts::of::<N>(&mut self.store, self.size).tableau.copy_from_slice(entries),
-            None => Parts::of::<N>(&mut self.store, self.size)
-                .tableau
-                .iter_mut()
-                .zip(hessian)
-                .for_each(|(entry, value)| *entry = *value),
+            None => {
+                for (entry, value) in Parts::of::<N>(&mut self.store, self.size).tableau.iter_mut().zip(hessian) {
+                    *entry = *value;
+                }
+            }
         }
         vectorised(
             #[inline(always)]
@@ -320,7 +322,9 @@ impl<'a> Parts<'a> {
         let own = &mut self.tableau[index * size..][..size];
         let pivot = own[index];
         let inverse = 1.0 / pivot;
-        self.pivot_column.iter_mut().zip(&*own).for_each(|(scaled, entry)| *scaled = entry * inverse);
+        for (scaled, entry) in self.pivot_column.iter_mut().zip(&*own) {
+            *scaled = entry * inverse;
+        }
         for column in self.tableau.chunks_exact_mut(size) {
             let entry = column[index];
             add_scaled(column, -entry, self.pivot_column);

@@ -205,7 +205,9 @@ impl Regression {
                 features.enumerate().chain([(width - 1, (&self.data.target, self.target))])
             {
                 let cells = block.row_mut(index).into_iter().zip(&column.values[first..]);
-                cells.for_each(|(cell, &value)| *cell = moments.standardise(value));
+                for (cell, &value) in cells {
+                    *cell = moments.standardise(value);
+                }
             }
             ndarray::linalg::general_mat_mul(1.0, &block, &block.t(), 1.0, &mut sums);
         }
