@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::team::Team;
 use crate::base::vector::{dot, sum};
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 
 #[derive(Debug, Clone)]
 pub struct Dual {

@@ -11,9 +11,9 @@ use crate::messages::proximal::ProximalCentre;
 use crate::messages::setup::Setup;
 use crate::messages::transport::Agents;
 use crate::messages::uplink::Uplink;
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
+use crate::model::rows::dual_kind::DualKind;
 
 /// Some consecutive agents, or all of them.
 #[derive(Debug, Clone)]

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 
 /// A share of the agents with less work than this, in multiply-adds, does not repay a hand-over between threads.
 const WORTH_A_THREAD: usize = 400_000;

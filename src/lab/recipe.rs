@@ -188,7 +188,7 @@ impl Recipe {
         let (mut fitted, mut network) = (None, None);
         let problem = match body {
             Body::Stated { primal, corner, uses_bound } => {
-                for bound in given.bound.filter(|_| uses_bound) {
+                if let Some(bound) = given.bound.filter(|_| uses_bound) {
                     offer(ProblemOption::Bound, bound);
                 }
                 Problem::new(primal, corner, watcher)?

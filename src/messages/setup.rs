@@ -1,8 +1,8 @@
 //! What the server and every agent are told before the first round. It holds no cost, and nothing of the optimum.
 
 use crate::base::vector::{dot, set_along};
-use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
+use crate::model::rows::dual_kind::DualKind;
 
 #[derive(Debug, Clone)]
 pub struct Setup {

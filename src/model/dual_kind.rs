@@ -1,22 +1,11 @@
-//! What kind of function the dual is, which decides what a rule can do on it.
+//! Finds what kind of dual the costs give.
 
 use rayon::prelude::*;
 
 use super::agent::{Agent, Shape};
 use super::primal::Primal;
+use super::rows::dual_kind::DualKind;
 use crate::base::cholesky::is_positive_definite;
-
-/// From the kindest to the harshest.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub enum DualKind {
-    /// Every cost is strictly convex, so g has a gradient everywhere.
-    Smooth,
-    /// Some answer jumps from bound to bound, and g has a ridge there.
-    Nonsmooth,
-    /// Some price sends an answer off to infinity, and g is −∞ there.
-    Unbounded,
-}
 
 /// A slope that grows this much between 1e3 and 1e9 is taken to outgrow every price.
 const OUTGROWING: f64 = 100.0;

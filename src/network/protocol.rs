@@ -11,8 +11,8 @@ use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::setup::{Ray, Setup};
 use crate::model::agent::Agent;
-use crate::model::dual_kind::DualKind;
 use crate::model::rows::coupling::Coupling;
+use crate::model::rows::dual_kind::DualKind;
 
 pub const VERSION: u8 = 1;
 

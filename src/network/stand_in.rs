@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::model::agent::Agent;
-use crate::model::dual_kind::DualKind;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 use crate::run::problem::Problem;
 
 /// Stands in for the curvature of an agent that has a flat direction.

@@ -13,9 +13,9 @@ use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, with_size};
 use crate::model::agent::{Agent, Shape};
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
+use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.

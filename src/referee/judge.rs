@@ -6,8 +6,8 @@ use super::answer;
 use super::optimum::solution::Optimum;
 use crate::agents::dual::Dual;
 use crate::model::agreement::Agreement;
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 
 #[derive(Debug, Clone)]
 pub struct Referee {

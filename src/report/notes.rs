@@ -3,7 +3,7 @@
 use crate::base::number::{scientific, short};
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 
 /// What was decided for the user, and then what is unusual about the dual.
 pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {

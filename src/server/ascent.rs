@@ -12,7 +12,7 @@ use super::update::{Handover, Messages, Move, Update};
 use crate::base::vector::{assign, dot};
 use crate::messages::exchange::Request;
 use crate::messages::iterate::Iterate;
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 
 #[derive(Clone)]
 pub struct Ascent {

@@ -14,7 +14,7 @@ use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::{quoted, unknown};
 use crate::messages::exchange::Format;
 use crate::messages::wire::Wire;
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///

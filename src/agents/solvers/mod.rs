@@ -12,7 +12,7 @@ use ndarray::Array1;
 use newton::NewtonSolver;
 
 use crate::model::agent::{Agent, Shape};
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::base::vector::{dot, largest_magnitude};
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
+use crate::model::rows::dual_kind::DualKind;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;

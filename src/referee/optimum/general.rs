@@ -9,9 +9,9 @@ use super::units::{Guess, Units};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::vector::{dot, set_along};
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
+use crate::model::rows::dual_kind::DualKind;
 use crate::referee::corner::finite_ends;
 
 /// A doubt below this share of the terms of p* ends the search.

@@ -15,8 +15,8 @@ use solution::Optimum;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::model::agreement::Agreement;
-use crate::model::dual_kind::DualKind;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 
 pub fn find(
     primal: &Arc<Primal>,

@@ -196,7 +196,7 @@ impl<'a> Painter<'a> {
         let row = take_top(inside, 1);
         if !row.is_empty() {
             self.put(row.x.saturating_sub(1), row.y, "├", self.theme.rule);
-            for x in (row.x..row.right()) {
+            for x in row.x..row.right() {
                 self.put(x, row.y, "─", self.theme.rule);
             }
             self.put(row.right(), row.y, "┤", self.theme.rule);

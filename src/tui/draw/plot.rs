@@ -64,7 +64,7 @@ impl Plot {
     fn draw_foot(&self, painter: &mut Painter<'_>, labels: Rect) {
         let (faint, rule, y) = (painter.theme.faint, painter.theme.rule, self.area.bottom());
         painter.put(self.area.x - 1, y, "└", rule);
-        for x in (self.area.x..self.area.right()) {
+        for x in self.area.x..self.area.right() {
             painter.put(x, y, "─", rule);
         }
         let mut free_from = labels.x;

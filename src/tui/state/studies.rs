@@ -13,7 +13,7 @@ use crate::lab::outcome::Outcome;
 use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;

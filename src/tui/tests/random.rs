@@ -35,7 +35,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
                 }
                 _ => driver.app.press(keys[below(keys.len())].into()),
             }
-            for due in driver.app.next_tick() {
+            if let Some(due) = driver.app.next_tick() {
                 driver.app.tick(due);
             }
             while !driver.app.jobs.outbox.is_empty() && below(2) > 0 {

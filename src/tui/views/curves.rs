@@ -155,7 +155,7 @@ pub fn draw(
     if let Some((row, level)) =
         level.and_then(|level| Some((plot.cell(Spot { x: across.low, y: level.value })?.y, level)))
     {
-        for x in (plot.area.x..plot.area.right()) {
+        for x in plot.area.x..plot.area.right() {
             painter.put(x, row, "╌", theme.rule);
         }
         painter.write_right(Rect { y: row, height: 1, ..plot.area }, &[styled(level.label, theme.faint)]);
@@ -203,7 +203,7 @@ pub fn draw(
 /// A dashed line up the plot, with words beside it on this row.
 fn upright(painter: &mut Painter<'_>, plot: &Plot, x: f64, words: &str, row: u16) {
     let Some(cell) = plot.cell(Spot { x, y: plot.up.low }) else { return };
-    for y in (plot.area.y..plot.area.bottom()) {
+    for y in plot.area.y..plot.area.bottom() {
         painter.put(cell.x, y, "┆", painter.theme.rule);
     }
     let place = Rect { x: cell.x + 1, y: row, width: plot.area.right() - cell.x - 1, height: 1 };

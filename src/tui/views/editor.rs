@@ -106,7 +106,7 @@ fn spelled(editor: &Editor, field: Field) -> String {
 /// What is wrong comes first, since it must never be cut off.
 fn remarks(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor) {
     let (theme, field, rule) = (painter.theme, editor.fields[editor.cursor], editor.method.rule);
-    for complaint in &editor.complaint {
+    if let Some(complaint) = &editor.complaint {
         painter.paragraph(&mut area, &format!("× {complaint}"), theme.bad.bold());
     }
     for warning in advice::warnings(&editor.loaded.problem, &editor.method) {

@@ -73,7 +73,7 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     };
     painter.caption(area, &title, axes);
     let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, sources.problem.optimum());
-    for ray in &landscape.ray {
+    if let Some(ray) = &landscape.ray {
         plot.line(ray.from, ray.to, Style::new().bold());
     }
     plot.flush(painter);
@@ -111,7 +111,7 @@ fn iterates(
     }
     plot.mark(painter, optimum, &plain("◆").bold());
     for run in sources.layered() {
-        for head in run.path.last() {
+        if let Some(head) = run.path.last() {
             plot.mark(painter, place(head), &painter.tag(run.slot));
         }
     }
@@ -127,7 +127,7 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, c
         plot.line(ray.from, ray.to, Style::new());
     }
     plot.flush(painter);
-    for range in &conjugate.range {
+    if let Some(range) = &conjugate.range {
         plot.line(range.from, range.to, theme.accent.bold());
     }
     plot.flush(painter);

@@ -11,7 +11,7 @@ use crate::lab::live::flags::lane_count;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Measure;
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
 

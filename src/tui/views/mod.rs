@@ -29,7 +29,7 @@ use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
 use super::state::{App, selection};
 use crate::lab::scene::View;
-use crate::model::dual_kind::DualKind;
+use crate::model::rows::dual_kind::DualKind;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;

@@ -81,7 +81,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         );
     }
     let star = styled("★", theme.good.bold());
-    for best in best(&grid.outcomes, measure) {
+    if let Some(best) = best(&grid.outcomes, measure) {
         plot.mark(painter, place(&costs, &plot, best), &star);
     }
     let is_on_best = best(&grid.outcomes, measure) == Some(grid.cursor);

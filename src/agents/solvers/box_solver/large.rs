@@ -4,7 +4,7 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 use ndarray::Array2;
 
-use super::{BoxSolver, LARGE, Parts};
+use super::{BoxSolver, Parts};
 use crate::base::vector::{add_scaled, dot};
 
 /// About as many pivots as cost what a factorisation does.
@@ -97,7 +97,8 @@ mod tests {
     fn a_large_agent_meets_the_kkt_conditions_after_any_change_of_price() {
         for conditioning in [10.0, 1e6] {
             let primal =
-                RandomConsensus { agents: 1, variables: LARGE + 9, seed: 2, conditioning, bound: 0.6 }.generate();
+                RandomConsensus { agents: 1, variables: super::super::LARGE + 9, seed: 2, conditioning, bound: 0.6 }
+                    .generate();
             let (agent, mut random) = (&primal.agents[0], Seeded::new(5, 0));
             let (hessian, mut answer) = (agent.hessian().unwrap(), agent.upper.to_vec());
             let mut solver = BoxSolver::new(agent, hessian, &answer);
