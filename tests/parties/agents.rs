@@ -1,0 +1,11 @@
+//! Compiles only if the agents know nothing of the server or the referee.
+#![allow(dead_code, unused_imports, unused_macros, missing_docs)]
+
+#[path = "../../src/agents/mod.rs"]
+mod agents;
+#[path = "../../src/base/mod.rs"]
+mod base;
+#[path = "../../src/messages/mod.rs"]
+mod messages;
+#[path = "../../src/model/mod.rs"]
+mod model;

@@ -1,0 +1,13 @@
+//! Compiles only if the server knows nothing but the priced rows and the messages.
+#![allow(dead_code, unused_imports, unused_macros, missing_docs)]
+
+#[path = "../../src/base/mod.rs"]
+mod base;
+#[path = "../../src/messages/mod.rs"]
+mod messages;
+#[path = "../../src/model"]
+mod model {
+    pub mod rows;
+}
+#[path = "../../src/server/mod.rs"]
+mod server;
