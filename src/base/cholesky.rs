@@ -2,7 +2,9 @@
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
 use faer::{Mat, MatMut, Side};
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView1};
+
+use super::vector::dot;
 
 /// Below this share of its own curvature left over, a variable is a combination of the others but for rounding.
 const SINGULAR: f64 = 1e-12;
@@ -51,4 +53,51 @@ pub fn is_positive_definite(matrix: &Array2<f64>) -> bool {
         return matrix[[0, 0]] > 0.0;
     }
     independence(matrix) > SINGULAR
+}
+
+/// A symmetric matrix as a sum of squares, by elimination on the largest pivot that is left.
+pub struct Squares {
+    /// xᵀMx is Σ (root·x)² and a remainder that has no positive pivot.
+    pub roots: Vec<Vec<f64>>,
+    /// If the remainder is more than `noise` of the diagonal: a direction in which xᵀMx is negative.
+    pub downhill: Option<Vec<f64>>,
+}
+
+impl Squares {
+    pub fn of(matrix: &Array2<f64>, noise: f64) -> Self {
+        let (size, mut rest) = (matrix.nrows(), matrix.clone());
+        let (mut roots, mut pivots) = (Vec::<Vec<f64>>::new(), Vec::new());
+        loop {
+            let share = |index: &usize| {
+                if matrix[[*index, *index]] > 0.0 { rest[[*index, *index]] / matrix[[*index, *index]] } else { 0.0 }
+            };
+            let Some(pivot) =
+                (0..size).max_by(|a, b| share(a).total_cmp(&share(b))).filter(|pivot| share(pivot) > noise)
+            else {
+                break;
+            };
+            let root = (&rest.row(pivot) / rest[[pivot, pivot]].sqrt()).to_vec();
+            for (mut row, own) in rest.rows_mut().into_iter().zip(&root).filter(|(_, own)| **own != 0.0) {
+                row.scaled_add(-own, &ArrayView1::from(&root));
+            }
+            roots.push(root);
+            pivots.push(pivot);
+        }
+        let is_negative = |&((row, column), entry): &((usize, usize), &f64)| {
+            let allowed = 4.0 * noise * (matrix[[row, row]] * matrix[[column, column]]).abs().sqrt();
+            if row == column { *entry < -allowed } else { entry.abs() > allowed }
+        };
+        let worst = rest.indexed_iter().filter(is_negative).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        let downhill = worst.map(|((row, column), entry)| {
+            let mut direction = vec![0.0; size];
+            direction[column] = -entry.signum();
+            direction[row] = 1.0;
+            // Each earlier pivot moves so that its square vanishes.
+            for (root, &pivot) in roots.iter().zip(&pivots).rev() {
+                direction[pivot] = -dot(root, &direction) / root[pivot];
+            }
+            direction
+        });
+        Self { roots, downhill }
+    }
 }

@@ -6,6 +6,8 @@ use super::number::{exact, grouped};
 pub const AGENTS: usize = 1_000_000;
 pub const VARIABLES: usize = 4_000;
 
+/// The names and numbers in all of a file's formulas, once its generators are written out.
+pub const TERMS: f64 = 2e7;
 /// No product of a few numbers of this size overflows.
 pub const MAGNITUDE: f64 = 1e30;
 pub const SMALLEST: f64 = 1.0 / MAGNITUDE;

@@ -83,6 +83,14 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
+/// The number that halves the floating-point numbers between two, so that 64 halvings part any two. `None` if none is between.
+pub fn halfway(first: f64, second: f64) -> Option<f64> {
+    let rank = |value: f64| i128::from(value.abs().to_bits()) * if value < 0.0 { -1 } else { 1 };
+    let middle = (rank(first) + rank(second)).div_euclid(2);
+    let value = f64::from_bits(middle.unsigned_abs() as u64).copysign(middle as f64);
+    (value != first && value != second).then_some(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,9 @@
 //! How slow work says where it is, and learns that it is no longer wanted.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
 use super::error::{Error, Result};
 
 /// How far one stage of work has come.
@@ -23,7 +27,27 @@ pub enum Ending {
     TimeLimit,
 }
 
+/// Ends an inner solver's work from outside. The default never does.
+#[derive(Debug, Clone, Default)]
+pub struct Interrupt {
+    pub flag: Option<Arc<AtomicBool>>,
+    pub deadline: Option<Instant>,
+}
+
+impl Interrupt {
+    pub fn ending(&self) -> Option<Ending> {
+        if self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Ending::Stopped);
+        }
+        self.deadline.filter(|deadline| *deadline <= Instant::now()).map(|_| Ending::TimeLimit)
+    }
+}
+
 pub trait Watcher: Sync {
+    /// For work that cannot call back.
+    fn interrupt(&self) -> Interrupt {
+        Interrupt::default()
+    }
     /// Unlike a cancellation, an ending keeps the results.
     fn ending(&self) -> Option<Ending> {
         None
@@ -44,3 +68,10 @@ pub trait Watcher: Sync {
 pub struct Unwatched;
 
 impl Watcher for Unwatched {}
+
+/// Why an inner solver has no answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unfinished {
+    WorkLimit,
+    Ended(Ending),
+}
