@@ -47,6 +47,7 @@ mod agents;
 mod base;
 mod cli;
 mod export;
+mod formula;
 mod input;
 mod lab;
 mod messages;

@@ -1,10 +1,11 @@
 //! A small builder in front of Clarabel.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::error::{Error, Result};
-use super::sparse::{Entry, term};
+use super::progress::Interrupt;
+use super::sparse::{Affine, Entry, term};
+use super::vector::{largest_magnitude, scale};
 
 /// minimise ½xᵀPx + q·x subject to rows that lie in cones
 #[derive(Default)]
@@ -36,6 +37,8 @@ pub struct Solution {
     pub point: Vec<f64>,
     /// One for each row, in the order they were added.
     pub duals: Vec<f64>,
+    /// Whether Clarabel's own residuals are small.
+    pub is_accurate: bool,
 }
 
 #[derive(Default)]
@@ -63,6 +66,77 @@ impl Triplets {
 }
 
 impl Programme {
+    /// Adds a variable that has no cost.
+    pub fn unknown(&mut self) -> Affine {
+        Affine::column(self.variable(0.0))
+    }
+
+    pub fn add_cost(&mut self, cost: &Affine) {
+        for entry in &cost.entries {
+            self.linear[entry.column] += entry.value;
+        }
+    }
+
+    /// The largest number in the cost, or 1 if there is none.
+    pub fn largest_cost(&self) -> f64 {
+        Some(largest_magnitude(self.linear.iter().chain(&self.quadratic.values).copied()))
+            .filter(|largest| largest.is_normal())
+            .unwrap_or(1.0)
+    }
+
+    pub fn divide_cost(&mut self, divisor: f64) {
+        scale(&mut self.linear, 1.0 / divisor);
+        scale(&mut self.quadratic.values, 1.0 / divisor);
+    }
+
+    pub fn at_most_zero(&mut self, row: &Affine) {
+        let row = row.times(1.0 / row.largest_entry().max(f64::MIN_POSITIVE).max(1e-300 * row.constant.abs()));
+        self.at_most_far(&row.entries, -row.constant);
+    }
+
+    fn in_cone(&mut self, parts: &[Affine], cone: SupportedConeT<f64>) {
+        for part in parts {
+            self.row(&part.times(-1.0).entries, part.constant);
+        }
+        self.cones.push(cone);
+    }
+
+    /// ‖parts‖ ≤ bound
+    pub fn norm_at_most(&mut self, parts: &[Affine], bound: Affine) {
+        self.in_cone(&[&[bound], parts].concat(), SupportedConeT::SecondOrderConeT(parts.len() + 1));
+    }
+
+    /// ‖parts‖² ≤ first·second
+    pub fn squares_at_most(&mut self, parts: &[Affine], first: &Affine, second: &Affine) {
+        let doubled: Vec<Affine> =
+            parts.iter().map(|part| part.times(2.0)).chain([first.clone().plus(-1.0, second)]).collect();
+        self.norm_at_most(&doubled, first.clone().plus(1.0, second));
+    }
+
+    /// scale·exp(exponent/scale) ≤ bound
+    pub fn exp_at_most(&mut self, exponent: Affine, scale: Affine, bound: Affine) {
+        self.in_cone(&[exponent, scale, bound], SupportedConeT::ExponentialConeT());
+    }
+
+    /// |value| ≤ the geometric mean of the parts, each with its weight.
+    pub fn at_most_mean(&mut self, value: Affine, parts: &[(Affine, f64)]) {
+        let [(first, weight), others @ ..] = parts else { return };
+        let second = match others {
+            [] => return self.norm_at_most(&[value], first.clone()),
+            [(only, _)] => only.clone(),
+            _ => {
+                let mean = self.unknown();
+                self.at_most_mean(mean.clone(), others);
+                mean
+            }
+        };
+        match weight / parts.iter().map(|(_, weight)| weight).sum::<f64>() {
+            0.5 => self.squares_at_most(&[value], first, &second),
+            share => self
+                .in_cone(&[first.clone(), second, value], SupportedConeT::PowerConeT(share.clamp(1e-12, 1.0 - 1e-12))),
+        }
+    }
+
     /// Adds a variable with this linear cost, and returns its column.
     pub fn variable(&mut self, cost: f64) -> usize {
         self.linear.push(cost);
@@ -106,35 +180,44 @@ impl Programme {
         self.rhs.push(rhs);
     }
 
-    pub fn solve(self) -> Result<Finding> {
+    /// One solve, of a bounded number of iterations. Where Clarabel gives up can still be a place to go on from.
+    pub fn solve(self, tolerance: f64, interrupt: &Interrupt) -> Finding {
+        self.solve_with(settings(tolerance), interrupt)
+    }
+
+    pub fn solve_as_it_comes(self) -> Finding {
+        self.solve_with(DefaultSettings { verbose: false, ..DefaultSettings::default() }, &Interrupt::default())
+    }
+
+    fn solve_with(self, settings: DefaultSettings<f64>, interrupt: &Interrupt) -> Finding {
         let columns = self.linear.len();
+        let numbers = self.linear.iter().chain(&self.rhs).chain(&self.quadratic.values).chain(&self.constraints.values);
+        if !numbers.into_iter().all(|number| number.abs() < 1e150) {
+            return Finding::Nothing;
+        }
         let quadratic = self.quadratic.into_matrix(columns, columns);
         let constraints = self.constraints.into_matrix(self.rhs.len(), columns);
-        let mut last = None;
-        // Clarabel can lose its way while chasing the last digits, so a looser goal is the fallback.
-        for tolerance in [1e-14, 1e-11, 1e-8] {
-            let settings = settings(tolerance);
-            let mut solver =
-                DefaultSolver::new(&quadratic, &self.linear, &constraints, &self.rhs, &self.cones, settings)
-                    .map_err(|error| Error::Failure(format!("the central solver could not start: {error}")))?;
-            solver.solve();
-            let found = solver.solution;
-            match found.status {
-                SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                    return Ok(Finding::Solved(Solution { point: found.x, duals: found.z }));
-                }
-                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
-                    return Ok(Finding::Infeasible(found.z));
-                }
-                SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
-                    return Ok(Finding::Unbounded(found.x));
-                }
-                _ => last = Some(Solution { point: found.x, duals: found.z }),
-            }
+        let Ok(mut solver) =
+            DefaultSolver::new(&quadratic, &self.linear, &constraints, &self.rhs, &self.cones, settings)
+        else {
+            return Finding::Nothing;
+        };
+        let interrupt = interrupt.clone();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| interrupt.ending().is_some());
+        solver.solve();
+        let found = solver.solution;
+        match found.status {
+            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Finding::Infeasible(found.z),
+            SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Finding::Unbounded(found.x),
+            SolverStatus::CallbackTerminated => Finding::Nothing,
+            _ if !found.x.iter().chain(&found.z).all(|value| value.is_finite()) => Finding::Nothing,
+            _ => Finding::Solved(Solution {
+                is_accurate: found.r_prim.max(found.r_dual) <= 1e-7
+                    && (found.obj_val - found.obj_val_dual).abs() <= 1e-7 * (1.0 + found.obj_val.abs()),
+                point: found.x,
+                duals: found.z,
+            }),
         }
-        // Where it gave up can still be a place to go on from.
-        let is_finite = |last: &Solution| last.point.iter().chain(&last.duals).all(|value| value.is_finite());
-        Ok(last.filter(is_finite).map_or(Finding::Nothing, Finding::Solved))
     }
 }
 
@@ -144,9 +227,7 @@ fn settings(tolerance: f64) -> DefaultSettings<f64> {
         tol_gap_abs: tolerance,
         tol_gap_rel: tolerance,
         tol_feas: tolerance,
-        reduced_tol_gap_abs: 100.0 * tolerance,
-        reduced_tol_gap_rel: 100.0 * tolerance,
-        reduced_tol_feas: 100.0 * tolerance,
+        max_iter: 150,
         iterative_refinement_reltol: 1e-15,
         iterative_refinement_abstol: 1e-15,
         ..DefaultSettings::default()

@@ -180,7 +180,7 @@ fn origin_off_the_line(primal: &Primal, agents: &[Vec<Condition>], outward: &[f6
                     .at_most(&entries, -side * gradient / price_unit - if column.is_empty() { 0.0 } else { margin });
             }
         }
-        if let Ok(Finding::Solved(solution)) = programme.solve() {
+        if let Finding::Solved(solution) = programme.solve(1e-12, &Default::default()) {
             let multiplier = |(value, row): (&f64, &SparseRow)| {
                 if row.is_equality() { value * price_unit / matrix_unit } else { 0.0 }
             };

@@ -39,7 +39,7 @@ pub fn from(centre: &Candidate, primal: &Primal, rows: &[SparseRow], units: &Uni
     for (agent, span) in primal.parts() {
         add_agent(&mut programme, agent, span.start, &centre.point[span], units);
     }
-    Ok(match programme.solve()? {
+    Ok(match programme.solve(1e-12, &Default::default()) {
         Finding::Solved(solution) => {
             let (lower, upper) = (primal.lower(), primal.upper());
             let moved = |index: usize| centre.point[index] + solution.point[index] * units.variables[index];

@@ -1,0 +1,227 @@
+//! A formula as a tree: a linear part, plus weighted functions of further such sums.
+
+use std::collections::VecDeque;
+
+use super::atoms::Atom;
+use super::atoms::powers::{Powers, is_whole, power};
+use super::interval::times;
+use crate::base::sparse::{Entry, term, tidy};
+
+/// Longer lists of terms or factors are not searched for those that are alike.
+const MOST_COMPARED: usize = 64;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub struct Expression {
+    pub constant: f64,
+    /// In order of their variables, and none is 0.
+    pub slopes: Vec<Entry>,
+    pub terms: Vec<Term>,
+}
+
+/// weight · atom(arguments)
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub struct Term {
+    pub weight: f64,
+    pub atom: Atom,
+    pub arguments: Vec<Expression>,
+}
+
+/// base ^ exponent
+#[derive(Debug, Clone, PartialEq)]
+pub struct Factor {
+    pub base: Expression,
+    pub exponent: f64,
+}
+
+impl From<Term> for Expression {
+    fn from(term: Term) -> Self {
+        Self { terms: vec![term], ..Self::default() }
+    }
+}
+
+impl Expression {
+    pub fn number(constant: f64) -> Self {
+        Self { constant, ..Self::default() }
+    }
+
+    pub fn variable(index: usize) -> Self {
+        Self { slopes: vec![term(index, 1.0)], ..Self::default() }
+    }
+
+    pub fn linear(mut slopes: Vec<Entry>, constant: f64) -> Self {
+        tidy(&mut slopes);
+        Self { constant, slopes, terms: Vec::new() }
+    }
+
+    pub fn call(atom: Atom, arguments: Vec<Self>) -> Self {
+        match arguments.iter().map(Self::as_number).collect::<Option<Vec<f64>>>() {
+            Some(numbers) => Self::number(atom.function().value(&numbers)),
+            None => Term { weight: 1.0, atom, arguments }.into(),
+        }
+    }
+
+    pub fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut sum = Self::default();
+        for part in parts {
+            sum.constant += part.constant;
+            sum.slopes.extend(part.slopes);
+            for term in part.terms {
+                let is_alike = |other: &&mut Term| other.atom == term.atom && other.arguments == term.arguments;
+                match sum.terms.iter_mut().take(MOST_COMPARED).find(is_alike) {
+                    Some(alike) => alike.weight += term.weight,
+                    None => sum.terms.push(term),
+                }
+            }
+        }
+        tidy(&mut sum.slopes);
+        sum.terms.retain(|term| term.weight != 0.0);
+        sum
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self::sum([self, other])
+    }
+
+    pub fn times(mut self, factor: f64) -> Self {
+        if factor == 0.0 {
+            return Self::default();
+        }
+        self.constant = times(self.constant, factor);
+        for entry in &mut self.slopes {
+            entry.value *= factor;
+        }
+        for term in &mut self.terms {
+            term.weight *= factor;
+        }
+        self
+    }
+
+    pub fn raised(self, exponent: f64) -> Factor {
+        Factor { base: self, exponent }
+    }
+
+    /// Numbers are multiplied out, products within it are opened, and equal bases are joined.
+    pub fn product(factors: impl IntoIterator<Item = Factor>) -> Self {
+        let (mut weight, mut joined) = (1.0, Vec::<Factor>::new());
+        let mut waiting: VecDeque<Factor> = factors.into_iter().collect();
+        while let Some(Factor { mut base, exponent }) = waiting.pop_front() {
+            if let Some(number) = base.as_number() {
+                weight = if exponent == -1.0 { weight / number } else { weight * power(number, exponent) };
+                continue;
+            }
+            if let Some(own) = base.lone_weight().filter(|own| **own > 0.0 || is_whole(exponent)) {
+                weight *= power(std::mem::replace(own, 1.0), exponent);
+            }
+            let inner = base.as_term().filter(|term| term.weight == 1.0).and_then(Term::factors);
+            // √x squared is not x where x is negative, nor is the root of x².
+            let opens = |inner: &Vec<Factor>| {
+                exponent.abs() == 1.0 || (is_whole(exponent) && inner.iter().all(|own| is_whole(own.exponent)))
+            };
+            if let Some(inner) = inner.filter(opens) {
+                waiting.extend(inner.into_iter().map(|own| own.base.raised(own.exponent * exponent)));
+            } else if let Some(same) = joined.iter_mut().take(MOST_COMPARED).find(|other| other.base == base) {
+                same.exponent += exponent;
+            } else {
+                joined.push(base.raised(exponent));
+            }
+        }
+        joined.retain(|factor| factor.exponent != 0.0);
+        if let [Factor { exponent: 1.0, .. }] = joined[..] {
+            return joined.remove(0).base.times(weight);
+        }
+        let exponents = Powers(joined.iter().map(|factor| factor.exponent).collect());
+        Self::call(Atom::Powers(exponents), joined.into_iter().map(|factor| factor.base).collect()).times(weight)
+    }
+
+    /// The weight of a lone variable or a lone term.
+    fn lone_weight(&mut self) -> Option<&mut f64> {
+        match (self.constant, &mut self.slopes[..], &mut self.terms[..]) {
+            (0.0, [only], []) => Some(&mut only.value),
+            (0.0, [], [only]) => Some(&mut only.weight),
+            _ => None,
+        }
+    }
+
+    pub fn is_affine(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        (self.is_affine() && self.slopes.is_empty()).then_some(self.constant)
+    }
+
+    pub fn as_term(&self) -> Option<&Term> {
+        if let (0.0, [], [only]) = (self.constant, &self.slopes[..], &self.terms[..]) { Some(only) } else { None }
+    }
+
+    pub fn affine_part(&self) -> Self {
+        Self { constant: self.constant, slopes: self.slopes.clone(), terms: Vec::new() }
+    }
+
+    /// Itself and every sum within it.
+    pub fn parts(&self) -> Vec<&Self> {
+        let mut parts = vec![self];
+        let mut next = 0;
+        while let Some(&part) = parts.get(next) {
+            parts.extend(part.terms.iter().flat_map(|term| &term.arguments));
+            next += 1;
+        }
+        parts
+    }
+
+    pub fn all_terms(&self) -> impl Iterator<Item = &Term> {
+        self.parts().into_iter().flat_map(|part| &part.terms)
+    }
+
+    /// In order.
+    pub fn variables(&self) -> Vec<usize> {
+        let mut variables: Vec<usize> =
+            self.parts().into_iter().flat_map(|part| &part.slopes).map(|entry| entry.column).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// How many numbers it takes to state it.
+    pub fn number_count(&self) -> usize {
+        self.parts()
+            .into_iter()
+            .map(|part| part.slopes.len() + part.terms.len() + usize::from(part.constant != 0.0))
+            .sum()
+    }
+
+    /// The same formula in other variables, which keep their order.
+    pub fn renumbered(&self, place: &impl Fn(usize) -> usize) -> Self {
+        let renumber = |own: &Term| Term {
+            weight: own.weight,
+            atom: own.atom.clone(),
+            arguments: own.arguments.iter().map(|argument| argument.renumbered(place)).collect(),
+        };
+        let slopes = self.slopes.iter().map(|entry| term(place(entry.column), entry.value)).collect();
+        Self { constant: self.constant, slopes, terms: self.terms.iter().map(renumber).collect() }
+    }
+}
+
+impl Term {
+    /// `None` unless it is a product of powers.
+    pub fn factors(&self) -> Option<Vec<Factor>> {
+        let Atom::Powers(Powers(exponents)) = &self.atom else { return None };
+        Some(self.arguments.iter().zip(exponents).map(|(base, &exponent)| base.clone().raised(exponent)).collect())
+    }
+
+    /// The two linear factors of a square, or of a product of two.
+    pub fn as_quadratic(&self) -> Option<[&Expression; 2]> {
+        let Atom::Powers(Powers(exponents)) = &self.atom else { return None };
+        match (&exponents[..], &self.arguments[..]) {
+            ([2.0], [base]) if base.is_affine() => Some([base, base]),
+            ([1.0, 1.0], [first, second]) if first.is_affine() && second.is_affine() => Some([first, second]),
+            _ => None,
+        }
+    }
+
+    pub fn variables(&self) -> Vec<usize> {
+        Expression::from(self.clone()).variables()
+    }
+}

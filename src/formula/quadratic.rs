@@ -1,0 +1,77 @@
+//! The quadratic part of a formula, multiplied out.
+
+use ndarray::{Array1, Array2};
+
+use super::expression::{Expression, Term};
+use crate::base::cholesky::Squares;
+use crate::base::sparse::{Entry, nonzeros};
+use crate::base::vector::{add_scaled, largest_magnitude};
+
+/// ½xᵀHx + linear·x + constant
+#[derive(Debug, Clone)]
+pub struct Quadratic {
+    pub hessian: Array2<f64>,
+    pub linear: Array1<f64>,
+    pub constant: f64,
+}
+
+impl Quadratic {
+    /// The part of degree 2 and less, in so many variables, and the terms that are left.
+    pub fn split(expression: &Expression, size: usize) -> (Self, Vec<Term>) {
+        let mut quadratic =
+            Self { hessian: Array2::zeros((size, size)), linear: Array1::zeros(size), constant: expression.constant };
+        quadratic.add_slopes(1.0, &expression.slopes);
+        let mut rest = Vec::new();
+        for term in &expression.terms {
+            let Some([first, second]) = term.as_quadratic() else {
+                rest.push(term.clone());
+                continue;
+            };
+            for row in &first.slopes {
+                for column in &second.slopes {
+                    let entry = term.weight * (row.value * column.value);
+                    quadratic.hessian[[row.column, column.column]] += entry;
+                    quadratic.hessian[[column.column, row.column]] += entry;
+                }
+            }
+            quadratic.add_slopes(term.weight * second.constant, &first.slopes);
+            quadratic.add_slopes(term.weight * first.constant, &second.slopes);
+            quadratic.constant += term.weight * first.constant * second.constant;
+        }
+        (quadratic, rest)
+    }
+
+    fn add_slopes(&mut self, factor: f64, slopes: &[Entry]) {
+        for entry in slopes {
+            self.linear[entry.column] += factor * entry.value;
+        }
+    }
+
+    /// As Σ ±(linear)² plus what is left of the linear part, if it is convex or concave.
+    pub fn as_squares(&self) -> Option<Expression> {
+        let (sign, squares) = [1.0, -1.0]
+            .into_iter()
+            .map(|sign| (sign, Squares::of(&(0.5 * sign * &self.hessian), 1e-12)))
+            .find(|(_, squares)| squares.downhill.is_none())?;
+        let (mut linear, mut constant) = (self.linear.to_vec(), self.constant);
+        let mut parts = Vec::new();
+        for (index, root) in squares.roots.iter().enumerate() {
+            // Completes the square in the variable that no later square has.
+            let is_own = |&own: &usize| {
+                squares.roots[index + 1..].iter().all(|later| later[own].abs() <= 1e-9 * root[own].abs())
+            };
+            let own = (0..root.len()).filter(is_own).max_by(|&a, &b| root[a].abs().total_cmp(&root[b].abs()))?;
+            let shift = linear[own] / (2.0 * sign * root[own]);
+            add_scaled(&mut linear, -2.0 * sign * shift, root);
+            constant -= sign * shift * shift;
+            parts.push(Expression::product([Expression::linear(nonzeros(root), shift).raised(2.0)]).times(sign));
+        }
+        let size = largest_magnitude(self.linear.iter().copied());
+        let slopes = nonzeros(&linear).into_iter().filter(|entry| entry.value.abs() > 1e-13 * size).collect();
+        parts.push(Expression::linear(
+            slopes,
+            if constant.abs() > 1e-13 * self.constant.abs() { constant } else { 0.0 },
+        ));
+        Some(Expression::sum(parts))
+    }
+}

@@ -1,0 +1,125 @@
+//! What the names in a formula stand for: data, indices and variables.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::expression::Expression;
+use super::syntax::constant_named;
+use crate::base::text::{quoted, unknown};
+
+/// A number, a list, or a list of lists, with its last index running fastest.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Array {
+    pub lengths: Vec<usize>,
+    pub values: Vec<f64>,
+}
+
+pub type Data = BTreeMap<String, Array>;
+
+/// Each variable's place by its name, such as `x[2,3]`, or `None` if several have that name.
+#[derive(Debug, Default)]
+pub struct Variables(HashMap<String, Option<usize>>);
+
+#[derive(Clone)]
+pub struct Scope<'a> {
+    pub data: &'a Data,
+    pub variables: &'a Variables,
+    /// The innermost last.
+    pub indices: Vec<(String, i64)>,
+}
+
+/// x[2,3]
+pub fn indexed(name: &str, indices: &[i64]) -> String {
+    let spelled: Vec<String> = indices.iter().map(i64::to_string).collect();
+    if indices.is_empty() { name.into() } else { format!("{name}[{}]", spelled.join(",")) }
+}
+
+/// The x of x[2,3].
+pub fn family(name: &str) -> &str {
+    name.split('[').next().unwrap_or(name)
+}
+
+impl Variables {
+    pub fn new(names: &[String]) -> Self {
+        let mut variables = Self::default();
+        for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+            variables.0.entry(name.clone()).and_modify(|place| *place = None).or_insert(Some(index));
+        }
+        variables
+    }
+
+    /// Why there is no such variable, if there are others of its family.
+    fn out_of_range(&self, name: &str, indices: &[i64]) -> Option<String> {
+        let own = |full: &String| {
+            full.strip_prefix(name)?
+                .strip_prefix('[')?
+                .strip_suffix(']')?
+                .split(',')
+                .map(|index| index.parse().ok())
+                .collect()
+        };
+        let known: Vec<Vec<i64>> = self.0.keys().filter_map(own).collect();
+        let count = known.first()?.len();
+        let range = |place: usize| {
+            let own = || known.iter().filter_map(|indices| indices.get(place).copied());
+            let (least, most) = (own().min().unwrap_or(0), own().max().unwrap_or(0));
+            if least == most { least.to_string() } else { format!("{least}..{most}") }
+        };
+        let ranges: Vec<String> = (0..count).map(range).collect();
+        Some(format!("there is no {} here, only {name}[{}]", quoted(&indexed(name, indices)), ranges.join(",")))
+    }
+}
+
+impl Array {
+    fn at(&self, name: &str, indices: &[i64]) -> std::result::Result<f64, String> {
+        let ranges: Vec<String> =
+            self.lengths.iter().filter(|_| !self.holds(indices)).map(|length| format!("1..{length}")).collect();
+        if self.holds(indices) {
+            return Ok(self.values[indices
+                .iter()
+                .zip(&self.lengths)
+                .fold(0, |place, (&index, length)| place * length + index as usize - 1)]);
+        }
+        let asked = quoted(&indexed(name, indices));
+        Err(if ranges.is_empty() {
+            format!("there is no {asked}: {name} is one number")
+        } else {
+            format!("there is no {asked}, only {name}[{}]", ranges.join(","))
+        })
+    }
+
+    fn holds(&self, indices: &[i64]) -> bool {
+        indices.len() == self.lengths.len()
+            && indices.iter().zip(&self.lengths).all(|(&index, &length)| (1..=length as i64).contains(&index))
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(data: &'a Data, variables: &'a Variables) -> Self {
+        Self { data, variables, indices: Vec::new() }
+    }
+
+    pub fn index(&self, name: &str) -> Option<i64> {
+        self.indices.iter().rfind(|(own, _)| own == name).map(|(_, value)| *value)
+    }
+
+    pub fn look_up(&self, name: &str, indices: &[i64]) -> std::result::Result<Expression, String> {
+        if let (Some(index), []) = (self.index(name), indices) {
+            return Ok(Expression::number(index as f64));
+        } else if let Some(array) = self.data.get(name) {
+            return array.at(name, indices).map(Expression::number);
+        }
+        let full = indexed(name, indices);
+        match (self.variables.0.get(&full), constant_named(&full)) {
+            (Some(Some(place)), _) => Ok(Expression::variable(*place)),
+            (Some(None), _) => {
+                Err(format!("several agents have a variable {}; give each a name of its own", quoted(&full)))
+            }
+            (None, Some(constant)) => Ok(Expression::number(constant)),
+            (None, None) => Err(self.variables.out_of_range(name, indices).unwrap_or_else(|| {
+                let others = self.data.keys().chain(self.indices.iter().map(|(name, _)| name)).map(String::as_str);
+                let known: BTreeSet<&str> = self.variables.0.keys().map(|name| family(name)).chain(others).collect();
+                unknown(if self.data.is_empty() { "variable" } else { "name" }, &full, &Vec::from_iter(known))
+            })),
+        }
+    }
+}
