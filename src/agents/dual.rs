@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::team::Team;
+use crate::base::progress::Interrupt;
 use crate::base::vector::{dot, sum};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -17,6 +18,7 @@ pub struct Dual {
     pub answers: Vec<f64>,
     /// s at the last λ.
     pub slope: Vec<f64>,
+    pub interrupt: Interrupt,
 }
 
 impl Dual {
@@ -28,6 +30,7 @@ impl Dual {
             prices: vec![0.0; first.len()],
             values: vec![0.0; primal.agents.len()],
             answers: first.to_vec(),
+            interrupt: Interrupt::default(),
             slope: vec![0.0; primal.coupling.row_count()],
         }
     }
@@ -50,10 +53,12 @@ impl Dual {
         Self::new(&Arc::new(closed), DualKind::Nonsmooth, point)
     }
 
-    /// g(λ) = Σ fᵢ(yᵢ) − λ·s
+    /// g(λ) = Σ fᵢ(yᵢ) − λ·s, or NaN if an agent finds no answer.
     pub fn at(&mut self, multipliers: &[f64]) -> f64 {
         self.primal.coupling.prices(multipliers, &mut self.prices);
-        self.team.respond(&self.prices, &mut self.answers, &mut self.values);
+        if self.team.respond(&self.prices, &mut self.answers, &mut self.values, &self.interrupt).is_err() {
+            return f64::NAN;
+        }
         self.primal.coupling.slope(&self.answers, multipliers, &mut self.slope);
         sum(&self.values) - dot(multipliers, &self.slope)
     }

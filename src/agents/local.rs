@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::curvature;
 use super::team::Team;
+use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::vector::{add_scaled, assign, sum_pairs};
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};
 use crate::messages::proximal::ProximalCentre;
 use crate::messages::setup::Setup;
-use crate::messages::transport::Agents;
+use crate::messages::transport::{Agents, Failure};
 use crate::messages::uplink::Uplink;
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
@@ -31,6 +33,10 @@ pub struct LocalAgents {
     uplink: Uplink,
     broadcast: Broadcast,
     pulled: Option<Box<Pulled>>,
+    interrupt: Interrupt,
+    /// Whether any of them needs more than a product with its tableau.
+    can_fail: bool,
+    failure: Option<Unfinished>,
 }
 
 /// The agents under ADMM, each with (ρ/2)‖y − v‖² added to its cost.
@@ -65,6 +71,24 @@ impl LocalAgents {
             uplink: Uplink::default(),
             broadcast: Broadcast::default(),
             pulled: None,
+            interrupt: Interrupt::default(),
+            can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
+            failure: None,
+        }
+    }
+
+    /// A long round is given up when this says so.
+    pub fn until(self, interrupt: Interrupt) -> Self {
+        Self { interrupt, ..self }
+    }
+
+    /// Whoever reads a reply before noticing that it is unfinished needs only its shape.
+    #[inline]
+    fn note(&mut self, solved: std::result::Result<(), Unfinished>, reply: &mut Reply) {
+        if let Err(failure) = solved {
+            self.failure = self.failure.or(Some(failure));
+            reply.answers = self.own.starting_point();
+            reply.values.fill(0.0);
         }
     }
 
@@ -73,10 +97,23 @@ impl LocalAgents {
         reply.answers.resize(self.span.len(), 0.0);
         reply.values.resize(self.own.agents.len(), 0.0);
         match &mut self.team {
-            Some(team) => team.respond(&self.prices[self.span.clone()], &mut reply.answers, &mut reply.values),
+            Some(team) => {
+                let solved = team.respond(
+                    &self.prices[self.span.clone()],
+                    &mut reply.answers,
+                    &mut reply.values,
+                    &self.interrupt,
+                );
+                self.note(solved, reply);
+            }
             None => {
                 reply.answers = self.own.starting_point();
-                reply.values = self.own.parts().map(|(agent, span)| agent.value(&reply.answers[span])).collect();
+                reply.values = self
+                    .own
+                    .parts()
+                    .map(|(agent, span)| agent.value(&reply.answers[span]))
+                    .map(|cost| if cost.is_finite() { cost } else { 0.0 })
+                    .collect();
             }
         }
         reply.all_at_corner = self.team.is_some() && reply.answers == self.setup.corner[self.span.clone()];
@@ -149,18 +186,26 @@ impl LocalAgents {
         for ((price, point), own) in prices.iter_mut().zip(&proximal.point).zip(&*stiffness) {
             *price = own * point;
         }
-        team.respond(prices, &mut reply.answers, &mut reply.values);
+        let solved = team.respond(prices, &mut reply.answers, &mut reply.values, &self.interrupt);
         for (value, ends) in reply.values.iter_mut().zip(self.own.offsets.windows(2)) {
             let span = ends[0]..ends[1];
             *value -=
                 0.5 * sum_pairs(&stiffness[span.clone()], &reply.answers[span], |own, answer| own * answer * answer);
         }
+        self.note(solved, reply);
         reply.all_at_corner = false;
         self.uplink.speak(reply);
     }
 }
 
 impl Agents for LocalAgents {
+    fn can_fail(&self) -> bool {
+        self.can_fail
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        self.failure.map(Failure::Unfinished)
+    }
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
         match (request, &self.setup.ray) {
             (Request::Price { multipliers }, _) => self.answer_broadcast(multipliers, reply),

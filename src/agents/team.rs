@@ -7,6 +7,9 @@ use rayon::prelude::*;
 
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
+use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::vector::largest_magnitude;
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 
@@ -42,12 +45,22 @@ impl Team {
 
     /// Writes each agent's minimiser at its price to `answers`, and its cost there to `values`.
     #[inline]
-    pub fn respond(&mut self, prices: &[f64], answers: &mut [f64], values: &mut [f64]) {
+    pub fn respond(
+        &mut self,
+        prices: &[f64],
+        answers: &mut [f64],
+        values: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<(), Unfinished> {
         match &mut self.solvers {
-            Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
+            Solvers::Abreast(bank) => {
+                bank.respond(&self.primal.agents, prices, answers, values);
+                Ok(())
+            }
             Solvers::Each { solvers, work_per_agent } => {
                 let agents = 0..solvers.len();
-                Share { primal: &self.primal, agents, solvers, prices, answers, values }.solve(*work_per_agent);
+                Share { primal: &self.primal, agents, solvers, prices, answers, values, interrupt }
+                    .solve(*work_per_agent)
             }
         }
     }
@@ -61,38 +74,58 @@ struct Share<'a> {
     prices: &'a [f64],
     answers: &'a mut [f64],
     values: &'a mut [f64],
+    interrupt: &'a Interrupt,
 }
 
 impl Share<'_> {
-    fn solve(self, work_per_agent: usize) {
+    fn solve(self, work_per_agent: usize) -> std::result::Result<(), Unfinished> {
         let half = self.agents.len() / 2;
         if half * work_per_agent < WORTH_A_THREAD {
             return pulp::Arch::new().dispatch(self);
         }
-        let Self { primal, agents, solvers, prices, answers, values } = self;
+        let Self { primal, agents, solvers, prices, answers, values, interrupt } = self;
+        if let Some(ending) = interrupt.ending().filter(|_| !primal.agents[agents.start].is_quadratic_on_a_box()) {
+            return Err(Unfinished::Ended(ending));
+        }
         let middle = agents.start + half;
         let cut = primal.offsets[middle] - primal.offsets[agents.start];
         let (solvers, values) = (solvers.split_at_mut(half), values.split_at_mut(half));
         let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
-        let share =
-            |agents, solvers, prices, answers, values| Share { primal, agents, solvers, prices, answers, values };
+        let share = |agents, solvers, prices, answers, values| Share {
+            primal,
+            agents,
+            solvers,
+            prices,
+            answers,
+            values,
+            interrupt,
+        };
         let first = share(agents.start..middle, solvers.0, prices.0, answers.0, values.0);
         let second = share(middle..agents.end, solvers.1, prices.1, answers.1, values.1);
-        rayon::join(|| first.solve(work_per_agent), || second.solve(work_per_agent));
+        let (first, second) = rayon::join(|| first.solve(work_per_agent), || second.solve(work_per_agent));
+        first.and(second)
     }
 }
 
 impl pulp::WithSimd for Share<'_> {
-    type Output = ();
+    type Output = std::result::Result<(), Unfinished>;
 
     /// Compiled once for each level of processor; the best is chosen at run time.
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _simd: S) {
+    fn with_simd<S: pulp::Simd>(self, _simd: S) -> Self::Output {
         let mut start = 0;
         for ((agent, solver), value) in self.primal.agents[self.agents].iter().zip(self.solvers).zip(self.values) {
             let span = start..start + agent.size();
             start = span.end;
-            *value = solver.solve(agent, &self.prices[span.clone()], &mut self.answers[span]);
+            *value = solver.solve(agent, &self.prices[span.clone()], &mut self.answers[span], self.interrupt)?;
         }
+        Ok(())
     }
+}
+
+/// On a box a bound is met to the last bit. Where rows meet, the last bits depend on the way there.
+pub fn is_at_corner(agent: &Agent, answer: &[f64], corner: &[f64]) -> bool {
+    let noise =
+        if agent.constraints.is_some() { 1e-11 * largest_magnitude(corner.iter().copied()) + 1e-14 } else { 0.0 };
+    answer.iter().zip(corner).all(|(own, corner)| (own - corner).abs() <= noise)
 }

@@ -57,7 +57,6 @@ impl Console {
         Ok(())
     }
 
-    #[cfg(feature = "network")]
     pub fn interruption(&self) -> Arc<AtomicBool> {
         Arc::clone(&self.interrupted)
     }

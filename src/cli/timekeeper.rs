@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::console::Console;
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Ending, Progress, Watcher};
+use crate::base::progress::{Ending, Interrupt, Progress, Watcher};
 
 pub struct Timekeeper<'a> {
     console: &'a Console,
@@ -34,11 +34,12 @@ impl<'a> Timekeeper<'a> {
 }
 
 impl Watcher for Timekeeper<'_> {
+    fn interrupt(&self) -> Interrupt {
+        Interrupt { flag: Some(self.console.interruption()), deadline: self.deadline }
+    }
+
     fn ending(&self) -> Option<Ending> {
-        if self.console.cancelled() {
-            return Some(Ending::Stopped);
-        }
-        self.deadline.filter(|deadline| *deadline <= Instant::now()).map(|_| Ending::TimeLimit)
+        self.interrupt().ending()
     }
 
     fn show(&self, progress: Progress) {

@@ -6,7 +6,7 @@ use super::run;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::base::number::counted;
-use crate::base::progress::{Progress, Unwatched, Watcher};
+use crate::base::progress::{Interrupt, Progress, Unwatched, Watcher};
 use crate::lab::tune::Search;
 use crate::report::notes;
 
@@ -14,6 +14,10 @@ use crate::report::notes;
 struct UntilEnding<'a>(&'a Timekeeper<'a>);
 
 impl Watcher for UntilEnding<'_> {
+    fn interrupt(&self) -> Interrupt {
+        self.0.interrupt()
+    }
+
     fn show(&self, progress: Progress) {
         self.0.show(progress);
     }

@@ -2,7 +2,6 @@
 
 pub mod data;
 pub mod file;
-pub mod formula;
 pub mod matpower;
 pub mod mps;
 pub mod options;

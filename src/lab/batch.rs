@@ -5,13 +5,17 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::progress::{Ending, Watcher};
+use crate::base::progress::{Ending, Interrupt, Watcher};
 use crate::run::problem::Problem;
 
 /// Passes on a cancellation, but not one run's own progress.
 pub struct WithoutProgress<'a>(pub &'a dyn Watcher);
 
 impl Watcher for WithoutProgress<'_> {
+    fn interrupt(&self) -> Interrupt {
+        self.0.interrupt()
+    }
+
     fn ending(&self) -> Option<Ending> {
         self.0.ending()
     }

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use super::curve::Curve;
 use super::recipe::Loaded;
 use super::scene::{Measure, Scene};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::progress::{Ending, Watcher};
-use crate::input::table::regression::model::Model;
-use crate::input::table::regression::model::Score;
+use crate::input::table::regression::model::{Model, Score};
 use crate::messages::transport::{Traffic, Transport};
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -146,7 +145,7 @@ fn play(
     mut visit: impl FnMut(&Run) -> Result<()>,
 ) -> Result<Run> {
     let settings = settings.limited();
-    let mut run = plan.begin(problem, settings, transport);
+    let mut run = plan.begin(problem, settings, transport, watcher.interrupt());
     let stride = if transport.is_some() { 1 } else { steps_between_looks(problem) };
     visit(&run)?;
     loop {
@@ -158,10 +157,16 @@ fn play(
         }
         for _ in 0..stride {
             if run.status().is_some() {
-                return Ok(run);
+                // A run that a cancellation has cut short is no result.
+                return if run.status() == Some(Status::Stopped) && watcher.cancelled() {
+                    Err(Error::Cancelled)
+                } else {
+                    Ok(run)
+                };
             }
+            let before = run.record().iteration;
             plan.advance(&mut run);
-            if run.status() != Some(Status::HostLost) {
+            if run.record().iteration > before {
                 visit(&run)?;
             }
         }

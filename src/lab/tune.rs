@@ -14,6 +14,7 @@ use crate::base::number::round_to_digits;
 use crate::base::progress::Watcher;
 use crate::base::seeded::Seeded;
 use crate::run::Run;
+use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
 use crate::server::method::Method;
@@ -126,7 +127,7 @@ impl Search {
     }
 
     fn try_out(&self, method: Method, places: Vec<f64>, limit: u64, watcher: &dyn Watcher) -> Result<Trial> {
-        let mut run = Run::new(&self.problem, &method, self.settings);
+        let mut run = Plan::from(method.clone()).begin(&self.problem, self.settings, None, watcher.interrupt());
         let stride = steps_between_looks(&self.problem);
         let cost = |run: &Run| self.measure.of(run.record().iteration, run.record().bits);
         while run.status().is_none() && cost(&run) < limit {

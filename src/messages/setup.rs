@@ -5,6 +5,7 @@ use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Setup {
     pub coupling: Coupling,
 

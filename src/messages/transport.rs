@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::exchange::{Reply, Request};
+use crate::base::progress::Unfinished;
 
 /// The agents, wherever they run. A clone carries on exactly as the original would.
 pub trait Agents: dyn_clone::DynClone + Send + Sync {
@@ -15,9 +16,9 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
         false
     }
 
-    /// Whether a request has gone unanswered. From then on every reply means nothing.
-    fn is_broken(&self) -> bool {
-        false
+    /// Why a request has gone unanswered, if one has. From then on every reply means nothing.
+    fn failure(&self) -> Option<Failure> {
+        None
     }
 
     /// The hosts that carry them, if they are not in this process.
@@ -31,6 +32,13 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
 }
 
 dyn_clone::clone_trait_object!(Agents);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Failure {
+    Unfinished(Unfinished),
+    #[cfg_attr(not(feature = "network"), allow(dead_code))]
+    HostLost,
+}
 
 /// Hosts that carry the agents of one problem.
 pub trait Transport: std::fmt::Debug + Send + Sync {

@@ -1,99 +1,122 @@
-//! One agent's objective and box.
+//! One agent's cost and own set.
+
+use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, CowArray, Ix2};
 
-use super::smooth::Smooth;
-use crate::base::vector::dot;
+use super::logistic::LogLoss;
+use super::rows::coupling::SparseRow;
+use crate::base::vector::{dot, largest_magnitude};
+use crate::formula::expression::Expression;
+use crate::formula::interval::Interval;
 
-/// The curved part of an objective.
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub enum Shape {
-    /// ½ yᵀHy
-    Quadratic { hessian: Array2<f64> },
-    /// Σ weightⱼ yⱼ⁴
-    Quartic { weights: Array1<f64> },
-    /// cost(y) + ½ Σ stiffnessⱼ yⱼ²
-    Smooth { cost: Smooth, stiffness: Array1<f64> },
-}
-
-/// |normal·y + offset|
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
-pub struct Kink {
-    pub normal: Array1<f64>,
-    pub offset: f64,
-}
-
-/// fᵢ(y) = shape(y) + kinks(y) + linear·y + constant, on lower ≤ y ≤ upper.
+/// fᵢ(y) = ½yᵀHy + linear·y + constant + nonlinear(y), on lower ≤ y ≤ upper and its own constraints.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Agent {
-    pub shape: Shape,
-    pub kinks: Vec<Kink>,
+    pub hessian: Array2<f64>,
     pub linear: Array1<f64>,
     pub constant: f64,
+    pub nonlinear: Option<Arc<Nonlinear>>,
     pub lower: Array1<f64>,
     pub upper: Array1<f64>,
+    pub constraints: Option<Arc<Constraints>>,
 }
 
-/// Subgradients at a point: `centre + t·spread` for |t| ≤ 1. Off a kink there is no spread.
-pub struct Subgradients<'a> {
-    pub centre: Array1<f64>,
-    pub spread: Option<&'a Array1<f64>>,
+/// The part of a cost that is not quadratic.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub enum Nonlinear {
+    /// It has cones if the composition rules prove the whole cost convex.
+    Formula {
+        formula: Expression,
+        has_cones: bool,
+    },
+    Logistic(LogLoss),
 }
 
-impl Kink {
-    /// normal·y + offset, or 0 if that is within this many roundings of it.
-    pub fn side(&self, point: &[f64], roundings: f64) -> f64 {
-        let y = ArrayView1::from(point);
-        let side = self.normal.dot(&y) + self.offset;
-        if side.abs() <= roundings * f64::EPSILON * self.normal.abs().dot(&y.abs()) { 0.0 } else { side }
-    }
+/// What an agent must meet beside its box. None of it carries a price.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub struct Constraints {
+    pub rows: Vec<SparseRow>,
+    /// Each is convex by the composition rules, and must be at most 0.
+    pub convex: Vec<Expression>,
 }
 
 impl Agent {
     /// An agent on the box |y| ≤ bound.
     pub fn quadratic(hessian: Array2<f64>, linear: Array1<f64>, constant: f64, bound: f64) -> Self {
         let upper = Array1::from_elem(linear.len(), bound);
-        Self { shape: Shape::Quadratic { hessian }, kinks: Vec::new(), linear, constant, lower: -&upper, upper }
+        Self { hessian, linear, constant, nonlinear: None, lower: -&upper, upper, constraints: None }
+    }
+
+    /// An agent with no cost.
+    pub fn on_box(lower: Array1<f64>, upper: Array1<f64>) -> Self {
+        let size = lower.len();
+        Self { lower, upper, ..Self::quadratic(Array2::zeros((size, size)), Array1::zeros(size), 0.0, 0.0) }
+    }
+
+    /// With these convex terms added to its cost.
+    pub fn with_terms(self, formula: Expression) -> Self {
+        Self {
+            nonlinear: (!formula.is_affine()).then(|| Arc::new(Nonlinear::Formula { formula, has_cones: true })),
+            ..self
+        }
     }
 
     pub fn size(&self) -> usize {
         self.linear.len()
     }
 
-    /// H, if the cost is quadratic but for its kinks.
-    pub fn hessian(&self) -> Option<&Array2<f64>> {
-        match &self.shape {
-            Shape::Quadratic { hessian } => Some(hessian),
-            Shape::Quartic { .. } | Shape::Smooth { .. } => None,
-        }
+    /// Whether its cost is quadratic, and its set a box.
+    pub fn is_quadratic_on_a_box(&self) -> bool {
+        self.nonlinear.is_none() && self.constraints.is_none()
     }
 
-    pub fn is_quadratic(&self) -> bool {
-        self.hessian().is_some() && self.kinks.is_empty()
+    pub fn formula(&self) -> Option<&Expression> {
+        if let Some(Nonlinear::Formula { formula, .. }) = self.nonlinear.as_deref() { Some(formula) } else { None }
     }
 
-    /// How many numbers state its cost, less the constant.
+    /// Whether its cost can be stated exactly as a cone programme.
+    pub fn has_cones(&self) -> bool {
+        matches!(self.nonlinear.as_deref(), None | Some(Nonlinear::Formula { has_cones: true, .. }))
+    }
+
+    pub fn has_diagonal_hessian(&self) -> bool {
+        self.hessian.indexed_iter().all(|((row, column), entry)| row == column || *entry == 0.0)
+    }
+
+    pub fn rows(&self) -> &[SparseRow] {
+        self.constraints.as_ref().map_or(&[], |own| &own.rows)
+    }
+
+    pub fn convex_rows(&self) -> &[Expression] {
+        self.constraints.as_ref().map_or(&[], |own| &own.convex)
+    }
+
+    /// How many numbers state its cost and its rows, less the constant.
     pub fn number_count(&self) -> usize {
         let size = self.size();
-        let curved = match &self.shape {
-            Shape::Quadratic { hessian } if hessian.diag().iter().all(|entry| *entry == 0.0) => size,
-            Shape::Quadratic { .. } => size * (size + 3) / 2,
-            Shape::Quartic { .. } => 2 * size,
-            Shape::Smooth { cost, .. } => cost.number_count(),
+        let quadratic =
+            if self.hessian.diag().iter().all(|entry| *entry == 0.0) { size } else { size * (size + 3) / 2 };
+        let cost = match self.nonlinear.as_deref() {
+            None => quadratic,
+            Some(Nonlinear::Formula { formula, .. }) => quadratic + formula.number_count(),
+            Some(Nonlinear::Logistic(loss)) => loss.rows.len(),
         };
-        curved + self.kinks.len() * (size + 1)
+        cost + self.rows().iter().map(|row| row.entries.len() + 1).sum::<usize>()
+            + self.convex_rows().iter().map(Expression::number_count).sum::<usize>()
     }
 
     /// About the multiply-adds that one answer takes.
     pub fn work(&self) -> usize {
         let size = self.size();
         let own = size * (size + 10) + 50;
-        match &self.shape {
-            Shape::Smooth { cost, .. } => 10_000 + 4 * size * (own + cost.number_count()),
-            _ => own,
+        match (&self.nonlinear, self.convex_rows()) {
+            (None, []) if self.constraints.is_none() => own,
+            (None, []) => 2_000 + 4 * (own + size * self.rows().len()),
+            _ => 10_000 + 4 * size * (own + self.number_count()),
         }
     }
 
@@ -106,109 +129,150 @@ impl Agent {
         if self.is_open(variable) { 1.0 + value.abs() } else { self.upper[variable] - self.lower[variable] }
     }
 
+    /// Its box, narrowed by what each of its rows allows a variable while the others are at their bounds.
+    pub fn implied_ranges(&self) -> Vec<Interval> {
+        const PASSES: usize = 3;
+        let mut ranges: Vec<Interval> =
+            self.lower.iter().zip(&self.upper).map(|(&low, &high)| Interval { low, high }).collect();
+        for row in (0..PASSES).flat_map(|_| self.rows()) {
+            let terms: Vec<Interval> =
+                row.entries.iter().map(|entry| ranges[entry.column].times(Interval::point(-entry.value))).collect();
+            let mut later = vec![Interval::point(0.0); terms.len()];
+            for index in (1..terms.len()).rev() {
+                later[index - 1] = later[index].plus(terms[index]);
+            }
+            let mut earlier = Interval { low: row.lower, high: row.upper };
+            for (index, entry) in row.entries.iter().enumerate() {
+                let (allowed, own) =
+                    (earlier.plus(later[index]).map(|end| end / entry.value), &mut ranges[entry.column]);
+                *own =
+                    Interval { low: allowed.low.clamp(own.low, own.high), high: allowed.high.clamp(own.low, own.high) };
+                earlier = earlier.plus(terms[index]);
+            }
+        }
+        ranges
+    }
+
+    /// By how much the point misses its own constraints at worst, as a share of that one's terms.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        let least = 1e-4 * largest_magnitude(point.iter().copied()) + 1e-12;
+        let of_row = |row: &SparseRow| {
+            let load = row.dot(point);
+            let size: f64 =
+                row.entries.iter().map(|entry| entry.value.abs() * (point[entry.column].abs() + least)).sum();
+            (load - row.target(load, 0.0)).abs() / size.max(f64::MIN_POSITIVE)
+        };
+        let of_convex = |row: &Expression| match row.value(point) {
+            excess if excess <= 0.0 => 0.0,
+            excess if excess.is_finite() => {
+                excess
+                    / (row.magnitude(point)
+                        + row.gradient(point).iter().map(|entry| least * entry.value.abs()).sum::<f64>())
+            }
+            _ => 1.0,
+        };
+        self.rows().iter().map(of_row).chain(self.convex_rows().iter().map(of_convex)).fold(0.0, f64::max)
+    }
+
     /// The point of the box that is nearest to 0. A formula may be very steep at a bound, so it starts inside.
     pub fn starting_point(&self) -> Vec<f64> {
+        let is_curved = self.nonlinear.is_some() || !self.convex_rows().is_empty();
         let coordinate = |(&lower, &upper): (&f64, &f64)| {
             let margin =
-                if matches!(self.shape, Shape::Smooth { .. }) { (0.25 * (upper - lower)).min(1.0) } else { 0.0 };
+                if is_curved { (0.25 * (upper - lower)).min(1.0 + 1e-6 * lower.max(-upper).max(0.0)) } else { 0.0 };
             0.0f64.max(lower + margin).min(upper - margin)
         };
         self.lower.iter().zip(&self.upper).map(coordinate).collect()
     }
 
+    /// +∞ where it is not defined.
     pub fn value(&self, point: &[f64]) -> f64 {
-        let y = ArrayView1::from(point);
-        let curved = match &self.shape {
-            Shape::Quadratic { hessian } => 0.5 * quadratic_form(hessian, point),
-            Shape::Quartic { weights } => weights.dot(&y.powi(4)),
-            Shape::Smooth { cost, stiffness } => cost.value(point) + 0.5 * stiffness.dot(&y.pow2()),
+        let nonlinear = match self.nonlinear.as_deref() {
+            None => 0.0,
+            Some(Nonlinear::Formula { formula, .. }) => formula.value(point),
+            Some(Nonlinear::Logistic(loss)) => loss.value(point),
         };
-        let kinked = self.kinks.iter().fold(curved, |sum, kink| sum + (kink.normal.dot(&y) + kink.offset).abs());
-        kinked + self.linear.dot(&y) + self.constant
+        let value = nonlinear
+            + 0.5 * quadratic_form(&self.hessian, point)
+            + self.linear.dot(&ArrayView1::from(point))
+            + self.constant;
+        if value.is_nan() { f64::INFINITY } else { value }
     }
 
     /// The total size of the terms that [`Agent::value`] adds up, which is what its rounding goes by.
     pub fn magnitude(&self, point: &[f64]) -> f64 {
-        let y = ArrayView1::from(point);
-        let linear = self.linear.dot(&y);
-        let curved = self.value(point) - linear - self.constant;
-        curved.abs() + self.linear.abs().dot(&y.abs()) + self.constant.abs()
+        let nonlinear = match self.nonlinear.as_deref() {
+            None => 0.0,
+            Some(Nonlinear::Formula { formula, .. }) => formula.magnitude(point),
+            Some(Nonlinear::Logistic(loss)) => loss.value(point),
+        };
+        let linear: f64 = self.linear.iter().zip(point).map(|(slope, value)| (slope * value).abs()).sum();
+        nonlinear + 0.5 * quadratic_form(&self.hessian, point).abs() + linear + self.constant.abs()
     }
 
-    /// The gradient of all but the kinks.
+    /// On a kink, a subgradient.
     pub fn gradient(&self, point: &[f64]) -> Array1<f64> {
-        self.curved_gradient(point) + &self.linear
-    }
-
-    fn curved_gradient(&self, point: &[f64]) -> Array1<f64> {
-        let y = ArrayView1::from(point);
-        match &self.shape {
-            Shape::Quadratic { hessian } => hessian.dot(&y),
-            Shape::Quartic { weights } => 4.0 * weights * y.powi(3),
-            Shape::Smooth { cost, stiffness } => cost.gradient(point) + stiffness * &y,
+        let mut gradient = self.hessian.dot(&ArrayView1::from(point)) + &self.linear;
+        match self.nonlinear.as_deref() {
+            None => {}
+            Some(Nonlinear::Formula { formula, .. }) => {
+                formula.add_gradient(point, 1.0, &mut |index, slope| gradient[index] += slope);
+            }
+            Some(Nonlinear::Logistic(loss)) => gradient += &loss.gradient(point),
         }
+        gradient
     }
 
     pub fn hessian_at(&self, point: &[f64]) -> CowArray<'_, f64, Ix2> {
-        match &self.shape {
-            Shape::Quadratic { hessian } => hessian.into(),
-            Shape::Quartic { weights } => Array2::from_diag(&(12.0 * weights * ArrayView1::from(point).pow2())).into(),
-            Shape::Smooth { cost, stiffness } => (cost.hessian(point) + Array2::from_diag(stiffness)).into(),
-        }
-    }
-
-    /// Where several kinks meet, only the first one's spread is given.
-    pub fn subgradients(&self, point: &[f64]) -> Subgradients<'_> {
-        let mut curved = self.curved_gradient(point);
-        let mut spread = None;
-        for kink in &self.kinks {
-            match kink.side(point, 4.0) {
-                0.0 => spread = spread.or(Some(&kink.normal)),
-                side => curved.scaled_add(side.signum(), &kink.normal),
+        match self.nonlinear.as_deref() {
+            None => (&self.hessian).into(),
+            Some(Nonlinear::Logistic(loss)) => (loss.hessian(point) + &self.hessian).into(),
+            Some(Nonlinear::Formula { formula, .. }) => {
+                let mut hessian = self.hessian.clone();
+                formula.add_hessian(point, 1.0, &mut hessian);
+                hessian.mapv_into(|entry| if entry.is_finite() { entry } else { 0.0 }).into()
             }
         }
-        Subgradients { centre: curved + &self.linear, spread }
     }
 
-    /// The curvature along each variable. A quartic has none at 0, so it gives its mean over the box.
+    /// The curvature along each variable, at the starting point.
     pub fn curvatures(&self) -> Array1<f64> {
-        match &self.shape {
-            Shape::Quartic { weights } => {
-                let spread = self.upper.pow2() + &self.upper * &self.lower + self.lower.pow2();
-                4.0 * weights * spread.mapv(|spread| if spread > 0.0 && spread.is_finite() { spread } else { 1.0 })
-            }
-            _ => self.hessian_at(&self.starting_point()).diag().to_owned(),
-        }
+        self.hessian_at(&self.starting_point()).diag().to_owned()
     }
 
-    /// For a variable with no curvature: the one that would change its slope by its own size across its box.
+    /// Where a variable has no curvature: its mean over the box, or the one that would change its slope by its own size.
     pub fn apparent_curvatures(&self) -> Array1<f64> {
-        let point = self.starting_point();
-        let slopes = self.kinks.iter().fold(self.gradient(&point).abs(), |sum, kink| sum + kink.normal.abs());
-        let own = self.curvatures();
-        Array1::from_shape_fn(self.size(), |index| {
-            let apparent = slopes[index] / self.span(index, point[index]);
-            if own[index] > 0.0 {
-                own[index]
-            } else if apparent.is_finite() {
-                apparent
-            } else {
-                0.0
+        let (point, own) = (self.starting_point(), self.curvatures());
+        let mut slopes = self.gradient(&point).abs();
+        if self.formula().is_some() {
+            let end = |bounds: &Array1<f64>, side: f64| -> Vec<f64> {
+                (0..point.len())
+                    .map(|index| {
+                        if bounds[index].is_finite() {
+                            bounds[index]
+                        } else {
+                            point[index] + side * self.span(index, point[index])
+                        }
+                    })
+                    .collect()
+            };
+            for point in [end(&self.lower, -1.0), end(&self.upper, 1.0)] {
+                for (slope, own) in slopes.iter_mut().zip(self.gradient(&point)).filter(|(_, own)| own.is_finite()) {
+                    *slope = slope.max(own.abs());
+                }
             }
+        }
+        Array1::from_shape_fn(self.size(), |index| match slopes[index] / self.span(index, point[index]) {
+            _ if own[index] > 0.0 => own[index],
+            apparent if apparent.is_finite() => apparent,
+            _ => 0.0,
         })
     }
 
     /// The same agent with ½ Σ stiffnessⱼ yⱼ² added to its cost.
     pub fn stiffened(&self, stiffness: &[f64]) -> Self {
-        let added = ArrayView1::from(stiffness);
         let mut agent = self.clone();
-        match &mut agent.shape {
-            Shape::Quadratic { hessian } => hessian.diag_mut().scaled_add(1.0, &added),
-            Shape::Smooth { stiffness, .. } => *stiffness += &added,
-            Shape::Quartic { weights } => {
-                agent.shape = Shape::Smooth { cost: Smooth::Quartic(weights.clone()), stiffness: added.to_owned() };
-            }
-        }
+        agent.hessian.diag_mut().scaled_add(1.0, &ArrayView1::from(stiffness));
         agent
     }
 }

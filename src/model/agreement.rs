@@ -2,7 +2,7 @@
 
 use ndarray::Array1;
 
-use super::agent::{Agent, Shape};
+use super::agent::Agent;
 use super::primal::Primal;
 use super::rows::coupling::Coupling;
 use crate::base::error::{Result, bad_input};
@@ -56,12 +56,9 @@ impl Agreement {
 }
 
 fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
-    let mut total = agents.first().filter(|_| agents.iter().all(Agent::is_quadratic))?.clone();
+    let mut total = agents.first().filter(|_| agents.iter().all(Agent::is_quadratic_on_a_box))?.clone();
     for agent in &agents[1..] {
-        let (Shape::Quadratic { hessian: sum }, Shape::Quadratic { hessian }) = (&mut total.shape, &agent.shape) else {
-            return None;
-        };
-        *sum += hessian;
+        total.hessian += &agent.hessian;
         total.linear += &agent.linear;
         total.constant += agent.constant;
     }

@@ -2,9 +2,10 @@
 
 pub mod agent;
 pub mod agreement;
-pub mod dual_kind;
+pub mod cones;
+pub mod epigraph;
 pub mod least_squares;
+pub mod logistic;
 pub mod names;
 pub mod primal;
 pub mod rows;
-pub mod smooth;

@@ -150,6 +150,15 @@ impl Primal {
         prices
     }
 
+    /// Whether each variable stands in a row.
+    pub fn priced_variables(&self) -> Vec<bool> {
+        let mut is_priced = vec![matches!(self.coupling, Coupling::Chain { .. }); self.variable_count()];
+        for entry in self.coupling.general_rows().iter().flat_map(|row| &row.entries) {
+            is_priced[entry.column] = true;
+        }
+        is_priced
+    }
+
     pub fn starting_point(&self) -> Vec<f64> {
         self.agents.iter().flat_map(Agent::starting_point).collect()
     }

@@ -10,8 +10,9 @@ use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
 use super::protocol::{self, HostMessage, RunChange, ServerMessage, Token};
 use crate::base::error::{Result, require};
+use crate::base::progress::Unfinished;
 use crate::messages::exchange::{Encoding, Reply, Request};
-use crate::messages::transport::{Agents, HostState, Traffic, Transport};
+use crate::messages::transport::{Agents, Failure, HostState, Traffic, Transport};
 use crate::run::problem::Problem;
 
 /// What zenoh and TLS add to one order and its answer. A test holds it against the bytes that a relay counts.
@@ -39,7 +40,7 @@ struct HostedAgents {
     epoch: u64,
     /// What the agents say in answer to a price.
     encoding: Encoding,
-    is_broken: bool,
+    failure: Option<Failure>,
     traffic: Traffic,
 }
 
@@ -81,7 +82,7 @@ impl Seating {
     fn install(&self, place: usize, token: Token) -> Result<()> {
         let own = self.hub.roster().seats[place].agents.clone();
         let agents = self.federation.is_none().then(|| self.problem.primal.agents[own.clone()].into());
-        let order = ServerMessage::Share { setup: (&*self.problem.setup).into(), first: own.start, agents };
+        let order = ServerMessage::Share { setup: Arc::clone(&self.problem.setup), first: own.start, agents };
         self.hub.ask_one(token, &order, |word| matches!(word, HostMessage::Ready).then_some(()))?;
         self.hub.seat(place, token);
         Ok(())
@@ -114,7 +115,7 @@ impl Transport for Hosts {
             run,
             epoch,
             encoding: Encoding::default(),
-            is_broken: false,
+            failure: None,
             traffic: Traffic::default(),
         })
     }
@@ -191,6 +192,10 @@ impl HostedAgents {
                     check::trouble(problem, roster.seats[place].agents.clone(), request, encoding, &own)
                         .map_or(Ok(own), Err)
                 }
+                HostMessage::WorkLimit => {
+                    self.failure = Some(Failure::Unfinished(Unfinished::WorkLimit));
+                    return None;
+                }
                 _ => Err("did not answer its round"),
             };
             let own = checked.inspect_err(|trouble| roster.expel(tokens[place], trouble)).ok()?;
@@ -217,10 +222,10 @@ impl HostedAgents {
 
 impl Agents for HostedAgents {
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
-        match if self.is_broken { None } else { self.round(request) } {
+        match if self.failure.is_some() { None } else { self.round(request) } {
             Some(whole) => *reply = whole,
             None => {
-                self.is_broken = true;
+                self.failure.get_or_insert(Failure::HostLost);
                 // Whoever reads it before noticing needs only its shape.
                 let problem = &self.seating.problem;
                 *reply = Reply {
@@ -236,8 +241,8 @@ impl Agents for HostedAgents {
         true
     }
 
-    fn is_broken(&self) -> bool {
-        self.is_broken
+    fn failure(&self) -> Option<Failure> {
+        self.failure
     }
 
     fn transport(&self) -> Option<Arc<dyn Transport>> {

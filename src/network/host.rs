@@ -24,7 +24,6 @@ use crate::input::table;
 use crate::input::table::numbers::Dataset;
 use crate::input::table::regression::apart::TableSummary;
 use crate::messages::exchange::{Reply, Request};
-use crate::messages::setup::Setup;
 use crate::messages::transport::Agents;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -203,7 +202,7 @@ impl Host<'_> {
                     .ok_or_else(out_of_turn)?;
                 (self.tell)(&format!("carrying {}", counted(agents.len(), "agent")));
                 let own = Arc::new(Primal::new(agents, Coupling::General { rows: Vec::new() }));
-                work.fresh = Some(LocalAgents::new(&own, first, &Arc::new(Setup::from(setup))));
+                work.fresh = Some(LocalAgents::new(&own, first, &setup));
                 work.runs.clear();
                 Ok(HostMessage::Ready)
             }
@@ -223,7 +222,7 @@ impl Host<'_> {
                 reply.coded_values.clear();
                 reply.curvatures.clear();
                 agents.ask(&request, reply);
-                Ok(HostMessage::Answer(reply.clone()))
+                Ok(if agents.failure().is_some() { HostMessage::WorkLimit } else { HostMessage::Answer(reply.clone()) })
             }
             ServerMessage::Farewell | ServerMessage::JoinAgain | ServerMessage::Refuse(_) => Err(out_of_turn()),
         }

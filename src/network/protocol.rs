@@ -1,6 +1,7 @@
 //! What a host and the server say to each other. Each message starts with the protocol's version, in one byte.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -9,12 +10,10 @@ use super::stand_in::CostSummary;
 use crate::base::error::{Error, Result};
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::messages::exchange::{Reply, Request};
-use crate::messages::setup::{Ray, Setup};
+use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
-use crate::model::rows::coupling::Coupling;
-use crate::model::rows::dual_kind::DualKind;
 
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 
 /// A random number by which a host is known. Nobody but the server sees it.
 pub type Token = [u8; 8];
@@ -42,6 +41,8 @@ pub enum HostMessage {
     TableSummary(TableSummary),
     CostSummary(CostSummary),
     Failed(String),
+    /// An agent's solver has reached its bound on work.
+    WorkLimit,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -61,7 +62,7 @@ pub enum ServerMessage<'a> {
     },
     /// Forget every run. The agents are these, or else the one that you have made.
     Share {
-        setup: Briefing,
+        setup: Arc<Setup>,
         first: usize,
         agents: Option<Cow<'a, [Agent]>>,
     },
@@ -79,34 +80,6 @@ pub enum RunChange {
     Begin(u64),
     Copy { from: u64, to: u64 },
     Forget(u64),
-}
-
-/// The part of a [`Setup`] that agents need.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Briefing {
-    coupling: Coupling,
-    offsets: Vec<usize>,
-    corner: Vec<f64>,
-    ray: Option<Ray>,
-    dual_kind: DualKind,
-}
-
-impl From<&Setup> for Briefing {
-    fn from(setup: &Setup) -> Self {
-        Self {
-            coupling: setup.coupling.clone(),
-            offsets: setup.offsets.clone(),
-            corner: setup.corner.clone(),
-            ray: setup.ray.clone(),
-            dual_kind: setup.dual_kind,
-        }
-    }
-}
-
-impl From<Briefing> for Setup {
-    fn from(Briefing { coupling, offsets, corner, ray, dual_kind }: Briefing) -> Self {
-        Self::new(coupling, offsets, corner, ray, dual_kind)
-    }
 }
 
 pub fn encode(message: &impl Serialize) -> Vec<u8> {

@@ -31,7 +31,7 @@ fn side(place: usize) -> f64 {
 impl CostSummary {
     pub fn of(agent: &Agent, place: usize) -> Self {
         let corner = side(place) * &agent.upper;
-        let factor = agent.hessian().filter(|hessian| is_positive_definite(hessian)).and_then(Cholesky::of);
+        let factor = Some(&agent.hessian).filter(|hessian| is_positive_definite(hessian)).and_then(Cholesky::of);
         Self {
             curvature: factor.map(|factor| 1.0 / factor.inverse().diag().sum()),
             holding_price: (side(place) * agent.gradient(&corner.to_vec()))

@@ -37,9 +37,14 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
             &crate::messages::exchange::Request::Start { multipliers: vec![0.0; 2].into() },
             &mut Reply::default(),
         );
-        assert!(agents.is_broken());
+        assert!(agents.failure().is_some());
         super::hub::lock(&hub.patience).limit = Some(Duration::ZERO);
-        let run = "zero+adgd".parse::<Plan>().unwrap().begin(&problem, Settings::default(), Some(&transport));
+        let run = "zero+adgd".parse::<Plan>().unwrap().begin(
+            &problem,
+            Settings::default(),
+            Some(&transport),
+            Default::default(),
+        );
         assert_eq!(run.status(), Some(Status::HostLost));
         let host = transport.roll().remove(0);
         assert_eq!(host.name, "rogue\u{fffd}[2J");
@@ -76,7 +81,7 @@ fn another_version_and_an_unknown_token_are_refused() {
         Some(Ok(ServerMessage::Refuse(reason))) => reason,
         other => panic!("{other:?}"),
     };
-    assert!(refusal(vec![9; 20]).contains("versions 1 and 9"));
+    assert!(refusal(vec![9; 20]).contains("versions 2 and 9"));
     assert!(matches!(line.say(answering([0.0; 3], 3)(&line)), Some(Ok(ServerMessage::JoinAgain))));
     hub.close();
 }
@@ -106,7 +111,12 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
         };
         let host = scope.spawn(host);
         let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let mut run = "fgor+adgd".parse::<Plan>().unwrap().begin(&problem, Settings::default(), Some(&transport));
+        let mut run = "fgor+adgd".parse::<Plan>().unwrap().begin(
+            &problem,
+            Settings::default(),
+            Some(&transport),
+            Default::default(),
+        );
         while run.step().is_none() {}
         assert_eq!(run.status(), Some(Status::Converged));
         assert!(samples.is_empty() && answers.is_empty() && signs.is_empty() && queries.is_empty());

@@ -1,6 +1,8 @@
 //! How wrong an answer is.
 
 use super::optimum::solution::Optimum;
+use crate::base::sparse::magnitude;
+use crate::base::vector::largest_magnitude;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
@@ -12,7 +14,9 @@ pub const USUAL_ACCURACY: f64 = 0.01;
 pub fn error(primal: &Primal, agreement: Option<&Agreement>, optimum: &Optimum, answers: &[f64]) -> f64 {
     let of_cost = |cost: f64| (cost - optimum.value).abs() / optimum.scale();
     let Some(agreement) = agreement else {
-        let violations = primal.coupling.general_rows().iter().map(|row| violation(row, answers));
+        let unit =
+            Some(largest_magnitude(optimum.point.iter().copied()).min(1.0)).filter(|size| *size > 1e-9).unwrap_or(1.0);
+        let violations = primal.coupling.general_rows().iter().map(|row| violation(row, answers, unit));
         return violations.fold(of_cost(primal.value(answers)), f64::max);
     };
     let answer = agreement.answer(answers);
@@ -23,9 +27,13 @@ pub fn error(primal: &Primal, agreement: Option<&Agreement>, optimum: &Optimum, 
     }
 }
 
-fn violation(row: &SparseRow, point: &[f64]) -> f64 {
-    let terms: f64 = row.entries.iter().map(|entry| (entry.value * point[entry.column]).abs()).sum();
+/// As a share of the row's terms. Where those vanish, it is a share of what a variable of the size `unit` would add.
+fn violation(row: &SparseRow, point: &[f64], unit: f64) -> f64 {
     let load = row.dot(point);
     let target = row.target(load, 0.0);
-    (load - target).abs() / terms.max(target.abs()).max(1.0)
+    if load == target {
+        return 0.0;
+    }
+    let usual = row.entries.iter().map(|entry| entry.value.abs()).sum::<f64>() / row.entries.len() as f64;
+    (load - target).abs() / magnitude(&row.entries, point).max(target.abs()).max(usual * unit)
 }

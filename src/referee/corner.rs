@@ -73,7 +73,7 @@ fn climb(primal: &Primal, mut corner: Vec<f64>, lower: &[f64], upper: &[f64]) ->
 /// A variable that no row prices can rest only at the bound that its own objective pushes it to.
 fn prefer_own_side(primal: &Primal, corner: &mut [f64], coupled: &[bool]) {
     for (agent, span) in primal.parts().filter(|(_, span)| coupled[span.clone()].contains(&false)) {
-        let gradient = agent.subgradients(&corner[span.clone()]).centre;
+        let gradient = agent.gradient(&corner[span.clone()]);
         for (own, index) in span.enumerate().filter(|(_, index)| !coupled[*index]) {
             let preferred = if gradient[own] > 0.0 { agent.lower[own] } else { agent.upper[own] };
             if preferred.is_finite() {

@@ -12,7 +12,7 @@ use crate::base::pass::pass;
 use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, with_size};
-use crate::model::agent::{Agent, Shape};
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
@@ -36,7 +36,7 @@ const OVERLAP: usize = 40;
 const WORTH_A_THREAD: usize = 200_000;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Curvature {
+pub struct DualCurvature {
     /// L, or `None` if an agent is not strongly convex.
     pub lipschitz: Option<f64>,
     /// 1/L, or what stands in for it.
@@ -56,7 +56,7 @@ struct Effort {
     iterations: usize,
 }
 
-impl Curvature {
+impl DualCurvature {
     /// A cost that is not quadratic is measured at `optimum`.
     pub fn new(
         primal: &Primal,
@@ -84,7 +84,7 @@ impl Curvature {
             }
             _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, watcher)?,
         };
-        let finite = dual_kind == DualKind::Smooth && primal.agents.iter().all(|agent| agent.hessian().is_some());
+        let finite = dual_kind == DualKind::Smooth && primal.agents.iter().all(|agent| agent.nonlinear.is_none());
         Ok(Self {
             lipschitz: finite.then_some(largest.plain),
             step: 1.0 / largest.plain,
@@ -146,12 +146,18 @@ fn usual_curvature(primal: &Primal) -> f64 {
 
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
 fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHessian {
-    let hessian = match &agent.shape {
-        Shape::Quartic { .. } => return InverseHessian::Diagonal(QUARTIC_CAUTION / agent.curvatures()),
-        Shape::Quadratic { hessian } => CowArray::from(hessian),
-        Shape::Smooth { .. } => (&agent.hessian_at(optimum) / SMOOTH_CAUTION).into(),
-    };
-    let is_firm = agent.hessian().is_some_and(|hessian| flattest == 0.0 || is_positive_definite(hessian));
+    let hessian = if agent.nonlinear.is_none() { CowArray::from(&agent.hessian) } else { agent.hessian_at(optimum) };
+    let is_polyhedral =
+        agent.formula().is_some_and(|formula| formula.all_terms().all(|term| term.atom.is_polyhedral()));
+    let is_quadratic = agent.nonlinear.is_none() || is_polyhedral;
+    if !is_quadratic && flattest == 0.0 && agent.formula().is_some() && agent.curvatures().iter().all(|own| *own == 0.0)
+    {
+        return InverseHessian::Diagonal(
+            QUARTIC_CAUTION / agent.apparent_curvatures().mapv(|own| if own > 0.0 { own } else { 1.0 }),
+        );
+    }
+    let hessian = if is_quadratic { hessian } else { CowArray::from(&hessian / SMOOTH_CAUTION) };
+    let is_firm = is_quadratic && (flattest == 0.0 || is_positive_definite(&agent.hessian));
     if is_firm && agent.size() == 1 {
         return InverseHessian::Scalar(1.0 / hessian[[0, 0]]);
     }
@@ -160,6 +166,8 @@ fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHess
         let (curvatures, apparent) = (agent.curvatures(), agent.apparent_curvatures());
         let fallback = if flattest > 0.0 { flattest } else { 1.0 };
         added = Array1::from_shape_fn(agent.size(), |index| match curvatures[index] {
+            // Where a cost is far flatter at the optimum than at the start, the optimum is what counts.
+            own if own > 0.0 && hessian[[index, index]] > 0.0 => STAND_IN * own.min(1e3 * hessian[[index, index]]),
             own if own > 0.0 => STAND_IN * own,
             _ => apparent[index].max(fallback),
         });
@@ -167,7 +175,7 @@ fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHess
     let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
     match Cholesky::new(agent.size(), entry) {
         Some(factor) => InverseHessian::Dense(factor.inverse()),
-        None => InverseHessian::Diagonal(1.0 / (&hessian.diag().abs() + &added)),
+        None => InverseHessian::Diagonal((&hessian.diag().abs() + &added).recip()),
     }
 }
 
@@ -307,7 +315,9 @@ mod tests {
 
     fn by_stretches(primal: &Primal, variables: usize) -> f64 {
         let point = primal.starting_point();
-        1.0 / Curvature::new(primal, &Metric::Chain { variables }, DualKind::Smooth, &point, &Unwatched).unwrap().step
+        1.0 / DualCurvature::new(primal, &Metric::Chain { variables }, DualKind::Smooth, &point, &Unwatched)
+            .unwrap()
+            .step
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::answer;
+use super::optimum::check::MET;
 use super::optimum::solution::Optimum;
 use crate::agents::dual::Dual;
 use crate::model::agreement::Agreement;
@@ -32,6 +33,15 @@ impl Referee {
 
     pub fn answer_error(&self, answers: &[f64]) -> f64 {
         answer::error(&self.primal, self.agreement.as_deref(), &self.optimum, answers)
+    }
+
+    /// Whether p* is known as closely as a run claims to have come. A g that is that close to it confirms it too.
+    pub fn confirms(&self, gap: f64, tolerance: f64, accuracy: f64) -> bool {
+        let optimum = &self.optimum;
+        let is_relative = self.dual_kind == DualKind::Unbounded;
+        let doubt = if is_relative || optimum.violation > MET { optimum.doubt } else { optimum.doubt.min(gap.abs()) };
+        let allowed = [if is_relative { tolerance * optimum.scale() } else { tolerance }, accuracy * optimum.scale()];
+        allowed.into_iter().filter(|own| *own > 0.0).all(|own| doubt <= own.max(optimum.rounding()))
     }
 
     /// Whether λ is within this share of the best. Where the gap is only the answer's error, y can be exact while λ is

@@ -3,6 +3,7 @@
 pub mod answer;
 pub mod corner;
 pub mod curvature;
+pub mod entry;
 pub mod judge;
 pub mod optimum;
 pub mod ray;

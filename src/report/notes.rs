@@ -4,6 +4,7 @@ use crate::base::number::{scientific, short};
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
 use crate::model::rows::dual_kind::DualKind;
+use crate::run::problem::Problem;
 
 /// What was decided for the user, and then what is unusual about the dual.
 pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
@@ -25,9 +26,13 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
     let step = short(problem.priors.step, 4);
     if problem.setup.dual_kind == DualKind::Nonsmooth {
         notes.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
-    } else if problem.lipschitz().is_none() {
-        notes
-            .push(format!("no finite L is known for a cost that is not quadratic; a step of {step} stands in for 1/L"));
     }
     notes
+}
+
+/// What stands in for a missing L. It changes no reading, so it is no note.
+pub fn on_the_step(problem: &Problem) -> Option<String> {
+    let step = short(problem.priors.step, 4);
+    (problem.referee.is_some() && problem.lipschitz().is_none())
+        .then(|| format!("no finite L is known; a step of {step} stands in for 1/L"))
 }

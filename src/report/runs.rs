@@ -41,6 +41,10 @@ pub struct ProblemFields<'a> {
     optimum: f64,
     optimum_doubt: Option<f64>,
     lipschitz: Option<f64>,
+    /// 1/L, or what stands in for it.
+    safe_step: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lipschitz_note: Option<String>,
     ray_entry: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pooled_model: Option<ModelFields>,
@@ -209,6 +213,8 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             optimum: problem.optimum(),
             optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
+            safe_step: problem.priors.step,
+            lipschitz_note: notes::on_the_step(problem),
             ray_entry: problem.ray_entry(),
             names: NameFields {
                 agents: printable_names(&problem.primal.names.agents),

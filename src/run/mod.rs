@@ -136,10 +136,10 @@ impl Run {
     fn advance_or_go_back(&mut self) {
         let (record, here) = (self.record, self.here.clone());
         self.advance();
-        if self.agents.is_broken() {
+        if let Some(failure) = self.agents.failure() {
             self.record = record;
             self.here = here;
-            self.end_as(Status::HostLost);
+            self.end_as(failure.into());
         }
     }
 
@@ -158,12 +158,16 @@ impl Run {
         self.record.step = if step.is_finite() { step } else { 0.0 };
         self.record.is_trial = is_trial;
         self.status = None;
-        if self.monitor.is_satisfied(&self.record, &self.here, &self.server, &self.settings) {
+        if let Some(status) = self.monitor.verdict(&self.record, &self.here, &self.server, &self.settings) {
             // A trial that meets the goal is as good as any point.
             self.record.is_trial = false;
-            self.end_as(Status::Converged);
-        } else if let Some(status) = self.reason_to_give_up() {
             self.end_as(status);
+        } else if let Some(status) = self.reason_to_give_up() {
+            self.end_as(if self.monitor.may_be_there(&self.record, &self.settings) {
+                Status::Unconfirmed
+            } else {
+                status
+            });
         }
     }
 
@@ -186,8 +190,8 @@ impl Run {
     /// The first choice of a method that has just taken over.
     fn take_up_method(&mut self) {
         self.look_ahead();
-        if self.agents.is_broken() {
-            self.end_as(Status::HostLost);
+        if let Some(failure) = self.agents.failure() {
+            self.end_as(failure.into());
         } else if self.method.obstacle(&self.problem.priors).is_some() {
             self.end_as(Status::CannotRun);
         }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::problem::Problem;
-use super::record::{Record, Settings};
-use crate::base::vector::{assign, dot, sum};
+use super::record::{Record, Settings, Status};
+use crate::base::vector::{assign, dot, sum, sum_pairs};
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::Agents;
 use crate::model::least_squares::LEAST_RMSE;
 use crate::model::rows::dual_kind::DualKind;
 use crate::referee::judge::Referee;
+use crate::referee::optimum::solution::Optimum;
 use crate::server::Server;
 use crate::server::update::Answered;
 
@@ -91,15 +92,37 @@ impl Monitor {
         (rmse(record.dual_value + record.gap) - rmse(record.dual_value)).abs() / rmse(record.dual_value).max(LEAST_RMSE)
     }
 
-    /// The answer's error takes more work than the gap, so it is looked at last.
+    /// The status, if the run has met its goal. The answer's error takes more work than the gap, so it is looked at last.
     #[inline]
-    pub fn is_satisfied(&mut self, record: &Record, here: &Iterate, server: &Server, settings: &Settings) -> bool {
+    pub fn verdict(&mut self, record: &Record, here: &Iterate, server: &Server, settings: &Settings) -> Option<Status> {
         let Settings { tolerance, accuracy, .. } = *settings;
         let share = if tolerance > 0.0 { tolerance } else { accuracy };
-        settings.has_a_goal()
+        let is_met = settings.has_a_goal()
             && (tolerance == 0.0 || record.gap <= tolerance.max(self.rounding))
             && (accuracy == 0.0 || self.answer_error(record, server.answers(here)) <= accuracy)
-            && self.referee.as_mut().is_none_or(|referee| referee.accepts_prices(&here.multipliers, share))
+            && self.referee.as_mut().is_none_or(|referee| referee.accepts_prices(&here.multipliers, share));
+        if !is_met {
+            return None;
+        }
+        // Far from the optimum, g is the difference of large numbers.
+        let priced = self.priced(here);
+        let terms = sum_pairs(&priced.multipliers, &priced.slope, |multiplier, slope| (multiplier * slope).abs());
+        let is_confirmed = record.gap
+            >= -(self.rounding
+                + 64.0 * f64::EPSILON * terms
+                + self.problem.known_optimum().map_or(0.0, Optimum::harmless_doubt))
+            && self.referee.as_ref().is_none_or(|referee| referee.confirms(record.gap, tolerance, accuracy));
+        Some(if is_confirmed { Status::Converged } else { Status::Unconfirmed })
+    }
+
+    /// Whether all that keeps a run from its tolerance may be the doubt in p*.
+    pub fn may_be_there(&self, record: &Record, settings: &Settings) -> bool {
+        let is_in_doubt =
+            |optimum: &Optimum| optimum.doubt > settings.tolerance.max(self.rounding) && record.gap <= optimum.doubt;
+        settings.tolerance > 0.0
+            && record.gap > settings.tolerance
+            && self.problem.setup.dual_kind != DualKind::Unbounded
+            && self.problem.known_optimum().is_some_and(is_in_doubt)
     }
 
     pub fn is_hopeless(&self, record: &Record) -> bool {

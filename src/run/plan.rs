@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::Run;
 use super::problem::Problem;
 use super::record::{Settings, Status};
+use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::progress::Interrupt;
 use crate::base::text::quoted;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
@@ -80,8 +82,17 @@ impl Plan {
         self.switches.iter().fold(self.first.name(), with)
     }
 
-    pub fn begin(&self, problem: &Arc<Problem>, settings: Settings, transport: Option<&Arc<dyn Transport>>) -> Run {
-        let Some(transport) = transport else { return Run::new(problem, &self.first, settings) };
+    pub fn begin(
+        &self,
+        problem: &Arc<Problem>,
+        settings: Settings,
+        transport: Option<&Arc<dyn Transport>>,
+        interrupt: Interrupt,
+    ) -> Run {
+        let Some(transport) = transport else {
+            let agents = LocalAgents::new(&problem.primal, 0, &problem.setup).until(interrupt);
+            return Run::with_agents(problem, &self.first, settings, Box::new(agents));
+        };
         let mut run = Run::with_agents(problem, &self.first, settings, transport.agents());
         self.recover(&mut run, 0);
         run
@@ -100,7 +111,7 @@ impl Plan {
     #[inline]
     pub fn switch_if_due(&self, run: &mut Run) -> bool {
         let here = run.record().iteration;
-        let Some(switch) = self.switch_at(here).filter(|_| run.status() != Some(Status::HostLost)) else {
+        let Some(switch) = self.switch_at(here).filter(|_| run.agents.failure().is_none()) else {
             return false;
         };
         run.switch(&switch.method);

@@ -6,14 +6,17 @@ use std::sync::Arc;
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::agents::dual::Dual;
+use crate::agents::dual_kind;
+use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::{Unwatched, Watcher};
 use crate::messages::setup::Setup;
 use crate::model::agreement::Agreement;
+use crate::model::cones::Frame;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
-use crate::referee::curvature::Curvature;
+use crate::referee::curvature::DualCurvature;
 use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
 use crate::referee::ray::{self, NoRay};
@@ -40,7 +43,7 @@ impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
-        let (dual_kind, agreement) = (DualKind::of(&primal), Agreement::of(&primal)?);
+        let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
         let optimum = optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
         Self::around(primal, corner, dual_kind, agreement, optimum, watcher)
     }
@@ -48,7 +51,7 @@ impl Problem {
     /// The same problem, set up afresh but for p*.
     pub(crate) fn set_up_again(&self) -> Result<Self> {
         let (primal, optimum) = (Arc::clone(&self.primal), self.solution()?.clone());
-        let (dual_kind, agreement) = (DualKind::of(&primal), Agreement::of(&primal)?);
+        let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
         Self::around(primal, None, dual_kind, agreement, optimum, &Unwatched)
     }
 
@@ -61,8 +64,8 @@ impl Problem {
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let Curvature { lipschitz, step, preconditioned_step } =
-            Curvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
+        let DualCurvature { lipschitz, step, preconditioned_step } =
+            DualCurvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
         let corner = corner.unwrap_or_else(|| corner::find(&primal));
         let ray = if dual_kind == DualKind::Unbounded { Err(NoRay::OpenBound) } else { ray::find(&primal, &corner) };
         let no_ray = ray.as_ref().err().copied();
@@ -111,8 +114,25 @@ impl Problem {
     /// H and c of an agent's ½yᵀHy + c·y, for the benchmark. No promise is made about this item.
     #[doc(hidden)]
     pub fn quadratic_part(&self, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
-        let agent = self.primal.agents.get(agent)?;
-        Some((agent.hessian()?.view(), agent.linear.view()))
+        let agent = self.primal.agents.get(agent).filter(|agent| agent.nonlinear.is_none())?;
+        Some((agent.hessian.view(), agent.linear.view()))
+    }
+
+    /// One solve by Clarabel as it comes, with no scaling, polish or check, for the benchmark. Returns the cost that it
+    /// finds. No promise is made about this item.
+    #[doc(hidden)]
+    pub fn solve_by_clarabel(&self) -> Option<f64> {
+        let mut programme = Programme::default();
+        let start = self.primal.starting_point();
+        let frame = Frame::new(&mut programme, &start, &vec![1.0; start.len()]);
+        for row in self.primal.coupling.to_rows() {
+            frame.add_row(&mut programme, &row);
+        }
+        for (agent, span) in self.primal.parts() {
+            frame.part(span).add_agent(&mut programme, agent, &vec![0.0; agent.size()]);
+        }
+        let Finding::Solved(solution) = programme.solve_as_it_comes() else { return None };
+        Some(self.primal.value(&frame.point(&solution.point)))
     }
 
     pub(crate) fn known_optimum(&self) -> Option<&Optimum> {

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::domain::Domain;
+use crate::base::progress::{Ending, Unfinished};
+use crate::messages::transport::Failure;
 use crate::messages::wire::Wire;
 
 /// When a run stops, and how its numbers travel. Start from [`Settings::default`].
@@ -104,6 +106,21 @@ pub enum Status {
     CannotRun,
     /// A host of its agents went away, and none came in its place.
     HostLost,
+    /// It has met its goal as far as can be told, but p* is not confirmed that closely, or g has passed it.
+    Unconfirmed,
+    /// An agent's solver reached its bound on work, and has no exact answer.
+    WorkLimit,
+}
+
+impl From<Failure> for Status {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::HostLost => Self::HostLost,
+            Failure::Unfinished(Unfinished::WorkLimit) => Self::WorkLimit,
+            Failure::Unfinished(Unfinished::Ended(Ending::Stopped)) => Self::Stopped,
+            Failure::Unfinished(Unfinished::Ended(Ending::TimeLimit)) => Self::TimeLimit,
+        }
+    }
 }
 
 impl Status {
@@ -117,6 +134,8 @@ impl Status {
             Self::TimeLimit => "time-limit",
             Self::CannotRun => "cannot-run",
             Self::HostLost => "host-lost",
+            Self::Unconfirmed => "unconfirmed",
+            Self::WorkLimit => "work-limit",
         }
     }
 }

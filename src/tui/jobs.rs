@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::base::error::Result;
-use crate::base::progress::{Progress, Watcher};
+use crate::base::progress::{Interrupt, Progress, Watcher};
 
 /// A job that is done sooner than this shows no progress, and none shows it more often.
 const PROGRESS_MILLIS: u64 = 120;
@@ -47,7 +47,7 @@ enum News<A> {
 pub struct Reporter<'a, A> {
     lane: Lane,
     number: u64,
-    cancelled: &'a AtomicBool,
+    cancelled: &'a Arc<AtomicBool>,
     send: &'a (dyn Fn(Report<A>) + Sync),
     began: Instant,
     shown_at: AtomicU64,
@@ -98,6 +98,10 @@ impl<A> Watcher for Reporter<'_, A> {
             self.shown_at.store(now, Ordering::Relaxed);
             self.tell(News::Progress(progress));
         }
+    }
+
+    fn interrupt(&self) -> Interrupt {
+        Interrupt { flag: Some(Arc::clone(self.cancelled)), deadline: None }
     }
 
     fn cancelled(&self) -> bool {

@@ -5,6 +5,8 @@
 mod agents;
 #[path = "../../src/base/mod.rs"]
 mod base;
+#[path = "../../src/formula/mod.rs"]
+mod formula;
 #[path = "../../src/messages/mod.rs"]
 mod messages;
 #[path = "../../src/model/mod.rs"]

@@ -3,6 +3,8 @@
 
 #[path = "../../src/base/mod.rs"]
 mod base;
+#[path = "../../src/formula/mod.rs"]
+mod formula;
 #[path = "../../src/input/mod.rs"]
 mod input;
 #[path = "../../src/model/mod.rs"]

@@ -3,6 +3,8 @@
 
 #[path = "../../src/base/mod.rs"]
 mod base;
+#[path = "../../src/formula/mod.rs"]
+mod formula;
 #[path = "../../src/messages/mod.rs"]
 mod messages;
 #[path = "../../src/model"]

@@ -1,84 +1,79 @@
-//! One agent's exact answer to its price, for each kind of objective.
+//! One agent's exact answer to its price. A new kind of solver is one file and one line in `KINDS`.
 
 pub mod box_solver;
-mod flat;
-mod kinks;
-mod newton;
+pub mod cone;
+pub mod newton;
+mod polyhedral;
+mod separable;
+mod solver;
 
 use box_solver::BoxSolver;
-use flat::FlatSolver;
-use kinks::KinkSolver;
-use ndarray::Array1;
-use newton::NewtonSolver;
+use solver::Solver;
 
-use crate::model::agent::{Agent, Shape};
-use crate::model::rows::dual_kind::DualKind;
+use crate::base::cholesky::is_positive_definite;
+use crate::base::progress::{Interrupt, Unfinished};
+use crate::model::agent::Agent;
+
+/// Makes its solver, warm from a point, if that is exact for the agent.
+type Kind = fn(&Agent, &[f64]) -> Option<Box<dyn Solver>>;
+
+/// The cheapest come first, and Newton's method takes what is left.
+const KINDS: [Kind; 2] = [separable::for_agent, polyhedral::for_agent];
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]
 pub enum LocalSolver {
-    Quadratic(BoxSolver),
-    Quartic,
-    Newton(NewtonSolver),
-    Kinked(Box<KinkSolver>),
-    Flat(Box<FlatSolver>),
+    /// It stands apart so that its loop is compiled into the team's.
+    StrictlyConvexOnABox(BoxSolver),
+    Other(Box<dyn Solver>),
 }
 
 impl LocalSolver {
     /// It starts warm from `near`.
     pub fn new(agent: &Agent, near: &[f64]) -> Self {
-        let is_left_to_newton = agent.hessian().is_none() && agent.kinks.is_empty();
-        if is_left_to_newton || DualKind::of_agent(agent) == DualKind::Smooth {
+        if agent.is_quadratic_on_a_box() && is_positive_definite(&agent.hessian) {
             Self::for_strictly_convex(agent, near)
         } else {
-            Self::Flat(Box::new(FlatSolver::new(agent, near)))
+            Self::other(agent, near)
         }
     }
 
     pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
-        match &agent.shape {
-            _ if !agent.kinks.is_empty() => Self::Kinked(Box::new(KinkSolver::new(agent, near))),
-            Shape::Quadratic { hessian } => Self::Quadratic(BoxSolver::new(agent, hessian, near)),
-            Shape::Quartic { .. } => Self::Quartic,
-            Shape::Smooth { .. } => Self::Newton(NewtonSolver::new(near)),
+        if agent.is_quadratic_on_a_box() {
+            Self::StrictlyConvexOnABox(BoxSolver::new(agent, &agent.hessian, near))
+        } else {
+            Self::other(agent, near)
         }
+    }
+
+    fn other(agent: &Agent, near: &[f64]) -> Self {
+        Self::Other(KINDS.iter().find_map(|kind| kind(agent, near)).unwrap_or_else(|| newton::for_agent(agent, near)))
     }
 
     /// Writes yᵢ(λ) to `answer` and returns fᵢ there.
     #[inline(always)]
-    pub fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) -> f64 {
-        match (self, &agent.shape) {
-            (Self::Quadratic(solver), Shape::Quadratic { hessian }) => solver.solve(hessian, prices, answer),
-            (other, _) => other.solve_apart(agent, prices, answer),
+    pub fn solve(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        answer: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<f64, Unfinished> {
+        match self {
+            Self::StrictlyConvexOnABox(solver) => Ok(solver.solve(&agent.hessian, prices, answer)),
+            Self::Other(solver) => solver.solve(agent, prices, answer, interrupt),
         }
     }
 
-    /// Out of line, so that the quadratic's loop stays small.
-    #[inline(never)]
-    fn solve_apart(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) -> f64 {
-        match (self, &agent.shape) {
-            (Self::Quadratic(solver), Shape::Quadratic { hessian }) => return solver.solve(hessian, prices, answer),
-            (Self::Quartic, Shape::Quartic { weights }) => solve_quartic(agent, weights, prices, answer),
-            (Self::Newton(solver), _) => solver.solve(agent, prices, answer),
-            (Self::Kinked(solver), _) => solver.solve(&agent.kinks, prices, answer),
-            (Self::Flat(solver), _) => solver.solve(agent, prices, answer),
-            (Self::Quadratic(_) | Self::Quartic, _) => return f64::NAN,
-        }
-        agent.value(answer)
+    /// For work that has no use for the reason why there is no answer.
+    pub fn answer(&mut self, agent: &Agent, prices: &[f64]) -> Option<Vec<f64>> {
+        let mut answer = vec![0.0; agent.size()];
+        self.solve(agent, prices, &mut answer, &Interrupt::default()).ok().map(|_| answer)
     }
 }
 
 /// What the agent answers when nothing has a price.
 pub fn minimiser(agent: &Agent) -> Vec<f64> {
     let zeros = vec![0.0; agent.size()];
-    let mut answer = zeros.clone();
-    LocalSolver::new(agent, &zeros).solve(agent, &zeros, &mut answer);
-    answer
-}
-
-fn solve_quartic(agent: &Agent, weights: &Array1<f64>, prices: &[f64], answer: &mut [f64]) {
-    for (index, answer) in answer.iter_mut().enumerate() {
-        let free = libm::cbrt((prices[index] - agent.linear[index]) / (4.0 * weights[index]));
-        *answer = free.clamp(agent.lower[index], agent.upper[index]);
-    }
+    LocalSolver::new(agent, &zeros).answer(agent, &zeros).unwrap_or(zeros)
 }

@@ -1,106 +1,308 @@
-//! Newton's method on a box. Each step solves the cost's quadratic model exactly, so a bound is met to the last bit.
+//! Any other cost or set: Newton steps on the active set, with each curved row replaced by its tangent.
+//!
+//! From the last answer this takes a few steps, and ends at the last bit. Where it does not settle, the cone programme
+//! finds a better place to start from.
 
-use ndarray::{Array1, ArrayView1};
+use std::collections::VecDeque;
+use std::sync::Arc;
 
-use super::box_solver::BoxSolver;
-use crate::model::agent::{Agent, Shape};
+use ndarray::ArrayView1;
 
-const MOST_STEPS: usize = 300;
-const MOST_HALVINGS: usize = 80;
-/// A whole step this short leaves an error of about its square.
-const SHORT: f64 = 1e-9;
+use super::cone;
+use super::solver::Solver;
+use crate::agents::active_set::ActiveSet;
+use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::seeded::Seeded;
+use crate::base::sparse::{magnitude, product};
+use crate::base::vector::{add_scaled, dot, largest_magnitude, sum_pairs};
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
+use crate::model::epigraph::{Derivatives, Epigraph};
+use crate::model::rows::coupling::SparseRow;
+
+const MOST_STEPS: usize = 60;
+/// Where there is no cone programme to fall back on.
+const MOST_STEPS_ALONE: usize = 1_000;
+/// A step that promises less than this share of the cost's terms is the last.
+const SETTLED: f64 = 1e-14;
+/// But not while the slope that is left could gain this share, as it can beside a pole.
+const STEEP: f64 = 1e-6;
 
 #[derive(Debug, Clone)]
-pub struct NewtonSolver {
+struct Newton {
+    epigraph: Arc<Epigraph>,
     point: Vec<f64>,
+    /// Each curved row's multiplier.
+    weights: Vec<f64>,
+    /// Earlier tangents, each with its row. They hold everywhere, and they meet where a norm has no tangent.
+    cuts: VecDeque<(usize, SparseRow)>,
+    /// Kept from step to step if no row is curved.
+    active_set: Option<ActiveSet>,
 }
 
-/// The gradient of the cost less the price.
-fn pull(agent: &Agent, prices: &[f64], point: &[f64]) -> Array1<f64> {
-    agent.gradient(point) - ArrayView1::from(prices)
+/// The minimum of the cost's quadratic model.
+struct Proposal {
+    target: Vec<f64>,
+    /// What the cost should fall by, to first order.
+    promise: f64,
+    /// What the slope that is left at the present point could gain within the box.
+    steepness: f64,
 }
 
-impl NewtonSolver {
-    pub fn new(near: &[f64]) -> Self {
-        Self { point: near.to_vec() }
-    }
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Settled,
+    /// No step gains anything.
+    Stuck,
+    OutOfSteps,
+}
 
-    pub fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64]) {
-        let mut gradient = pull(agent, prices, &self.point);
-        if !gradient.iter().all(|slope| slope.abs() < 1e100) {
-            self.point = agent.starting_point();
-            gradient = pull(agent, prices, &self.point);
-        }
-        for _ in 0..MOST_STEPS {
-            let target = self.model_minimum(agent, &gradient);
-            let step = &target - &ArrayView1::from(&self.point);
-            let is_short = |index: usize| {
-                let room = (self.point[index] - agent.lower[index]).min(agent.upper[index] - self.point[index]);
-                step[index].abs()
-                    <= SHORT * room.min(self.point[index].abs()) + 2.0 * f64::EPSILON * self.point[index].abs()
-            };
-            if (0..step.len()).all(is_short) {
-                self.point = target.to_vec();
-                break;
-            }
-            let Some((point, there)) = self.search(agent, prices, &target, &gradient) else { break };
-            self.point = point;
-            gradient = there;
-        }
-        answer.copy_from_slice(&self.point);
-    }
+pub fn for_agent(agent: &Agent, near: &[f64]) -> Box<dyn Solver> {
+    let epigraph = Arc::new(Epigraph::of(agent));
+    let point = if agent.formula().is_some() { agent.starting_point() } else { near.to_vec() };
+    Box::new(Newton {
+        weights: vec![0.0; epigraph.curved.len()],
+        epigraph,
+        point,
+        cuts: VecDeque::new(),
+        active_set: None,
+    })
+}
 
-    /// Halves the step until it has not overshot by much. Slopes decide, since values lose their digits first.
-    fn search(
-        &self,
+impl Solver for Newton {
+    fn solve(
+        &mut self,
         agent: &Agent,
         prices: &[f64],
-        target: &Array1<f64>,
-        gradient: &Array1<f64>,
-    ) -> Option<(Vec<f64>, Array1<f64>)> {
-        let here = ArrayView1::from(&self.point);
-        let step = target - &here;
-        let falling = gradient.dot(&step);
-        let unpriced = gradient + &ArrayView1::from(prices);
-        let rounding = 4.0 * f64::EPSILON * (agent.linear.abs() + unpriced.abs()).dot(&step.abs());
-        if falling >= -rounding {
-            return None;
+        answer: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<f64, Unfinished> {
+        if !agent.value(&self.point).is_finite() {
+            self.point = inside_the_domain(agent);
         }
-        let mut point = target.to_vec();
-        for halvings in 1..=MOST_HALVINGS as i32 {
-            let there = pull(agent, prices, &point);
-            if there.dot(&step) <= -0.1 * falling {
-                return (point != self.point).then_some((point, there));
+        let outcome =
+            self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, interrupt)?;
+        if outcome != Outcome::Settled && agent.has_cones() {
+            let near = if self.point.iter().all(|value| value.abs() < 1e12) {
+                self.point.clone()
+            } else {
+                agent.starting_point()
+            };
+            let mut candidates = vec![self.point.clone()];
+            self.point = cone::minimiser(agent, prices, &near, interrupt)?;
+            candidates.push(self.point.clone());
+            if self.iterate(agent, prices, MOST_STEPS / 3, interrupt)? != Outcome::Settled {
+                let height = |point: &Vec<f64>| {
+                    if agent.violation(point) <= 1e-9 { agent.value(point) - dot(prices, point) } else { f64::INFINITY }
+                };
+                let found = candidates[1].clone();
+                self.point = [found]
+                    .into_iter()
+                    .chain(candidates)
+                    .chain([self.point.clone()])
+                    .min_by(|a, b| height(a).total_cmp(&height(b)))
+                    .unwrap_or_default();
             }
-            point = (&here + &(&step * 0.5f64.powi(halvings))).to_vec();
+        } else if outcome == Outcome::OutOfSteps {
+            return Err(Unfinished::WorkLimit);
         }
-        None
+        answer.copy_from_slice(&self.point);
+        Some(agent.value(answer)).filter(|cost| cost.is_finite()).ok_or(Unfinished::WorkLimit)
+    }
+}
+
+/// A point at which the cost is finite, if a short search finds one.
+pub fn inside_the_domain(agent: &Agent) -> Vec<f64> {
+    let (start, mut random) = (agent.starting_point(), Seeded::new(0, 0));
+    let near = |attempt: u32| -> Vec<f64> {
+        let reach = if attempt == 0 { 0.0 } else { libm::pow(10.0, random.between(-1.0, 4.0)) };
+        (0..start.len())
+            .map(|index| {
+                random.between(
+                    (start[index] - reach).max(agent.lower[index]),
+                    (start[index] + reach).min(agent.upper[index]),
+                )
+            })
+            .collect()
+    };
+    (0..300).map(near).find(|point| agent.value(point).is_finite()).unwrap_or_else(|| start.clone())
+}
+
+/// The tangent of formula ≤ 0 at this point.
+fn tangent(formula: &Expression, point: &[f64]) -> Option<SparseRow> {
+    let entries = formula.gradient(point);
+    let upper = product(&entries, point) - formula.value(point);
+    (upper.is_finite() && !entries.is_empty()).then_some(SparseRow { entries, lower: f64::NEG_INFINITY, upper })
+}
+
+impl Newton {
+    fn iterate(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        most_steps: usize,
+        interrupt: &Interrupt,
+    ) -> std::result::Result<Outcome, Unfinished> {
+        let size = agent.size();
+        let (mut failures, mut last_promise) = (0, f64::INFINITY);
+        for step in 1..=most_steps {
+            if step > 3
+                && let Some(ending) = interrupt.ending()
+            {
+                return Err(Unfinished::Ended(ending));
+            }
+            let here = self.epigraph.complete(&self.point);
+            let Some(Proposal { target, promise, steepness }) = self.propose(agent, prices, &here, interrupt) else {
+                // On the edge of the domain there is no slope, so it moves in.
+                let inside = inside_the_domain(agent);
+                if failures > 0 || self.point == inside {
+                    return Ok(Outcome::Stuck);
+                }
+                self.point = self.point.iter().zip(inside).map(|(own, inside)| own + 0.01 * (inside - own)).collect();
+                failures += 1;
+                continue;
+            };
+            let terms =
+                agent.magnitude(&self.point) + sum_pairs(prices, &self.point, |price, value| (price * value).abs());
+            let noise = SETTLED * (terms + 1e-12 * agent.magnitude(&agent.starting_point()).min(1.0));
+            let is_inside = agent.violation(&self.point) <= 1e-12;
+            if promise.abs() <= noise && is_inside && steepness <= STEEP / SETTLED * noise {
+                if agent.violation(&target[..size]) <= 1e-12
+                    && agent.value(&target[..size]) - dot(prices, &target[..size])
+                        <= agent.value(&self.point) - dot(prices, &self.point) + 10.0 * noise
+                {
+                    self.point.copy_from_slice(&target[..size]);
+                }
+                return Ok(Outcome::Settled);
+            }
+            let is_closing_in = promise.abs() < 0.25 * last_promise;
+            last_promise = promise.abs().min(last_promise);
+            let length = self.search(agent, prices, &target[..size], promise, noise, is_closing_in);
+            let has_new_cuts = self.cut_off(&target, length < 1.0);
+            if length == 0.0 && !has_new_cuts {
+                return Ok(Outcome::Stuck);
+            }
+        }
+        Ok(Outcome::OutOfSteps)
     }
 
-    fn model_minimum(&self, agent: &Agent, gradient: &Array1<f64>) -> Array1<f64> {
-        let here = ArrayView1::from(&self.point);
-        let mut hessian = agent.hessian_at(&self.point).into_owned();
-        // This keeps a flat direction's step finite, and fades as the gradient does.
-        for (index, entry) in hessian.diag_mut().iter_mut().enumerate() {
-            let damping = 1e-6 * gradient[index].abs() / agent.span(index, here[index]).max(f64::MIN_POSITIVE);
-            *entry = (entry.max(0.0) * (1.0 + 1e-12) + damping).clamp(1e-100, 1e100);
+    fn propose(&mut self, agent: &Agent, prices: &[f64], here: &[f64], interrupt: &Interrupt) -> Option<Proposal> {
+        let epigraph = Arc::clone(&self.epigraph);
+        let mut derivatives = Derivatives::at(agent, &epigraph, here);
+        let mut tangents: Vec<(usize, SparseRow)> = self.cuts.iter().cloned().collect();
+        let least_norm = 1e-12 * largest_magnitude(here.iter().copied()).max(agent.span(0, 0.0).min(1.0));
+        for (index, row) in epigraph
+            .curved
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| row.norm.is_none_or(|height| here[height] > least_norm))
+        {
+            tangents.extend(tangent(&row.formula, here).map(|tangent| (index, tangent)));
+            if self.weights[index] > 0.0 {
+                row.formula.add_hessian(here, self.weights[index], &mut derivatives.hessian);
+            }
         }
-        let model = Agent {
-            shape: Shape::Quadratic { hessian: hessian.clone() },
-            kinks: Vec::new(),
-            linear: gradient.clone(),
-            constant: 0.0,
-            lower: &agent.lower - &here,
-            upper: &agent.upper - &here,
+        if !derivatives.are_finite() {
+            return None;
+        }
+        let Derivatives { mut gradient, mut hessian } = derivatives;
+        add_scaled(&mut gradient, -1.0, prices);
+        // This keeps a flat direction's step finite.
+        for index in 0..agent.size() {
+            let reach = agent.span(index, here[index]).min(1e6 * (1.0 + here[index].abs())).max(f64::MIN_POSITIVE);
+            hessian[[index, index]] =
+                hessian[[index, index]].max(0.0) + 1e-9 * (gradient[index].abs() + prices[index].abs()) / reach;
+        }
+        let rows: Vec<SparseRow> = tangents.iter().map(|(_, row)| row.clone()).collect();
+        let fresh = || ActiveSet::new([&epigraph.lower, &epigraph.upper], &[&epigraph.rows[..], &rows].concat(), here);
+        let mut active_set = self.active_set.take().unwrap_or_else(fresh);
+        active_set.set_hessian(&hessian, here);
+        active_set.minimise(&gradient, interrupt).ok()?;
+        let mut target = here.to_vec();
+        active_set.point(&mut target);
+        if epigraph.curved.is_empty() {
+            self.active_set = Some(active_set);
+        } else {
+            self.weights.fill(0.0);
+            for ((index, _), multiplier) in tangents.iter().zip(&active_set.row_multipliers()[epigraph.rows.len()..]) {
+                self.weights[*index] += (-multiplier).max(0.0);
+            }
+        }
+        let step = &ArrayView1::from(&target) - &ArrayView1::from(here);
+        let left = hessian.dot(&step);
+        let room = |index: usize| {
+            (if left[index] > 0.0 { agent.upper[index] - here[index] } else { here[index] - agent.lower[index] })
+                .min(1.0 + here[index].abs())
         };
-        let zeros = vec![0.0; here.len()];
-        let mut step = zeros.clone();
-        BoxSolver::new(&model, &hessian, &zeros).solve(&hessian, &zeros, &mut step);
-        Array1::from_shape_fn(here.len(), |index| match step[index] {
-            step if step <= model.lower[index] => agent.lower[index],
-            step if step >= model.upper[index] => agent.upper[index],
-            step if step.is_nan() => here[index],
-            step => (here[index] + step).clamp(agent.lower[index], agent.upper[index]),
-        })
+        let steepness = (0..agent.size()).map(|index| left[index].abs() * room(index)).sum();
+        Some(Proposal { promise: -step.dot(&ArrayView1::from(&gradient)), steepness, target })
+    }
+
+    /// Moves towards the target for as long as that gains a share of the promise, and returns how far it got.
+    fn search(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        target: &[f64],
+        promise: f64,
+        noise: f64,
+        is_closing_in: bool,
+    ) -> f64 {
+        let from = self.point.clone();
+        // A point that misses a linear row is no match for one that meets them all.
+        let misses_a_row = agent.rows().iter().any(|row| {
+            (row.dot(&from) - row.target(row.dot(&from), 0.0)).abs() > 1e-10 * magnitude(&row.entries, &from)
+        });
+        let penalty = 2.0 * self.weights.iter().sum::<f64>();
+        let excess = |point: &[f64]| {
+            penalty
+                * agent
+                    .convex_rows()
+                    .iter()
+                    .map(|row| row.value(point))
+                    .map(|own| if own.is_nan() { f64::INFINITY } else { own.max(0.0) })
+                    .sum::<f64>()
+        };
+        let merit = |point: &[f64]| agent.value(point) - dot(prices, point) + excess(point);
+        let (height, promise) = (merit(&from), promise + excess(&from));
+        // Along a curved row a good step can rise a little, and the next one makes that up (Maratos, 1978).
+        let allowance = if is_closing_in && !self.epigraph.curved.is_empty() { 4.0 * promise.abs() } else { 0.0 };
+        let lengths = [1.0, 0.99].into_iter().chain((1..60).map(|halvings| 0.5f64.powi(halvings)));
+        for length in lengths {
+            let point: Vec<f64> = if length == 1.0 {
+                target.to_vec()
+            } else {
+                from.iter().zip(target).map(|(from, to)| from + length * (to - from)).collect()
+            };
+            let allowed = height - 1e-4 * length * promise + noise + if length == 1.0 { allowance } else { 0.0 };
+            let there = merit(&point);
+            if point == from || (length < 1.0 && length * promise.abs() < noise && height.is_finite()) {
+                break;
+            } else if there.is_finite()
+                && (there <= allowed || misses_a_row || !height.is_finite())
+                && (agent.formula().is_none() || agent.gradient(&point).iter().all(|slope| slope.is_finite()))
+            {
+                self.point = point;
+                return length;
+            }
+        }
+        0.0
+    }
+
+    /// Adds the tangents that part the target from the curved rows that it misses. Returns whether there were any.
+    fn cut_off(&mut self, target: &[f64], has_fallen_short: bool) -> bool {
+        let mut has_new_cuts = false;
+        for (index, row) in self.epigraph.curved.iter().enumerate() {
+            let (excess, size) = (row.formula.value(target), row.formula.magnitude(target));
+            let is_wanted = excess > if has_fallen_short { 1e-13 * size } else { 1e-3 * size };
+            if let Some(tangent) = tangent(&row.formula, target).filter(|_| is_wanted) {
+                if self.cuts.len() >= 2 * self.epigraph.size() + 4 {
+                    self.cuts.pop_front();
+                }
+                self.cuts.push_back((index, tangent));
+                has_new_cuts = true;
+            }
+        }
+        has_new_cuts
     }
 }

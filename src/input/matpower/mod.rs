@@ -7,12 +7,15 @@ use std::collections::HashMap;
 
 use case::{Case, Record};
 use grid::{Bus, Generator, Grid, Line};
-use ndarray::{Array1, array};
+use ndarray::array;
 
 use super::options::DcModel;
 use crate::base::error::{Result, require};
 use crate::base::number::exact;
-use crate::model::agent::{Agent, Kink};
+use crate::base::sparse::term;
+use crate::formula::atoms::Atom;
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
 
 const ISOLATED: f64 = 4.0;
 const REFERENCE: f64 = 3.0;
@@ -121,13 +124,18 @@ fn cost_of(record: &[f64]) -> std::result::Result<Agent, &'static str> {
     let slopes: Vec<f64> =
         points.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])).collect();
     let mut agent = polynomial(0.0, 0.5 * (slopes[0] + slopes[slopes.len() - 1]), 0.0);
+    let mut kinks = Vec::new();
     for (pair, [place, _]) in slopes.windows(2).zip(&points[1..]) {
         let half = 0.5 * (pair[1] - pair[0]);
         if half < -1e-5 * pair[0].abs() {
             return Err("this cost is not convex");
         }
-        agent.kinks.extend((half > 0.0).then(|| Kink { normal: Array1::from_elem(1, half), offset: -half * place }));
+        kinks
+            .extend((half > 0.0).then(|| {
+                Expression::call(Atom::Abs, vec![Expression::linear(vec![term(0, 1.0)], -place)]).times(half)
+            }));
     }
+    agent = agent.with_terms(Expression::sum(kinks));
     agent.constant = points[0][1] - agent.value(&[points[0][0]]);
     Ok(agent)
 }

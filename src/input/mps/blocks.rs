@@ -9,7 +9,7 @@ use crate::base::error::{Result, require};
 use crate::base::limits;
 use crate::base::sparse::Entry;
 use crate::base::text::quoted;
-use crate::model::agent::{Agent, Shape};
+use crate::model::agent::Agent;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
@@ -78,8 +78,9 @@ fn agent(model: &Model<'_>, block: &[usize], objective: Option<&Row<'_>>) -> Res
     let bounds: Vec<[f64; 2]> = block.iter().map(|&column| bounds(&model.columns[column])).collect::<Result<_>>()?;
     let cost = |column: &usize| objective.and_then(|row| row.entries.get(column)).map_or(0.0, |cost| sign * cost);
     Ok(Agent {
-        shape: Shape::Quadratic { hessian },
-        kinks: Vec::new(),
+        hessian,
+        nonlinear: None,
+        constraints: None,
         linear: block.iter().map(cost).collect(),
         // The objective's right side is its constant, negated.
         constant: if block[0] == 0 {

@@ -2,14 +2,19 @@
 
 use ndarray::{Array1, Array2};
 
+use super::cost;
 use super::node::Node;
 use crate::base::cholesky::{is_positive_definite, is_positive_semidefinite};
 use crate::base::error::Result;
-use crate::base::limits::SMALLEST;
+use crate::base::limits::{SMALLEST, TERMS};
 use crate::base::number::exact;
+use crate::base::sparse::nonzeros;
 use crate::base::text::quoted;
-use crate::input::formula;
-use crate::model::agent::{Agent, Kink, Shape};
+use crate::formula::atoms::Atom;
+use crate::formula::expression::Expression;
+use crate::formula::parser::{Parser, check_name, parse};
+use crate::formula::scope::{Data, Scope, Variables};
+use crate::model::agent::Agent;
 
 const KEYS: &[&str] =
     &["name", "variables", "cost", "quadratic", "kink", "quartic", "linear", "constant", "lower", "upper"];
@@ -21,6 +26,8 @@ pub struct Stated {
     /// Empty if they have no names.
     pub variables: Vec<String>,
     pub uses_bound: bool,
+    /// The term whose convexity is only assumed.
+    pub assumed: Option<String>,
 }
 
 /// Known before anything large is allocated.
@@ -50,34 +57,46 @@ pub fn size_of(agent: Node<'_>) -> Result<usize> {
 pub fn read(node: Node<'_>, size: usize, bound: Option<f64>) -> Result<Stated> {
     let variables = node.optional("variables", |list| read_names(list, size))?.unwrap_or_default();
     let [lower, upper] = read_box(node, size, bound)?;
-    let agent = match node.get("cost") {
-        Some(cost) => cost.formula(|text| formula::cost(text, &variables, lower, upper))?,
-        None => {
-            let vector = |key| node.optional(key, |node| node.vector(size, "variable").map(Array1::from));
-            let shape = match (node.get("quadratic"), node.get("quartic")) {
-                (Some(matrix), _) => Shape::Quadratic { hessian: read_hessian(matrix, size)? },
-                (_, Some(weights)) => Shape::Quartic { weights: read_weights(weights, size)? },
-                (None, None) => Shape::Quadratic { hessian: Array2::zeros((size, size)) },
-            };
-            Agent {
-                shape,
-                kinks: vector("kink")?.into_iter().map(|normal| Kink { normal, offset: 0.0 }).collect(),
-                linear: vector("linear")?.unwrap_or_else(|| Array1::zeros(size)),
-                constant: node.optional("constant", Node::number)?.unwrap_or(0.0),
-                lower,
-                upper,
-            }
-        }
+    let bare = Agent::on_box(lower, upper);
+    let (agent, assumed) = match node.get("cost") {
+        Some(cost) => cost.formula(|text| {
+            let (data, names, syntax) = (Data::new(), Variables::new(&variables), parse(text, Parser::sum)?);
+            let mut scope = Scope::new(&data, &names);
+            scope.check_size(&[], &[&syntax], TERMS)?;
+            cost::agent(&scope.expression(&syntax)?, &variables, bare)
+        })?,
+        None => (from_numbers(node, bare)?, None),
     };
     let uses_bound = node.get("lower").and(node.get("upper")).is_none();
-    Ok(Stated { agent, name: node.optional("name", Node::text)?.unwrap_or_default(), variables, uses_bound })
+    Ok(Stated { agent, name: node.optional("name", Node::text)?.unwrap_or_default(), variables, uses_bound, assumed })
+}
+
+fn from_numbers(node: Node<'_>, mut agent: Agent) -> Result<Agent> {
+    let size = agent.size();
+    let vector = |key| node.optional(key, |node| node.vector(size, "variable"));
+    let mut terms = Vec::new();
+    if let Some(matrix) = node.get("quadratic") {
+        agent.hessian = read_hessian(matrix, size)?;
+    }
+    if let Some(weights) = node.get("quartic") {
+        let fourth = |(index, weight): (usize, f64)| {
+            Expression::product([Expression::variable(index).raised(4.0)]).times(weight)
+        };
+        terms.extend(read_weights(weights, size)?.into_iter().enumerate().map(fourth));
+    }
+    terms.extend(
+        vector("kink")?.map(|normal| Expression::call(Atom::Abs, vec![Expression::linear(nonzeros(&normal), 0.0)])),
+    );
+    agent.linear = vector("linear")?.map_or(agent.linear, Array1::from);
+    agent.constant = node.optional("constant", Node::number)?.unwrap_or(0.0);
+    Ok(agent.with_terms(Expression::sum(terms)))
 }
 
 fn read_names(list: Node<'_>, size: usize) -> Result<Vec<String>> {
     let mut names: Vec<String> = Vec::new();
-    for node in list.items("names").unwrap_or_else(|_| vec![list]) {
+    for node in list.one_or_many() {
         let name = node.text()?;
-        formula::check_name(&name).map_err(|cause| node.error(cause))?;
+        check_name(&name).map_err(|cause| node.error(cause))?;
         if names.contains(&name) {
             return Err(node.error(format!("{} is named twice", quoted(&name))));
         }

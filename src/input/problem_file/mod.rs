@@ -1,9 +1,13 @@
 //! The problem file format.
 
 mod agents;
+pub mod cost;
 pub mod node;
 mod pieces;
+pub mod rows;
 mod stated;
+#[cfg(test)]
+mod tests;
 
 use node::{Document, Node, TOP_VALUES};
 use pieces::Pieces;
@@ -104,8 +108,7 @@ fn read_random(random: Node<'_>, given: &mut Overrides) -> Result<Body> {
 }
 
 fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> {
-    let columns =
-        |node: Node<'_>| node.items("columns").unwrap_or_else(|_| vec![node]).into_iter().map(Node::column).collect();
+    let columns = |node: Node<'_>| node.one_or_many().into_iter().map(Node::column).collect();
     given.agents = count(regression, ProblemOption::Agents)?;
     given.train_rows = regression.optional("train_rows", |node| Ok(node.number_in(WHOLE)? as usize))?;
     given.ridge = regression.optional("ridge", |node| node.number_in(Domain::ScaleOrZero))?;

@@ -4,14 +4,13 @@ use std::fmt::Display;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use unicode_width::UnicodeWidthStr;
 
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{check_magnitude, check_memory};
 use crate::base::number;
-use crate::base::text::{at_line, printable, quoted, truncated, unknown};
-use crate::input::formula::Mistake;
+use crate::base::text::{at_line, quoted, unknown};
+use crate::formula::syntax::Mistake;
 use crate::input::syntax;
 
 /// What the parser takes for each byte that is not a space, at most.
@@ -101,6 +100,14 @@ impl<'a> Node<'a> {
         Ok(items.iter().map(|value| Self { value, ..self }).collect())
     }
 
+    /// The items of a list, or else the value alone.
+    pub fn one_or_many(self) -> Vec<Self> {
+        self.value
+            .get_ref()
+            .as_array()
+            .map_or(vec![self], |items| items.iter().map(|value| Self { value, ..self }).collect())
+    }
+
     pub fn text(self) -> Result<String> {
         self.value.get_ref().as_str().map(str::to_owned).ok_or_else(|| self.expected("text in quotes"))
     }
@@ -132,15 +139,20 @@ impl<'a> Node<'a> {
     /// Reads this text as a formula, and points at the character of any mistake.
     pub fn formula<T>(self, read: impl FnOnce(&str) -> std::result::Result<T, Mistake>) -> Result<T> {
         let formula = self.text()?;
-        read(&formula).map_err(|Mistake { offset, cause }| {
-            let Some(offset) = offset else { return self.error(format!("{}: {cause}", quoted(self.key))) };
-            let (before, after) = formula.split_at(offset);
-            let place = self.error(format!("{}, character {}: {cause}", quoted(self.key), before.chars().count() + 1));
-            let lead = printable(&before[before.floor_char_boundary(offset.saturating_sub(50))..]);
-            let (rest, indent) = (printable(after), " ".repeat(lead.width()));
-            let heading = place.to_string().lines().next().unwrap_or_default().to_owned();
-            Error::Input(format!("{heading}\n      | {lead}{}\n      | {indent}^", truncated(&rest, 20, "...")))
-        })
+        read(&formula).map_err(|mistake| self.mistake(&mistake))
+    }
+
+    pub fn mistake(self, mistake: &Mistake) -> Error {
+        let (formula, key, cause) =
+            (self.value.get_ref().as_str().unwrap_or_default(), quoted(self.key), &mistake.cause);
+        let (Some(offset), Some([near, caret])) = (mistake.offset, mistake.pointer(formula)) else {
+            return self.error(format!("{key}: {cause}"));
+        };
+        let place = self.error(format!("{key}, character {}: {cause}", formula[..offset].chars().count() + 1));
+        Error::Input(format!(
+            "{}\n      | {near}\n      | {caret}",
+            place.to_string().lines().next().unwrap_or_default()
+        ))
     }
 
     /// A number, `inf` or `-inf`.

@@ -1,13 +1,14 @@
 //! Problems whose agents and coupling are spelled out.
 
-use super::Body;
 use super::agents::{self, Stated, check_ends};
 use super::node::Node;
+use super::{Body, rows};
 use crate::base::error::Result;
 use crate::base::limits::{self, SMALLEST};
 use crate::base::number::{counted, exact};
 use crate::base::text::quoted;
-use crate::input::formula::{self, Variables};
+use crate::formula::parser::{Parser, parse};
+use crate::formula::scope::{Data, Scope, Variables};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
@@ -55,6 +56,16 @@ impl AgentList {
         let Self { stated, discord, .. } = self;
         let uses_bound = stated.iter().any(|own| own.uses_bound);
         let (coupling, constraints) = (root.get("coupling"), root.get("constraints"));
+        let mut assumed = stated.iter().filter_map(|own| own.assumed.as_ref());
+        if let Some(first) = assumed.next() {
+            let others = Some(assumed.count())
+                .filter(|count| *count > 0)
+                .map_or(String::new(), |count| format!(", as is a term of {}", counted(count, "other agent")));
+            notes.push(format!(
+                "no rule proves {} convex, so that is only assumed{others}; if it is not, p* may be wrong",
+                quoted(first)
+            ));
+        }
         let mut names = Names::default();
         if stated.iter().any(|own| !own.name.is_empty()) {
             names.agents = stated.iter().map(|own| own.name.clone()).collect();
@@ -88,7 +99,9 @@ impl AgentList {
         if let Some(constraints) = constraints {
             let variables = Variables::new(&names.variables);
             for (name, node) in constraints.entries()? {
-                let constraint = node.formula(|text| formula::constraint(text, &variables))?;
+                let constraint = node.formula(|text| {
+                    rows::linear(&parse(text, Parser::comparison)?, &mut Scope::new(&Data::new(), &variables))
+                })?;
                 names.row_constants.resize(rows.len(), 0.0);
                 names.row_constants.push(constraint.constant);
                 rows.push(constraint.row);

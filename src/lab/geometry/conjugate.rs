@@ -5,8 +5,11 @@ use super::landscape::Segment;
 use super::plane::Spot;
 use crate::agents::solvers::LocalSolver;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
-use crate::model::agent::{Agent, Shape};
+use crate::base::progress::{Interrupt, Watcher};
+use crate::formula::atoms::Atom;
+use crate::formula::atoms::powers::Powers;
+use crate::formula::expression::Term;
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::run::problem::Problem;
 
@@ -51,9 +54,9 @@ impl<'a> Oracle<'a> {
         let mut sample = Sample { height: 0.0, inside: true };
         for (((agent, span), boxed), (wide, roomy)) in self.primal.parts().zip(&mut self.boxed).zip(&mut self.roomy) {
             let (prices, answer) = (&prices[span.clone()], &mut answer[span]);
-            let value = boxed.solve(agent, prices, answer);
+            let value = boxed.solve(agent, prices, answer, &Interrupt::default()).unwrap_or(f64::NAN);
             sample.height += crate::base::vector::dot(prices, answer) - value;
-            roomy.solve(wide, prices, answer);
+            sample.inside &= roomy.solve(wide, prices, answer, &Interrupt::default()).is_ok();
             sample.inside &= answer
                 .iter()
                 .zip(&agent.lower)
@@ -70,7 +73,12 @@ impl Conjugate {
         let primal = &problem.primal;
         // The picture needs a closed box, and costs that are defined beyond it.
         let is_drawable = |agent: &Agent| {
-            !matches!(agent.shape, Shape::Smooth { .. }) && !(0..agent.size()).any(|index| agent.is_open(index))
+            let is_whole = |term: &Term| {
+                term.atom.is_polyhedral() || matches!(&term.atom, Atom::Powers(Powers(own)) if own[..] == [4.0])
+            };
+            let is_defined_beyond =
+                agent.nonlinear.is_none() || agent.formula().is_some_and(|formula| formula.all_terms().all(is_whole));
+            is_defined_beyond && agent.constraints.is_none() && !(0..agent.size()).any(|index| agent.is_open(index))
         };
         if primal.variable_count() != 2 || !primal.agents.iter().all(is_drawable) {
             return Ok(None);
@@ -84,8 +92,7 @@ impl Conjugate {
         let gradient = |normal: Spot| {
             let along = |index: usize, side: f64| 0.5 * ((1.0 - side) * lower[index] + (1.0 + side) * upper[index]);
             let point = [along(0, normal.x), along(1, normal.y)];
-            let parts: Vec<f64> =
-                primal.parts().flat_map(|(agent, span)| agent.subgradients(&point[span]).centre).collect();
+            let parts: Vec<f64> = primal.parts().flat_map(|(agent, span)| agent.gradient(&point[span])).collect();
             Spot { x: parts[0], y: parts[1] }
         };
         let window = Window::round(&normals.clone().map(gradient).collect::<Vec<_>>(), 0.6);

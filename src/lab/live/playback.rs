@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::flags::FlagHistory;
+use crate::base::progress::Interrupt;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::Spot;
 use crate::run::Run;
@@ -39,7 +40,7 @@ impl Visit {
 impl Playback {
     pub(super) fn new(context: &Context, plan: &Plan) -> Self {
         let mut playback = Self {
-            run: plan.begin(&context.problem, context.settings, context.transport.as_ref()),
+            run: plan.begin(&context.problem, context.settings, context.transport.as_ref(), Interrupt::default()),
             previous: None,
             curve: Curve::default(),
             switches: Vec::new(),

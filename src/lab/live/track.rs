@@ -8,7 +8,7 @@ use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
 use crate::base::error::Result;
 use crate::base::limits::agent_bytes;
-use crate::base::progress::Watcher;
+use crate::base::progress::{Interrupt, Watcher};
 use crate::lab::curve::Point;
 use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
@@ -97,8 +97,14 @@ impl Track {
         let target = reached.min(selection.last());
         let detail = self.detail.take().filter(|detail| detail.can_reach(selection, target)).unwrap_or_else(|| {
             let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= selection.first());
-            let begin =
-                || self.plan.begin(&self.context.problem, self.context.settings, self.context.transport.as_ref());
+            let begin = || {
+                self.plan.begin(
+                    &self.context.problem,
+                    self.context.settings,
+                    self.context.transport.as_ref(),
+                    Interrupt::default(),
+                )
+            };
             Detail::new(selection, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
         });
         self.detail.insert(detail).reach(&self.plan, target, watcher)

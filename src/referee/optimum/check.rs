@@ -4,31 +4,39 @@ use std::sync::Arc;
 
 use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
+use crate::base::progress::Interrupt;
 use crate::base::vector::{dot, largest_magnitude};
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::rows::dual_kind::DualKind;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;
+/// An error in cost is measured against at least this share of the costs' own size, or against 1 if that is less.
+const FLOOR: f64 = 1e-3;
 
 pub struct Checker<'a> {
-    primal: &'a Primal,
-    /// `None` where g is −∞ for most λ.
+    primal: &'a Arc<Primal>,
+    dual_kind: DualKind,
+    /// Made at the first point, from which the agents start warm.
     dual: Option<Dual>,
+    interrupt: Interrupt,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(primal: &'a Arc<Primal>, dual_kind: DualKind, near: &[f64]) -> Self {
-        Self { primal, dual: (dual_kind != DualKind::Unbounded).then(|| Dual::new(primal, dual_kind, near)) }
+    pub fn new(primal: &'a Arc<Primal>, dual_kind: DualKind, interrupt: Interrupt) -> Self {
+        Self { primal, dual_kind, dual: None, interrupt }
     }
 
     /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.
     fn dual_value(&mut self, point: &[f64], multipliers: &[f64]) -> f64 {
-        match &mut self.dual {
-            Some(dual) => dual.at(multipliers),
-            None => Dual::closed_round(self.primal, point).at(multipliers),
-        }
+        let dual = match self.dual_kind {
+            DualKind::Unbounded => self.dual.insert(Dual::closed_round(self.primal, point)),
+            kind => self.dual.get_or_insert_with(|| Dual::new(self.primal, kind, point)),
+        };
+        dual.interrupt = self.interrupt.clone();
+        dual.at(multipliers)
     }
 
     pub fn examine(&mut self, Candidate { point, multipliers }: Candidate) -> Optimum {
@@ -38,12 +46,40 @@ impl<'a> Checker<'a> {
         // The Lagrangian cancels, to first order, what is left of the residual.
         let value = primal.value(&point) - dot(&multipliers, &slope);
         let magnitude: f64 = primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
-        let violation = largest_violation(primal, &point, &slope);
+        let of_own = primal
+            .parts()
+            .filter(|(agent, _)| agent.constraints.is_some())
+            .map(|(agent, span)| agent.violation(&point[span]));
+        let violation = of_own.fold(largest_violation(primal, &point, &slope), f64::max);
         let unmet = if violation > MET { violation * magnitude } else { 0.0 };
         let doubt = (value - self.dual_value(&point, &multipliers)).abs() + unmet;
         let doubt = if doubt.is_nan() { f64::INFINITY } else { doubt };
-        Optimum { value, point, multipliers, doubt, magnitude, violation }
+        let floor = (FLOOR * magnitude.max(variation(primal, &point))).min(1.0);
+        Optimum { value, point, multipliers, doubt, magnitude, violation, floor: if floor > 0.0 { floor } else { 1.0 } }
     }
+}
+
+/// How much the costs change when each variable moves by about its own size, which says how large they are even where
+/// they vanish.
+fn variation(primal: &Primal, point: &[f64]) -> f64 {
+    let of_agent = |(agent, span): (&Agent, std::ops::Range<usize>)| {
+        let point = &point[span];
+        let moved = |(index, &value): (usize, &f64)| {
+            let (up, down, reach) = (agent.upper[index] - value, value - agent.lower[index], 1.0 + value.abs());
+            if up >= down { value + reach.min(0.5 * up) } else { value - reach.min(0.5 * down) }
+        };
+        let change = agent.value(&point.iter().enumerate().map(moved).collect::<Vec<_>>()) - agent.value(point);
+        if change.is_finite() { change.abs() } else { 0.0 }
+    };
+    // Past this, the floor is 1 anyway.
+    let mut total = 0.0;
+    for change in primal.parts().map(of_agent) {
+        total += change;
+        if FLOOR * total >= 1.0 {
+            break;
+        }
+    }
+    total
 }
 
 fn largest_violation(primal: &Primal, point: &[f64], slope: &[f64]) -> f64 {

@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2};
 use super::solution::Candidate;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
-use crate::model::agent::{Agent, Shape};
+use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 
@@ -15,7 +15,7 @@ const PULLS: usize = 20;
 
 /// `None` if a cost is not quadratic, or the sum is flat along a variable, or singular on an open box.
 pub fn solve(primal: &Primal, shared: &Agreement) -> Result<Option<Candidate>> {
-    let Some(Agent { shape: Shape::Quadratic { hessian }, linear, .. }) = shared.total.as_ref() else {
+    let Some(Agent { hessian, linear, .. }) = shared.total.as_ref() else {
         return Ok(None);
     };
     let variables = linear.len();
@@ -98,7 +98,7 @@ fn multipliers(primal: &Primal, point: &[f64], total_gradient: &Array1<f64>) -> 
     let mut running = vec![0.0; variables];
     let mut multipliers = Vec::with_capacity(primal.coupling.row_count());
     for (index, (agent, span)) in primal.parts().enumerate().take(primal.agents.len() - 1) {
-        for (variable, gradient) in agent.subgradients(&point[span]).centre.iter().enumerate() {
+        for (variable, gradient) in agent.gradient(&point[span]).iter().enumerate() {
             let share = total_gradient[variable] / holders[variable] as f64;
             running[variable] += gradient - if is_holding(index, variable) { share } else { 0.0 };
         }

@@ -1,6 +1,6 @@
 //! p*, y* and λ* from a central solve, which is then held against a feasible point and g(λ*).
 
-mod check;
+pub mod check;
 mod consensus;
 mod general;
 pub mod solution;
@@ -27,7 +27,7 @@ pub fn find(
     if let Some(agreement) = agreement
         && let Some(found) = consensus::solve(primal, agreement)?
     {
-        return Ok(Checker::new(primal, dual_kind, &found.point).examine(found));
+        return Ok(Checker::new(primal, dual_kind, watcher.interrupt()).examine(found));
     }
     general::solve(primal, dual_kind, watcher)
 }

@@ -19,6 +19,8 @@ pub struct Optimum {
     pub magnitude: f64,
     /// The largest violation of a row at y*, as a share of the row's terms.
     pub violation: f64,
+    /// The least that an error in cost is relative to.
+    pub floor: f64,
 }
 
 impl Optimum {
@@ -27,13 +29,23 @@ impl Optimum {
         ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.magnitude)
     }
 
-    /// What an error in cost is relative to: max(1, |p*|).
+    /// How far g may pass p* by rounding alone. Along a flat direction, a slope that is only rounding adds up over the box.
+    pub fn harmless_doubt(&self) -> f64 {
+        1e-10 * self.magnitude + if self.is_trusted() { 2.0 * self.doubt } else { 0.0 }
+    }
+
+    /// What an error in cost is relative to: |p*|, unless that is all but 0.
     pub fn scale(&self) -> f64 {
-        self.value.abs().max(1.0)
+        self.value.abs().max(self.floor)
     }
 
     pub fn is_trusted(&self) -> bool {
-        self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-12)
+        self.doubt.is_finite()
+            && self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-9 * self.floor)
+    }
+
+    pub fn candidate(&self) -> Candidate {
+        Candidate { point: self.point.clone(), multipliers: self.multipliers.clone() }
     }
 }
 

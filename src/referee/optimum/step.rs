@@ -1,12 +1,18 @@
-//! One solve by Clarabel: the costs' quadratic model round a point, within the boxes and the rows.
+//! One solve by Clarabel, round a point: of the problem's own cone programme, or of its quadratic model there.
+
+use ndarray::{Array2, Axis};
 
 use super::solution::Candidate;
 use super::units::Units;
+use crate::base::cholesky::{Squares, is_positive_semidefinite};
 use crate::base::conic::{Finding, Placed, Programme};
-use crate::base::error::Result;
-use crate::base::sparse::{Entry, term};
-use crate::base::vector::largest_magnitude;
-use crate::model::agent::{Agent, Kink};
+use crate::base::progress::Interrupt;
+use crate::base::sparse::{Affine, nonzeros, term};
+use crate::base::vector::{add_scaled, largest_magnitude};
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
+use crate::model::cones::Frame;
+use crate::model::epigraph::{CurvedRow, Derivatives, Epigraph};
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
 
@@ -22,84 +28,134 @@ pub enum Step {
     Lost,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// Each cost that has cones is stated exactly. That finds the optimum from anywhere, but only to some eight digits.
+    Cones,
+    /// Newton's method, which from there adds the other digits. Kinks stay exact.
+    Model,
+}
+
 /// The unknowns are the changes from `centre`, so each solve can add digits to the one before.
-pub fn from(centre: &Candidate, primal: &Primal, rows: &[SparseRow], units: &Units) -> Result<Step> {
+pub fn from(
+    centre: &Candidate,
+    primal: &Primal,
+    rows: &[SparseRow],
+    units: &Units,
+    form: Form,
+    interrupt: &Interrupt,
+) -> Step {
     let mut programme = Programme::default();
-    // An equality's multiplier can be taken out of the cost, and only its change be solved for.
+    let whole = Frame::new(&mut programme, &centre.point, &units.variables);
+    // The known multipliers are taken out of the cost, so that only their changes are solved for.
+    let is_known = |row: &SparseRow| row.is_equality() || form == Form::Model;
     let known: Vec<f64> =
-        rows.iter().zip(&centre.multipliers).map(|(row, &own)| if row.is_equality() { own } else { 0.0 }).collect();
+        rows.iter().zip(&centre.multipliers).map(|(row, &own)| if is_known(row) { own } else { 0.0 }).collect();
     let prices = primal.prices(&known);
-    for (agent, span) in primal.parts() {
-        for (gradient, index) in agent.gradient(&centre.point[span.clone()]).iter().zip(span) {
-            programme.variable((gradient - prices[index]) * units.variables[index] / units.objective);
-        }
+    let mut ends = Vec::new();
+    for (row, &multiplier) in rows.iter().zip(&known) {
+        ends.push(match units.objective {
+            Some(objective) if multiplier != 0.0 && !row.is_equality() => {
+                vec![add_with_slack(&mut programme, &whole, row, multiplier, objective)]
+            }
+            _ => whole.add_row(&mut programme, row),
+        });
     }
-    let ends: Vec<Vec<Placed>> = rows.iter().map(|row| add_row(&mut programme, row, &centre.point, units)).collect();
     let weight = |row: usize, duals: &[f64]| ends[row].iter().map(|end| duals[end.row] / end.divisor).sum::<f64>();
     for (agent, span) in primal.parts() {
-        add_agent(&mut programme, agent, span.start, &centre.point[span], units);
+        let frame = whole.part(span.clone());
+        if agent.has_cones() && (form == Form::Cones || (agent.nonlinear.is_none() && agent.convex_rows().is_empty())) {
+            frame.add_agent(&mut programme, agent, &prices[span]);
+        } else if add_model(&mut programme, agent, frame, &prices[span], units.objective).is_none() {
+            return Step::Lost;
+        }
     }
-    Ok(match programme.solve(1e-12, &Default::default()) {
+    let objective = units.objective.unwrap_or_else(|| programme.largest_cost());
+    programme.divide_cost(objective);
+    match programme.solve(1e-11, interrupt) {
         Finding::Solved(solution) => {
-            let (lower, upper) = (primal.lower(), primal.upper());
-            let moved = |index: usize| centre.point[index] + solution.point[index] * units.variables[index];
-            let price = |row: usize| rows[row].allowed(known[row] - weight(row, &solution.duals) * units.objective);
-            Step::To(Candidate {
-                point: (0..lower.len()).map(|index| moved(index).clamp(lower[index], upper[index])).collect(),
-                multipliers: (0..rows.len()).map(price).collect(),
-            })
+            let (mut point, lower, upper) = (whole.point(&solution.point), primal.lower(), primal.upper());
+            for (index, value) in point.iter_mut().enumerate() {
+                *value = value.clamp(lower[index], upper[index]);
+            }
+            let price = |row: usize| rows[row].allowed(known[row] - weight(row, &solution.duals) * objective);
+            Step::To(Candidate { point, multipliers: (0..rows.len()).map(price).collect() })
         }
         Finding::Infeasible(duals) => Step::Infeasible((0..rows.len()).map(|row| weight(row, &duals)).collect()),
         Finding::Unbounded(direction) => {
             Step::Unbounded(direction.iter().zip(&units.variables).map(|(change, unit)| change * unit).collect())
         }
         Finding::Nothing => Step::Lost,
-    })
+    }
 }
 
-/// Returns where each of the row's ends was put.
-fn add_row(programme: &mut Programme, row: &SparseRow, centre: &[f64], units: &Units) -> Vec<Placed> {
-    let scaled = |entry: &Entry| entry.value * units.variables[entry.column];
-    let largest = largest_magnitude(row.entries.iter().map(scaled));
-    let unit = if largest > 0.0 { largest } else { 1.0 };
-    let over = |unit: f64| -> Vec<Entry> {
-        row.entries.iter().map(|entry| term(entry.column, scaled(entry) / unit)).collect()
-    };
-    let load = row.dot(centre);
-    if row.is_equality() {
-        programme.equal(&over(unit), (row.upper - load) / unit);
-        return vec![programme.last_row(unit)];
-    }
-    let end = |(end, unit): (f64, f64)| {
-        let placed = programme.at_most_far(&over(unit), (end - load) / unit)?;
-        Some(Placed { divisor: placed.divisor * unit, ..placed })
-    };
-    [(row.upper, unit), (row.lower, -unit)].into_iter().filter_map(end).collect()
+/// An inequality as an equality with a slack, which bears the known multiplier as its cost.
+fn add_with_slack(
+    programme: &mut Programme,
+    frame: &Frame,
+    row: &SparseRow,
+    multiplier: f64,
+    objective: f64,
+) -> Placed {
+    let change = frame.change(&row.entries);
+    let divisor = Some(change.largest_entry()).filter(|largest| *largest > 0.0).unwrap_or(1.0);
+    let slack = Frame::new(programme, &[row.dot(&frame.centre)], &[divisor.min(objective / multiplier.abs())]);
+    slack.add_set(programme, [&[row.lower], &[row.upper]], &[]);
+    let own = slack.change(&[term(0, 1.0)]);
+    programme.add_cost(&own.times(multiplier));
+    programme.equal(&change.plus(-1.0, &own).times(1.0 / divisor).entries, 0.0);
+    programme.last_row(divisor)
 }
 
-fn add_agent(programme: &mut Programme, agent: &Agent, first: usize, centre: &[f64], units: &Units) {
-    let own = &units.variables[first..first + agent.size()];
-    for (index, unit) in own.iter().enumerate() {
-        if agent.lower[index] == agent.upper[index] {
-            programme.equal(&[term(first + index, 1.0)], (agent.upper[index] - centre[index]) / unit);
-            continue;
-        }
-        for (sign, bound) in [(1.0, agent.upper[index]), (-1.0, agent.lower[index])] {
-            programme.at_most_far(&[term(first + index, sign)], sign * (bound - centre[index]) / unit);
-        }
+/// `None` if the cost has no derivatives at the centre.
+fn add_model(
+    programme: &mut Programme,
+    agent: &Agent,
+    mut frame: Frame,
+    prices: &[f64],
+    objective: Option<f64>,
+) -> Option<()> {
+    let epigraph = Epigraph::of(agent);
+    frame.units = epigraph.units(&frame.centre, &frame.units);
+    frame.centre = epigraph.complete(&frame.centre);
+    frame.columns.extend((agent.size()..epigraph.size()).map(|_| programme.variable(0.0)));
+    let Derivatives { mut gradient, mut hessian } =
+        Some(Derivatives::at(agent, &epigraph, &frame.centre)).filter(Derivatives::are_finite)?;
+    add_scaled(&mut gradient, -1.0, prices);
+    if !agent.has_cones() && !is_positive_semidefinite(&hessian, 1e-9) {
+        hessian = Array2::from_diag(&hessian.abs().sum_axis(Axis(0)));
     }
-    let damping = if agent.hessian().is_some() { 0.0 } else { DAMPING };
-    for ((row, column), value) in agent.hessian_at(centre).indexed_iter().filter(|((row, column), _)| row <= column) {
-        let scaled = value * own[row] * own[column] / units.objective;
-        programme.curvature(first + row, first + column, if row == column { scaled.max(damping) } else { scaled });
+    for (index, unit) in frame.units.iter().enumerate().take(agent.size()) {
+        let least = DAMPING * objective.unwrap_or(gradient[index].abs() * unit) / (unit * unit);
+        hessian[[index, index]] = hessian[[index, index]].max(least);
     }
-    for Kink { normal: kink, offset } in &agent.kinks {
-        let height = programme.variable(1.0);
-        let here = (kink.iter().zip(centre).map(|(kink, value)| kink * value).sum::<f64>() + offset) / units.objective;
-        for sign in [1.0, -1.0] {
-            let slope = |index: usize| term(first + index, sign * kink[index] * own[index] / units.objective);
-            let entries: Vec<Entry> = (0..agent.size()).map(slope).chain([term(height, -1.0)]).collect();
-            programme.at_most_far(&entries, here.abs() - sign * here);
-        }
+    frame.add_quadratic(programme, &gradient, hessian.view());
+    frame.add_set(programme, [&epigraph.lower, &epigraph.upper], &epigraph.rows);
+    for CurvedRow { formula, norm } in &epigraph.curved {
+        let is_near_its_tip = norm.is_some_and(|height| frame.centre[height] <= 30.0 * frame.units[height]);
+        let bound =
+            if is_near_its_tip { frame.bound(programme, formula) } else { model_of(formula, &frame, programme) };
+        programme.at_most_zero(&bound);
     }
+    Some(())
+}
+
+/// What bounds a convex formula's quadratic model from above.
+fn model_of(formula: &Expression, frame: &Frame, programme: &mut Programme) -> Affine {
+    let tangent = frame.change(&formula.gradient(&frame.centre)).shifted(formula.value(&frame.centre));
+    let mut hessian = Array2::zeros((frame.centre.len(), frame.centre.len()));
+    formula.add_hessian(&frame.centre, 0.5, &mut hessian);
+    let roots: Vec<Affine> =
+        Squares::of(&hessian, 1e-12).roots.iter().map(|root| frame.change(&nonzeros(root))).collect();
+    let size = largest_magnitude(roots.iter().map(Affine::largest_entry));
+    if !size.is_normal() {
+        return tangent;
+    }
+    let square = programme.unknown();
+    programme.squares_at_most(
+        &roots.iter().map(|root| root.times(1.0 / size)).collect::<Vec<_>>(),
+        &square,
+        &Affine::number(1.0),
+    );
+    tangent.plus(size * size, &square)
 }

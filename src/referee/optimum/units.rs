@@ -10,7 +10,8 @@ const BALANCING_PASSES: usize = 30;
 
 pub struct Units {
     pub variables: Vec<f64>,
-    pub objective: f64,
+    /// `None` takes the largest number that the cost then has.
+    pub objective: Option<f64>,
 }
 
 /// Where the size of a variable is guessed from, before anything is known of the optimum.
@@ -37,18 +38,18 @@ impl Units {
         let sizes = match guess {
             Guess::Reach => vec![reach(primal, rows); centre.len()],
             Guess::Rows => balanced(rows, centre.len()),
-            Guess::AsStated => return Self { variables: vec![1.0; centre.len()], objective: 1.0 },
+            Guess::AsStated => return Self { variables: vec![1.0; centre.len()], objective: Some(1.0) },
         };
         let unit = |(size, extent): (f64, f64)| usable(if size > 0.0 { size.min(extent) } else { extent });
         let variables: Vec<f64> = sizes.into_iter().zip(extents(primal)).map(unit).collect();
-        let mut objective = 0.0f64;
-        for (agent, span) in primal.parts() {
-            let (gradient, hessian) = (agent.gradient(&centre[span.clone()]), agent.hessian_at(&centre[span.clone()]));
-            for (own, unit) in variables[span].iter().enumerate() {
-                objective = objective.max(hessian[[own, own]] * unit * unit).max(gradient[own].abs() * unit);
-            }
-        }
-        Self { variables, objective: usable(objective) }
+        Self { variables, objective: None }
+    }
+
+    /// Each variable's unit is about its size at this point.
+    pub fn sized(point: &[f64], primal: &Primal) -> Self {
+        let least = 1e-3 * largest_magnitude(point.iter().copied());
+        let unit = |(value, extent): (&f64, f64)| usable(value.abs().max(least).min(extent));
+        Self { variables: point.iter().zip(extents(primal)).map(unit).collect(), objective: None }
     }
 
     /// Each variable's unit is the distance over which the Lagrangian changes by what is still in doubt.
@@ -64,11 +65,14 @@ impl Units {
                 let by_slope = objective / (gradient[own] - prices[index]).abs();
                 let by_curvature = (objective / hessian[[own, own]]).sqrt();
                 // A flat direction has no distance of its own.
-                let most = if by_curvature.is_finite() { variables[index] } else { variables[index].min(typical) };
-                variables[index] = usable(by_curvature.min(most).min(by_slope.max(1e-3 * by_curvature.min(most))));
+                let flat = point[own].abs().max(1e-3 * typical);
+                let most = variables[index].min(if by_curvature.is_finite() { by_curvature } else { flat });
+                // A kink or an own row may bear the slope, which then says little.
+                let least = if agent.is_quadratic_on_a_box() { 1e-7 } else { 1e-3 };
+                variables[index] = usable(by_slope.max(least * most).min(most));
             }
         }
-        Self { variables, objective }
+        Self { variables, objective: Some(objective) }
     }
 }
 
@@ -77,7 +81,7 @@ fn reach(primal: &Primal, rows: &[SparseRow]) -> f64 {
     let demand = |row: &SparseRow| row.demand() / largest_magnitude(row.entries.iter().map(|entry| entry.value));
     let demands = rows.iter().filter(|row| !row.entries.is_empty()).map(demand);
     let wishes = primal.agents.iter().flat_map(|agent| {
-        let own = &agent.linear / &agent.curvatures();
+        let own = &agent.linear / &agent.hessian.diag();
         (0..agent.size()).map(move |index| (-own[index]).clamp(agent.lower[index], agent.upper[index]))
     });
     largest_magnitude(demands.chain(wishes).filter(|size| size.is_finite()))

@@ -1,13 +1,17 @@
 //! An agent's answer is exact.
 
-use ndarray::Array1;
+use ndarray::Array2;
 
 use super::problems::{agent, sample};
 use super::{assert_near, begin};
 use crate::agents::solvers::LocalSolver;
+use crate::base::progress::Interrupt;
 use crate::base::seeded::Seeded;
+use crate::base::sparse::nonzeros;
 use crate::base::vector::dot;
-use crate::model::agent::{Agent, Kink, Shape};
+use crate::formula::atoms::Atom;
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
 
 #[test]
 fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {
@@ -22,11 +26,11 @@ fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {
                 random.between(-4.0, 4.0) * if round % 3 == 0 && random.between(0.0, 1.0) < 0.3 { 1e12 } else { 1.0 }
             };
             let prices: Vec<f64> = (0..size).map(|_| price()).collect();
-            let value = solver.solve(&agent, &prices, &mut answer);
+            let value = solver.solve(&agent, &prices, &mut answer, &Interrupt::default()).unwrap();
             if round % 3 != 0 {
                 assert_near(value, agent.value(&answer), 1e-10);
             }
-            for (index, gradient) in agent.subgradients(&answer).centre.iter().enumerate() {
+            for (index, gradient) in agent.gradient(&answer).iter().enumerate() {
                 let (pull, y) = (prices[index] - gradient, answer[index]);
                 assert!((agent.lower[index]..=agent.upper[index]).contains(&y));
                 assert!(pull < 1e-10 || y == agent.upper[index], "seed {seed}: {pull}");
@@ -41,14 +45,20 @@ fn no_point_nearby_beats_a_kinked_or_quartic_answer() {
     for seed in 0..40 {
         let mut random = Seeded::new(seed, 2);
         let smooth = agent(&mut random, 3, 1.0, 1.0);
+        let weights = random.direction(3);
+        let fourth = |index: usize| {
+            Expression::product([Expression::variable(index).raised(4.0)]).times(weights[index].abs() + 0.1)
+        };
         let agent = match seed % 2 {
-            0 => Agent { kinks: vec![Kink { normal: 3.0 * Array1::from(random.direction(3)), offset: 0.0 }], ..smooth },
-            _ => Agent { shape: Shape::Quartic { weights: Array1::from(random.direction(3)).abs() + 0.1 }, ..smooth },
+            0 => smooth
+                .with_terms(Expression::call(Atom::Abs, vec![Expression::linear(nonzeros(&weights), 0.0).times(3.0)])),
+            _ => Agent { hessian: Array2::zeros((3, 3)), ..smooth }.with_terms(Expression::sum((0..3).map(fourth))),
         };
         let (mut solver, mut answer) = (LocalSolver::new(&agent, &agent.upper.to_vec()), [0.0; 3]);
         for _ in 0..20 {
             let prices = [(); 3].map(|()| random.between(-4.0, 4.0));
-            let least = solver.solve(&agent, &prices, &mut answer) - dot(&prices, &answer);
+            let least =
+                solver.solve(&agent, &prices, &mut answer, &Interrupt::default()).unwrap() - dot(&prices, &answer);
             for reach in [1e-5, 1e-2, 1.0].repeat(20) {
                 let near = [0, 1, 2].map(|index| {
                     (answer[index] + random.between(-reach, reach)).clamp(agent.lower[index], agent.upper[index])

@@ -4,7 +4,8 @@ use ndarray::{Array1, Array2};
 
 use crate::base::progress::Unwatched;
 use crate::base::seeded::Seeded;
-use crate::model::agent::{Agent, Shape};
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::run::problem::Problem;
@@ -37,12 +38,14 @@ fn planted(seed: u64) -> Planted {
     let mut agents = Vec::new();
     for ((unit, value), price) in units.iter().zip(&point).zip(prices) {
         let weight = cost * random.between(0.5, 2.0);
-        let shape = match seed % 2 {
-            0 => Shape::Quadratic { hessian: Array2::from_elem((1, 1), weight / unit.powi(2)) },
-            _ => Shape::Quartic { weights: Array1::from_elem(1, weight / unit.powi(4)) },
-        };
         let bound = unit * 10f64.powf(random.between(0.0, 6.0));
-        let mut agent = Agent { shape, ..Agent::quadratic(Array2::zeros((1, 1)), Array1::zeros(1), 0.0, bound) };
+        let mut agent = Agent::quadratic(Array2::zeros((1, 1)), Array1::zeros(1), 0.0, bound);
+        if seed.is_multiple_of(2) {
+            agent.hessian.fill(weight / unit.powi(2));
+        } else {
+            agent = agent
+                .with_terms(Expression::product([Expression::variable(0).raised(4.0)]).times(weight / unit.powi(4)));
+        }
         agent.linear[0] = price - agent.gradient(&[*value])[0];
         agents.push(agent);
     }

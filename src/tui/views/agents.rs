@@ -8,7 +8,7 @@ use super::Sources;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
 use crate::model::agent::Agent;
-use crate::referee::ray::corner_margin;
+use crate::referee::entry::corner_margin;
 use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};

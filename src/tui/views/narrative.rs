@@ -126,6 +126,16 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
         Status::Converged => {
             format!("Converged at k* = {at}: the gap of {gap} is within the tolerance, for {spent} in all.")
         }
+        Status::Unconfirmed if run.record.gap < 0.0 => format!(
+            "Stopped at k = {at}: g has passed p* by {}, so one of the two is wrong. Press i for the notes.",
+            scientific(-run.record.gap)
+        ),
+        Status::Unconfirmed => format!(
+            "Stopped at k = {at} with a gap of {gap}. It may be there, but p* is not confirmed that closely. Press i for the notes."
+        ),
+        Status::WorkLimit => format!(
+            "Stopped at k = {at}: an agent's solver reached its limit of work, so the next g would be no true bound."
+        ),
         Status::CannotRun => {
             format!("It cannot run: {}.", run.method.obstacle(&problem.priors).unwrap_or_default())
         }

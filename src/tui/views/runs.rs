@@ -18,10 +18,8 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
     match status {
         Status::Converged => styled("converged", theme.good),
         Status::IterationLimit => styled("at limit", theme.warning),
-        Status::Stalled | Status::Stopped | Status::TimeLimit | Status::CannotRun | Status::HostLost => {
-            styled(status.name(), theme.warning)
-        }
         Status::Diverged => styled("diverged", theme.bad),
+        other => styled(other.name(), theme.warning),
     }
 }
 
@@ -32,7 +30,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
     let columns = [
         words("    method", least, longest - least),
-        number("phase", 9, 2),
+        number("phase", runs.iter().map(|run| phase(run, theme).width()).fold(9, usize::max), 2),
         number("k", grouped(sources.shown.position).len().max(3), 5),
         number("next γ", 7, 7),
         number("gap", 8, 0),

@@ -60,7 +60,7 @@ impl Bank {
         let size = agents.first()?.size();
         if agents.len() < FEWEST
             || with_size!(size, N => N == 0)
-            || !agents.iter().all(|agent| agent.is_quadratic() && agent.size() == size)
+            || !agents.iter().all(|agent| agent.is_quadratic_on_a_box() && agent.size() == size)
         {
             return None;
         }
@@ -74,9 +74,8 @@ impl Bank {
         groups.enumerate().with_min_len(64).for_each(|(group, (hot, cold))| {
             for (lane, cold) in cold.chunks_exact_mut(cold_length(size)).enumerate() {
                 let index = ABREAST * group + lane;
-                if let Some(hessian) = agents[index].hessian() {
-                    BoxSolver::new(&agents[index], hessian, &near[index * size..][..size]).put::<0>(hot, lane, cold);
-                }
+                BoxSolver::new(&agents[index], &agents[index].hessian, &near[index * size..][..size])
+                    .put::<0>(hot, lane, cold);
             }
         });
         Some(Self { size, hot, cold })
@@ -140,7 +139,7 @@ impl Share<'_> {
 
     #[inline(always)]
     fn solve_alone<const N: usize>(&mut self, index: usize, spare: &mut Option<BoxSolver>) {
-        let Some(hessian) = self.agents[index].hessian() else { return };
+        let hessian = &self.agents[index].hessian;
         let hot = &mut self.hot[index / ABREAST * hot_length(N)..][..hot_length(N)];
         let cold = &mut self.cold[index * cold_length(N)..][..cold_length(N)];
         let solver = spare.get_or_insert_with(|| BoxSolver::blank(N));
@@ -276,7 +275,7 @@ mod tests {
                 RandomConsensus { agents, variables, seed: 3, conditioning: 1e3, bound: 0.7 }.generate().agents;
             let near = vec![0.7; agents.len() * variables];
             let mut bank = Bank::new(&agents, &near).unwrap();
-            let lone = |agent: &Agent| BoxSolver::new(agent, agent.hessian().unwrap(), &near[..variables]);
+            let lone = |agent: &Agent| BoxSolver::new(agent, &agent.hessian, &near[..variables]);
             let mut solvers: Vec<BoxSolver> = agents.iter().map(lone).collect();
             let (mut random, mut prices) = (Seeded::new(1, 0), vec![0.0; near.len()]);
             let (mut answers, mut values, mut own) = (near.clone(), vec![0.0; agents.len()], vec![0.0; variables]);
@@ -288,7 +287,7 @@ mod tests {
                 bank.respond(&agents, &prices, &mut answers, &mut values);
                 for (index, (agent, solver)) in agents.iter().zip(&mut solvers).enumerate() {
                     let span = index * variables..(index + 1) * variables;
-                    assert_eq!(solver.solve(agent.hessian().unwrap(), &prices[span.clone()], &mut own), values[index]);
+                    assert_eq!(solver.solve(&agent.hessian, &prices[span.clone()], &mut own), values[index]);
                     assert_eq!(own, answers[span]);
                 }
             }

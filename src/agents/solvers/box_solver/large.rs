@@ -100,7 +100,7 @@ mod tests {
                 RandomConsensus { agents: 1, variables: super::super::LARGE + 9, seed: 2, conditioning, bound: 0.6 }
                     .generate();
             let (agent, mut random) = (&primal.agents[0], Seeded::new(5, 0));
-            let (hessian, mut answer) = (agent.hessian().unwrap(), agent.upper.to_vec());
+            let (hessian, mut answer) = (&agent.hessian, agent.upper.to_vec());
             let mut solver = BoxSolver::new(agent, hessian, &answer);
             for reach in [0.0, 0.01, 3.0, 0.0] {
                 let prices: Vec<f64> = answer.iter().map(|_| conditioning * random.between(-reach, reach)).collect();

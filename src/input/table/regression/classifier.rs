@@ -3,13 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 
 use super::Regression;
 use crate::base::vector::dot;
-use crate::model::agent::{Agent, Shape};
-use crate::model::smooth::Smooth;
-use crate::model::smooth::logistic::LogLoss;
+use crate::model::agent::{Agent, Nonlinear};
+use crate::model::logistic::LogLoss;
 
 /// Rows that a plane separates would send the weights off without end.
 const WIDEST: f64 = 64.0;
@@ -33,17 +32,8 @@ impl Regression {
     pub(super) fn classifier(&self, rows: Range<usize>, weight: f64, ridge: f64) -> Agent {
         let size = self.features.len() + 1;
         let loss = LogLoss { weight: weight / rows.len() as f64, rows: self.signed_rows(rows) };
-        Agent {
-            shape: Shape::Smooth {
-                cost: Smooth::Logistic(Arc::new(loss)),
-                stiffness: Array1::from_elem(size, 2.0 * ridge),
-            },
-            kinks: Vec::new(),
-            linear: Array1::zeros(size),
-            constant: 0.0,
-            lower: Array1::from_elem(size, -WIDEST),
-            upper: Array1::from_elem(size, WIDEST),
-        }
+        let ridge = Agent::quadratic(2.0 * ridge * Array2::eye(size), Array1::zeros(size), 0.0, WIDEST);
+        Agent { nonlinear: Some(Arc::new(Nonlinear::Logistic(loss))), ..ridge }
     }
 
     pub(super) fn accuracy(&self, weights: &[f64], rows: Range<usize>) -> f64 {

@@ -94,6 +94,7 @@ impl Page {
     pub fn about(scene: &Scene, focused: Option<&ShownRun>) -> Self {
         let (loaded, problem) = (&scene.loaded, &scene.loaded.problem);
         let [optimum, lipschitz, entry] = labels::constants(problem);
+        let lipschitz = notes::on_the_step(problem).unwrap_or(lipschitz);
         let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];

@@ -1,0 +1,81 @@
+//! Finds what kind of dual the agents give.
+
+use ndarray::Axis;
+use rayon::prelude::*;
+
+use crate::base::cholesky::is_positive_definite;
+use crate::formula::expression::{Expression, Term};
+use crate::model::agent::Agent;
+use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
+
+/// A slope that grows this much between 1e3 and 1e9 is taken to outgrow every price.
+const OUTGROWING: f64 = 100.0;
+
+pub fn of(primal: &Primal) -> DualKind {
+    let is_priced = primal.priced_variables();
+    let own = |(index, agent): (usize, &Agent)| of_agent(agent, &is_priced[primal.span(index)]);
+    primal.agents.par_iter().enumerate().map(own).max().unwrap_or(DualKind::Smooth)
+}
+
+fn of_agent(agent: &Agent, is_priced: &[bool]) -> DualKind {
+    if is_positive_definite(&agent.hessian) {
+        DualKind::Smooth
+    } else if !has_finite_answers(agent, is_priced) {
+        DualKind::Unbounded
+    } else if is_strictly_convex(agent) {
+        DualKind::Smooth
+    } else {
+        DualKind::Nonsmooth
+    }
+}
+
+/// A term that is made of pieces may be straight on some of them, so only the others count.
+fn is_strictly_convex(agent: &Agent) -> bool {
+    let is_analytic =
+        |term: &&Term| !Expression::from((*term).clone()).all_terms().any(|inner| inner.atom.is_piecewise());
+    let analytic = match agent.formula() {
+        Some(formula) => agent.clone().with_terms(Expression {
+            terms: formula.terms.iter().filter(is_analytic).cloned().collect(),
+            ..Expression::default()
+        }),
+        None if agent.nonlinear.is_some() => agent.clone(),
+        None => return false,
+    };
+    let start = agent.starting_point();
+    // A cost such as y⁴ is flat at one point, and strictly convex all the same.
+    let nearby = |(index, value): (usize, &f64)| {
+        (value + agent.span(index, *value).min(1.0 + value.abs()) / (7.3 + index as f64)).min(agent.upper[index])
+    };
+    let beside: Vec<f64> = start.iter().enumerate().map(nearby).collect();
+    [start, beside].iter().any(|point| is_positive_definite(&analytic.hessian_at(point).into_owned()))
+}
+
+/// A variable that has no price cannot run off by itself, or the problem would have no optimum.
+fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
+    let ranges = agent.implied_ranges();
+    let open: Vec<usize> =
+        (0..agent.size()).filter(|&index| (ranges[index].high - ranges[index].low).is_infinite()).collect();
+    if !open.iter().any(|&index| is_priced[index])
+        || is_positive_definite(&agent.hessian.select(Axis(0), &open).select(Axis(1), &open))
+    {
+        return true;
+    }
+    let terms = agent.formula().map_or(&[][..], |formula| &formula.terms);
+    let outgrows_every_price = |&index: &usize| {
+        let own = Expression {
+            terms: terms.iter().filter(|term| term.variables() == [index]).cloned().collect(),
+            ..Expression::default()
+        };
+        let stands_alone =
+            agent.hessian.row(index).iter().enumerate().all(|(other, entry)| other == index || *entry == 0.0);
+        let is_steep = |bound: f64| {
+            let [near, far] = [1e3, 1e9].map(|distance| {
+                bound.signum() * own.along(distance * bound.signum()).slope + agent.hessian[[index, index]] * distance
+            });
+            bound.is_finite() || (near > 0.0 && far >= OUTGROWING * near)
+        };
+        stands_alone && is_steep(ranges[index].low) && is_steep(ranges[index].high)
+    };
+    open.iter().all(outgrows_every_price)
+}

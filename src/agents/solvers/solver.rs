@@ -1,0 +1,18 @@
+//! What every kind of solver does.
+
+use crate::base::progress::{Interrupt, Unfinished};
+use crate::model::agent::Agent;
+
+pub trait Solver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
+    /// Writes the minimiser of the cost less prices·y over the agent's set, and returns the cost there.
+    /// Its work is bounded, and if that is long, it looks at the interrupt.
+    fn solve(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        answer: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<f64, Unfinished>;
+}
+
+dyn_clone::clone_trait_object!(Solver);

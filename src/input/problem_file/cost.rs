@@ -1,0 +1,66 @@
+//! From a typed cost to an agent whose convexity is settled.
+
+use std::sync::Arc;
+
+use crate::base::limits::MAGNITUDE;
+use crate::base::number::short;
+use crate::base::text::quoted;
+use crate::formula::convexity::{Convexity, settle};
+use crate::formula::expression::Expression;
+use crate::formula::quadratic::Quadratic;
+use crate::formula::recognise::recognise;
+use crate::formula::syntax::Mistake;
+use crate::formula::univariate;
+use crate::model::agent::{Agent, Nonlinear};
+
+/// The agent with this cost on its box, which shrinks to where the cost is defined.
+/// If its convexity is only assumed, the term in doubt comes with it.
+pub fn agent(
+    cost: &Expression,
+    names: &[String],
+    mut agent: Agent,
+) -> std::result::Result<(Agent, Option<String>), Mistake> {
+    let ranges = agent.implied_ranges();
+    let cost = recognise(cost, &ranges);
+    let mut domain = ranges.clone();
+    for term in &cost.terms {
+        let [variable] = term.variables()[..] else { continue };
+        let own = Expression::from(term.clone());
+        domain[variable] = univariate::domain(&own.renumbered(&|_| 0), domain[variable])
+            .ok_or_else(|| Mistake::whole(format!("{} is defined nowhere in its box", quoted(&own.spelled(names)))))?;
+    }
+    let convexity = settle(&cost, &ranges, &domain, &|point| agent.violation(point) == 0.0);
+    if let Convexity::Disproved([from, to]) = &convexity {
+        return Err(Mistake::whole(format!(
+            "it is not convex: halfway from {} to {} it lies above their chord",
+            spelled(names, from, to),
+            spelled(names, to, from)
+        )));
+    }
+    for (variable, (own, stated)) in domain.iter().zip(&ranges).enumerate() {
+        if own.low > stated.low {
+            agent.lower[variable] = own.low;
+        }
+        if own.high < stated.high {
+            agent.upper[variable] = own.high;
+        }
+    }
+    let (Quadratic { hessian, linear, constant }, terms) = Quadratic::split(&cost, names.len());
+    if !hessian.iter().chain(&linear).chain([&constant]).all(|number| number.abs() <= 2.0 * MAGNITUDE) {
+        return Err(Mistake::whole("multiplied out, it has a number past the limit of 1e30"));
+    }
+    let formula = Expression { terms, ..Expression::default() };
+    let nonlinear = (!formula.is_affine())
+        .then(|| Arc::new(Nonlinear::Formula { formula, has_cones: convexity == Convexity::Composed }));
+    let assumed = if let Convexity::Assumed(term) = convexity { Some(term.spelled(names)) } else { None };
+    Ok((Agent { hessian, linear, constant, nonlinear, ..agent }, assumed))
+}
+
+/// The coordinates in which it differs from the other point come first.
+fn spelled(names: &[String], point: &[f64], other: &[f64]) -> String {
+    let mut order: Vec<usize> = (0..point.len()).collect();
+    order.sort_by_key(|&index| point[index] == other[index]);
+    let parts: Vec<String> =
+        order.iter().take(8).map(|&index| format!("{} = {}", names[index], short(point[index], 6))).collect();
+    format!("({})", parts.join(", "))
+}
