@@ -10,6 +10,7 @@ mod estate;
 mod files;
 mod folder;
 mod formats;
+mod formulas;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network;
 mod problem_files;

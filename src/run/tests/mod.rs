@@ -3,6 +3,7 @@
 mod admm;
 mod agents;
 mod examples;
+mod formulas;
 mod optimum;
 mod problems;
 mod ray;
