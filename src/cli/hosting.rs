@@ -24,6 +24,7 @@ use crate::network::spawn::{self, Spawned};
 use crate::report::file;
 
 const USUAL_WAIT: Duration = Duration::from_secs(60);
+
 /// On the standardised coefficients. Nobody can see beforehand how large they are.
 const USUAL_BOUND: f64 = 64.0;
 
@@ -135,7 +136,7 @@ pub fn serve_as_agent(
         _ => spawn::invitation_from_parent()?,
     };
     if let Some(path) = table {
-        crate::input::file::open(path, u64::MAX).map_err(|error| error.at(path.display()))?;
+        crate::input::file::head(path).map_err(|error| error.at(path.display()))?;
     }
     let of_table = table.as_ref().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
     let name = name.clone().or(of_table).unwrap_or_else(|| format!("{}-{}", machine_name(), std::process::id()));

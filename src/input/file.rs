@@ -2,15 +2,17 @@
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, IsTerminal, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::gzip;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::grouped;
 
 const MIB: u64 = 1 << 20;
+
 /// Twenty times this is within the memory limit.
 pub const DOCUMENT_BYTES: u64 = 256 * MIB;
 pub const TABLE_BYTES: u64 = 2048 * MIB;
@@ -52,8 +54,42 @@ fn standard_input() -> Result<&'static [u8]> {
     BYTES.get_or_init(read).as_deref().map_err(Clone::clone)
 }
 
-/// Opens a plain file or standard input, of at most `limit` bytes. A pipe or a device could block for ever.
+/// Opens a file or standard input that has at most `limit` bytes once it is unpacked.
 pub fn open(path: &Path, limit: u64) -> Result<Opened> {
+    let mut file = open_as_it_is(path, limit)?;
+    if !gzip::is_packed(&mut file)? {
+        return Ok(file);
+    }
+    let mut unpacked = gzip::unpack(file, limit + 1)?;
+    let size = unpacked.stream_position().and_then(|size| unpacked.rewind().map(|()| size)).map_err(unreadable)?;
+    require!(size <= limit, "unpacked, it is past the limit of {} MiB for a file of this kind", grouped(limit / MIB));
+    check_size(size, limit)?;
+    Ok(Box::new(BufReader::new(unpacked)))
+}
+
+/// Enough of its beginning to tell what it is.
+pub fn head(path: &Path) -> Result<Vec<u8>> {
+    const HEAD_BYTES: u64 = 16_384;
+    let mut file = open_as_it_is(path, u64::MAX)?;
+    if gzip::is_packed(&mut file)? {
+        file = Box::new(gzip::unpack(file, HEAD_BYTES)?);
+    }
+    let mut head = Vec::new();
+    file.rewind().and_then(|()| file.take(HEAD_BYTES).read_to_end(&mut head)).map_err(unreadable)?;
+    Ok(head)
+}
+
+/// The path without a last `.gz`.
+pub fn unpacked_name(path: &Path) -> PathBuf {
+    if path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) {
+        path.with_extension("")
+    } else {
+        path.into()
+    }
+}
+
+/// A pipe or a device could block for ever.
+fn open_as_it_is(path: &Path, limit: u64) -> Result<Opened> {
     if path == STANDARD_INPUT {
         let bytes = standard_input()?;
         check_size(bytes.len() as u64, limit)?;
@@ -90,9 +126,8 @@ pub fn read_document(path: &Path) -> Result<String> {
 
 /// Goes by the extension where it is a known one, and by the first lines otherwise.
 pub fn kind_of(path: &Path) -> Result<Kind> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let mut head = Vec::new();
-    open(path, u64::MAX)?.take(16_384).read_to_end(&mut head).map_err(unreadable)?;
+    let extension = unpacked_name(path).extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let head = head(path)?;
     if matches!(extension.as_str(), "csv" | "tsv" | "xlsx" | "xls" | "ods") {
         return Ok(Kind::Table);
     }

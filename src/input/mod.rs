@@ -2,6 +2,7 @@
 
 pub mod data;
 pub mod file;
+pub mod gzip;
 pub mod matpower;
 pub mod mps;
 pub mod options;
