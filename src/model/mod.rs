@@ -9,3 +9,4 @@ pub mod logistic;
 pub mod names;
 pub mod primal;
 pub mod rows;
+pub mod sense;

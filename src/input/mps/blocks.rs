@@ -13,6 +13,7 @@ use crate::model::agent::Agent;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
+use crate::model::sense::Sense;
 
 /// A singular Hessian that is written to six or seven digits can come out a little indefinite.
 const WRITTEN_NOISE: f64 = 1e-6;
@@ -63,7 +64,7 @@ fn ends(row: &Row<'_>) -> Result<[f64; 2]> {
 }
 
 fn agent(model: &Model<'_>, block: &[usize], objective: Option<&Row<'_>>) -> Result<Agent> {
-    let sign = if model.maximises { -1.0 } else { 1.0 };
+    let sign = model.sense.unwrap_or_default().apply(1.0);
     let mut hessian = Array2::zeros((block.len(), block.len()));
     for (own, &row) in block.iter().enumerate() {
         for ([_, column], value) in model.hessian.range([row, 0]..=[row, row]) {
@@ -131,7 +132,10 @@ pub fn split(model: Model<'_>) -> Result<Programme> {
         "no row ties its variables together, so there is nothing to put a price on"
     );
     let mut notes = model.notes;
-    if model.maximises {
+    if let Some(column) = model.columns.iter().find(|column| column.lower.is_none() && column.upper < 0.0) {
+        notes.push(format!("took {} to have no lower bound, since its upper bound is negative", quoted(column.name)));
+    }
+    if model.sense == Some(Sense::Maximize) {
         notes.push("the file maximises, so its objective is negated here, and its maximum is −p*".into());
     }
     Ok(Programme { title: model.title, primal: Primal::new(agents, Coupling::General { rows }).named(names), notes })

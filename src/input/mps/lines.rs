@@ -25,7 +25,7 @@ pub fn of(text: &str, form: Form) -> impl Iterator<Item = Line<'_>> {
         let offset = next;
         next += whole.len();
         let line = whole.trim_start_matches('\u{feff}').trim_end();
-        if line.is_empty() || line.starts_with('*') {
+        if line.is_empty() || line.starts_with('*') || line.trim_start().starts_with("* ") {
             return None;
         }
         let is_flush = !line.starts_with(char::is_whitespace);

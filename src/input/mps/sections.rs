@@ -6,6 +6,7 @@ use super::lines::{self, Form, Line};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits::{MAGNITUDE, SMALLEST, check_magnitude};
 use crate::base::text::{at_line, quoted, unknown};
+use crate::model::sense::Sense;
 
 /// By custom, a bound of this size is no bound.
 const ENDLESS: f64 = 1e20;
@@ -16,6 +17,8 @@ enum Section {
     Sense,
     ObjectiveName,
     Rows,
+    /// Rows that no solution in whole numbers misses, and so are not needed.
+    Cuts,
     Columns,
     RightSides,
     Ranges,
@@ -24,14 +27,22 @@ enum Section {
     Triangle,
     /// All of it.
     Matrix,
+    /// What makes it a problem of another kind, in words.
+    Refused(&'static str),
     End,
 }
 
-const SECTIONS: [(&str, Section); 12] = [
+const ORDERED_SETS: &str = "special ordered sets (SOS), which are not convex";
+const SECTIONS: [(&str, Section); 27] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
+    ("OBJSENS", Section::Sense),
     ("OBJNAME", Section::ObjectiveName),
     ("ROWS", Section::Rows),
+    ("LAZYCONS", Section::Rows),
+    ("DELAYEDROWS", Section::Rows),
+    ("USERCUTS", Section::Cuts),
+    ("MODELCUTS", Section::Cuts),
     ("COLUMNS", Section::Columns),
     ("RHS", Section::RightSides),
     ("RANGES", Section::Ranges),
@@ -39,6 +50,16 @@ const SECTIONS: [(&str, Section); 12] = [
     ("QUADOBJ", Section::Triangle),
     ("QSECTION", Section::Triangle),
     ("QMATRIX", Section::Matrix),
+    ("SOS", Section::Refused(ORDERED_SETS)),
+    ("SETS", Section::Refused(ORDERED_SETS)),
+    ("QCMATRIX", Section::Refused("a quadratic row (QCMATRIX)")),
+    ("CSECTION", Section::Refused("a cone (CSECTION)")),
+    ("INDICATORS", Section::Refused("rows that a variable switches on (INDICATORS)")),
+    ("GENCONS", Section::Refused("general constraints (GENCONS)")),
+    ("PWLOBJ", Section::Refused("a piecewise linear objective (PWLOBJ)")),
+    ("PWLNAM", Section::Refused("piecewise linear functions (PWLNAM)")),
+    ("PWLCON", Section::Refused("piecewise linear rows (PWLCON)")),
+    ("SCENARIOS", Section::Refused("several scenarios (SCENARIOS)")),
     ("ENDATA", Section::End),
 ];
 
@@ -67,7 +88,7 @@ pub struct Column<'a> {
 #[derive(Default)]
 pub struct Model<'a> {
     pub title: String,
-    pub maximises: bool,
+    pub sense: Option<Sense>,
     pub objective: Option<&'a str>,
     pub rows: Vec<Row<'a>>,
     pub columns: Vec<Column<'a>>,
@@ -78,20 +99,30 @@ pub struct Model<'a> {
     column_places: HashMap<&'a str, usize>,
     /// The first set that each of RHS, RANGES and BOUNDS names, which is the one that counts.
     sets: [Option<&'a str>; 3],
+    /// The set that each last named, to which a line with no name belongs.
+    latest_sets: [&'a str; 3],
     is_among_integers: bool,
 }
 
 pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
     let (mut model, mut section) = (Model::default(), None);
-    for line in lines::of(text, form) {
+    for mut line in lines::of(text, form) {
+        model.cut_off_comment(&mut line);
         let first = line.fields.first().copied().unwrap_or_default();
         let named = SECTIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(first)).map(|(_, named)| *named);
         // In the free form an entry may start in the first column too, and its set is often called RHS.
-        let opened = named.filter(|&named| line.is_flush && (line.fields.len() <= 2 || named == Section::Name));
+        let opened = named.filter(|&named| {
+            line.is_flush && (line.fields.len() <= 2 || named == Section::Name || first == "CSECTION")
+        });
         let read = match (opened, section) {
-            (Some(Section::End), _) => return Ok(model),
             (Some(opened), _) => model.open(opened, &line.fields[1..]),
-            (None, Some(section)) if !line.is_flush || line.fields.len() > 1 || section == Section::Sense => {
+            // A Hessian may still follow under a heading of its own, but other text there is no part of the problem.
+            (None, Some(Section::End)) => Ok(()),
+            (None, Some(section))
+                if !line.is_flush
+                    || line.fields.len() > 1
+                    || matches!(section, Section::Sense | Section::ObjectiveName) =>
+            {
                 model.take(section, &line)
             }
             _ => Err(Error::Input(unknown("section", first, &SECTIONS.map(|(name, _)| name)))),
@@ -99,7 +130,24 @@ pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
         read.map_err(|cause| at_line(text, line.offset, cause))?;
         section = opened.or(section);
     }
-    Err(bad_input!("it ends without ENDATA, so it may be cut short"))
+    require!(section == Some(Section::End), "it ends without ENDATA, so it may be cut short");
+    if model.sense.is_none() && maximises_by_comment(text) {
+        model.sense = Some(Sense::Maximize);
+        model.notes.push("it maximises, as its comment `*SENSE:Maximize` says".into());
+    }
+    Ok(model)
+}
+
+/// PuLP states the sense only there.
+fn maximises_by_comment(text: &str) -> bool {
+    let mut comments = text.lines().filter_map(|line| line.trim_start_matches('\u{feff}').strip_prefix('*'));
+    comments.any(|comment| comment.replace(' ', "").to_uppercase().starts_with("SENSE:MAX"))
+}
+
+fn refuse(what: &str) -> Error {
+    bad_input!(
+        "it has {what}; fgor reads only linear rows and bounds from this format, so state it in a problem file if it is convex"
+    )
 }
 
 /// Infinite from 1e20 on.
@@ -125,7 +173,7 @@ fn refuse_integer(name: &str) -> Error {
 impl<'a> Model<'a> {
     fn open(&mut self, section: Section, rest: &[&'a str]) -> Result<()> {
         match (section, rest) {
-            (Section::Name, _) => self.title = rest.join(" "),
+            (Section::Name, _) if self.title.is_empty() => self.title = rest.join(" "),
             (Section::Sense, [sense]) => self.set_sense(sense)?,
             (Section::ObjectiveName, [name]) => self.objective = Some(name),
             (Section::Triangle, [row]) => {
@@ -143,7 +191,7 @@ impl<'a> Model<'a> {
     fn set_sense(&mut self, sense: &str) -> Result<()> {
         let word = sense.to_uppercase();
         require!(word.starts_with("MAX") || word.starts_with("MIN"), "expected MIN or MAX, not {}", quoted(sense));
-        self.maximises = word.starts_with("MAX");
+        self.sense = Some(if word.starts_with("MAX") { Sense::Maximize } else { Sense::Minimize });
         Ok(())
     }
 
@@ -156,16 +204,40 @@ impl<'a> Model<'a> {
         self.column_places.get(name).copied().ok_or_else(|| bad_input!("COLUMNS has no column {}", quoted(name)))
     }
 
+    /// A `$` opens a comment where a further name could stand, unless a row or a column has that name.
+    fn cut_off_comment(&self, line: &mut Line<'a>) {
+        let is_known = |field: &str| self.row_places.contains_key(field) || self.column_places.contains_key(field);
+        if let Some(place) = line.fields.iter().skip(2).position(|field| field.starts_with('$') && !is_known(field)) {
+            line.fields.truncate(place + 2);
+        }
+    }
+
+    fn note_once(&mut self, note: String) {
+        if self.notes.len() < 10 && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     fn is_first_set(&mut self, which: usize, name: &'a str) -> bool {
+        if !name.is_empty() {
+            self.latest_sets[which] = name;
+        }
+        let name = self.latest_sets[which];
         let first = *self.sets[which].get_or_insert(name);
-        if first != name && self.notes.is_empty() {
-            self.notes.push(format!(
-                "used the set {}, and left out later ones such as {}",
-                quoted(first),
-                quoted(name)
-            ));
+        if first != name {
+            self.note_once(format!("used the set {}, and left out the later set {}", quoted(first), quoted(name)));
         }
         first == name
+    }
+
+    fn take_marker(&mut self, kind: &str) -> Result<()> {
+        match kind.trim_matches('\'') {
+            "INTORG" => self.is_among_integers = true,
+            "INTEND" => self.is_among_integers = false,
+            "SOSORG" | "SOSEND" | "SETORG" | "SETEND" => return Err(refuse(ORDERED_SETS)),
+            other => return Err(Error::Input(unknown("marker", other, &["INTORG", "INTEND"]))),
+        }
+        Ok(())
     }
 
     fn take(&mut self, section: Section, line: &Line<'a>) -> Result<()> {
@@ -173,9 +245,20 @@ impl<'a> Model<'a> {
             (Section::Sense, [sense]) => self.set_sense(sense),
             (Section::ObjectiveName, rest @ [_]) => self.open(section, rest),
             (Section::Rows, [kind, name]) => self.add_row(kind, name),
-            (Section::Columns, [_, marker, word]) if marker.contains("'MARKER'") => {
-                self.is_among_integers = word.contains("INTORG");
-                Ok(())
+            (Section::Rows, [kind, _, _, ..])
+                if kind.eq_ignore_ascii_case("N") && line.fields[2].parse::<f64>().is_ok() =>
+            {
+                Err(refuse("several objectives"))
+            }
+            (Section::Cuts, [_, name]) => {
+                self.note_once("left out the user's cuts, which only speed up a search in whole numbers".into());
+                self.push_row(Kind::Free, name)
+            }
+            (Section::Refused(what), _) => Err(refuse(what)),
+            (Section::Columns, [.., marker, kind])
+                if marker.trim_matches('\'') == "MARKER" && kind.parse::<f64>().is_err() =>
+            {
+                self.take_marker(kind)
             }
             (Section::Columns, [column, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => self.add_entries(column, pairs),
             (Section::RightSides | Section::Ranges, fields) if (2..=5).contains(&fields.len()) => {
@@ -212,8 +295,14 @@ impl<'a> Model<'a> {
             "G" => Kind::AtLeast,
             _ => return Err(bad_input!("expected a row of type N, E, L or G, not {}", quoted(kind))),
         };
+        if kind == Kind::Free && *self.objective.get_or_insert(name) != name {
+            self.note_once(format!("left out the free row {}, which is not the objective", quoted(name)));
+        }
+        self.push_row(kind, name)
+    }
+
+    fn push_row(&mut self, kind: Kind, name: &'a str) -> Result<()> {
         require!(self.row_places.insert(name, self.rows.len()).is_none(), "row {} is named twice", quoted(name));
-        self.objective = self.objective.or((kind == Kind::Free).then_some(name));
         self.rows.push(Row { name, kind, entries: BTreeMap::new(), rhs: 0.0, range: None });
         Ok(())
     }
@@ -255,7 +344,7 @@ impl<'a> Model<'a> {
             "MI" => column.lower = Some(f64::NEG_INFINITY),
             "PL" => column.upper = f64::INFINITY,
             "BV" | "LI" | "UI" => return Err(refuse_integer(name)),
-            "SC" => return Err(bad_input!("{} is semi-continuous, which is not convex", quoted(name))),
+            "SC" | "SI" => return Err(bad_input!("{} is semi-continuous, which is not convex", quoted(name))),
             _ => return Err(Error::Input(unknown("bound type", kind, &["LO", "UP", "FX", "FR", "MI", "PL"]))),
         }
         Ok(())
