@@ -39,7 +39,9 @@ fn a_programme_that_is_not_ours_to_solve_is_refused_by_name() {
         ("    W  ", "    M1        'MARKER'                 'INTORG'\n    W  ", ["line 15", "`W` is an integer"]),
         ("ROWS", "OBJSENSE\n    MAX\nROWS", ["not convex", "`X`"]),
         ("ENDATA", "", ["ENDATA", "cut short"]),
-        ("RANGES", "SOS", ["line 19", "unknown section"]),
+        ("RANGES", "SOS", ["line 20", "special ordered sets"]),
+        ("RANGES", "INDICATORS", ["line 20", "INDICATORS"]),
+        ("RANGES", "RANGERS", ["line 19", "unknown section"]),
     ] {
         folder.write("a.qps", text.replacen(from, to, 1));
         folder.refuses("run a.qps", &phrases);
@@ -110,4 +112,60 @@ fn public_grids_have_both_optima_to_the_cent() {
         assert_near(&ours["problem"]["optimum"], row[model].parse().unwrap(), 0.005);
         assert_eq!(ours["runs"][0]["status"], "converged");
     }
+}
+
+#[test]
+fn other_tools_programmes_have_their_optima_or_are_refused_by_name() {
+    let folder = folder();
+    for file in ["set-name-once.mps", "dollar-comment.mps", "lazy-row.mps", "packed.mps.gz"] {
+        assert_near(&folder.json(&format!("run {file} -m zero+admm"))["problem"]["optimum"], -8.0, 1e-9);
+    }
+    let ours = folder.json("run sense-in-comment.mps -m zero+admm");
+    assert_near(&ours["problem"]["optimum"], -3.0, 1e-9);
+    assert!(ours["notes"].to_string().contains("*SENSE:Maximize"));
+    folder.refuses("run ordered-set.mps", &["line 7", "ordered sets"]);
+    folder.refuses("run quadratic-row.mps", &["quadratic row", "QCMATRIX"]);
+}
+
+#[test]
+fn a_packed_file_is_refused_if_it_is_cut_short_or_unpacks_past_the_limit() {
+    let folder = folder();
+    folder.write("short.mps.gz", &std::fs::read(folder.path("packed.mps.gz")).unwrap()[..100]);
+    folder.refuses("run short.mps.gz", &["cut short"]);
+    let mut mebibyte = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut mebibyte, &[b'\n'; 1 << 20]).unwrap();
+    folder.write("huge.mps.gz", mebibyte.finish().unwrap().repeat(2000));
+    folder.refuses("run huge.mps.gz", &["unpacked", "256 MiB"]);
+}
+
+#[test]
+fn grids_are_solved_as_matpower_solves_them() {
+    let folder = folder();
+    for (file, optimum, tolerance) in [
+        ("angle-limit", 2_570.167_6, 1e-4),
+        ("block-offers", 24_250.0, 1e-6),
+        ("rounded-offers", 2_288.10, 0.3),
+        ("as-typed", 2_096.0, 1e-6),
+    ] {
+        let ours = folder.json(&format!("run {file}.m -m zero+admm"));
+        assert_near(&ours["problem"]["optimum"], optimum, tolerance);
+        assert_eq!(ours["runs"][0]["status"], "converged");
+        assert_eq!(ours["notes"].to_string().contains("not quite convex"), file == "rounded-offers");
+    }
+    folder.refuses("run dead-code.m", &["line 23", "never run"]);
+}
+
+#[test]
+fn no_part_of_a_grid_is_left_out_in_silence() {
+    let folder = folder();
+    let with = |more: &str| folder.write("a.m", folder.read("as-typed.m") + more);
+    for (more, phrase) in
+        [("mpc.A = [1 0 0 0 0];", "own rows"), ("mpc.Cw = 1;", "own costs"), ("mpc = scale_load(2, mpc);", "by code")]
+    {
+        with(more);
+        folder.refuses("run a.m", &["line 22", phrase]);
+    }
+    with("mpc.bus_name = {'50% [a'; 'b'};\nmpc.if.map = [1 3];\nmpc.storage = [1];\nreturn\nmpc.baseMVA = 0;");
+    let notes = folder.json("run a.m")["notes"].to_string();
+    assert!(notes.contains("interface limits") && notes.contains("`storage`"), "{notes}");
 }

@@ -2,16 +2,19 @@
 
 use std::collections::HashMap;
 
+use super::fields::{self, Treatment};
+use super::statements::{self, Statement, first_word};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::limits::MAGNITUDE;
 use crate::base::text::{at_line, quoted};
-
-const FIELDS: [&str; 6] = ["baseMVA", "bus", "gen", "branch", "gencost", "dcline"];
+use crate::formula::parser::{Parser, parse};
+use crate::formula::scope::{Data, Scope, Variables};
 
 pub struct Case<'a> {
     text: &'a str,
     pub name: String,
-    matrices: HashMap<&'static str, Vec<Record>>,
+    pub notes: Vec<String>,
+    matrices: HashMap<String, Vec<Record>>,
 }
 
 pub struct Record {
@@ -19,69 +22,106 @@ pub struct Record {
     pub numbers: Vec<f64>,
 }
 
-/// Blanks the comments and the marks of a continued line, so that every offset stays.
-fn without_comments(text: &str) -> String {
-    let mut code = String::with_capacity(text.len());
-    let mut depth = 0usize;
-    for line in text.split_inclusive('\n') {
-        depth += usize::from(line.trim() == "%{");
-        let end = if depth > 0 { 0 } else { line.find(['%', '#', '\n']).unwrap_or(line.len()) };
-        let continued = line[..end].find("...");
-        let kept = continued.unwrap_or(end);
-        code += &line[..kept];
-        code.extend(line[kept..].bytes().map(|byte| if byte == b'\n' && continued.is_none() { '\n' } else { ' ' }));
-        depth -= usize::from(line.trim() == "%}" && depth > 0);
-    }
-    code
+const SAVECASE: &str = "a case is never run; write it out with MATPOWER's savecase";
+
+/// A number, or arithmetic on numbers such as `135/sqrt(3)`.
+fn value_of(word: &str) -> Option<f64> {
+    let evaluate = || {
+        Scope::new(&Data::new(), &Variables::default())
+            .number(&parse(word, Parser::sum).ok().filter(|_| !word.contains("for"))?)
+            .ok()
+    };
+    word.parse().ok().or_else(evaluate).filter(|value: &f64| !value.is_finite() || value.abs() <= MAGNITUDE)
 }
 
 impl<'a> Case<'a> {
     pub fn read(text: &'a str) -> Result<Self> {
-        let code = without_comments(text);
-        let heading = code.lines().find_map(|line| line.trim().strip_prefix("function")?.split_once('='));
-        let (variable, name) = heading
-            .map_or(("mpc", ""), |(variable, name)| (variable.trim(), name.trim().trim_end_matches([';', '(', ')'])));
-        let mut case = Self { text, name: name.into(), matrices: HashMap::new() };
-        let prefix = format!("{variable}.");
-        for (offset, _) in code.match_indices(&prefix) {
-            let starts_statement = code[..offset].trim_end_matches([' ', '\t']).ends_with(['\n', ';']) || offset == 0;
-            let rest = &code[offset + prefix.len()..];
-            let (field, rest) =
-                rest.split_at(rest.find(|next: char| !next.is_alphanumeric() && next != '_').unwrap_or(rest.len()));
-            let Some(field) = FIELDS.into_iter().find(|known| *known == field && starts_statement) else { continue };
-            let changed = || {
-                at_line(
-                    text,
-                    offset,
-                    format!(
-                        "this changes `{field}` by code, and a case is never run; write it out with MATPOWER's savecase"
-                    ),
-                )
-            };
-            let value = rest.trim_start().strip_prefix('=').ok_or_else(changed)?.trim_start();
-            let (body, start) = match value.strip_prefix('[') {
-                Some(inside) => {
-                    let (body, after) =
-                        inside.split_once(']').ok_or_else(|| at_line(text, offset, "this [ is never closed"))?;
-                    if after.trim_start_matches([' ', '\t']).starts_with(|next| !";\n".contains(next)) {
-                        return Err(changed());
-                    }
-                    (body, code.len() - inside.len())
+        let code = statements::code_of(text);
+        let mut case = Self { text, name: String::new(), notes: Vec::new(), matrices: HashMap::new() };
+        let mut variable = "mpc";
+        // The `if`, `for` and the like that are open.
+        let mut depth = 0usize;
+        for (index, statement) in statements::of(&code).iter().enumerate() {
+            let refusal = |what: &str| at_line(text, statement.offset, format!("this {what}, and {SAVECASE}"));
+            match first_word(statement.text) {
+                ("function", heading) if index == 0 => {
+                    let (output, name) = heading.split_once('=').unwrap_or((variable, heading));
+                    variable = first_word(output.trim_start_matches([' ', '\t', '['])).0;
+                    case.name = first_word(name.trim()).0.into();
                 }
-                None => (value.split([';', '\n']).next().unwrap_or_default(), code.len() - value.len()),
-            };
-            let records = case.records(body, start)?;
-            case.matrices.insert(field, records);
+                ("function" | "return", _) if depth == 0 => break,
+                ("if" | "for" | "parfor" | "while" | "switch" | "try", rest)
+                    if !rest.contains(&format!(" {variable}.")) || !rest.contains(" = ") =>
+                {
+                    depth += 1
+                }
+                ("end" | "endif" | "endfor" | "endwhile" | "endswitch", _) => depth = depth.saturating_sub(1),
+                ("if" | "for" | "parfor" | "while" | "switch" | "try" | "return" | "eval" | "load" | "run", _) => {
+                    return Err(refusal("code may change the case"));
+                }
+                (name, rest) if name == variable && rest.starts_with('.') => {
+                    case.assign(statement, &rest[1..], depth > 0)?
+                }
+                (name, rest)
+                    if name == variable
+                        && !matches!(rest.replace(' ', "").as_str(), "" | "=struct" | "=struct()" | "=[]") =>
+                {
+                    return Err(refusal("changes the case by code"));
+                }
+                _ => {}
+            }
         }
         Ok(case)
+    }
+
+    /// `assignment` is the end of the statement, from the field's name on.
+    fn assign(&mut self, statement: &Statement<'_>, assignment: &str, is_conditional: bool) -> Result<()> {
+        let (field, rest) = first_word(assignment);
+        let error = |cause: String| at_line(self.text, statement.offset, cause);
+        let value = rest.trim_start().strip_prefix('=').map(str::trim_start);
+        let is_empty = value.is_some_and(|value| {
+            value.trim_matches(|own: char| own.is_whitespace() || "[]{}".contains(own)).is_empty()
+        });
+        let note = match fields::treatment(field) {
+            Treatment::Used => {
+                let changed = || error(format!("this changes `{field}` by code, and {SAVECASE}"));
+                let value = value.filter(|_| !is_conditional).ok_or_else(changed)?;
+                let start = statement.offset + statement.text.len() - value.len();
+                let records = match value.strip_prefix('[') {
+                    Some(inside) if !inside.contains(']') => return Err(error("this [ is never closed".into())),
+                    Some(inside) => self.records(
+                        inside.strip_suffix(']').filter(|body| !body.contains(']')).ok_or_else(changed)?,
+                        start + 1,
+                    )?,
+                    None => vec![Record { offset: start, numbers: vec![value_of(value).ok_or_else(changed)?] }],
+                };
+                self.matrices.insert(field.into(), records);
+                return Ok(());
+            }
+            Treatment::Irrelevant => return Ok(()),
+            _ if is_empty => return Ok(()),
+            Treatment::Refused(what) => {
+                return Err(error(format!(
+                    "`{field}` belongs to {what}, which MATPOWER would apply and fgor does not read"
+                )));
+            }
+            Treatment::LeftOut(what) => format!("left out {what}, as MATPOWER does unless told otherwise"),
+            Treatment::Unknown => {
+                format!("left out the field {}, which MATPOWER's DC model does not use", quoted(field))
+            }
+        };
+        if self.notes.len() < 10 && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        Ok(())
     }
 
     fn records(&self, body: &str, mut offset: usize) -> Result<Vec<Record>> {
         let mut records = Vec::new();
         for row in body.split([';', '\n']) {
             let number = |word: &str| {
-                let value = word.parse::<f64>().ok().filter(|value| value.is_infinite() || value.abs() <= MAGNITUDE);
-                value.ok_or_else(|| at_line(self.text, offset, format!("expected a number, not {}", quoted(word))))
+                value_of(word)
+                    .ok_or_else(|| at_line(self.text, offset, format!("expected a number, not {}", quoted(word))))
             };
             let numbers: Vec<f64> =
                 row.split([' ', '\t', ',']).filter(|word| !word.is_empty()).map(number).collect::<Result<_>>()?;
@@ -95,8 +135,12 @@ impl<'a> Case<'a> {
         at_line(self.text, record.offset, cause)
     }
 
-    pub fn has(&self, field: &str) -> bool {
-        self.matrices.get(field).is_some_and(|records| !records.is_empty())
+    /// A column that is not used may hold anything.
+    pub fn check(&self, record: &Record, columns: &[usize], is_fit: fn(f64) -> bool) -> Result<()> {
+        match columns.iter().find(|&&column| record.numbers.get(column).is_some_and(|number| !is_fit(*number))) {
+            Some(column) => Err(self.error(record, format!("expected a finite number in column {}", column + 1))),
+            None => Ok(()),
+        }
     }
 
     /// A matrix with at least this many columns.

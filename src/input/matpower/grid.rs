@@ -8,6 +8,7 @@ use faer::{Mat, MatMut};
 use crate::base::error::{Result, require};
 use crate::base::limits;
 use crate::base::sparse::Entry;
+use crate::formula::interval::Interval;
 use crate::model::agent::Agent;
 use crate::model::names::Names;
 use crate::model::primal::Primal;
@@ -30,7 +31,8 @@ pub struct Line {
     pub susceptance: f64,
     /// A phase shift, in the units that make susceptance × angle a flow in MW.
     pub shift: f64,
-    pub rating: Option<f64>,
+    /// The flows that its rating and its limits on the angle allow.
+    pub limits: Interval,
 }
 
 pub struct Generator {
@@ -49,7 +51,7 @@ pub struct Grid {
     references: Vec<usize>,
     /// The susceptance matrix, which a series capacitor can make indefinite.
     factor: Arc<PartialPivLu<f64>>,
-    /// The lines with a rating, in the order of their rows.
+    /// The lines with a limit, in the order of their rows.
     rated: Vec<Rated>,
 }
 
@@ -92,7 +94,11 @@ impl Grid {
             angles.iter().all(|angle| angle.abs() <= limits::MAGNITUDE),
             "the lines' reactances cancel, so the flows are not determined"
         );
-        let rated = grid.lines.iter().enumerate().filter(|(_, line)| line.rating.is_some());
+        let rated = grid
+            .lines
+            .iter()
+            .enumerate()
+            .filter(|(_, line)| line.limits.low.is_finite() || line.limits.high.is_finite());
         grid.rated = rated
             .map(|(index, line)| Rated { line: index, idle_flow: line.flow(&angles) - line.susceptance * line.shift })
             .collect();
@@ -124,9 +130,8 @@ impl Grid {
         names.row_constants = vec![0.0; rows.len()];
         for Rated { line, idle_flow } in &self.rated {
             names.row_constants.push(*idle_flow);
-            let Line { from, to, rating, .. } = self.lines[*line];
-            let rating = rating.unwrap_or(f64::INFINITY);
-            rows.push(SparseRow { entries: Vec::new(), lower: -rating - idle_flow, upper: rating - idle_flow });
+            let Line { from, to, limits, .. } = self.lines[*line];
+            rows.push(SparseRow { entries: Vec::new(), lower: limits.low - idle_flow, upper: limits.high - idle_flow });
             names.rows.push(format!("line {}-{}", self.buses[from].name, self.buses[to].name));
         }
         for (column, Generator { number, bus, .. }) in generators.iter().enumerate() {
@@ -155,13 +160,22 @@ impl Grid {
     /// The lines within a thousandth of their rating, or past it.
     pub fn full_lines(&self, rows: &[SparseRow], outputs: &[f64]) -> Vec<Flow> {
         let flow = |(row, rated): (usize, &Rated)| {
-            Some(Flow { row, flow: rows[row].dot(outputs) + rated.idle_flow, rating: self.lines[rated.line].rating? })
+            let (flow, Interval { low, high }) =
+                (rows[row].dot(outputs) + rated.idle_flow, self.lines[rated.line].limits);
+            let limit = if flow - low < high - flow { low } else { high };
+            let is_full = flow <= low || flow >= high || (flow - limit).abs() <= 1e-3 * limit.abs();
+            is_full.then_some(Flow { row, flow, rating: limit.abs() })
         };
-        (self.references.len()..)
-            .zip(&self.rated)
-            .filter_map(flow)
-            .filter(|line| line.flow.abs() >= 0.999 * line.rating)
-            .collect()
+        (self.references.len()..).zip(&self.rated).filter_map(flow).collect()
+    }
+
+    /// A bus that the file makes a reference, in an island that has one already.
+    pub fn spare_reference(&self) -> Option<&Bus> {
+        self.buses
+            .iter()
+            .enumerate()
+            .find(|(index, bus)| bus.is_reference && !self.references.contains(index))
+            .map(|(_, bus)| bus)
     }
 }
 

@@ -1,21 +1,22 @@
 //! MATPOWER cases, as a DC optimal power flow in which each generator is an agent.
 
 mod case;
+mod cost;
+mod fields;
 pub mod grid;
+mod statements;
 
 use std::collections::HashMap;
 
-use case::{Case, Record};
-use grid::{Bus, Generator, Grid, Line};
 use ndarray::array;
 
 use super::options::DcModel;
 use crate::base::error::{Result, require};
-use crate::base::number::exact;
-use crate::base::sparse::term;
-use crate::formula::atoms::Atom;
-use crate::formula::expression::Expression;
+use crate::base::number::{exact, short};
+use crate::formula::interval::Interval;
 use crate::model::agent::Agent;
+use case::{Case, Record};
+use grid::{Bus, Generator, Grid, Line};
 
 const ISOLATED: f64 = 4.0;
 const REFERENCE: f64 = 3.0;
@@ -30,16 +31,11 @@ pub struct PowerCase {
 pub fn read(text: &str, model: DcModel) -> Result<PowerCase> {
     let case = Case::read(text)?;
     let base = case.matrix("baseMVA", 1)?[0].numbers[0];
-    let finite =
-        |record: &Record, columns: &[usize]| match columns.iter().find(|&&column| record.numbers[column].is_infinite())
-        {
-            Some(column) => Err(case.error(record, format!("expected a finite number in column {}", column + 1))),
-            None => Ok(()),
-        };
+    let is_number = |value: f64| !value.is_nan();
     require!(base.is_normal() && base > 0.0, "baseMVA must be a positive number");
     let (mut buses, mut places) = (Vec::new(), HashMap::new());
     for record in case.matrix("bus", 5)? {
-        finite(record, &[2, 4])?;
+        case.check(record, &[0, 1, 2, 4], f64::is_finite)?;
         let (name, kind) = (exact(record.numbers[0]), record.numbers[1]);
         if places.insert(name.clone(), (kind != ISOLATED).then_some(buses.len())).is_some() {
             return Err(case.error(record, format!("bus {name} is given twice")));
@@ -53,8 +49,9 @@ pub fn read(text: &str, model: DcModel) -> Result<PowerCase> {
         places.get(&name).copied().ok_or_else(|| case.error(record, format!("there is no bus {name}")))
     };
     let mut lines = Vec::new();
-    for record in case.matrix("branch", 11)?.iter().filter(|record| record.numbers[10] > 0.0) {
-        finite(record, &[2, 3, 8, 9])?;
+    for record in case.matrix("branch", 11)?.iter().filter(|record| record.numbers[10] != 0.0) {
+        case.check(record, if model == DcModel::Pglib { &[2, 3, 10] } else { &[3, 8, 9, 10] }, f64::is_finite)?;
+        case.check(record, &[5, 11, 12], is_number)?;
         let (Some(from), Some(to)) = (bus(record, 0)?, bus(record, 1)?) else { continue };
         let [resistance, reactance, rating, tap, shift] = [2, 3, 5, 8, 9].map(|column| record.numbers[column]);
         let (susceptance, shift) = match model {
@@ -64,78 +61,58 @@ pub fn read(text: &str, model: DcModel) -> Result<PowerCase> {
         if !(1e-12..=1e12).contains(&susceptance.abs()) {
             return Err(case.error(record, "this line's reactance is 0, or too far from 1, for a DC flow"));
         }
-        lines.push(Line {
-            from,
-            to,
-            susceptance,
-            shift,
-            rating: Some(rating).filter(|rating| *rating > 0.0 && rating.is_finite()),
-        });
+        let rating = if rating > 0.0 { rating } else { f64::INFINITY };
+        let by_angle = angle_limits(&record.numbers).map(|degrees| susceptance * (base * degrees.to_radians() - shift));
+        let limits = Interval { low: by_angle.low.max(-rating), high: by_angle.high.min(rating) };
+        if limits.low > limits.high {
+            return Err(case.error(record, "no flow is within both this line's rating and its limits on the angle"));
+        }
+        lines.push(Line { from, to, susceptance, shift, limits });
     }
     let (units, costs) = (case.matrix("gen", 10)?, case.matrix("gencost", 4)?);
     require!(costs.len() >= units.len(), "`gencost` has {} rows for {} generators", costs.len(), units.len());
-    let mut generators = Vec::new();
-    for (index, (unit, cost)) in units.iter().zip(costs).enumerate().filter(|(_, (unit, _))| unit.numbers[7] > 0.0) {
+    let (mut generators, mut raised_by) = (Vec::new(), 0.0f64);
+    for (index, (unit, cost)) in units.iter().zip(costs).enumerate() {
+        case.check(unit, &[7], is_number)?;
+        if unit.numbers[7] <= 0.0 {
+            continue;
+        }
+        case.check(unit, &[8, 9], is_number)?;
         let Some(bus) = bus(unit, 0)? else { continue };
         let (upper, lower) = (unit.numbers[8], unit.numbers[9]);
         if lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY {
             return Err(case.error(unit, "this generator's Pmin is above its Pmax"));
         }
-        let agent = cost_of(&cost.numbers).map_err(|cause| case.error(cost, cause))?;
+        let cost = cost::of(&cost.numbers).map_err(|cause| case.error(cost, cause))?;
+        raised_by = raised_by.max(cost.raised_by);
         generators.push(Generator {
             number: index + 1,
             bus,
-            agent: Agent { lower: array![lower], upper: array![upper], ..agent },
+            agent: Agent { lower: array![lower], upper: array![upper], ..cost.agent },
         });
     }
     require!(!generators.is_empty(), "no generator is in service");
-    let notes = case.has("dcline").then(|| "left out the DC lines, as MATPOWER does unless told otherwise".into());
-    Ok(PowerCase {
-        title: case.name.clone(),
-        grid: Grid::new(buses, lines)?,
-        generators,
-        notes: notes.into_iter().collect(),
-    })
+    let (grid, mut notes) = (Grid::new(buses, lines)?, case.notes);
+    if raised_by > 0.0 {
+        notes.push(format!("a broken-line cost is not quite convex, so it is the largest of its segments' lines, as in MATPOWER; that raises a point by up to {}", short(raised_by, 2)));
+    }
+    if let Some(bus) = grid.spare_reference() {
+        notes.push(format!(
+            "left the angle of bus {} free, since its island has another reference bus; MATPOWER would hold both",
+            bus.name
+        ));
+    }
+    Ok(PowerCase { title: case.name, grid, generators, notes })
 }
 
-/// A row of `gencost`: its model, two costs of starting and stopping, a count, and then the numbers.
-fn cost_of(record: &[f64]) -> std::result::Result<Agent, &'static str> {
-    let (model, count) = (record[0], record[3]);
-    let needed = if model == 1.0 { 2.0 * count } else { count };
-    let numbers = record
-        .get(4..(needed as usize).saturating_add(4))
-        .filter(|numbers| count.fract() == 0.0 && count >= 0.0 && numbers.iter().all(|number| number.is_finite()));
-    let numbers = numbers.ok_or("this cost does not have the finite numbers that its count promises")?;
-    let polynomial =
-        |square: f64, slope: f64, constant: f64| Agent::quadratic(array![[2.0 * square]], array![slope], constant, 0.0);
-    if model == 2.0 {
-        let coefficient = |power: usize| numbers.iter().rev().nth(power).copied().unwrap_or(0.0);
-        return match (3..numbers.len()).all(|power| coefficient(power) == 0.0) {
-            true if coefficient(2) >= 0.0 => Ok(polynomial(coefficient(2), coefficient(1), coefficient(0))),
-            true => Err("this cost is not convex"),
-            false => Err("this cost is of a degree above 2"),
-        };
+/// In degrees. Two zeros set no limit, and nor does a whole turn.
+fn angle_limits(branch: &[f64]) -> Interval {
+    let [low, high] = match branch.get(11..13) {
+        Some(&[low, high]) if low != 0.0 || high != 0.0 => [low, high],
+        _ => [-360.0, 360.0],
+    };
+    Interval {
+        low: if low > -360.0 { low } else { f64::NEG_INFINITY },
+        high: if high < 360.0 { high } else { f64::INFINITY },
     }
-    let points = numbers.as_chunks::<2>().0;
-    if model != 1.0 || points.len() < 2 || points.windows(2).any(|pair| pair[1][0] - pair[0][0] < 1e-12) {
-        return Err("expected model 2, a polynomial, or model 1 with two or more points in rising order");
-    }
-    // A convex broken line is a straight one, plus half of each rise in slope times |P − its place|.
-    let slopes: Vec<f64> =
-        points.windows(2).map(|pair| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0])).collect();
-    let mut agent = polynomial(0.0, 0.5 * (slopes[0] + slopes[slopes.len() - 1]), 0.0);
-    let mut kinks = Vec::new();
-    for (pair, [place, _]) in slopes.windows(2).zip(&points[1..]) {
-        let half = 0.5 * (pair[1] - pair[0]);
-        if half < -1e-5 * pair[0].abs() {
-            return Err("this cost is not convex");
-        }
-        kinks
-            .extend((half > 0.0).then(|| {
-                Expression::call(Atom::Abs, vec![Expression::linear(vec![term(0, 1.0)], -place)]).times(half)
-            }));
-    }
-    agent = agent.with_terms(Expression::sum(kinks));
-    agent.constant = points[0][1] - agent.value(&[points[0][0]]);
-    Ok(agent)
 }
