@@ -9,6 +9,7 @@ pub mod limits;
 pub mod number;
 pub mod pass;
 pub mod progress;
+pub mod qr;
 pub mod seeded;
 pub mod sparse;
 pub mod text;

@@ -319,8 +319,9 @@ impl Choices {
     }
 
     pub fn open(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
-        self.plans()?;
-        self.apply(Scene::open(problem, &self.overrides, watcher)?)
+        let plans = self.plans()?;
+        let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
+        self.apply(Scene::open(problem, &Overrides { needs_no_ridge, ..self.overrides.clone() }, watcher)?)
     }
 
     /// The scene with these methods and limits.

@@ -35,6 +35,10 @@ pub struct Overrides {
     /// How a MATPOWER case's lines become a DC flow [default: matpower]
     #[arg(long)]
     pub dc: Option<DcModel>,
+    /// Whether every method that was asked for does without strictly convex agents. `None` goes by the file's own.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub needs_no_ridge: Option<bool>,
     #[command(flatten)]
     pub table: TableOptions,
 }
@@ -86,6 +90,9 @@ pub struct TableOptions {
     /// The order of a date such as 01/02/2024
     #[arg(long)]
     pub dates: Option<DateOrder>,
+    /// Years of two digits fall in the hundred years from this one [default: 1969]
+    #[arg(long, value_name = "YEAR")]
+    pub century: Option<i16>,
     /// The row that names the columns, or 0 if there is none
     #[arg(long, value_name = "ROW")]
     pub header: Option<u64>,
@@ -123,6 +130,7 @@ pub enum Decimal {
 pub enum DateOrder {
     Dmy,
     Mdy,
+    Ymd,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
@@ -217,6 +225,7 @@ impl Overrides {
             train_rows: mine.train_rows.or(theirs.train_rows),
             ridge: mine.ridge.or(theirs.ridge),
             dc: mine.dc.or(theirs.dc),
+            needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),
             table: mine.table.over(theirs.table),
         }
     }
@@ -240,6 +249,7 @@ impl Overrides {
             ("delimiter", choice(table.delimiter)),
             ("decimal", choice(table.decimal)),
             ("dates", choice(table.dates)),
+            ("century", table.century.map(|year| year.to_string())),
             ("header", table.header.map(|row| row.to_string())),
             ("encoding", table.encoding.clone()),
             ("sheet", table.sheet.clone()),
@@ -269,6 +279,7 @@ impl TableOptions {
             delimiter: self.delimiter.or(base.delimiter),
             decimal: self.decimal.or(base.decimal),
             dates: self.dates.or(base.dates),
+            century: self.century.or(base.century),
             header: self.header.or(base.header),
             encoding: self.encoding.or(base.encoding),
             sheet: self.sheet.or(base.sheet),

@@ -182,7 +182,8 @@ impl Recipe {
         let mut notes = Vec::new();
         let (ProblemFile { body, given }, mut heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, &body)?;
-        let given = self.overrides.over(&given);
+        let mut given = self.overrides.over(&given);
+        given.needs_no_ridge.get_or_insert(heading.methods.iter().all(Plan::is_proximal));
         let mut options = Vec::new();
         let mut offer = |option: ProblemOption, value: f64| options.push(OptionValue { option, value });
         let (mut fitted, mut network) = (None, None);
@@ -214,6 +215,10 @@ impl Recipe {
             Body::Regression { data } => {
                 let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
                 offer(ProblemOption::Bound, primal.agents[0].upper[0]);
+                // A scene, or a command that repeats the runs, may come to have other methods.
+                if given.needs_no_ridge == Some(true) && given.ridge.is_none() && regression.is_least_squares() {
+                    self.overrides.ridge = Some(0.0);
+                }
                 if given.table.by.is_none() {
                     offer(ProblemOption::Agents, primal.agents.len() as f64);
                 }
@@ -269,7 +274,14 @@ impl Recipe {
         let dataset = Arc::clone(&self.kept.insert(kept).table.dataset);
         Regression::build(
             dataset,
-            RegressionSettings { agents, train_rows, ridge, bound, kind: given.table.model.unwrap_or_default() },
+            RegressionSettings {
+                agents,
+                train_rows,
+                ridge,
+                bound,
+                kind: given.table.model.unwrap_or_default(),
+                needs_no_ridge: given.needs_no_ridge == Some(true),
+            },
             solvers::minimiser,
             notes,
             watcher,

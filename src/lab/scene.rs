@@ -20,6 +20,7 @@ use crate::server::method::Method;
 pub use crate::run::record::Measure;
 
 const FORMAT: u64 = 2;
+
 /// As many as can be told apart on a screen.
 pub const MOST_RUNS: usize = 8;
 
@@ -218,6 +219,8 @@ impl Scene {
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
         let mut recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
         recipe.language = problem.language;
+        // A scene that was saved with no ridge says so.
+        recipe.overrides.needs_no_ridge = Some(false);
         if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
             return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
         }

@@ -1,15 +1,17 @@
 //! Plain least squares on all the training rows at once: what a user would get without any agents.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 
 use super::agent::quadratic_form;
-use crate::base::cholesky::{Cholesky, is_positive_definite};
+use crate::base::cholesky::{Cholesky, independence};
 use crate::base::vector::{add_scaled, dot, set_along};
 
 /// The least RMSE that an error is measured against, in standard deviations of the target.
 pub const LEAST_RMSE: f64 = 1e-3;
-/// Where columns are collinear, solves with this on the diagonal lead to the shortest of the best fits.
-const SHIFT: f64 = 1e-9;
+
+/// Columns that are less independent than this leave the normal equations too few digits.
+const INDEPENDENT: f64 = 1e-7;
+
 /// The normal equations square the condition number. Passes over the rows themselves win the digits back.
 const PASSES: usize = 4;
 
@@ -30,9 +32,13 @@ pub struct Pooled {
 }
 
 impl Pooled {
-    pub fn fit(gram: Array2<f64>, misfit_at: impl Fn(&[f64]) -> Misfit) -> Self {
-        let shift = if is_positive_definite(&gram) { 0.0 } else { SHIFT };
-        let factor = Cholesky::of(&(&gram + Array2::from_diag(&Array1::from_elem(gram.nrows(), shift))));
+    /// `by_rows` is the slower fit that does not square the condition number.
+    pub fn fit(gram: Array2<f64>, misfit_at: impl Fn(&[f64]) -> Misfit, by_rows: impl FnOnce() -> Vec<f64>) -> Self {
+        if independence(&gram) < INDEPENDENT {
+            let weights = by_rows();
+            return Self { misfit: misfit_at(&weights), weights, gram };
+        }
+        let factor = Cholesky::of(&gram);
         let mut weights = vec![0.0; gram.nrows()];
         let mut misfit = misfit_at(&weights);
         if let Some(factor) = factor {

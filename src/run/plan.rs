@@ -14,7 +14,7 @@ use crate::base::text::quoted;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
 use crate::server::priors::Priors;
-use crate::server::rule::PRECONDITION;
+use crate::server::rule::{Needs, PRECONDITION};
 use crate::server::start::{BETA, SEED, WALK};
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
@@ -51,6 +51,15 @@ impl Plan {
     pub fn map(&self, change: impl Fn(&Method) -> Method) -> Self {
         let switches = self.switches.iter().map(|switch| Switch { at: switch.at, method: change(&switch.method) });
         Self { switches: switches.collect(), first: change(&self.first) }
+    }
+
+    /// Whether its agents only ever answer a point, as in ADMM.
+    pub fn is_proximal(&self) -> bool {
+        self.switches
+            .iter()
+            .map(|switch| &switch.method)
+            .chain([&self.first])
+            .all(|method| method.rule.needs == Needs::Proximal)
     }
 
     /// The method that takes the step from this record.

@@ -1,8 +1,10 @@
 //! The real binary, used as people use it. One test program, since each would link the whole product again.
+
 #![cfg(test)]
 
 mod admm;
 mod answers;
+mod columns;
 mod commands;
 #[cfg(unix)]
 mod dashboard;

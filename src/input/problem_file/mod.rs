@@ -22,9 +22,10 @@ use crate::model::primal::Primal;
 const FORMAT: f64 = 2.0;
 const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
+
 #[rustfmt::skip]
 const REGRESSION_KEYS: &[&str] = &[
-    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden", "by", "model", "at_least",
+    "data", "target", "ignore", "agents", "train_rows", "ridge", "delimiter", "decimal", "dates", "century", "header", "encoding", "sheet", "keep", "missing", "totals", "hidden", "by", "model", "at_least",
 ];
 const WHOLE: Domain = Domain::Count { least: 0, most: LARGEST_COUNT };
 
@@ -118,6 +119,7 @@ fn read_regression(regression: Node<'_>, given: &mut Overrides) -> Result<Body> 
         delimiter: regression.optional("delimiter", Node::choice)?,
         decimal: regression.optional("decimal", Node::choice)?,
         dates: regression.optional("dates", Node::choice)?,
+        century: regression.optional("century", |node| Ok(node.number_in(WHOLE)? as i16))?,
         header: regression.optional("header", |node| Ok(node.number_in(WHOLE)? as u64))?,
         encoding: regression.optional("encoding", Node::text)?,
         sheet: regression.optional("sheet", Node::text)?,

@@ -1,9 +1,10 @@
 //! One gathered column: its name, its kind, and its values under the file's conventions.
 
 use super::column::{Evidence, Gathered, NO_CATEGORY, Sighting};
+use super::date::USUAL_CENTURY;
 use super::numbers::Column;
 use super::row::Form;
-use crate::base::error::{Error, Result, bad_input};
+use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::number::counted;
 use crate::base::text::{quoted, unknown};
 use crate::input::options::{DateOrder, Decimal, Delimiter, TableOptions};
@@ -121,7 +122,7 @@ impl Candidate {
         }
     }
 
-    pub fn values(&mut self, conventions: &Conventions<'_>) -> Result<Column> {
+    pub fn values(&mut self, conventions: &Conventions<'_>, notes: &mut Vec<String>) -> Result<Column> {
         let (cells, options) = (&self.cells, conventions.options);
         let decimal = self.proven(&cells.decimal, options.decimal, "--decimal")?.or(unanimous(&conventions.decimals));
         // A point is the decimal mark unless something in the file hints at the other custom.
@@ -135,12 +136,41 @@ impl Candidate {
                 "could have a decimal mark or a thousands separator; say which is the decimal mark, with --decimal point or --decimal comma",
             ));
         }
-        let order = self.proven(&cells.order, options.dates, "--dates")?.or(unanimous(&conventions.orders));
-        if let (None, Some(cell)) = (order, &cells.doubtful_date.first) {
-            return Err(self.complaint(cell, "could have the day or the month first; give --dates dmy or --dates mdy"));
+        let (order, century) = (self.date_order(conventions, notes)?, options.century.unwrap_or(USUAL_CENTURY));
+        require!((1000..=9900).contains(&century), "the century must begin in a year from 1000 to 9900");
+        if let (Some(cell), None) = (&cells.days.short_year, options.century) {
+            let (name, cell, last) = (quoted(&self.name), quoted(&cell.text), century + 99);
+            notes.push(format!("took the two-digit years in {name}, as in {cell}, to be from {century} to {last}; --century YEAR moves them, and --dates says where they stand"));
         }
-        let values = self.cells.settle(decimal.unwrap_or(Decimal::Point), order.unwrap_or(DateOrder::Dmy));
+        let values = self.cells.settle(decimal.unwrap_or(Decimal::Point), order, century);
         Ok(Column { name: self.name.clone(), values })
+    }
+
+    fn date_order(&self, conventions: &Conventions<'_>, notes: &mut Vec<String>) -> Result<DateOrder> {
+        let days = &self.cells.days;
+        if let Some(order) = conventions.options.dates.or(days.proven()) {
+            return days.misfit(order).map_or(Ok(order), |cell| Err(self.complaint(cell, "does not fit --dates")));
+        }
+        if let (Some(one), Some(other)) = (days.misfit(DateOrder::Dmy), days.misfit(DateOrder::Mdy)) {
+            let (first, second) = if one.row < other.row { (one, other) } else { (other, one) };
+            return Err(self.complaint(
+                second,
+                &format!("is written the other way from {} in row {}; make them agree", quoted(&first.text), first.row),
+            ));
+        }
+        let Some(cell) = &days.doubtful else { return Ok(DateOrder::Dmy) };
+        let by_others = unanimous(&conventions.orders).filter(|order| days.misfit(*order).is_none());
+        let order = by_others.or(days.are_dotted().then_some(DateOrder::Dmy));
+        let order = order.ok_or_else(|| {
+            self.complaint(cell, "could have the day or the month first; give --dates dmy or --dates mdy")
+        })?;
+        let first = ["day", "month", "year"][order as usize];
+        notes.push(format!(
+            "took the {first} to come first in {}, as in {}; --dates sets another order",
+            quoted(&self.name),
+            quoted(&cell.text)
+        ));
+        Ok(order)
     }
 
     /// A counter by its name needs only whole numbers; one without a name must really count.
@@ -196,12 +226,7 @@ impl<'a> Conventions<'a> {
             candidates.iter().map(|candidate| &candidate.cells).filter(|cells| 2 * cells.words.count < cells.filled())
         };
         let decimals = valued().flat_map(|cells| &cells.decimal.0).map(|proof| proof.of).collect();
-        Self {
-            options,
-            form,
-            decimals,
-            orders: valued().flat_map(|cells| &cells.order.0).map(|proof| proof.of).collect(),
-        }
+        Self { options, form, decimals, orders: valued().filter_map(|cells| cells.days.proven()).collect() }
     }
 }
 

@@ -20,6 +20,8 @@ pub enum Cell {
         mark: Decimal,
     },
     Date(Day),
+    /// A time with no date, in days.
+    Clock(f64),
     Word,
 }
 
@@ -34,7 +36,10 @@ impl Cell {
             if !text.contains(|character: char| character.is_ascii_digit()) {
                 return Self::Word;
             }
-            dressed_number(text).or_else(|| date::read(text).map(Self::Date)).unwrap_or(Self::Word)
+            dressed_number(text)
+                .or_else(|| date::read(text).map(Self::Date))
+                .or_else(|| date::read_clock(text).map(Self::Clock))
+                .unwrap_or(Self::Word)
         })
     }
 

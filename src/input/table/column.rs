@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::cell::Cell;
-use super::date::{self, Day};
+use super::dates::Dates;
 use super::numbers::Groups;
 use super::row::Row;
 use crate::base::error::Result;
@@ -18,8 +18,8 @@ pub const NO_CATEGORY: u8 = u8::MAX;
 pub struct Gathered {
     /// NaN for a word or a missing cell.
     pub values: Vec<f64>,
-    /// How each value is still open to doubt. It ends at the last that is.
-    doubts: Vec<Option<Doubt>>,
+    /// For each value such as `1,234`, the decimal mark that would make it a thousandth. It ends at the last of them.
+    doubts: Vec<Option<Decimal>>,
     pub categories: Categories,
     /// Only for the column that --by names.
     pub labels: Option<Labels>,
@@ -31,17 +31,11 @@ pub struct Gathered {
     /// The first row with a formula whose value was never worked out.
     pub unsaved: Option<u64>,
     pub decimal: Evidence<Decimal>,
-    pub order: Evidence<DateOrder>,
-    /// The first `1,234`, `1.234` and `01/02/2024`.
+    pub days: Dates,
+    pub clocks: Sightings,
+    /// The first `1,234` and `1.234`.
     pub doubtful_comma: Sightings,
     pub doubtful_point: Sightings,
-    pub doubtful_date: Sightings,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Doubt {
-    Mark(Decimal),
-    Order,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -176,40 +170,34 @@ impl Gathered {
             Cell::Either { whole, mark } => {
                 self.numbers.add(sighting);
                 if mark == Decimal::Comma { &mut self.doubtful_comma } else { &mut self.doubtful_point }.add(sighting);
-                self.doubt(Doubt::Mark(mark));
+                self.doubts.resize(self.values.len(), None);
+                self.doubts.push(Some(mark));
                 whole
             }
-            Cell::Date(Day::Sure { days, proves }) => {
+            Cell::Date(day) => {
                 self.dates.add(sighting);
-                self.order.add(proves, sighting);
-                days
+                self.days.add(self.values.len(), day, sighting);
+                f64::NAN
             }
-            Cell::Date(Day::Either { day_first }) => {
+            Cell::Clock(days) => {
                 self.dates.add(sighting);
-                self.doubtful_date.add(sighting);
-                self.doubt(Doubt::Order);
-                day_first
+                self.clocks.add(sighting);
+                days
             }
         };
         self.values.push(value);
         Ok(())
     }
 
-    fn doubt(&mut self, doubt: Doubt) {
-        self.doubts.resize(self.values.len(), None);
-        self.doubts.push(Some(doubt));
-    }
-
     /// The values under these conventions. Dividing a whole number by 1000 rounds as reading its digits would.
-    pub fn settle(&mut self, decimal: Decimal, order: DateOrder) -> Vec<f64> {
+    pub fn settle(&mut self, decimal: Decimal, order: DateOrder, century: i16) -> Vec<f64> {
         let mut values = std::mem::take(&mut self.values);
         for (value, doubt) in values.iter_mut().zip(std::mem::take(&mut self.doubts)) {
-            match doubt {
-                Some(Doubt::Mark(mark)) if mark == decimal => *value /= 1000.0,
-                Some(Doubt::Order) if order == DateOrder::Mdy => *value = date::month_first(*value).unwrap_or(f64::NAN),
-                _ => {}
+            if doubt == Some(decimal) {
+                *value /= 1000.0;
             }
         }
+        self.days.write(order, century, &mut values);
         values
     }
 }

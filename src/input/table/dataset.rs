@@ -79,7 +79,7 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
     let first = (0..candidates.len()).find(|&index| candidates[index].cells.filled() > 0);
     let conventions = Conventions::new(&candidates, form, options);
     let mut texts = Vec::new();
-    let target_column = target::read(&mut candidates[target], &conventions, options)?;
+    let target_column = target::read(&mut candidates[target], &conventions, &mut notes)?;
 
     let (mut features, mut used) = (Vec::new(), vec![target]);
     for (index, candidate) in candidates.iter_mut().enumerate() {
@@ -161,14 +161,18 @@ fn read_feature(
     if kind == Kind::Text {
         return Ok(candidate.indicators(notes));
     }
-    let column = candidate.values(conventions)?;
+    let column = candidate.values(conventions, notes)?;
     let mut present = column.values.iter().filter(|value| !value.is_nan());
     if !conventions.options.is_part && present.next().is_none_or(|first| present.all(|value| value == first)) {
         notes.push(format!("left out {name}: it is constant"));
     } else if kind == Kind::Numbers && !candidate.is_kept && candidate.is_counter(&column.values, is_first) {
         notes.push(format!("left out {name}: it only numbers the rows; --keep uses it"));
     } else {
-        notes.extend((kind == Kind::Dates).then(|| format!("turned the dates in {name} into days since 1970-01-01")));
+        if candidate.cells.clocks.count > 0 {
+            notes.push(format!("turned the times in {name} into shares of a day, with the hours first"));
+        } else if kind == Kind::Dates {
+            notes.push(format!("turned the dates in {name} into days since 1970-01-01"));
+        }
         return Ok(vec![column]);
     }
     Ok(Vec::new())

@@ -10,8 +10,10 @@ mod collector;
 mod column;
 mod dataset;
 mod date;
+mod dates;
 mod delimiter;
 mod layout;
+mod libsvm;
 pub mod numbers;
 mod records;
 pub mod regression;
@@ -25,12 +27,11 @@ mod workbook;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use workbook::Container;
-
 use super::file::{self, unreadable};
 use super::options::TableOptions;
-use crate::base::error::{Result, bad_input};
+use crate::base::error::Result;
 use crate::base::progress::Watcher;
+use workbook::Container;
 
 pub use dataset::Table;
 
@@ -43,7 +44,7 @@ pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> 
     match magic[..] {
         [b'P', b'K', 3, 4] => workbook::read(Container::Zip, &open, options, watcher),
         [0xd0, 0xcf, 0x11, 0xe0] => workbook::read(Container::Compound, &open, options, watcher),
-        [0x1f, 0x8b, ..] => Err(bad_input!("it is compressed with gzip; unpack it first")),
+        _ if libsvm::is_one(&file::head(path)?) => libsvm::read(file, options, watcher),
         _ => {
             let size = file.seek(SeekFrom::End(0)).and_then(|size| file.rewind().map(|()| size)).map_err(unreadable)?;
             text::read(file, size, options, watcher)

@@ -5,9 +5,10 @@ use super::numbers::Column;
 use crate::base::error::{Result, require};
 use crate::base::number::exact;
 use crate::base::text::quoted;
-use crate::input::options::{ModelKind, TableOptions};
+use crate::input::options::ModelKind;
 
-pub fn read(target: &mut Candidate, conventions: &Conventions<'_>, options: &TableOptions) -> Result<Column> {
+pub fn read(target: &mut Candidate, conventions: &Conventions<'_>, notes: &mut Vec<String>) -> Result<Column> {
+    let options = conventions.options;
     let name = quoted(&target.name);
     let is_logistic = options.model == Some(ModelKind::Logistic);
     require!(is_logistic || options.at_least.is_none(), "--at-least goes with --model logistic");
@@ -25,7 +26,7 @@ pub fn read(target: &mut Candidate, conventions: &Conventions<'_>, options: &Tab
         };
         return Err(target.complaint(word, cause));
     }
-    let column = target.values(conventions)?;
+    let column = target.values(conventions, notes)?;
     if is_logistic { in_two(column, options.at_least) } else { Ok(column) }
 }
 

@@ -188,6 +188,7 @@ impl Standardisation {
             pooled: Pooled::default(),
             ridge: self.ridge,
             has_uneven_shares: false,
+            basis: None,
         }
     }
 

@@ -3,6 +3,7 @@
 #[cfg(feature = "network")]
 pub mod apart;
 mod classifier;
+mod dependent;
 pub mod model;
 mod shares;
 
@@ -10,7 +11,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, s};
-use shares::Shares;
 
 use super::numbers::Dataset;
 use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
@@ -25,9 +25,11 @@ use crate::model::agent::Agent;
 use crate::model::least_squares::{Misfit, Pooled};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
+use shares::Shares;
 
 /// The ridge for agents that would not be strictly convex. It shrinks a standardised coefficient by about 0.1%.
 const AUTOMATIC_RIDGE: f64 = 1e-3;
+
 /// Nearer than this to collinear, L passes 1e8 and no first-order rule would get anywhere.
 const NEARLY_COLLINEAR: f64 = 1e-8;
 const BLOCK_ROWS: usize = 1024;
@@ -39,6 +41,8 @@ pub struct RegressionSettings {
     pub ridge: Option<f64>,
     pub bound: Option<f64>,
     pub kind: ModelKind,
+    /// Whether agents that are not strictly convex will do.
+    pub needs_no_ridge: bool,
 }
 
 /// What turns standardised weights back into a model in the data's own units.
@@ -53,6 +57,8 @@ pub struct Regression {
     ridge: f64,
     /// Whether some rows weigh more than others, because their agent has fewer.
     has_uneven_shares: bool,
+    /// Where the variables are not the standardised coefficients: what turns them into those.
+    basis: Option<Array2<f64>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -98,11 +104,23 @@ impl Regression {
         };
         let size = regression.features.len() + 1;
         limits::check_uniform(shares.count(), size)?;
-        let squares: Vec<Array2<f64>> = (0..shares.count())
-            .map(|agent| regression.mean_squares(shares.rows(agent), watcher))
-            .collect::<Result<_>>()?;
+        let mut squares = regression.squares_of(&shares, watcher)?;
         regression.kind = settings.kind;
-        regression.ridge = settings.ridge.unwrap_or_else(|| choose_ridge(&squares, &shares, notes));
+        regression.ridge = match settings.ridge {
+            Some(ridge) => ridge,
+            // Rows that a plane separates have no best classifier without one.
+            None if settings.needs_no_ridge && settings.kind == ModelKind::Linear => 0.0,
+            None => choose_ridge(&squares, &shares, notes),
+        };
+        if regression.is_least_squares()
+            && regression.ridge == 0.0
+            && settings.bound.is_none()
+            && regression.change_basis(&squares)
+        {
+            notes.push("the columns are nearly dependent, so the agents' variables are orthogonal mixtures of them; the model is still given by column".into());
+            squares = regression.squares_of(&shares, watcher)?;
+        }
+
         regression.has_uneven_shares = shares.weigh_rows_unevenly();
         let (mut agents, free_fit) = match settings.kind {
             ModelKind::Linear => regression.least_squares(squares, &shares),
@@ -117,7 +135,7 @@ impl Regression {
         let columns = regression.features.iter().map(|feature| regression.data.features[feature.column].name.clone());
         let names = Names {
             agents: shares.names,
-            variables: columns.chain(["(intercept)".into()]).collect(),
+            variables: columns.chain(["(intercept)".into()]).filter(|_| regression.basis.is_none()).collect(),
             ..Names::default()
         };
         let least_squares = regression.is_least_squares().then(|| Arc::new(regression.pooled.clone()));
@@ -135,7 +153,7 @@ impl Regression {
         for (agent, own) in squares.iter().enumerate() {
             gram.scaled_add(shares.fraction(agent), &own.slice(s![..size, ..size]));
         }
-        self.pooled = Pooled::fit(gram, |weights| self.misfit(weights, 0..self.train_rows));
+        self.pooled = Pooled::fit(gram, |weights| self.misfit(weights, 0..self.train_rows), || self.triangle().fit());
         let agent =
             |(agent, squares): (usize, Array2<f64>)| least_squares_agent(&(squares * shares.weight(agent)), self.ridge);
         let agents: Vec<Agent> = squares.into_iter().enumerate().map(agent).collect();
@@ -190,6 +208,7 @@ impl Regression {
             pooled: Pooled::default(),
             ridge: 0.0,
             has_uneven_shares: false,
+            basis: None,
         })
     }
 
@@ -199,19 +218,31 @@ impl Regression {
         let mut sums = Array2::<f64>::zeros((width, width));
         for first in rows.clone().step_by(BLOCK_ROWS) {
             watcher.reached("dealing out the rows", first as u64, self.train_rows as u64)?;
-            let mut block = Array2::<f64>::ones((width, BLOCK_ROWS.min(rows.end - first)));
-            let features = self.features.iter().map(|feature| (&self.data.features[feature.column], feature.moments));
-            for (index, (column, moments)) in
-                features.enumerate().chain([(width - 1, (&self.data.target, self.target))])
-            {
-                let cells = block.row_mut(index).into_iter().zip(&column.values[first..]);
-                for (cell, &value) in cells {
-                    *cell = moments.standardise(value);
-                }
-            }
+            let block = self.block(first..rows.end.min(first + BLOCK_ROWS));
             ndarray::linalg::general_mat_mul(1.0, &block, &block.t(), 1.0, &mut sums);
         }
         Ok(sums / rows.len() as f64)
+    }
+
+    /// [X 1 t]ᵀ for these rows.
+    fn block(&self, rows: Range<usize>) -> Array2<f64> {
+        let width = self.features.len() + 2;
+        let mut block = Array2::<f64>::ones((width, rows.len()));
+        let features = self.features.iter().map(|feature| (&self.data.features[feature.column], feature.moments));
+        for (index, (column, moments)) in features.enumerate().chain([(width - 1, (&self.data.target, self.target))]) {
+            for (cell, &value) in block.row_mut(index).into_iter().zip(&column.values[rows.start..]) {
+                *cell = moments.standardise(value);
+            }
+        }
+        if let Some(basis) = &self.basis {
+            let mixed = basis.t().dot(&block.slice(s![..width - 1, ..]));
+            block.slice_mut(s![..width - 1, ..]).assign(&mixed);
+        }
+        block
+    }
+
+    fn squares_of(&self, shares: &Shares, watcher: &dyn Watcher) -> Result<Vec<Array2<f64>>> {
+        (0..shares.count()).map(|agent| self.mean_squares(shares.rows(agent), watcher)).collect()
     }
 
     fn standardised(&self, feature: &Standardised, rows: Range<usize>) -> impl Iterator<Item = f64> {
@@ -221,12 +252,13 @@ impl Regression {
 
     /// Taken from the rows themselves, and not from their sums of squares.
     fn misfit(&self, weights: &[f64], rows: Range<usize>) -> Misfit {
+        let weights = self.coefficients(weights);
         let intercept = weights[self.features.len()];
         let mut errors: Vec<f64> = self.data.target.values[rows.clone()]
             .iter()
             .map(|&value| intercept - self.target.standardise(value))
             .collect();
-        for (feature, weight) in self.features.iter().zip(weights) {
+        for (feature, weight) in self.features.iter().zip(&weights) {
             for (error, value) in errors.iter_mut().zip(self.standardised(feature, rows.clone())) {
                 *error += weight * value;
             }
@@ -235,7 +267,11 @@ impl Regression {
         let along =
             |feature| self.standardised(feature, rows.clone()).zip(&errors).map(|(value, error)| value * error).sum();
         let sums = self.features.iter().map(along).chain([errors.iter().sum::<f64>()]);
-        Misfit { mean_square: dot(&errors, &errors) / count, slope: sums.map(|sum| sum / count).collect() }
+        let mut slope: Array1<f64> = sums.map(|sum| sum / count).collect();
+        if let Some(basis) = &self.basis {
+            slope = slope.dot(basis);
+        }
+        Misfit { mean_square: dot(&errors, &errors) / count, slope: slope.to_vec() }
     }
 }
 

@@ -61,13 +61,13 @@ pub enum Departure {
 
 impl Regression {
     pub fn model(&self, weights: &[f64]) -> Model {
-        let deviation = self.target.deviation;
+        let (deviation, standardised) = (self.target.deviation, self.coefficients(weights));
         let coefficient = |(feature, weight): (&Standardised, &f64)| Coefficient {
             column: self.data.features[feature.column].name.clone(),
             value: weight * deviation / feature.moments.deviation,
         };
-        let coefficients: Vec<Coefficient> = self.features.iter().zip(weights).map(coefficient).collect();
-        let at_the_means = self.target.mean + weights[self.features.len()] * deviation;
+        let coefficients: Vec<Coefficient> = self.features.iter().zip(&standardised).map(coefficient).collect();
+        let at_the_means = self.target.mean + standardised[self.features.len()] * deviation;
         let terms = self.features.iter().zip(&coefficients).map(|(feature, slope)| slope.value * feature.moments.mean);
         let held_out = self.train_rows..self.data.target.values.len();
         Model {

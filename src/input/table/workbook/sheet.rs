@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use calamine::{Data, Range};
+use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Range};
+use jiff::civil::date;
 
 use super::look::{Look, Merge, Place};
 use crate::base::error::Result;
@@ -12,6 +13,7 @@ use crate::input::table::collector::Collector;
 use crate::input::table::row::{Form, Row};
 
 const SECONDS_A_DAY: f64 = 86_400.0;
+
 /// Where the format is not known, a column with a date in the calendar's first year holds times.
 const FIRST_YEAR: f64 = 367.0;
 
@@ -44,8 +46,11 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn read_range(mut self, range: &Range<Data>) -> Result<Collector<'a>> {
-        let is_early = |value: &Data| matches!(value, Data::DateTime(time) if time.as_f64() < FIRST_YEAR);
-        let clocks: BTreeSet<usize> = range.used_cells().filter(|cell| is_early(cell.2)).map(|cell| cell.1).collect();
+        let columns_with = |serials: std::ops::Range<f64>| -> BTreeSet<usize> {
+            let is_within = |value: &Data| matches!(value, Data::DateTime(time) if serials.contains(&time.as_f64()));
+            range.used_cells().filter(|cell| is_within(cell.2)).map(|cell| cell.1).collect()
+        };
+        let clocks = &columns_with(0.0..FIRST_YEAR) - &columns_with(f64::MIN..0.0);
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             let place = Place { row: top + row as u32, column: left + column as u32 };
@@ -54,14 +59,14 @@ impl<'a> Sheet<'a> {
         self.finish()
     }
 
-    /// `is_clock` says that the cell is shown as a time with no date.
-    pub fn take(&mut self, place: Place, value: Data, is_clock: bool) -> Result<()> {
+    /// `is_number` says that the cell shows no date, whatever calamine makes of its format.
+    pub fn take(&mut self, place: Place, value: Data, is_number: bool) -> Result<()> {
         if place.row != self.number {
             self.end_row()?;
             self.number = place.row;
         }
         let value = match value {
-            Data::DateTime(time) if is_clock || time.is_duration() => Data::Float(time.as_f64()),
+            Data::DateTime(time) if is_number || time.is_duration() => Data::Float(time.as_f64()),
             Data::DurationIso(text) => days_in(&text).map_or(Data::String(text), Data::Float),
             value => value,
         };
@@ -118,10 +123,20 @@ fn days_in(duration: &str) -> Option<f64> {
     Some(seconds / SECONDS_A_DAY)
 }
 
+/// Excel shows no such date, but other programs count back from its day 0.
+fn before_the_epoch(time: &ExcelDateTime) -> Option<String> {
+    let serial = Some(time.as_f64()).filter(|serial| *serial < 0.0)?;
+    let is_1904 = *time == ExcelDateTime::new(serial, ExcelDateTimeType::DateTime, true);
+    let epoch = if is_1904 { date(1904, 1, 1) } else { date(1899, 12, 30) };
+    let span = jiff::SignedDuration::from_secs((serial * SECONDS_A_DAY).round() as i64);
+    epoch.at(0, 0, 0, 0).checked_add(span).ok().filter(|moment| moment.year() > 0).map(|moment| moment.to_string())
+}
+
 fn push(row: &mut Row, value: &Data) {
     match value {
         Data::Int(value) => row.push_number(*value as f64),
         Data::Float(value) => row.push_number(*value),
+        Data::DateTime(time) if let Some(text) = before_the_epoch(time) => row.push_text(&text),
         // A time of day alone, or a serial number that no calendar holds.
         Data::DateTime(time) if !(1.0..2e6).contains(&time.as_f64()) => row.push_number(time.as_f64()),
         Data::DateTime(time) => {

@@ -23,26 +23,29 @@ pub fn read_cells<'a>(
         cells => cells.map_err(damaged)?,
     };
     let last_row = u64::from(cells.dimensions().end.0) + 1;
-    let is_clock: Vec<bool> = cells.styles().iter().map(shows_only_a_time).collect();
+    let is_number: Vec<bool> = cells.styles().iter().map(shows_no_date).collect();
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
         let (row, column) = cell.get_position();
         if row % 1024 == 0 {
             watcher.reached("reading the workbook", row.into(), last_row)?;
         }
         if *cell.get_value() != DataRef::Empty {
-            sheet.take(Place { row, column }, cell.get_value().clone().into(), is_clock.get(style) == Some(&true))?;
+            sheet.take(Place { row, column }, cell.get_value().clone().into(), is_number.get(style) == Some(&true))?;
         }
     }
     sheet.finish()
 }
 
-/// Whether the format is like `h:mm`, with no day or year.
-fn shows_only_a_time(style: &Style) -> bool {
+/// Whether the format is like `h:mm`, with no day or year, or is a number's with a unit such as `0 m²`.
+fn shows_no_date(style: &Style) -> bool {
     let Some(format) = &style.number_format else { return false };
     let code = format.format_code.to_lowercase();
     // Text in quotes and a locale in brackets are no part of the pattern.
     let pattern: String = code.split(['"', '[', ']']).step_by(2).collect();
-    matches!(format.format_id, Some(18..=21 | 45..=47)) || pattern.contains(['h', 's']) && !pattern.contains(['d', 'y'])
+    let has_digits = pattern.contains(['0', '#', '?']) && !pattern.contains("s.0");
+    has_digits
+        || matches!(format.format_id, Some(18..=21 | 45..=47))
+        || pattern.contains(['h', 's']) && !pattern.contains(['d', 'y'])
 }
 
 fn is_on(tag: &BytesStart<'_>, name: &str) -> bool {
