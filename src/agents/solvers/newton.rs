@@ -21,10 +21,13 @@ use crate::model::epigraph::{Derivatives, Epigraph};
 use crate::model::rows::coupling::SparseRow;
 
 const MOST_STEPS: usize = 60;
+
 /// Where there is no cone programme to fall back on.
 const MOST_STEPS_ALONE: usize = 1_000;
+
 /// A step that promises less than this share of the cost's terms is the last.
 const SETTLED: f64 = 1e-14;
+
 /// But not while the slope that is left could gain this share, as it can beside a pole.
 const STEEP: f64 = 1e-6;
 
@@ -82,7 +85,7 @@ impl Solver for Newton {
         }
         let outcome =
             self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, interrupt)?;
-        if outcome != Outcome::Settled && agent.has_cones() {
+        if (outcome != Outcome::Settled || self.is_beside_an_apex(agent)) && agent.has_cones() {
             let near = if self.point.iter().all(|value| value.abs() < 1e12) {
                 self.point.clone()
             } else {
@@ -136,6 +139,16 @@ fn tangent(formula: &Expression, point: &[f64]) -> Option<SparseRow> {
 }
 
 impl Newton {
+    /// A norm curves so sharply there that Newton's step is tiny, whether or not the minimum is near.
+    fn is_beside_an_apex(&self, agent: &Agent) -> bool {
+        if self.epigraph.curved.iter().all(|row| row.norm.is_none()) {
+            return false;
+        }
+        let here = self.epigraph.complete(&self.point);
+        let size = largest_magnitude(here.iter().copied()).max(agent.span(0, 0.0).min(1.0));
+        self.epigraph.curved.iter().filter_map(|row| row.norm).any(|height| here[height] <= 1e-5 * size)
+    }
+
     fn iterate(
         &mut self,
         agent: &Agent,
