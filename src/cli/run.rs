@@ -92,7 +92,7 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
         let lost: Vec<String> =
             hosts.filter_map(|host| Some(format!("host {} {}", host.name, host.trouble?))).collect();
         return Err(Error::Failure(format!(
-            "{}, and none came in its place; the runs are reported as far as they got",
+            "{}, and none came in its place that could take the runs further; they are reported as far as they got",
             lost.join(", ")
         )));
     }

@@ -17,6 +17,9 @@ use crate::server::priors::Priors;
 use crate::server::rule::{Needs, PRECONDITION};
 use crate::server::start::{BETA, SEED, WALK};
 
+/// A host that is lost this often at the same round would be lost there for ever.
+const MOST_FRUITLESS_REPLAYS: u32 = 3;
+
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -135,7 +138,8 @@ impl Plan {
     /// If a host is lost and another comes, the run is played again from its start, which leads to the very same point.
     #[inline]
     fn recover(&self, run: &mut Run, target: u64) {
-        while run.status() == Some(Status::HostLost) {
+        let (mut furthest, mut fruitless) = (0, 0);
+        while run.status() == Some(Status::HostLost) && fruitless < MOST_FRUITLESS_REPLAYS {
             let Some(transport) = run.agents.transport().filter(|transport| transport.gather()) else { return };
             let mut again = Run::with_agents(&run.problem, &self.first, run.settings, transport.agents());
             while again.record().iteration < target && again.status().is_none() {
@@ -144,6 +148,8 @@ impl Plan {
                     again.switch(&switch.method);
                 }
             }
+            fruitless = if again.record().iteration > furthest { 0 } else { fruitless + 1 };
+            furthest = furthest.max(again.record().iteration);
             if again.status() != Some(Status::HostLost) {
                 *run = again;
             }
