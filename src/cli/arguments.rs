@@ -180,10 +180,10 @@ pub struct Network {
     /// Where to listen; port 0 picks one [default: 127.0.0.1:0]
     #[arg(long, value_name = "ADDRESS:PORT")]
     pub listen: Option<String>,
-    /// The name or address by which hosts reach this machine [default: that of --listen, or this machine's name]
-    #[arg(long, value_name = "HOST")]
+    /// How hosts reach this machine, with a port if that is forwarded [default: --listen, or this machine's name]
+    #[arg(long, value_name = "HOST[:PORT]")]
     pub advertise: Option<String>,
-    /// How long to wait for a host [default: 60, and for ever in the dashboard]
+    /// How long to wait for a host to join [default: 60, and for ever in the dashboard]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub wait: Option<Duration>,
 }
@@ -214,6 +214,9 @@ pub struct AgentArguments {
     /// What the server calls this host [default: the table's name, or this machine's]
     #[arg(long)]
     pub name: Option<String>,
+    /// How long to keep trying when the link is lost [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub wait: Option<Duration>,
     #[arg(long, hide = true)]
     pub spawned: bool,
     #[command(flatten)]

@@ -125,7 +125,7 @@ impl Drop for Hosting {
 }
 
 pub fn serve_as_agent(
-    AgentArguments { table, invite, name, spawned, options }: &AgentArguments,
+    AgentArguments { table, invite, name, wait, spawned, options }: &AgentArguments,
     console: &Console,
 ) -> Result<()> {
     let read = |path: &Path| {
@@ -140,6 +140,12 @@ pub fn serve_as_agent(
     }
     let of_table = table.as_ref().and_then(|path| Some(path.file_stem()?.to_string_lossy().into_owned()));
     let name = name.clone().or(of_table).unwrap_or_else(|| format!("{}-{}", machine_name(), std::process::id()));
-    Host { name, table: table.clone(), options: options.clone(), tell: &|news| console.say("note", news) }
-        .serve(&invitation)
+    Host {
+        name,
+        table: table.clone(),
+        options: options.clone(),
+        patience: wait.unwrap_or(USUAL_WAIT),
+        tell: &|news| console.say("note", news),
+    }
+    .serve(&invitation)
 }

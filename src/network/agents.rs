@@ -10,7 +10,7 @@ use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
 use super::protocol::{self, HostMessage, RunChange, ServerMessage, Token};
 use crate::base::error::{Result, require};
-use crate::base::progress::Unfinished;
+use crate::base::progress::{Ending, Unfinished};
 use crate::messages::exchange::{Encoding, Reply, Request};
 use crate::messages::transport::{Agents, Failure, HostState, Traffic, Transport};
 use crate::run::problem::Problem;
@@ -225,7 +225,12 @@ impl Agents for HostedAgents {
         match if self.failure.is_some() { None } else { self.round(request) } {
             Some(whole) => *reply = whole,
             None => {
-                self.failure.get_or_insert(Failure::HostLost);
+                let is_stopped = self.seating.hub.is_interrupted();
+                self.failure.get_or_insert(if is_stopped {
+                    Failure::Unfinished(Unfinished::Ended(Ending::Stopped))
+                } else {
+                    Failure::HostLost
+                });
                 // Whoever reads it before noticing needs only its shape.
                 let problem = &self.seating.problem;
                 *reply = Reply {

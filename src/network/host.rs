@@ -1,19 +1,14 @@
 //! A host: it carries some agents, and answers for all of them in one message.
 
 use std::collections::HashMap;
-use std::net::{TcpStream, ToSocketAddrs};
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use zenoh::qos::CongestionControl;
-use zenoh::query::ConsolidationMode;
-use zenoh::sample::Locality;
-use zenoh::{Session, Wait};
-
 use super::invitation::Invitation;
-use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
-use super::protocol::{self, Envelope, HostMessage, RunChange, ServerMessage, Token};
+use super::line::{Line, NoLink};
+use super::link::failure;
+use super::protocol::{HostMessage, RunChange, ServerMessage};
 use super::stand_in::CostSummary;
 use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input};
@@ -29,17 +24,17 @@ use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 
-/// Zenoh wants a limit on every query, and a host's must last as long as the host.
-const TEN_YEARS: Duration = Duration::from_secs(10 * 365 * 86_400);
-/// Zenoh drops a message that is too long in silence, so after this long the host says that it has answered.
-const REMIND_AFTER: Duration = Duration::from_secs(4);
-const LOOK_EVERY: Duration = Duration::from_millis(200);
+/// A port that stays closed for this long has lost its server, and not only a tunnel.
+const CLOSED_FOR_GOOD: Duration = Duration::from_secs(5);
+const TRY_EVERY: Duration = Duration::from_millis(500);
 
 pub struct Host<'a> {
     pub name: String,
     pub table: Option<PathBuf>,
     /// They win over the server's.
     pub options: TableOptions,
+    /// How long it tries to get a lost link back.
+    pub patience: Duration,
     pub tell: &'a dyn Fn(&str),
 }
 
@@ -64,101 +59,39 @@ pub enum Parting {
     LinkLost,
 }
 
-/// A joined host's end of the link.
-pub struct Line {
-    session: Session,
-    token: Token,
-    orders: u8,
-    /// The replies to its query, while that stands.
-    replies: Option<mpsc::Receiver<zenoh::query::Reply>>,
-}
-
-fn random() -> Result<Token> {
-    getrandom::u64().map(u64::to_le_bytes).map_err(failure)
-}
-
-impl Line {
-    pub fn open(invitation: &Invitation) -> Result<Self> {
-        let address = &invitation.address;
-        let places =
-            address.to_socket_addrs().map_err(|error| Error::Failure(format!("cannot find {address}: {error}")))?;
-        if !places.into_iter().any(|place| TcpStream::connect_timeout(&place, Duration::from_secs(3)).is_ok()) {
-            return Err(Error::Failure(format!("no server answers at {address}; the invitation may be stale")));
-        }
-        let session = link::connect(invitation).map_err(|_| {
-            Error::Failure(format!(
-                "the server at {address} does not accept this invitation; each start of a server writes a new one"
-            ))
-        })?;
-        Ok(Self { session, token: random()?, orders: 0, replies: None })
-    }
-
-    /// Shows a sign of life for as long as the first part of the result is kept.
-    pub fn introduction(
-        &self,
-        name: &str,
-        has_table: bool,
-    ) -> Result<(zenoh::liveliness::LivelinessToken, HostMessage)> {
-        let alive = format!("{ALIVE}/{:x}", u64::from_le_bytes(random()?));
-        let sign = self.session.liveliness().declare_token(alive.clone()).wait().map_err(failure)?;
-        Ok((sign, HostMessage::Join { name: name.into(), alive, has_table }))
-    }
-
-    pub fn spell(&self, word: HostMessage) -> Vec<u8> {
-        protocol::encode(&Envelope { token: self.token, orders: self.orders, word })
-    }
-
-    /// Sends a message, and waits for the order that follows. `None` if the link is lost.
-    pub fn say(&mut self, bytes: Vec<u8>) -> Option<Result<ServerMessage<'static>>> {
-        let replies = match self.replies.take() {
-            Some(replies) => self.publish(bytes).map(|()| replies)?,
-            None => self.ask(bytes)?,
-        };
-        let mut reminder = Some(Instant::now() + REMIND_AFTER);
-        let reply = loop {
-            match replies.recv_timeout(LOOK_EVERY) {
-                Ok(reply) => break reply,
-                Err(mpsc::RecvTimeoutError::Disconnected) => return None,
-                Err(mpsc::RecvTimeoutError::Timeout) => _ = self.session.info().routers_zid().wait().next()?,
-            }
-            if reminder.take_if(|due| *due <= Instant::now()).is_some() {
-                self.publish(self.spell(HostMessage::Waiting))?;
-            }
-        };
-        self.orders = self.orders.wrapping_add(1);
-        let order = protocol::decode(&reply.result().ok()?.payload().to_bytes());
-        if !matches!(order, Ok(ServerMessage::Refuse(_) | ServerMessage::JoinAgain)) {
-            self.replies = Some(replies);
-        }
-        Some(order)
-    }
-
-    fn ask(&self, bytes: Vec<u8>) -> Option<mpsc::Receiver<zenoh::query::Reply>> {
-        let (sender, replies) = mpsc::channel();
-        let query = self.session.get(ORDERS).payload(bytes).timeout(TEN_YEARS).consolidation(ConsolidationMode::None);
-        query.allowed_destination(Locality::Remote).callback(move |reply| _ = sender.send(reply)).wait().ok()?;
-        Some(replies)
-    }
-
-    fn publish(&self, bytes: Vec<u8>) -> Option<()> {
-        self.session.put(ANSWERS, bytes).congestion_control(CongestionControl::Block).wait().ok()
-    }
-}
-
 impl Host<'_> {
     /// Works until the server is done or gone. After a freeze or a lost link it joins again.
     pub fn serve(&self, invitation: &Invitation) -> Result<()> {
-        let mut line = Line::open(invitation)?;
-        (self.tell)(&format!("joined the server at {} as {}", invitation.address, self.name));
+        let mut line = Line::open(invitation).map_err(|error| Error::Failure(error.to_string()))?;
+        line.on_admission =
+            Some(Box::new(|| (self.tell)(&format!("joined the server at {} as {}", invitation.address, self.name))));
         while let Parting::LinkLost = self.work(&mut line)? {
-            _ = line.session.close().wait();
-            line = Line::open(invitation).map_err(|_| Error::Failure("the server has gone".into()))?;
-            (self.tell)("lost the link, and joined again");
+            line.close();
+            (self.tell)(&format!("lost the link; trying for up to {} s to get it back", self.patience.as_secs_f64()));
+            line = self.open_again(invitation)?;
+            line.on_admission = Some(Box::new(|| (self.tell)("joined again")));
         }
         Ok(())
     }
 
-    fn work(&self, line: &mut Line) -> Result<Parting> {
+    fn open_again<'a>(&self, invitation: &Invitation) -> Result<Line<'a>> {
+        let (began, mut last_open) = (Instant::now(), Instant::now());
+        loop {
+            let cause = match Line::open(invitation) {
+                Ok(line) => return Ok(line),
+                Err(cause) => cause,
+            };
+            if !matches!(cause, NoLink::Refused { .. }) {
+                last_open = Instant::now();
+            }
+            if began.elapsed() >= self.patience || last_open.elapsed() >= CLOSED_FOR_GOOD {
+                return Err(Error::Failure(format!("the server has gone: {cause}")));
+            }
+            std::thread::sleep(TRY_EVERY);
+        }
+    }
+
+    fn work(&self, line: &mut Line<'_>) -> Result<Parting> {
         let (_sign_of_life, mut word) = line.introduction(&self.name, self.table.is_some())?;
         let mut work = Work::default();
         while let Some(order) = line.say(line.spell(word)) {
@@ -224,7 +157,11 @@ impl Host<'_> {
                 agents.ask(&request, reply);
                 Ok(if agents.failure().is_some() { HostMessage::WorkLimit } else { HostMessage::Answer(reply.clone()) })
             }
-            ServerMessage::Farewell | ServerMessage::JoinAgain | ServerMessage::Refuse(_) => Err(out_of_turn()),
+            ServerMessage::Farewell
+            | ServerMessage::JoinAgain
+            | ServerMessage::Refuse(_)
+            | ServerMessage::Welcome
+            | ServerMessage::Piece { .. } => Err(out_of_turn()),
         }
     }
 }

@@ -6,17 +6,21 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use zenoh::bytes::ZBytes;
+use zenoh::query::Query;
 use zenoh::sample::{Sample, SampleKind};
 use zenoh::{Session, Wait};
 
+use super::address::Address;
 use super::invitation::{self, Invitation};
 use super::link::{self, ALIVE, ANSWERS, ORDERS, failure};
 use super::protocol::{self, HostMessage, ServerMessage, Token};
 use super::roster::{self, Heard, Roster, Seat, one_line};
 use super::spawn::Spawned;
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::number::bytes;
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
+const TELL_EVERY: Duration = Duration::from_secs(2);
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -44,9 +48,10 @@ pub struct Hub {
 fn settled_address(listen: &str) -> Result<SocketAddr> {
     let address = listen.to_socket_addrs().ok().and_then(|mut found| found.next());
     let address = address.ok_or_else(|| bad_input!("--listen expects ADDRESS:PORT, such as 0.0.0.0:7447"))?;
+    let kind = if address.is_ipv6() { "the IPv6 address " } else { "" };
     TcpListener::bind(address)
         .and_then(|trial| trial.local_addr())
-        .map_err(|error| Error::Failure(format!("cannot listen on {listen}: {error}")))
+        .map_err(|error| Error::Failure(format!("cannot listen on {kind}{listen}: {error}")))
 }
 
 #[cfg(unix)]
@@ -70,7 +75,10 @@ impl Hub {
     ) -> Result<Self> {
         let address = settled_address(listen)?;
         let own = if address.ip().is_unspecified() { machine_name() } else { address.ip().to_string() };
-        let (invitation, identity) = invitation::issue(advertise.unwrap_or(&own), address.port())?;
+        let reached_at = advertise.map_or(Ok(Address { host: own, port: address.port() }), |text| {
+            Address::advertised(text, address.port())
+        })?;
+        let (invitation, identity) = invitation::issue(&reached_at)?;
         let session = link::listen(address, &invitation, &identity)?;
         let roster = Arc::new((Mutex::new(Roster::new(seats, wants_tables)), Condvar::new()));
         let [admitting, hearing, losing] = [(); 3].map(|()| Arc::clone(&roster));
@@ -82,7 +90,7 @@ impl Hub {
             let mut roster = lock(&hearing.0);
             roster.hear(&sample.payload().to_bytes());
             // Waking the server for each of many answers would only slow the others.
-            if !roster.is_awaiting() {
+            if roster.is_sending || !roster.is_awaiting() {
                 drop(roster);
                 hearing.1.notify_all();
             }
@@ -147,8 +155,42 @@ impl Hub {
 
     /// Gives each host its order, and waits for all their answers. `None` if one of them is lost.
     pub(super) fn exchange(&self, tokens: &[Token], order: Vec<u8>) -> Option<Vec<Heard>> {
-        let order = ZBytes::from(order);
-        let deadline = self.deadline();
+        self.await_all(tokens)?;
+        let queries: Vec<_> = {
+            let mut roster = self.roster();
+            let hand = |token: &Token| {
+                let guest = roster.joined.get_mut(token)?;
+                guest.orders = guest.orders.wrapping_add(1);
+                guest.is_awaited = true;
+                guest.received = 0;
+                Some((*token, guest.query.clone()))
+            };
+            tokens.iter().filter_map(hand).collect()
+        };
+        if order.len() > link::WINDOW_BYTES {
+            self.roster().is_sending = true;
+            // A host that is lost is noticed below, and the others must still get their whole order.
+            for (token, query) in queries {
+                self.send_in_pieces(token, &query, &order);
+            }
+            self.roster().is_sending = false;
+        } else {
+            let order = ZBytes::from(order);
+            for (_, query) in queries {
+                roster::send(&query, order.clone());
+            }
+        }
+        self.await_all(tokens)?;
+        let mut roster = self.roster();
+        tokens.iter().map(|token| roster.joined.get_mut(token)?.heard.take()).collect()
+    }
+
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// A host that shows signs of life may take its time. `None` if one is lost, or the user interrupts.
+    fn await_all(&self, tokens: &[Token]) -> Option<()> {
         let are_idle = |roster: &mut Roster| {
             let mut are_idle = true;
             for token in tokens {
@@ -157,38 +199,28 @@ impl Hub {
             }
             are_idle.then_some(true)
         };
-        let await_all = || match self.wait_for(deadline, are_idle) {
-            Some(are_there) => are_there.then_some(()),
-            None => {
-                let mut roster = self.roster();
-                let late: Vec<Token> = tokens
-                    .iter()
-                    .copied()
-                    .filter(|token| roster.joined.get(token).is_some_and(|guest| guest.is_awaited))
-                    .collect();
-                for token in late {
-                    roster.give_up_on(token, "did not answer in time");
+        self.wait_for(None, are_idle)?.then_some(())
+    }
+
+    /// It stops if the host is lost.
+    fn send_in_pieces(&self, token: Token, query: &Query, order: &[u8]) {
+        let (total, mut told) = (order.len(), Instant::now());
+        for (index, piece) in order.chunks(link::PIECE_BYTES).enumerate() {
+            let has_room = |roster: &mut Roster| {
+                let Some(guest) = roster.joined.get(&token) else { return Some(false) };
+                let received = guest.received.min(total);
+                if told.elapsed() >= TELL_EVERY {
+                    told = Instant::now();
+                    let news = format!("host {} has {} of {}", guest.name, bytes(received as u64), bytes(total as u64));
+                    roster.news.push(news);
                 }
-                None
-            }
-        };
-        await_all()?;
-        let queries: Vec<_> = {
-            let mut roster = self.roster();
-            let hand = |token: &Token| {
-                let guest = roster.joined.get_mut(token)?;
-                guest.orders = guest.orders.wrapping_add(1);
-                guest.is_awaited = true;
-                Some(guest.query.clone())
+                ((index + 1) * link::PIECE_BYTES <= received + link::WINDOW_BYTES).then_some(true)
             };
-            tokens.iter().filter_map(hand).collect()
-        };
-        for query in queries {
-            roster::send(&query, order.clone());
+            if self.wait_for(None, has_room) != Some(true) {
+                return;
+            }
+            roster::send(query, protocol::encode(&ServerMessage::Piece { bytes: piece.into(), total }));
         }
-        await_all()?;
-        let mut roster = self.roster();
-        tokens.iter().map(|token| roster.joined.get_mut(token)?.heard.take()).collect()
     }
 
     /// One host's answer to one order. A host that fails or says something else is expelled.
@@ -209,6 +241,7 @@ impl Hub {
                 Some(accepted) => return Ok(accepted),
                 None => "sent a message that makes no sense here".into(),
             },
+            None if self.is_interrupted() => return Err(Error::Cancelled),
             None => "was lost while it was being set up".into(),
         };
         self.roster().expel(token, &trouble);

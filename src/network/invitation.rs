@@ -3,6 +3,7 @@
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair};
 use serde::{Deserialize, Serialize};
 
+use super::address::Address;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::input::syntax;
 
@@ -35,8 +36,7 @@ pub struct Identity {
     pub key: String,
 }
 
-/// `host` is the name or the address by which hosts reach the server.
-pub fn issue(host: &str, port: u16) -> Result<(Invitation, Identity)> {
+pub fn issue(address: &Address) -> Result<(Invitation, Identity)> {
     let make = || {
         let mut own = CertificateParams::default();
         own.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
@@ -51,13 +51,9 @@ pub fn issue(host: &str, port: u16) -> Result<(Invitation, Identity)> {
                 key: key.serialize_pem(),
             })
         };
-        // The last three are for the near end of an SSH tunnel.
-        let server = signed(
-            [host, "localhost", "127.0.0.1", "::1"].map(String::from).into(),
-            ExtendedKeyUsagePurpose::ServerAuth,
-        )?;
+        let server = signed(vec!["fgor".into()], ExtendedKeyUsagePurpose::ServerAuth)?;
         let Identity { certificate, key } = signed(Vec::new(), ExtendedKeyUsagePurpose::ClientAuth)?;
-        let address = if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") };
+        let address = address.to_string();
         let invitation = Invitation {
             kind: KIND.into(),
             format: FORMAT,

@@ -11,14 +11,24 @@ use crate::base::error::{Error, Result};
 
 /// A host joins with one query here, and all its orders are replies to that, which no other host can subscribe to.
 pub const ORDERS: &str = "o";
+
 /// Where hosts publish their answers. Only the server may subscribe.
 pub const ANSWERS: &str = "a";
+
 /// Each host's sign of life lies below this.
 pub const ALIVE: &str = "alive";
+
 /// A host that has been silent for this long is lost.
 const HOST_LEASE_MILLIS: u64 = 2_000;
 pub const LARGEST_ANSWER: usize = 64 << 20;
 pub const LARGEST_ORDER: usize = 1 << 30;
+
+/// A longer order goes in pieces, with no more than this on its way. That fits zenoh's queue, so sending never blocks.
+pub const WINDOW_BYTES: usize = 1 << 19;
+pub const PIECE_BYTES: usize = WINDOW_BYTES / 4;
+
+/// Zenoh gives a whole message one deadline. Whether a link is alive is for its lease to say.
+const SEND_DEADLINE_MICROS: u64 = 3_600_000_000;
 
 pub fn failure(error: impl std::fmt::Display) -> Error {
     // Zenoh ends its messages with a place in its own source.
@@ -41,6 +51,7 @@ fn open(mut settings: Value, tls: Value) -> Result<Session> {
     settings["scouting"] = json!({ "delay": 0, "multicast": { "enabled": false }, "gossip": { "enabled": false } });
     settings["timestamping"] = json!({ "enabled": false });
     settings["transport"]["link"]["tls"] = tls;
+    settings["transport"]["link"]["tx"]["queue"] = json!({ "size": { "data": 16 }, "congestion_control": { "block": { "wait_before_close": SEND_DEADLINE_MICROS } } });
     settings["transport"]["unicast"] =
         json!({ "open_timeout": 3_000, "qos": { "enabled": false }, "compression": { "enabled": false } });
 
@@ -72,17 +83,21 @@ pub fn listen(address: std::net::SocketAddr, invitation: &Invitation, identity: 
     open(settings, tls)
 }
 
-pub fn connect(invitation: &Invitation) -> Result<Session> {
+pub fn connect(invitation: &Invitation, place: std::net::SocketAddr) -> Result<Session> {
+    // Zenoh would take the brackets of an IPv6 address for part of a name.
+    let endpoint = format!("tls/{}:{}", place.ip(), place.port());
     let settings = json!({
         "mode": "client",
-        "connect": { "endpoints": [format!("tls/{}", invitation.address)] },
+        "connect": { "endpoints": [endpoint] },
         "listen": { "endpoints": [] },
-        "transport": { "link": { "tx": { "lease": HOST_LEASE_MILLIS }, "rx": { "max_message_size": LARGEST_ORDER } } },
+        "transport": { "link": { "tx": { "lease": HOST_LEASE_MILLIS }, "rx": { "max_message_size": 2 * WINDOW_BYTES } } },
     });
     let tls = json!({
         "enable_mtls": true,
         "root_ca_certificate_base64": BASE64_STANDARD.encode(&invitation.authority),
-        "connect_certificate_base64": BASE64_STANDARD.encode(&invitation.certificate),
+                // The invitation's authority has signed one server alone, which may be reached under any name.
+        "verify_name_on_connect": false,
+    "connect_certificate_base64": BASE64_STANDARD.encode(&invitation.certificate),
         "connect_private_key_base64": BASE64_STANDARD.encode(&invitation.secret),
     });
     open(settings, tls)

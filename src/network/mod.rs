@@ -3,12 +3,14 @@
 //! A host joins with one standing query, and its orders are the replies. Zenoh sends a reply only to whoever asked, so no
 //! host sees another's share. Answers are published under the host's secret token, and only the server may subscribe.
 
+pub mod address;
 pub mod agents;
 mod check;
 pub mod federation;
 pub mod host;
 pub mod hub;
 pub mod invitation;
+pub mod line;
 mod link;
 mod protocol;
 pub mod remote;

@@ -43,6 +43,8 @@ pub enum HostMessage {
     Failed(String),
     /// An agent's solver has reached its bound on work.
     WorkLimit,
+    /// It has this many bytes of an order that comes in pieces.
+    Received(usize),
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -70,6 +72,13 @@ pub enum ServerMessage<'a> {
         changes: Vec<RunChange>,
         run: u64,
         request: Request<'a>,
+    },
+    /// You have joined. Like a piece, this is not counted as an order.
+    Welcome,
+    /// The next bytes of an order that has `total`.
+    Piece {
+        bytes: Cow<'a, [u8]>,
+        total: usize,
     },
 }
 

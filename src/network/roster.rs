@@ -28,6 +28,8 @@ pub struct JoinedHost {
     pub orders: u8,
     /// Whether it still owes an answer to the last.
     pub is_awaited: bool,
+    /// What it has of an order that goes in pieces.
+    pub received: usize,
 }
 
 pub struct Heard {
@@ -50,7 +52,9 @@ pub struct Roster {
     pub joined: HashMap<Token, JoinedHost>,
     pub seats: Vec<Seat>,
     pub wants_tables: bool,
-    /// Losses that the user has not been told of.
+    /// Whether an order is on its way in pieces.
+    pub is_sending: bool,
+    /// What the user has not been told of.
     pub news: Vec<String>,
     /// Replies that are decided on zenoh's own thread, which would wait for itself if it sent them.
     courier: mpsc::Sender<(Query, ZBytes)>,
@@ -76,7 +80,7 @@ impl Roster {
             }
         });
         let seats = (0..seats).map(|_| Seat::default()).collect();
-        Self { joined: HashMap::new(), seats, wants_tables, news: Vec::new(), courier }
+        Self { joined: HashMap::new(), seats, wants_tables, is_sending: false, news: Vec::new(), courier }
     }
 
     fn post(&self, query: Query, order: &ServerMessage<'_>) {
@@ -103,6 +107,7 @@ impl Roster {
         } else if self.joined.len() >= self.seats.len() + MOST_SPARES {
             self.refuse(query, "it has all the hosts that it can use");
         } else if let Entry::Vacant(place) = self.joined.entry(token) {
+            _ = self.courier.send((query.clone(), protocol::encode(&ServerMessage::Welcome).into()));
             place.insert(JoinedHost {
                 name: one_line(&name, 40),
                 alive,
@@ -110,6 +115,7 @@ impl Roster {
                 heard: None,
                 orders: 0,
                 is_awaited: false,
+                received: 0,
             });
         } else {
             self.refuse(query, "this host has joined already");
@@ -120,6 +126,7 @@ impl Roster {
         let token = protocol::token_of(bytes).unwrap_or_default();
         let Some(guest) = self.joined.get_mut(&token).filter(|guest| guest.is_awaited) else { return };
         match protocol::decode(bytes) {
+            Ok(Envelope { word: HostMessage::Received(bytes), .. }) => guest.received = bytes,
             // It has crossed with the last order.
             Ok(Envelope { orders, .. }) if orders != guest.orders => {}
             Ok(Envelope { word: HostMessage::Waiting, .. }) => self.expel(token, "sent nothing that could be read"),

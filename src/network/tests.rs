@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use zenoh::Wait;
 
+use super::address::Address;
 use super::agents::Hosts;
-use super::host::Line;
 use super::hub::{Hub, Patience};
+use super::line::Line;
 use super::protocol::{HostMessage, ServerMessage};
 use super::{invitation, link};
 use crate::messages::exchange::Reply;
@@ -21,7 +22,7 @@ fn hub() -> Arc<Hub> {
 }
 
 /// What the server says of a host that answers its first round with these bytes.
-fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
+fn verdict_on(answer: impl FnOnce(&Line<'_>) -> Vec<u8> + Send) -> String {
     let (hub, problem) = (hub(), crate::load("scalar-3").unwrap());
     std::thread::scope(|scope| {
         scope.spawn(|| {
@@ -53,7 +54,7 @@ fn verdict_on(answer: impl FnOnce(&Line) -> Vec<u8> + Send) -> String {
     })
 }
 
-fn answering(answers: [f64; 3], count: usize) -> impl FnOnce(&Line) -> Vec<u8> + Send {
+fn answering(answers: [f64; 3], count: usize) -> impl FnOnce(&Line<'_>) -> Vec<u8> + Send {
     move |line| {
         line.spell(HostMessage::Answer(Reply {
             answers: answers[..count].into(),
@@ -89,7 +90,7 @@ fn another_version_and_an_unknown_token_are_refused() {
 #[test]
 fn the_right_address_and_authority_are_nothing_without_the_secret() {
     let hub = hub();
-    let (stranger, _) = invitation::issue("127.0.0.1", 1).unwrap();
+    let (stranger, _) = invitation::issue(&Address::advertised("127.0.0.1", 1).unwrap()).unwrap();
     let mut forged = hub.invitation.clone();
     (forged.certificate, forged.secret) = (stranger.certificate, stranger.secret);
     assert!(Line::open(&forged).is_err_and(|error| error.to_string().contains("does not accept")));
@@ -99,15 +100,21 @@ fn the_right_address_and_authority_are_nothing_without_the_secret() {
 #[test]
 fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
     let (hub, problem) = (hub(), crate::load("scalar-3").unwrap());
-    let spy = link::connect(&hub.invitation).unwrap();
+    let spy = link::connect(&hub.invitation, hub.invitation.address.parse().unwrap()).unwrap();
     let samples = spy.declare_subscriber("**").wait().unwrap();
     let answers = spy.declare_subscriber(link::ANSWERS).wait().unwrap();
     let signs = spy.liveliness().declare_subscriber("**").history(true).wait().unwrap();
     let queries = spy.declare_queryable(link::ORDERS).complete(true).wait().unwrap();
     std::thread::scope(|scope| {
         let host = || {
-            super::host::Host { name: "honest".into(), table: None, options: Default::default(), tell: &|_| {} }
-                .serve(&hub.invitation)
+            super::host::Host {
+                name: "honest".into(),
+                table: None,
+                options: Default::default(),
+                patience: Duration::ZERO,
+                tell: &|_| {},
+            }
+            .serve(&hub.invitation)
         };
         let host = scope.spawn(host);
         let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
@@ -131,4 +138,34 @@ fn an_invitation_of_format_1_opens_whole() {
     let invitation = invitation::Invitation::parse(text).unwrap();
     assert_eq!(invitation.address, "127.0.0.1:7447");
     assert_eq!(invitation.to_text().unwrap(), text);
+}
+
+#[test]
+fn replays_that_gain_nothing_come_to_an_end() {
+    let (hub, problem) = (hub(), crate::load("scalar-3").unwrap());
+    let joins = std::sync::atomic::AtomicU32::new(0);
+    std::thread::scope(|scope| {
+        // This host takes its share, and leaves at its first round.
+        scope.spawn(|| {
+            while let Ok(mut line) = Line::open(&hub.invitation) {
+                let (_sign, join) = line.introduction("fickle", false).unwrap();
+                if !matches!(line.say(line.spell(join)), Some(Ok(ServerMessage::Share { .. }))) {
+                    break;
+                }
+                joins.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
+                line.say(line.spell(HostMessage::Ready));
+                line.close();
+            }
+        });
+        let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
+        let run = "zero+adgd".parse::<Plan>().unwrap().begin(
+            &problem,
+            Settings::default(),
+            Some(&transport),
+            Default::default(),
+        );
+        hub.close();
+        assert_eq!(run.status(), Some(Status::HostLost));
+    });
+    assert_eq!(joins.into_inner(), 4);
 }

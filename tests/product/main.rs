@@ -15,11 +15,15 @@ mod formats;
 mod formulas;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network;
+#[cfg(all(target_os = "linux", feature = "network"))]
+mod network_links;
 mod problem_files;
 mod programmes;
 #[cfg(unix)]
 mod pty;
 mod reference;
+#[cfg(all(target_os = "linux", feature = "network"))]
+mod relay;
 mod resavings;
 #[cfg(unix)]
 mod results;

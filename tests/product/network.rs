@@ -17,30 +17,30 @@ use crate::{assert_near, assert_says};
 const LONG: &str = "run quad-4x10 -m zero+adgd@50+admm:bits=4 --tol 0 --max-iter 3000 --format csv";
 
 /// A process that is ended with the test.
-struct Running(Child);
+pub struct Running(Child);
 
 impl Running {
     fn start(folder: &Folder, arguments: &str) -> Self {
         Self(folder.command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
     }
 
-    fn server(folder: &Folder, arguments: &str) -> Self {
+    pub fn server(folder: &Folder, arguments: &str) -> Self {
         _ = std::fs::remove_file(folder.path("key"));
         let server = Self::start(folder, &format!("{arguments} --invite key"));
         until(|| folder.path("key").exists());
         server
     }
 
-    fn host(folder: &Folder, arguments: &str) -> Self {
+    pub fn host(folder: &Folder, arguments: &str) -> Self {
         Self::start(folder, &format!("agent --invite key {arguments}"))
     }
 
-    fn signal(&self, signal: Signal) {
+    pub fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.0), signal).unwrap();
     }
 
     #[track_caller]
-    fn end(&mut self, status: i32) -> Printed {
+    pub fn end(&mut self, status: i32) -> Printed {
         let (mut out, mut err) = (String::new(), String::new());
         self.0.stdout.take().unwrap().read_to_string(&mut out).unwrap();
         self.0.stderr.take().unwrap().read_to_string(&mut err).unwrap();
@@ -48,7 +48,7 @@ impl Running {
         Printed { out, err }
     }
 
-    fn json(&mut self) -> Value {
+    pub fn json(&mut self) -> Value {
         serde_json::from_str(&self.end(0).out).unwrap()
     }
 }
@@ -61,7 +61,7 @@ impl Drop for Running {
 }
 
 #[track_caller]
-fn until(mut is_so: impl FnMut() -> bool) {
+pub fn until(mut is_so: impl FnMut() -> bool) {
     let began = Instant::now();
     while !is_so() {
         assert!(began.elapsed() < Duration::from_secs(60));
@@ -160,7 +160,8 @@ fn only_this_starts_invitation_lets_a_host_in() {
     assert_says(&folder.run("agent --invite old", 1).err, &["does not accept this invitation"]);
     folder.write("new", stale.replace("format = 1", "format = 7"));
     folder.refuses("agent --invite new", &["format 7 is newer"]);
-    assert_says(&Running::host(&folder, "old").end(1).err, &["join it with no table"]);
+    let refused = Running::host(&folder, "old").end(1).err;
+    assert!(refused.contains("join it with no table") && !refused.contains("joined"), "{refused}");
     Running::host(&folder, "").end(0);
     second.end(0);
 }
@@ -282,4 +283,14 @@ fn the_dashboard_steps_rewinds_switches_and_waits_for_a_host() {
     let _other = Running::host(&folder, "--name other");
     terminal.see("● other").see("k 23").press("r\u{1b}[F\r").see("lbfgs picks").press("p").see("The hosts hold");
     assert!(terminal.press("\u{1b}[F").see("finished").press("q").end().success());
+}
+
+#[test]
+fn a_host_with_a_flat_direction_gives_a_true_bound() {
+    let folder = Folder::copy_of("faults/hosts");
+    let run =
+        &fit_apart(&folder, &["north.csv", "south.csv"], "--target price --tol 1e-9 --format json").json()["runs"][0];
+    assert_eq!(run["status"], "converged");
+    assert_near(&run["gap"], 0.5e-9, 0.51e-9);
+    assert_near(&run["dual_value"], 0.002_220_31, 1e-8);
 }
