@@ -1,0 +1,3 @@
+//! Linear and quadratic programmes from other tools.
+
+pub mod mps;
