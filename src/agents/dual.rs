@@ -24,9 +24,13 @@ pub struct Dual {
 impl Dual {
     /// The agents start warm from `first`.
     pub fn new(primal: &Arc<Primal>, dual_kind: DualKind, first: &[f64]) -> Self {
+        Self::of_team(primal, Team::new(primal, dual_kind, first), first)
+    }
+
+    pub fn of_team(primal: &Arc<Primal>, team: Team, first: &[f64]) -> Self {
         Self {
             primal: Arc::clone(primal),
-            team: Team::new(primal, dual_kind, first),
+            team,
             prices: vec![0.0; first.len()],
             values: vec![0.0; primal.agents.len()],
             answers: first.to_vec(),

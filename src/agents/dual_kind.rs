@@ -3,6 +3,7 @@
 use ndarray::Axis;
 use rayon::prelude::*;
 
+use super::own_set;
 use crate::base::cholesky::is_positive_definite;
 use crate::formula::expression::{Expression, Term};
 use crate::model::agent::Agent;
@@ -51,13 +52,17 @@ fn is_strictly_convex(agent: &Agent) -> bool {
     [start, beside].iter().any(|point| is_positive_definite(&analytic.hessian_at(point).into_owned()))
 }
 
+fn is_positive_definite_on(agent: &Agent, variables: &[usize]) -> bool {
+    variables.is_empty() || is_positive_definite(&agent.hessian.select(Axis(0), variables).select(Axis(1), variables))
+}
+
 /// A variable that has no price cannot run off by itself, or the problem would have no optimum.
 fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
     let ranges = agent.implied_ranges();
     let open: Vec<usize> =
         (0..agent.size()).filter(|&index| (ranges[index].high - ranges[index].low).is_infinite()).collect();
-    if !open.iter().any(|&index| is_priced[index])
-        || is_positive_definite(&agent.hessian.select(Axis(0), &open).select(Axis(1), &open))
+    if is_positive_definite_on(agent, &open)
+        || open.iter().all(|&index| !is_priced[index] || own_set::bounds_variable(agent, index))
     {
         return true;
     }

@@ -60,7 +60,8 @@ impl LocalAgents {
     pub fn new(own: &Arc<Primal>, first: usize, setup: &Arc<Setup>) -> Self {
         let span = setup.offsets[first]..setup.offsets[first + own.agents.len()];
         let corner = &setup.corner[span.clone()];
-        let team = (setup.dual_kind != DualKind::Unbounded).then(|| Team::new(own, setup.dual_kind, corner));
+        let team = (setup.dual_kind != DualKind::Unbounded)
+            .then(|| Team::at_corner(own, setup.dual_kind, corner, setup.ray.is_some()));
         Self {
             setup: Arc::clone(setup),
             own: Arc::clone(own),
@@ -206,6 +207,7 @@ impl Agents for LocalAgents {
     fn failure(&self) -> Option<Failure> {
         self.failure.map(Failure::Unfinished)
     }
+
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
         match (request, &self.setup.ray) {
             (Request::Price { multipliers }, _) => self.answer_broadcast(multipliers, reply),

@@ -1,9 +1,11 @@
 //! How agents answer a price. They know their own part of the model, and what the server broadcasts.
 
 pub mod active_set;
+pub mod corner;
 pub mod curvature;
 pub mod dual;
 pub mod dual_kind;
 pub mod local;
+pub mod own_set;
 pub mod solvers;
 pub mod team;

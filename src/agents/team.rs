@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::corner::InexactCorners;
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
 use crate::base::progress::{Interrupt, Unfinished};
-use crate::base::vector::largest_magnitude;
-use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 
@@ -20,6 +19,7 @@ const WORTH_A_THREAD: usize = 400_000;
 pub struct Team {
     primal: Arc<Primal>,
     solvers: Solvers,
+    corners: InexactCorners,
 }
 
 #[derive(Debug, Clone)]
@@ -40,7 +40,17 @@ impl Team {
             Solvers::Each { solvers, work_per_agent }
         };
         let bank = if is_smooth { Bank::new(&primal.agents, first) } else { None };
-        Self { primal: Arc::clone(primal), solvers: bank.map_or_else(each, Solvers::Abreast) }
+        Self {
+            primal: Arc::clone(primal),
+            solvers: bank.map_or_else(each, Solvers::Abreast),
+            corners: InexactCorners::default(),
+        }
+    }
+
+    /// Without a ray, the corner is only a place to start from.
+    pub fn at_corner(primal: &Arc<Primal>, dual_kind: DualKind, corner: &[f64], has_ray: bool) -> Self {
+        let corners = if has_ray { InexactCorners::of(primal, corner) } else { InexactCorners::default() };
+        Self { corners, ..Self::new(primal, dual_kind, corner) }
     }
 
     /// Writes each agent's minimiser at its price to `answers`, and its cost there to `values`.
@@ -53,16 +63,15 @@ impl Team {
         interrupt: &Interrupt,
     ) -> std::result::Result<(), Unfinished> {
         match &mut self.solvers {
-            Solvers::Abreast(bank) => {
-                bank.respond(&self.primal.agents, prices, answers, values);
-                Ok(())
-            }
+            Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
             Solvers::Each { solvers, work_per_agent } => {
                 let agents = 0..solvers.len();
                 Share { primal: &self.primal, agents, solvers, prices, answers, values, interrupt }
-                    .solve(*work_per_agent)
+                    .solve(*work_per_agent)?;
             }
         }
+        self.corners.snap(&self.primal, prices, answers, values);
+        Ok(())
     }
 }
 
@@ -121,11 +130,4 @@ impl pulp::WithSimd for Share<'_> {
         }
         Ok(())
     }
-}
-
-/// On a box a bound is met to the last bit. Where rows meet, the last bits depend on the way there.
-pub fn is_at_corner(agent: &Agent, answer: &[f64], corner: &[f64]) -> bool {
-    let noise =
-        if agent.constraints.is_some() { 1e-11 * largest_magnitude(corner.iter().copied()) + 1e-14 } else { 0.0 };
-    answer.iter().zip(corner).all(|(own, corner)| (own - corner).abs() <= noise)
 }

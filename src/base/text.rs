@@ -94,6 +94,14 @@ pub fn at_line(text: &str, offset: usize, cause: impl Display) -> Error {
     ))
 }
 
+/// The same, with a caret under that byte.
+pub fn at_character(text: &str, offset: usize, cause: impl Display) -> Error {
+    let lead = text[..text.floor_char_boundary(offset)].rsplit('\n').next().unwrap_or_default();
+    let shown = &lead[lead.floor_char_boundary(lead.len().saturating_sub(60))..];
+    let indent = printable(shown).width() + if shown.len() < lead.len() { "...".len() } else { 0 };
+    Error::Input(format!("{}\n      | {}^", at_line(text, offset, cause), " ".repeat(indent)))
+}
+
 /// Spells the mathematics in ASCII, for terminals that cannot show more.
 pub fn ascii(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {

@@ -24,6 +24,8 @@ pub struct Outcome {
     pub record: Record,
     pub status: Status,
     pub answer_error: f64,
+    /// The cost of its answer, in the user's own sign.
+    pub objective: f64,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
     pub traffic: Option<Traffic>,
@@ -70,6 +72,11 @@ impl Standing {
             record,
             status: status.unwrap_or(Status::Stopped),
             answer_error,
+            objective: if problem.referee.is_some() {
+                problem.objective(&answers)
+            } else {
+                record.dual_value + record.gap
+            },
             tested: model.and_then(|model| model.tested),
             traffic,
         };

@@ -57,6 +57,21 @@ impl Agent {
         Self { lower, upper, ..Self::quadratic(Array2::zeros((size, size)), Array1::zeros(size), 0.0, 0.0) }
     }
 
+    /// The same set with no cost.
+    pub fn without_cost(&self) -> Self {
+        Self { constraints: self.constraints.clone(), ..Self::on_box(self.lower.clone(), self.upper.clone()) }
+    }
+
+    pub fn has_linear_cost(&self) -> bool {
+        self.nonlinear.is_none() && self.hessian.iter().all(|entry| *entry == 0.0)
+    }
+
+    /// Whether its set is a box, and this is one of its corners.
+    pub fn is_box_corner(&self, point: &[f64]) -> bool {
+        self.constraints.is_none()
+            && point.iter().enumerate().all(|(index, &own)| own == self.lower[index] || own == self.upper[index])
+    }
+
     /// With these convex terms added to its cost.
     pub fn with_terms(self, formula: Expression) -> Self {
         Self {
@@ -129,27 +144,10 @@ impl Agent {
         if self.is_open(variable) { 1.0 + value.abs() } else { self.upper[variable] - self.lower[variable] }
     }
 
-    /// Its box, narrowed by what each of its rows allows a variable while the others are at their bounds.
+    /// Its box, narrowed by its rows.
     pub fn implied_ranges(&self) -> Vec<Interval> {
-        const PASSES: usize = 3;
-        let mut ranges: Vec<Interval> =
-            self.lower.iter().zip(&self.upper).map(|(&low, &high)| Interval { low, high }).collect();
-        for row in (0..PASSES).flat_map(|_| self.rows()) {
-            let terms: Vec<Interval> =
-                row.entries.iter().map(|entry| ranges[entry.column].times(Interval::point(-entry.value))).collect();
-            let mut later = vec![Interval::point(0.0); terms.len()];
-            for index in (1..terms.len()).rev() {
-                later[index - 1] = later[index].plus(terms[index]);
-            }
-            let mut earlier = Interval { low: row.lower, high: row.upper };
-            for (index, entry) in row.entries.iter().enumerate() {
-                let (allowed, own) =
-                    (earlier.plus(later[index]).map(|end| end / entry.value), &mut ranges[entry.column]);
-                *own =
-                    Interval { low: allowed.low.clamp(own.low, own.high), high: allowed.high.clamp(own.low, own.high) };
-                earlier = earlier.plus(terms[index]);
-            }
-        }
+        let mut ranges = Interval::of_box(&self.lower.to_vec(), &self.upper.to_vec());
+        narrow(&mut ranges, self.rows());
         ranges
     }
 
@@ -282,5 +280,24 @@ pub fn quadratic_form(matrix: &Array2<f64>, point: &[f64]) -> f64 {
     match matrix.as_slice_memory_order() {
         Some(entries) => entries.chunks_exact(point.len()).zip(point).map(|(row, value)| value * dot(row, point)).sum(),
         None => matrix.dot(&ArrayView1::from(point)).dot(&ArrayView1::from(point)),
+    }
+}
+
+/// Narrows each range to what a row allows its variable while the others are at their ends.
+pub fn narrow(ranges: &mut [Interval], rows: &[SparseRow]) {
+    const PASSES: usize = 3;
+    for row in (0..PASSES).flat_map(|_| rows) {
+        let terms: Vec<Interval> =
+            row.entries.iter().map(|entry| ranges[entry.column].times(Interval::point(-entry.value))).collect();
+        let mut later = vec![Interval::point(0.0); terms.len()];
+        for index in (1..terms.len()).rev() {
+            later[index - 1] = later[index].plus(terms[index]);
+        }
+        let mut earlier = Interval { low: row.lower, high: row.upper };
+        for (index, entry) in row.entries.iter().enumerate() {
+            let (allowed, own) = (earlier.plus(later[index]).map(|end| end / entry.value), &mut ranges[entry.column]);
+            *own = Interval { low: allowed.low.clamp(own.low, own.high), high: allowed.high.clamp(own.low, own.high) };
+            earlier = earlier.plus(terms[index]);
+        }
     }
 }

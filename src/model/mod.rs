@@ -3,6 +3,7 @@
 pub mod agent;
 pub mod agreement;
 pub mod cones;
+pub mod copies;
 pub mod epigraph;
 pub mod least_squares;
 pub mod logistic;

@@ -1,5 +1,7 @@
 //! What people call the agents, the variables and the rows. Whatever has no name goes by its number.
 
+use std::ops::Range;
+
 use crate::base::number::grouped;
 
 /// Each list is empty, or has an entry for each of its kind. An entry may be blank.
@@ -11,6 +13,18 @@ pub struct Names {
     pub rows: Vec<String>,
     /// The constant in each row as it was stated, which A has moved into its ends.
     pub row_constants: Vec<f64>,
+    /// Each agent's own rows, the linear ones first.
+    pub own_rows: Vec<Vec<String>>,
+    pub families: Vec<Family>,
+}
+
+/// Priced rows that one generator has made, such as `hour {t}`.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Family {
+    pub name: String,
+    pub rows: Range<usize>,
+    /// The index of its first row.
+    pub first: i64,
 }
 
 pub fn given(names: &[String], index: usize) -> Option<&str> {

@@ -1,4 +1,4 @@
-//! The problem as it is stated: minimise Σ fᵢ(yᵢ) over the boxes, subject to Ay = b.
+//! The problem as it is stated: minimise Σ fᵢ(yᵢ) over the agents' own sets, subject to Ay = b.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use super::agent::Agent;
 use super::least_squares::Pooled;
 use super::names::{Names, given};
 use super::rows::coupling::{Coupling, SparseRow};
+use super::sense::Sense;
 use crate::base::text::quoted;
 
 #[derive(Debug, Clone)]
@@ -18,6 +19,7 @@ pub struct Primal {
     /// Where each agent's variables start in y, and then N.
     pub offsets: Vec<usize>,
     pub names: Arc<Names>,
+    pub sense: Sense,
     /// Where the costs are the squared errors of one table, by which an answer is then judged.
     pub least_squares: Option<Arc<Pooled>>,
 }
@@ -28,7 +30,7 @@ impl Primal {
         for agent in &agents {
             offsets.push(offsets[offsets.len() - 1] + agent.size());
         }
-        Self { agents, coupling, offsets, names: Arc::default(), least_squares: None }
+        Self { agents, coupling, offsets, names: Arc::default(), sense: Sense::Minimize, least_squares: None }
     }
 
     pub fn named(self, names: Names) -> Self {
@@ -52,6 +54,16 @@ impl Primal {
             SparseRow { entries: Vec::new(), lower: row.lower + constant, upper: row.upper + constant },
             row.dot(point) + constant,
         )
+    }
+
+    /// A row's multiplier as people quote it: what one more unit of an equality's right side adds to their objective.
+    /// A limit that binds has a positive price, at either end.
+    pub fn price(&self, row: &SparseRow, multiplier: f64) -> f64 {
+        if row.is_equality() { self.sense.apply(multiplier) } else { multiplier.abs() }
+    }
+
+    pub fn describe_agent(&self, index: usize) -> String {
+        format!("agent {}", given(&self.names.agents, index).map_or_else(|| (index + 1).to_string(), quoted))
     }
 
     pub fn describe_variable(&self, index: usize) -> String {
@@ -132,6 +144,7 @@ impl Primal {
         };
         (bound.is_finite() && self.agents.iter().all(is_common)).then_some(bound)
     }
+
     /// Aᵀλ, with 0 for each entry that is below this share of the terms that cancel in it.
     pub fn clean_prices(&self, multipliers: &[f64], noise: f64) -> Vec<f64> {
         let mut prices = self.prices(multipliers);

@@ -9,6 +9,7 @@ use crate::run::problem::Problem;
 
 /// Past this, g would overflow.
 const LARGEST: f64 = 1e300;
+
 /// In quarter powers of 2: from about 1e-75 to 1e75.
 const CURVATURES: std::ops::RangeInclusive<i16> = -1_000..=1_000;
 
@@ -42,16 +43,24 @@ pub fn trouble(
         && is_packed(&reply.coded_values, encoding.values, agents.len())
         && reply.curvatures.len() == curvatures
         && reply.curvatures.iter().all(|own| *own == NO_CURVATURE || CURVATURES.contains(own));
-    let bounds = problem.primal.agents[agents].iter().flat_map(|agent| agent.lower.iter().zip(&agent.upper));
+    let bounds = problem.primal.agents[agents.clone()].iter().flat_map(|agent| agent.lower.iter().zip(&agent.upper));
     if !has_its_shape {
         Some("sent a malformed answer")
     } else if !reply.answers.iter().chain(&reply.values).all(|number| number.abs() <= LARGEST) {
         Some("sent a NaN or an infinity")
     } else if !reply.answers.iter().zip(bounds).all(|(answer, (lower, upper))| lower <= answer && answer <= upper) {
         Some("sent an answer outside its box")
+    } else if variables > 0 && agents.clone().any(|index| breaks_its_rows(problem, index, span.start, reply)) {
+        Some("sent an answer that breaks its own constraints")
     } else if reply.all_at_corner && reply.answers != problem.setup.corner[span] {
         Some("sent a false flag")
     } else {
         None
     }
+}
+
+/// `first` is the place in y at which the reply begins.
+fn breaks_its_rows(problem: &Problem, index: usize, first: usize, reply: &Reply) -> bool {
+    let (agent, span) = (&problem.primal.agents[index], problem.primal.span(index));
+    agent.constraints.is_some() && agent.violation(&reply.answers[span.start - first..span.end - first]) > 1e-3
 }

@@ -3,6 +3,8 @@
 use super::optimum::solution::Optimum;
 use crate::base::sparse::magnitude;
 use crate::base::vector::largest_magnitude;
+use crate::formula::expression::Expression;
+use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
@@ -14,8 +16,7 @@ pub const USUAL_ACCURACY: f64 = 0.01;
 pub fn error(primal: &Primal, agreement: Option<&Agreement>, optimum: &Optimum, answers: &[f64]) -> f64 {
     let of_cost = |cost: f64| (cost - optimum.value).abs() / optimum.scale();
     let Some(agreement) = agreement else {
-        let unit =
-            Some(largest_magnitude(optimum.point.iter().copied()).min(1.0)).filter(|size| *size > 1e-9).unwrap_or(1.0);
+        let unit = unit_of(optimum);
         let violations = primal.coupling.general_rows().iter().map(|row| violation(row, answers, unit));
         return violations.fold(of_cost(primal.value(answers)), f64::max);
     };
@@ -23,8 +24,19 @@ pub fn error(primal: &Primal, agreement: Option<&Agreement>, optimum: &Optimum, 
     match (&primal.least_squares, &agreement.total) {
         (Some(pooled), _) => pooled.error(&answer, &optimum.point[..answer.len()]),
         (None, Some(total)) => of_cost(total.value(&answer)),
-        (None, None) => of_cost(primal.agents.iter().map(|agent| agent.value(&answer)).sum()),
+        (None, None) => {
+            // The mean of points of different sets need lie in none of them.
+            let unit = unit_of(optimum);
+            let linear = primal.agents.iter().flat_map(Agent::rows).map(|row| violation(row, &answer, unit));
+            let excess = |row: &Expression| row.value(&answer).max(0.0) / row.magnitude(&answer).max(unit);
+            let convex = primal.agents.iter().flat_map(Agent::convex_rows).map(excess);
+            linear.chain(convex).fold(of_cost(primal.agents.iter().map(|agent| agent.value(&answer)).sum()), f64::max)
+        }
     }
+}
+
+fn unit_of(optimum: &Optimum) -> f64 {
+    Some(largest_magnitude(optimum.point.iter().copied()).min(1.0)).filter(|size| *size > 1e-9).unwrap_or(1.0)
 }
 
 /// As a share of the row's terms. Where those vanish, it is a share of what a variable of the size `unit` would add.

@@ -1,7 +1,7 @@
 //! One agent's own α*: the least α at which prices + α·outward hold it at its corner.
 
+use crate::agents::corner;
 use crate::agents::solvers::LocalSolver;
-use crate::agents::team::is_at_corner;
 use crate::base::number::halfway;
 use crate::base::vector::{largest_magnitude, set_along};
 use crate::formula::atoms::Atom;
@@ -32,7 +32,11 @@ pub fn side(agent: &Agent, corner: &[f64], variable: usize) -> f64 {
 impl Line<'_> {
     /// The greater of its own α* and `least`. ∞ if no α holds it.
     pub fn entry(self, least: f64) -> f64 {
-        if is_smooth_on_a_box(self.agent) { self.by_gradient().max(least) } else { self.by_its_flag(least) }
+        if is_smooth_on_a_box(self.agent) && self.agent.is_box_corner(self.corner) {
+            self.by_gradient().max(least)
+        } else {
+            self.by_its_flag(least)
+        }
     }
 
     fn by_gradient(self) -> f64 {
@@ -69,7 +73,7 @@ impl Line<'_> {
             solver
                 .clone()
                 .answer(self.agent, &prices)
-                .is_some_and(|answer| is_at_corner(self.agent, &answer, self.corner))
+                .is_some_and(|answer| corner::is_kept(self.agent, &prices, &answer, self.corner))
         };
         let usual = self.usual_alpha();
         if least.is_finite() && stays(least) {
@@ -94,7 +98,7 @@ impl Line<'_> {
 /// How far the agent's price can move, in its weakest variable, before the agent leaves its corner. It is negative
 /// once it has left, and NaN where that would take too long to find.
 pub fn corner_margin(agent: &Agent, corner: &[f64], prices: &[f64]) -> f64 {
-    let is_quick = is_smooth_on_a_box(agent) || (agent.constraints.is_none() && agent.number_count() <= 40);
+    let is_quick = agent.is_box_corner(corner) && (is_smooth_on_a_box(agent) || agent.number_count() <= 40);
     let outward: Vec<f64> = (0..corner.len()).map(|index| side(agent, corner, index)).collect();
     if is_quick { -Line { agent, corner, prices, outward: &outward }.entry(f64::NEG_INFINITY) } else { f64::NAN }
 }

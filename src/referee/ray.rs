@@ -2,22 +2,23 @@
 
 use std::ops::Range;
 
-use super::corner;
 use super::entry::{Line, side};
+use super::{any_set, corner};
 use crate::base::conic::{Finding, Programme};
-use crate::base::progress::Interrupt;
+use crate::base::progress::{Interrupt, Watcher};
 use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
 use crate::messages::setup::Ray;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
+use crate::model::rows::dual_kind::DualKind;
 
 /// A cost this steep is as good as infinitely so.
 const STEEP: f64 = 1e30;
 
 /// Why a corner has no ray.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum NoRay {
     #[error("the corner ȳ already meets Ay = b, so the gradient there is 0")]
     FeasibleCorner,
@@ -31,6 +32,12 @@ pub enum NoRay {
     OpenBound,
     #[error("a cost is infinitely steep at the corner ȳ, so no price holds it there")]
     Steep,
+    #[error("the answer of {agent} keeps moving as the prices grow, as it does along a curved boundary")]
+    NeverRests { agent: String },
+    #[error("far out the agents overload {row}, which has no price there, so the projected step leaves the line")]
+    LeavesTheLine { row: String },
+    #[error("the agents' far answers keep changing the direction s̄ that they answer")]
+    Unsettled,
 }
 
 /// A variable of a box stays at its corner while side·(price − gradient) ≥ 0.
@@ -41,23 +48,65 @@ struct Condition {
     gradient: f64,
 }
 
-pub fn find(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
-    let boxes = || primal.parts().filter(|(agent, _)| agent.constraints.is_none());
-    let is_inside = |(agent, span): (&Agent, Range<usize>)| {
-        corner[span].iter().enumerate().any(|(index, &end)| end != agent.lower[index] && end != agent.upper[index])
-    };
+pub type Found = (Vec<f64>, Result<Ray, NoRay>);
+
+/// The corner ȳ, unless the user has given one, and its ray.
+pub fn with_corner(
+    primal: &Primal,
+    given: Option<Vec<f64>>,
+    dual_kind: DualKind,
+    watcher: &dyn Watcher,
+) -> crate::base::error::Result<Found> {
+    let is_given = given.is_some();
+    let corner = given.unwrap_or_else(|| corner::find(primal));
+    if dual_kind == DualKind::Unbounded {
+        return Ok((corner, Err(NoRay::OpenBound)));
+    }
+    if primal.agents.iter().any(|agent| agent.constraints.is_some()) {
+        return any_set::find(primal, corner, watcher);
+    }
+    let ray = on_boxes(primal, &corner);
+    // A variable that has no price may rest anywhere in its box.
+    if ray.is_err()
+        && !is_given
+        && primal.priced_variables().contains(&false)
+        && let found @ (_, Ok(_)) = any_set::find(primal, corner.clone(), watcher)?
+    {
+        return Ok(found);
+    }
+    Ok((corner, ray))
+}
+
+/// The ray that runs along s̄ from `origin`, if some α holds every agent at its corner.
+pub fn through(primal: &Primal, corner: &[f64], origin: Vec<f64>) -> Option<Ray> {
+    let slope = primal.coupling.ray_slope(corner);
+    let (prices, outward) = (primal.prices(&origin), corner::outward(primal, &slope));
+    let mut entry = f64::NEG_INFINITY;
+    for (agent, span) in primal.parts() {
+        if entry < f64::INFINITY {
+            entry =
+                Line { agent, corner: &corner[span.clone()], prices: &prices[span.clone()], outward: &outward[span] }
+                    .entry(entry);
+        }
+    }
+    // Past α = 0 an inequality's multiplier would change its sign.
+    let least = if primal.coupling.has_inequalities() { 0.0 } else { f64::NEG_INFINITY };
+    entry.is_finite().then(|| Ray { origin, slope, entry: entry.max(least) + 0.0 })
+}
+
+pub fn on_boxes(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
     let is_steep = |(agent, span): (&Agent, Range<usize>)| {
         agent.formula().is_some()
             && !(agent.value(&corner[span.clone()]).is_finite()
                 && agent.gradient(&corner[span]).iter().all(|slope| slope.abs() < STEEP))
     };
-    if boxes().any(is_inside) {
+    if primal.parts().any(|(agent, span)| !agent.is_box_corner(&corner[span])) {
         return Err(NoRay::OpenBound);
     } else if primal.parts().any(is_steep) {
         return Err(NoRay::Steep);
     }
     let is_open = |(agent, _): (&Agent, Range<usize>)| (0..agent.size()).any(|index| agent.is_open(index));
-    from_corner(primal, corner).map_err(|cause| if boxes().any(is_open) { NoRay::OpenBound } else { cause })
+    from_corner(primal, corner).map_err(|cause| if primal.parts().any(is_open) { NoRay::OpenBound } else { cause })
 }
 
 fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
@@ -66,7 +115,7 @@ fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
     if outward.iter().all(|&push| push == 0.0) {
         return Err(NoRay::FeasibleCorner);
     }
-    for (agent, span) in primal.parts().filter(|(agent, _)| agent.constraints.is_none()) {
+    for (agent, span) in primal.parts() {
         let points_in = |&own: &usize| {
             agent.lower[own] < agent.upper[own]
                 && side(agent, &corner[span.clone()], own) * outward[span.start + own] < 0.0
@@ -75,36 +124,17 @@ fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
             return Err(NoRay::PointsInward { variable: span.start + own });
         }
     }
-    let through = |origin: Vec<f64>| {
-        let prices = primal.prices(&origin);
-        let mut entry = f64::NEG_INFINITY;
-        for (agent, span) in primal.parts() {
-            if entry < f64::INFINITY {
-                entry = Line {
-                    agent,
-                    corner: &corner[span.clone()],
-                    prices: &prices[span.clone()],
-                    outward: &outward[span],
-                }
-                .entry(entry);
-            }
-        }
-        // Past α = 0 an inequality's multiplier would change its sign.
-        let least = if primal.coupling.has_inequalities() { 0.0 } else { f64::NEG_INFINITY };
-        entry.is_finite().then(|| Ray { origin, slope: slope.clone(), entry: entry.max(least) + 0.0 })
-    };
-    match through(vec![0.0; slope.len()]) {
-        Some(line) => Ok(line),
-        None => {
-            through(origin_off_the_line(primal, &idle_conditions(primal, corner, &outward))?).ok_or(NoRay::Unreachable)
-        }
+    if let Some(line) = through(primal, corner, vec![0.0; slope.len()]) {
+        return Ok(line);
     }
+    through(primal, corner, origin_off_the_line(primal, &idle_conditions(primal, corner, &outward))?)
+        .ok_or(NoRay::Unreachable)
 }
 
 /// Those of the variables that the ray does not push.
 fn idle_conditions(primal: &Primal, corner: &[f64], outward: &[f64]) -> Vec<Condition> {
     let mut conditions = Vec::new();
-    for (agent, span) in primal.parts().filter(|(agent, _)| agent.constraints.is_none()) {
+    for (agent, span) in primal.parts() {
         let (own, gradient) = (&corner[span.clone()], agent.gradient(&corner[span.clone()]));
         let idle = (0..agent.size())
             .filter(|&index| outward[span.start + index] == 0.0 && agent.lower[index] < agent.upper[index]);

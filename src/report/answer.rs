@@ -129,7 +129,7 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
     for index in order.into_iter().take(MOST_LINES) {
         let (row, load) = &problem.primal.stated_row(index, answer);
         table.push([
-            short(row.price(multipliers[index]), 6),
+            short(problem.primal.price(row, multipliers[index]), 6),
             short(*load, 6),
             labels::limit(row),
             problem.primal.names.row(index),

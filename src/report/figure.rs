@@ -17,6 +17,7 @@ const HEIGHT: f64 = 720.0;
 const FRAME: Frame = Frame { left: 120.0, right: 900.0, top: 110.0, bottom: 630.0 };
 const INK: &str = "#222222";
 const FAINT: &str = "#666666";
+
 /// Okabe and Ito's palette, which survives colour blindness. The dashes survive a grey projector.
 const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
 const DASHES: [&str; 4] = ["none", "12 6", "3 6", "14 5 3 5"];
@@ -35,6 +36,7 @@ pub struct Panel {
     pub tolerance: f64,
     pub measure: Measure,
     pub quantity: Quantity,
+    pub formula: &'static str,
     pub statement_bits: u64,
 }
 
@@ -70,6 +72,7 @@ impl Panel {
             tolerance: viewpoint.quantity.goal(*settings),
             measure: viewpoint.measure,
             quantity: viewpoint.quantity,
+            formula: labels::formula(viewpoint.quantity, &loaded.problem),
             statement_bits: loaded.problem.primal.statement_bits(),
         }
     }
@@ -95,11 +98,7 @@ impl Panel {
             )
             .add(
                 text(
-                    &format!(
-                        "{}  {}",
-                        self.quantity.title().to_lowercase(),
-                        self.quantity.formula().trim_end_matches(',')
-                    ),
+                    &format!("{}  {}", self.quantity.title().to_lowercase(), self.formula.trim_end_matches(',')),
                     -370.0,
                     34.0,
                     22,

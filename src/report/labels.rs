@@ -2,7 +2,9 @@
 
 use crate::base::domain::Domain;
 use crate::base::number::{counted, short};
+use crate::lab::observable::Quantity;
 use crate::model::rows::coupling::{Coupling, SparseRow};
+use crate::model::sense::Sense;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
@@ -62,7 +64,11 @@ pub fn limit(row: &SparseRow) -> String {
 /// p*, L and α*
 pub fn constants(problem: &Problem) -> [String; 3] {
     let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
-    [short(problem.optimum(), 11), or_none(problem.lipschitz()), or_none(problem.ray_entry())]
+    [
+        short(problem.primal.sense.apply(problem.optimum()), 11),
+        or_none(problem.lipschitz()),
+        or_none(problem.ray_entry()),
+    ]
 }
 
 /// 6 agents × 12 variables · |y| ≤ 1
@@ -78,5 +84,15 @@ pub fn shape(problem: &Problem) -> String {
             )
         }
     };
+    let size = if problem.primal.sense == Sense::Maximize { size + " · maximised" } else { size };
     problem.primal.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
+}
+
+/// A quantity's formula, in the terms of this problem.
+pub fn formula(quantity: Quantity, problem: &Problem) -> &'static str {
+    match (quantity, problem.primal.sense) {
+        (Quantity::Gap, _) if problem.referee.is_none() => "certified, f(ŷ) − g(λ),",
+        (Quantity::Gap, Sense::Maximize) => "g(λ) − p*",
+        _ => quantity.formula(),
+    }
 }

@@ -18,7 +18,7 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
         return notes;
     }
-    if let Some(cause) = problem.no_ray {
+    if let Some(cause) = &problem.no_ray {
         notes.push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone"));
     } else if problem.setup.ray.as_ref().is_some_and(Ray::is_off_the_line) {
         notes.push("the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into());

@@ -227,6 +227,7 @@ pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -
         tolerance: settings.tolerance,
         measure: Measure::Iterations,
         quantity: Quantity::Gap,
+        formula: Quantity::Gap.formula(),
         statement_bits: problem.primal.statement_bits(),
     }
 }

@@ -10,12 +10,12 @@ use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
 use crate::input::matpower::grid::Flow;
-use crate::input::table::regression::model::Model;
-use crate::input::table::regression::model::Score;
+use crate::input::table::regression::model::{Model, Score};
 use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
+use crate::model::sense::Sense;
 use crate::run::record::{Settings, Status};
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
@@ -39,6 +39,9 @@ pub struct ProblemFields<'a> {
     variables: usize,
     multipliers: usize,
     optimum: f64,
+    sense: Sense,
+    /// The optimum, in the user's own sign.
+    objective: f64,
     optimum_doubt: Option<f64>,
     lipschitz: Option<f64>,
     /// 1/L, or what stands in for it.
@@ -74,6 +77,7 @@ pub struct Scalars {
     gap: f64,
     residual: f64,
     answer_error: f64,
+    objective: f64,
     #[serde(flatten)]
     tested: TestFields,
     #[serde(flatten)]
@@ -211,6 +215,8 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             variables: problem.primal.variable_count(),
             multipliers: problem.multiplier_count(),
             optimum: problem.optimum(),
+            sense: problem.primal.sense,
+            objective: problem.primal.sense.apply(problem.optimum()),
             optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
             safe_step: problem.priors.step,
@@ -227,7 +233,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, answer_error, tested, traffic }: &Outcome) -> Self {
+    fn from(Outcome { plan, record, status, answer_error, objective, tested, traffic }: &Outcome) -> Self {
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -238,6 +244,7 @@ impl From<&Outcome> for Scalars {
             gap: record.gap,
             residual: record.residual,
             answer_error: *answer_error,
+            objective: *objective,
             tested: (*tested).into(),
             traffic: traffic.map(|own| TrafficFields {
                 wire_bytes: own.wire_bytes,

@@ -1,16 +1,19 @@
 //! A model with all that can be known of it before a run starts, dealt out to the three parties.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::agents::dual::Dual;
-use crate::agents::dual_kind;
+use crate::agents::team::Team;
+use crate::agents::{dual_kind, own_set};
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::{Unwatched, Watcher};
 use crate::messages::setup::Setup;
+use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::cones::Frame;
 use crate::model::primal::Primal;
@@ -18,12 +21,12 @@ use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
 use crate::referee::curvature::DualCurvature;
 use crate::referee::judge::Referee;
+use crate::referee::optimum;
 use crate::referee::optimum::solution::Optimum;
 use crate::referee::ray::{self, NoRay};
-use crate::referee::{corner, optimum};
 use crate::server::priors::{Priors, Yardstick};
 
-/// Agents on boxes, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
+/// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
 /// Get one from [`load`](crate::load) or [`parse`](crate::parse).
 #[derive(Debug, Clone)]
@@ -43,6 +46,7 @@ impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
         let primal = Arc::new(primal);
+        own_set::refuse_empty(&primal)?;
         let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
         let optimum = optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
         Self::around(primal, corner, dual_kind, agreement, optimum, watcher)
@@ -66,9 +70,8 @@ impl Problem {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
         let DualCurvature { lipschitz, step, preconditioned_step } =
             DualCurvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
-        let corner = corner.unwrap_or_else(|| corner::find(&primal));
-        let ray = if dual_kind == DualKind::Unbounded { Err(NoRay::OpenBound) } else { ray::find(&primal, &corner) };
-        let no_ray = ray.as_ref().err().copied();
+        let (corner, ray) = ray::with_corner(&primal, corner, dual_kind, watcher)?;
+        let no_ray = ray.as_ref().err().cloned();
         let setup = Arc::new(Setup::new(primal.coupling.clone(), primal.offsets.clone(), corner, ray.ok(), dual_kind));
         let yardstick = Some(Yardstick { value: optimum.value, multipliers: optimum.multipliers.clone() });
         let priors = Arc::new(Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, yardstick });
@@ -148,7 +151,35 @@ impl Problem {
 
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> Dual {
-        Dual::new(&self.primal, self.setup.dual_kind, &self.setup.corner)
+        let Setup { dual_kind, corner, ray, .. } = &*self.setup;
+        Dual::of_team(&self.primal, Team::at_corner(&self.primal, *dual_kind, corner, ray.is_some()), corner)
+    }
+
+    /// The cost of ŷ, in the user's own sign.
+    pub(crate) fn objective(&self, answers: &[f64]) -> f64 {
+        let answer = self.answer(answers);
+        let cost = if self.agreement.is_some() {
+            self.primal.agents.iter().map(|agent| agent.value(&answer)).sum()
+        } else {
+            self.primal.value(&answer)
+        };
+        self.primal.sense.apply(cost)
+    }
+
+    /// Each agent's answer to these prices by a solve of Clarabel, for the benchmark. No promise is made about this item.
+    #[doc(hidden)]
+    pub fn answer_by_clarabel(&self, multipliers: &[f64]) -> Vec<f64> {
+        let prices = self.primal.prices(multipliers);
+        let answer = |(agent, span): (&Agent, Range<usize>)| {
+            let (mut programme, size) = (Programme::default(), span.len());
+            Frame::new(&mut programme, &vec![0.0; size], &vec![1.0; size]).add_agent(
+                &mut programme,
+                agent,
+                &prices[span],
+            );
+            if let Finding::Solved(solution) = programme.solve_as_it_comes() { solution.point } else { Vec::new() }
+        };
+        self.primal.parts().flat_map(answer).collect()
     }
 
     /// ŷ: in consensus the agents' mean, and otherwise their y as it is.

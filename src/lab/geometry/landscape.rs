@@ -16,7 +16,7 @@ const BUDGET: f64 = 1.5e8;
 
 #[derive(Debug, Clone)]
 pub struct Landscape {
-    /// g, and whether λ is in a region of fixed gradient. For one multiplier, that is either flank.
+    /// g in the user's own sign, and whether λ is in a region of fixed gradient. For one multiplier, that is either flank.
     pub field: Field,
     pub optimum: Spot,
     pub ray: Option<Segment>,
@@ -60,7 +60,9 @@ impl Landscape {
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
             // Where a multiplier has a forbidden sign, there is no dual to draw.
-            let height = Some(dual.at(&multipliers)).filter(|height| height.is_finite()).unwrap_or(f64::NAN);
+            let height = Some(problem.primal.sense.apply(dual.at(&multipliers)))
+                .filter(|height| height.is_finite())
+                .unwrap_or(f64::NAN);
             Sample {
                 height,
                 inside: !height.is_nan()

@@ -33,7 +33,10 @@ pub struct Visit {
 
 impl Visit {
     pub(super) fn of(run: &Run, context: &Context) -> Self {
-        Self { spot: context.plane.project(run.multipliers()), dual_value: run.record().dual_value }
+        Self {
+            spot: context.plane.project(run.multipliers()),
+            dual_value: context.problem.primal.sense.apply(run.record().dual_value),
+        }
     }
 }
 

@@ -53,11 +53,6 @@ impl SparseRow {
         }
     }
 
-    /// The multiplier as people quote it: a limit that binds has a positive price, at either end.
-    pub fn price(&self, multiplier: f64) -> f64 {
-        if self.is_equality() { multiplier } else { multiplier.abs() }
-    }
-
     /// The finite end that is nearer to 0, which says how large the row's terms are meant to be.
     pub fn demand(&self) -> f64 {
         let nearer = if self.lower.abs() < self.upper.abs() { self.lower } else { self.upper };

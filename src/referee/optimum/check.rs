@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
+use crate::agents::own_set;
 use crate::base::progress::Interrupt;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;
@@ -13,6 +14,7 @@ use crate::model::rows::dual_kind::DualKind;
 
 /// A row that is violated by less than this share of its terms is met.
 pub const MET: f64 = 1e-9;
+
 /// An error in cost is measured against at least this share of the costs' own size, or against 1 if that is less.
 const FLOOR: f64 = 1e-3;
 
@@ -96,7 +98,7 @@ fn largest_violation(primal: &Primal, point: &[f64], slope: &[f64]) -> f64 {
     largest_magnitude(rows.iter().zip(slope).map(|(row, slope)| slope / size(row)))
 }
 
-/// Whether the rows, added up with these weights, give one that no point of the boxes meets.
+/// Whether the rows, added up with these weights, give one that no point of the agents' sets meets.
 pub fn proves_infeasible(primal: &Primal, rows: &[SparseRow], weights: &[f64]) -> bool {
     let (lower, upper) = (primal.lower(), primal.upper());
     let mut surplus = 0.0;
@@ -106,9 +108,17 @@ pub fn proves_infeasible(primal: &Primal, rows: &[SparseRow], weights: &[f64]) -
         surplus -= most;
         size += most.abs();
     }
-    for (index, coefficient) in primal.clean_prices(weights, 1e-9).into_iter().enumerate() {
-        if coefficient != 0.0 {
-            let least = coefficient * if coefficient > 0.0 { lower[index] } else { upper[index] };
+    let coefficients = primal.clean_prices(weights, 1e-9);
+    for (agent, span) in primal.parts() {
+        if agent.constraints.is_some() {
+            let downwards: Vec<f64> = coefficients[span].iter().map(|own| -own).collect();
+            let Some(most) = own_set::support(agent, &downwards) else { return false };
+            // A solver has found this, and no closer.
+            surplus -= most + 1e-8 * most.abs();
+            continue;
+        }
+        for index in span.filter(|&index| coefficients[index] != 0.0) {
+            let least = coefficients[index] * if coefficients[index] > 0.0 { lower[index] } else { upper[index] };
             surplus += least;
             size += least.abs();
         }
@@ -125,9 +135,9 @@ pub fn proves_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direc
         if is_open(index) && direction[index].abs() > 1e-7 * length { direction[index] / length } else { 0.0 }
     };
     let direction: Vec<f64> = (0..from.len()).map(kept).collect();
-    let allows = |row: &SparseRow| {
+    let allows = |row: &SparseRow, direction: &[f64]| {
         let terms: f64 = row.entries.iter().map(|entry| (entry.value * direction[entry.column]).abs()).sum();
-        let change = row.dot(&direction);
+        let change = row.dot(direction);
         change.abs() <= 1e-6 * terms || if change > 0.0 { row.upper } else { row.lower }.is_infinite()
     };
     let size = 1.0 + largest_magnitude(from.iter().copied());
@@ -138,5 +148,16 @@ pub fn proves_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direc
     });
     let keeps_falling = far < near && far - further >= 0.5 * (near - far);
     let leader = direction.iter().position(|change| change.abs() == 1.0);
-    leader.filter(|_| keeps_falling && rows.iter().all(allows))
+    let stays_in_its_set = |(agent, span): (&Agent, std::ops::Range<usize>)| {
+        let (from, direction) = (&from[span.clone()], &direction[span]);
+        let out: Vec<f64> = from.iter().zip(direction).map(|(own, change)| own + 1e6 * size * change).collect();
+        agent.rows().iter().all(|row| allows(row, direction))
+            && agent
+                .convex_rows()
+                .iter()
+                .all(|row| row.value(&out) <= row.value(from).max(0.0) + 1e-6 * row.magnitude(&out))
+    };
+    leader.filter(|_| {
+        keeps_falling && rows.iter().all(|row| allows(row, &direction)) && primal.parts().all(stays_in_its_set)
+    })
 }

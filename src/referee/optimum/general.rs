@@ -17,15 +17,20 @@ use crate::model::rows::dual_kind::DualKind;
 
 /// A doubt below this share of the terms of p* ends the search.
 const SETTLED: f64 = 1e-12;
+
 /// Above this share, the cone programme is solved again in the units of what it found.
 const ROUGH: f64 = 1e-6;
 const MOST_RESCALINGS: usize = 3;
+
 /// Newton's method gains only a factor of 2/3 a step on y⁴, and a box may be 1e30 wide.
 const MOST_STEPS: u64 = 300;
+
 /// Wider units are tried in turn when a step gains nothing.
 const ZOOMS: [f64; 3] = [1.0, 1e4, 1e8];
+
 /// A point that violates a row by more than this share is no answer at all.
 const UNMET: f64 = 1e-5;
+
 /// With more numbers than this a solve takes a noticeable time, so an optimum that is trusted is polished only once.
 const LARGE: usize = 3_000;
 
@@ -72,7 +77,7 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
             Step::Infeasible(weights) => {
                 require!(
                     !proves_infeasible(primal, &search.rows, &weights),
-                    "the problem is infeasible: no point within the agents' bounds meets every row"
+                    "the problem is infeasible: no point within the agents' own sets meets every row"
                 );
             }
             Step::Unbounded(direction) => refuse_if_unbounded(primal, &search.rows, &start.point, &direction)?,
@@ -93,7 +98,7 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
 fn refuse_if_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direction: &[f64]) -> Result<()> {
     let Some(variable) = proves_unbounded(primal, rows, from, direction) else { return Ok(()) };
     Err(bad_input!(
-        "the problem is unbounded: from any point that meets the rows, the cost falls without end as {} {}; give it a bound",
+        "the problem is unbounded: from any point that meets the rows, the objective improves without end as {} {}; give it a bound",
         primal.describe_variable(variable),
         if direction[variable] > 0.0 { "rises" } else { "falls" }
     ))

@@ -38,8 +38,8 @@ pub struct Timeline {
     /// The bits of each run that can be compared, which decide on a log scale.
     pub spent: Vec<u64>,
     pub statement_bits: Option<u64>,
-    /// Whether p* is unknown.
-    pub is_certified: bool,
+    /// The gap's formula, where it is not the usual one.
+    pub gap_formula: Option<&'static str>,
 }
 
 /// A line across a plot, with a word at its end.
@@ -94,11 +94,7 @@ pub fn panel(
     timeline: &Timeline,
 ) {
     let inside = painter.panel(area, quantity.title());
-    let formula = if quantity == Quantity::Gap && timeline.is_certified {
-        "certified, f(ŷ) − g(λ),"
-    } else {
-        quantity.formula()
-    };
+    let formula = timeline.gap_formula.filter(|_| quantity == Quantity::Gap).unwrap_or(quantity.formula());
     painter.caption(area, quantity.title(), &[&format!("{formula} {}", timeline.caption()), &timeline.caption()]);
     on_a_log_scale(painter, inside, traces, goal, timeline);
     readings(painter, area, traces, timeline, scientific);

@@ -8,6 +8,7 @@ use super::narrative;
 use crate::base::domain::Domain;
 use crate::base::number::{grouped, short};
 use crate::lab::observable::Quantity;
+use crate::report::labels;
 use crate::run::advice;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
@@ -44,7 +45,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
         .chain(others)
         .chain(preview.runs.iter().map(|run| cut(run, Some(slot))))
         .collect();
-    let timeline = Timeline { measure: dashboard.scene.viewpoint.measure, ..Timeline::default() };
+    let timeline = Timeline {
+        measure: dashboard.scene.viewpoint.measure,
+        gap_formula: Some(labels::formula(Quantity::Gap, &editor.loaded.problem)),
+        ..Timeline::default()
+    };
     curves::panel(painter, area, Quantity::Gap, &traces, preview.tolerance, &timeline);
     for after in &preview.runs {
         painter.write(

@@ -5,6 +5,7 @@ use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
+use crate::model::sense::Sense;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings, Status};
@@ -36,8 +37,9 @@ pub fn last_step(sources: Sources<'_>) -> String {
             format!("Here {rule} takes over, from the same λ, and counts its steps from 1.")
         }
         (None, Some((previous, RoundKind::Walk)), _) => format!(
-            "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g rose by {}.",
+            "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g {} by {}.",
             bits_in_words(record.bits - previous.bits),
+            if sources.problem.primal.sense == Sense::Maximize { "fell" } else { "rose" },
             short(record.dual_value - previous.dual_value, 3)
         ),
         (None, Some((previous, RoundKind::Jump)), _) => {

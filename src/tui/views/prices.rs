@@ -71,7 +71,7 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         let (row, load) = problem.primal.stated_row(index, &run.answers);
         let size = rows[index].entries.iter().map(|entry| (entry.value * optimum.point[entry.column]).abs()).sum();
         let [price, best] =
-            [run.multipliers[index], without_noise(&optimum.multipliers, index)].map(|own| row.price(own));
+            [run.multipliers[index], without_noise(&optimum.multipliers, index)].map(|own| problem.primal.price(&row, own));
         let cells = [
             entry(problem.primal.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
@@ -128,7 +128,7 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     let timeline = sources.timeline();
     painter.caption(area, &title, &[&timeline.caption()]);
     let priced = |points: &[Point]| {
-        points.iter().map(|point| Point { value: row.price(point.value), ..*point }).collect::<Vec<_>>()
+        points.iter().map(|point| Point { value: sources.problem.primal.price(row, point.value), ..*point }).collect::<Vec<_>>()
     };
     let raw: Vec<Trace<'_>> =
         sources.layered().map(|run| sources.trace(painter, run, Observable::Multiplier(index))).collect();
@@ -142,7 +142,7 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = sources.optimum.map(|optimum| Level { value: row.price(optimum.multipliers[index]), label: " λ*" });
+    let best = sources.optimum.map(|optimum| Level { value: sources.problem.primal.price(row, optimum.multipliers[index]), label: " λ*" });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }

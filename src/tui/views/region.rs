@@ -31,7 +31,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let (run, faint) = (sources.focused, painter.theme.faint);
     let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
     let Some(ray) = &sources.problem.setup.ray else {
-        let cause = sources.problem.no_ray.map(|cause| cause.to_string()).unwrap_or_default();
+        let cause = sources.problem.no_ray.as_ref().map(ToString::to_string).unwrap_or_default();
         return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint);
     };
     let alpha = ray.position(&run.multipliers);

@@ -5,6 +5,7 @@ use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
 use crate::referee::optimum::solution::Optimum;
+use crate::report::labels;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;
@@ -55,7 +56,7 @@ impl<'a> Sources<'a> {
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
             statement_bits: Some(self.problem.primal.statement_bits()),
-            is_certified: self.optimum.is_none(),
+            gap_formula: Some(labels::formula(Quantity::Gap, self.problem)),
         }
     }
 
