@@ -32,6 +32,7 @@ pub enum Language {
     #[default]
     Toml,
     Mps,
+    Lp,
     Matpower,
 }
 
@@ -143,11 +144,20 @@ pub fn kind_of(path: &Path) -> Result<Kind> {
         || ["ROWS", "NAME"].iter().all(|word| has(&[word])) && head.lines().any(|line| line.trim_end() == "ROWS")
     {
         Kind::Problem(Language::Mps)
+    } else if extension == "lp" || is_an_lp_file(&head) {
+        Kind::Problem(Language::Lp)
     } else if extension == "m" || has(&["functionmpc=", "mpc.baseMVA="]) {
         Kind::Problem(Language::Matpower)
     } else {
         Kind::Table
     })
+}
+
+/// `head` has had its spaces taken out.
+fn is_an_lp_file(head: &str) -> bool {
+    let first =
+        head.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('\\')).unwrap_or_default();
+    ["min", "max", "minimize", "maximize", "minimise", "maximise"].contains(&first.to_lowercase().as_str())
 }
 
 /// The encoding of text that starts with these bytes, which may end in the middle of a character.

@@ -1,5 +1,6 @@
 //! From files to problems: problem files, tables and presets.
 
+pub mod attachments;
 pub mod data;
 pub mod file;
 pub mod gzip;

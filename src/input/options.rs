@@ -35,6 +35,13 @@ pub struct Overrides {
     /// How a MATPOWER case's lines become a DC flow [default: matpower]
     #[arg(long)]
     pub dc: Option<DcModel>,
+    /// For an LP or MPS file: the .dec file that lists each block's own rows [default: the one beside it]
+    #[arg(long, value_name = "FILE", conflicts_with = "link")]
+    pub blocks: Option<PathBuf>,
+    /// For an LP or MPS file: price the rows that match, such as 'job_*'; the blocks that remain are the agents
+    #[arg(long, value_name = "GLOB")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub link: Vec<String>,
     /// Whether every method that was asked for does without strictly convex agents. `None` goes by the file's own.
     #[arg(skip)]
     #[serde(skip)]
@@ -225,6 +232,8 @@ impl Overrides {
             train_rows: mine.train_rows.or(theirs.train_rows),
             ridge: mine.ridge.or(theirs.ridge),
             dc: mine.dc.or(theirs.dc),
+            link: if mine.link.is_empty() && mine.blocks.is_none() { theirs.link } else { mine.link },
+            blocks: mine.blocks.or(theirs.blocks),
             needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),
             table: mine.table.over(theirs.table),
         }
@@ -245,6 +254,7 @@ impl Overrides {
             ("train-rows", self.train_rows.map(count)),
             ("ridge", self.ridge.map(real)),
             ("dc", choice(self.dc)),
+            ("blocks", self.blocks.as_ref().map(|path| path.display().to_string())),
             ("target", table.target.clone()),
             ("delimiter", choice(table.delimiter)),
             ("decimal", choice(table.decimal)),
@@ -266,6 +276,7 @@ impl Overrides {
             .into_iter()
             .chain(ignored)
             .chain(kept)
+            .chain(self.link.iter().map(|glob| ("link", Some(glob.clone()))))
             .filter_map(|(name, value)| Some(Flag { name, value: value? }))
             .collect()
     }

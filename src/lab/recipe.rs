@@ -10,17 +10,18 @@ use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Watcher;
 use crate::base::text::unknown;
+use crate::input::attachments::Attachments;
 use crate::input::data::Source;
 use crate::input::file::{self, Kind, Language};
-use crate::input::matpower;
 use crate::input::matpower::grid::Grid;
 use crate::input::options::{Overrides, ProblemOption, TableOptions};
 use crate::input::presets::Preset;
 use crate::input::problem_file::{Body, ProblemFile};
-use crate::input::programme::mps;
+use crate::input::programme::decomposition::Decomposition;
 use crate::input::random::RandomConsensus;
 use crate::input::table::Table;
 use crate::input::table::regression::{Regression, RegressionSettings};
+use crate::input::{matpower, programme};
 use crate::model::primal::Primal;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -37,8 +38,7 @@ pub struct Recipe {
     pub text: Arc<str>,
     pub language: Language,
     pub overrides: Overrides,
-    /// Where the problem file lies, for the paths in it.
-    folder: Option<PathBuf>,
+    pub attachments: Attachments,
     /// Editing a bound should not read a large table again.
     kept: Option<Arc<KeptTable>>,
 }
@@ -98,7 +98,7 @@ impl Argument {
             Kind::Scene => return Ok(Self::Scene(argument.into())),
             Kind::Problem(language) => Recipe {
                 language,
-                folder: argument.parent().map(Path::to_owned),
+                attachments: Attachments { folder: argument.parent().map(Path::to_owned), ..Attachments::default() },
                 ..Recipe::new(&name, &file::read_document(argument).map_err(located)?)
             },
             Kind::Table => {
@@ -133,7 +133,7 @@ impl Recipe {
             text: text.into(),
             language: Language::Toml,
             overrides: Overrides::default(),
-            folder: None,
+            attachments: Attachments::default(),
             kept: None,
         }
     }
@@ -161,11 +161,19 @@ impl Recipe {
         self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
     }
 
-    fn read(&self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
+    fn read(&mut self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
         let (title, body) = match self.language {
-            Language::Toml => return ProblemFile::parse(&self.text, self.overrides.bound, notes, Heading::read),
-            Language::Mps => {
-                let programme = mps::read(&self.text)?;
+            Language::Toml => {
+                return ProblemFile::parse(
+                    &self.text,
+                    self.overrides.bound,
+                    notes, Heading::read,
+                );
+            }
+            Language::Mps | Language::Lp => {
+                let blocks =
+                    Decomposition::chosen(&self.overrides, Path::new(&self.name), &mut self.attachments, notes)?;
+                let programme = programme::read(&self.text, self.language, &blocks)?;
                 notes.extend(programme.notes);
                 (programme.title, Body::Stated { primal: programme.primal, corner: None, uses_bound: false })
             }
@@ -182,7 +190,7 @@ impl Recipe {
         watcher.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
         let (ProblemFile { body, given }, mut heading) = self.read(&mut notes)?;
-        refuse_what_does_not_apply(&self.overrides, &body)?;
+        refuse_what_does_not_apply(&self.overrides, self.language, &body)?;
         let mut given = self.overrides.over(&given);
         given.needs_no_ridge.get_or_insert(heading.methods.iter().all(Plan::is_proximal));
         let mut options = Vec::new();
@@ -257,7 +265,7 @@ impl Recipe {
         );
         let source = match (&given.data, data) {
             (Some(path), _) => Source::File(path.clone()),
-            (None, Some(name)) => Source::find(name, self.folder.as_deref())?,
+            (None, Some(name)) => Source::find(name, self.attachments.folder.as_deref())?,
             (None, None) => return Err(bad_input!("[regression] names no `data`; add it, or give --data FILE")),
         };
         let kept = match self.kept.take().filter(|kept| kept.source == source && kept.options == given.table) {
@@ -307,9 +315,12 @@ fn check_ranges(overrides: &Overrides) -> Result<()> {
     Ok(())
 }
 
-fn refuse_what_does_not_apply(overrides: &Overrides, body: &Body) -> Result<()> {
+fn refuse_what_does_not_apply(overrides: &Overrides, language: Language, body: &Body) -> Result<()> {
     for flag in overrides.flags() {
         let (applies, reason) = match body {
+            _ if matches!(flag.name, "blocks" | "link") => {
+                (matches!(language, Language::Mps | Language::Lp), "it is no LP or MPS file")
+            }
             Body::Stated { uses_bound, .. } => {
                 (flag.name == "bound" && *uses_bound, "it spells out its agents and their boxes")
             }

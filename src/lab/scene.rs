@@ -1,5 +1,6 @@
 //! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use crate::server::method::Method;
 
 pub use crate::run::record::Measure;
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 
 /// As many as can be told apart on a screen.
 pub const MOST_RUNS: usize = 8;
@@ -127,6 +128,9 @@ struct ProblemPart {
     text: String,
     #[serde(default)]
     overrides: Overrides,
+    /// The data and the blocks that the problem has read.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    files: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -219,6 +223,7 @@ impl Scene {
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
         let mut recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
         recipe.language = problem.language;
+        recipe.attachments.texts = problem.files.into_iter().map(|(name, text)| (name, text.into())).collect();
         // A scene that was saved with no ridge says so.
         recipe.overrides.needs_no_ridge = Some(false);
         if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
@@ -271,7 +276,8 @@ impl Scene {
                 data_fingerprint: recipe.data_fingerprint(),
                 language: recipe.language,
                 text: recipe.text.to_string(),
-                overrides: Overrides { data, ..recipe.overrides.clone() },
+                overrides: Overrides { data, blocks: None, ..recipe.overrides.clone() },
+                files: recipe.attachments.texts.iter().map(|(name, text)| (name.clone(), text.to_string())).collect(),
             },
         };
         toml::to_string_pretty(&file).map_err(|error| Error::Failure(format!("the scene cannot be spelled: {error}")))

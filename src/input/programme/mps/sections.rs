@@ -1,15 +1,12 @@
 //! What the sections of an MPS file say.
 
-use std::collections::{BTreeMap, HashMap};
-
 use super::lines::{self, Form, Line};
 use crate::base::error::{Error, Result, bad_input, require};
-use crate::base::limits::{MAGNITUDE, SMALLEST, check_magnitude};
 use crate::base::text::{at_line, quoted, unknown};
+use crate::input::programme::model::{
+    Kind, LEFT_OUT_CUTS, Model, ORDERED_SETS, Row, check_coefficient, opened, refuse,
+};
 use crate::model::sense::Sense;
-
-/// By custom, a bound of this size is no bound.
-const ENDLESS: f64 = 1e20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Section {
@@ -32,7 +29,6 @@ enum Section {
     End,
 }
 
-const ORDERED_SETS: &str = "special ordered sets (SOS), which are not convex";
 const SECTIONS: [(&str, Section); 27] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
@@ -63,40 +59,10 @@ const SECTIONS: [(&str, Section); 27] = [
     ("ENDATA", Section::End),
 ];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Free,
-    Equal,
-    AtMost,
-    AtLeast,
-}
-
-pub struct Row<'a> {
-    pub name: &'a str,
-    pub kind: Kind,
-    pub entries: BTreeMap<usize, f64>,
-    pub rhs: f64,
-    pub range: Option<f64>,
-}
-
-pub struct Column<'a> {
-    pub name: &'a str,
-    pub lower: Option<f64>,
-    pub upper: f64,
-}
-
 #[derive(Default)]
-pub struct Model<'a> {
-    pub title: String,
-    pub sense: Option<Sense>,
-    pub objective: Option<&'a str>,
-    pub rows: Vec<Row<'a>>,
-    pub columns: Vec<Column<'a>>,
-    /// By row and column, with the row the greater.
-    pub hessian: BTreeMap<[usize; 2], f64>,
-    pub notes: Vec<String>,
-    row_places: HashMap<&'a str, usize>,
-    column_places: HashMap<&'a str, usize>,
+struct Reader<'a> {
+    model: Model<'a>,
+    objective: Option<&'a str>,
     /// The first set that each of RHS, RANGES and BOUNDS names, which is the one that counts.
     sets: [Option<&'a str>; 3],
     /// The set that each last named, to which a line with no name belongs.
@@ -105,9 +71,9 @@ pub struct Model<'a> {
 }
 
 pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
-    let (mut model, mut section) = (Model::default(), None);
+    let (mut reader, mut section) = (Reader::default(), None);
     for mut line in lines::of(text, form) {
-        model.cut_off_comment(&mut line);
+        reader.cut_off_comment(&mut line);
         let first = line.fields.first().copied().unwrap_or_default();
         let named = SECTIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(first)).map(|(_, named)| *named);
         // In the free form an entry may start in the first column too, and its set is often called RHS.
@@ -115,7 +81,7 @@ pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
             line.is_flush && (line.fields.len() <= 2 || named == Section::Name || first == "CSECTION")
         });
         let read = match (opened, section) {
-            (Some(opened), _) => model.open(opened, &line.fields[1..]),
+            (Some(opened), _) => reader.open(opened, &line.fields[1..]),
             // A Hessian may still follow under a heading of its own, but other text there is no part of the problem.
             (None, Some(Section::End)) => Ok(()),
             (None, Some(section))
@@ -123,7 +89,7 @@ pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
                     || line.fields.len() > 1
                     || matches!(section, Section::Sense | Section::ObjectiveName) =>
             {
-                model.take(section, &line)
+                reader.take(section, &line)
             }
             _ => Err(Error::Input(unknown("section", first, &SECTIONS.map(|(name, _)| name)))),
         };
@@ -131,6 +97,24 @@ pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
         section = opened.or(section);
     }
     require!(section == Some(Section::End), "it ends without ENDATA, so it may be cut short");
+    let Reader { mut model, objective, .. } = reader;
+    model.objective = objective.and_then(|name| model.row_places.get(name).copied());
+    require!(model.objective.is_some() || objective.is_none(), "ROWS has no row of the name that OBJNAME gives");
+    let mut unbounded_integers = model
+        .columns
+        .iter_mut()
+        .filter(|column| column.is_integer && column.lower.or(column.upper).is_none())
+        .peekable();
+    if let Some(first) = unbounded_integers.peek() {
+        model.notes.push(format!(
+            "took integers with no bounds, such as {}, to be 0 or 1, as other solvers do",
+            quoted(first.name)
+        ));
+    }
+    for column in unbounded_integers {
+        column.upper = Some(1.0);
+    }
+
     if model.sense.is_none() && maximises_by_comment(text) {
         model.sense = Some(Sense::Maximize);
         model.notes.push("it maximises, as its comment `*SENSE:Maximize` says".into());
@@ -144,36 +128,20 @@ fn maximises_by_comment(text: &str) -> bool {
     comments.any(|comment| comment.replace(' ', "").to_uppercase().starts_with("SENSE:MAX"))
 }
 
-fn refuse(what: &str) -> Error {
-    bad_input!(
-        "it has {what}; fgor reads only linear rows and bounds from this format, so state it in a problem file if it is convex"
-    )
-}
-
-/// Infinite from 1e20 on.
 fn bound(text: &str) -> Result<f64> {
     let value = text.replace(['d', 'D'], "e").parse::<f64>().ok().filter(|value| !value.is_nan());
     let value = value.ok_or_else(|| bad_input!("expected a number, not {}", quoted(text)))?;
-    Ok(if value.abs() >= ENDLESS { value * f64::INFINITY } else { value })
+    Ok(opened(value))
 }
 
 fn coefficient(text: &str) -> Result<f64> {
-    let value = check_magnitude(bound(text)?)?;
-    require!(
-        value == 0.0 || (SMALLEST..=MAGNITUDE).contains(&value.abs()),
-        "expected 0, or a number at least 1e-30 in size"
-    );
-    Ok(value)
+    check_coefficient(bound(text)?)
 }
 
-fn refuse_integer(name: &str) -> Error {
-    bad_input!("{} is an integer variable, and fgor solves only continuous problems", quoted(name))
-}
-
-impl<'a> Model<'a> {
+impl<'a> Reader<'a> {
     fn open(&mut self, section: Section, rest: &[&'a str]) -> Result<()> {
         match (section, rest) {
-            (Section::Name, _) if self.title.is_empty() => self.title = rest.join(" "),
+            (Section::Name, _) if self.model.title.is_empty() => self.model.title = rest.join(" "),
             (Section::Sense, [sense]) => self.set_sense(sense)?,
             (Section::ObjectiveName, [name]) => self.objective = Some(name),
             (Section::Triangle, [row]) => {
@@ -191,30 +159,25 @@ impl<'a> Model<'a> {
     fn set_sense(&mut self, sense: &str) -> Result<()> {
         let word = sense.to_uppercase();
         require!(word.starts_with("MAX") || word.starts_with("MIN"), "expected MIN or MAX, not {}", quoted(sense));
-        self.sense = Some(if word.starts_with("MAX") { Sense::Maximize } else { Sense::Minimize });
+        self.model.sense = Some(if word.starts_with("MAX") { Sense::Maximize } else { Sense::Minimize });
         Ok(())
     }
 
     fn row(&mut self, name: &str) -> Result<&mut Row<'a>> {
-        let place = self.row_places.get(name).ok_or_else(|| bad_input!("ROWS has no row {}", quoted(name)))?;
-        Ok(&mut self.rows[*place])
+        let place = self.model.row_places.get(name).ok_or_else(|| bad_input!("ROWS has no row {}", quoted(name)))?;
+        Ok(&mut self.model.rows[*place])
     }
 
     fn column(&self, name: &str) -> Result<usize> {
-        self.column_places.get(name).copied().ok_or_else(|| bad_input!("COLUMNS has no column {}", quoted(name)))
+        self.model.column_places.get(name).copied().ok_or_else(|| bad_input!("COLUMNS has no column {}", quoted(name)))
     }
 
     /// A `$` opens a comment where a further name could stand, unless a row or a column has that name.
     fn cut_off_comment(&self, line: &mut Line<'a>) {
-        let is_known = |field: &str| self.row_places.contains_key(field) || self.column_places.contains_key(field);
+        let is_known =
+            |field: &str| self.model.row_places.contains_key(field) || self.model.column_places.contains_key(field);
         if let Some(place) = line.fields.iter().skip(2).position(|field| field.starts_with('$') && !is_known(field)) {
             line.fields.truncate(place + 2);
-        }
-    }
-
-    fn note_once(&mut self, note: String) {
-        if self.notes.len() < 10 && !self.notes.contains(&note) {
-            self.notes.push(note);
         }
     }
 
@@ -225,7 +188,11 @@ impl<'a> Model<'a> {
         let name = self.latest_sets[which];
         let first = *self.sets[which].get_or_insert(name);
         if first != name {
-            self.note_once(format!("used the set {}, and left out the later set {}", quoted(first), quoted(name)));
+            self.model.note_once(format!(
+                "used the set {}, and left out the later set {}",
+                quoted(first),
+                quoted(name)
+            ));
         }
         first == name
     }
@@ -251,8 +218,8 @@ impl<'a> Model<'a> {
                 Err(refuse("several objectives"))
             }
             (Section::Cuts, [_, name]) => {
-                self.note_once("left out the user's cuts, which only speed up a search in whole numbers".into());
-                self.push_row(Kind::Free, name)
+                self.model.note_once(LEFT_OUT_CUTS.into());
+                self.model.push_row(Kind::Free, name).map(drop)
             }
             (Section::Refused(what), _) => Err(refuse(what)),
             (Section::Columns, [.., marker, kind])
@@ -296,25 +263,14 @@ impl<'a> Model<'a> {
             _ => return Err(bad_input!("expected a row of type N, E, L or G, not {}", quoted(kind))),
         };
         if kind == Kind::Free && *self.objective.get_or_insert(name) != name {
-            self.note_once(format!("left out the free row {}, which is not the objective", quoted(name)));
+            self.model.note_once(format!("left out the free row {}, which is not the objective", quoted(name)));
         }
-        self.push_row(kind, name)
-    }
-
-    fn push_row(&mut self, kind: Kind, name: &'a str) -> Result<()> {
-        require!(self.row_places.insert(name, self.rows.len()).is_none(), "row {} is named twice", quoted(name));
-        self.rows.push(Row { name, kind, entries: BTreeMap::new(), rhs: 0.0, range: None });
-        Ok(())
+        self.model.push_row(kind, name).map(drop)
     }
 
     fn add_entries(&mut self, name: &'a str, pairs: &[&str]) -> Result<()> {
-        if self.is_among_integers {
-            return Err(refuse_integer(name));
-        }
-        let column = *self.column_places.entry(name).or_insert_with(|| {
-            self.columns.push(Column { name, lower: None, upper: f64::INFINITY });
-            self.columns.len() - 1
-        });
+        let column = self.model.meet_column(name);
+        self.model.columns[column].is_integer |= self.is_among_integers;
         for [row, value] in pairs.as_chunks().0 {
             let before = self.row(row)?.entries.insert(column, coefficient(value)?);
             require!(before.is_none(), "column {} has two entries in row {}", quoted(name), quoted(row));
@@ -335,17 +291,25 @@ impl<'a> Model<'a> {
         if !self.is_first_set(2, set) {
             return Ok(());
         }
-        let column = &mut self.columns[place];
+        let column = &mut self.model.columns[place];
         match kind {
             "LO" => column.lower = Some(value),
-            "UP" => column.upper = value,
-            "FX" => (column.lower, column.upper) = (Some(value), value),
-            "FR" => (column.lower, column.upper) = (Some(f64::NEG_INFINITY), f64::INFINITY),
+            "UP" => column.upper = Some(value),
+            "FX" => (column.lower, column.upper) = (Some(value), Some(value)),
+            "FR" => (column.lower, column.upper) = (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             "MI" => column.lower = Some(f64::NEG_INFINITY),
-            "PL" => column.upper = f64::INFINITY,
-            "BV" | "LI" | "UI" => return Err(refuse_integer(name)),
+            "PL" => column.upper = Some(f64::INFINITY),
+            "BV" => (column.lower, column.upper, column.is_integer) = (Some(0.0), Some(1.0), true),
+            "LI" => (column.lower, column.is_integer) = (Some(value), true),
+            "UI" => (column.upper, column.is_integer) = (Some(value), true),
             "SC" | "SI" => return Err(bad_input!("{} is semi-continuous, which is not convex", quoted(name))),
-            _ => return Err(Error::Input(unknown("bound type", kind, &["LO", "UP", "FX", "FR", "MI", "PL"]))),
+            _ => {
+                return Err(Error::Input(unknown(
+                    "bound type",
+                    kind,
+                    &["LO", "UP", "FX", "FR", "MI", "PL", "BV", "LI", "UI"],
+                )));
+            }
         }
         Ok(())
     }
@@ -353,10 +317,10 @@ impl<'a> Model<'a> {
     fn add_curvature(&mut self, [first, second]: [usize; 2], value: f64, section: Section) -> Result<()> {
         let place = [first.max(second), first.min(second)];
         if section == Section::Matrix {
-            *self.hessian.entry(place).or_default() += if first == second { value } else { 0.5 * value };
+            *self.model.hessian.entry(place).or_default() += if first == second { value } else { 0.5 * value };
         } else {
             require!(
-                self.hessian.insert(place, value).is_none(),
+                self.model.hessian.insert(place, value).is_none(),
                 "this pair is given twice; QUADOBJ takes one triangle, and QMATRIX both"
             );
         }
