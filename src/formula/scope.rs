@@ -38,11 +38,25 @@ pub fn family(name: &str) -> &str {
     name.split('[').next().unwrap_or(name)
 }
 
+/// Whether a variable is listed, by its own name or by its family's.
+pub fn is_among(name: &str, listed: &[String]) -> bool {
+    listed.iter().any(|own| own == name || own == family(name))
+}
+
 impl Variables {
     pub fn new(names: &[String]) -> Self {
         let mut variables = Self::default();
         for (index, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
             variables.0.entry(name.clone()).and_modify(|place| *place = None).or_insert(Some(index));
+        }
+        variables
+    }
+
+    /// Later variables of these families are copies, for which the first stands.
+    pub fn with_copies(names: &[String], shared: &[String]) -> Self {
+        let mut variables = Self::new(names);
+        for (index, name) in names.iter().enumerate().rev().filter(|(_, name)| is_among(name, shared)) {
+            variables.0.insert(name.clone(), Some(index));
         }
         variables
     }

@@ -167,7 +167,9 @@ impl Recipe {
                 return ProblemFile::parse(
                     &self.text,
                     self.overrides.bound,
-                    notes, Heading::read,
+                    &mut self.attachments,
+                    notes,
+                    Heading::read,
                 );
             }
             Language::Mps | Language::Lp => {

@@ -2,22 +2,36 @@
 
 use ndarray::{Array1, Array2};
 
-use super::cost;
+use super::generator::{self, Context, Indices, with_indices};
 use super::node::Node;
+use super::variables::{self, Variable};
+use super::{cost, own_rows};
 use crate::base::cholesky::{is_positive_definite, is_positive_semidefinite};
 use crate::base::error::Result;
-use crate::base::limits::{SMALLEST, TERMS};
-use crate::base::number::exact;
+use crate::base::limits::{self, SMALLEST};
 use crate::base::sparse::nonzeros;
-use crate::base::text::quoted;
 use crate::formula::atoms::Atom;
 use crate::formula::expression::Expression;
-use crate::formula::parser::{Parser, check_name, parse};
-use crate::formula::scope::{Data, Scope, Variables};
+use crate::formula::parser::{Parser, parse};
+use crate::formula::scope::Variables;
+use crate::formula::syntax::Mistake;
 use crate::model::agent::Agent;
+use crate::model::sense::Sense;
 
-const KEYS: &[&str] =
-    &["name", "variables", "cost", "quadratic", "kink", "quartic", "linear", "constant", "lower", "upper"];
+const KEYS: &[&str] = &[
+    "for",
+    "name",
+    "variables",
+    "cost",
+    "constraints",
+    "quadratic",
+    "kink",
+    "quartic",
+    "linear",
+    "constant",
+    "lower",
+    "upper",
+];
 const NUMBER_KEYS: [&str; 5] = ["quadratic", "quartic", "linear", "kink", "constant"];
 
 pub struct Stated {
@@ -25,14 +39,33 @@ pub struct Stated {
     pub name: String,
     /// Empty if they have no names.
     pub variables: Vec<String>,
+    pub own_rows: Vec<String>,
     pub uses_bound: bool,
     /// The term whose convexity is only assumed.
     pub assumed: Option<String>,
 }
 
+/// The indices of each agent that this table stands for.
+pub fn copies(agent: Node<'_>, context: &Context) -> Result<Vec<Indices>> {
+    let Some(node) = agent.with_keys(KEYS)?.get("for") else { return Ok(vec![Indices::new()]) };
+    let none = Variables::default();
+    let mut scope = context.scope(&none, &Indices::new());
+    node.formula(|text| {
+        let loops = parse(text, Parser::loops)?;
+        limits::check_counts(context.check(&mut scope, &loops, &[])? as usize, 0)
+            .map_err(|error| Mistake::whole(error.to_string()))?;
+        // Counting first spares writing out most of a file that is too long.
+        if let Some(cost) = agent.get("cost").and_then(|cost| parse(&cost.text().ok()?, Parser::sum).ok())
+            && let Err(whole @ Mistake { offset: None, .. }) = context.check(&mut scope.clone(), &loops, &[&cost])
+        {
+            return Err(whole);
+        }
+        generator::values(&mut scope, &loops)
+    })
+}
+
 /// Known before anything large is allocated.
-pub fn size_of(agent: Node<'_>) -> Result<usize> {
-    let agent = agent.with_keys(KEYS)?;
+pub fn variables_of(agent: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<Variable>> {
     if let (Some(_), Some(other)) = (agent.get("cost"), NUMBER_KEYS.into_iter().find_map(|key| agent.get(key))) {
         return Err(other.error("`cost` is the whole objective, so put this into its formula"));
     }
@@ -48,30 +81,56 @@ pub fn size_of(agent: Node<'_>) -> Result<usize> {
             .find_map(|key| agent.get(key))
             .ok_or_else(|| agent.error("an agent needs a `cost`, or else `quadratic`, `quartic` or `linear`"))?,
     };
-    match if first.is_list() { first.items("a list")?.len() } else { 1 } {
-        0 => Err(first.error("an agent needs at least one variable")),
-        size => Ok(size),
+    let size = first.one_or_many().len();
+    limits::check_counts(0, size)?;
+    let variables = agent
+        .optional("variables", |list| variables::read(list, context, indices))?
+        .unwrap_or_else(|| variables::unnamed(size, indices));
+    match agent.get("variables") {
+        _ if variables.is_empty() => Err(first.error("an agent needs at least one variable")),
+        Some(list) if agent.get("quadratic").is_some() && variables.len() != size => {
+            Err(list.error(format!("expected {size} names, one for each variable")))
+        }
+        _ => Ok(variables),
     }
 }
 
-pub fn read(node: Node<'_>, size: usize, bound: Option<f64>) -> Result<Stated> {
-    let variables = node.optional("variables", |list| read_names(list, size))?.unwrap_or_default();
-    let [lower, upper] = read_box(node, size, bound)?;
-    let bare = Agent::on_box(lower, upper);
+pub fn read(node: Node<'_>, declared: Vec<Variable>, context: &Context, indices: &Indices) -> Result<Stated> {
+    let [lower, upper] = variables::read_box(node, &declared, context)?;
+    let variables: Vec<String> =
+        declared.into_iter().map(|variable| variable.name).filter(|name| !name.is_empty()).collect();
+    let (mut bare, names) = (Agent::on_box(lower, upper), Variables::new(&variables));
+    let mut scope = context.scope(&names, indices);
+    let own_rows =
+        node.optional("constraints", |list| own_rows::read(list, &mut bare, context, &mut scope))?.unwrap_or_default();
     let (agent, assumed) = match node.get("cost") {
         Some(cost) => cost.formula(|text| {
-            let (data, names, syntax) = (Data::new(), Variables::new(&variables), parse(text, Parser::sum)?);
-            let mut scope = Scope::new(&data, &names);
-            scope.check_size(&[], &[&syntax], TERMS)?;
-            cost::agent(&scope.expression(&syntax)?, &variables, bare)
+            let syntax = parse(text, Parser::sum)?;
+            context.spend(&mut scope, &[], &[&syntax])?;
+            let expression = scope.expression(&syntax).map_err(|mistake| with_indices(mistake, &scope.indices))?;
+            cost::agent(&expression, &variables, context.sense, bare).map_err(|mistake| with_indices(mistake, indices))
         })?,
-        None => (from_numbers(node, bare)?, None),
+        None => (from_numbers(node, context.sense, bare)?, None),
     };
-    let uses_bound = node.get("lower").and(node.get("upper")).is_none();
-    Ok(Stated { agent, name: node.optional("name", Node::text)?.unwrap_or_default(), variables, uses_bound, assumed })
+    let name = node
+        .optional("name", |name| name.formula(|template| generator::name(template, &mut scope)))?
+        .unwrap_or_default();
+    Ok(Stated {
+        agent,
+        name,
+        variables,
+        own_rows,
+        uses_bound: node.get("lower").and(node.get("upper")).is_none(),
+        assumed,
+    })
 }
 
-fn from_numbers(node: Node<'_>, mut agent: Agent) -> Result<Agent> {
+fn from_numbers(node: Node<'_>, sense: Sense, mut agent: Agent) -> Result<Agent> {
+    if let (Sense::Maximize, Some(convex)) =
+        (sense, ["quadratic", "quartic", "kink"].into_iter().find_map(|key| node.get(key)))
+    {
+        return Err(convex.error("this is convex, and a gain must be concave; write the gain as a `cost`"));
+    }
     let size = agent.size();
     let vector = |key| node.optional(key, |node| node.vector(size, "variable"));
     let mut terms = Vec::new();
@@ -87,53 +146,9 @@ fn from_numbers(node: Node<'_>, mut agent: Agent) -> Result<Agent> {
     terms.extend(
         vector("kink")?.map(|normal| Expression::call(Atom::Abs, vec![Expression::linear(nonzeros(&normal), 0.0)])),
     );
-    agent.linear = vector("linear")?.map_or(agent.linear, Array1::from);
-    agent.constant = node.optional("constant", Node::number)?.unwrap_or(0.0);
+    agent.linear = vector("linear")?.map_or(agent.linear, Array1::from).mapv(|slope| sense.apply(slope));
+    agent.constant = sense.apply(node.optional("constant", Node::number)?.unwrap_or(0.0));
     Ok(agent.with_terms(Expression::sum(terms)))
-}
-
-fn read_names(list: Node<'_>, size: usize) -> Result<Vec<String>> {
-    let mut names: Vec<String> = Vec::new();
-    for node in list.one_or_many() {
-        let name = node.text()?;
-        check_name(&name).map_err(|cause| node.error(cause))?;
-        if names.contains(&name) {
-            return Err(node.error(format!("{} is named twice", quoted(&name))));
-        }
-        names.push(name);
-    }
-    if names.len() == size {
-        Ok(names)
-    } else {
-        Err(list.error(format!("expected {size} names, one for each variable")))
-    }
-}
-
-fn read_box(agent: Node<'_>, size: usize, bound: Option<f64>) -> Result<[Array1<f64>; 2]> {
-    let side = |key, sign: f64| {
-        let open = if sign > 0.0 { "inf" } else { "-inf" };
-        let missing = || {
-            agent
-                .error(format!("this agent has no `{key}` and the file has no `bound`; for none, write {key} = {open}"))
-        };
-        agent
-            .optional(key, |node| node.bounds(size, "variable"))?
-            .or(bound.map(|bound| vec![sign * bound; size]))
-            .ok_or_else(missing)
-    };
-    let (lower, upper) = (side("lower", -1.0)?, side("upper", 1.0)?);
-    check_ends(agent, &lower, &upper, "the bounds of variable")?;
-    Ok([lower.into(), upper.into()])
-}
-
-pub fn check_ends(table: Node<'_>, lower: &[f64], upper: &[f64], what: &str) -> Result<()> {
-    let is_empty = |&index: &usize| {
-        lower[index] > upper[index] || lower[index] == f64::INFINITY || upper[index] == f64::NEG_INFINITY
-    };
-    let Some(index) = (0..lower.len()).find(is_empty) else { return Ok(()) };
-    let (low, high) = (exact(lower[index]), exact(upper[index]));
-    let cause = format!("{what} {} are crossed: no number lies from {low} to {high}", index + 1);
-    Err(table.get("lower").or(table.get("upper")).unwrap_or(table).error(cause))
 }
 
 /// H = Q + Qᵀ, which is 2Q for a symmetric Q and the same objective for any other.

@@ -12,16 +12,18 @@ use crate::formula::recognise::recognise;
 use crate::formula::syntax::Mistake;
 use crate::formula::univariate;
 use crate::model::agent::{Agent, Nonlinear};
+use crate::model::sense::Sense;
 
 /// The agent with this cost on its box, which shrinks to where the cost is defined.
 /// If its convexity is only assumed, the term in doubt comes with it.
 pub fn agent(
     cost: &Expression,
     names: &[String],
+    sense: Sense,
     mut agent: Agent,
 ) -> std::result::Result<(Agent, Option<String>), Mistake> {
     let ranges = agent.implied_ranges();
-    let cost = recognise(cost, &ranges);
+    let cost = recognise(&cost.clone().times(sense.apply(1.0)), &ranges);
     let mut domain = ranges.clone();
     for term in &cost.terms {
         let [variable] = term.variables()[..] else { continue };
@@ -31,8 +33,10 @@ pub fn agent(
     }
     let convexity = settle(&cost, &ranges, &domain, &|point| agent.violation(point) == 0.0);
     if let Convexity::Disproved([from, to]) = &convexity {
+        let (shape, side) =
+            if sense == Sense::Maximize { ("concave, as a gain must be", "below") } else { ("convex", "above") };
         return Err(Mistake::whole(format!(
-            "it is not convex: halfway from {} to {} it lies above their chord",
+            "it is not {shape}: halfway from {} to {} it lies {side} their chord",
             spelled(names, from, to),
             spelled(names, to, from)
         )));

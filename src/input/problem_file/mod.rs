@@ -2,25 +2,32 @@
 
 mod agents;
 pub mod cost;
+mod data;
+mod generator;
 pub mod node;
+mod own_rows;
 mod pieces;
+mod priced;
 pub mod rows;
 mod stated;
 #[cfg(test)]
 mod tests;
+mod variables;
 
-use node::{Document, Node, TOP_VALUES};
-use pieces::Pieces;
-
+use super::attachments::Attachments;
 use super::matpower::grid::Grid;
 use super::options::{Overrides, ProblemOption, TableOptions};
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::model::primal::Primal;
+use crate::model::sense::Sense;
+use generator::Context;
+use node::{Document, Node, TOP_VALUES};
+use pieces::Pieces;
 
-const FORMAT: f64 = 2.0;
-const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "random", "regression"];
+const FORMAT: f64 = 3.0;
+const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "data", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 
 #[rustfmt::skip]
@@ -47,6 +54,7 @@ impl ProblemFile {
     pub fn parse<T>(
         text: &str,
         bound: Option<f64>,
+        attachments: &mut Attachments,
         notes: &mut Vec<String>,
         heading: fn(Node<'_>) -> Result<T>,
     ) -> Result<(Self, T)> {
@@ -61,12 +69,19 @@ impl ProblemFile {
         let mut given = Overrides { bound: own_bound, ..Overrides::default() };
         let body = match (root.get("agent"), root.get("random"), root.get("regression")) {
             (Some(agents), None, None) => {
-                let mut cast = stated::AgentList::default();
-                cast.add(agents, bound.or(own_bound))?;
+                let data = root.optional("data", |table| data::read(table, attachments, notes))?.unwrap_or_default();
+                let sense = if root.optional("maximize", Node::switch)? == Some(true) {
+                    Sense::Maximize
+                } else {
+                    Sense::Minimize
+                };
+                let (mut list, context) =
+                    (stated::AgentList::default(), Context::new(data, sense, bound.or(own_bound)));
+                list.add(agents, &context)?;
                 for (piece, start) in pieces.later_agents() {
-                    cast.add(Document::parse(text, piece, start)?.root().required("agent")?, bound.or(own_bound))?;
+                    list.add(Document::parse(text, piece, start)?.root().required("agent")?, &context)?;
                 }
-                cast.into_body(root, agents, notes)?
+                list.into_body(root, agents, &context, notes)?
             }
             (None, Some(random), None) => read_random(random.with_keys(RANDOM_KEYS)?, &mut given)?,
             (None, None, Some(regression)) => read_regression(regression.with_keys(REGRESSION_KEYS)?, &mut given)?,
@@ -77,8 +92,10 @@ impl ProblemFile {
                 return Err(second.error("a file has only one of [[agent]], [random] and [regression]"));
             }
         };
-        if let (Some(coupling), None) = (root.get("coupling").or(root.get("constraints")), root.get("agent")) {
-            return Err(coupling.error("this goes with [[agent]]; [random] and [regression] are always consensus"));
+        let of_agents =
+            ["coupling", "constraints", "data", "shared", "maximize"].into_iter().find_map(|key| root.get(key));
+        if let (Some(stray), None) = (of_agents, root.get("agent")) {
+            return Err(stray.error("this goes with [[agent]]; [random] and [regression] are always consensus"));
         }
         Ok((Self { body, given }, heading(root)?))
     }

@@ -9,7 +9,7 @@ use crate::base::domain::Domain;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{check_magnitude, check_memory};
 use crate::base::number;
-use crate::base::text::{at_line, quoted, unknown};
+use crate::base::text::{at_character, at_line, quoted, unknown};
 use crate::formula::syntax::Mistake;
 use crate::input::syntax;
 
@@ -53,6 +53,18 @@ impl<'a> Document<'a> {
 impl<'a> Node<'a> {
     pub fn error(self, cause: impl Display) -> Error {
         at_line(self.text, self.start + self.value.span().start, cause)
+    }
+
+    pub fn error_with_caret(self, cause: impl Display) -> Error {
+        at_character(self.text, self.start + self.value.span().start, cause)
+    }
+
+    pub fn is_text(self) -> bool {
+        self.value.get_ref().is_str()
+    }
+
+    pub fn switch(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
     }
 
     fn expected(self, what: &str) -> Error {
@@ -156,7 +168,7 @@ impl<'a> Node<'a> {
     }
 
     /// A number, `inf` or `-inf`.
-    fn bound(self) -> Result<f64> {
+    pub fn bound(self) -> Result<f64> {
         let written = self.value.get_ref().as_float().and_then(|real| real.as_str().parse::<f64>().ok());
         written.filter(|value| value.is_infinite()).map_or_else(|| self.number(), Ok)
     }
@@ -202,19 +214,24 @@ impl<'a> Node<'a> {
         items.into_iter().map(read).collect()
     }
 
+    /// Reads a list that stands in a list. The piece holds it empty, so it is read from the file.
+    pub fn filled<T>(self, read: impl FnOnce(Node<'_>) -> Result<T>) -> Result<T> {
+        let (start, end) = (self.start + self.value.span().start, self.start + self.value.span().end);
+        let row = self.text.get(start..end).unwrap_or_default();
+        check_room(row)?;
+        let value = DeValue::parse(row).map_err(|error| syntax::complaint_from(self.text, start, &error))?;
+        read(Node { start, value: &value, ..self })
+    }
+
     /// One row of a matrix, where a lone number would more likely be a missing bracket.
     pub fn row(self, size: usize, counted: &str) -> Result<Vec<f64>> {
         if self.is_list() {
-            // The piece holds it empty, so it is read from the file.
-            let (start, end) = (self.start + self.value.span().start, self.start + self.value.span().end);
-            let row = self.text.get(start..end).unwrap_or_default();
-            check_room(row)?;
-            let value = DeValue::parse(row).map_err(|error| syntax::complaint_from(self.text, start, &error))?;
-            Node { start, value: &value, ..self }.vector(size, counted)
+            self.filled(|row| row.vector(size, counted))
         } else {
             Err(self.error(format!("`{}` expects each row in brackets of its own, as in [[1, 0], [0, 1]]", self.key)))
         }
     }
 }
 
-pub const TOP_VALUES: &[&str] = &["format", "title", "description", "methods", "against", "accuracy", "bound"];
+pub const TOP_VALUES: &[&str] =
+    &["format", "title", "description", "methods", "against", "accuracy", "bound", "shared", "maximize"];

@@ -1,6 +1,7 @@
 //! From a typed comparison to a row.
 
-use crate::base::limits::{MAGNITUDE, SMALLEST, TERMS};
+use super::generator::with_indices;
+use crate::base::limits::{MAGNITUDE, SMALLEST};
 use crate::formula::expression::Expression;
 use crate::formula::scope::Scope;
 use crate::formula::syntax::{Comparison, Mistake, Relation};
@@ -14,21 +15,27 @@ pub struct Constraint {
 
 type Stated<T> = std::result::Result<T, Mistake>;
 
-/// `LEFT <= RIGHT`, likewise with `>=` or `=`, or `NUMBER <= MIDDLE <= NUMBER`.
-pub fn linear(comparison: &Comparison, scope: &mut Scope<'_>) -> Stated<Constraint> {
-    scope.check_size(&[], &Vec::from_iter(&comparison.sides), TERMS)?;
-    let mut sides = Vec::new();
-    for syntax in &comparison.sides {
-        let side = scope.expression(syntax)?;
-        if !side.is_affine() {
-            return Err(Mistake::at(syntax.offset, "this side is not linear in the variables"));
-        }
-        sides.push(side);
-    }
-    from_sides(comparison, &sides)
+pub fn sides(comparison: &Comparison, scope: &mut Scope<'_>) -> Stated<Vec<Expression>> {
+    comparison
+        .sides
+        .iter()
+        .map(|side| scope.expression(side).map_err(|mistake| with_indices(mistake, &scope.indices)))
+        .collect()
 }
 
-fn from_sides(comparison: &Comparison, sides: &[Expression]) -> Stated<Constraint> {
+/// A row that carries a price.
+pub fn priced(comparison: &Comparison, scope: &mut Scope<'_>) -> Stated<Constraint> {
+    let sides = sides(comparison, scope)?;
+    if let Some(curved) = sides.iter().position(|side| !side.is_affine()) {
+        let cause = "this side is not linear, as a priced row must be; give the agent a variable such as z, put `CURVED PART <= z` among its own `constraints`, and use z here";
+        return Err(Mistake::at(comparison.sides[curved].offset, cause));
+    }
+    from_sides(comparison, &sides, !scope.indices.is_empty()).map_err(|mistake| with_indices(mistake, &scope.indices))
+}
+
+/// `LEFT <= RIGHT`, likewise with `>=` or `=`, or `NUMBER <= MIDDLE <= NUMBER`.
+/// Data may leave a row with no variable, which does no harm if it holds.
+pub fn from_sides(comparison: &Comparison, sides: &[Expression], may_be_empty: bool) -> Stated<Constraint> {
     let (mut row, mut constant) = (compare(&sides[0], comparison.relation, &sides[1]), 0.0);
     if let [first, middle, last] = sides {
         if first.as_number().and(last.as_number()).is_none() {
@@ -38,7 +45,7 @@ fn from_sides(comparison: &Comparison, sides: &[Expression]) -> Stated<Constrain
         constant = middle.constant;
         row = SparseRow { lower: row.lower.max(other.lower), upper: row.upper.min(other.upper), ..other };
     }
-    if row.entries.is_empty() {
+    if row.entries.is_empty() && !(may_be_empty && row.target(0.0, 0.0) == 0.0) {
         return Err(Mistake::whole("it has no variable left in it"));
     } else if row.lower > row.upper {
         return Err(Mistake::whole("its two ends are crossed"));

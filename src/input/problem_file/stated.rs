@@ -1,14 +1,14 @@
 //! Problems whose agents and coupling are spelled out.
 
-use super::agents::{self, Stated, check_ends};
+use super::agents::{self, Stated};
+use super::generator::Context;
 use super::node::Node;
-use super::{Body, rows};
+use super::variables::{self, check_ends};
+use super::{Body, priced};
 use crate::base::error::Result;
 use crate::base::limits::{self, SMALLEST};
 use crate::base::number::{counted, exact};
 use crate::base::text::quoted;
-use crate::formula::parser::{Parser, parse};
-use crate::formula::scope::{Data, Scope, Variables};
 use crate::model::names::Names;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
@@ -25,17 +25,20 @@ pub struct AgentList {
 }
 
 impl AgentList {
-    pub fn add(&mut self, list: Node<'_>, bound: Option<f64>) -> Result<()> {
+    pub fn add(&mut self, list: Node<'_>, context: &Context) -> Result<()> {
         for node in list.items("double brackets, as in [[agent]]")? {
-            let size = agents::size_of(node)?;
-            self.bytes += limits::agent_bytes(size);
-            limits::check_counts(self.stated.len() + 1, size)?;
-            limits::check_memory(self.bytes, "this problem")?;
-            let stated = agents::read(node, size, bound)?;
-            if self.discord.is_none() {
-                self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
+            for indices in &agents::copies(node, context)? {
+                let variables = agents::variables_of(node, context, indices)?;
+                let size = variables.len();
+                self.bytes += limits::agent_bytes(size);
+                limits::check_counts(self.stated.len() + 1, size)?;
+                limits::check_memory(self.bytes, "this problem")?;
+                let stated = agents::read(node, variables, context, indices)?;
+                if self.discord.is_none() {
+                    self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
+                }
+                self.stated.push(stated);
             }
-            self.stated.push(stated);
         }
         Ok(())
     }
@@ -52,8 +55,9 @@ impl AgentList {
         Some(format!("agent {number} has {} in another place than agent 1; {agree}", quoted(moved)))
     }
 
-    pub fn into_body(self, root: Node<'_>, list: Node<'_>, notes: &mut Vec<String>) -> Result<Body> {
-        let Self { stated, discord, .. } = self;
+    pub fn into_body(self, root: Node<'_>, list: Node<'_>, context: &Context, notes: &mut Vec<String>) -> Result<Body> {
+        let Self { mut stated, discord, .. } = self;
+        let sense = context.sense;
         let uses_bound = stated.iter().any(|own| own.uses_bound);
         let (coupling, constraints) = (root.get("coupling"), root.get("constraints"));
         let mut assumed = stated.iter().filter_map(|own| own.assumed.as_ref());
@@ -70,7 +74,10 @@ impl AgentList {
         if stated.iter().any(|own| !own.name.is_empty()) {
             names.agents = stated.iter().map(|own| own.name.clone()).collect();
         }
-        if coupling.is_none() && constraints.is_none() {
+        if stated.iter().any(|own| !own.own_rows.is_empty()) {
+            names.own_rows = stated.iter_mut().map(|own| std::mem::take(&mut own.own_rows)).collect();
+        }
+        if coupling.or(constraints).or(root.get("shared")).is_none() {
             discord.map_or(Ok(()), Err)?;
             if stated.len() < 2 {
                 return Err(list.error("consensus needs two agents; add another, or [constraints] or a [coupling]"));
@@ -79,7 +86,7 @@ impl AgentList {
                 stated.iter().find(|own| !own.variables.is_empty()).map_or(Vec::new(), |own| own.variables.clone());
             notes.extend(merged_names(&stated, &names.variables));
             let primal = Primal::consensus(stated.into_iter().map(|own| own.agent).collect()).named(names);
-            return Ok(Body::Stated { primal, corner: None, uses_bound });
+            return Ok(Body::Stated { primal: Primal { sense, ..primal }, corner: None, uses_bound });
         }
         if stated.is_empty() {
             return Err(list.error("there are no agents"));
@@ -96,22 +103,21 @@ impl AgentList {
             names.rows = coupling.optional("names", |list| read_row_names(list, rows.len()))?.unwrap_or_default();
             names.rows.resize(rows.len(), String::new());
         }
-        if let Some(constraints) = constraints {
-            let variables = Variables::new(&names.variables);
-            for (name, node) in constraints.entries()? {
-                let constraint = node.formula(|text| {
-                    rows::linear(&parse(text, Parser::comparison)?, &mut Scope::new(&Data::new(), &variables))
-                })?;
-                names.row_constants.resize(rows.len(), 0.0);
-                names.row_constants.push(constraint.constant);
-                rows.push(constraint.row);
-                names.rows.push(name.to_owned());
-            }
-            if rows.is_empty() {
-                return Err(constraints.error("[constraints] has no rows; add one such as budget = \"x + y <= 1\""));
-            }
+        let shared =
+            root.optional("shared", |list| variables::read_listed(list, &names.variables))?.unwrap_or_default();
+        constraints.map(|table| priced::add_typed(table, context, &shared, &mut rows, &mut names)).transpose()?;
+        priced::add_agreements(&shared, &agents, &mut rows, &mut names);
+        if rows.iter().all(|row| row.entries.is_empty()) {
+            return Err(match (constraints, root.get("shared")) {
+                (None, Some(shared)) => {
+                    shared.error("no two agents have one of these variables, so nothing ties them together")
+                }
+                _ => constraints
+                    .unwrap_or(list)
+                    .error("[constraints] has no rows; add one such as budget = \"x + y <= 1\""),
+            });
         }
-        let primal = Primal::new(agents, Coupling::General { rows }).named(names);
+        let primal = Primal { sense, ..Primal::new(agents, Coupling::General { rows }).named(names) };
         let corner =
             coupling.and_then(|coupling| coupling.get("corner")).map(|node| read_corner(node, &primal)).transpose()?;
         Ok(Body::Stated { primal, corner, uses_bound })

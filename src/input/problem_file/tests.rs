@@ -11,7 +11,12 @@ use crate::model::agent::Agent;
 fn on(text: &str, lower: f64, upper: f64) -> std::result::Result<(Agent, Option<String>), Mistake> {
     let (data, names) = (Data::new(), ["x".into(), "y".into()]);
     let expression = Scope::new(&data, &Variables::new(&names)).expression(&parse(text, Parser::sum)?)?;
-    cost::agent(&expression, &names, Agent::on_box(Array1::from_elem(2, lower), Array1::from_elem(2, upper)))
+    cost::agent(
+        &expression,
+        &names,
+        Default::default(),
+        Agent::on_box(Array1::from_elem(2, lower), Array1::from_elem(2, upper)),
+    )
 }
 
 #[test]

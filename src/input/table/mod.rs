@@ -14,6 +14,7 @@ mod dates;
 mod delimiter;
 mod layout;
 mod libsvm;
+pub mod matrix;
 pub mod numbers;
 mod records;
 pub mod regression;

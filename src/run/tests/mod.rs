@@ -8,6 +8,7 @@ mod optimum;
 mod problems;
 mod ray;
 mod rules;
+mod sets;
 
 use std::sync::Arc;
 
