@@ -3,9 +3,11 @@
 pub mod conjugate;
 pub mod field;
 pub mod landscape;
+pub mod outlines;
 pub mod plane;
 
 pub struct Picture {
     pub landscape: landscape::Landscape,
     pub conjugate: Option<conjugate::Conjugate>,
+    pub outlines: Option<outlines::Outlines>,
 }

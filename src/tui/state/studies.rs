@@ -9,6 +9,7 @@ use crate::base::error::Result;
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::landscape::Landscape;
+use crate::lab::geometry::outlines::Outlines;
 use crate::lab::outcome::Outcome;
 use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
@@ -96,7 +97,8 @@ impl Studies {
             self.pictured = Some(PictureQuestion { problem: Arc::clone(&problem), methods: methods.clone(), zoom });
             jobs.start(Lane::Geometry, move |reporter| {
                 let landscape = Landscape::new(&problem, &methods, 2f64.powi(zoom), reporter)?;
-                Ok(Answer::Pictured(Box::new(Picture { landscape, conjugate: Conjugate::new(&problem, reporter)? })))
+                let (conjugate, outlines) = (Conjugate::new(&problem, reporter)?, Outlines::new(&problem, reporter)?);
+                Ok(Answer::Pictured(Box::new(Picture { landscape, conjugate, outlines })))
             });
         }
     }

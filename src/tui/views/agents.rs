@@ -4,14 +4,14 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::Sources;
+use super::{Sources, own_rows};
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
 use crate::model::agent::Agent;
 use crate::referee::entry::corner_margin;
 use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};
-use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_top};
+use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_top};
 use crate::tui::draw::theme::Theme;
 use crate::tui::pointer::Click;
 
@@ -32,7 +32,7 @@ impl Variable {
         let (index, Agent { lower, upper, .. }) = (problem.primal.offsets[agent] + own, &problem.primal.agents[agent]);
         Self {
             value: run.answers[index],
-            price: run.prices[index],
+            price: problem.primal.sense.apply(run.prices[index]),
             corner: problem.setup.corner[index],
             optimum: sources.optimum.map(|optimum| optimum.point[index]),
             lower: lower[own],
@@ -61,7 +61,7 @@ impl Variable {
         let mut cells = vec![styled("─", theme.rule); last + 1];
         cells[0] = styled(if self.lower.is_finite() { "├" } else { "‹" }, theme.rule);
         cells[last] = styled(if self.upper.is_finite() { "┤" } else { "›" }, theme.rule);
-        if self.lower.is_finite() && self.upper.is_finite() {
+        if self.lower.is_finite() && self.upper.is_finite() && self.corner.is_finite() {
             cells[place(self.corner)] = styled("■", theme.good);
         }
         if let Some(optimum) = self.optimum {
@@ -85,6 +85,11 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         painter.divider(&mut inside, &counted(agents.len(), "agent"));
     }
     let (chosen, room) = (sources.dashboard.studies.agent, usize::from(inside.height));
+    let own_rows = own_rows::count(&agents[chosen]).min(room / 4);
+    if own_rows > 0 {
+        own_rows::draw(painter, take_bottom(&mut inside, own_rows + 1), sources, chosen);
+    }
+    let room = usize::from(inside.height);
     if sources.problem.primal.variable_count() == agents.len() {
         scalar_agents(painter, padded(inside, 1), sources);
     } else {
@@ -196,7 +201,9 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         let symbol = |variable: Variable| {
             styled(variable.held().1, if variable.value == variable.corner { theme.good } else { Style::new() })
         };
-        let held = (0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(sources, agent, own))).collect();
+        let mut held =
+            own_rows::symbols(&sources.problem.primal.agents[agent], &sources.focused.answers[span.clone()], theme);
+        held.extend((0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(sources, agent, own))));
         let distance = sources.optimum.map_or(f64::NAN, |optimum| {
             squared_distance(&sources.focused.answers[span.clone()], &optimum.point[span.clone()]).sqrt()
         });

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::Sources;
+use super::{Sources, sets};
 use crate::base::number::{grouped, short};
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
@@ -11,6 +11,7 @@ use crate::lab::geometry::field::{Field, Sample, Window};
 use crate::lab::geometry::landscape::Landscape;
 use crate::lab::geometry::plane::Spot;
 use crate::lab::live::shown::Visit;
+use crate::model::sense::Sense;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_right};
 use crate::tui::draw::plot::Plot;
@@ -20,7 +21,10 @@ const SHADE: &str = "·";
 const SHADE_KEY: &str = "···";
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, picture: &Picture) {
-    if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
+    if let Some(outlines) = picture.outlines.as_ref().filter(|_| area.width >= 70) {
+        let width = usize::from(area.width / 2);
+        sets::draw(painter, take_right(&mut area, width), sources, outlines);
+    } else if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
         let width = usize::from(area.width * 9 / 20).min(usize::from(area.height) * 2 + 10);
         draw_conjugate(painter, take_right(&mut area, width), sources, conjugate);
     }
@@ -34,10 +38,15 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, pic
 fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, landscape: &Landscape) {
     let (theme, field, run) = (painter.theme, &landscape.field, sources.focused);
     let inside = painter.panel(area, "The dual g(λ)");
-    let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(run.record.dual_value, 4));
+    let sense = sources.problem.primal.sense;
+    let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(sense.apply(run.record.dual_value), 4));
     painter.write_right(padded(area, 1), &[styled(here, theme.run(run.slot).bold())]);
     let (low, high) = field.heights().into_inner();
-    let up = Axis::linear(low, high + 0.1 * (high - low));
+    let up = if sense == Sense::Maximize {
+        Axis::linear(low - 0.1 * (high - low), high)
+    } else {
+        Axis::linear(low, high + 0.1 * (high - low))
+    };
     let mut plot = Plot::new(painter, inside, Axis::linear(field.window.low.x, field.window.high.x), up, 4);
     for cell in plot.area.positions() {
         let (spot, sample) = (plot.spot_at(cell), field.at(plot.spot_at(cell)));
@@ -50,7 +59,7 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
         plot.line(Spot { y: before.height, ..from }, Spot { y: after.height, ..to }, style);
     }
     plot.flush(painter);
-    let top = Spot { x: landscape.optimum.x, y: sources.problem.optimum() };
+    let top = Spot { x: landscape.optimum.x, y: sense.apply(sources.problem.optimum()) };
     iterates(painter, &plot, sources, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
     painter.legend(
         area,
@@ -72,7 +81,8 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
         None => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
-    let LevelSets { mut plot, labels } = level_sets(painter, inside, &landscape.field, sources.problem.optimum());
+    let LevelSets { mut plot, labels } =
+        level_sets(painter, inside, &landscape.field, sources.problem.primal.sense.apply(sources.problem.optimum()));
     if let Some(ray) = &landscape.ray {
         plot.line(ray.from, ray.to, Style::new().bold());
     }

@@ -4,8 +4,8 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::Sources;
 use super::curves::{self, Level, Trace};
+use super::{Sources, family};
 use crate::base::number::{counted, short};
 use crate::lab::curve::Point;
 use crate::lab::observable::Observable;
@@ -20,6 +20,17 @@ use crate::tui::pointer::Click;
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let subject = sources.dashboard.scene.viewpoint.subject;
     match &sources.problem.primal.coupling {
+        Coupling::General { rows }
+            if let Some(family) =
+                sources.problem.primal.names.families.iter().find(|family| family.rows.contains(&subject)) =>
+        {
+            if area.width >= 110 {
+                let width = usize::from(area.width * 2 / 5);
+                price_history(painter, take_right(&mut area, width), sources, &rows[subject], subject);
+            }
+            family::draw(painter, area, sources, family, subject);
+        }
+
         Coupling::General { rows } => {
             let height = (rows.len() + 3).min(usize::from(area.height / 2).max(4));
             table_of_rows(painter, take_top(&mut area, height), sources, rows, subject);
@@ -70,8 +81,8 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     for (index, line) in lines {
         let (row, load) = problem.primal.stated_row(index, &run.answers);
         let size = rows[index].entries.iter().map(|entry| (entry.value * optimum.point[entry.column]).abs()).sum();
-        let [price, best] =
-            [run.multipliers[index], without_noise(&optimum.multipliers, index)].map(|own| problem.primal.price(&row, own));
+        let [price, best] = [run.multipliers[index], without_noise(&optimum.multipliers, index)]
+            .map(|own| problem.primal.price(&row, own));
         let cells = [
             entry(problem.primal.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
@@ -128,7 +139,10 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     let timeline = sources.timeline();
     painter.caption(area, &title, &[&timeline.caption()]);
     let priced = |points: &[Point]| {
-        points.iter().map(|point| Point { value: sources.problem.primal.price(row, point.value), ..*point }).collect::<Vec<_>>()
+        points
+            .iter()
+            .map(|point| Point { value: sources.problem.primal.price(row, point.value), ..*point })
+            .collect::<Vec<_>>()
     };
     let raw: Vec<Trace<'_>> =
         sources.layered().map(|run| sources.trace(painter, run, Observable::Multiplier(index))).collect();
@@ -142,7 +156,9 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = sources.optimum.map(|optimum| Level { value: sources.problem.primal.price(row, optimum.multipliers[index]), label: " λ*" });
+    let best = sources
+        .optimum
+        .map(|optimum| Level { value: sources.problem.primal.price(row, optimum.multipliers[index]), label: " λ*" });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }
