@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::active_set::{ActiveSet, NoMinimum};
+use super::solvers::integer::IntegerSolver;
 use crate::agents::solvers::cone;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
@@ -25,6 +26,11 @@ pub fn refuse_empty(primal: &Primal) -> Result<()> {
 
 fn is_empty(agent: &Agent) -> bool {
     let (start, zeros) = (agent.starting_point(), vec![0.0; agent.size()]);
+    if !agent.integers().is_empty() {
+        return IntegerSolver::new(agent).minimise(&zeros, &mut zeros.clone(), &Interrupt::default())
+            == Err(NoMinimum::Infeasible);
+    }
+
     if agent.convex_rows().is_empty() {
         let mut active_set = ActiveSet::new([&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows(), &start);
         return active_set.minimise(&zeros, &Interrupt::default()) == Err(NoMinimum::Infeasible);

@@ -42,6 +42,8 @@ pub struct Constraints {
     pub rows: Vec<SparseRow>,
     /// Each is convex by the composition rules, and must be at most 0.
     pub convex: Vec<Expression>,
+    /// The variables that must be whole numbers, in order. Their bounds are whole too.
+    pub integers: Vec<usize>,
 }
 
 impl Agent {
@@ -104,6 +106,33 @@ impl Agent {
 
     pub fn rows(&self) -> &[SparseRow] {
         self.constraints.as_ref().map_or(&[], |own| &own.rows)
+    }
+
+    pub fn integers(&self) -> &[usize] {
+        self.constraints.as_ref().map_or(&[], |own| &own.integers)
+    }
+
+    pub fn binary_count(&self) -> usize {
+        self.integers().iter().filter(|&&index| self.lower[index] >= 0.0 && self.upper[index] <= 1.0).count()
+    }
+
+    /// Returns the first of them whose bounds hold no whole number, if there is one.
+    pub fn make_integer(&mut self, variables: Vec<usize>) -> Option<usize> {
+        for &index in &variables {
+            (self.lower[index], self.upper[index]) =
+                ((self.lower[index] - 1e-9).ceil() + 0.0, (self.upper[index] + 1e-9).floor());
+        }
+        let crossed = variables.iter().copied().find(|&index| self.lower[index] > self.upper[index]);
+        if !variables.is_empty() {
+            Arc::make_mut(self.constraints.get_or_insert_default()).integers = variables;
+        }
+        crossed
+    }
+
+    /// The same agent with no variable held to whole numbers.
+    pub fn relaxed(&self) -> Self {
+        let constraints = self.constraints.as_deref().map(|own| Constraints { integers: Vec::new(), ..own.clone() });
+        Self { constraints: constraints.filter(|own| *own != Constraints::default()).map(Arc::new), ..self.clone() }
     }
 
     pub fn convex_rows(&self) -> &[Expression] {

@@ -172,6 +172,11 @@ impl Primal {
         is_priced
     }
 
+    /// The places in y of the variables that must be whole numbers.
+    pub fn integers(&self) -> impl Iterator<Item = usize> {
+        self.parts().flat_map(|(agent, span)| agent.integers().iter().map(move |own| span.start + own))
+    }
+
     pub fn starting_point(&self) -> Vec<f64> {
         self.agents.iter().flat_map(Agent::starting_point).collect()
     }

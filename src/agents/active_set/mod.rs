@@ -106,6 +106,15 @@ impl ActiveSet {
         self.directions.clear();
     }
 
+    /// Narrows a variable's bounds. The next solve goes on from where the last one ended.
+    pub fn narrow(&mut self, variable: usize, lower: f64, upper: f64) {
+        let (unit, bounds) = (self.scaled.units[variable], &mut self.bounds);
+        bounds.lower[variable] = bounds.lower[variable].max(lower / unit);
+        bounds.upper[variable] = bounds.upper[variable].min(upper / unit);
+        self.value[variable] = self.value[variable].max(bounds.lower[variable]).min(bounds.upper[variable]);
+        self.directions.clear();
+    }
+
     /// Writes the first variables.
     pub fn point(&self, point: &mut [f64]) {
         for (index, own) in point.iter_mut().enumerate() {

@@ -2,6 +2,8 @@
 
 pub mod box_solver;
 pub mod cone;
+pub mod integer;
+pub mod knapsack;
 pub mod newton;
 mod polyhedral;
 mod separable;
@@ -18,7 +20,7 @@ use crate::model::agent::Agent;
 type Kind = fn(&Agent, &[f64]) -> Option<Box<dyn Solver>>;
 
 /// The cheapest come first, and Newton's method takes what is left.
-const KINDS: [Kind; 2] = [separable::for_agent, polyhedral::for_agent];
+const KINDS: [Kind; 3] = [integer::for_agent, separable::for_agent, polyhedral::for_agent];
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]
