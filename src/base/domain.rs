@@ -15,6 +15,8 @@ pub enum Domain {
     ScaleOrZero,
     /// A size, or `auto`, which is held as 0.
     ScaleOrAuto,
+    /// A number of either sign, or `auto`, which is held as ∞.
+    LevelOrAuto,
     /// Strictly between 0 and 2.
     Relaxation,
     /// Strictly between 0 and 1.
@@ -34,6 +36,7 @@ impl Domain {
             Self::Scale => "a number from 1e-100 to 1e100".into(),
             Self::ScaleOrZero => "a number from 0 to 1e100".into(),
             Self::ScaleOrAuto => "auto, or a number from 1e-100 to 1e100".into(),
+            Self::LevelOrAuto => "auto, or a number".into(),
             Self::Relaxation => "a number above 0 and below 2".into(),
             Self::Fraction => "a number above 0 and below 1".into(),
             Self::Decay => "a number above 0 and at most 1".into(),
@@ -48,6 +51,7 @@ impl Domain {
             Self::Scale => (1e-100..=1e100).contains(&value),
             Self::ScaleOrZero => (0.0..=1e100).contains(&value),
             Self::ScaleOrAuto => value == 0.0 || Self::Scale.contains(value),
+            Self::LevelOrAuto => value == f64::INFINITY || value.abs() <= 1e100,
             Self::Relaxation => value > 0.0 && value < 2.0,
             Self::Fraction => value > 0.0 && value < 1.0,
             Self::Decay => value > 0.0 && value <= 1.0,
@@ -61,6 +65,7 @@ impl Domain {
         let refusal = || self.refusal(name, text);
         let value = match (self, text.to_lowercase().as_str()) {
             (Self::ScaleOrAuto, "auto") => 0.0,
+            (Self::LevelOrAuto, "auto") => f64::INFINITY,
             (Self::ScaleOrAuto, _) if text.parse() == Ok(0.0) => return Err(refusal()),
             (Self::Switch, "true") => 1.0,
             (Self::Switch, "false") => 0.0,
@@ -92,6 +97,7 @@ impl Domain {
         match self {
             Self::Switch => (value != 0.0).to_string(),
             Self::ScaleOrAuto if value == 0.0 => "auto".into(),
+            Self::LevelOrAuto if value.is_infinite() => "auto".into(),
             _ => exact(value),
         }
     }
@@ -103,6 +109,7 @@ impl Domain {
         let nudged = match self {
             Self::ScaleOrZero if value == 0.0 && notches > 0 => 1e-12,
             Self::ScaleOrAuto if value == 0.0 => 1.0,
+            Self::LevelOrAuto => round_to_digits(value + 1e-3 * value.abs().max(1.0) * f64::from(notches), 6),
             Self::Relaxation => round_to_digits(value + 0.05 * f64::from(notches), 3),
             Self::Scale | Self::ScaleOrZero | Self::ScaleOrAuto => round_to_digits(value * factor, 3),
             Self::Fraction | Self::Decay => {

@@ -5,10 +5,12 @@ use crate::input::presets::Preset;
 use crate::input::problem_file::node::{Document, Node};
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::run::record::{Measure, Settings};
 use crate::server::method::Method;
 use crate::server::rules::adgd::ADGD;
 use crate::server::rules::admm::ADMM;
+use crate::server::rules::bundle::BUNDLE;
 use crate::server::start::Start;
 
 #[derive(Debug, Clone, Default)]
@@ -32,11 +34,24 @@ impl Heading {
     pub fn titled(title: String) -> Self {
         Self { title, methods: usual_methods(), ..Self::default() }
     }
+
     /// Without building the problem. A test reads every preset, so none is ever blank.
     pub fn of(preset: Preset) -> Self {
         Document::parse(preset.text, preset.text, 0)
             .and_then(|document| Self::read(document.root()))
             .unwrap_or_default()
+    }
+
+    /// Leaves out the methods that cannot run on this problem, and replaces the usual ones where they do not suit it.
+    pub fn suit(&mut self, problem: &Problem) {
+        if problem.integers.is_some() && self.methods == usual_methods() {
+            let starts = problem.ray_entry().map(|_| Start::Fgor).into_iter().chain([Start::Zero]);
+            self.methods = starts.map(|start| Method::new(start, &BUNDLE).into()).collect();
+        }
+        let can_run = |plan: &Plan| plan.first.obstacle(&problem.priors).is_none();
+        if self.methods.iter().any(can_run) {
+            self.methods.retain(can_run);
+        }
     }
 
     /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.

@@ -26,6 +26,8 @@ pub struct Outcome {
     pub answer_error: f64,
     /// The cost of its answer, in the user's own sign.
     pub objective: f64,
+    /// Its best g, likewise.
+    pub bound: f64,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
     pub traffic: Option<Traffic>,
@@ -65,7 +67,7 @@ impl Standing {
         findings: Findings,
         status: Option<Status>,
     ) -> Self {
-        let Findings { record, multipliers, answers, answer_error, traffic } = findings;
+        let Findings { record, multipliers, answers, answer_error, bound, traffic } = findings;
         let model = regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
         let outcome = Outcome {
             plan: plan.resolved(&problem.priors),
@@ -77,6 +79,7 @@ impl Standing {
             } else {
                 record.dual_value + record.gap
             },
+            bound: problem.primal.sense.apply(bound),
             tested: model.and_then(|model| model.tested),
             traffic,
         };

@@ -238,10 +238,7 @@ impl Recipe {
             }
         };
 
-        let can_run = |plan: &Plan| plan.first.obstacle(&problem.priors).is_none();
-        if heading.methods.iter().any(can_run) {
-            heading.methods.retain(can_run);
-        }
+        heading.suit(&problem);
         Ok(Loaded {
             recipe: self,
             problem: Arc::new(problem),

@@ -67,7 +67,7 @@ impl Vary {
         };
         let (low, high) = ends.split_once("..").ok_or_else(malformed)?;
         let (low, high) = (parameter.range.parse(parameter.name, low)?, parameter.range.parse(parameter.name, high)?);
-        require!(low < high, "the low end must be below the high end");
+        require!(low < high && high.is_finite(), "the low end must be below the high end");
         require!(spacing == Spacing::Linear || low > 0.0, "a log scale cannot start at 0");
         Ok(Self { parameter, low, high, spacing })
     }
@@ -88,6 +88,12 @@ impl Vary {
                 let limit = multiple * safe_step(&problem.priors, &method.resolved(&problem.priors).values);
                 (rounded(value.min(limit) / 20.0), rounded(value.max(limit) * 2.0), Spacing::Log)
             }
+            Domain::LevelOrAuto => {
+                let centre = if value.is_finite() { value } else { problem.primal.sense.apply(problem.optimum()) };
+                let reach = 0.05 * centre.abs().max(1.0);
+                (round_to_digits(centre - reach, 4), round_to_digits(centre + reach, 4), Spacing::Linear)
+            }
+
             Domain::Relaxation => (0.2, 1.9, Spacing::Linear),
             Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => {
                 (rounded(value / 30.0), rounded(value * 30.0), Spacing::Log)

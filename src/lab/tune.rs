@@ -24,12 +24,15 @@ use crate::server::start::SEED;
 const BATCH: usize = 32;
 const LEAST_TRIALS: usize = 10 * BATCH;
 const MOST_TRIALS: usize = 256 * BATCH;
+
 /// In multiply-adds.
 const BUDGET: f64 = 1.2e9;
+
 /// What a step and a start cost beside the agents' work: the first in multiply-adds, the second in steps.
 const STEP_OVERHEAD: f64 = 150.0;
 const START_OVERHEAD: f64 = 30.0;
 const ELITE: usize = 12;
+
 /// A trial is given up once it costs this many times the best.
 const PATIENCE: f64 = 1.25;
 
@@ -65,7 +68,7 @@ impl Trial {
 }
 
 impl Search {
-    /// It turns the parameters of the start and the rule, but for the seed and those that are `held`.
+    /// It turns the parameters of the start and the rule, but for the seed, a target and those that are `held`.
     pub fn new(
         problem: &Arc<Problem>,
         method: &Method,
@@ -75,8 +78,11 @@ impl Search {
     ) -> Result<Self> {
         let held: Vec<&Parameter> = held.iter().map(|name| method.parameter(name)).collect::<Result<_>>()?;
         let of_start = if problem.setup.ray.is_some() { method.start.parameters() } else { &[] };
-        let parameters: Vec<&Parameter> =
-            of_start.iter().chain(method.rule.parameters).filter(|own| **own != SEED && !held.contains(own)).collect();
+        let parameters: Vec<&Parameter> = of_start
+            .iter()
+            .chain(method.rule.parameters)
+            .filter(|own| **own != SEED && own.range != Domain::LevelOrAuto && !held.contains(own))
+            .collect();
         require!(!parameters.is_empty(), "{} has nothing to tune", method.name());
         require!(
             settings.has_a_goal(),
@@ -157,6 +163,7 @@ impl Search {
             Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => {
                 round_to_digits(given * between(0.01, 100.0), 4)
             }
+            Domain::LevelOrAuto => given,
             Domain::Fraction => round_to_digits(0.01 + 0.98 * place, 3),
             Domain::Relaxation => round_to_digits(0.2 + 1.79 * place, 3),
             Domain::Decay => round_to_digits(1.0 - round_to_digits(0.99 * (1.0 - place).powi(3), 3), 12),

@@ -16,6 +16,8 @@ pub struct Setup {
     pub ray: Option<Ray>,
     pub dual_kind: DualKind,
     pub has_inequalities: bool,
+    /// How many variables are 0 or 1, and so travel as one bit. `None` if none is an integer.
+    pub binaries: Option<usize>,
 }
 
 /// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
@@ -55,13 +57,22 @@ impl Setup {
         ray: Option<Ray>,
         dual_kind: DualKind,
     ) -> Self {
-        Self { has_inequalities: coupling.has_inequalities(), coupling, offsets, corner, ray, dual_kind }
+        Self {
+            has_inequalities: coupling.has_inequalities(),
+            coupling,
+            offsets,
+            corner,
+            ray,
+            dual_kind,
+            binaries: None,
+        }
     }
 
     /// m
     pub fn agent_count(&self) -> usize {
         self.offsets.len() - 1
     }
+
     /// Each agent's bit: whether its answer has left its corner.
     pub fn flags(&self, answers: &[f64]) -> impl Iterator<Item = bool> {
         self.offsets.windows(2).map(|ends| answers[ends[0]..ends[1]] != self.corner[ends[0]..ends[1]])

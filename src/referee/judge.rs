@@ -35,6 +35,11 @@ impl Referee {
         answer::error(&self.primal, self.agreement.as_deref(), &self.optimum, answers)
     }
 
+    /// With integers a run can find only the bound, so its error is its gap, as a share of d*.
+    pub fn bound_error(&self, gap: f64) -> f64 {
+        gap.abs() / self.optimum.scale()
+    }
+
     /// Whether p* is known as closely as a run claims to have come. A g that is that close to it confirms it too.
     pub fn confirms(&self, gap: f64, tolerance: f64, accuracy: f64) -> bool {
         let optimum = &self.optimum;

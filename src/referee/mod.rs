@@ -5,6 +5,7 @@ pub mod any_set;
 pub mod corner;
 pub mod curvature;
 pub mod entry;
+pub mod integer;
 pub mod judge;
 pub mod optimum;
 pub mod ray;

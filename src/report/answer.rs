@@ -1,13 +1,12 @@
 //! What a run has found: the model of a regression, or else λ and y.
 
-use super::labels;
 use super::table::Table;
+use super::{bounds, labels};
 use crate::base::number::{exact, short};
 use crate::base::text::printable;
 use crate::input::matpower::grid::{Flow, Grid};
 use crate::input::table::regression::Regression;
-use crate::input::table::regression::model::Model;
-use crate::input::table::regression::model::{Departure, Score};
+use crate::input::table::regression::model::{Departure, Model, Score};
 use crate::lab::outcome::{Outcome, Standing};
 use crate::lab::recipe::Loaded;
 use crate::model::rows::coupling::{Coupling, SparseRow};
@@ -30,6 +29,13 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
             Some(pooled) => models(&model, &pooled, &source),
             None => model_alone(&model, &source),
         },
+        (None, _) if let Some(integers) = &problem.integers => {
+            let rows = problem.primal.coupling.general_rows();
+            let priced = (!rows.is_empty())
+                .then(|| format!("\nThe prices, {source}:\n{}", prices(problem, rows, answers, multipliers)));
+            return bounds::text(problem, integers) + &priced.unwrap_or_default();
+        }
+
         (None, Coupling::General { .. }) if let Some(grid) = grid => {
             format!(
                 "The dispatch in MW, {source}:\n{}\n{}",
@@ -85,7 +91,7 @@ fn is_named(names: &[String]) -> bool {
     names.iter().any(|name| !name.is_empty())
 }
 
-fn rest_in_json(count: usize) -> String {
+pub fn rest_in_json(count: usize) -> String {
     if count > MOST_LINES { format!("... and {} more; JSON has them all\n", count - MOST_LINES) } else { String::new() }
 }
 

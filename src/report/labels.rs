@@ -61,6 +61,11 @@ pub fn limit(row: &SparseRow) -> String {
     }
 }
 
+/// What the rules can reach.
+pub fn optimum(problem: &Problem) -> &'static str {
+    if problem.integers.is_some() { "d*" } else { "p*" }
+}
+
 /// p*, L and α*
 pub fn constants(problem: &Problem) -> [String; 3] {
     let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
@@ -92,6 +97,8 @@ pub fn shape(problem: &Problem) -> String {
 pub fn formula(quantity: Quantity, problem: &Problem) -> &'static str {
     match (quantity, problem.primal.sense) {
         (Quantity::Gap, _) if problem.referee.is_none() => "certified, f(ŷ) − g(λ),",
+        (Quantity::Gap, Sense::Minimize) if problem.integers.is_some() => "d* − g(λ)",
+        (Quantity::Gap, Sense::Maximize) if problem.integers.is_some() => "g(λ) − d*",
         (Quantity::Gap, Sense::Maximize) => "g(λ) − p*",
         _ => quantity.formula(),
     }

@@ -2,6 +2,7 @@
 
 pub mod answer;
 pub mod axis;
+pub mod bounds;
 pub mod catalogue;
 pub mod figure;
 pub mod file;

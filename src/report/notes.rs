@@ -24,8 +24,8 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         notes.push("the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into());
     }
     let step = short(problem.priors.step, 4);
-    if problem.setup.dual_kind == DualKind::Nonsmooth {
-        notes.push(format!("a cost is not strictly convex, so g has ridges; admm settles, but the other rules chatter, answer with an average, and take {step} for 1/L"));
+    if problem.setup.dual_kind == DualKind::Nonsmooth && problem.integers.is_none() {
+        notes.push(format!("a cost is not strictly convex, so g has ridges; admm and bundle settle, but the other rules chatter, answer with an average, and take {step} for 1/L"));
     }
     notes
 }

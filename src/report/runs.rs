@@ -16,7 +16,10 @@ use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
 use crate::model::sense::Sense;
+use crate::referee::integer::{Best, Integers};
+use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
+use crate::server::priors::Incumbent;
 
 pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
 
@@ -41,7 +44,9 @@ pub struct ProblemFields<'a> {
     optimum: f64,
     sense: Sense,
     /// The optimum, in the user's own sign.
-    objective: f64,
+    objective: Option<f64>,
+    #[serde(flatten)]
+    integers: Option<IntegerFields<'a>>,
     optimum_doubt: Option<f64>,
     lipschitz: Option<f64>,
     /// 1/L, or what stands in for it.
@@ -52,6 +57,30 @@ pub struct ProblemFields<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pooled_model: Option<ModelFields>,
     names: NameFields<'a>,
+}
+
+/// In the user's own sign.
+#[derive(Serialize)]
+struct IntegerFields<'a> {
+    lp_bound: f64,
+    lagrangian_bound: f64,
+    best_solution: Option<Vec<&'a [f64]>>,
+    is_proved: bool,
+}
+
+impl<'a> IntegerFields<'a> {
+    fn of(problem: &'a Problem) -> Option<Self> {
+        let (integers, primal) = (problem.integers.as_ref()?, &problem.primal);
+        let Best { solution, is_proved } = integers.best();
+        Some(Self {
+            lp_bound: primal.sense.apply(integers.lp_bound),
+            lagrangian_bound: primal.sense.apply(problem.optimum()),
+            best_solution: solution
+                .as_ref()
+                .map(|solution| primal.parts().map(|(_, span)| &solution.point[span]).collect()),
+            is_proved: *is_proved,
+        })
+    }
 }
 
 /// A list is empty where nothing in it has a name.
@@ -78,6 +107,7 @@ pub struct Scalars {
     residual: f64,
     answer_error: f64,
     objective: f64,
+    bound: f64,
     #[serde(flatten)]
     tested: TestFields,
     #[serde(flatten)]
@@ -216,7 +246,12 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             multipliers: problem.multiplier_count(),
             optimum: problem.optimum(),
             sense: problem.primal.sense,
-            objective: problem.primal.sense.apply(problem.optimum()),
+            objective: problem
+                .integers
+                .as_ref()
+                .map_or(Some(problem.optimum()), |integers| integers.cost())
+                .map(|cost| problem.primal.sense.apply(cost)),
+            integers: IntegerFields::of(problem),
             optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
             safe_step: problem.priors.step,
@@ -233,7 +268,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, answer_error, objective, tested, traffic }: &Outcome) -> Self {
+    fn from(Outcome { plan, record, status, answer_error, objective, bound, tested, traffic }: &Outcome) -> Self {
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -245,6 +280,7 @@ impl From<&Outcome> for Scalars {
             residual: record.residual,
             answer_error: *answer_error,
             objective: *objective,
+            bound: *bound,
             tested: (*tested).into(),
             traffic: traffic.map(|own| TrafficFields {
                 wire_bytes: own.wire_bytes,
@@ -260,7 +296,10 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
     let runs: Vec<Standing> = runs.iter().map(|run| run.standing.clone()).collect();
     match format {
         Format::Csv => csv(&runs.into_iter().map(|run| run.outcome).collect::<Vec<_>>()),
-        Format::Text => Ok(text(scene, &runs)),
+        Format::Text => {
+            _ = problem.integers.as_deref().map(Integers::best);
+            Ok(text(scene, &runs))
+        }
         Format::Json => {
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
@@ -278,9 +317,10 @@ pub fn heading(loaded: &Loaded) -> String {
     let problem = &loaded.problem;
     let [optimum, lipschitz, entry] = labels::constants(problem);
     format!(
-        "{}: {}\np* = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
+        "{}: {}\n{} = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
         printable(&loaded.recipe.name),
-        labels::shape(problem)
+        labels::shape(problem),
+        labels::optimum(problem)
     )
 }
 

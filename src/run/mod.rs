@@ -10,10 +10,6 @@ mod tests;
 
 use std::sync::Arc;
 
-use monitor::Monitor;
-use problem::Problem;
-use record::{Phase, Record, Settings, Status};
-
 use crate::agents::local::LocalAgents;
 use crate::base::error::Result;
 use crate::base::pass::VERY_LONG;
@@ -21,11 +17,15 @@ use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::{Agents, Traffic};
 use crate::messages::wire::Wire;
+use crate::model::rows::dual_kind::DualKind;
 use crate::server::Server;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::rule::Rule;
 use crate::server::update::{Answered, Messages, Move};
+use monitor::Monitor;
+use problem::Problem;
+use record::{Phase, Record, Settings, Status};
 
 /// Adaptive rules need a few dozen rounds to grow a step that is too short to move λ.
 const STILL_ROUNDS_TO_STALL: u32 = 100;
@@ -41,6 +41,7 @@ pub struct Run {
     monitor: Monitor,
     here: Iterate,
     record: Record,
+    best_dual_value: f64,
     status: Option<Status>,
 }
 
@@ -51,6 +52,8 @@ pub struct Findings {
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
     pub answer_error: f64,
+    /// The best g so far.
+    pub bound: f64,
     pub traffic: Option<Traffic>,
 }
 
@@ -86,6 +89,7 @@ impl Run {
             agents,
             here,
             record: Record::BLANK,
+            best_dual_value: f64::NEG_INFINITY,
             status: None,
         };
         run.measure();
@@ -134,11 +138,12 @@ impl Run {
 
     /// A round that the agents do not finish ends the run where it stood.
     fn advance_or_go_back(&mut self) {
-        let (record, here) = (self.record, self.here.clone());
+        let (record, here, best_dual_value) = (self.record, self.here.clone(), self.best_dual_value);
         self.advance();
         if let Some(failure) = self.agents.failure() {
             self.record = record;
             self.here = here;
+            self.best_dual_value = best_dual_value;
             self.end_as(failure.into());
         }
     }
@@ -147,6 +152,7 @@ impl Run {
     fn measure(&mut self) {
         self.monitor.observe(&mut self.here, &self.server, &mut *self.agents);
         self.monitor.measure(&self.here, &mut self.record);
+        self.best_dual_value = self.best_dual_value.max(self.record.dual_value);
     }
 
     /// The step from a record is chosen on arrival, so that the record can show it.
@@ -191,6 +197,10 @@ impl Run {
     fn take_up_method(&mut self) {
         self.look_ahead();
         if let Some(failure) = self.agents.failure() {
+            // Agents that have not finished their first answer have given no bound.
+            if self.record.iteration == 0 {
+                self.best_dual_value = f64::NEG_INFINITY;
+            }
             self.end_as(failure.into());
         } else if self.method.obstacle(&self.problem.priors).is_some() {
             self.end_as(Status::CannotRun);
@@ -272,6 +282,11 @@ impl Run {
             multipliers: point.multipliers.clone(),
             answers: answers.to_vec(),
             answer_error: self.monitor.answer_error(&record, answers),
+            bound: if self.problem.setup.dual_kind == DualKind::Unbounded {
+                f64::NEG_INFINITY
+            } else {
+                self.best_dual_value
+            },
             traffic: self.agents.traffic(),
         }
     }
@@ -279,6 +294,11 @@ impl Run {
     /// What the agents said this round, which is not averaged.
     pub(crate) fn latest_answers(&self) -> &[f64] {
         &self.here.reply.answers
+    }
+
+    /// s, if the method keeps it as a cut.
+    pub(crate) fn latest_cut(&self) -> Option<&[f64]> {
+        self.server.keeps_cuts().then_some(&self.here.slope)
     }
 
     /// The method in force, with every default filled in.

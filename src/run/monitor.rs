@@ -16,6 +16,7 @@ use crate::server::Server;
 use crate::server::update::Answered;
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
+
 /// Without a referee: the rounding of a gap, for each agent of a standardised table.
 const ROUNDING: f64 = 64.0 * f64::EPSILON + 1e-12;
 
@@ -86,7 +87,11 @@ impl Monitor {
     /// Without a referee, it is the most that the certified gap leaves room for.
     pub fn answer_error(&self, record: &Record, answers: &[f64]) -> f64 {
         if let Some(referee) = &self.referee {
-            return referee.answer_error(answers);
+            return if self.problem.integers.is_some() {
+                referee.bound_error(record.gap)
+            } else {
+                referee.answer_error(answers)
+            };
         }
         let rmse = |cost: f64| (cost.max(0.0) / self.problem.agent_count() as f64).sqrt();
         (rmse(record.dual_value + record.gap) - rmse(record.dual_value)).abs() / rmse(record.dual_value).max(LEAST_RMSE)

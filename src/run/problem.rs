@@ -20,11 +20,12 @@ use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
 use crate::referee::curvature::DualCurvature;
+use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
 use crate::referee::optimum;
 use crate::referee::optimum::solution::Optimum;
 use crate::referee::ray::{self, NoRay};
-use crate::server::priors::{Priors, Yardstick};
+use crate::server::priors::{Incumbent, Priors, Yardstick};
 
 /// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -38,6 +39,8 @@ pub struct Problem {
     pub(crate) referee: Option<Referee>,
     /// Why the set-up has no ray.
     pub(crate) no_ray: Option<NoRay>,
+    /// With these, the referee's optimum is the Lagrangian bound d*.
+    pub(crate) integers: Option<Arc<Integers>>,
     lipschitz: Option<f64>,
     agreement: Option<Arc<Agreement>>,
 }
@@ -45,18 +48,22 @@ pub struct Problem {
 impl Problem {
     pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         watcher.reached("finding p*", 0, 1)?;
-        let primal = Arc::new(primal);
+        let primal = Arc::new(integer::prepare(primal)?);
         own_set::refuse_empty(&primal)?;
         let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
+        if primal.integers().next().is_some() {
+            let (optimum, integers) = integer::find(&primal, watcher)?;
+            return Self::around(primal, corner, dual_kind, agreement, (optimum, Some(Arc::new(integers))), watcher);
+        }
         let optimum = optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
-        Self::around(primal, corner, dual_kind, agreement, optimum, watcher)
+        Self::around(primal, corner, dual_kind, agreement, (optimum, None), watcher)
     }
 
     /// The same problem, set up afresh but for p*.
     pub(crate) fn set_up_again(&self) -> Result<Self> {
         let (primal, optimum) = (Arc::clone(&self.primal), self.solution()?.clone());
         let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
-        Self::around(primal, None, dual_kind, agreement, optimum, &Unwatched)
+        Self::around(primal, None, dual_kind, agreement, (optimum, self.integers.clone()), &Unwatched)
     }
 
     fn around(
@@ -64,7 +71,7 @@ impl Problem {
         corner: Option<Vec<f64>>,
         dual_kind: DualKind,
         agreement: Option<Agreement>,
-        optimum: Optimum,
+        (optimum, integers): (Optimum, Option<Arc<Integers>>),
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
@@ -72,12 +79,22 @@ impl Problem {
             DualCurvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
         let (corner, ray) = ray::with_corner(&primal, corner, dual_kind, watcher)?;
         let no_ray = ray.as_ref().err().cloned();
-        let setup = Arc::new(Setup::new(primal.coupling.clone(), primal.offsets.clone(), corner, ray.ok(), dual_kind));
-        let yardstick = Some(Yardstick { value: optimum.value, multipliers: optimum.multipliers.clone() });
+        let binaries = integers.as_ref().map(|_| primal.agents.iter().map(Agent::binary_count).sum());
+        let setup = Arc::new(Setup {
+            binaries,
+            ..Setup::new(primal.coupling.clone(), primal.offsets.clone(), corner, ray.ok(), dual_kind)
+        });
+        let search = integers.clone().map(|integers| integers as Arc<dyn Incumbent>);
+        let yardstick = Some(Yardstick {
+            value: optimum.value,
+            multipliers: optimum.multipliers.clone(),
+            sign: primal.sense.apply(1.0),
+            search,
+        });
         let priors = Arc::new(Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, yardstick });
         let agreement = agreement.map(Arc::new);
         let referee = Some(Referee::new(&primal, agreement.clone(), optimum, dual_kind));
-        Ok(Self { primal, setup, priors, referee, no_ray, lipschitz, agreement })
+        Ok(Self { primal, setup, priors, referee, no_ray, integers, lipschitz, agreement })
     }
 
     /// For a model of stand-ins, whose ray and steps hold for the real agents, but whose optimum does not.
@@ -99,7 +116,7 @@ impl Problem {
         self.primal.coupling.row_count()
     }
 
-    /// p*
+    /// p*, or with integers the Lagrangian bound d*. A maximum is negated.
     pub fn optimum(&self) -> f64 {
         self.known_optimum().map_or(f64::NAN, |optimum| optimum.value)
     }
@@ -185,5 +202,11 @@ impl Problem {
     /// ŷ: in consensus the agents' mean, and otherwise their y as it is.
     pub(crate) fn answer<'a>(&self, answers: &'a [f64]) -> Cow<'a, [f64]> {
         self.agreement.as_ref().map_or(answers.into(), |agreement| agreement.answer(answers).into())
+    }
+}
+
+impl Incumbent for Integers {
+    fn cost(&self) -> Option<f64> {
+        self.best().solution.as_ref().map(|solution| solution.cost)
     }
 }

@@ -7,6 +7,11 @@ pub struct Average {
 }
 
 impl Average {
+    /// For a method that has weighed the answers itself.
+    pub fn set(&mut self, mixture: Vec<f64>, weight: f64) {
+        (self.mean, self.weight) = (mixture, weight);
+    }
+
     pub fn add(&mut self, answers: &[f64], step: f64) {
         if step > 0.0 {
             self.weight += step;

@@ -61,13 +61,17 @@ impl Round {
         matches!(self.kind, RoundKind::Walk | RoundKind::Jump)
     }
 
-    pub fn sent_by_agents(&self, agents: usize, variables: usize) -> u64 {
-        self.per_agent * agents as u64 + self.per_variable * variables as u64
+    /// `binaries` are among the `variables`.
+    #[inline]
+    pub fn sent_by_agents(&self, agents: usize, variables: usize, binaries: usize) -> u64 {
+        self.per_agent * agents as u64
+            + self.per_variable * (variables - binaries) as u64
+            + self.per_variable.min(1) * binaries as u64
     }
 
     #[inline]
     pub fn bits(&self, setup: &Setup) -> u64 {
-        self.sent_by_agents(setup.agent_count(), setup.corner.len()) + self.broadcast
+        self.sent_by_agents(setup.agent_count(), setup.corner.len(), setup.binaries.unwrap_or(0)) + self.broadcast
     }
 }
 
@@ -92,7 +96,7 @@ mod tests {
             };
             let total: u64 = (0..iterations)
                 .map(round)
-                .map(|round| round.sent_by_agents(agents, agents * size) + round.broadcast)
+                .map(|round| round.sent_by_agents(agents, agents * size, 0) + round.broadcast)
                 .sum();
             let exit_round = row.walked.map_or(0, |_| agents as u64 + 1);
             assert_eq!(total - exit_round, row.flag_bits + row.reals * wire.bits(), "{row:?}");
@@ -106,7 +110,7 @@ mod tests {
         let setup = &crate::parse("[random]\nagents = 3\nvariables = 4").unwrap().setup;
         let step = Round::exchange(RoundKind::Step, Encoding { values: true, ..Encoding::default() }, 8);
         for round in [Round::WALK, Round::jump(Wire::F32), step.after_exit()] {
-            assert_eq!(3 * round.sent_by_agents(1, 4) + round.broadcast, round.bits(setup));
+            assert_eq!(3 * round.sent_by_agents(1, 4, 0) + round.broadcast, round.bits(setup));
         }
     }
 }

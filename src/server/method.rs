@@ -102,6 +102,14 @@ impl Method {
     pub(crate) fn obstacle(&self, priors: &Priors) -> Option<&'static str> {
         if priors.setup.dual_kind == DualKind::Unbounded && self.rule.needs != Needs::Proximal {
             Some("this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds")
+        } else if priors.setup.binaries.is_some() && self.rule.needs == Needs::Proximal {
+            Some(
+                "admm adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle",
+            )
+        } else if priors.setup.binaries.is_some() && self.values.count(&BITS) > 0 {
+            Some(
+                "coded differences would blur whole numbers, and a binary variable takes one bit already; leave `bits` out",
+            )
         } else if priors.yardstick.is_none() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
             Some("it needs the optimum, which nobody knows while the hosts keep their rows")
         } else {
@@ -117,7 +125,7 @@ impl Method {
         match self.rule.build {
             Build::Ascent(build) => {
                 let yardstick = handover.priors.yardstick.as_ref().filter(|_| self.rule.needs == Needs::Optimum);
-                Box::new(Ascent::new(build(&self.values, yardstick.map(|known| known.value)), &self.values, handover))
+                Box::new(Ascent::new(build(&self.values, yardstick), &self.values, handover))
             }
             Build::Update(build) => build(&self.values, handover),
         }

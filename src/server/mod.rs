@@ -2,6 +2,7 @@
 
 mod ascent;
 pub mod average;
+mod cuts;
 mod fgor;
 pub mod ledger;
 mod link;
@@ -169,6 +170,10 @@ impl Server {
     #[inline]
     pub fn answers<'a>(&'a self, here: &'a Iterate) -> &'a [f64] {
         self.update.answer().and_then(Average::mean).unwrap_or(&here.reply.answers)
+    }
+
+    pub fn keeps_cuts(&self) -> bool {
+        !self.chosen.round.is_on_the_ray() && self.update.keeps_cuts()
     }
 
     pub fn kept(&self) -> Option<&Iterate> {

@@ -20,10 +20,27 @@ pub struct Priors {
 /// What no real server knows. Only a method that is marked as a yardstick reads it.
 #[derive(Debug, Clone)]
 pub struct Yardstick {
-    /// p*
+    /// p*, or d* with integers.
     pub value: f64,
     /// λ*
     pub multipliers: Vec<f64>,
+    /// What turns a cost into the user's own sign.
+    pub sign: f64,
+    pub search: Option<Arc<dyn Incumbent>>,
+}
+
+/// A search for a solution in whole numbers, which is done when it is first asked.
+pub trait Incumbent: std::fmt::Debug + Send + Sync {
+    fn cost(&self) -> Option<f64>;
+}
+
+impl Yardstick {
+    /// The cost of the best solution known. Where none was found, a guess a little above the bound stands in.
+    pub fn best_cost(&self) -> f64 {
+        self.search
+            .as_ref()
+            .map_or(self.value, |search| search.cost().unwrap_or(self.value + 0.05 * self.value.abs().max(1.0)))
+    }
 }
 
 impl Priors {

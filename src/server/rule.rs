@@ -1,7 +1,7 @@
 //! What a stepsize rule is, what it sees, and the parameters that rules share.
 
 use super::parameter::{Parameter, Usual, Value, Values};
-use super::priors::Priors;
+use super::priors::{Priors, Yardstick};
 use super::update::{Handover, Update};
 use crate::base::domain::Domain;
 use crate::base::number::round_to_digits;
@@ -83,8 +83,8 @@ pub struct RuleInfo {
 
 #[derive(Debug)]
 pub enum Build {
-    /// The second argument is p*, given only to a rule that [`Needs::Optimum`].
-    Ascent(fn(&Values, Option<f64>) -> Box<dyn Rule>),
+    /// The yardstick is given only to a rule that [`Needs::Optimum`].
+    Ascent(fn(&Values, Option<&Yardstick>) -> Box<dyn Rule>),
     /// For a method that is no stepsize rule.
     Update(fn(&Values, Handover) -> Box<dyn Update>),
 }

@@ -30,6 +30,11 @@ pub trait Update: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// Whether it builds a model of g from the answers, which is then worth drawing.
+    fn keeps_cuts(&self) -> bool {
+        false
+    }
+
     /// The last point that it kept, if it also tries points that it does not keep.
     fn kept(&self) -> Option<&Iterate> {
         None

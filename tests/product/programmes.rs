@@ -35,8 +35,12 @@ fn a_programme_that_is_not_ours_to_solve_is_refused_by_name() {
     let folder = folder();
     let text = folder.read("mixed.qps");
     for (from, to, phrases) in [
-        (" MI BND       Z", " BV BND       Z", ["line 24", "`Z` is an integer"]),
-        ("    W  ", "    M1        'MARKER'                 'INTORG'\n    W  ", ["line 15", "`W` is an integer"]),
+        (" MI BND       Z", " BV BND       Z", ["must be linear", "`Z` is an integer"]),
+        (
+            "    W  ",
+            "    M1        'MARKER'                 'INTORG'\n    W  ",
+            ["must be linear", "`W` is an integer"],
+        ),
         ("ROWS", "OBJSENSE\n    MAX\nROWS", ["not convex", "`X`"]),
         ("ENDATA", "", ["ENDATA", "cut short"]),
         ("RANGES", "SOS", ["line 20", "special ordered sets"]),

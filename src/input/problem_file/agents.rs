@@ -24,6 +24,8 @@ const KEYS: &[&str] = &[
     "variables",
     "cost",
     "constraints",
+    "integer",
+    "binary",
     "quadratic",
     "kink",
     "quartic",
@@ -103,6 +105,7 @@ pub fn read(node: Node<'_>, declared: Vec<Variable>, context: &Context, indices:
     let mut scope = context.scope(&names, indices);
     let own_rows =
         node.optional("constraints", |list| own_rows::read(list, &mut bare, context, &mut scope))?.unwrap_or_default();
+    variables::make_integer(node, &variables, &mut bare)?;
     let (agent, assumed) = match node.get("cost") {
         Some(cost) => cost.formula(|text| {
             let syntax = parse(text, Parser::sum)?;

@@ -13,6 +13,7 @@ use crate::base::text::{quoted, unknown};
 use crate::formula::parser::{Parser, check_name, parse};
 use crate::formula::scope::{Variables, family, indexed, is_among};
 use crate::formula::syntax::{Form, Generated, Mistake};
+use crate::model::agent::Agent;
 
 pub struct Variable {
     /// Empty if it has none.
@@ -124,4 +125,22 @@ pub fn read_listed(list: Node<'_>, names: &[String]) -> Result<Vec<String>> {
         Err(node.error_with_caret(unknown("variable", &listed[0], &Vec::from_iter(known))))
     };
     list.one_or_many().into_iter().map(read).collect()
+}
+
+pub fn make_integer(table: Node<'_>, names: &[String], agent: &mut Agent) -> Result<()> {
+    let listed = |key| table.optional(key, |list| read_listed(list, names)).map(Option::unwrap_or_default);
+    let (integer, binary) = (listed("integer")?, listed("binary")?);
+    for index in (0..names.len()).filter(|&index| is_among(&names[index], &binary)) {
+        (agent.lower[index], agent.upper[index]) = (agent.lower[index].max(0.0), agent.upper[index].min(1.0));
+    }
+    match agent.make_integer(
+        (0..names.len())
+            .filter(|&index| is_among(&names[index], &integer) || is_among(&names[index], &binary))
+            .collect(),
+    ) {
+        Some(crossed) => {
+            Err(table.error(format!("no whole number lies within the bounds of {}", quoted(&names[crossed]))))
+        }
+        None => Ok(()),
+    }
 }

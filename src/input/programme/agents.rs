@@ -47,13 +47,17 @@ fn agent(model: &Model<'_>, Block { rows, columns }: &Block, is_first: impl Fn(u
         "the objective is not convex in the block of {first}"
     );
     let rows: Vec<SparseRow> = rows.iter().map(|&row| model.rows[row].placed(place)).collect::<Result<_>>()?;
-    if let Some(&whole) = columns.iter().find(|&&column| model.columns[column].is_integer) {
+
+    agent.constraints = (!rows.is_empty()).then(|| Arc::new(Constraints { rows, ..Constraints::default() }));
+    if let Some(crossed) =
+        agent.make_integer((0..columns.len()).filter(|&own| model.columns[columns[own]].is_integer).collect())
+    {
         return Err(bad_input!(
-            "{} is an integer variable, and fgor solves only continuous problems",
-            quoted(model.columns[whole].name)
+            "no whole number lies within the bounds of column {}",
+            quoted(model.columns[columns[crossed]].name)
         ));
     }
-    agent.constraints = (!rows.is_empty()).then(|| Arc::new(Constraints { rows, ..Constraints::default() }));
+
     Ok(agent)
 }
 

@@ -4,6 +4,7 @@ mod admm;
 mod agents;
 mod examples;
 mod formulas;
+mod integers;
 mod optimum;
 mod problems;
 mod ray;

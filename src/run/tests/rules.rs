@@ -35,7 +35,9 @@ fn no_rule_diverges_on_its_defaults_even_from_deep_inside_the_region() {
     (0..200).into_par_iter().for_each(|seed| {
         let Sample { problem, scale } = sample(seed);
         let settings = Settings { tolerance: 1e-5 * scale, max_iterations: Some(200), ..Settings::default() };
-        for (name, precondition) in RULES.iter().flat_map(|rule| [(rule.name, false), (rule.name, true)]) {
+        // A round of the bundle method takes a thousand times as long as the others'.
+        let rules = RULES.iter().filter(|rule| rule.name != "bundle" || seed % 9 == 0);
+        for (name, precondition) in rules.flat_map(|rule| [(rule.name, false), (rule.name, true)]) {
             let usual = Start::ALL.map(|start| format!("{}+{name}:", start.name()));
             for method in usual.into_iter().chain([format!("ray+{name}:beta={},", deep(&problem))]) {
                 let mut run =
@@ -86,7 +88,7 @@ fn rules_that_read_the_dual_pay_for_it() {
         for _ in 0..10 {
             run.step();
         }
-        let values = if ["polyak", "armijo", "lbfgs"].contains(&rule.name) { 4 } else { 0 };
+        let values = if ["polyak", "armijo", "lbfgs", "held-karp", "bundle"].contains(&rule.name) { 4 } else { 0 };
         assert_eq!(run.record().bits, 10 * (21 + values) * 64, "{}", rule.name);
     }
 }

@@ -4,6 +4,8 @@ pub mod adgd;
 pub mod admm;
 mod armijo;
 mod bb;
+pub mod bundle;
+pub mod held_karp;
 mod lbfgs;
 mod line_search;
 mod nesterov;
@@ -23,6 +25,8 @@ pub static RULES: &[&RuleInfo] = &[
     &bb::BB,
     &armijo::ARMIJO,
     &nesterov::NESTEROV,
+    &held_karp::HELD_KARP,
+    &bundle::BUNDLE,
     &admm::ADMM,
     &lbfgs::LBFGS,
 ];

@@ -12,7 +12,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     parameters: &[],
     shared: SHARED,
     stable_below: None,
-    build: Build::Ascent(|_, optimum| Box::new(Polyak { optimum: optimum.unwrap_or(f64::NAN) })),
+    build: Build::Ascent(|_, known| Box::new(Polyak { optimum: known.map_or(f64::NAN, |known| known.value) })),
 };
 
 #[derive(Clone)]

@@ -144,7 +144,7 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
             styled(" 0 ", theme.good.bold().reversed())
         },
         plain(if margin.is_finite() && problem.referee.is_some() { short(margin, 3) } else { "–".into() }),
-        plain(bits(run.next_round.sent_by_agents(1, span.len()))),
+        plain(bits(run.next_round.sent_by_agents(1, span.len(), problem.primal.agents[agent].binary_count()))),
         plain(bits(run.next_round.broadcast)),
     ]
     .map(|cell| vec![cell])

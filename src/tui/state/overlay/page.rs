@@ -112,7 +112,7 @@ impl Page {
             ]);
         }
         let numbers = [
-            ["p*", &optimum],
+            [labels::optimum(problem), &optimum],
             ["L", &lipschitz],
             ["α*", &entry],
             ["tolerance", &tolerance],

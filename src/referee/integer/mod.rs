@@ -1,0 +1,122 @@
+//! With integers: the LP bound, the Lagrangian bound d*, and the best solution that a bounded search finds.
+
+mod master;
+mod search;
+mod simplex;
+
+use std::sync::{Arc, OnceLock};
+
+use super::optimum::check::Checker;
+use super::optimum::solution::{Candidate, Optimum};
+use crate::agents::dual_kind;
+use crate::base::error::{Error, Result, bad_input};
+use crate::base::number::grouped;
+use crate::base::progress::Watcher;
+use crate::formula::interval::Interval;
+use crate::model::agent::{Agent, narrow};
+use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
+use crate::referee::optimum;
+use master::{Goal, Master, Node};
+
+/// The priced rows, and the agents that have rows of their own. The master's basis is dense.
+const MOST_ROWS: usize = 3_000;
+
+#[derive(Debug)]
+pub struct Integers {
+    pub lp_bound: f64,
+    /// Where the search begins. `None` if the problem is too large for one.
+    root: Option<Master>,
+    best: OnceLock<Best>,
+}
+
+/// Refuses what is not linear, and closes the open bounds that would make g infinite, as far as the rows allow.
+pub fn prepare(mut primal: Primal) -> Result<Primal> {
+    let Some(first) = primal.integers().next() else { return Ok(primal) };
+    if let Some(curved) =
+        primal.agents.iter().position(|agent| !agent.has_linear_cost() || !agent.convex_rows().is_empty())
+    {
+        return Err(bad_input!(
+            "{} is an integer variable, so every cost and own row must be linear, and one of {} is not",
+            primal.describe_variable(first),
+            primal.describe_agent(curved)
+        ));
+    }
+    if dual_kind::of(&primal) == DualKind::Unbounded {
+        let mut ranges: Vec<Interval> = primal.agents.iter().flat_map(Agent::implied_ranges).collect();
+        narrow(&mut ranges, &primal.coupling.to_rows());
+        for (agent, start) in primal.agents.iter_mut().zip(&primal.offsets) {
+            for (index, range) in ranges[*start..][..agent.size()].iter().enumerate() {
+                if agent.lower[index].is_infinite() {
+                    agent.lower[index] = range.low.floor();
+                }
+                if agent.upper[index].is_infinite() {
+                    agent.upper[index] = range.high.ceil();
+                }
+            }
+        }
+        let is_priced = primal.priced_variables();
+        let open =
+            (0..ranges.len()).find(|&index| is_priced[index] && (ranges[index].high - ranges[index].low).is_infinite());
+        if let Some(open) = open.filter(|_| dual_kind::of(&primal) == DualKind::Unbounded) {
+            return Err(bad_input!(
+                "nothing bounds {}, so the Lagrangian bound is infinite for most prices; give it a bound",
+                primal.describe_variable(open)
+            ));
+        }
+    }
+    Ok(primal)
+}
+
+/// The optimum has d* for its value, and for its point a mixture of the agents' answers that meets the rows.
+pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Integers)> {
+    let relaxed =
+        Arc::new(Primal { names: Arc::clone(&primal.names), ..primal.with_agents(|agent, _| agent.relaxed()) });
+    let relaxation = optimum::find(&relaxed, None, DualKind::Nonsmooth, watcher)?;
+    let blocks = primal.agents.iter().filter(|agent| !agent.rows().is_empty()).count();
+    let rows = primal.coupling.row_count() + blocks;
+    let mut integers = Integers { lp_bound: relaxation.value, root: None, best: OnceLock::new() };
+    integers.root = (rows <= MOST_ROWS).then(|| Master::new(primal, &relaxation.multipliers));
+    // On boxes, whole numbers add nothing to the bound.
+    if blocks == 0 {
+        return Ok((relaxation, integers));
+    }
+    let root = integers.root.as_mut().ok_or_else(|| {
+        bad_input!(
+            "its {} priced rows and blocks are past the limit of {} for a problem with integers",
+            grouped(rows as u64),
+            grouped(MOST_ROWS as u64)
+        )
+    })?;
+    let goal = Goal { cutoff: f64::INFINITY, work: u64::MAX, is_exact: true };
+    match root.solve(goal, watcher) {
+        Ok(Node::Solved) => {}
+        Ok(Node::Infeasible | Node::CutOff) => {
+            return Err(bad_input!(
+                "the problem is infeasible: no mixture of the agents' answers in whole numbers meets every row"
+            ));
+        }
+        Err(_) if watcher.cancelled() => return Err(Error::Cancelled),
+        Err(_) => {
+            return Err(bad_input!(
+                "the Lagrangian bound cannot be found, since an agent's solver has reached its limit of work; price more rows, so that the agents are smaller"
+            ));
+        }
+    }
+    let found = Candidate { point: root.mixture(), multipliers: root.centre.clone() };
+    Ok((Checker::new(primal, DualKind::Nonsmooth, watcher.interrupt()).examine(found), integers))
+}
+
+impl Integers {
+    /// The first call does the search, which takes a few seconds at most.
+    pub fn best(&self) -> &Best {
+        self.best.get_or_init(|| self.root.clone().map(search::run).unwrap_or_default())
+    }
+
+    /// `None` until the search has ended.
+    pub fn best_so_far(&self) -> Option<&Best> {
+        self.best.get()
+    }
+}
+
+pub use search::{Best, Solution};

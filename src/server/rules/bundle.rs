@@ -1,0 +1,175 @@
+//! The proximal bundle method: the next λ maximises a cutting-plane model of g, less ‖λ − λ̂‖²/2t.
+
+use std::sync::Arc;
+
+use crate::base::vector::sum_pairs;
+use crate::messages::exchange::Request;
+use crate::messages::iterate::Iterate;
+use crate::model::rows::coupling::SparseRow;
+use crate::server::average::Average;
+use crate::server::cuts::Cuts;
+use crate::server::ledger::RoundKind;
+use crate::server::link::Link;
+use crate::server::parameter::{Parameter, Usual, Values};
+use crate::server::rule::{Build, GAMMA, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED, steps};
+use crate::server::update::{Handover, Messages, Move, Update};
+
+pub const BUNDLE: RuleInfo = RuleInfo {
+    name: "bundle",
+    formula: "λ = argmax model(λ) − ‖λ − λ̂‖²/2t",
+    summary: "Keeps every answer as a cut on g. Needs no tuning, and mixes the answers into a true one on linear costs.",
+    source: "Kiwiel, 1990",
+    from_paper: false,
+    needs: Needs::DualValue,
+    parameters: &[FIRST_STEP],
+    shared: SHARED_PRECONDITIONED,
+    stable_below: None,
+    build: Build::Update(|values, handover| Box::new(Bundle::new(values, &handover))),
+};
+const FIRST_STEP: Parameter = Parameter {
+    name: "t",
+    meaning: "the first t, which then doubles and halves by itself",
+    default_text: "3/L",
+    default: Usual::Derived(|priors, values| steps(3.0, priors, values)),
+    ..GAMMA
+};
+
+/// The centre λ̂ moves when g gains this share of what the model promised, and t doubles at the second.
+const SERIOUS: f64 = 0.1;
+const VERY_GOOD: f64 = 0.5;
+
+/// t halves after this many steps in a row that have lost ground.
+const FAILURES_TO_HALVE: u32 = 5;
+
+#[derive(Clone)]
+struct Bundle {
+    link: Link,
+    cuts: Cuts,
+    /// Each row's own factor on t.
+    metric: Arc<[f64]>,
+    /// t
+    step: f64,
+    /// λ̂, with g there as it was heard.
+    centre: Option<(Box<Iterate>, f64)>,
+    /// What the model expected the last step to gain.
+    promise: f64,
+    failures: u32,
+    mixture: Average,
+}
+
+impl Bundle {
+    fn new(values: &Values, handover: &Handover) -> Self {
+        let cuts = Cuts::new(&handover.priors.setup);
+        let factor = |row: &SparseRow| {
+            Some(row.entries.iter().map(|entry| entry.value * entry.value).sum::<f64>())
+                .filter(|length| *length > 0.0 && values.is_on(&PRECONDITION))
+                .map_or(1.0, f64::recip)
+        };
+        let metric = cuts.rows().iter().map(factor).collect();
+        Self {
+            link: Link::new(handover, true),
+            cuts,
+            metric,
+            step: values.of(&FIRST_STEP),
+            centre: None,
+            promise: 0.0,
+            failures: 0,
+            mixture: handover.answer.clone(),
+        }
+    }
+
+    /// Moves the centre here if that has gained enough, and says whether it has.
+    fn judge(&mut self, here: &Iterate, dual_value: f64) -> bool {
+        let gain = self.centre.as_ref().map_or(f64::INFINITY, |(_, best)| dual_value - best);
+        if gain > 0.0 && gain >= SERIOUS * self.promise {
+            if gain.is_finite() && gain >= VERY_GOOD * self.promise {
+                self.step *= 2.0;
+            }
+            (self.centre, self.failures) = (Some((Box::new(here.clone()), dual_value)), 0);
+            return true;
+        }
+        self.failures += u32::from(gain < -self.promise);
+        if self.failures >= FAILURES_TO_HALVE {
+            (self.step, self.failures) = (0.5 * self.step, 0);
+        }
+        false
+    }
+}
+
+impl Update for Bundle {
+    fn prompt(&mut self, here: &Iterate) -> Option<Request<'static>> {
+        self.link.prompt(here)
+    }
+
+    fn choose(&mut self, here: &Iterate, next: &mut [f64]) -> Move {
+        if let Some(repricing) = self.link.reprice(here, next) {
+            return repricing;
+        }
+        let heard = self.link.hear(here);
+        let (dual_value, is_readable) = (heard.dual_value, heard.dual_value.is_finite() && heard.residual.is_finite());
+        let reach = sum_pairs(&heard.slope, &self.metric, |slope, factor| slope * factor * slope);
+        if is_readable {
+            self.cuts.add(&heard.reply);
+        }
+        // The same λ again would only give the same cuts.
+        let is_repeat = self.centre.as_ref().is_some_and(|(centre, _)| centre.multipliers == here.multipliers)
+            && self.promise == 0.0;
+        let is_serious = is_readable && (is_repeat || self.judge(here, dual_value));
+        let mut deed = if is_serious {
+            "added its cuts, and moved the centre λ̂ here"
+        } else {
+            "added its cuts, and kept the centre λ̂, since g gained too little"
+        };
+        next.copy_from_slice(&here.multipliers);
+        if let Some((centre, best)) = self.centre.as_ref().filter(|_| is_readable && !is_repeat) {
+            let steps: Vec<f64> = self.metric.iter().map(|factor| self.step * factor).collect();
+            let unit = self.promise.max(1e-4 * self.step * reach).max(1e-9 * best.abs()).max(f64::MIN_POSITIVE.sqrt());
+            match self.cuts.maximise(
+                &centre.multipliers,
+                &steps,
+                if self.promise > 0.0 { unit } else { unit.max(self.step * reach) },
+            ) {
+                Some(best_by_the_model) => {
+                    self.promise = self.cuts.at(&best_by_the_model) - best;
+                    next.copy_from_slice(&best_by_the_model);
+                    self.mixture.set(self.cuts.mixture(), self.step);
+                }
+                None => self.promise = 0.0,
+            }
+            if self.promise <= 4.0 * f64::EPSILON * best.abs() {
+                (self.promise, deed) = (0.0, "found that its cuts promise no more");
+                next.copy_from_slice(&centre.multipliers);
+            }
+        }
+        Move {
+            round: self.link.send(RoundKind::Update(deed), next),
+            step: if is_readable { self.step } else { f64::NAN },
+            is_trial: !is_serious && self.centre.is_some(),
+        }
+    }
+
+    fn advance(&mut self, here: &Iterate, next: &[f64], _: &Move) -> bool {
+        self.link.advance();
+        here.multipliers != next
+    }
+
+    fn request<'a>(&'a self, multipliers: &'a [f64]) -> Request<'a> {
+        self.link.request(multipliers)
+    }
+
+    fn describe(&self, is_exit: bool) -> Messages {
+        self.link.describe(is_exit)
+    }
+
+    fn answer(&self) -> Option<&Average> {
+        Some(&self.mixture)
+    }
+
+    fn keeps_cuts(&self) -> bool {
+        true
+    }
+
+    fn kept(&self) -> Option<&Iterate> {
+        self.centre.as_ref().map(|(centre, _)| &**centre)
+    }
+}

@@ -1,0 +1,78 @@
+//! The subgradient step of Lagrangian relaxation: Polyak's, aimed at a known solution and shrunk when it stops gaining.
+
+use crate::base::domain::{Domain, LARGEST_COUNT};
+use crate::server::parameter::{Parameter, Usual, Value, Values};
+use crate::server::priors::Yardstick;
+use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
+
+pub const HELD_KARP: RuleInfo = RuleInfo {
+    name: "held-karp",
+    formula: "γⱼ = mu·(target − g)/‖s‖²",
+    summary: "The classic step for Lagrangian relaxation. It halves mu whenever g has stopped improving.",
+    source: "Held, Wolfe and Crowder, 1974",
+    from_paper: false,
+    needs: Needs::Optimum,
+    parameters: &[MU, PATIENCE, TARGET],
+    shared: SHARED,
+    stable_below: None,
+    build: Build::Ascent(|values, known| Box::new(HeldKarp::new(values, known))),
+};
+const MU: Parameter = Parameter {
+    name: "mu",
+    meaning: "the first multiple of Polyak's step",
+    range: Domain::Scale,
+    default_text: "2",
+    default: Usual::Fixed(Value::Real(2.0)),
+};
+const PATIENCE: Parameter = Parameter {
+    name: "patience",
+    meaning: "the rounds with no better g after which mu is halved",
+    range: Domain::Count { least: 1, most: LARGEST_COUNT },
+    default_text: "30",
+    default: Usual::Fixed(Value::Count(30)),
+};
+const TARGET: Parameter = Parameter {
+    name: "target",
+    meaning: "the objective of a known solution",
+    range: Domain::LevelOrAuto,
+    default_text: "auto: the best solution that the referee finds",
+    default: Usual::Fixed(Value::Real(f64::INFINITY)),
+};
+
+#[derive(Clone)]
+struct HeldKarp {
+    mu: f64,
+    patience: u64,
+    target: f64,
+    best: f64,
+    idle_rounds: u64,
+}
+
+impl HeldKarp {
+    fn new(values: &Values, known: Option<&Yardstick>) -> Self {
+        let given = values.of(&TARGET);
+        let target =
+            known.map_or(f64::NAN, |known| if given.is_finite() { known.sign * given } else { known.best_cost() });
+        Self { mu: values.of(&MU), patience: values.count(&PATIENCE), target, best: f64::NEG_INFINITY, idle_rounds: 0 }
+    }
+}
+
+impl Rule for HeldKarp {
+    fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
+        let dual_value = -seen.loss();
+        // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
+        let has_gained = dual_value - self.best > 1e-4 * (self.target - dual_value).abs();
+        self.best = self.best.max(dual_value);
+        self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };
+        if self.idle_rounds >= self.patience {
+            (self.mu, self.idle_rounds) = (0.5 * self.mu, 0);
+        }
+        let gap = self.target - dual_value;
+        let is_real = gap > 16.0 * f64::EPSILON * self.target.abs();
+        seen.descend(if is_real { self.mu * gap / (seen.slope_norm * seen.slope_norm) } else { 0.0 }, next)
+    }
+
+    fn needs_dual_value(&self) -> bool {
+        true
+    }
+}
