@@ -19,6 +19,7 @@ pub enum Lane {
     Geometry,
     Grid,
     Tune,
+    Search,
     Write,
 }
 

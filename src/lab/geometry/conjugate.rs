@@ -51,7 +51,7 @@ impl<'a> Oracle<'a> {
 
     pub fn at(&mut self, spot: Spot) -> Sample {
         let (prices, mut answer) = ([spot.x, spot.y], [0.0; 2]);
-        let mut sample = Sample { height: 0.0, inside: true };
+        let mut sample = Sample { height: 0.0, inside: true, piece: 0 };
         for (((agent, span), boxed), (wide, roomy)) in self.primal.parts().zip(&mut self.boxed).zip(&mut self.roomy) {
             let (prices, answer) = (&prices[span.clone()], &mut answer[span]);
             let value = boxed.solve(agent, prices, answer, &Interrupt::default()).unwrap_or(f64::NAN);

@@ -15,6 +15,8 @@ pub struct Sample {
     pub height: f64,
     /// In the FGOR region for the dual, and in V for the conjugate.
     pub inside: bool,
+    /// Where the function is made of flat pieces: a number that tells this one from its neighbours.
+    pub piece: u64,
 }
 
 #[derive(Debug, Clone)]
@@ -55,8 +57,12 @@ impl Field {
         watcher: &dyn Watcher,
         mut at: impl FnMut(Spot) -> Sample,
     ) -> Result<Self> {
-        let mut field =
-            Self { window, columns, rows, samples: vec![Sample { height: 0.0, inside: false }; columns * rows] };
+        let mut field = Self {
+            window,
+            columns,
+            rows,
+            samples: vec![Sample { height: 0.0, inside: false, piece: 0 }; columns * rows],
+        };
         for turn in 0..columns * rows {
             watcher.reached("sampling the dual", turn as u64, (columns * rows) as u64)?;
             let (row, column) = (turn / columns, turn % columns);
@@ -96,14 +102,17 @@ impl Field {
             let before = place as usize;
             [(before, 1.0 - place.fract()), ((before + 1).min(count - 1), place.fract())]
         };
-        let (mut height, mut inside) = (0.0, 0.0);
+        let (mut height, mut inside, mut piece, mut nearest) = (0.0, 0.0, 0, 0.0);
         for (row, row_weight) in place((spot.y - low.y) / (high.y - low.y), self.rows) {
             for (column, weight) in place((spot.x - low.x) / (high.x - low.x), self.columns) {
                 let sample = self.samples[row * self.columns + column];
                 height += row_weight * weight * sample.height;
                 inside += row_weight * weight * f64::from(sample.inside);
+                if row_weight * weight > nearest {
+                    (piece, nearest) = (sample.piece, row_weight * weight);
+                }
             }
         }
-        Sample { height, inside: inside > 0.5 }
+        Sample { height, inside: inside > 0.5, piece }
     }
 }

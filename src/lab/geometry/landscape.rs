@@ -20,6 +20,8 @@ pub struct Landscape {
     pub field: Field,
     pub optimum: Spot,
     pub ray: Option<Segment>,
+    /// Whether g is made of flat pieces.
+    pub has_ridges: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,6 +54,8 @@ impl Landscape {
         let side = ((BUDGET / problem.primal.work() as f64).sqrt() as usize).clamp(16, 200);
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
         let mut dual = problem.dual();
+        let has_ridges =
+            problem.primal.agents.iter().all(|agent| agent.has_linear_cost() && agent.convex_rows().is_empty());
 
         let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
         let opposite: Vec<f64> = (0..lower.len())
@@ -63,8 +67,13 @@ impl Landscape {
             let height = Some(problem.primal.sense.apply(dual.at(&multipliers)))
                 .filter(|height| height.is_finite())
                 .unwrap_or(f64::NAN);
+            let mut piece = xxhash_rust::xxh3::Xxh3::new();
+            for answer in dual.answers.iter().filter(|_| has_ridges && !height.is_nan()) {
+                piece.update(&(*answer as f32).to_le_bytes());
+            }
             Sample {
                 height,
+                piece: piece.digest(),
                 inside: !height.is_nan()
                     && (dual.answers == problem.setup.corner || is_line && dual.answers == opposite),
             }
@@ -77,6 +86,6 @@ impl Landscape {
             let reach = across / (on.x - from.x).hypot(on.y - from.y);
             Segment { from, to: Spot { x: from.x + reach * (on.x - from.x), y: from.y + reach * (on.y - from.y) } }
         });
-        Ok(Self { field, optimum, ray })
+        Ok(Self { field, optimum, ray, has_ridges })
     }
 }

@@ -11,6 +11,14 @@ pub struct Spot {
     pub y: f64,
 }
 
+/// A flat function that lies nowhere below g.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cut {
+    /// At x = y = 0.
+    pub height: f64,
+    pub slope: Spot,
+}
+
 /// λ = origin + x·across + y·up
 #[derive(Debug, Clone)]
 pub struct Plane {
@@ -57,6 +65,12 @@ impl Plane {
     fn shadow(&self, multipliers: &[f64]) -> Spot {
         let along = |axis: &[f64]| dot(multipliers, axis) - dot(&self.origin, axis);
         Spot { x: along(&self.across), y: along(&self.up) }
+    }
+
+    /// The cut g − s·(λ' − λ) of an iterate, on this plane.
+    pub fn cut(&self, multipliers: &[f64], dual_value: f64, slope: &[f64]) -> Cut {
+        let height = dual_value + dot(slope, multipliers) - dot(slope, &self.origin);
+        Cut { height, slope: Spot { x: -dot(slope, &self.across), y: -dot(slope, &self.up) } }
     }
 
     pub fn lift(&self, spot: Spot, multipliers: &mut [f64]) {

@@ -4,7 +4,7 @@ use super::context::Context;
 use super::flags::FlagHistory;
 use crate::base::progress::Interrupt;
 use crate::lab::curve::{Curve, Point};
-use crate::lab::geometry::plane::Spot;
+use crate::lab::geometry::plane::{Cut, Spot};
 use crate::run::Run;
 use crate::run::plan::Plan;
 use crate::run::record::Record;
@@ -29,11 +29,15 @@ pub struct Playback {
 pub struct Visit {
     pub spot: Spot,
     pub dual_value: f64,
+    /// If its method keeps cuts.
+    pub cut: Option<Cut>,
 }
 
 impl Visit {
     pub(super) fn of(run: &Run, context: &Context) -> Self {
+        let cut = run.latest_cut().map(|slope| context.plane.cut(run.multipliers(), run.record().dual_value, slope));
         Self {
+            cut,
             spot: context.plane.project(run.multipliers()),
             dual_value: context.problem.primal.sense.apply(run.record().dual_value),
         }

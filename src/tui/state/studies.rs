@@ -71,6 +71,15 @@ impl Studies {
         if self.grid.take_if(|grid| !Arc::ptr_eq(&grid.problem, problem) || grid.settings != scene.settings).is_some() {
             jobs.cancel(Lane::Grid);
         }
+        if let Some(integers) =
+            problem.integers.clone().filter(|integers| integers.best_so_far().is_none() && !jobs.is_busy(Lane::Search))
+        {
+            jobs.start(Lane::Search, move |_| {
+                integers.best();
+                Ok(Answer::Done)
+            });
+        }
+
         self.agent = self.agent.min(problem.agent_count() - 1);
         let method = scene.focused_method();
         match scene.viewpoint.view {

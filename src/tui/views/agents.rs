@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::{Sources, own_rows};
+use super::{Sources, jobs, own_rows};
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
 use crate::model::agent::Agent;
@@ -85,6 +85,13 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         painter.divider(&mut inside, &counted(agents.len(), "agent"));
     }
     let (chosen, room) = (sources.dashboard.studies.agent, usize::from(inside.height));
+    if let Some(jobs) = jobs::rows_of(sources.problem) {
+        let height = (agents.len() + 3).min(room.saturating_sub(6).max(room * 2 / 3));
+        jobs::draw(painter, padded(take_top(&mut inside, height), 1), sources, &jobs);
+        own_rows::draw(painter, inside, sources, chosen);
+        return jobs::legend(painter, area);
+    }
+
     let own_rows = own_rows::count(&agents[chosen]).min(room / 4);
     if own_rows > 0 {
         own_rows::draw(painter, take_bottom(&mut inside, own_rows + 1), sources, chosen);

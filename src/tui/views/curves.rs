@@ -136,7 +136,7 @@ pub fn draw(
     up: Axis,
     level: Option<Level>,
     timeline: &Timeline,
-) {
+) -> Plot {
     let (theme, across) = (painter.theme, timeline.axis(traces));
     let mut plot = Plot::new(painter, area, across, up, 6);
     let spot = |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(point.value) };
@@ -194,6 +194,7 @@ pub fn draw(
             );
         }
     }
+    plot
 }
 
 /// A dashed line up the plot, with words beside it on this row.

@@ -9,12 +9,13 @@ use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::field::{Field, Sample, Window};
 use crate::lab::geometry::landscape::Landscape;
-use crate::lab::geometry::plane::Spot;
+use crate::lab::geometry::plane::{Cut, Spot};
 use crate::lab::live::shown::Visit;
 use crate::model::sense::Sense;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_right};
 use crate::tui::draw::plot::Plot;
+use crate::tui::draw::theme::Theme;
 
 /// Light enough for the lines that cross it to stay in front.
 const SHADE: &str = "·";
@@ -54,6 +55,12 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
             painter.put(cell.x, cell.y, SHADE, theme.good);
         }
     }
+    for (Cut { height, slope }, style) in cuts(sources, theme) {
+        let [from, to] =
+            [field.window.low.x, field.window.high.x].map(|x| Spot { x, y: sense.apply(height + slope.x * x) });
+        plot.line(from, to, style);
+    }
+    plot.flush(painter);
     for ((from, before), (to, after)) in field.samples().zip(field.samples().skip(1)) {
         let style = if before.inside && after.inside { theme.good } else { Style::new() };
         plot.line(Spot { y: before.height, ..from }, Spot { y: after.height, ..to }, style);
@@ -63,14 +70,19 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     iterates(painter, &plot, sources, top, |visit| Spot { x: visit.spot.x, y: visit.dual_value });
     painter.legend(
         area,
-        &[(styled(SHADE_KEY, theme.good), "fixed gradient"), (plain("●"), "iterates"), (plain("◆"), "λ*")],
+        &[
+            (styled(SHADE_KEY, theme.good), "fixed gradient"),
+            (plain("●"), "iterates"),
+            (plain("◆"), "λ*"),
+            (styled("──", theme.accent), "cuts"),
+        ][..3 + usize::from(cuts(sources, theme).next().is_some())],
     );
 }
 
 fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, landscape: &Landscape) {
     let (theme, count) = (painter.theme, sources.problem.multiplier_count());
     let title = if count == 2 {
-        "Level sets of g".into()
+        if landscape.has_ridges { "The ridges of g" } else { "Level sets of g" }.into()
     } else {
         format!("A slice of g, of {} multipliers", grouped(count as u64))
     };
@@ -81,8 +93,23 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
         None => &["through 0 and λ*; iterates keep their distance from λ*", "through 0 and λ*"],
     };
     painter.caption(area, &title, axes);
-    let LevelSets { mut plot, labels } =
-        level_sets(painter, inside, &landscape.field, sources.problem.primal.sense.apply(sources.problem.optimum()));
+    let LevelSets { mut plot, labels } = if landscape.has_ridges {
+        ridges(painter, inside, &landscape.field)
+    } else {
+        level_sets(painter, inside, &landscape.field, sources.problem.primal.sense.apply(sources.problem.optimum()))
+    };
+    // A cut says that λ* lies on one side of the line where it has the optimum's height.
+    for (Cut { height, slope }, style) in cuts(sources, theme) {
+        let (Window { low, high }, rise, length) =
+            (landscape.field.window, sources.problem.optimum() - height, slope.x.hypot(slope.y));
+        let reach = (low.x.abs().max(high.x.abs()) + low.y.abs().max(high.y.abs())) / length;
+        let [from, to] = [-reach, reach].map(|along| Spot {
+            x: rise * slope.x / (length * length) - along * slope.y,
+            y: rise * slope.y / (length * length) + along * slope.x,
+        });
+        plot.line(from, to, style);
+    }
+    plot.flush(painter);
     if let Some(ray) = &landscape.ray {
         plot.line(ray.from, ray.to, Style::new().bold());
     }
@@ -101,9 +128,41 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
             (ray, "the ray"),
             (plain("●"), "iterates"),
             (plain("◆"), "λ*"),
-            (styled("──", theme.rule), "level sets"),
-        ],
+            (styled("──", theme.rule), if landscape.has_ridges { "ridges" } else { "level sets" }),
+            (styled("──", theme.accent), "cuts"),
+        ][..5 + usize::from(cuts(sources, theme).next().is_some())],
     );
+}
+
+/// The focused run's latest cuts, the newest last and brightest.
+fn cuts(sources: Sources<'_>, theme: &Theme) -> impl Iterator<Item = (Cut, Style)> {
+    const SHOWN: usize = 6;
+    let path = &sources.focused.path;
+    let latest = path[path.len().saturating_sub(SHOWN)..].iter().rev().enumerate().rev();
+    latest
+        .filter_map(|(age, visit)| Some((visit.cut?, if age == 0 { theme.accent.bold() } else { theme.accent.dim() })))
+}
+
+/// Shades the field's inside, and draws the lines along which its flat pieces meet.
+fn ridges(painter: &mut Painter<'_>, area: Rect, field: &Field) -> LevelSets {
+    let (mut plot, samples) = shaded(painter, area, field);
+    draw_borders(&mut plot, &Vec::from_iter(samples.iter().map(|sample| sample.piece)), painter.theme.rule);
+    plot.flush(painter);
+    LevelSets { plot, labels: Vec::new() }
+}
+
+/// A plot with the field's inside shaded, and the field at each of its dots.
+fn shaded(painter: &mut Painter<'_>, area: Rect, field: &Field) -> (Plot, Vec<Sample>) {
+    let Window { low, high } = field.window;
+    let plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
+    let [width, height] = plot.dot_counts();
+    let samples = (0..width * height)
+        .map(|index| field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)))
+        .collect();
+    for cell in plot.area.positions().filter(|cell| field.at(plot.spot_at(*cell)).inside) {
+        painter.put(cell.x, cell.y, SHADE, painter.theme.good);
+    }
+    (plot, samples)
 }
 
 fn iterates(
@@ -191,18 +250,12 @@ fn write_labels(painter: &mut Painter<'_>, plot: &Plot, labels: Vec<Label>) {
 
 /// Shades and outlines the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
 fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> LevelSets {
-    let (theme, Window { low, high }) = (painter.theme, field.window);
-    let mut plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
+    let (theme, (mut plot, samples)) = (painter.theme, shaded(painter, area, field));
     let [width, height] = plot.dot_counts();
     let (least, most) = field.heights().into_inner();
     let (depth, count) =
         ((least - extreme).abs().max((most - extreme).abs()), (width.max(height) as f64 / 20.0).clamp(3.0, 9.0));
-    let samples: Vec<Sample> = (0..width * height)
-        .map(|index| field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)))
-        .collect();
-    for cell in plot.area.positions().filter(|cell| field.at(plot.spot_at(*cell)).inside) {
-        painter.put(cell.x, cell.y, SHADE, theme.good);
-    }
+
     let level = |sample: &Sample| (((sample.height - extreme).abs() / depth).sqrt() * count.floor() * 0.999) as u8;
     let levels: Vec<u8> = samples.iter().map(level).collect();
     draw_borders(&mut plot, &levels, theme.rule);

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 
 use super::curves::{self, Level, Timeline, Trace};
-use super::{Sources, flags, region};
+use super::{Sources, bounds, flags, region};
 use crate::base::number::bits;
 use crate::lab::curve::Point;
 use crate::lab::live::flags::lane_count;
@@ -15,13 +15,19 @@ use crate::model::rows::dual_kind::DualKind;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, quantities: &[Quantity]) {
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
     if area.width >= 68 && area.height >= 9 {
         let width = usize::from(area.width * 2 / 5).clamp(36, 70);
         side(painter, take_right(&mut area, width), sources);
     } else {
         region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), sources);
     }
+    if let Some(integers) = sources.problem.integers.as_ref().filter(|_| quantities[0] == Quantity::Gap) {
+        let rows = if area.height >= 22 { area.height * 3 / 5 } else { area.height };
+        bounds::draw(painter, take_top(&mut area, rows.into()), sources, integers);
+        quantities = &quantities[..usize::from(!area.is_empty())];
+    }
+
     for (index, &quantity) in quantities.iter().enumerate() {
         let rows = if index + 1 < quantities.len() { area.height * 3 / 5 } else { area.height };
         let traces: Vec<Trace<'_>> =

@@ -1,6 +1,7 @@
 //! Draws the state. A file for each panel.
 
 mod agents;
+mod bounds;
 mod chrome;
 mod compare;
 mod curves;
@@ -9,6 +10,7 @@ mod family;
 mod flags;
 mod geometry;
 mod hosts;
+mod jobs;
 mod live;
 mod narrative;
 mod overlays;

@@ -114,6 +114,9 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
     let (at, gap, spent, wire) =
         (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.format.wire);
     match status {
+        Status::Converged if problem.integers.is_some() => format!(
+            "Found the bound d* at k* = {at}, for {spent} in all. No solution in whole numbers can beat it; i shows the best one found."
+        ),
         Status::Converged if settings.accuracy > 0.0 => format!(
             "Converged at k* = {at}: the answer's error of {} is within the accuracy, for {spent} in all.",
             scientific(error)

@@ -1,0 +1,113 @@
+//! Who holds which job, where rows such as Σᵢ x[i,j] = 1 hand out jobs.
+
+use ratatui::layout::Rect;
+use ratatui::prelude::Stylize;
+
+use super::Sources;
+use crate::base::number::counted;
+use crate::model::rows::coupling::SparseRow;
+use crate::run::problem::Problem;
+use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_bottom, take_top};
+use crate::tui::pointer::Click;
+
+/// The priced rows that ask for exactly, at least or at most one of some variables. `None` if it is no such problem.
+pub fn rows_of(problem: &Problem) -> Option<Vec<usize>> {
+    let is_a_job = |(_, row): &(usize, &SparseRow)| {
+        (row.lower == 1.0 || row.upper == 1.0) && row.entries.iter().all(|entry| entry.value == 1.0)
+    };
+    let rows = problem.primal.coupling.general_rows().iter().enumerate().filter(is_a_job).map(|(index, _)| index);
+    problem.integers.as_ref().map(|_| Vec::from_iter(rows)).filter(|rows| rows.len() > 1)
+}
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, jobs: &[usize]) {
+    let (theme, primal, run, chosen) =
+        (painter.theme, &sources.problem.primal, sources.focused, sources.dashboard.studies.agent);
+    let row_of = |job: usize| &primal.coupling.general_rows()[job];
+    // Above 0 if it is taken too often, and below if too seldom.
+    let surplus = |job: usize| {
+        let load = row_of(job).dot(&run.answers);
+        load - row_of(job).target(load, 0.0)
+    };
+    let style_of = |job: usize| {
+        if surplus(job) > 1e-6 {
+            theme.bad.bold()
+        } else if surplus(job) < -1e-6 {
+            theme.warning.bold()
+        } else {
+            theme.good
+        }
+    };
+    let [twice, never] = [1.0, -1.0].map(|side| jobs.iter().filter(|&&job| side * surplus(job) > 1e-6).count());
+    let (header, foot) = (take_top(&mut area, 1), take_bottom(&mut area, 2));
+    let name_width = (0..primal.agents.len().min(1_000))
+        .map(|agent| primal.names.agent(agent).chars().count())
+        .max()
+        .unwrap_or(0)
+        .clamp(7, 18)
+        + 3;
+    let room = usize::from(area.width).saturating_sub(name_width);
+    let pitch = (room / jobs.len()).clamp(1, 4);
+    let shown = &jobs[..jobs.len().min(room)];
+    let x_of = |place: usize| area.x + (name_width + place * pitch) as u16;
+
+    painter.write(header, &[styled("  job", theme.faint)]);
+    for place in (0..shown.len()).filter(|place| pitch >= 3 || *place == 0 || (place + 1) % 5 == 0) {
+        painter.write(
+            Rect { x: x_of(place), width: 4, ..header }.intersection(header),
+            &[styled((place + 1).to_string(), theme.faint)],
+        );
+    }
+    let first = scrolled_to(chosen, primal.agents.len(), area.height.into());
+    for (line, agent) in (first..primal.agents.len()).take(area.height.into()).enumerate() {
+        let (line, span, name) = (line_of(area, line), primal.span(agent), primal.names.agent(agent));
+        painter.write(
+            Rect { width: (name_width as u16 - 1).min(line.width), ..line },
+            &[if agent == chosen { plain(format!("▸ {name}")).bold() } else { plain(format!("  {name}")) }],
+        );
+        painter.on_click(line, Click::Item(agent));
+        for (place, &job) in shown.iter().enumerate() {
+            let holds =
+                row_of(job).entries.iter().any(|entry| span.contains(&entry.column) && run.answers[entry.column] > 0.5);
+            painter.put(
+                x_of(place),
+                line.y,
+                if holds { "●" } else { "·" },
+                if holds { style_of(job) } else { theme.rule },
+            );
+        }
+    }
+    painter.write(foot, &[styled("  holders", theme.faint)]);
+    for (place, &job) in shown.iter().enumerate().filter(|_| !foot.is_empty()) {
+        let count = row_of(job).dot(&run.answers).round().clamp(0.0, 9.0);
+        painter.put(
+            x_of(place),
+            foot.y,
+            &count.to_string(),
+            if surplus(job).abs() > 1e-6 { style_of(job).reversed() } else { theme.faint },
+        );
+    }
+    let hidden = if shown.len() < jobs.len() {
+        format!(" A wider screen shows the last {}.", jobs.len() - shown.len())
+    } else {
+        String::new()
+    };
+    painter.write(
+        line_of(foot, 1),
+        &[plain(format!(
+            "  Of {}, {twice} taken twice or more, and {never} not at all.{hidden}",
+            counted(jobs.len(), "job")
+        ))],
+    );
+}
+
+pub fn legend(painter: &mut Painter<'_>, panel: Rect) {
+    let theme = painter.theme;
+    painter.legend(
+        panel,
+        &[
+            (styled("●", theme.good), "holds it"),
+            (styled("2", theme.bad.bold().reversed()), "taken twice"),
+            (styled("0", theme.warning.bold().reversed()), "not taken"),
+        ],
+    );
+}
