@@ -17,6 +17,7 @@ pub const PRESETS: &[Preset] = presets![
     "Real data": "wine-interior" "wine-boundary" "wine-logistic" "wine-bits";
     "Networks and markets": "dispatch-30" "rate-control" "network-flow" "grid-5" "chain-64";
     "Agents with constraints": "polygons" "charging" "farmer";
+    "Whole numbers": "fisher" "assignment";
     "The paper's figures": "quad-4x3" "quad-4x10" "scalar-3" "scalar-5"
         "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary";
     "The paper's examples": "bowl" "kink" "kink-flat" "kink-ray" "quartic";

@@ -27,11 +27,12 @@ pub struct BuiltIn {
     pub text: &'static str,
 }
 
-pub const BUILT_IN: [BuiltIn; 4] = [
+pub const BUILT_IN: [BuiltIn; 5] = [
     BuiltIn { name: "tour", label: "Take the tour", text: include_str!("../../presets/tour.lesson") },
     BuiltIn { name: "stepsize", label: "Choose a stepsize", text: include_str!("../../presets/stepsize.lesson") },
     BuiltIn { name: "prices", label: "Prices and ADMM", text: include_str!("../../presets/prices.lesson") },
     BuiltIn { name: "bits", label: "What a bit buys", text: include_str!("../../presets/bits.lesson") },
+    BuiltIn { name: "relaxation", label: "Relax the integers", text: include_str!("../../presets/relaxation.lesson") },
 ];
 
 #[derive(Debug, Clone, Default)]

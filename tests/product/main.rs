@@ -13,6 +13,7 @@ mod files;
 mod folder;
 mod formats;
 mod formulas;
+mod integers;
 mod models;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network;

@@ -125,3 +125,21 @@ fn what_a_bit_buys() {
         }
     });
 }
+
+#[test]
+fn lagrangian_relaxation() {
+    play("relaxation", 5, |step, driver| {
+        let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
+        match step {
+            1 => _ = driver.shows("Of 14 jobs, 0 taken twice or more, and 14 not at all"),
+            2 => assert!(rounds(first) > 0.0 && first.record.residual >= 1.0),
+            3 => _ = driver.shows("LP bound 216.537").shows("d* 228.667").shows("optimum 233"),
+            4 => assert!(
+                rounds(first) > 0.0
+                    && (first.record.dual_value + 18.0).abs() < 1e-5
+                    && first.path.iter().all(|visit| visit.cut.is_some())
+            ),
+            _ => assert!(10.0 * rounds(first) < last.record.iteration as f64),
+        }
+    });
+}
