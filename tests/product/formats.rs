@@ -27,6 +27,19 @@ fn problem_files_and_scenes_of_format_2_open() {
 }
 
 #[test]
+fn problem_files_and_scenes_of_format_3_open() {
+    let folder = Folder::copy_of("formats");
+    // From CVXPY.
+    let optimum = -2_050.0 / 9.0;
+    assert_near(&folder.json("run stated-3.toml")["problem"]["objective"], optimum, 1e-6);
+    // The scene holds the data that it read.
+    std::fs::remove_file(folder.path("demand.csv")).unwrap();
+    let scene = folder.json("run scene-3.fgor");
+    assert_near(&scene["problem"]["objective"], optimum, 1e-6);
+    assert_says(scene["runs"][1]["method"].as_str().unwrap(), &["zero+bundle"]);
+}
+
+#[test]
 fn a_scene_of_format_1_opens() {
     let ours = Folder::copy_of("formats").json("run scene-1.fgor");
     assert_near(&ours["problem"]["optimum"], 0.0720675455, 1e-9);
