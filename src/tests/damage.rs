@@ -26,6 +26,17 @@ const FORMULAS: [&[u8]; 2] = [
     b"[[agent]]\nvariables=['x','y']\ncost='x^2/2+exp(y-1)+abs(x-3)'\nlower=-2\nupper=[4,inf]\n[constraints]\na='1<=x+2*y<=3'",
     b"[[agent]]\nvariables='x'\ncost='-log(x)-sqrt(x)'\nlower=0.1\nupper=4\n[[agent]]\nlinear=2\nlower=0\nupper=1",
 ];
+const MODELS: [&[u8]; 3] = [
+    include_bytes!("../../presets/polygons.toml"),
+    include_bytes!("../../presets/fisher.toml"),
+    b"shared=['r']\n[data]\nd=[[1,2],[3,1]]\n[[agent]]\nfor='i in 1..2'\nvariables=['x[i,t] for t in 1..2','r']\nlower=0\n\
+upper=4\ncost='sum((x[i,t]-d[i,t])^2 for t in 1..2)-r'\nconstraints=['x[i,1]+r<=3']\n[constraints]\n\
+'h {t}'='x[1,t]+x[2,t]<=3 for t in 1..2'",
+];
+const LP: &[u8] =
+    b"Maximize\n g: 3 x + 2 y + 4 z + w\nSubject To\n a: x + y <= 4\n b: z + 2 w <= 6.5\n c: 1 <= x + z <= 5\n\
+Bounds\n x <= 3\n z <= 9\n -1 <= w <= 2\nGeneral\n z\nBinary\n y\nEnd\n";
+const BLOCKS: &[u8] = b"PRESOLVED 0\nNBLOCKS 2\nBLOCK 1\na\nBLOCK 2\nb\nMASTERCONSS\nc\n";
 const WORKBOOKS: [&[u8]; 2] =
     [include_bytes!("../../tests/faults/files/untidy.xls"), include_bytes!("../../tests/faults/files/untidy.ods")];
 const SCENE: &[u8] = b"kind = 'scene'\nformat = 1\n[settings]\ntolerance = 1e-5\nwire = 'f16'\n[viewpoint]\nposition = 9\n\
@@ -81,8 +92,8 @@ fn assert_refused_or_runs(opened: Result<Scene>) {
 
 #[test]
 fn the_undamaged_inputs_open() {
-    let files = [("a.csv", TABLE), ("a.xlsx", &workbook()), ("a.fgor", SCENE)];
-    for (name, bytes) in files.into_iter().chain(PROBLEMS.map(|bytes| ("a.toml", bytes))) {
+    let files = [("a.csv", TABLE), ("a.xlsx", &workbook()), ("a.fgor", SCENE), ("a.lp", LP)];
+    for (name, bytes) in files.into_iter().chain(PROBLEMS.iter().chain(&MODELS).map(|bytes| ("a.toml", *bytes))) {
         _ = open(name, bytes).unwrap();
     }
     str::from_utf8(METHOD).unwrap().parse::<Plan>().unwrap();
@@ -102,7 +113,7 @@ proptest! {
     }
 
     #[test]
-fn older_and_open_workbooks(bytes in damaged(select(&WORKBOOKS[..]).prop_map(<[u8]>::to_vec))) {
+    fn older_and_open_workbooks(bytes in damaged(select(&WORKBOOKS[..]).prop_map(<[u8]>::to_vec))) {
         assert_refused_or_runs(open("a.xls", &bytes));
     }
 
@@ -121,7 +132,30 @@ fn older_and_open_workbooks(bytes in damaged(select(&WORKBOOKS[..]).prop_map(<[u
         assert_refused_or_runs(open("a.qps", &bytes));
     }
 
+        #[test]
+    fn models(bytes in damaged(select(&MODELS[..]).prop_map(<[u8]>::to_vec))) {
+        assert_refused_or_runs(open("a.toml", &bytes));
+    }
+
     #[test]
+    fn lp_files(bytes in damaged(Just(LP.to_vec()))) {
+        assert_refused_or_runs(open("a.lp", &bytes));
+    }
+
+    #[test]
+    fn blocks(bytes in damaged(Just(BLOCKS.to_vec()))) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("a.lp"), LP).unwrap();
+        std::fs::write(folder.path().join("a.dec"), bytes).unwrap();
+        assert_refused_or_runs(Scene::open(&folder.path().join("a.lp"), &Default::default(), &Unwatched));
+    }
+
+    #[test]
+    fn sparse_tables(bytes in damaged(Just(b"1 1:2 3:1\n2 2:1.5\n4 1:1 2:3\n3 3:2\n0 1:-1\n5 2:2 3:4\n".to_vec()))) {
+        assert_refused_or_runs(open("a.libsvm", &bytes));
+    }
+
+#[test]
     fn grids(bytes in damaged(Just(include_bytes!("../../tests/faults/programmes/triangle.m").to_vec()))) {
         assert_refused_or_runs(open("a.m", &bytes));
     }
