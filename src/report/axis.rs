@@ -16,6 +16,8 @@ enum Style {
     Linear,
     /// Whole numbers, labelled 20k and 1.5M.
     Counting,
+    /// Whole numbers of either sign, labelled in full.
+    Indices,
     Log,
     /// A log axis whose foot also holds everything below it, zero and less included.
     Floored,
@@ -73,6 +75,11 @@ impl Axis {
         Self { style: Style::Counting, ..Self::linear(low as f64, high as f64) }
     }
 
+    /// Half a unit beyond each of these indices, so that each has a bar of the same width.
+    pub fn indices(first: i64, count: usize) -> Self {
+        Self { low: first as f64 - 0.5, high: first as f64 + count as f64 - 0.5, style: Style::Indices }
+    }
+
     /// A log scale has no place for 0, so what is below the axis sits at its foot.
     pub fn within(&self, value: f64) -> f64 {
         if self.style == Style::Log { value.max(self.low) } else { value }
@@ -109,7 +116,7 @@ impl Axis {
     /// 0 at the low end and 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
         match self.style {
-            Style::Linear | Style::Counting => (value - self.low) / (self.high - self.low),
+            Style::Linear | Style::Counting | Style::Indices => (value - self.low) / (self.high - self.low),
             Style::Log => (value / self.low).ln() / (self.high / self.low).ln(),
             Style::Floored => Self { style: Style::Log, ..*self }.share(value.max(self.low)),
         }
@@ -117,7 +124,7 @@ impl Axis {
 
     pub fn value_at(&self, share: f64) -> f64 {
         match self.style {
-            Style::Linear | Style::Counting => self.low + share * (self.high - self.low),
+            Style::Linear | Style::Counting | Style::Indices => self.low + share * (self.high - self.low),
             Style::Log | Style::Floored => (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp(),
         }
     }
@@ -159,7 +166,7 @@ impl Axis {
             return self.decades((f64::from(exponents.end() - exponents.start()) / gaps).ceil().max(1.0) as usize);
         }
         let step = round_up((self.high - self.low) / gaps, &[1.0, 2.0, 5.0, 10.0]);
-        let step = if self.style == Style::Counting { step.max(1.0) } else { step };
+        let step = if matches!(self.style, Style::Counting | Style::Indices) { step.max(1.0) } else { step };
         let digits = (self.low.abs().max(self.high.abs()) / step).log10().clamp(0.0, 14.0) as usize + 2;
         let tick = |index: usize| {
             let value = ((self.low / step - 1e-9).ceil() + index as f64) * step + 0.0;
@@ -204,6 +211,7 @@ mod tests {
     #[test]
     fn ticks_are_round() {
         assert_eq!(labels(Axis::counting(5_400.0), 4), ["0", "2k", "4k", "6k"]);
+        assert_eq!(labels(Axis::indices(1, 3), 10), ["1", "2", "3"]);
         assert_eq!(labels(Axis::linear(-0.31, 0.31), 4), ["-0.2", "0", "0.2"]);
         assert_eq!(labels(Axis::linear(1000.1, 1000.3), 2), ["1000.1", "1000.2", "1000.3"]);
         assert_eq!(labels(Axis::for_gaps([700.0].into_iter(), 1e-5), 3), ["≤1e-6", "1e-3", "1e0", "1e3"]);

@@ -36,7 +36,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
     let stated: Vec<(SparseRow, f64)> =
         family.rows.clone().map(|index| primal.stated_row(index, &run.answers)).collect();
     let ends = || stated.iter().flat_map(|(row, _)| [row.lower, row.upper]).filter(|end| end.is_finite());
-    let across = Axis::linear(family.first as f64 - 0.5, family.first as f64 + stated.len() as f64 - 0.5);
+    let across = Axis::indices(family.first, stated.len());
     let height = usize::from(inside.height * 11 / 20);
     // The limits fix the scale for as long as the loads stay near them.
     let loads = ends().map(|end| 1.5 * end).chain(stated.iter().map(|(_, load)| *load));
