@@ -61,9 +61,16 @@ fn a_ray_off_the_line_is_found_where_the_line_misses() {
 }
 
 #[test]
+fn a_variable_in_no_row_rests_at_its_own_minimum_along_the_ray() {
+    let problem = crate::parse(&format!("{THREE_VARIABLES}matrix = [[1, 1, 0]]\nrhs = [1]")).unwrap();
+    assert!(problem.setup.ray.is_some());
+    assert_eq!(problem.setup.corner[2], 0.0);
+}
+
+#[test]
 fn without_a_ray_the_rule_carries_on_alone() {
     let cases = [
-        ("matrix = [[1, 1, 0]]\nrhs = [1]", NoRay::Uncoupled { variable: 2 }),
+        ("matrix = [[1, 1, 0]]\nrhs = [1]\ncorner = [-1, -1, 1]", NoRay::Uncoupled { variable: 2 }),
         ("matrix = [[1, 1, 1]]\nrhs = [1]\ncorner = [1, 1, -1]", NoRay::FeasibleCorner),
         ("matrix = [[1, 1, 1]]\nrhs = [0.5]\ncorner = [1, 1, -1]", NoRay::PointsInward { variable: 2 }),
     ];
