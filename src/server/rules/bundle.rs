@@ -16,7 +16,7 @@ use crate::server::update::{Handover, Messages, Move, Update};
 
 pub const BUNDLE: RuleInfo = RuleInfo {
     name: "bundle",
-    formula: "λ = argmax model(λ) − ‖λ − λ̂‖²/2t",
+    formula: "λ = argmax model(λ) − ‖λ − centre‖²/2t",
     summary: "Keeps every answer as a cut on g. Needs no tuning, and mixes the answers into a true one on linear costs.",
     source: "Kiwiel, 1990",
     from_paper: false,
@@ -116,9 +116,9 @@ impl Update for Bundle {
             && self.promise == 0.0;
         let is_serious = is_readable && (is_repeat || self.judge(here, dual_value));
         let mut deed = if is_serious {
-            "added its cuts, and moved the centre λ̂ here"
+            "added its cuts, and moved the centre here"
         } else {
-            "added its cuts, and kept the centre λ̂, since g gained too little"
+            "added its cuts, and kept the centre, since g gained too little"
         };
         next.copy_from_slice(&here.multipliers);
         if let Some((centre, best)) = self.centre.as_ref().filter(|_| is_readable && !is_repeat) {

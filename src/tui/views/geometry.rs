@@ -139,8 +139,7 @@ fn cuts(sources: Sources<'_>, theme: &Theme) -> impl Iterator<Item = (Cut, Style
     const SHOWN: usize = 6;
     let path = &sources.focused.path;
     let latest = path[path.len().saturating_sub(SHOWN)..].iter().rev().enumerate().rev();
-    latest
-        .filter_map(|(age, visit)| Some((visit.cut?, if age == 0 { theme.accent.bold() } else { theme.accent.dim() })))
+    latest.filter_map(|(age, visit)| Some((visit.cut?, if age == 0 { theme.accent.bold() } else { theme.faint })))
 }
 
 /// Shades the field's inside, and draws the lines along which its flat pieces meet.
