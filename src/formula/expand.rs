@@ -195,6 +195,9 @@ fn raised(base: Expression, exponent: Expression) -> Expression {
 fn call(builtin: Builtin, mut arguments: Vec<Expression>) -> std::result::Result<Expression, &'static str> {
     Ok(match builtin {
         Builtin::Sum => Expression::sum(arguments),
+        Builtin::Floor => Expression::number(
+            arguments[0].as_number().ok_or("`floor` takes only data and indices, since it is not convex")?.floor(),
+        ),
         Builtin::Max | Builtin::Min if arguments.is_empty() => {
             return Err("its range is empty, so it has no largest or least");
         }

@@ -1,5 +1,6 @@
 //! Formulas: how they are read, evaluated and differentiated, and how their convexity is proved.
 
+pub mod arithmetic;
 pub mod atoms;
 pub mod composition;
 pub mod convexity;

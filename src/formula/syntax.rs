@@ -77,9 +77,10 @@ pub enum Builtin {
     Min,
     Norm,
     Sum,
+    Floor,
 }
 
-pub const BUILTINS: [(&str, Builtin); 12] = [
+pub const BUILTINS: [(&str, Builtin); 13] = [
     ("log", Builtin::Log),
     ("ln", Builtin::Log),
     ("exp", Builtin::Exp),
@@ -92,6 +93,7 @@ pub const BUILTINS: [(&str, Builtin); 12] = [
     ("min", Builtin::Min),
     ("norm", Builtin::Norm),
     ("sum", Builtin::Sum),
+    ("floor", Builtin::Floor),
 ];
 
 impl Builtin {
