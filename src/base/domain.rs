@@ -21,6 +21,8 @@ pub enum Domain {
     Relaxation,
     /// Strictly between 0 and 1.
     Fraction,
+    /// In [0, 1).
+    Chance,
     /// In (0, 1].
     Decay,
     Count {
@@ -39,6 +41,7 @@ impl Domain {
             Self::LevelOrAuto => "auto, or a number".into(),
             Self::Relaxation => "a number above 0 and below 2".into(),
             Self::Fraction => "a number above 0 and below 1".into(),
+            Self::Chance => "a number from 0 to below 1".into(),
             Self::Decay => "a number above 0 and at most 1".into(),
             Self::Count { least, most: LARGEST_COUNT } => format!("a whole number from {least} up"),
             Self::Count { least, most } => format!("a whole number from {least} to {most}"),
@@ -54,6 +57,7 @@ impl Domain {
             Self::LevelOrAuto => value == f64::INFINITY || value.abs() <= 1e100,
             Self::Relaxation => value > 0.0 && value < 2.0,
             Self::Fraction => value > 0.0 && value < 1.0,
+            Self::Chance => (0.0..1.0).contains(&value),
             Self::Decay => value > 0.0 && value <= 1.0,
             Self::Count { least, most } => value.fract() == 0.0 && (least as f64..=most as f64).contains(&value),
             Self::Switch => value == 0.0 || value == 1.0,
@@ -110,6 +114,7 @@ impl Domain {
             Self::ScaleOrZero if value == 0.0 && notches > 0 => 1e-12,
             Self::ScaleOrAuto if value == 0.0 => 1.0,
             Self::LevelOrAuto => round_to_digits(value + 1e-3 * value.abs().max(1.0) * f64::from(notches), 6),
+            Self::Chance => ((20.0 * value).round() + f64::from(notches)).max(0.0) / 20.0,
             Self::Relaxation => round_to_digits(value + 0.05 * f64::from(notches), 3),
             Self::Scale | Self::ScaleOrZero | Self::ScaleOrAuto => round_to_digits(value * factor, 3),
             Self::Fraction | Self::Decay => {

@@ -55,7 +55,10 @@ impl Vary {
         let (ends, spacing) = match rest.split_once(':') {
             None => (
                 rest,
-                if matches!(parameter.range, Domain::Scale | Domain::ScaleOrAuto) {
+                if matches!(parameter.range, Domain::Scale | Domain::ScaleOrAuto)
+                    || parameter.range == Domain::ScaleOrZero
+                        && rest.split("..").next().and_then(|low| low.trim().parse().ok()) > Some(0.0)
+                {
                     Spacing::Log
                 } else {
                     Spacing::Linear
@@ -94,11 +97,13 @@ impl Vary {
                 (round_to_digits(centre - reach, 4), round_to_digits(centre + reach, 4), Spacing::Linear)
             }
 
+            Domain::ScaleOrZero if value == 0.0 => (0.0, 1.0, Spacing::Linear),
             Domain::Relaxation => (0.2, 1.9, Spacing::Linear),
             Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto => {
                 (rounded(value / 30.0), rounded(value * 30.0), Spacing::Log)
             }
             Domain::Fraction => (0.02, 0.98, Spacing::Linear),
+            Domain::Chance => (0.0, 0.6, Spacing::Linear),
             Domain::Decay => (round_to_digits(1.0 - 50.0 * (1.0 - value).max(1e-4), 4).max(0.04), 1.0, Spacing::Linear),
             Domain::Count { least: 0, most } => (1.0, most.min(25) as f64, Spacing::Linear),
             Domain::Count { least, most } => (least as f64, (5.0 * value).min(most as f64), Spacing::Log),

@@ -164,7 +164,7 @@ impl Search {
                 round_to_digits(given * between(0.01, 100.0), 4)
             }
             Domain::LevelOrAuto => given,
-            Domain::Fraction => round_to_digits(0.01 + 0.98 * place, 3),
+            Domain::Fraction | Domain::Chance => round_to_digits(0.01 + 0.98 * place, 3),
             Domain::Relaxation => round_to_digits(0.2 + 1.79 * place, 3),
             Domain::Decay => round_to_digits(1.0 - round_to_digits(0.99 * (1.0 - place).powi(3), 3), 12),
             Domain::Count { least, most } => {

@@ -8,9 +8,11 @@ use crate::base::error::Result;
 use crate::input::presets::PRESETS;
 use crate::lab::heading::Heading;
 use crate::lab::lesson::BUILT_IN;
+use crate::server::bad_link;
+use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::SHARED;
-use crate::server::rules::RULES;
+use crate::server::rules::{RULES, typed};
 use crate::server::start::Start;
 
 #[derive(Serialize)]
@@ -88,7 +90,7 @@ impl Catalogue {
             from_paper: rule.from_paper,
             formula: Some(rule.formula),
             source: Some(rule.source),
-            parameters: rule.parameters.iter().chain(SHARED).map(Into::into).collect(),
+            parameters: Method::new(Start::Zero, rule).parameters().map(Into::into).collect(),
         });
         Self {
             format: JSON_FORMAT,
@@ -106,8 +108,9 @@ impl Catalogue {
         let choice = |choice: &Choice| {
             let origin = if choice.from_paper { "" } else { " Not from the paper." };
             let formula = choice.formula.map_or(String::new(), |formula| format!("{:14}{formula}\n", ""));
-            let own =
-                choice.parameters.iter().filter(|parameter| SHARED.iter().all(|shared| shared.name != parameter.name));
+            let own = choice.parameters.iter().filter(|parameter| {
+                SHARED.iter().chain(bad_link::PARAMETERS).all(|shared| shared.name != parameter.name)
+            });
             format!("  {:12}{}{origin}\n{formula}{}", choice.name, choice.summary, own.map(line).collect::<String>())
         };
         let presets: String =
@@ -115,11 +118,20 @@ impl Catalogue {
         let lessons: String =
             self.lessons.iter().map(|lesson| format!("  {:19}{}\n", lesson.name, lesson.title)).collect();
         let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
-        let shared: String = SHARED.iter().map(|parameter| line(&parameter.into())).collect();
+        let [shared, link] = [SHARED, bad_link::PARAMETERS]
+            .map(|list| list.iter().map(|parameter| line(&parameter.into())).collect::<String>());
+        let own = format!(
+            "  {:12}Your own formula for γ, as in step(a/(b + k)).\n{:14}{}\n",
+            "step(...)",
+            "",
+            typed::NAMES_IN_WORDS
+        );
         format!(
-            "Presets\n{presets}\nLessons\n{lessons}\nStarts\n{starts}\nRules\n{rules}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
+            "Presets\n{presets}\nLessons\n{lessons}\nStarts\n{starts}\nRules\n{rules}{own}  {:12}{}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
             "every rule",
-            shared.trim_start()
+            shared.trim_start(),
+            "most rules",
+            link.trim_start()
         )
     }
 

@@ -7,6 +7,7 @@ use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::sense::Sense;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
+use crate::server::bad_link::{DELAY, LOSS};
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::BITS;
@@ -20,11 +21,16 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
         for at in [0].into_iter().chain(plan.switches.iter().map(|switch| switch.at)) {
             let own = plan.method_at(at);
             let differs = |parameter: &&Parameter| {
+                if [LOSS, DELAY].contains(parameter) {
+                    return own.values.of(parameter) > 0.0;
+                }
                 (**parameter == BITS && own.values.count(&BITS) > 0)
                     || namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
             };
             let spell = |parameter: &Parameter| match parameter.range {
-                Domain::Scale => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
+                Domain::Scale | Domain::ScaleOrZero => {
+                    format!("{}={}", parameter.name, short(own.values.of(parameter), 4))
+                }
                 range => format!("{}={}", parameter.name, range.spell(own.values.of(parameter))),
             };
             settings.extend(

@@ -4,7 +4,7 @@ use super::problem::Problem;
 use crate::base::number::short;
 use crate::base::vector::dot;
 use crate::server::method::Method;
-use crate::server::rule::{GAMMA, safe_step};
+use crate::server::rule::{GAMMA, Needs, safe_step};
 use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
@@ -12,7 +12,9 @@ pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
         return vec![obstacle.into()];
     }
     let method = method.resolved(&problem.priors);
-    [start_warning(problem, &method), step_warning(problem, &method)].into_iter().flatten().collect()
+    let yardstick = (method.is_typed() && method.rule.needs == Needs::Optimum)
+        .then(|| "it reads p*, which no real server knows, so it is a yardstick".into());
+    [start_warning(problem, &method), step_warning(problem, &method), yardstick].into_iter().flatten().collect()
 }
 
 fn start_warning(problem: &Problem, method: &Method) -> Option<String> {

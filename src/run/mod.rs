@@ -19,6 +19,7 @@ use crate::messages::transport::{Agents, Traffic};
 use crate::messages::wire::Wire;
 use crate::model::rows::dual_kind::DualKind;
 use crate::server::Server;
+use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::rule::Rule;
@@ -294,6 +295,11 @@ impl Run {
     /// What the agents said this round, which is not averaged.
     pub(crate) fn latest_answers(&self) -> &[f64] {
         &self.here.reply.answers
+    }
+
+    /// What becomes of the message that this agent sends now.
+    pub(crate) fn delivery(&self, agent: usize) -> Delivery {
+        self.server.delivery(agent)
     }
 
     /// s, if the method keeps it as a cut.

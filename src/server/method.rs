@@ -4,10 +4,11 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::ascent::Ascent;
+use super::bad_link::{self, Faults, LINK_SEED, LOSS};
 use super::parameter::{Parameter, Usual, Value, Values};
 use super::priors::Priors;
 use super::rule::{BITS, Build, Needs, RuleInfo};
-use super::rules::RULES;
+use super::rules::{RULES, typed};
 use super::start::Start;
 use super::update::{Handover, Update};
 use crate::base::error::{Error, Result, bad_input, require};
@@ -16,6 +17,8 @@ use crate::messages::exchange::Format;
 use crate::messages::wire::Wire;
 use crate::model::rows::dual_kind::DualKind;
 
+const CODED_ON_A_BAD_LINK: &str =
+    "`bits` sends only changes, and both ends must add up every one in step; so it cannot go with `loss` or `delay`";
 /// `START+RULE[:name=value,…]`, such as `fgor+const:walk=0.13,gamma=1e-2`.
 ///
 /// Parse one with [`str::parse`]; [`Display`](fmt::Display) spells it back.
@@ -56,14 +59,21 @@ impl Method {
     }
 
     pub(crate) fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.start.parameters().iter().chain(self.rule.parameters).chain(self.rule.shared)
+        let of_the_link = if self.rule.needs_every_message.is_none() { bad_link::PARAMETERS } else { &[] };
+        self.start.parameters().iter().chain(self.rule.parameters).chain(self.rule.shared).chain(of_the_link)
     }
 
     pub(crate) fn parameter(&self, name: &str) -> Result<&'static Parameter> {
-        self.parameters().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let known: Vec<&str> = self.parameters().map(|parameter| parameter.name).collect();
-            Error::Input(unknown(&format!("{} parameter", self.name()), name, &known))
-        })
+        let exact = self.parameters().find(|parameter| parameter.name == name);
+        exact.or_else(|| self.parameters().find(|parameter| parameter.name.eq_ignore_ascii_case(name))).ok_or_else(
+            || {
+                if let (Some(reason), Some(parameter)) = (self.rule.needs_every_message, link_parameter(name)) {
+                    return bad_input!("{} takes no {}, since {reason}", self.rule.name, parameter.name);
+                }
+                let known: Vec<&str> = self.parameters().map(|parameter| parameter.name).collect();
+                Error::Input(unknown(&format!("{} parameter", self.name()), name, &known))
+            },
+        )
     }
 
     pub(crate) fn with(&self, parameter: &Parameter, value: f64) -> Self {
@@ -78,9 +88,13 @@ impl Method {
         method
     }
 
-    /// Keeps the start's parameters. The new rule begins on its defaults.
+    /// Keeps the start's parameters, and the link if the new rule can bear it. That rule begins on its defaults.
     pub(crate) fn with_rule(&self, rule: &'static RuleInfo) -> Self {
-        Self::new(self.start, rule).taking(self.start.parameters(), self)
+        let of_the_link = bad_link::PARAMETERS.iter().filter(|_| rule.needs_every_message.is_none());
+        Self::new(self.start, rule).taking(self.start.parameters().iter().chain(of_the_link), self)
+    }
+    pub(crate) fn is_typed(&self) -> bool {
+        matches!(self.rule.build, Build::Typed(_))
     }
 
     /// Keeps every parameter that the new start also has.
@@ -106,6 +120,8 @@ impl Method {
             Some(
                 "admm adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle",
             )
+        } else if self.codes_on_a_bad_link() {
+            Some(CODED_ON_A_BAD_LINK)
         } else if priors.setup.binaries.is_some() && self.values.count(&BITS) > 0 {
             Some(
                 "coded differences would blur whole numbers, and a binary variable takes one bit already; leave `bits` out",
@@ -117,12 +133,21 @@ impl Method {
         }
     }
 
+    fn codes_on_a_bad_link(&self) -> bool {
+        self.values.count(&BITS) > 0 && Faults::of(&self.values).is_some()
+    }
+
     pub(crate) fn format(&self, wire: Wire) -> Format {
         Format { wire, bits: Some(self.values.count(&BITS) as u32).filter(|bits| *bits > 0) }
     }
 
     pub(crate) fn build(&self, handover: Handover) -> Box<dyn Update> {
-        match self.rule.build {
+        match &self.rule.build {
+            Build::Typed(formula) => Box::new(Ascent::new(
+                formula.build(self.rule.parameters, &self.values, &handover.priors),
+                &self.values,
+                handover,
+            )),
             Build::Ascent(build) => {
                 let yardstick = handover.priors.yardstick.as_ref().filter(|_| self.rule.needs == Needs::Optimum);
                 Box::new(Ascent::new(build(&self.values, yardstick), &self.values, handover))
@@ -145,7 +170,10 @@ impl fmt::Display for Method {
             let Some(value) = self.values.get(parameter) else { continue };
             // The paper's rules read as the paper has them unless they are preconditioned or coded.
             let is_off = matches!(parameter.default, Usual::Fixed(usual) if usual == value && value.number() == 0.0);
-            if !(is_off && self.rule.shared.contains(parameter)) {
+            let is_idle_seed = *parameter == LINK_SEED && self.values.of(&LOSS) == 0.0;
+            if !(is_idle_seed
+                || is_off && (self.rule.shared.contains(parameter) || bad_link::PARAMETERS.contains(parameter)))
+            {
                 write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value.number()))?;
                 separator = ',';
             }
@@ -167,16 +195,48 @@ fn parse(text: &str) -> Result<Method> {
     let (start, rule) =
         name.split_once('+').ok_or_else(|| bad_input!("expected START+RULE[:name=value,...], such as `fgor+adgd`"))?;
     let start = find("start", start.trim(), &Start::ALL, |start| start.name())?;
-    let mut method = Method::new(start, find("rule", rule.trim(), RULES, |rule| rule.name)?);
+    let mut method = Method::new(start, parse_rule(rule.trim())?);
     for setting in settings.split(',').filter(|setting| !setting.trim().is_empty()) {
         let (name, value) = setting
             .split_once('=')
             .ok_or_else(|| bad_input!("expected name=value, with a point for decimals, not {}", quoted(setting)))?;
+        // Every method can bear a good link.
+        if method.rule.needs_every_message.is_some()
+            && link_parameter(name.trim()).is_some()
+            && value.trim().parse() == Ok(0.0)
+        {
+            continue;
+        }
+
         let parameter = method.parameter(name.trim())?;
         require!(method.values.get(parameter).is_none(), "{} is given twice", parameter.name);
         method = method.with(parameter, parameter.range.parse(parameter.name, value)?);
     }
+    require!(!method.codes_on_a_bad_link(), "{CODED_ON_A_BAD_LINK}");
     Ok(method)
+}
+
+fn link_parameter(name: &str) -> Option<&'static Parameter> {
+    bad_link::PARAMETERS.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name))
+}
+
+fn parse_rule(text: &str) -> Result<&'static RuleInfo> {
+    let Some(rest) = text
+        .get(..4)
+        .filter(|word| word.eq_ignore_ascii_case("step"))
+        .map(|_| text[4..].trim_start())
+        .filter(|rest| !rest.starts_with(['-', '_']))
+    else {
+        return find("rule", text, RULES, |rule| rule.name);
+    };
+    let formula = rest
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .ok_or_else(|| bad_input!("expected step(FORMULA), such as step(a/sqrt(k))"))?;
+    typed::rule(formula).map_err(|mistake| match mistake.pointer(formula) {
+        Some([near, caret]) => bad_input!("{}\n      | {near}\n      | {caret}", mistake.cause),
+        None => Error::Input(mistake.cause),
+    })
 }
 
 fn find<T: Copy>(kind: &str, name: &str, all: &[T], name_of: fn(&T) -> &'static str) -> Result<T> {

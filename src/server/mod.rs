@@ -2,6 +2,7 @@
 
 mod ascent;
 pub mod average;
+pub mod bad_link;
 mod cuts;
 mod fgor;
 pub mod ledger;
@@ -17,8 +18,15 @@ pub mod update;
 
 use std::sync::Arc;
 
+use crate::base::vector::{has_finite_square, set_along};
+use crate::messages::exchange::{Format, Request};
+use crate::messages::iterate::Iterate;
+use crate::messages::setup::Setup;
+use crate::messages::transport::Agents;
+use crate::messages::wire::Wire;
 use ascent::Ascent;
 use average::Average;
+use bad_link::{BadLink, Delivery, Faults};
 use ledger::{Round, RoundKind};
 use method::Method;
 use parameter::Values;
@@ -26,13 +34,6 @@ use priors::Priors;
 use rule::Rule;
 use start::{BETA, Start, WALK};
 use update::{Answered, Handover, Messages, Move, Update};
-
-use crate::base::vector::{has_finite_square, set_along};
-use crate::messages::exchange::{Format, Request};
-use crate::messages::iterate::Iterate;
-use crate::messages::setup::Setup;
-use crate::messages::transport::Agents;
-use crate::messages::wire::Wire;
 
 /// Who picks the step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,6 +59,8 @@ pub struct Server {
     pub chosen: Move,
     /// The rounds in a row that have changed nothing.
     pub still_rounds: u32,
+    rounds: u64,
+    bad_link: Option<Box<BadLink>>,
 }
 
 impl Server {
@@ -78,6 +81,8 @@ impl Server {
             next: vec![0.0; priors.setup.coupling.row_count()],
             chosen: Move::new(Round::WALK, 0.0),
             still_rounds: 0,
+            rounds: 0,
+            bad_link: Faults::of(&method.values).map(|faults| Box::new(BadLink::new(faults, 0))),
         }
     }
 
@@ -87,6 +92,10 @@ impl Server {
             *step = walk;
         }
         self.format = method.format(self.format.wire);
+        let faults = Faults::of(&method.values);
+        if faults != self.bad_link.as_ref().map(|link| link.faults) {
+            self.bad_link = faults.map(|faults| Box::new(BadLink::new(faults, self.rounds)));
+        }
         self.hand_over(|handover| method.build(handover));
     }
 
@@ -105,14 +114,19 @@ impl Server {
     #[inline]
     pub fn choose(&mut self, here: &mut Iterate, agents: &mut dyn Agents) {
         let Setup { ray, coupling, has_inequalities, .. } = &*self.priors.setup;
+        if let Some(link) = &mut self.bad_link {
+            link.carry(self.rounds, here, &self.priors.setup);
+        }
+        let heard = self.bad_link.as_ref().map(|link| &link.heard);
         let is_the_methods_turn = match self.state {
-            State::Walking { .. } => !here.reply.all_at_corner,
+            State::Walking { .. } => !heard.unwrap_or(here).reply.all_at_corner,
             State::Jumping { .. } => false,
             State::Updating => true,
         };
         if is_the_methods_turn && let Some(request) = self.update.prompt(here) {
             agents.ask(&request, &mut here.reply);
         }
+        let here = heard.unwrap_or(here);
         self.chosen = match (self.state, ray) {
             (State::Jumping { from }, Some(ray)) => {
                 let entry = self.received_entry();
@@ -136,8 +150,9 @@ impl Server {
         let has_moved = if round.is_on_the_ray() {
             self.next != here.multipliers
         } else {
-            self.update.advance(here, &self.next, &self.chosen)
+            self.update.advance(self.bad_link.as_ref().map_or(&*here, |link| &link.heard), &self.next, &self.chosen)
         };
+        self.rounds += 1;
         self.still_rounds = if has_moved { 0 } else { self.still_rounds.saturating_add(1) };
         std::mem::swap(&mut here.multipliers, &mut self.next);
         let request = match round.kind {
@@ -170,6 +185,15 @@ impl Server {
     #[inline]
     pub fn answers<'a>(&'a self, here: &'a Iterate) -> &'a [f64] {
         self.update.answer().and_then(Average::mean).unwrap_or(&here.reply.answers)
+    }
+
+    /// What becomes of the message that this agent sends now.
+    pub fn delivery(&self, agent: usize) -> Delivery {
+        match &self.bad_link {
+            Some(link) if link.loses(self.rounds, agent) => Delivery::Lost,
+            Some(link) if link.faults.delay > 0 => Delivery::Late(link.faults.delay),
+            _ => Delivery::OnTime,
+        }
     }
 
     pub fn keeps_cuts(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::parameter::{Parameter, Usual, Value, Values};
 use super::priors::{Priors, Yardstick};
+use super::rules::typed::StepFormula;
 use super::update::{Handover, Update};
 use crate::base::domain::Domain;
 use crate::base::number::round_to_digits;
@@ -78,6 +79,8 @@ pub struct RuleInfo {
     pub shared: &'static [Parameter],
     /// The multiple of 1/L up to which a fixed `gamma` is known to be safe.
     pub stable_below: Option<f64>,
+    /// Why it cannot bear messages that are lost or late, if it cannot.
+    pub needs_every_message: Option<&'static str>,
     pub build: Build,
 }
 
@@ -85,6 +88,7 @@ pub struct RuleInfo {
 pub enum Build {
     /// The yardstick is given only to a rule that [`Needs::Optimum`].
     Ascent(fn(&Values, Option<&Yardstick>) -> Box<dyn Rule>),
+    Typed(StepFormula),
     /// For a method that is no stepsize rule.
     Update(fn(&Values, Handover) -> Box<dyn Update>),
 }

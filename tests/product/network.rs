@@ -86,11 +86,13 @@ fn until_under_way(folder: &Folder) {
 fn a_shared_problem_gives_the_same_trace_to_the_last_bit() {
     let folder = Folder::new();
     let list = folder.json("list");
-    let mut methods = String::from("-m fgor+admm@30+bb:bits=6@40+admm:bits=3@50+lbfgs -m zero+admm:memory=5,bits=8");
+    let mut methods = String::from(
+        "-m fgor+admm@30+bb:bits=6@40+admm:bits=3@50+lbfgs -m zero+admm:memory=5,bits=8 -m fgor+step(a/k):loss=0.2,delay=1",
+    );
     for (start, rule) in list["starts"].as_array().unwrap().iter().cycle().zip(list["rules"].as_array().unwrap()) {
         methods += &format!(" -m {0}+{1} -m {0}+{1}:bits=5", start["name"], rule["name"]);
     }
-    for problem in ["quad-4x3", "quad-4x3 --wire f32", "rate-control", "grid-5"] {
+    for problem in ["quad-4x3", "quad-4x3 --wire f32", "rate-control", "grid-5", "polygons", "assignment"] {
         let command = format!("run {problem} {methods} --max-iter 60 --trace -");
         assert_eq!(folder.output(&format!("{command} --spawn 3")), folder.output(&command), "{problem}");
     }
@@ -281,7 +283,13 @@ fn the_dashboard_steps_rewinds_switches_and_waits_for_a_host() {
     drop(host);
     terminal.see("Host laptop is gone").press("nnnn?").see("Help").press("?");
     let _other = Running::host(&folder, "--name other");
-    terminal.see("● other").see("k 23").press("r\u{1b}[F\r").see("lbfgs picks").press("p").see("The hosts hold");
+    terminal
+        .see("● other")
+        .see("k 23")
+        .press("r\u{1b}[F\u{1b}[A\r")
+        .see("lbfgs picks")
+        .press("p")
+        .see("The hosts hold");
     assert!(terminal.press("\u{1b}[F").see("finished").press("q").end().success());
 }
 

@@ -14,6 +14,7 @@ pub const ADGD: RuleInfo = RuleInfo {
     parameters: &[GAMMA],
     shared: SHARED,
     stable_below: None,
+    needs_every_message: None,
     build: Build::Ascent(|values, _| {
         Box::new(Adgd { step: values.of(&GAMMA), growth: 1.0, last: LastStep::default() })
     }),

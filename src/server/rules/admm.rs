@@ -27,6 +27,7 @@ pub const ADMM: RuleInfo = RuleInfo {
     parameters: &[RHO, RELAXATION, MEMORY],
     shared: SHARED_PRECONDITIONED,
     stable_below: None,
+    needs_every_message: Some("each agent keeps its own multipliers, which would drift from the server's"),
     build: Build::Update(|values, handover| Box::new(Admm::new(values, handover))),
 };
 

@@ -16,6 +16,7 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     parameters: &[GAMMA, SHRINK, SUFFICIENT],
     shared: SHARED,
     stable_below: None,
+    needs_every_message: Some("its line search compares g at the points that it asked for"),
     build: Build::Ascent(|values, _| {
         let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
         Box::new(Armijo { step, shrink, sufficient, line: Line::default(), has_kept: true })

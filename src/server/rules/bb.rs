@@ -19,6 +19,7 @@ pub const BB: RuleInfo = RuleInfo {
     parameters: &[GAMMA, RADIUS],
     shared: SHARED,
     stable_below: None,
+    needs_every_message: None,
     build: Build::Ascent(|values, _| {
         Box::new(Bb { first: values.of(&GAMMA), radius: values.of(&RADIUS), last: LastStep::default() })
     }),

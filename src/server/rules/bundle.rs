@@ -24,6 +24,7 @@ pub const BUNDLE: RuleInfo = RuleInfo {
     parameters: &[FIRST_STEP],
     shared: SHARED_PRECONDITIONED,
     stable_below: None,
+    needs_every_message: Some("a cut holds only with the λ at which it was made"),
     build: Build::Update(|values, handover| Box::new(Bundle::new(values, &handover))),
 };
 const FIRST_STEP: Parameter = Parameter {

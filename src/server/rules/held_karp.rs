@@ -15,6 +15,7 @@ pub const HELD_KARP: RuleInfo = RuleInfo {
     parameters: &[MU, PATIENCE, TARGET],
     shared: SHARED,
     stable_below: None,
+    needs_every_message: None,
     build: Build::Ascent(|values, known| Box::new(HeldKarp::new(values, known))),
 };
 const MU: Parameter = Parameter {

@@ -25,6 +25,7 @@ pub const LBFGS: RuleInfo = RuleInfo {
     ],
     shared: SHARED_PRECONDITIONED,
     stable_below: None,
+    needs_every_message: Some("its line search compares g at the points that it asked for"),
     build: Build::Ascent(|values, _| {
         Box::new(Lbfgs { scale: values.of(&GAMMA), memory: values.count(&MEMORY) as usize, ..Lbfgs::default() })
     }),
@@ -41,8 +42,10 @@ const MEMORY: Parameter = Parameter {
 /// Wolfe's two constants.
 const SUFFICIENT_FALL: f64 = 1e-4;
 const STILL_STEEP: f64 = 0.9;
+
 /// Past this many trials on one line, what is left to find is rounding.
 const MOST_TRIALS: u32 = 20;
+
 /// On one quadratic, Δλ₁·Δs₂ = Δλ₂·Δs₁. Pairs whose squared difference passes this share lie on different pieces.
 const LOPSIDED: f64 = 1e-6;
 const NOTHING_NEW: f64 = 1e-6;

@@ -11,6 +11,7 @@ mod line_search;
 mod nesterov;
 mod polyak;
 mod schedules;
+pub mod typed;
 
 use super::rule::RuleInfo;
 

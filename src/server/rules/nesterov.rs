@@ -13,6 +13,7 @@ pub const NESTEROV: RuleInfo = RuleInfo {
     parameters: &[GAMMA],
     shared: SHARED,
     stable_below: Some(1.3),
+    needs_every_message: None,
     build: Build::Ascent(|values, _| Box::new(Nesterov { step: values.of(&GAMMA), pace: 1.0, landed: Vec::new() })),
 };
 

@@ -12,6 +12,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     parameters: &[],
     shared: SHARED,
     stable_below: None,
+    needs_every_message: None,
     build: Build::Ascent(|_, known| Box::new(Polyak { optimum: known.map_or(f64::NAN, |known| known.value) })),
 };
 

@@ -18,6 +18,7 @@ pub const CONST: RuleInfo = RuleInfo {
     }],
     shared: SHARED,
     stable_below: Some(2.0),
+    needs_every_message: None,
     build: Build::Ascent(|values, _| {
         let gamma = values.of(&GAMMA);
         schedule(move |_| gamma)
