@@ -14,6 +14,7 @@ struct Pen {
     paper: Color,
     is_bold: bool,
     is_reversed: bool,
+    is_underlined: bool,
 }
 
 impl Pen {
@@ -23,11 +24,12 @@ impl Pen {
             paper: cell.bg,
             is_bold: cell.modifier.contains(Modifier::BOLD),
             is_reversed: cell.modifier.contains(Modifier::REVERSED),
+            is_underlined: cell.modifier.contains(Modifier::UNDERLINED),
         }
     }
 
     fn leaves_a_space_blank(self) -> bool {
-        self.paper == Color::Reset && !self.is_reversed
+        self.paper == Color::Reset && !self.is_reversed && !self.is_underlined
     }
 
     fn change_to(self, next: Self) -> String {
@@ -41,6 +43,10 @@ impl Pen {
         if next.is_reversed != self.is_reversed {
             codes.push(if next.is_reversed { "7" } else { "27" }.into());
         }
+        if next.is_underlined != self.is_underlined {
+            codes.push(if next.is_underlined { "4" } else { "24" }.into());
+        }
+
         if next.ink != self.ink {
             codes.push(colour_code(next.ink, 30));
         }

@@ -13,6 +13,7 @@ use crate::messages::exchange::Format;
 use crate::run::Findings;
 use crate::run::plan::Plan;
 use crate::run::record::{Record, Status};
+use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::update::Messages;
@@ -40,6 +41,7 @@ pub struct ShownRun {
     pub exit: Option<Point>,
     pub switches: Vec<Point>,
     pub flags: Vec<bool>,
+    pub deliveries: Vec<Delivery>,
     pub history: FlagHistory,
     /// Ends at this iterate.
     pub path: Vec<Visit>,
@@ -86,6 +88,7 @@ impl ShownRun {
             exit: playback.curve.exit,
             switches: playback.switches.clone(),
             flags: run.flags().collect(),
+            deliveries: (0..run.solution().count()).map(|agent| run.delivery(agent)).collect(),
             history: playback.flags.clone(),
             path,
             multipliers: run.multipliers().to_vec(),

@@ -9,6 +9,7 @@ use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance};
 use crate::model::agent::Agent;
 use crate::referee::entry::corner_margin;
+use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_top};
@@ -145,16 +146,24 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
     let name = problem.primal.names.agent(agent);
     [
         if agent == sources.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
-        if run.flags[agent] {
-            styled(" 1 ", theme.warning.bold().reversed())
-        } else {
-            styled(" 0 ", theme.good.bold().reversed())
+        match (run.deliveries[agent], run.flags[agent]) {
+            (Delivery::Lost, _) => styled("lost", theme.bad.bold().reversed()),
+            (Delivery::Late(_), flag) => styled(
+                format!("{} late", u8::from(flag)),
+                if flag { theme.warning } else { theme.good }.bold().reversed(),
+            ),
+            (Delivery::OnTime, true) => styled(" 1 ", theme.warning.bold().reversed()),
+            (Delivery::OnTime, false) => styled(" 0 ", theme.good.bold().reversed()),
         },
         plain(if margin.is_finite() && problem.referee.is_some() { short(margin, 3) } else { "–".into() }),
         plain(bits(run.next_round.sent_by_agents(1, span.len(), problem.primal.agents[agent].binary_count()))),
         plain(bits(run.next_round.broadcast)),
     ]
     .map(|cell| vec![cell])
+}
+
+fn flag_width(sources: Sources<'_>) -> usize {
+    if sources.focused.method.values.of(&DELAY) > 0.0 { "0 late".len() } else { "flag".len() }
 }
 
 fn name_width(sources: Sources<'_>) -> usize {
@@ -166,7 +175,7 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let theme = painter.theme;
     let columns = [
         number("agent", name_width(sources), 0),
-        number("flag", 4, 0),
+        number("flag", flag_width(sources), 0),
         words("its box", 12, 50),
         number("y", 7, 1),
         number("held", 5, 6),
@@ -192,7 +201,7 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let theme = painter.theme;
     let columns = [
         number("agent", name_width(sources), 0),
-        number("flag", 4, 0),
+        number("flag", flag_width(sources), 0),
         words("held", 12, 28),
         number("‖y − y*‖", 9, 4),
         number("‖price‖", 8, 5),

@@ -66,14 +66,16 @@ pub fn unsent_digits(theme: &Theme) -> [&'static str; 2] {
 fn digit(painter: &Painter<'_>, column: &FlagColumn, flags: LaneFlags) -> (&'static str, Style) {
     let theme = painter.theme;
     let [unsent_zero, unsent_one] = unsent_digits(theme);
-    match (flags, column.sent) {
+    let (symbol, style) = match (flags, column.sent) {
+        (LaneFlags::Lost, _) => return ("×", theme.bad.bold()),
         (LaneFlags::AllZero, true) => ("0", theme.good.bold()),
         (LaneFlags::AllOne, true) => ("1", theme.warning.bold()),
         (LaneFlags::Mixed, true) => ("~", theme.warning.bold()),
         (LaneFlags::AllZero, false) => (unsent_zero, theme.faint),
         (LaneFlags::AllOne, false) => (unsent_one, theme.faint),
         (LaneFlags::Mixed, false) => ("~", theme.faint),
-    }
+    };
+    (symbol, if column.is_late { style.underlined() } else { style })
 }
 
 /// The latest records. Once the exit would scroll away, it stays, with a break (`None`) after it.

@@ -9,6 +9,7 @@ use crate::model::sense::Sense;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings, Status};
+use crate::server::bad_link::DELAY;
 use crate::server::ledger::RoundKind;
 use crate::server::start::Start;
 use crate::tui::state::dashboard::Dashboard;
@@ -20,6 +21,28 @@ pub fn last_step(sources: Sources<'_>) -> String {
     match (run.status, run.previous.map(|(record, round)| (record, round.kind)), run.next_round) {
         (Some(status), ..) => ending(run, status, sources.dashboard.scene.settings, sources.problem),
         (None, None, _) => beginning(sources),
+        (None, _, next) if next.kind == RoundKind::Walk && !record.in_region => {
+            let left = run.flags.iter().position(|flag| *flag).unwrap_or(0);
+            let fate = if run.method.values.of(&DELAY) > 0.0 { "has not arrived" } else { "was lost" };
+            format!(
+                "Agent {} has left its corner, but its flag {fate}. The server still takes every flag for 0, so it walks on and overshoots.",
+                left + 1
+            )
+        }
+        (None, _, next)
+            if next.is_exit
+                && let Some(exit) = run.history.exit.filter(|exit| *exit < record.iteration) =>
+        {
+            let (fate, steps) = (
+                if run.method.values.of(&DELAY) > 0.0 { "late" } else { "lost" },
+                counted((record.iteration - exit) as usize, "step"),
+            );
+            format!(
+                "λ left the region at k = {}, but a {fate} flag made the walk overshoot by {steps}. Now {rule} picks the step.",
+                grouped(exit)
+            )
+        }
+
         (None, _, next) if next.is_exit => {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
