@@ -241,6 +241,8 @@ impl App {
     pub(super) fn clear_prompt(&mut self) {
         if let Some(Overlay::Prompt(prompt)) = self.overlays.last_mut() {
             prompt.edit(String::clear);
+        } else if let Some(editor) = &mut self.editor {
+            editor.clear_formula();
         }
     }
 
@@ -270,6 +272,10 @@ impl App {
     }
 
     fn choose(&mut self, choice: Choice) -> Result<()> {
+        if let Choice::Typed(choice) = choice {
+            return self.begin_typing_a_rule(*choice);
+        }
+
         if let (Choice::StartWith(rule), Some(picker)) = (&choice, &mut self.picker) {
             picker.rule = Some(rule);
         }
@@ -303,7 +309,19 @@ impl App {
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Range(axis), range)));
             }
             Choice::Vary(_, None) => dashboard.scene.viewpoint.vary.truncate(1),
-            Choice::StartWith(_) | Choice::Nothing => {}
+            Choice::StartWith(_) | Choice::Typed(_) | Choice::Nothing => {}
+        }
+        Ok(())
+    }
+
+    fn begin_typing_a_rule(&mut self, choice: Choice) -> Result<()> {
+        // The editor makes the switch itself, once there is a formula.
+        if !matches!(choice, Choice::SwitchRule(_)) {
+            self.choose(choice)?;
+        }
+        if let (Some(dashboard), None) = (&mut self.dashboard, &self.picker) {
+            dashboard.settle();
+            self.editor = Some(Editor::for_a_new_formula(dashboard));
         }
         Ok(())
     }

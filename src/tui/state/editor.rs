@@ -6,6 +6,7 @@ use super::list::moved;
 use super::preview::{Preview, WholeRun};
 use crate::base::domain::Domain;
 use crate::base::error::Error;
+use crate::formula::syntax::Mistake;
 use crate::input::options::{Overrides, ProblemOption};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
@@ -13,13 +14,16 @@ use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
+use crate::server::rules::typed;
 use crate::server::start::{BETA, SEED};
 use crate::tui::jobs::Lane;
 
 const LONGEST_NUMBER: usize = 24;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Field {
+    /// The step, of a rule that is or could be typed.
+    Formula,
     Parameter(&'static Parameter),
     ProblemOption(ProblemOption),
     Tolerance,
@@ -52,6 +56,8 @@ pub struct Editor {
     pub typed: Option<String>,
     before_typing: Option<Values>,
     pub complaint: Option<String>,
+    /// The byte of the typed formula that the complaint is about.
+    pub caret: Option<usize>,
     pub position: u64,
     /// Whether the new values take over at the position, and not from the start.
     pub from_here: bool,
@@ -69,6 +75,7 @@ pub struct Editor {
 impl Field {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Formula => "formula",
             Self::Parameter(parameter) => parameter.name,
             Self::ProblemOption(option) => option.name(),
             Self::Tolerance => "tolerance",
@@ -78,6 +85,7 @@ impl Field {
 
     pub fn meaning(self) -> String {
         match self {
+            Self::Formula => typed::NAMES_IN_WORDS.into(),
             Self::Parameter(parameter) => format!("{} (default {})", parameter.meaning, parameter.default_text),
             Self::ProblemOption(option) => option.meaning().into(),
             Self::Tolerance => "runs stop at this dual gap; 0 turns that off".into(),
@@ -89,24 +97,32 @@ impl Field {
         match self {
             Self::Parameter(parameter) => parameter.range,
             Self::ProblemOption(option) => option.range(),
-            Self::Tolerance | Self::Accuracy => Settings::TOLERANCES,
+            Self::Formula | Self::Tolerance | Self::Accuracy => Settings::TOLERANCES,
         }
     }
+}
+
+/// A typed rule's formula leads its parameters. A built-in one's comes after them, where it is out of the way.
+fn fields_of(method: &Method, loaded: &Loaded) -> Vec<Field> {
+    let mut fields: Vec<Field> = method.parameters().map(Field::Parameter).collect();
+    if typed::formula_of(method.rule).is_some() {
+        fields.insert(
+            method.start.parameters().len() + if method.is_typed() { 0 } else { method.rule.parameters.len() },
+            Field::Formula,
+        );
+    }
+    let options = loaded.options.iter().map(|setting| Field::ProblemOption(setting.option));
+    fields.into_iter().chain(options).chain([Field::Tolerance, Field::Accuracy]).collect()
 }
 
 impl Editor {
     pub(super) fn new(dashboard: &Dashboard) -> Self {
         let (scene, method, plan) =
             (&dashboard.scene, dashboard.focused_method().clone(), dashboard.focused().plan.clone());
-        let options = scene.loaded.options.iter().map(|setting| Field::ProblemOption(setting.option));
+
         let overrides = scene.loaded.recipe.overrides.clone();
         Self {
-            fields: method
-                .parameters()
-                .map(Field::Parameter)
-                .chain(options)
-                .chain([Field::Tolerance, Field::Accuracy])
-                .collect(),
+            fields: fields_of(&method, &scene.loaded),
             cursor: method.start.parameters().len(),
             from_here: dashboard.end_of(&plan).is_none(),
             position: dashboard.position(),
@@ -119,6 +135,7 @@ impl Editor {
             typed: None,
             before_typing: None,
             complaint: None,
+            caret: None,
             before: None,
             after: None,
             others: Vec::new(),
@@ -133,6 +150,74 @@ impl Editor {
         }
     }
 
+    /// With an empty line to type in. Until something is typed, an example is shown.
+    pub(super) fn for_a_new_formula(dashboard: &Dashboard) -> Self {
+        let mut editor = Self::new(dashboard);
+        if let Some(example) = typed::example().filter(|_| !editor.method.is_typed()) {
+            editor.set_method(editor.method.with_rule(example));
+        }
+        editor.remember();
+        editor.typed = Some(String::new());
+        editor
+    }
+
+    /// Leaves the cursor on its formula.
+    fn set_method(&mut self, method: Method) {
+        self.fields = fields_of(&method, &self.original_problem);
+        self.cursor = self.fields.iter().position(|field| *field == Field::Formula).unwrap_or(0);
+        self.method = method;
+    }
+
+    pub fn is_on_the_formula(&self) -> bool {
+        self.fields[self.cursor] == Field::Formula
+    }
+
+    /// Whether letters are text, and no keys.
+    pub(super) fn takes_every_letter(&self) -> bool {
+        self.typed.is_some() || self.is_on_the_formula() && self.method.is_typed()
+    }
+
+    pub fn formula(&self) -> &str {
+        self.typed
+            .as_deref()
+            .filter(|_| self.is_on_the_formula())
+            .or(typed::formula_of(self.method.rule))
+            .unwrap_or_default()
+    }
+    pub(super) fn clear_formula(&mut self) {
+        if self.is_on_the_formula() {
+            self.type_formula(String::new());
+        }
+    }
+
+    /// The rule follows whenever the text is a formula. A name keeps the value that it had before the typing began.
+    fn type_formula(&mut self, text: String) {
+        self.remember();
+        match (typed::rule(&text), &self.before_typing) {
+            (Ok(rule), Some(Values { method: before, .. })) => {
+                let named = before.resolved(&self.loaded.problem.priors);
+                self.set_method(before.with_rule(rule).taking(rule.shared, before).taking(rule.parameters, &named));
+                self.reconsider();
+            }
+            (Err(Mistake { offset, cause }), _) => {
+                self.refuse(&Error::Input(cause));
+                self.caret = offset;
+            }
+            (Ok(_), None) => {}
+        }
+        self.typed = Some(text);
+    }
+
+    fn remember(&mut self) {
+        if self.before_typing.is_none() {
+            self.before_typing = Some(Values {
+                method: self.method.clone(),
+                overrides: self.overrides.clone(),
+                settings: self.settings,
+            });
+        }
+    }
+
     pub fn value(&self, field: Field) -> f64 {
         match field {
             Field::Parameter(parameter) => self.method.resolved(&self.loaded.problem.priors).values.of(parameter),
@@ -140,6 +225,7 @@ impl Editor {
                 let own = self.original_problem.options.iter().find(|setting| setting.option == option);
                 self.overrides.get(option).or(own.map(|setting| setting.value)).unwrap_or_default()
             }
+            Field::Formula => f64::NAN,
             Field::Tolerance => self.settings.tolerance,
             Field::Accuracy => self.settings.accuracy,
         }
@@ -151,6 +237,7 @@ impl Editor {
                 self.method.values.get(parameter) != self.original_method().values.get(parameter)
             }
             Field::ProblemOption(option) => self.overrides.get(option) != self.original.overrides.get(option),
+            Field::Formula => self.method.rule != self.original_method().rule,
             Field::Tolerance => self.settings.tolerance != self.original.settings.tolerance,
             Field::Accuracy => self.settings.accuracy != self.original.settings.accuracy,
         }
@@ -234,6 +321,8 @@ impl Editor {
                 self.method = value.map_or(self.method.without(parameter), |value| self.method.with(parameter, value));
             }
             Field::ProblemOption(option) => self.overrides.set(option, value.or(self.original.overrides.get(option))),
+            Field::Formula => {}
+
             Field::Tolerance => self.settings.tolerance = value.unwrap_or(self.loaded.heading.settings().tolerance),
             Field::Accuracy => self.settings.accuracy = value.unwrap_or(self.loaded.heading.settings().accuracy),
         }
@@ -242,10 +331,13 @@ impl Editor {
 
     /// Forgets the last refusal, and has the draft looked at again.
     fn reconsider(&mut self) {
-        (self.complaint, self.asked, self.accepts_when_built) = (None, None, false);
+        (self.complaint, self.caret, self.asked, self.accepts_when_built) = (None, None, None, false);
     }
 
     pub(super) fn nudge(&mut self, notches: i32) {
+        if self.is_on_the_formula() {
+            return;
+        }
         let field = self.fields[self.cursor];
         (self.typed, self.before_typing) = (None, None);
         self.set(Some(field.range().nudge(self.value(field), notches)));
@@ -258,14 +350,16 @@ impl Editor {
 
     /// Adds a character, or takes one off. The value follows whenever the text is a right one.
     pub(super) fn type_in(&mut self, character: Option<char>) {
-        let (field, mut text) = (self.fields[self.cursor], self.typed.take());
-        if self.before_typing.is_none() {
-            self.before_typing = Some(Values {
-                method: self.method.clone(),
-                overrides: self.overrides.clone(),
-                settings: self.settings,
-            });
+        if self.is_on_the_formula() {
+            let mut text = self.formula().to_owned();
+            match character {
+                Some(character) => text.extend((text.len() <= typed::LONGEST).then_some(character)),
+                None => _ = text.pop(),
+            }
+            return self.type_formula(text);
         }
+        let (field, mut text) = (self.fields[self.cursor], self.typed.take());
+        self.remember();
         match character {
             Some(_) if text.as_ref().is_some_and(|text| text.len() >= LONGEST_NUMBER) => {}
             Some(character) => text.get_or_insert_default().push(character),
@@ -280,6 +374,9 @@ impl Editor {
 
     pub(super) fn drop_typed(&mut self) {
         if let Some(Values { method, overrides, settings }) = self.before_typing.take() {
+            if self.is_on_the_formula() {
+                self.set_method(method.clone());
+            }
             (self.method, self.overrides, self.settings) = (method, overrides, settings);
         }
         self.typed = None;

@@ -199,7 +199,7 @@ impl App {
         let action = keymap::action(&scopes, code);
         match (code, self.overlays.last_mut(), &mut self.editor) {
             (KeyCode::Char(typed), Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push(typed)),
-            (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.typed.is_some() => {
+            (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.takes_every_letter() => {
                 editor.type_in(Some(typed));
             }
             (KeyCode::Char(typed), None, None)

@@ -3,6 +3,7 @@
 mod instrument;
 mod keys;
 mod lessons;
+mod own_rule;
 #[cfg(unix)]
 mod panic;
 mod random;

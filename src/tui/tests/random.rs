@@ -70,14 +70,14 @@ impl Driver {
         {
             dashboard.scene.settings.max_iterations = Some(30);
         }
-                // Each step of a bundle solves a cone programme.
+        // Each step of a bundle solves a cone programme.
         if let Some(dashboard) = &mut self.app.dashboard
             && dashboard.scene.entries.iter().any(|entry| entry.plan.to_string().contains("bundle"))
         {
             dashboard.scene.settings.max_iterations = Some(4);
         }
 
-let is_large = self.app.editor.iter().any(|editor| {
+        let is_large = self.app.editor.iter().any(|editor| {
             let is_size = |field: &&Field| {
                 matches!(field, Field::ProblemOption(ProblemOption::Agents | ProblemOption::Variables))
             };

@@ -7,9 +7,12 @@ use super::curves::{self, Timeline, Trace};
 use super::narrative;
 use crate::base::domain::Domain;
 use crate::base::number::{grouped, short};
+use crate::base::text::truncated;
 use crate::lab::observable::Quantity;
 use crate::report::labels;
 use crate::run::advice;
+use crate::server::bad_link;
+use crate::server::rules::typed;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_right, take_top,
 };
@@ -20,7 +23,12 @@ use crate::tui::state::preview::WholeRun;
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboard: &Dashboard) {
     let rows = usize::from(area.height / 4).clamp(1, 5);
-    remarks(painter, padded(take_bottom(&mut area, rows), 1), editor);
+    let foot = padded(take_bottom(&mut area, rows), 1);
+    if editor.is_on_the_formula() {
+        formula(painter, foot, editor)
+    } else {
+        remarks(painter, foot, editor)
+    }
     let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
     fields(painter, take_right(&mut area, width), editor, dashboard);
     if editor.loaded.problem.referee.is_none() {
@@ -69,9 +77,12 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
         false => "for the whole run".into(),
     };
     painter.legend(area, &[(plain(scope).bold(), ""), (styled("tab", theme.accent.bold()), "swaps")]);
-    let (starts, method) = (editor.method.start.parameters().len(), editor.method.parameters().count());
+    let starts = editor.method.start.parameters().len();
+    let method = editor.fields.iter().filter(|field| matches!(field, Field::Formula | Field::Parameter(_))).count();
     let group = |index: usize| {
-        if index < starts {
+        if matches!(editor.fields[index], Field::Parameter(own) if bad_link::PARAMETERS.contains(own)) {
+            "link"
+        } else if index < starts {
             "start"
         } else if index < method {
             "rule"
@@ -80,7 +91,7 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
         }
     };
     let first = scrolled_to(editor.cursor, editor.fields.len(), inside.height.into());
-    let has_gaps = usize::from(inside.height) >= editor.fields.len() + 2;
+    let has_gaps = usize::from(inside.height) >= editor.fields.len() + 3;
     for (index, &field) in editor.fields.iter().enumerate().skip(first) {
         let opens_group = index == first || group(index) != group(index - 1);
         take_top(&mut inside, usize::from(has_gaps && opens_group && index > 0));
@@ -89,6 +100,11 @@ fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Da
         painter.write(take_left(&mut row, 8), &[styled(if opens_group { group(index) } else { "" }, theme.faint)]);
         let style = if editor.is_changed(field) { theme.accent.bold() } else { Style::new() };
         let value = match (&editor.typed, index == editor.cursor) {
+            _ if field == Field::Formula => {
+                let short = truncated(editor.formula(), usize::from(row.width).saturating_sub(10), "…");
+                styled(format!(" {short} "), if index == editor.cursor { style.reversed() } else { style })
+            }
+
             (Some(typed), true) => {
                 styled(format!(" {typed}▏"), if editor.complaint.is_some() { theme.bad } else { style }).reversed()
             }
@@ -120,4 +136,32 @@ fn remarks(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor) {
     painter.write(line_of(area, 0), &[plain(format!("{}: ", field.name())).bold(), plain(field.meaning())]);
     take_top(&mut area, 1);
     painter.paragraph(&mut area, &format!("{}: {}", rule.name, rule.formula), theme.faint);
+}
+
+/// The formula in full, a caret under any slip, and the names that it may use.
+fn formula(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor) {
+    let (theme, text) = (painter.theme, editor.formula());
+    let lead = styled("γ = ", theme.accent.bold());
+    let room = usize::from(area.width).saturating_sub(painter.width(std::slice::from_ref(&lead)) + 2);
+    let first = text.ceil_char_boundary(text.len().saturating_sub(room));
+    let example = typed::formula_of(editor.method.rule)
+        .filter(|_| text.is_empty())
+        .map_or(String::new(), |example| format!(" type a formula, such as {example}"));
+    painter.write(
+        take_top(&mut area, 1),
+        &[lead.clone(), plain(&text[first..]).bold(), plain(" ").reversed(), styled(example, theme.faint)],
+    );
+    let line = take_top(&mut area, 1);
+    if let Some(complaint) = &editor.complaint {
+        let before = editor.caret.and_then(|caret| text.get(first..caret)).unwrap_or_default();
+        let indent = " ".repeat(painter.width(&[lead, plain(before)]));
+        let mut rest = painter.write(line, &[styled(format!("{indent}^ "), theme.bad.bold())]);
+        if painter.width(&[plain(complaint)]) > rest.width.into() {
+            rest = take_top(&mut area, 1);
+        }
+        painter.write(rest, &[styled(complaint, theme.bad.bold())]);
+    } else if let Some(warning) = advice::warnings(&editor.loaded.problem, &editor.method).first() {
+        painter.write(line, &[styled(format!("! {warning}"), theme.warning)]);
+    }
+    painter.paragraph(&mut area, &Field::Formula.meaning(), theme.faint);
 }

@@ -7,7 +7,7 @@ use crate::lab::sweep::Vary;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::RuleInfo;
-use crate::server::rules::RULES;
+use crate::server::rules::{RULES, typed};
 use crate::server::start::Start;
 
 #[derive(Clone)]
@@ -17,6 +17,8 @@ pub enum Choice {
     Rerun(Start),
     AddFrom(Start),
     Add(Method),
+    /// The same with a rule that is then typed.
+    Typed(Box<Choice>),
     Export(Export),
     Replace(Export, PathBuf),
     /// The axis, and its parameter or none.
@@ -50,11 +52,14 @@ impl Menu {
             detail: format!("{}{}", rule.summary, origin(rule.from_paper)),
             choice: choice(rule),
         };
-        Self {
-            title: title.into(),
-            items: RULES.iter().map(item).collect(),
-            cursor: RULES.iter().position(|rule| Some(*rule) == current).unwrap_or(0),
-        }
+        let own = typed::example().map(|rule| MenuItem {
+            label: "your own",
+            aside: "γ = any formula".into(),
+            detail: rule.summary.into(),
+            choice: Choice::Typed(Box::new(choice(rule))),
+        });
+        let cursor = current.map_or(0, |current| RULES.iter().position(|rule| *rule == current).unwrap_or(RULES.len()));
+        Self { title: title.into(), items: RULES.iter().map(item).chain(own).collect(), cursor }
     }
 
     pub fn starts(title: &str, current: Start, choice: impl Fn(Start) -> Choice) -> Self {

@@ -1,0 +1,34 @@
+//! Typing a rule, and seeing a bad link.
+
+use super::Driver;
+
+#[test]
+fn a_rule_is_typed_tuned_and_run_beside_the_others() {
+    let mut driver = Driver::on("quad-4x3");
+    let before = driver.methods().len();
+    driver.press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
+    driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ").press("↓↓20\n");
+    assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):b=20");
+    driver.press("t\n");
+    assert!(driver.methods()[before + 1].starts_with("fgor+step(a/(b + k)):"));
+}
+
+#[test]
+fn editing_a_schedule_keeps_its_values() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("r⇱↓\ne0.5↓").shows("γ = gamma/k").press("^0.7\n");
+    assert_eq!(driver.methods()[0], "fgor+step(gamma/k^0.7):gamma=0.5");
+}
+
+#[test]
+fn a_late_flag_makes_the_walk_overshoot_and_a_lost_one_is_marked() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("e");
+    while driver.app.editor.as_ref().is_some_and(|editor| editor.fields[editor.cursor].name() != "loss") {
+        driver.press("↓");
+    }
+    driver.press("0.3↓2\n").step(21).shows("overshoots").shows("× lost · 2 late");
+    let seen = driver.runs()[0].history.clone();
+    assert_eq!(driver.step(9).press(&"←".repeat(9)).runs()[0].history, seen);
+    driver.press("2").shows("0 late");
+}
