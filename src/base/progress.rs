@@ -48,10 +48,12 @@ pub trait Watcher: Sync {
     fn interrupt(&self) -> Interrupt {
         Interrupt::default()
     }
+
     /// Unlike a cancellation, an ending keeps the results.
     fn ending(&self) -> Option<Ending> {
         None
     }
+
     fn show(&self, _progress: Progress) {}
 
     fn cancelled(&self) -> bool {
@@ -74,4 +76,37 @@ impl Watcher for Unwatched {}
 pub enum Unfinished {
     WorkLimit,
     Ended(Ending),
+}
+
+/// One of some pieces of work that take turns. What it does not use of its share is left for the later ones.
+pub struct ShareOfTime<'a> {
+    whole: &'a dyn Watcher,
+    interrupt: Interrupt,
+}
+
+impl<'a> ShareOfTime<'a> {
+    pub fn of(whole: &'a dyn Watcher, pieces_left: usize) -> Self {
+        let (mut interrupt, now) = (whole.interrupt(), Instant::now());
+        interrupt.deadline =
+            interrupt.deadline.map(|end| now + end.saturating_duration_since(now).div_f64(pieces_left as f64));
+        Self { whole, interrupt }
+    }
+}
+
+impl Watcher for ShareOfTime<'_> {
+    fn interrupt(&self) -> Interrupt {
+        self.interrupt.clone()
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        self.whole.ending().or(self.interrupt.ending().filter(|ending| *ending == Ending::TimeLimit))
+    }
+
+    fn show(&self, progress: Progress) {
+        self.whole.show(progress);
+    }
+
+    fn cancelled(&self) -> bool {
+        self.whole.cancelled()
+    }
 }

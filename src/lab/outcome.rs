@@ -6,7 +6,7 @@ use super::curve::Curve;
 use super::recipe::Loaded;
 use super::scene::{Measure, Scene};
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Ending, Watcher};
+use crate::base::progress::{Ending, ShareOfTime, Watcher};
 use crate::input::table::regression::model::{Model, Score};
 use crate::messages::transport::{Traffic, Transport};
 use crate::run::plan::Plan;
@@ -107,7 +107,8 @@ impl Finished {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
             let (problem, mut curve) = (&scene.loaded.problem, Curve::default());
-            let ended = play(problem, &entry.plan, scene.settings, scene.transport.as_ref(), watcher, |run| {
+            let share = ShareOfTime::of(watcher, scene.entries.len() - index);
+            let ended = play(problem, &entry.plan, scene.settings, scene.transport.as_ref(), &share, |run| {
                 curve.push(run.record(), scene.viewpoint.quantity.of(run));
                 visit(index, run)
             })?;
@@ -122,10 +123,18 @@ impl Finished {
         Ok(runs)
     }
 
-    pub fn new(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
+    /// Shows `visit` the run and its curve at every record.
+    pub fn new(
+        loaded: &Loaded,
+        plan: &Plan,
+        settings: Settings,
+        watcher: &dyn Watcher,
+        mut visit: impl FnMut(&Run, &Curve),
+    ) -> Result<Self> {
         let mut curve = Curve::default();
         let run = play(&loaded.problem, plan, settings, None, watcher, |run| {
             curve.push(run.record(), run.record().gap);
+            visit(run, &curve);
             Ok(())
         })?;
         Ok(Self { standing: Standing::new(loaded, plan, run.findings(), run.status()), curve })

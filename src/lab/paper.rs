@@ -190,13 +190,19 @@ impl Experiment {
         let mut curves = Vec::new();
         for outcome in outcomes {
             let max_iterations = Some(reach.min(outcome.record.iteration));
-            let mut cut =
-                Finished::new(&self.loaded, &outcome.plan, Settings { max_iterations, ..settings }, &Unwatched)?;
+            let mut cut = Finished::new(
+                &self.loaded,
+                &outcome.plan,
+                Settings { max_iterations, ..settings },
+                &Unwatched,
+                |_, _| {},
+            )?;
             cut.standing.outcome = outcome.clone();
             curves.push(cut);
         }
         Ok(curves)
     }
+
     /// The preset, and the option that a stand-in needs.
     pub fn name(&self) -> String {
         let recipe = &self.loaded.recipe;
