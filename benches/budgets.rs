@@ -1,4 +1,5 @@
 //! The real binary against its budgets of time, memory and output. It reads `/proc`, so it runs on Linux only.
+
 #![cfg(test)]
 
 #[allow(dead_code, reason = "shared with the tests, which use all of it")]
@@ -51,30 +52,41 @@ fn busy(terminal: &Terminal) -> Duration {
     spent.map(|line| Duration::from_nanos(line.split(' ').next().unwrap().parse().unwrap())).sum()
 }
 
+/// The Braille characters on the screen, in which curves are drawn.
+fn dots(terminal: &Terminal) -> String {
+    terminal.text().chars().filter(|symbol| ('\u{2801}'..='\u{28ff}').contains(symbol)).collect()
+}
+
 fn first_frames_and_edits(folder: &Folder, presets: &[&str]) {
-    let (mut frames, mut edits) = (Vec::new(), Vec::new());
+    let (mut frames, mut answers, mut edits) = (Vec::new(), Vec::new(), Vec::new());
     for preset in presets {
         let began = Instant::now();
         let mut terminal = Terminal::open(folder, &format!("{preset} --paused"));
-        terminal.see("Dual gap");
+        terminal.see("against ");
         frames.push((began.elapsed(), preset));
         terminal.press("e").see("now  ").settle();
         for _ in 0..3 {
+            let (plot, pressed) = (dots(&terminal), Instant::now());
             terminal.press(LEFT);
-            let (pressed, mut written, mut last_change) = (Instant::now(), 0, Duration::ZERO);
+            let (mut written, mut first_change, mut last_change) = (0, None, Duration::ZERO);
             while pressed.elapsed() < last_change + Duration::from_millis(400) {
                 let length = terminal.bytes().len();
                 if std::mem::replace(&mut written, length) != length {
                     last_change = pressed.elapsed();
+                    if first_change.is_none() && dots(&terminal) != plot {
+                        first_change = Some(last_change);
+                    }
                 }
                 sleep(Duration::from_millis(1));
             }
             edits.push((last_change, preset));
+            answers.extend(first_change.map(|time| (time, preset)));
         }
     }
     for (what, times) in [
         ("first frame, on the slowest preset", frames),
-        ("a nudge in the editor, until its curve is drawn, at worst", edits),
+        ("a nudge in the editor, until the new curve begins, at worst", answers),
+        ("  and until all of it is drawn", edits),
     ] {
         let (time, preset) = times.into_iter().max().unwrap();
         report(what, format!("{time:.0?} ({preset})"));
@@ -145,6 +157,7 @@ fn commands(folder: &Folder) {
     let others = [
         "run quad-4x10 -m zero+lbfgs --agents 2 --variables 2000",
         "run million.csv --max-iter 0",
+        "tune wine-logistic",
         "sweep quad-4x10 --vary gamma=0.01..10 --vary walk=0.01..10 --max-iter 1000 --tol 0",
         "paper",
     ];

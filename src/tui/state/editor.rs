@@ -287,11 +287,23 @@ impl Editor {
                 loaded = loaded.recipe.build(reporter)?;
                 reporter.share(Answer::Rebuilt(Box::new(loaded.clone())));
             }
-            let mut runs = vec![WholeRun::new(&loaded, &draft.plan, draft.settings, reporter)?];
+            let preview = |runs| {
+                Answer::Previewed(Box::new(Preview {
+                    loaded: loaded.clone(),
+                    tolerance: draft.settings.tolerance,
+                    runs,
+                }))
+            };
+            let mut runs = vec![WholeRun::growing(&loaded, &draft.plan, draft.settings, reporter, |part| {
+                reporter.share(preview(vec![part]))
+            })?];
+            if !originals.is_empty() {
+                reporter.share(preview(runs.clone()));
+            }
             for plan in &originals {
                 runs.push(WholeRun::new(&problem, plan, settings, reporter)?);
             }
-            Ok(Answer::Previewed(Box::new(Preview { loaded, tolerance: draft.settings.tolerance, runs })))
+            Ok(preview(runs))
         });
     }
 

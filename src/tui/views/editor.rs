@@ -38,17 +38,26 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
             painter.theme.faint,
         );
     }
-    let (Some(before), Some(preview), slot) = (&editor.before, &editor.after, dashboard.focused().slot) else { return };
+    let (Some(preview), before, slot) = (&editor.after, editor.before.as_ref(), dashboard.focused().slot) else {
+        return;
+    };
     let mut results = padded(take_bottom(&mut area, 2), 1);
     // A far longer old curve is cut short, or it would squeeze the new one against the axis.
-    let reach = preview.runs.iter().map(|run| 3 * run.outcome.record.iteration.max(10)).max().unwrap_or(u64::MAX);
+    let reach = preview
+        .runs
+        .iter()
+        .filter(|run| !run.is_growing)
+        .map(|run| 3 * run.outcome.record.iteration.max(10))
+        .max()
+        .unwrap_or(u64::MAX);
     let cut = |run: &WholeRun, slot: Option<usize>| {
         let mut trace = Trace::whole(painter, run, slot);
         trace.points.retain(|point| point.iteration <= reach);
         trace
     };
     let others = editor.others.iter().zip(&editor.other_entries).map(|(run, entry)| cut(run, Some(entry.slot)));
-    let traces: Vec<Trace<'_>> = [cut(before, None)]
+    let traces: Vec<Trace<'_>> = before
+        .map(|before| cut(before, None))
         .into_iter()
         .chain(others)
         .chain(preview.runs.iter().map(|run| cut(run, Some(slot))))
@@ -60,12 +69,16 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     };
     curves::panel(painter, area, Quantity::Gap, &traces, preview.tolerance, &timeline);
     for after in &preview.runs {
-        painter.write(
-            take_top(&mut results, 1),
-            &[styled(format!("now  {}", narrative::outcome(&after.outcome)), painter.theme.run(slot).bold())],
-        );
+        let outcome = if after.is_growing {
+            format!("so far k = {}…", grouped(after.outcome.record.iteration))
+        } else {
+            format!("now  {}", narrative::outcome(&after.outcome))
+        };
+        painter.write(take_top(&mut results, 1), &[styled(outcome, painter.theme.run(slot).bold())]);
     }
-    painter.write(results, &[styled(format!("was  {}", narrative::outcome(&before.outcome)), painter.theme.faint)]);
+    if let Some(before) = before {
+        painter.write(results, &[styled(format!("was  {}", narrative::outcome(&before.outcome)), painter.theme.faint)]);
+    }
 }
 
 fn fields(painter: &mut Painter<'_>, area: Rect, editor: &Editor, dashboard: &Dashboard) {
