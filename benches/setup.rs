@@ -35,13 +35,28 @@ fn main() -> Result<()> {
 
     println!("A problem file, read and set up\n     m     n      MB        s   s/MB  memory");
     for [agents, variables] in [[20_000, 10], [80_000, 10], [200_000, 1], [800_000, 1], [2, 1_000], [2, 2_000]] {
-        let file = tempfile::Builder::new().suffix(".toml").tempfile()?;
-        std::fs::write(&file, stated(agents, variables)?)?;
         print!("{agents:6} {variables:5} ");
-        let output = Command::new(std::env::current_exe()?).env("FILE_TO_LOAD", file.path()).output()?;
-        print!("{}{}", String::from_utf8(output.stdout)?, String::from_utf8(output.stderr)?);
+        load_apart(&stated(agents, variables)?)?;
     }
+    print!("one long row ");
+    load_apart(&with_one_row(200_000))
+}
+
+/// In a process of its own, whose peak memory is then that of this file alone.
+fn load_apart(text: &str) -> Result<()> {
+    let file = tempfile::Builder::new().suffix(".toml").tempfile()?;
+    std::fs::write(&file, text)?;
+    let output = Command::new(std::env::current_exe()?).env("FILE_TO_LOAD", file.path()).output()?;
+    print!("{}{}", String::from_utf8(output.stdout)?, String::from_utf8(output.stderr)?);
     Ok(())
+}
+
+/// Plants that share one demand, whose `matrix` is one row with an entry for each.
+fn with_one_row(agents: usize) -> String {
+    let plant =
+        |index: usize| format!("[[agent]]\nquadratic = 1.{:04}\nlinear = 0.{:04}\n", index % 9_973, index % 7_919);
+    let plants: String = (0..agents).map(plant).collect();
+    format!("bound = 2\n{plants}[coupling]\nmatrix = [[{}]]\nrhs = [{agents}]\n", vec!["1"; agents].join(", "))
 }
 
 fn median(mut timed: impl FnMut() -> Result<f64>) -> Result<f64> {

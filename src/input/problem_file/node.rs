@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result};
-use crate::base::limits::{check_magnitude, check_memory};
+use crate::base::limits::{MAGNITUDE, check_magnitude, check_memory};
 use crate::base::number;
 use crate::base::text::{at_character, at_line, quoted, unknown};
 use crate::formula::syntax::Mistake;
@@ -223,10 +223,21 @@ impl<'a> Node<'a> {
         read(Node { start, value: &value, ..self })
     }
 
+    /// A list in a list that is nothing but plain numbers. TOML's parser would take sixty times its size to read it.
+    fn plain_numbers(self) -> Option<Vec<f64>> {
+        let list = self.text.get(self.start + self.value.span().start..self.start + self.value.span().end)?;
+        let inside = list.strip_prefix('[')?.strip_suffix(']')?.trim_ascii();
+        // JSON's numbers are among TOML's.
+        let number = |word: &str| serde_json::from_str(word).ok().filter(|value: &f64| value.abs() <= MAGNITUDE);
+        inside.strip_suffix(',').unwrap_or(inside).split(',').map(number).collect()
+    }
+
     /// One row of a matrix, where a lone number would more likely be a missing bracket.
     pub fn row(self, size: usize, counted: &str) -> Result<Vec<f64>> {
         if self.is_list() {
-            self.filled(|row| row.vector(size, counted))
+            self.plain_numbers()
+                .filter(|numbers| numbers.len() == size)
+                .map_or_else(|| self.filled(|row| row.vector(size, counted)), Ok)
         } else {
             Err(self.error(format!("`{}` expects each row in brackets of its own, as in [[1, 0], [0, 1]]", self.key)))
         }
