@@ -1,5 +1,6 @@
 //! What every layer uses: errors, progress, vectors, seeded numbers and text.
 
+pub mod allocator;
 pub mod cholesky;
 pub mod conic;
 pub mod domain;
