@@ -39,7 +39,7 @@ impl Request<'_> {
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub enum Numbers<'a> {
-    Plain(Cow<'a, [f64]>),
+    Plain(#[cfg_attr(feature = "network", serde(with = "super::narrow"))] Cow<'a, [f64]>),
     Coded(Cow<'a, Packet>),
 }
 
@@ -105,8 +105,10 @@ pub struct AdmmStart {
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Reply {
     /// yᵢ
+    #[cfg_attr(feature = "network", serde(with = "super::narrow"))]
     pub answers: Vec<f64>,
     /// fᵢ(yᵢ)
+    #[cfg_attr(feature = "network", serde(with = "super::narrow"))]
     pub values: Vec<f64>,
     /// Whether every flag is 0.
     pub all_at_corner: bool,

@@ -3,6 +3,8 @@
 pub mod coding;
 pub mod exchange;
 pub mod iterate;
+#[cfg(feature = "network")]
+pub mod narrow;
 pub mod proximal;
 pub mod setup;
 pub mod transport;

@@ -42,8 +42,8 @@ pub enum Failure {
 
 /// Hosts that carry the agents of one problem.
 pub trait Transport: std::fmt::Debug + Send + Sync {
-    /// The agents, as they are before any round.
-    fn agents(&self) -> Box<dyn Agents>;
+    /// The agents, as they are before any round. `says_less` tells that the run's messages will not show its gap.
+    fn agents(&self, says_less: bool) -> Box<dyn Agents>;
 
     /// Waits until every host is there. False if the wait has been given up.
     fn gather(&self) -> bool;

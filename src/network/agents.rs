@@ -4,14 +4,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use super::carried::{self, Carried};
 use super::check;
 use super::federation::Federation;
 use super::hub::{Hub, lock};
 use super::link::LARGEST_ANSWER;
 use super::protocol::{self, HostMessage, RunChange, ServerMessage, Token};
+use crate::agents::local::LocalAgents;
 use crate::base::error::{Result, require};
 use crate::base::progress::{Ending, Unfinished};
 use crate::messages::exchange::{Encoding, Reply, Request};
+use crate::messages::narrow;
 use crate::messages::transport::{Agents, Failure, HostState, Traffic, Transport};
 use crate::run::problem::Problem;
 
@@ -42,6 +45,8 @@ struct HostedAgents {
     encoding: Encoding,
     failure: Option<Failure>,
     traffic: Traffic,
+    /// The same agents on the server, if it measures the run itself.
+    mirror: Option<Box<Carried>>,
 }
 
 impl Hosts {
@@ -107,7 +112,10 @@ impl Seating {
 }
 
 impl Transport for Hosts {
-    fn agents(&self) -> Box<dyn Agents> {
+    fn agents(&self, says_less: bool) -> Box<dyn Agents> {
+        let problem = &self.0.problem;
+        let mirror = (says_less && self.0.federation.is_none())
+            .then(|| Box::new(Carried::new(LocalAgents::new(&problem.primal, 0, &problem.setup))));
         let _turn = lock(&self.0.turn);
         let (run, epoch) = (self.0.new_run(RunChange::Begin), self.0.hub.epoch.load(Ordering::SeqCst));
         Box::new(HostedAgents {
@@ -117,6 +125,7 @@ impl Transport for Hosts {
             encoding: Encoding::default(),
             failure: None,
             traffic: Traffic::default(),
+            mirror,
         })
     }
 
@@ -167,6 +176,14 @@ impl HostedAgents {
 
     fn round(&mut self, request: &Request<'_>) -> Option<Reply> {
         let encoding = self.follow(request);
+        let mirrored = self.mirror.as_mut().map(|mirror| mirror.answer(request));
+        if let Some(failure) = self.mirror.as_ref().and_then(|mirror| mirror.agents.failure()) {
+            self.failure = Some(failure);
+            return None;
+        }
+        if mirrored.is_some() && matches!(request, Request::Probe { .. }) {
+            return mirrored;
+        }
         let Seating { hub, problem, changes, turn, .. } = &*self.seating;
         let (_turn, began) = (lock(turn), Instant::now());
         let tokens: Vec<Token> = hub.roster().seats.iter().map(|seat| seat.holder).collect::<Option<_>>()?;
@@ -177,6 +194,7 @@ impl HostedAgents {
             changes: std::mem::take(&mut lock(changes)),
             run: self.run,
             request: request.clone(),
+            only: mirrored.as_ref().map(|_| encoding),
         });
         let sent = order.len();
         let heard = hub.exchange(&tokens, order)?;
@@ -188,9 +206,13 @@ impl HostedAgents {
             roster.seats[place].lag = heard.at.saturating_duration_since(began);
             bytes += (sent + heard.bytes) as u64 + FRAMING;
             let checked = match heard.word {
-                HostMessage::Answer(own) => {
-                    check::trouble(problem, roster.seats[place].agents.clone(), request, encoding, &own)
-                        .map_or(Ok(own), Err)
+                HostMessage::Answer(mut own) => {
+                    let agents = roster.seats[place].agents.clone();
+                    if let Some(Reply { answers, values, .. }) = &mirrored {
+                        let span = problem.setup.offsets[agents.start]..problem.setup.offsets[agents.end];
+                        carried::complete(&mut own, encoding, [&answers[span], &values[agents.clone()]]);
+                    }
+                    check::trouble(problem, agents, request, encoding, &own).map_or(Ok(own), Err)
                 }
                 HostMessage::WorkLimit => {
                     self.failure = Some(Failure::Unfinished(Unfinished::WorkLimit));
@@ -207,13 +229,14 @@ impl HostedAgents {
             whole.curvatures.extend(own.curvatures);
         }
         let unread = |numbers: &[f64], is_said: bool| {
-            if is_said && encoding.format.bits.is_none() { 0 } else { 8 * numbers.len() as u64 }
+            if is_said && encoding.format.bits.is_none() { 0 } else { narrow::bytes(numbers) }
         };
         let audit = match request {
             Request::Probe { .. } | Request::Appraise { .. } => bytes,
+            _ if mirrored.is_some() => 0,
             _ => unread(&whole.answers, encoding.answers) + unread(&whole.values, encoding.values),
         };
-        self.traffic.wire_bytes += bytes - audit;
+        self.traffic.wire_bytes += bytes.saturating_sub(audit);
         self.traffic.audit_bytes += audit;
         self.traffic.waited += began.elapsed();
         Some(whole)
@@ -262,7 +285,7 @@ impl Agents for HostedAgents {
 impl Clone for HostedAgents {
     fn clone(&self) -> Self {
         let run = self.seating.new_run(|to| RunChange::Copy { from: self.run, to });
-        Self { seating: Arc::clone(&self.seating), run, ..*self }
+        Self { seating: Arc::clone(&self.seating), run, mirror: self.mirror.clone(), ..*self }
     }
 }
 

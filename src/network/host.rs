@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::carried::{self, Carried};
 use super::invitation::Invitation;
 use super::line::{Line, NoLink};
 use super::link::failure;
@@ -46,12 +47,6 @@ struct Work {
     /// Before any round.
     fresh: Option<LocalAgents>,
     runs: HashMap<u64, Carried>,
-}
-
-#[derive(Clone)]
-struct Carried {
-    agents: LocalAgents,
-    reply: Reply,
 }
 
 pub enum Parting {
@@ -139,23 +134,16 @@ impl Host<'_> {
                 work.runs.clear();
                 Ok(HostMessage::Ready)
             }
-            ServerMessage::Round { changes, run, request } => {
+            ServerMessage::Round { changes, run, request, only } => {
                 for change in changes {
                     work.apply_change(change);
                 }
-                let Carried { agents, reply } = work.runs.get_mut(&run).ok_or_else(out_of_turn)?;
-                // A measurement must leave the last answer as it is.
-                let mut apart = Reply::default();
-                let reply = if matches!(request, Request::Probe { .. } | Request::Appraise { .. }) {
-                    &mut apart
-                } else {
-                    reply
-                };
-                reply.coded_answers.clear();
-                reply.coded_values.clear();
-                reply.curvatures.clear();
-                agents.ask(&request, reply);
-                Ok(if agents.failure().is_some() { HostMessage::WorkLimit } else { HostMessage::Answer(reply.clone()) })
+                let carried = work.runs.get_mut(&run).ok_or_else(out_of_turn)?;
+                let mut reply = carried.answer(&request);
+                if let Some(encoding) = only {
+                    carried::shorten(&mut reply, encoding);
+                }
+                Ok(if carried.agents.failure().is_some() { HostMessage::WorkLimit } else { HostMessage::Answer(reply) })
             }
             ServerMessage::Farewell
             | ServerMessage::JoinAgain
@@ -172,7 +160,7 @@ impl Work {
             RunChange::ForgetAll => self.runs.clear(),
             RunChange::Forget(run) => drop(self.runs.remove(&run)),
             RunChange::Begin(run) => {
-                self.runs.extend(self.fresh.clone().map(|agents| (run, Carried { agents, reply: Reply::default() })));
+                self.runs.extend(self.fresh.clone().map(|agents| (run, Carried::new(agents))));
             }
             RunChange::Copy { from, to } => {
                 let copy = self.runs.get(&from).cloned();

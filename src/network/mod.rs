@@ -5,6 +5,7 @@
 
 pub mod address;
 pub mod agents;
+pub mod carried;
 mod check;
 pub mod federation;
 pub mod host;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::stand_in::CostSummary;
 use crate::base::error::{Error, Result};
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
-use crate::messages::exchange::{Reply, Request};
+use crate::messages::exchange::{Encoding, Reply, Request};
 use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
 
@@ -58,28 +58,20 @@ pub enum ServerMessage<'a> {
     /// Read your table with these options, in JSON.
     TableSummary(String),
     /// Make your agent, which has this place among all.
-    Adopt {
-        standardisation: Standardisation,
-        place: usize,
-    },
+    Adopt { standardisation: Standardisation, place: usize },
     /// Forget every run. The agents are these, or else the one that you have made.
-    Share {
-        setup: Arc<Setup>,
-        first: usize,
-        agents: Option<Cow<'a, [Agent]>>,
-    },
+    Share { setup: Arc<Setup>, first: usize, agents: Option<Cow<'a, [Agent]>> },
     Round {
         changes: Vec<RunChange>,
         run: u64,
         request: Request<'a>,
+        /// With this, the host sends no more than it says.
+        only: Option<Encoding>,
     },
     /// You have joined. Like a piece, this is not counted as an order.
     Welcome,
     /// The next bytes of an order that has `total`.
-    Piece {
-        bytes: Cow<'a, [u8]>,
-        total: usize,
-    },
+    Piece { bytes: Cow<'a, [u8]>, total: usize },
 }
 
 /// Runs are values, so they are copied and dropped.

@@ -33,7 +33,7 @@ fn verdict_on(answer: impl FnOnce(&Line<'_>) -> Vec<u8> + Send) -> String {
             line.say(answer(&line));
         });
         let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let mut agents = transport.agents();
+        let mut agents = transport.agents(false);
         agents.ask(
             &crate::messages::exchange::Request::Start { multipliers: vec![0.0; 2].into() },
             &mut Reply::default(),

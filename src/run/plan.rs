@@ -11,6 +11,7 @@ use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Interrupt;
 use crate::base::text::quoted;
+use crate::messages::exchange::Format;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
 use crate::server::priors::Priors;
@@ -56,13 +57,19 @@ impl Plan {
         Self { switches: switches.collect(), first: change(&self.first) }
     }
 
+    fn methods(&self) -> impl Iterator<Item = &Method> {
+        self.switches.iter().map(|switch| &switch.method).chain([&self.first])
+    }
+
+    /// Whether its agents ever send something other than their exact answers to λ.
+    fn says_less(&self, settings: Settings) -> bool {
+        self.methods()
+            .any(|method| method.rule.needs == Needs::Proximal || method.format(settings.wire) != Format::default())
+    }
+
     /// Whether its agents only ever answer a point, as in ADMM.
     pub fn is_proximal(&self) -> bool {
-        self.switches
-            .iter()
-            .map(|switch| &switch.method)
-            .chain([&self.first])
-            .all(|method| method.rule.needs == Needs::Proximal)
+        self.methods().all(|method| method.rule.needs == Needs::Proximal)
     }
 
     /// The method that takes the step from this record.
@@ -105,7 +112,7 @@ impl Plan {
             let agents = LocalAgents::new(&problem.primal, 0, &problem.setup).until(interrupt);
             return Run::with_agents(problem, &self.first, settings, Box::new(agents));
         };
-        let mut run = Run::with_agents(problem, &self.first, settings, transport.agents());
+        let mut run = Run::with_agents(problem, &self.first, settings, transport.agents(self.says_less(settings)));
         self.recover(&mut run, 0);
         run
     }
@@ -141,7 +148,12 @@ impl Plan {
         let (mut furthest, mut fruitless) = (0, 0);
         while run.status() == Some(Status::HostLost) && fruitless < MOST_FRUITLESS_REPLAYS {
             let Some(transport) = run.agents.transport().filter(|transport| transport.gather()) else { return };
-            let mut again = Run::with_agents(&run.problem, &self.first, run.settings, transport.agents());
+            let mut again = Run::with_agents(
+                &run.problem,
+                &self.first,
+                run.settings,
+                transport.agents(self.says_less(run.settings)),
+            );
             while again.record().iteration < target && again.status().is_none() {
                 again.step();
                 if let Some(switch) = self.switch_at(again.record().iteration) {

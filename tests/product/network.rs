@@ -302,3 +302,16 @@ fn a_host_with_a_flat_direction_gives_a_true_bound() {
     assert_near(&run["gap"], 0.5e-9, 0.51e-9);
     assert_near(&run["dual_value"], 0.002_220_31, 1e-8);
 }
+
+#[test]
+fn narrow_numbers_travel_narrow_and_nothing_is_sent_for_the_screen() {
+    let run = |options: &str| {
+        Folder::new().json(&format!("run quad-4x10 --variables 200 --tol 0 --max-iter 20 --spawn 1 {options}"))["runs"]
+            [0]
+        .take()
+    };
+    let [double, single, half] =
+        ["f64", "f32", "f16"].map(|wire| run(&format!("-m zero+const --wire {wire}"))["wire_bytes"].as_f64().unwrap());
+    assert!(single < 0.53 * double && half < 0.28 * double, "{double} {single} {half}");
+    assert_eq!(run("-m zero+admm:bits=3")["audit_bytes"], 0);
+}
