@@ -7,12 +7,11 @@ use crate::pty::{LEFT, Terminal};
 #[test]
 fn the_wine_is_picked_walked_switched_and_solved() {
     let folder = Folder::new();
-    let presets = folder.json("list")["presets"].take();
-    let place = presets.as_array().unwrap().iter().position(|preset| preset["name"] == "wine-interior").unwrap();
+
     let mut terminal = Terminal::open(&folder, "--paused");
-    terminal.see("Take the tour").press(&"j".repeat(place + 4)).see("▸ wine-interior").press("\r").see("INSIDE");
+    terminal.see("Take the tour").press("j").see("▸ wine-interior").press("\r").see("INSIDE");
     terminal.press(&"n".repeat(20)).see("k 20").see("INSIDE").press("n").see("OUTSIDE").see("k₀ = 21");
-    terminal.press("r").see("Switch the rule").press("\u{1b}[F\r").see("From k = 21, lbfgs picks the step");
+    terminal.press("r").see("Switch the rule").press("\u{1b}[F\u{1b}[A\r").see("From k = 21, lbfgs picks the step");
     terminal.press("++++++ ").see("finished").see("Converged at k* =");
     assert!(terminal.press("q").end().success() && terminal.is_restored());
 }

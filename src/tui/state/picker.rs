@@ -50,17 +50,17 @@ struct Question {
 }
 
 const FILE: &str = "A table (CSV, text or a workbook), whose rows are dealt out among agents that fit one model.\n\n\
-    Or a problem file or a lesson, which `fgor show NAME` prints to edit; a QPS, MPS or MATPOWER file; or a scene that you \
+    Or a problem file or a lesson, which `fgor show NAME` prints to edit; an LP, MPS or MATPOWER file; or a scene that you \
     wrote with w.";
 
 impl Picker {
     /// With the cursor on this preset, or else on the tour.
     pub fn on(name: &str) -> Self {
-        let lessons = BUILT_IN.into_iter().map(|built_in| {
+        let mut lessons = BUILT_IN.into_iter().map(|built_in| {
             let lesson = built_in.lesson().unwrap_or_default();
             Listed {
                 item: Item::Lesson(built_in),
-                group: "Lessons",
+                group: if built_in == BUILT_IN[0] { PRESETS[0].group } else { "More lessons" },
                 label: built_in.label,
                 title: lesson.title,
                 description: lesson.description,
@@ -83,7 +83,9 @@ impl Picker {
             title: "Open a file".into(),
             description: FILE.into(),
         };
-        let all: Vec<Listed> = lessons.chain(presets).chain([file]).collect();
+        let (first, later): (Vec<Listed>, Vec<Listed>) = presets.partition(|listed| listed.group == PRESETS[0].group);
+        let all: Vec<Listed> =
+            lessons.next().into_iter().chain(first).chain(lessons).chain(later).chain([file]).collect();
         let cursor = all.iter().position(|listed| listed.label == name).unwrap_or(0);
         Self { all, cursor, filter: None, rule: None, preview: None, asked: None }
     }
