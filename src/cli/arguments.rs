@@ -17,25 +17,36 @@ use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::tui::Palette;
 
-/// The examples and the commands fill the first screen.
-const HELP: &str = "\
-{about}
+/// `-h` fits 80×24, and `--help` has the rest.
+pub const BRIEF_HELP: &str = "\
+Step dual decomposition live, and see what FGOR saves
 
-{usage-heading} {usage}
+Usage: fgor [PROBLEM] [-m METHOD]...     the dashboard
+       fgor COMMAND ...
+
+A PROBLEM is a preset, a problem file, an LP or MPS file, a table or a scene.
+A METHOD is START+RULE[:name=value,...]; `fgor list` names them all.
 
 Examples:
-  fgor                                   pick a problem, or take the tour
-  fgor wine-interior                     watch FGOR race the paper's baseline
-  fgor houses.csv --target price         fit your own table
-  fgor run quad-4x10 -m fgor+adgd -m zero+admm --format json
-  fgor sweep quad-4x10 -m zero+const --vary gamma=0.01..10
-  fgor show rate-control > mine.toml     a problem file to edit
+  fgor                              pick a problem, or take the tour
+  fgor wine-interior                watch FGOR race the paper's baseline
+  fgor houses.csv --target price    fit your own table
+  fgor show charging > mine.toml    a problem file to edit
+  fgor run quad-4x10 -m fgor+adgd -m 'zero+step(a/k)' --format json
 
-{all-args}";
+Commands:
+  run            run to the end without the dashboard, and print a table
+  sweep, tune    try a method over a grid of parameters, or search for the best
+  list, show     name the presets, starts and rules, or print a preset
+  paper          run the paper's experiments afresh
+  remote, agent  fit rows that stay on other machines, or be such a host
+
+`fgor --help` and `fgor COMMAND --help` give every option.
+";
 
 /// Step dual decomposition live, and see what FGOR saves
 #[derive(Debug, Parser)]
-#[command(name = "fgor", version, args_conflicts_with_subcommands = true, help_template = HELP, max_term_width = 110)]
+#[command(name = "fgor", version, args_conflicts_with_subcommands = true, max_term_width = 110)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,

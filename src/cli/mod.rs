@@ -26,7 +26,18 @@ use crate::report::{Format, catalogue};
 
 /// The whole program.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    crate::base::allocator::return_large_blocks();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error)
+            if error.kind() == clap::error::ErrorKind::DisplayHelp
+                && std::env::args_os().nth(1).is_some_and(|first| first == "-h") =>
+        {
+            _ = Console::new(true).print_exactly(arguments::BRIEF_HELP);
+            return ExitCode::SUCCESS;
+        }
+        Err(error) => error.exit(),
+    };
     let console = Console::new(cli.ascii);
     match dispatch(cli, &console) {
         // A reader that has closed the pipe wants no more, which is no failure.

@@ -131,3 +131,18 @@ fn without_the_network_its_options_say_how_to_get_it() {
         Folder::new().refuses(arguments, &["--features network"]);
     }
 }
+
+#[test]
+fn the_short_help_fits_one_screen() {
+    let help = Folder::new().output("-h");
+    assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
+    assert_says(&Folder::new().output("--help"), &["--delimiter", "completions"]);
+}
+
+#[test]
+fn runs_share_a_time_limit() {
+    let ours = Folder::new().json(
+        "run quad-4x10 -m zero+const -m zero+adgd -m zero+sqrt --tol 0 --max-iter 1000000000000 --time-limit 1.5",
+    );
+    assert!(ours["runs"].as_array().unwrap().iter().all(|run| run["status"] == "time-limit" && run["iterations"] != 0));
+}
