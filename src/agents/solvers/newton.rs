@@ -35,6 +35,10 @@ const STEEP: f64 = 1e-6;
 struct Newton {
     epigraph: Arc<Epigraph>,
     point: Vec<f64>,
+    /// The cost there, which is kept since it may be a sum over many rows of data.
+    cost: f64,
+    /// The least size that the cost's terms are taken to have.
+    least_terms: f64,
     /// Each curved row's multiplier.
     weights: Vec<f64>,
     /// Earlier tangents, each with its row. They hold everywhere, and they meet where a norm has no tangent.
@@ -66,6 +70,8 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Box<dyn Solver> {
     Box::new(Newton {
         weights: vec![0.0; epigraph.curved.len()],
         epigraph,
+        cost: agent.value(&point),
+        least_terms: 1e-12 * agent.magnitude(&agent.starting_point()).min(1.0),
         point,
         cuts: VecDeque::new(),
         active_set: None,
@@ -80,8 +86,8 @@ impl Solver for Newton {
         answer: &mut [f64],
         interrupt: &Interrupt,
     ) -> std::result::Result<f64, Unfinished> {
-        if !agent.value(&self.point).is_finite() {
-            self.point = inside_the_domain(agent);
+        if !self.cost.is_finite() {
+            self.move_to(agent, inside_the_domain(agent));
         }
         let outcome =
             self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, interrupt)?;
@@ -92,25 +98,26 @@ impl Solver for Newton {
                 agent.starting_point()
             };
             let mut candidates = vec![self.point.clone()];
-            self.point = cone::minimiser(agent, prices, &near, interrupt)?;
+            self.move_to(agent, cone::minimiser(agent, prices, &near, interrupt)?);
             candidates.push(self.point.clone());
             if self.iterate(agent, prices, MOST_STEPS / 3, interrupt)? != Outcome::Settled {
                 let height = |point: &Vec<f64>| {
                     if agent.violation(point) <= 1e-9 { agent.value(point) - dot(prices, point) } else { f64::INFINITY }
                 };
                 let found = candidates[1].clone();
-                self.point = [found]
+                let lowest = [found]
                     .into_iter()
                     .chain(candidates)
                     .chain([self.point.clone()])
                     .min_by(|a, b| height(a).total_cmp(&height(b)))
                     .unwrap_or_default();
+                self.move_to(agent, lowest);
             }
         } else if outcome == Outcome::OutOfSteps {
             return Err(Unfinished::WorkLimit);
         }
         answer.copy_from_slice(&self.point);
-        Some(agent.value(answer)).filter(|cost| cost.is_finite()).ok_or(Unfinished::WorkLimit)
+        Some(self.cost).filter(|cost| cost.is_finite()).ok_or(Unfinished::WorkLimit)
     }
 }
 
@@ -139,6 +146,11 @@ fn tangent(formula: &Expression, point: &[f64]) -> Option<SparseRow> {
 }
 
 impl Newton {
+    fn move_to(&mut self, agent: &Agent, point: Vec<f64>) {
+        self.cost = agent.value(&point);
+        self.point = point;
+    }
+
     /// A norm curves so sharply there that Newton's step is tiny, whether or not the minimum is near.
     fn is_beside_an_apex(&self, agent: &Agent) -> bool {
         if self.epigraph.curved.iter().all(|row| row.norm.is_none()) {
@@ -171,20 +183,22 @@ impl Newton {
                 if failures > 0 || self.point == inside {
                     return Ok(Outcome::Stuck);
                 }
-                self.point = self.point.iter().zip(inside).map(|(own, inside)| own + 0.01 * (inside - own)).collect();
+                let nearer = self.point.iter().zip(inside).map(|(own, inside)| own + 0.01 * (inside - own)).collect();
+                self.move_to(agent, nearer);
                 failures += 1;
                 continue;
             };
             let terms =
                 agent.magnitude(&self.point) + sum_pairs(prices, &self.point, |price, value| (price * value).abs());
-            let noise = SETTLED * (terms + 1e-12 * agent.magnitude(&agent.starting_point()).min(1.0));
+            let noise = SETTLED * (terms + self.least_terms);
             let is_inside = agent.violation(&self.point) <= 1e-12;
             if promise.abs() <= noise && is_inside && steepness <= STEEP / SETTLED * noise {
-                if agent.violation(&target[..size]) <= 1e-12
-                    && agent.value(&target[..size]) - dot(prices, &target[..size])
-                        <= agent.value(&self.point) - dot(prices, &self.point) + 10.0 * noise
+                let (last, cost) = (&target[..size], agent.value(&target[..size]));
+                if agent.violation(last) <= 1e-12
+                    && cost - dot(prices, last) <= self.cost - dot(prices, &self.point) + 10.0 * noise
                 {
-                    self.point.copy_from_slice(&target[..size]);
+                    self.point.copy_from_slice(last);
+                    self.cost = cost;
                 }
                 return Ok(Outcome::Settled);
             }
@@ -276,8 +290,8 @@ impl Newton {
                     .map(|own| if own.is_nan() { f64::INFINITY } else { own.max(0.0) })
                     .sum::<f64>()
         };
-        let merit = |point: &[f64]| agent.value(point) - dot(prices, point) + excess(point);
-        let (height, promise) = (merit(&from), promise + excess(&from));
+        let merit = |point: &[f64], cost: f64| cost - dot(prices, point) + excess(point);
+        let (height, promise) = (merit(&from, self.cost), promise + excess(&from));
         // Along a curved row a good step can rise a little, and the next one makes that up (Maratos, 1978).
         let allowance = if is_closing_in && !self.epigraph.curved.is_empty() { 4.0 * promise.abs() } else { 0.0 };
         let lengths = [1.0, 0.99].into_iter().chain((1..60).map(|halvings| 0.5f64.powi(halvings)));
@@ -288,14 +302,15 @@ impl Newton {
                 from.iter().zip(target).map(|(from, to)| from + length * (to - from)).collect()
             };
             let allowed = height - 1e-4 * length * promise + noise + if length == 1.0 { allowance } else { 0.0 };
-            let there = merit(&point);
+            let cost = agent.value(&point);
+            let there = merit(&point, cost);
             if point == from || (length < 1.0 && length * promise.abs() < noise && height.is_finite()) {
                 break;
             } else if there.is_finite()
                 && (there <= allowed || misses_a_row || !height.is_finite())
                 && (agent.formula().is_none() || agent.gradient(&point).iter().all(|slope| slope.is_finite()))
             {
-                self.point = point;
+                (self.point, self.cost) = (point, cost);
                 return length;
             }
         }
