@@ -22,6 +22,10 @@ impl Cholesky {
         Self::new(matrix.nrows(), |row, column| matrix[[column, row]])
     }
 
+    pub fn size(&self) -> usize {
+        self.0.L().nrows()
+    }
+
     pub fn solve(&self, vector: &mut [f64]) {
         let size = vector.len();
         self.0.solve_in_place(MatMut::from_column_major_slice_mut(vector, size, 1));

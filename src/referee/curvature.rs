@@ -20,18 +20,27 @@ use crate::model::rows::metric::Metric;
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;
+
 /// Another cost may be flatter on the way than at the optimum.
 const SMOOTH_CAUTION: f64 = 3.0;
+
 /// The share of its own curvature that stands in for a variable's in a flat direction.
 const STAND_IN: f64 = 1e-3;
+
+/// In variables.
+const LARGE: usize = 256;
 const CHECK_EVERY: usize = 8;
+
 /// Past this many rows, L is found to about 1e-5 at worst, which keeps the set-up in step with the problem's size.
 const MANY_ROWS: usize = 20_000;
+
 /// A long chain is measured in stretches of about this many numbers, which stay in the processor's cache.
 const STRETCH_NUMBERS: usize = 50_000;
+
 /// Identical agents are the worst case: a stretch of m falls short of the whole chain's L by (π/2m)².
 const SHORTEST_STRETCH: usize = 500;
 const OVERLAP: usize = 40;
+
 /// In multiply-adds.
 const WORTH_A_THREAD: usize = 200_000;
 
@@ -47,6 +56,8 @@ pub struct DualCurvature {
 
 enum InverseHessian {
     Dense(Array2<f64>),
+    /// For a large agent, inverting would cost more than all the solves together.
+    Factored(Cholesky),
     Diagonal(Array1<f64>),
     Scalar(f64),
 }
@@ -174,6 +185,7 @@ fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHess
     }
     let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
     match Cholesky::new(agent.size(), entry) {
+        Some(factor) if agent.size() >= LARGE => InverseHessian::Factored(factor),
         Some(factor) => InverseHessian::Dense(factor.inverse()),
         None => InverseHessian::Diagonal((&hessian.diag().abs() + &added).recip()),
     }
@@ -183,6 +195,7 @@ impl InverseHessian {
     fn size(&self) -> usize {
         match self {
             Self::Dense(inverse) => inverse.nrows(),
+            Self::Factored(factor) => factor.size(),
             Self::Diagonal(inverse) => inverse.len(),
             Self::Scalar(_) => 1,
         }
@@ -191,10 +204,14 @@ impl InverseHessian {
     #[inline(always)]
     fn respond<const N: usize>(&self, prices: &[f64], answers: &mut [f64]) {
         let size = if N > 0 { N } else { prices.len() };
-        let (prices, answers) = (&prices[..size], answers[..size].iter_mut());
+        let (prices, answers) = (&prices[..size], &mut answers[..size]);
         match self {
+            Self::Factored(factor) => {
+                answers.copy_from_slice(prices);
+                factor.solve(answers);
+            }
             Self::Dense(inverse) => {
-                for (answer, row) in answers.zip(inverse.as_slice().unwrap_or_default().chunks_exact(size)) {
+                for (answer, row) in answers.iter_mut().zip(inverse.as_slice().unwrap_or_default().chunks_exact(size)) {
                     *answer = dot(row, prices);
                 }
             }
@@ -204,7 +221,7 @@ impl InverseHessian {
                 }
             }
             Self::Diagonal(inverse) => {
-                for ((answer, inverse), price) in answers.zip(inverse).zip(prices) {
+                for ((answer, inverse), price) in answers.iter_mut().zip(inverse).zip(prices) {
                     *answer = inverse * price;
                 }
             }
