@@ -36,6 +36,13 @@ const ELITE: usize = 12;
 /// A trial is given up once it costs this many times the best.
 const PATIENCE: f64 = 1.25;
 
+/// If the given method costs this share of the budget, there are fewer trials, and those that fall behind are given up.
+const DEAR: f64 = 0.1;
+const LEAST_DEAR_TRIALS: usize = 3 * BATCH;
+
+/// A trial is not compared with the best before it has cost this share of it.
+const GRACE: f64 = 1.0 / 24.0;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Trial {
     pub method: Method,
@@ -44,8 +51,18 @@ pub struct Trial {
     iterations: u64,
     /// How far it was from its goal at the end, which ranks trials of the same cost.
     distance: f64,
+    /// The least distance so far, each time that its cost first had one more binary digit.
+    progress: Vec<f64>,
     /// Each parameter's place in its range, from 0 to 1.
     places: Vec<f64>,
+}
+
+/// When a trial is given up.
+#[derive(Clone, Copy)]
+struct Patience<'a> {
+    limit: u64,
+    /// A trial that it must keep up with.
+    leader: Option<&'a Trial>,
 }
 
 #[derive(Debug, Clone)]
@@ -59,6 +76,13 @@ pub struct Search {
 }
 
 impl Trial {
+    /// Whether it converged, and was nearer its goal than another trial is that has now cost `spent`.
+    fn is_ahead_of(&self, progress: &[f64], spent: u64) -> bool {
+        let own = self.progress.get(progress.len().saturating_sub(1));
+        self.cost.is_some_and(|cost| spent as f64 >= GRACE * cost as f64)
+            && own.is_some_and(|own| Some(own) < progress.last())
+    }
+
     pub fn rank(&self, other: &Self) -> std::cmp::Ordering {
         self.cost
             .unwrap_or(u64::MAX)
@@ -101,20 +125,26 @@ impl Search {
     pub fn run(&self, seed: u64, watcher: &dyn Watcher, mut report: impl FnMut(&[Trial])) -> Vec<Trial> {
         let mut random = Seeded::new(seed, 0);
         let middle = self.parameters.iter().map(|parameter| self.place_of_given(parameter)).collect();
-        let mut elite: Vec<Trial> = self.try_out(self.given.clone(), middle, u64::MAX, watcher).into_iter().collect();
+        let mut elite: Vec<Trial> = self
+            .try_out(self.given.clone(), middle, Patience { limit: u64::MAX, leader: None }, watcher)
+            .into_iter()
+            .collect();
         report(&elite);
         let step_work = self.problem.primal.work() as f64 + STEP_OVERHEAD;
+        let is_dear = elite.iter().any(|given| given.iterations as f64 * step_work > DEAR * BUDGET);
+        let least_trials = if is_dear { LEAST_DEAR_TRIALS } else { LEAST_TRIALS };
         let (mut count, mut work) = (0, 0.0);
-        while !elite.is_empty() && count < MOST_TRIALS && (count < LEAST_TRIALS || work < BUDGET) {
+        while !elite.is_empty() && count < MOST_TRIALS && (count < least_trials || work < BUDGET) {
             let share =
-                (count as f64 / MOST_TRIALS as f64).max((work / BUDGET).min(count as f64 / LEAST_TRIALS as f64));
+                (count as f64 / MOST_TRIALS as f64).max((work / BUDGET).min(count as f64 / least_trials as f64));
             if watcher.reached("tuning", (1e3 * share) as u64, 1_000).is_err() {
                 break;
             }
             let limit = elite[0].cost.map_or(u64::MAX, |best| (PATIENCE * best as f64) as u64 + 2);
+            let patience = Patience { limit, leader: elite.first().filter(|_| is_dear) };
             let proposals: Vec<Vec<f64>> = (0..BATCH).map(|_| propose(&elite, share, &mut random)).collect();
             let try_one = |index: usize, watcher: &dyn Watcher| {
-                self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), limit, watcher)
+                self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), patience, watcher)
             };
             let trials: Vec<Trial> =
                 batch::each(BATCH, batch::workers_for(&self.problem), &batch::WithoutProgress(watcher), try_one)
@@ -132,19 +162,35 @@ impl Search {
         elite
     }
 
-    fn try_out(&self, method: Method, places: Vec<f64>, limit: u64, watcher: &dyn Watcher) -> Result<Trial> {
+    fn try_out(
+        &self,
+        method: Method,
+        places: Vec<f64>,
+        patience: Patience<'_>,
+        watcher: &dyn Watcher,
+    ) -> Result<Trial> {
         let mut run = Plan::from(method.clone()).begin(&self.problem, self.settings, None, watcher.interrupt());
         let stride = steps_between_looks(&self.problem);
         let cost = |run: &Run| self.measure.of(run.record().iteration, run.record().bits);
-        while run.status().is_none() && cost(&run) < limit {
+        let distance = |run: &Run| if self.settings.tolerance > 0.0 { run.record().gap } else { run.answer_error() };
+        let (mut progress, mut least) = (Vec::new(), f64::INFINITY);
+        while run.status().is_none() && cost(&run) < patience.limit {
+            let digits = (u64::BITS - cost(&run).leading_zeros()) as usize;
+            if digits > progress.len() {
+                least = least.min(distance(&run));
+                progress.resize(digits, least);
+                if patience.leader.is_some_and(|leader| leader.is_ahead_of(&progress, cost(&run))) {
+                    break;
+                }
+            }
             if run.record().iteration.is_multiple_of(stride) {
                 watcher.reached("tuning", 0, 1)?;
             }
             run.step();
         }
-        let distance = if self.settings.tolerance > 0.0 { run.record().gap } else { run.answer_error() };
+
         let cost = (run.status() == Some(Status::Converged)).then(|| cost(&run));
-        Ok(Trial { method, cost, iterations: run.record().iteration, distance, places })
+        Ok(Trial { method, cost, iterations: run.record().iteration, distance: distance(&run), progress, places })
     }
 
     fn method_at(&self, places: &[f64]) -> Method {
