@@ -6,6 +6,7 @@
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::Position;
 use ratatui::style::{Color, Modifier};
+use unicode_width::UnicodeWidthStr;
 
 /// All that the themes use.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -67,6 +68,10 @@ fn colour_code(colour: Color, black: u8) -> String {
     }
 }
 
+fn forward(columns: u16) -> String {
+    if columns == 1 { "\u{1b}[C".into() } else { format!("\u{1b}[{columns}C") }
+}
+
 /// They begin and end with the terminal's own pen.
 pub fn between(shown: &Buffer, frame: &Buffer) -> String {
     let mut codes = String::new();
@@ -75,6 +80,8 @@ pub fn between(shown: &Buffer, frame: &Buffer) -> String {
     for (x, y, cell) in shown.diff(frame) {
         match last.replace(Position { x, y }) {
             Some(last) if last.y == y && last.x + 1 == x => {}
+            // A step forward is often a digit shorter than a column, but would miscount after a wide character.
+            Some(last) if last.y == y && frame[last].symbol().width() == 1 => codes += &forward(x - last.x - 1),
             Some(last) if last.y == y => codes += &format!("\u{1b}[{}G", x + 1),
             _ => codes += &format!("\u{1b}[{};{}H", y + 1, x + 1),
         }
