@@ -11,8 +11,10 @@ use fgor::{Problem, Run, Settings};
 use ndarray::{Array1, Array2};
 
 const SIZES: [[usize; 2]; 7] = [[4, 10], [16, 100], [100, 10], [1000, 10], [10_000, 10], [100_000, 10], [100_000, 1]];
+
 /// Past this many variables in all, a run is cut short, and OSQP is left out.
 const LARGE: usize = 10_000;
+
 /// The walk costs less than the rule, so it is left out: every iteration timed is a rule's.
 const METHOD: &str = "zero+adgd";
 const MOST_ITERATIONS: u64 = 1000;
@@ -52,6 +54,31 @@ fn main() -> Result<(), Box<dyn Error>> {
             path.len(),
             ours / floor
         );
+    }
+    typed_rules()
+}
+
+/// A typed rule beside the built-in one that takes the same steps.
+fn typed_rules() -> Result<(), Box<dyn Error>> {
+    let problem = fgor::load("quad-4x10")?;
+    let mut settings = Settings::default();
+    (settings.tolerance, settings.max_iterations) = (0.0, Some(60));
+    println!("\nquad-4x10, for 60 iterations");
+    for (typed, built_in) in [
+        ("step(a/k):a=9", "harmonic:gamma=9"),
+        ("step(a/sqrt(k)):a=3", "sqrt:gamma=3"),
+        ("step((p_star - g)/s^2)", "polyak"),
+    ] {
+        let mut ratios = Vec::new();
+        let starts = [
+            Run::new(&problem, &format!("zero+{typed}").parse()?, settings),
+            Run::new(&problem, &format!("zero+{built_in}").parse()?, settings),
+        ];
+        for _ in 0..ROUNDS {
+            let [own, other] = starts.each_ref().map(|start| micros_each(60, || time_run(start.clone())));
+            ratios.push(own / other);
+        }
+        println!("{typed} takes {:.2}x the time of {built_in}", median(ratios));
     }
     Ok(())
 }
