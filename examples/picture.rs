@@ -20,17 +20,18 @@ const MARGIN: u16 = 12;
 const INK: &str = "#dcdfe4";
 const PAPER: &str = "#14161a";
 const FRAME_SECONDS: f64 = 0.3;
+
 /// The last frame stays for this many frames more.
 const PAUSE: usize = 10;
+
 /// A screen is whole once the program has written nothing for this long.
 const QUIET: Duration = Duration::from_millis(500);
 
 struct Picture {
     name: &'static str,
     arguments: &'static str,
-    /// Pressed before each frame.
-    keys: &'static str,
-    frames: usize,
+    /// What is pressed before each frame, and for how many frames.
+    script: &'static [(&'static str, usize)],
     columns: u16,
     rows: u16,
 }
@@ -38,13 +39,13 @@ struct Picture {
 const PICTURES: [Picture; 2] = [
     Picture {
         name: "live",
-        arguments: "quad-4x10 -m fgor+adgd -m sphere+adgd",
-        keys: "nnn",
-        frames: 35,
+        arguments: "quad-4x10 -m fgor+harmonic -m sphere+adgd",
+        // The walk, a pause at its exit, a rule that crawls, and the menu that switches it.
+        script: &[("nnn", 7), ("", 3), ("nnn", 6), ("r", 2), ("jj", 2), ("", 1), ("\r", 3), ("nnnn", 14)],
         columns: 112,
         rows: 28,
     },
-    Picture { name: "geometry", arguments: "kink", keys: "nn3", frames: 1, columns: 112, rows: 30 },
+    Picture { name: "geometry", arguments: "kink", script: &[("nn3", 1)], columns: 112, rows: 30 },
 ];
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
@@ -84,8 +85,8 @@ fn capture(picture: &Picture) -> Result<Vec<Screen>, Box<dyn Error>> {
     settle();
     let mut keyboard = pair.master.take_writer()?;
     let mut frames = Vec::new();
-    for _ in 0..picture.frames {
-        keyboard.write_all(picture.keys.as_bytes())?;
+    for keys in picture.script.iter().flat_map(|(keys, frames)| std::iter::repeat_n(keys, *frames)) {
+        keyboard.write_all(keys.as_bytes())?;
         frames.push(settle());
     }
     child.kill()?;
