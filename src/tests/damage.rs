@@ -43,6 +43,7 @@ const SCENE: &[u8] = b"kind = 'scene'\nformat = 1\n[settings]\ntolerance = 1e-5\
 focus = 1\n[[run]]\nmethod = 'jump+bb@4+lbfgs:memory=3'\nreached = 12\nslot = 2\n[problem]\nname = 'x'\ntext = '[random]'\n\
 [problem.overrides]\nbound = 0.5\n";
 const METHOD: &[u8] = b"fgor+step-decay:beta=0.25,walk=0.5,gamma=1e-2,stage=4@9+lbfgs:memory=3,precondition=false";
+
 #[rustfmt::skip]
 const SPLINTERS: &[&[u8]] = &[
     b"", b"\n", b"\r", b"\0", b"\xff", b"\xef\xbb\xbf", b"\"", b"'", b",", b";", b".", b" ", b"\t", b"-", b"+", b"=", b":",
@@ -132,7 +133,7 @@ proptest! {
         assert_refused_or_runs(open("a.qps", &bytes));
     }
 
-        #[test]
+    #[test]
     fn models(bytes in damaged(select(&MODELS[..]).prop_map(<[u8]>::to_vec))) {
         assert_refused_or_runs(open("a.toml", &bytes));
     }

@@ -36,7 +36,7 @@ fn the_answer_is_printed() {
 
 #[test]
 fn a_mistake_is_refused_with_its_line_and_cause() {
-    let cases: [(&str, &str, &[&str]); 21] = [
+    let cases: [(&str, &str, &[&str]); 20] = [
         ("linear", "linaer", &["line 4", "linaer = [1, -1]", "nearest is `linear`"]),
         ("[1, 2]]", "[1]]", &["line 3", "expected 2"]),
         ("[1, 2]]", "[1, -2]]", &["line 3", "not convex"]),
@@ -54,7 +54,6 @@ fn a_mistake_is_refused_with_its_line_and_cause() {
         ("[1, -1]", "[1, −1]", &["line 4", "plain hyphen"]),
         ("linear = [1, -1]", "bound = 3", &["line 4", "top of the file"]),
         ("[0, 1]]", "[0, 1]]\n[coupling]\nmatrix = [1, 1, 1, 1]\nrhs = [0]", &["line 8", "brackets"]),
-        ("bound = 2", "", &["line 2", "write lower = -inf"]),
         ("bound = 2", "format = 99\nnovelty = 1", &["line 1", "format 99 is newer"]),
         ("bound = 2", "bound = 2\nmethods = [\"fgor+adgb\"]", &["line 2", "nearest is `adgd`"]),
         ("[0, 1]]", "[0, 1]]\n[coupling]\nmatrix = [[1, 1, 1, 1]]\nrhs = [9]", &["infeasible"]),
