@@ -127,3 +127,9 @@ pub fn has_finite_square(values: &[f64]) -> bool {
     let rest = rest.as_flattened();
     ((sums[0] + sums[1] + sums[2] + sums[3]).sum() + dot(rest, rest) + dot(tail, tail)).is_finite()
 }
+
+/// An entry, or 0 if it is only the rounding of the others.
+pub fn without_noise(values: &[f64], index: usize) -> f64 {
+    let noise = 1e-9 * largest_magnitude(values.iter().copied());
+    if values[index].abs() < noise { 0.0 } else { values[index] }
+}

@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use super::{Sources, jobs, own_rows};
 use crate::base::number::{bits, counted, grouped, short};
-use crate::base::vector::{norm, squared_distance};
+use crate::base::vector::{norm, squared_distance, without_noise};
 use crate::model::agent::Agent;
 use crate::referee::entry::corner_margin;
 use crate::server::bad_link::{DELAY, Delivery};
@@ -35,7 +35,7 @@ impl Variable {
             value: run.answers[index],
             price: problem.primal.sense.apply(run.prices[index]),
             corner: problem.setup.corner[index],
-            optimum: sources.optimum.map(|optimum| optimum.point[index]),
+            optimum: sources.optimum.map(|optimum| without_noise(&optimum.point[problem.primal.span(agent)], own)),
             lower: lower[own],
             upper: upper[own],
         }

@@ -7,6 +7,7 @@ use ratatui::text::Span;
 use super::curves::{self, Level, Trace};
 use super::{Sources, family};
 use crate::base::number::{counted, short};
+use crate::base::vector::without_noise;
 use crate::lab::curve::Point;
 use crate::lab::observable::Observable;
 use crate::model::rows::coupling::{Coupling, SparseRow};
@@ -156,9 +157,10 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = sources
-        .optimum
-        .map(|optimum| Level { value: sources.problem.primal.price(row, optimum.multipliers[index]), label: " λ*" });
+    let best = sources.optimum.map(|optimum| Level {
+        value: sources.problem.primal.price(row, without_noise(&optimum.multipliers, index)),
+        label: " λ*",
+    });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }
@@ -203,10 +205,4 @@ fn agreement(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variab
     let best = sources.optimum.map(|optimum| Level { value: optimum.point[variable], label: " y*" });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 3));
-}
-
-/// An entry of y* or λ*, or 0 if it is only the rounding of the others.
-fn without_noise(values: &[f64], index: usize) -> f64 {
-    let noise = 1e-9 * crate::base::vector::largest_magnitude(values.iter().copied());
-    if values[index].abs() < noise { 0.0 } else { values[index] }
 }
