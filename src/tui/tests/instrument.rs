@@ -101,12 +101,7 @@ fn the_mouse_does_what_keys_do() {
 
 #[test]
 fn the_picker_is_filtered() {
-    Driver::new(None, None)
-        .shows("Networks and markets")
-        .press("/links")
-        .shows("▸ rate-control")
-        .press("\n")
-        .shows("long flow");
+    Driver::new(None, None).shows("Start here").press("/links").shows("▸ rate-control").press("\n").shows("long flow");
 }
 
 #[test]

@@ -8,7 +8,7 @@ fn a_rule_is_typed_tuned_and_run_beside_the_others() {
     let before = driver.methods().len();
     driver.press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
     driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ").press("↓↓20\n");
-    assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):b=20");
+    assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):a=1,b=20");
     driver.press("t\n");
     assert!(driver.methods()[before + 1].starts_with("fgor+step(a/(b + k)):"));
 }

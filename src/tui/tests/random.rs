@@ -41,7 +41,12 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
             while !driver.app.jobs.outbox.is_empty() && below(2) > 0 {
                 // Most of the slow jobs never finish, which keeps this quick.
                 let lane = driver.app.jobs.outbox[0].lane;
-                if matches!(lane, Lane::Geometry | Lane::Grid | Lane::Preview) && below(3) > 0 {
+                let odds = match lane {
+                    Lane::Grid => 12,
+                    Lane::Geometry | Lane::Preview => 4,
+                    _ => 1,
+                };
+                if below(odds) > 0 {
                     driver.app.jobs.cancel(lane);
                 }
                 driver.spare_the_machine();
