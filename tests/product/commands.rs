@@ -117,8 +117,8 @@ fn every_symbol_of_the_list_and_the_presets_has_an_ascii_spelling() {
 fn the_program_describes_itself() {
     let folder = Folder::new();
     assert_says(&folder.output("--version"), &[env!("CARGO_PKG_VERSION")]);
-    let first_screen = folder.output("--help").lines().take(24).collect::<Vec<_>>().join("\n");
-    assert_says(&first_screen, &["Examples:", "--target", "-m fgor+adgd", "tune", "completions"]);
+    assert_says(&folder.output("-h"), &["Examples:", "--target", "-m fgor+adgd", "tune"]);
+    assert_says(&folder.output("--help"), &["--target", "tune", "completions"]);
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert_says(&folder.output(&format!("completions {shell}")), &["sweep", "max-iter"]);
     }

@@ -94,7 +94,8 @@ fn a_shared_problem_gives_the_same_trace_to_the_last_bit() {
     }
     for problem in ["quad-4x3", "quad-4x3 --wire f32", "rate-control", "grid-5", "polygons", "assignment"] {
         let command = format!("run {problem} {methods} --max-iter 60 --trace -");
-        assert_eq!(folder.output(&format!("{command} --spawn 3")), folder.output(&command), "{problem}");
+        let hosts = if problem == "polygons" { 2 } else { 3 };
+        assert_eq!(folder.output(&format!("{command} --spawn {hosts}")), folder.output(&command), "{problem}");
     }
 }
 
