@@ -2,6 +2,7 @@
 
 pub mod check;
 mod consensus;
+mod dispatch;
 mod general;
 pub mod solution;
 mod step;
@@ -9,7 +10,7 @@ mod units;
 
 use std::sync::Arc;
 
-use check::Checker;
+use check::{Checker, MET};
 use solution::Optimum;
 
 use crate::base::error::Result;
@@ -29,5 +30,12 @@ pub fn find(
     {
         return Ok(Checker::new(primal, dual_kind, watcher.interrupt()).examine(found));
     }
+    let examine = |found| Checker::new(primal, dual_kind, watcher.interrupt()).examine(found);
+    if let Some(found) =
+        dispatch::solve(primal).map(examine).filter(|found| found.violation <= MET && found.is_trusted())
+    {
+        return Ok(found);
+    }
+
     general::solve(primal, dual_kind, watcher)
 }
