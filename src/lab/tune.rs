@@ -38,7 +38,7 @@ const PATIENCE: f64 = 1.25;
 
 /// If the given method costs this share of the budget, there are fewer trials, and those that fall behind are given up.
 const DEAR: f64 = 0.1;
-const LEAST_DEAR_TRIALS: usize = 3 * BATCH;
+const LEAST_DEAR_TRIALS: usize = 2 * BATCH;
 
 /// A trial is not compared with the best before it has cost this share of it.
 const GRACE: f64 = 1.0 / 24.0;
