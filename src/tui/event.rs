@@ -7,7 +7,7 @@ use super::state::answer::Answer;
 
 pub enum Event {
     Input(std::io::Result<Input>),
-    Report(Report<Answer>),
+    Report(Box<Report<Answer>>),
     #[cfg(unix)]
     Resized,
     /// The process goes on after a stop.

@@ -31,7 +31,7 @@ impl Workers {
             let ((lane, jobs), events) = (mpsc::channel::<Job<Answer>>(), self.events.clone());
             std::thread::spawn(move || {
                 for job in jobs {
-                    job.perform(&|report| _ = events.send(Event::Report(report)));
+                    job.perform(&|report| _ = events.send(Event::Report(Box::new(report))));
                 }
             });
             lane
@@ -87,7 +87,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             continue;
         };
         match event {
-            Event::Report(report) => app.receive(report),
+            Event::Report(report) => app.receive(*report),
             Event::Input(input) => match input? {
                 Input::Key(key) => {
                     app.press(key);

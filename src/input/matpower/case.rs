@@ -53,14 +53,14 @@ impl<'a> Case<'a> {
                 ("if" | "for" | "parfor" | "while" | "switch" | "try", rest)
                     if !rest.contains(&format!(" {variable}.")) || !rest.contains(" = ") =>
                 {
-                    depth += 1
+                    depth += 1;
                 }
                 ("end" | "endif" | "endfor" | "endwhile" | "endswitch", _) => depth = depth.saturating_sub(1),
                 ("if" | "for" | "parfor" | "while" | "switch" | "try" | "return" | "eval" | "load" | "run", _) => {
                     return Err(refusal("code may change the case"));
                 }
                 (name, rest) if name == variable && rest.starts_with('.') => {
-                    case.assign(statement, &rest[1..], depth > 0)?
+                    case.assign(statement, &rest[1..], depth > 0)?;
                 }
                 (name, rest)
                     if name == variable

@@ -44,7 +44,7 @@ pub fn read(text: &str, model: &Model<'_>) -> Result<Vec<Vec<usize>>> {
             }
             ("MASTERCONSS" | "MASTERCONS", _) => section = Section::PricedRows,
             ("BLOCKVARS" | "BLOCKVAR" | "MASTERVARS" | "MASTERVAR" | "LINKINGVARS" | "LINKINGVAR", _) => {
-                section = Section::Variables
+                section = Section::Variables;
             }
             (_, Section::Variables) => {}
             (_, Section::Nothing) => {

@@ -295,7 +295,7 @@ impl Editor {
                 }))
             };
             let mut runs = vec![WholeRun::growing(&loaded, &draft.plan, draft.settings, reporter, |part| {
-                reporter.share(preview(vec![part]))
+                reporter.share(preview(vec![part]));
             })?];
             if !originals.is_empty() {
                 reporter.share(preview(runs.clone()));

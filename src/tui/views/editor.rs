@@ -25,9 +25,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     let rows = usize::from(area.height / 4).clamp(1, 5);
     let foot = padded(take_bottom(&mut area, rows), 1);
     if editor.is_on_the_formula() {
-        formula(painter, foot, editor)
+        formula(painter, foot, editor);
     } else {
-        remarks(painter, foot, editor)
+        remarks(painter, foot, editor);
     }
     let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
     fields(painter, take_right(&mut area, width), editor, dashboard);
