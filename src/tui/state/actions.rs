@@ -316,12 +316,16 @@ impl App {
 
     fn begin_typing_a_rule(&mut self, choice: Choice) -> Result<()> {
         // The editor makes the switch itself, once there is a formula.
-        if !matches!(choice, Choice::SwitchRule(_)) {
+        let is_a_switch = matches!(choice, Choice::SwitchRule(_));
+        if !is_a_switch {
             self.choose(choice)?;
         }
         if let (Some(dashboard), None) = (&mut self.dashboard, &self.picker) {
             dashboard.settle();
-            self.editor = Some(Editor::for_a_new_formula(dashboard));
+            let mut editor = Editor::for_a_new_formula(dashboard);
+            // A new run takes the formula from its first step.
+            editor.from_here &= is_a_switch;
+            self.editor = Some(editor);
         }
         Ok(())
     }
