@@ -1,12 +1,13 @@
 //! Typing a rule, and seeing a bad link.
 
 use super::Driver;
+use crate::server::bad_link::Delivery;
 
 #[test]
 fn a_rule_is_typed_tuned_and_run_beside_the_others() {
     let mut driver = Driver::on("quad-4x3");
     let before = driver.methods().len();
-    driver.press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
+    driver.step(30).press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
     driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ").press("↓↓20\n");
     assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):a=1,b=20");
     driver.press("t\n");
@@ -31,4 +32,10 @@ fn a_late_flag_makes_the_walk_overshoot_and_a_lost_one_is_marked() {
     let seen = driver.runs()[0].history.clone();
     assert_eq!(driver.step(9).press(&"←".repeat(9)).runs()[0].history, seen);
     driver.press("2").shows("0 late");
+    let is_lost = |driver: &Driver| driver.runs()[0].deliveries.contains(&Delivery::Lost);
+    driver.step(3);
+    while !is_lost(&driver) {
+        driver.step(1);
+    }
+    driver.shows("lost, so the server");
 }

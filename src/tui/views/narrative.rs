@@ -9,7 +9,7 @@ use crate::model::sense::Sense;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::{Record, Settings, Status};
-use crate::server::bad_link::DELAY;
+use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::ledger::RoundKind;
 use crate::server::start::Start;
 use crate::tui::state::dashboard::Dashboard;
@@ -18,6 +18,7 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
+    let lost = run.deliveries.iter().filter(|delivery| **delivery == Delivery::Lost).count();
     match (run.status, run.previous.map(|(record, round)| (record, round.kind)), run.next_round) {
         (Some(status), ..) => ending(run, status, sources.dashboard.scene.settings, sources.problem),
         (None, None, _) => beginning(sources),
@@ -71,6 +72,12 @@ pub fn last_step(sources: Sources<'_>) -> String {
                 bits_in_words(record.bits - previous.bits)
             )
         }
+        (None, Some((_, RoundKind::Step)), _) if lost > 0 => format!(
+            "{} lost, so the server takes the last that it heard in {} place. The gap is {}.",
+            if lost == 1 { "One answer is".into() } else { format!("{lost} answers are") },
+            if lost == 1 { "its" } else { "their" },
+            scientific(record.gap)
+        ),
         (None, Some((previous, RoundKind::Step)), _) => rule_step(run, previous),
         (None, Some((previous, RoundKind::SetUp(story))), _) => {
             story.replace("{rule}", rule).replace("{step}", &short(previous.step, 3))
