@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::input::presets::Preset;
 use crate::input::problem_file::node::{Document, Node};
+use crate::model::rows::dual_kind::DualKind;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -44,9 +45,12 @@ impl Heading {
 
     /// Leaves out the methods that cannot run on this problem, and replaces the usual ones where they do not suit it.
     pub fn suit(&mut self, problem: &Problem) {
-        if problem.integers.is_some() && self.methods == usual_methods() {
+        let has_own_rows = problem.primal.agents.iter().any(|agent| agent.constraints.is_some());
+        let has_ridges = problem.integers.is_some() || has_own_rows && problem.setup.dual_kind == DualKind::Nonsmooth;
+        if has_ridges && self.methods == usual_methods() {
             let starts = problem.ray_entry().map(|_| Start::Fgor).into_iter().chain([Start::Zero]);
-            self.methods = starts.map(|start| Method::new(start, &BUNDLE).into()).collect();
+            let bundles = starts.map(|start| Method::new(start, &BUNDLE));
+            self.methods = bundles.chain([Method::new(Start::Zero, &ADMM)]).map(Plan::from).collect();
         }
         let can_run = |plan: &Plan| plan.first.obstacle(&problem.priors).is_none();
         if self.methods.iter().any(can_run) {

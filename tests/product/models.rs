@@ -97,3 +97,17 @@ fn the_public_farmer_prices_seven_rows() {
     assert_eq!((&ours["problem"]["multipliers"], &ours["runs"][0]["status"]), (&7.into(), &"converged".into()));
     assert_near(&ours["problem"]["objective"], -108_390.0, 0.01);
 }
+
+#[test]
+fn a_linear_programme_opens_with_methods_that_solve_it() {
+    let folder = Folder::new();
+    let text = "[data]\nsupply = [350, 600]\ndemand = [325, 300, 275]\nmiles = [[2.5, 1.7, 1.8], [2.5, 1.8, 1.4]]\n\
+        [[agent]]\nfor = 'i in 1..2'\nvariables = ['x[i,j] for j in 1..3']\nlower = 0\n\
+        cost = 'sum(0.09*miles[i,j]*x[i,j] for j in 1..3)'\nconstraints = ['sum(x[i,j] for j in 1..3) <= supply[i]']\n\
+        [constraints]\n'market {j}' = 'x[1,j] + x[2,j] >= demand[j] for j in 1..3'";
+    folder.write("transport.toml", text);
+    let ours = folder.json("run transport.toml");
+    // Dantzig (1963)
+    assert_near(&ours["problem"]["objective"], 153.675, 1e-8);
+    assert!(ours["runs"].as_array().unwrap().iter().all(|run| run["status"] == "converged"), "{ours}");
+}
