@@ -162,6 +162,14 @@ impl Search {
         elite
     }
 
+    /// A scale that this trial has at an end of the range that is searched.
+    pub fn at_an_edge(&self, trial: &Trial) -> Option<&'static Parameter> {
+        let is_at_an_edge = |(parameter, place): &(&&Parameter, &f64)| {
+            matches!(parameter.range, Domain::Scale | Domain::ScaleOrZero) && [0.0, 1.0].contains(*place)
+        };
+        self.parameters.iter().zip(&trial.places).find(is_at_an_edge).map(|(parameter, _)| *parameter)
+    }
+
     fn try_out(
         &self,
         method: Method,
