@@ -25,7 +25,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let began = Instant::now();
     let problem = fgor::parse(&charging(1_000, 24))?;
     println!("charging, 1,000 cars and 24 hours: opens in {:.2} s", began.elapsed().as_secs_f64());
-    let mut run = Run::new(&problem, &"zero+const".parse()?, Settings { tolerance: 0.0, ..Settings::default() });
+    let mut settings = Settings::default();
+    settings.tolerance = 0.0;
+    let mut run = Run::new(&problem, &"zero+const".parse()?, settings);
     let (mut ours, mut theirs) = (0.0, 0.0);
     for _ in 0..ROUNDS {
         let began = Instant::now();

@@ -19,7 +19,6 @@ use crate::input::options::TableOptions;
 use crate::input::table;
 use crate::input::table::numbers::Dataset;
 use crate::input::table::regression::apart::TableSummary;
-use crate::messages::exchange::{Reply, Request};
 use crate::messages::transport::Agents;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;

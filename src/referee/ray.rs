@@ -34,7 +34,7 @@ pub enum NoRay {
     Steep,
     #[error("the answer of {agent} keeps moving as the prices grow, as it does along a curved boundary")]
     NeverRests { agent: String },
-    #[error("far out the agents overload {row}, which has no price there, so the projected step leaves the line")]
+    #[error("far out the answers break {row} while its price is 0, so λ leaves the line")]
     LeavesTheLine { row: String },
     #[error("the agents' far answers keep changing the direction s̄ that they answer")]
     Unsettled,

@@ -4,6 +4,7 @@ use super::table::Table;
 use super::{bounds, labels};
 use crate::base::number::{exact, short};
 use crate::base::text::printable;
+use crate::base::vector::largest_magnitude;
 use crate::input::matpower::grid::{Flow, Grid};
 use crate::input::table::regression::Regression;
 use crate::input::table::regression::model::{Departure, Model, Score};
@@ -31,8 +32,12 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
         },
         (None, _) if let Some(integers) = &problem.integers => {
             let rows = problem.primal.coupling.general_rows();
-            let priced = (!rows.is_empty())
-                .then(|| format!("\nThe prices, {source}:\n{}", prices(problem, rows, answers, multipliers)));
+            let priced = (!rows.is_empty()).then(|| {
+                format!(
+                    "\nThe prices, {source}, with the loads of its mixed answers:\n{}",
+                    prices(problem, rows, answers, multipliers)
+                )
+            });
             return bounds::text(problem, integers) + &priced.unwrap_or_default();
         }
 
@@ -131,12 +136,20 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
     if rows.len() > MOST_LINES {
         order.sort_by_key(|&index| multipliers[index] == 0.0);
     }
+    let noise = 1e-10 * largest_magnitude(answer.iter().copied());
     let mut table = Table::new(["price", "load", "limit", "row"]);
     for index in order.into_iter().take(MOST_LINES) {
         let (row, load) = &problem.primal.stated_row(index, answer);
         table.push([
             short(problem.primal.price(row, multipliers[index]), 6),
-            short(*load, 6),
+            short(
+                if load.abs() < noise * largest_magnitude(rows[index].entries.iter().map(|entry| entry.value)) {
+                    0.0
+                } else {
+                    *load
+                },
+                6,
+            ),
             labels::limit(row),
             problem.primal.names.row(index),
         ]);

@@ -15,7 +15,7 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         notes.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
     }
     if problem.setup.dual_kind == DualKind::Unbounded {
-        notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs, and the answer's error takes the gap's place".into());
+        notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs until the bounds are closed, and the answer's error takes the gap's place".into());
         return notes;
     }
     if let Some(cause) = &problem.no_ray {

@@ -17,7 +17,6 @@ use crate::model::agent::{Agent, Constraints};
 /// Gives the agent its rows, and returns their names, the linear ones first.
 pub fn read(list: Node<'_>, agent: &mut Agent, context: &Context, scope: &mut Scope<'_>) -> Result<Vec<String>> {
     let (mut own, mut names, mut curved) = (Constraints::default(), Vec::new(), Vec::new());
-    let outer = scope.indices.len();
     for node in list.one_or_many() {
         node.formula(|text| {
             let Generated { body, loops } = parse(text, |parser| parser.generated(Parser::comparison))?;
@@ -28,10 +27,10 @@ pub fn read(list: Node<'_>, agent: &mut Agent, context: &Context, scope: &mut Sc
                 text[..loops[0].first.offset].rsplit_once(" for ").map_or(text, |(stem, _)| stem)
             };
             scope.for_each(&loops, &mut |scope| {
-                let name = if loops.is_empty() {
+                let name = if scope.indices.is_empty() {
                     stem.into()
                 } else {
-                    format!("{}: {stem}", generator::spelled(&scope.indices[outer..]))
+                    format!("{}: {stem}", generator::spelled(&scope.indices))
                 };
                 let sides = rows::sides(&body, scope)?;
                 if sides.iter().all(Expression::is_affine) {

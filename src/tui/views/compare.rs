@@ -84,15 +84,15 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         }
     }
     let (fewest, in_row) = (format!("fewest {}", measure.name()), styled("bold", theme.good.bold()));
-    painter.legend(
-        area,
-        &[
-            (styled("★", theme.good.bold()), &fewest),
-            (styled("■■■", theme.warning), "dearer, by log"),
-            (in_row, "row's best"),
-            (plain("†"), "not the paper's"),
-        ],
-    );
+    let is_cut = (usize::from(names.height) / pitch) + first_rule < RULES.len();
+    let more = is_cut.then(|| (styled("↓", theme.warning.bold()), "more"));
+    let entries = [
+        (styled("★", theme.good.bold()), fewest.as_str()),
+        (styled("■■■", theme.warning), "dearer, by log"),
+        (in_row, "row's best"),
+        (plain("†"), "not the paper's"),
+    ];
+    painter.legend(area, &Vec::from_iter(more.into_iter().chain(entries)));
 }
 
 fn cost(outcome: &Outcome, measure: Measure) -> f64 {

@@ -21,7 +21,7 @@ const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "�
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family: &Family, chosen: usize) {
     let (theme, run, primal) = (painter.theme, sources.focused, &sources.problem.primal);
     let Some(optimum) = sources.optimum else { return };
-    let title = format!("The load of {}", family.name);
+    let title = format!("The load of {}", family.name.replace(['{', '}'], ""));
     let mut inside = painter.panel(area, &title);
     let (row, load) = primal.stated_row(chosen, &run.answers);
     let reading = format!(

@@ -94,7 +94,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
     painter.write(
         line_of(foot, 1),
         &[plain(format!(
-            "  Of {}, {twice} taken twice or more, and {never} not at all.{hidden}",
+            "  Of {}, {twice} taken twice or more, and {never} not at all, at these prices.{hidden}",
             counted(jobs.len(), "job")
         ))],
     );

@@ -31,7 +31,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let columns = [
         words("    method", least, longest - least),
         number("phase", runs.iter().map(|run| phase(run, theme).width()).fold(9, usize::max), 2),
-        number("k", grouped(sources.shown.position).len().max(3), 5),
+        number("k", grouped(sources.shown.position).len().max(3), 2),
         number("next γ", 7, 7),
         number("gap", 8, 0),
         number("error", 7, 3),
