@@ -54,6 +54,11 @@ pub fn wrapped(text: &str, width: usize) -> Vec<String> {
             if !line.is_empty() && line.width() + word.trim_end().width() > width {
                 lines.push(std::mem::take(&mut line).trim_end().to_owned());
             }
+            if line.width() + word.width() <= width {
+                line.push_str(word);
+                continue;
+            }
+
             for character in word.chars() {
                 if character != ' ' && line.width() + character.width().unwrap_or(0) > width.max(2) {
                     lines.push(std::mem::take(&mut line));
@@ -109,9 +114,11 @@ pub fn ascii(text: &str) -> Cow<'_, str> {
     }
     let mut plain = String::new();
     for character in text.chars() {
-        match SPELLINGS.iter().find(|(symbols, _)| symbols.contains(character)) {
-            Some((_, spelling)) => plain.push_str(spelling),
-            None => plain.push(if character.is_ascii() { character } else { '?' }),
+        if character.is_ascii() {
+            plain.push(character);
+        } else {
+            let found = SPELLINGS.iter().find(|(symbols, _)| symbols.contains(character));
+            plain.push_str(found.map_or("?", |(_, spelling)| spelling));
         }
     }
     plain.into()
