@@ -92,7 +92,11 @@ impl<'a> Painter<'a> {
 
     /// Whether nothing is drawn in this cell yet.
     pub fn is_blank(&self, x: u16, y: u16) -> bool {
-        self.buffer.cell(Position { x, y }).is_some_and(|cell| cell.symbol() == " ")
+        self.shows_only(Rect { x, y, width: 1, height: 1 }, &[" "])
+    }
+
+    pub fn shows_only(&self, area: Rect, symbols: &[&str]) -> bool {
+        area.positions().all(|place| self.buffer.cell(place).is_some_and(|cell| symbols.contains(&cell.symbol())))
     }
 
     pub fn finish(mut self) -> Frame {

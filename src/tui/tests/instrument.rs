@@ -117,3 +117,14 @@ fn tuning_offers_its_best_and_escape_keeps_it() {
     assert!(driver.press("⎋").app.tuner.is_some() && !driver.app.jobs.is_busy(Lane::Tune));
     assert!(driver.press("⎋").app.tuner.is_none());
 }
+
+#[test]
+fn no_curve_runs_through_a_label() {
+    let mut driver = Driver::on("quad-4x3");
+    for _ in 0..10 {
+        driver.step(1).shows(" whole problem");
+    }
+    for _ in 0..70 {
+        driver.step(1).shows(" tol");
+    }
+}

@@ -6,6 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
+use super::guides::{Level, horizontal, upright};
 use crate::base::number::{grouped, scientific};
 use crate::lab::curve::Point;
 use crate::lab::geometry::plane::Spot;
@@ -40,12 +41,6 @@ pub struct Timeline {
     pub statement_bits: Option<u64>,
     /// The gap's formula, where it is not the usual one.
     pub gap_formula: Option<&'static str>,
-}
-
-/// A line across a plot, with a word at its end.
-pub struct Level {
-    pub value: f64,
-    pub label: &'static str,
 }
 
 impl Trace<'_> {
@@ -140,22 +135,18 @@ pub fn draw(
     let (theme, across) = (painter.theme, timeline.axis(traces));
     let mut plot = Plot::new(painter, area, across, up, 6);
     let spot = |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(point.value) };
+    let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
-        upright(painter, &plot, spot(&exit).x, "k₀", plot.area.bottom().saturating_sub(1));
+        let mut label = upright(painter, &plot, spot(&exit).x, "k₀");
+        label.places.reverse();
+        labels.push(label);
     }
     if let Some(bits) =
         timeline.statement_bits.filter(|&bits| timeline.measure == Measure::Bits && across.share(bits as f64) > 0.05)
     {
-        upright(painter, &plot, bits as f64, "whole problem", plot.area.y);
+        labels.push(upright(painter, &plot, bits as f64, "whole problem"));
     }
-    if let Some((row, level)) =
-        level.and_then(|level| Some((plot.cell(Spot { x: across.low, y: level.value })?.y, level)))
-    {
-        for x in plot.area.x..plot.area.right() {
-            painter.put(x, row, "╌", theme.rule);
-        }
-        painter.write_right(Rect { y: row, height: 1, ..plot.area }, &[styled(level.label, theme.faint)]);
-    }
+    labels.extend(level.map(|level| horizontal(painter, &plot, &level)));
     if let Some(cell) = timeline.cursor.and_then(|cursor| plot.cell(Spot { x: spot(&cursor).x, y: plot.up.low })) {
         painter.on_click(plot.area, Click::Plot { across, measure: timeline.measure });
         for y in plot.area.y..plot.area.bottom() {
@@ -185,26 +176,18 @@ pub fn draw(
             plot.mark(painter, spot(point), &symbol);
         }
     }
-    for trace in traces {
-        if let Some(head) = trace.points.last().filter(|_| trace.style.is_some()) {
-            plot.mark(
-                painter,
-                spot(head),
-                trace.tag.as_ref().unwrap_or(&plain("●").style(trace.style.unwrap_or_default())),
-            );
+    let heads = |painter: &mut Painter<'_>| {
+        for (trace, style) in coloured() {
+            if let Some(head) = trace.points.last() {
+                plot.mark(painter, spot(head), trace.tag.as_ref().unwrap_or(&styled("●", style)));
+            }
         }
+    };
+    // A label avoids the runs' letters, and where it cannot, they lie on top.
+    heads(painter);
+    for label in labels {
+        label.draw(painter);
     }
+    heads(painter);
     plot
-}
-
-/// A dashed line up the plot, with words beside it on this row.
-fn upright(painter: &mut Painter<'_>, plot: &Plot, x: f64, words: &str, row: u16) {
-    let Some(cell) = plot.cell(Spot { x, y: plot.up.low }) else { return };
-    for y in plot.area.y..plot.area.bottom() {
-        painter.put(cell.x, y, "┆", painter.theme.rule);
-    }
-    let place = Rect { x: cell.x + 1, y: row, width: plot.area.right() - cell.x - 1, height: 1 };
-    if painter.width(&[plain(words)]) <= place.width.into() {
-        painter.write(place, &[styled(words, painter.theme.faint)]);
-    }
 }

@@ -3,7 +3,8 @@
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
 
-use super::curves::{self, Level, Timeline, Trace};
+use super::curves::{self, Timeline, Trace};
+use super::guides::Level;
 use super::{Sources, bounds, flags, region};
 use crate::base::number::bits;
 use crate::lab::curve::Point;

@@ -9,6 +9,7 @@ mod editor;
 mod family;
 mod flags;
 mod geometry;
+mod guides;
 mod hosts;
 mod jobs;
 mod live;

@@ -4,7 +4,8 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::curves::{self, Level, Trace};
+use super::curves::{self, Trace};
+use super::guides::Level;
 use super::{Sources, family};
 use crate::base::number::{counted, short};
 use crate::base::vector::without_noise;

@@ -1,0 +1,59 @@
+//! Dashed lines across a plot. Their words are written last, where no curve runs.
+
+use ratatui::layout::Rect;
+
+use crate::lab::geometry::plane::Spot;
+use crate::tui::draw::painter::{Painter, plain, styled};
+use crate::tui::draw::plot::Plot;
+
+/// What words may be written over.
+const BACKGROUND: [&str; 4] = [" ", "╌", "┆", "│"];
+
+/// A value to mark with a line across the plot.
+pub struct Level {
+    pub value: f64,
+    pub label: &'static str,
+}
+
+pub struct Label {
+    words: &'static str,
+    /// Where it may stand, the best first.
+    pub places: Vec<Rect>,
+}
+
+impl Label {
+    pub fn draw(&self, painter: &mut Painter<'_>) {
+        let free = self.places.iter().find(|place| painter.shows_only(**place, &BACKGROUND));
+        if let Some(place) = free.or(self.places.first()) {
+            painter.write(*place, &[styled(self.words, painter.theme.faint)]);
+        }
+    }
+}
+
+/// Its label stands on the line, as far right as it can.
+pub fn horizontal(painter: &mut Painter<'_>, plot: &Plot, level: &Level) -> Label {
+    let mut label = Label { words: level.label, places: Vec::new() };
+    let Some(cell) = plot.cell(Spot { x: plot.across.low, y: level.value }) else { return label };
+    let width = painter.width(&[plain(level.label)]) as u16;
+    for x in (plot.area.x..plot.area.right()).rev() {
+        painter.put(x, cell.y, "╌", painter.theme.rule);
+        if x + width <= plot.area.right() {
+            label.places.push(Rect { x, y: cell.y, width, height: 1 });
+        }
+    }
+    label
+}
+
+/// Its label stands to the right of the line, as high as it can.
+pub fn upright(painter: &mut Painter<'_>, plot: &Plot, x: f64, words: &'static str) -> Label {
+    let mut label = Label { words, places: Vec::new() };
+    let Some(cell) = plot.cell(Spot { x, y: plot.up.low }) else { return label };
+    let width = painter.width(&[plain(words)]) as u16;
+    for y in plot.area.y..plot.area.bottom() {
+        painter.put(cell.x, y, "┆", painter.theme.rule);
+        if cell.x + width < plot.area.right() {
+            label.places.push(Rect { x: cell.x + 1, y, width, height: 1 });
+        }
+    }
+    label
+}
