@@ -128,3 +128,16 @@ fn no_curve_runs_through_a_label() {
         driver.step(1).shows(" tol");
     }
 }
+
+#[test]
+fn the_foot_of_a_plot_always_reads_the_focused_run() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("a\n↓\na\n↓\na\n↓\na\n↓\n").step(30);
+    assert_eq!(driver.runs().len(), 6);
+    for _ in 0..6 {
+        let run = driver.press("\t").app.dashboard.as_ref().unwrap().focused_run().unwrap().clone();
+        let reading = format!(" {} {} ", char::from(b'A' + run.slot as u8), scientific(run.record.gap));
+        let text = driver.text();
+        assert!(text.lines().any(|line| line.starts_with('╰') && line.contains(&reading)), "{reading} in:\n{text}");
+    }
+}

@@ -13,7 +13,7 @@ use crate::lab::geometry::plane::Spot;
 use crate::lab::observable::Quantity;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
-use crate::tui::draw::painter::{Painter, plain, styled};
+use crate::tui::draw::painter::{Painter, padded, plain, styled};
 use crate::tui::draw::plot::Plot;
 use crate::tui::pointer::Click;
 use crate::tui::state::preview::WholeRun;
@@ -104,11 +104,20 @@ pub fn readings(
 ) {
     let Some(cursor) = timeline.cursor else { return };
     let reading = |trace: &Trace<'_>| Some((trace.tag.clone()?, spell(trace.points.last()?.value)));
-    let mut readings: Vec<(Span<'_>, String)> = traces.iter().filter_map(reading).collect();
-    readings.sort_by(|(first, _), (second, _)| first.content.cmp(&second.content));
     let at = (styled("▲", painter.theme.accent.bold()), format!("k = {}", grouped(cursor.iteration)));
-    let entries: Vec<(Span<'_>, &str)> =
-        [&at].into_iter().chain(&readings).map(|(tag, words)| (tag.clone(), words.as_str())).collect();
+    let mut readings: Vec<(Span<'_>, String)> = traces.iter().filter_map(reading).collect();
+    let fits = |entries: &[(Span<'_>, String)]| {
+        let widths = entries.iter().map(|(tag, words)| painter.width(&[tag.clone(), plain(format!("  {words} "))]));
+        widths.sum::<usize>() <= padded(area, 1).width.into()
+    };
+    // The header has k too, so that is the first to go. The last trace is the focused one, and stays.
+    let shows_cursor = fits(&[std::slice::from_ref(&at), &readings].concat());
+    while readings.len() > 1 && !fits(&readings) {
+        readings.remove(readings.len() - 2);
+    }
+    readings.sort_by(|(first, _), (second, _)| first.content.cmp(&second.content));
+    let entries = shows_cursor.then_some(&at).into_iter().chain(&readings);
+    let entries: Vec<(Span<'_>, &str)> = entries.map(|(tag, words)| (tag.clone(), words.as_str())).collect();
     painter.legend(area, &entries);
 }
 
