@@ -10,11 +10,14 @@ use super::observable::Quantity;
 use super::recipe::{Argument, Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
+use crate::base::vector::largest_magnitude;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
 use crate::input::syntax;
 use crate::messages::transport::Transport;
+use crate::referee::optimum::solution::Optimum;
 use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::method::Method;
 
@@ -138,6 +141,13 @@ struct FormatOnly {
     format: u64,
 }
 
+/// A row that has no price at λ* has nothing to show. In consensus, the Prices view follows the first variable.
+fn first_priced_row(problem: &Problem) -> usize {
+    let Some(Optimum { multipliers, .. }) = problem.known_optimum() else { return 0 };
+    let noise = 1e-6 * largest_magnitude(multipliers.iter().copied());
+    (0..problem.primal.coupling.general_rows().len()).find(|&row| multipliers[row].abs() > noise).unwrap_or(0)
+}
+
 impl Scene {
     /// The problem's own methods, at k = 0.
     pub fn new(loaded: Loaded) -> Self {
@@ -157,7 +167,8 @@ impl Scene {
 
     pub fn with_plans(self, plans: Vec<Plan>) -> Self {
         let entries = plans.into_iter().enumerate().map(|(slot, plan)| Entry { plan, reached: 0, slot }).collect();
-        Self { entries, viewpoint: Viewpoint { measure: self.loaded.heading.against, ..Viewpoint::default() }, ..self }
+        let (measure, subject) = (self.loaded.heading.against, first_priced_row(&self.loaded.problem));
+        Self { entries, viewpoint: Viewpoint { measure, subject, ..Viewpoint::default() }, ..self }
     }
 
     /// The focused run's method at the position.

@@ -141,3 +141,11 @@ fn the_foot_of_a_plot_always_reads_the_focused_run() {
         assert!(text.lines().any(|line| line.starts_with('╰') && line.contains(&reading)), "{reading} in:\n{text}");
     }
 }
+
+#[test]
+fn prices_opens_on_a_row_that_has_a_price() {
+    let driver = Driver::on("charging");
+    let scene = &driver.app.dashboard.as_ref().unwrap().scene;
+    let best = &scene.loaded.problem.solution().unwrap().multipliers;
+    assert!(best[0].abs() < 1e-9 && best[scene.viewpoint.subject].abs() > 1e-3, "{best:?}");
+}
