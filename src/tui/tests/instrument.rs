@@ -149,3 +149,9 @@ fn prices_opens_on_a_row_that_has_a_price() {
     let best = &scene.loaded.problem.solution().unwrap().multipliers;
     assert!(best[0].abs() < 1e-9 && best[scene.viewpoint.subject].abs() > 1e-3, "{best:?}");
 }
+
+#[test]
+fn prices_says_when_a_run_has_found_other_best_prices() {
+    Driver::on("assignment").press("6⇲").shows("at other prices than λ*");
+    Driver::on("dispatch-30").press("6⇲").shows("within the");
+}

@@ -92,6 +92,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         None => {
             let sentence = match view {
                 View::Compare | View::Sweep => narrative::chosen_cell(dashboard),
+                View::Prices if let Some(sentence) = narrative::other_prices(sources) => sentence,
                 _ => narrative::last_step(sources),
             };
             chrome::sentence(

@@ -2,6 +2,7 @@
 
 use super::Sources;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
+use crate::base::vector::largest_magnitude;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
@@ -88,6 +89,21 @@ pub fn last_step(sources: Sources<'_>) -> String {
             scientific(record.gap)
         ),
     }
+}
+
+/// A run that has converged away from λ* looks wrong in the Prices view, unless that says why it is not.
+pub fn other_prices(sources: Sources<'_>) -> Option<String> {
+    let (run, best) = (sources.focused, &sources.optimum?.multipliers);
+    let distance = largest_magnitude(run.multipliers.iter().zip(best).map(|(own, best)| own - best));
+    let is_elsewhere = distance > 0.05 * largest_magnitude(best.iter().copied());
+    let has_rows = !sources.problem.primal.coupling.general_rows().is_empty();
+    (run.status == Some(Status::Converged) && has_rows && is_elsewhere).then(|| {
+        format!(
+            "Converged at k* = {}, at other prices than λ*. The best prices need not be unique: these leave a gap of {}.",
+            grouped(run.record.iteration),
+            scientific(run.record.gap)
+        )
+    })
 }
 
 fn beginning(sources: Sources<'_>) -> String {

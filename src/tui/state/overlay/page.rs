@@ -26,7 +26,7 @@ pub struct Term {
 }
 
 const GLOSSARY: &[[&str; 2]] = &[
-    ["λ", "The prices, or multipliers: one for each row of the coupling Ay = b. λ* is the best."],
+    ["λ", "The prices, or multipliers: one for each row of the coupling Ay = b. λ* is the best, or one of several."],
     ["yᵢ", "Agent i's answer to its price (Aᵀλ)ᵢ. y* is its part of the optimum."],
     ["m n", "The number of agents, and of variables for each."],
     ["g(λ)", "The dual function: a lower bound on the best cost, which the server climbs."],
