@@ -155,3 +155,10 @@ fn prices_says_when_a_run_has_found_other_best_prices() {
     Driver::on("assignment").press("6⇲").shows("at other prices than λ*");
     Driver::on("dispatch-30").press("6⇲").shows("within the");
 }
+
+#[test]
+fn own_rows_that_do_not_fit_are_counted() {
+    let mut driver = Driver::on("farmer");
+    driver.press("2").shows("of 5 · 2 more on a taller screen");
+    assert!(!driver.resize(140, 50).text().contains("taller"));
+}

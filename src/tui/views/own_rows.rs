@@ -43,13 +43,13 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, a
     let mut slacks: Vec<(usize, f64)> =
         slacks(&primal.agents[agent], &sources.focused.answers[primal.span(agent)]).into_iter().enumerate().collect();
     let rule = painter.divider(&mut inside, "Its own rows");
-    painter.aside(
-        rule,
-        &[&format!("held by {} of {}", slacks.iter().filter(|(_, slack)| *slack == 0.0).count(), slacks.len())],
-    );
+    let mut summary =
+        format!("held by {} of {}", slacks.iter().filter(|(_, slack)| *slack == 0.0).count(), slacks.len());
     if slacks.len() > inside.height.into() {
         slacks.sort_by_key(|(_, slack)| *slack != 0.0);
+        summary += &format!(" · {} more on a taller screen", slacks.len() - usize::from(inside.height));
     }
+    painter.aside(rule, &[&summary]);
     for (line, (row, slack)) in slacks.into_iter().take(inside.height.into()).enumerate() {
         let name = primal
             .names
