@@ -315,6 +315,7 @@ impl App {
     }
 
     fn begin_typing_a_rule(&mut self, choice: Choice) -> Result<()> {
+        let is_new_run = matches!(choice, Choice::Add(_));
         // The editor makes the switch itself, once there is a formula.
         let is_a_switch = matches!(choice, Choice::SwitchRule(_));
         if !is_a_switch {
@@ -325,6 +326,7 @@ impl App {
             let mut editor = Editor::for_a_new_formula(dashboard);
             // A new run takes the formula from its first step.
             editor.from_here &= is_a_switch;
+            editor.is_new_run = is_new_run;
             self.editor = Some(editor);
         }
         Ok(())

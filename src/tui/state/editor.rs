@@ -62,6 +62,8 @@ pub struct Editor {
     /// Whether the new values take over at the position, and not from the start.
     pub from_here: bool,
     pub before: Option<WholeRun>,
+    /// Whether the run was added only to be typed, so that nobody has seen what it was.
+    pub is_new_run: bool,
     /// The other runs with their slots, as they were. They come with the first preview.
     pub others: Vec<WholeRun>,
     pub other_entries: Vec<Entry>,
@@ -137,6 +139,7 @@ impl Editor {
             complaint: None,
             caret: None,
             before: None,
+            is_new_run: false,
             after: None,
             others: Vec::new(),
             other_entries: scene

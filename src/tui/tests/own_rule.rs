@@ -8,7 +8,9 @@ fn a_rule_is_typed_tuned_and_run_beside_the_others() {
     let mut driver = Driver::on("quad-4x3");
     let before = driver.methods().len();
     driver.step(30).press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
-    driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ").press("↓↓20\n");
+    driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ");
+    assert!(!driver.text().contains("was  "));
+    driver.press("↓↓20\n");
     assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):a=1,b=20");
     driver.press("t\n");
     assert!(driver.methods()[before + 1].starts_with("fgor+step(a/(b + k)):"));

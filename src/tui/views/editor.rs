@@ -38,9 +38,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
             painter.theme.faint,
         );
     }
-    let (Some(preview), before, slot) = (&editor.after, editor.before.as_ref(), dashboard.focused().slot) else {
-        return;
-    };
+    let Some(preview) = &editor.after else { return };
+    let (before, slot) = (editor.before.as_ref().filter(|_| !editor.is_new_run), dashboard.focused().slot);
     let mut results = padded(take_bottom(&mut area, 2), 1);
     // A far longer old curve is cut short, or it would squeeze the new one against the axis.
     let reach = preview
