@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 use ratatui::prelude::Stylize;
+use std::collections::HashSet;
 
 use super::Sources;
 use crate::base::number::counted;
@@ -17,6 +18,20 @@ pub fn rows_of(problem: &Problem) -> Option<Vec<usize>> {
     };
     let rows = problem.primal.coupling.general_rows().iter().enumerate().filter(is_a_job).map(|(index, _)| index);
     problem.integers.as_ref().map(|_| Vec::from_iter(rows)).filter(|rows| rows.len() > 1)
+}
+
+/// What tells the names apart, such as the 7 of `job_7`. Where that is long, they go by their places.
+fn short_labels(names: &[String]) -> Vec<String> {
+    const LONGEST: usize = 3;
+    let last_word = |name: &String| {
+        let word = name.rsplit(|letter: char| !letter.is_alphanumeric()).find(|word| !word.is_empty())?;
+        let number = &word[word.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..];
+        let label = if number.is_empty() { word } else { number };
+        (label.chars().count() <= LONGEST).then(|| label.to_owned())
+    };
+    let labels: Option<Vec<String>> = names.iter().map(last_word).collect();
+    let are_distinct = |labels: &Vec<String>| labels.iter().collect::<HashSet<_>>().len() == labels.len();
+    labels.filter(are_distinct).unwrap_or_else(|| (1..=names.len()).map(|place| place.to_string()).collect())
 }
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, jobs: &[usize]) {
@@ -51,11 +66,14 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
     let x_of = |place: usize| area.x + (name_width + place * pitch) as u16;
 
     painter.write(header, &[styled("  job", theme.faint)]);
-    for place in (0..shown.len()).filter(|place| pitch >= 3 || *place == 0 || (place + 1) % 5 == 0) {
-        painter.write(
-            Rect { x: x_of(place), width: 4, ..header }.intersection(header),
-            &[styled((place + 1).to_string(), theme.faint)],
-        );
+    let names: Vec<String> = shown.iter().map(|&job| primal.names.row(job)).collect();
+    let labels = short_labels(&names);
+    let has_room = labels.iter().all(|label| label.chars().count() < pitch);
+    for (place, label) in labels.into_iter().enumerate() {
+        if has_room || place == 0 || (place + 1) % 5 == 0 {
+            painter
+                .write(Rect { x: x_of(place), width: 4, ..header }.intersection(header), &[styled(label, theme.faint)]);
+        }
     }
     let first = scrolled_to(chosen, primal.agents.len(), area.height.into());
     for (line, agent) in (first..primal.agents.len()).take(area.height.into()).enumerate() {
@@ -110,4 +128,18 @@ pub fn legend(painter: &mut Painter<'_>, panel: Rect) {
             (styled("0", theme.warning.bold().reversed()), "not taken"),
         ],
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_labels;
+
+    #[test]
+    fn jobs_go_by_the_ends_of_their_names() {
+        let labels = |names: [&str; 2]| short_labels(&names.map(String::from));
+        assert_eq!(labels(["job_0", "job_1"]), ["0", "1"]);
+        assert_eq!(labels(["assign(B)", "R0017"]), ["1", "2"]);
+        assert_eq!(labels(["assign(B)", "c17"]), ["B", "17"]);
+        assert_eq!(labels(["seat[1,2]", "seat[2,2]"]), ["1", "2"]);
+    }
 }
