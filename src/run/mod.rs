@@ -302,6 +302,10 @@ impl Run {
         self.server.delivery(agent)
     }
 
+    pub(crate) fn lost_messages(&self) -> u64 {
+        self.server.lost_messages()
+    }
+
     /// s, if the method keeps it as a cut.
     pub(crate) fn latest_cut(&self) -> Option<&[f64]> {
         self.server.keeps_cuts().then_some(&self.here.slope)

@@ -56,6 +56,8 @@ pub struct BadLink {
     latest: Option<u64>,
     first: u64,
     pub heard: Iterate,
+    /// How many messages it has lost.
+    pub lost: u64,
 }
 
 impl Faults {
@@ -69,7 +71,7 @@ impl Faults {
 
 impl BadLink {
     pub fn new(faults: Faults, round: u64) -> Self {
-        Self { faults, on_the_way: VecDeque::new(), latest: None, first: round, heard: Iterate::default() }
+        Self { faults, on_the_way: VecDeque::new(), latest: None, first: round, heard: Iterate::default(), lost: 0 }
     }
 
     /// It depends on nothing else, so a replay loses the same messages.
@@ -88,6 +90,7 @@ impl BadLink {
             Some(latest) if latest == round => return,
             Some(_) => self.on_the_way.push_back((round, here.reply.clone())),
         }
+        self.lost += (0..setup.agent_count()).filter(|&agent| self.loses(round, agent)).count() as u64;
         if let Some((sent, reply)) = self.on_the_way.pop_front_if(|(sent, _)| *sent + self.faults.delay as u64 <= round)
         {
             for (agent, ends) in setup.offsets.windows(2).enumerate() {

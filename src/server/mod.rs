@@ -196,6 +196,11 @@ impl Server {
         }
     }
 
+    /// Since the link became what it is.
+    pub fn lost_messages(&self) -> u64 {
+        self.bad_link.as_ref().map_or(0, |link| link.lost)
+    }
+
     pub fn keeps_cuts(&self) -> bool {
         !self.chosen.round.is_on_the_ray() && self.update.keeps_cuts()
     }

@@ -42,6 +42,7 @@ pub struct ShownRun {
     pub switches: Vec<Point>,
     pub flags: Vec<bool>,
     pub deliveries: Vec<Delivery>,
+    pub lost_messages: u64,
     pub history: FlagHistory,
     /// Ends at this iterate.
     pub path: Vec<Visit>,
@@ -89,6 +90,7 @@ impl ShownRun {
             switches: playback.switches.clone(),
             flags: run.flags().collect(),
             deliveries: (0..run.solution().count()).map(|agent| run.delivery(agent)).collect(),
+            lost_messages: run.lost_messages(),
             history: playback.flags.clone(),
             path,
             multipliers: run.multipliers().to_vec(),

@@ -30,7 +30,13 @@ fn a_late_flag_makes_the_walk_overshoot_and_a_lost_one_is_marked() {
     while driver.app.editor.as_ref().is_some_and(|editor| editor.fields[editor.cursor].name() != "loss") {
         driver.press("↓");
     }
-    driver.press("0.3↓2\n").step(21).shows("overshoots").shows("× lost · 2 late");
+    driver.press("0.3↓2\n").step(21).shows("overshoots");
+    let mut lost = 0;
+    driver.press("⇱");
+    for _ in 0..21 {
+        lost += driver.step(1).runs()[0].deliveries.iter().filter(|own| **own == Delivery::Lost).count();
+    }
+    driver.shows(&format!("× {lost} lost · 2 late")).resize(140, 40).shows("not sent · ×").resize(80, 24);
     let seen = driver.runs()[0].history.clone();
     assert_eq!(driver.step(9).press(&"←".repeat(9)).runs()[0].history, seen);
     driver.press("2").shows("0 late");

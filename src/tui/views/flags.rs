@@ -6,7 +6,9 @@ use ratatui::style::{Style, Stylize};
 use super::Sources;
 use crate::base::number::grouped;
 use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lane_count};
+use crate::lab::live::shown::ShownRun;
 use crate::model::names;
+use crate::server::bad_link::{DELAY, LOSS};
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
 use crate::tui::draw::theme::Theme;
 
@@ -58,8 +60,24 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     painter.write_right(Rect { y: ruler.y, height: ruler.height, ..names }, &[styled("k", theme.faint)]);
 }
 
+/// As much as fits on this rule. What the link does to the flags is the last to go.
+pub fn legend(painter: &mut Painter<'_>, rule: Rect, run: &ShownRun) {
+    let unsent = unsent_digits(painter.theme).concat() + " not sent";
+    let (loss, delay) = (run.method.values.of(&LOSS), run.method.values.of(&DELAY));
+    let mut faults = Vec::new();
+    faults.extend((loss > 0.0).then(|| format!("× {} lost", grouped(run.lost_messages))));
+    faults.extend((delay > 0.0).then(|| format!("{delay} late")));
+    let faults = faults.join(" · ");
+    let (marks, least) =
+        if faults.is_empty() { (unsent, "0 at corner") } else { (format!("{unsent} · {faults}"), &*faults) };
+    painter.aside(
+        rule,
+        &[&format!("0 at its corner · 1 left it · {marks}"), &format!("0 at corner · {marks}"), &marks, least],
+    );
+}
+
 /// How a 0 and a 1 look if they were not sent.
-pub fn unsent_digits(theme: &Theme) -> [&'static str; 2] {
+fn unsent_digits(theme: &Theme) -> [&'static str; 2] {
     if theme.ascii { ["o", "i"] } else { ["₀", "₁"] }
 }
 

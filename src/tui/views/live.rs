@@ -14,7 +14,6 @@ use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Measure;
 use crate::model::rows::dual_kind::DualKind;
 use crate::report::axis::Axis;
-use crate::server::bad_link::{DELAY, LOSS};
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
@@ -55,24 +54,7 @@ fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let flag_rows = (lane_count(sources.problem.agent_count()) + usize::from(has_ruler))
         .min(if room > 12 { room / 2 } else { room * 3 / 5 }.max(1));
     let rule = painter.divider(&mut inside, "Flags");
-    let unsent = flags::unsent_digits(painter.theme).concat() + " not sent";
-    let values = &sources.focused.method.values;
-    let faults = [
-        (values.of(&LOSS) > 0.0).then(|| "× lost".to_owned()),
-        (values.of(&DELAY) > 0.0).then(|| format!("{} late", values.of(&DELAY))),
-    ];
-    let unsent = Some(faults.into_iter().flatten().collect::<Vec<_>>().join(" · "))
-        .filter(|words| !words.is_empty())
-        .unwrap_or(unsent);
-    painter.aside(
-        rule,
-        &[
-            &format!("0 at its corner · 1 left it · {unsent}"),
-            &format!("0 at corner · {unsent}"),
-            &unsent,
-            "0 at corner",
-        ],
-    );
+    flags::legend(painter, rule, sources.focused);
     flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), sources, has_ruler);
 
     let rule = painter.divider(&mut inside, "Communication");
