@@ -16,7 +16,6 @@ use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::View;
-use crate::lab::tune::Search;
 use crate::report::file;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
@@ -100,9 +99,7 @@ impl App {
             }
             Action::Tune => {
                 dashboard.settle();
-                let scene = &dashboard.scene;
-                let search = Search::new(&scene.loaded.problem, &method, scene.settings, scene.viewpoint.measure, &[])?;
-                self.tuner = Some(Tuner::start(search, &mut self.jobs));
+                self.tuner = Some(Tuner::start(&dashboard.scene, false, &mut self.jobs)?);
             }
             Action::SwapMouse => {
                 self.uses_mouse = !self.uses_mouse;
@@ -157,6 +154,7 @@ impl App {
                 self.jobs.cancel(Lane::Tune);
                 self.tuner = None;
             }
+            Action::SwapScope => self.tuner = Some(Tuner::start(&dashboard.scene, !tuner.holds_start, &mut self.jobs)?),
             Action::Close if self.jobs.is_busy(Lane::Tune) => self.jobs.cancel(Lane::Tune),
             Action::Close => self.tuner = None,
             _ => {}

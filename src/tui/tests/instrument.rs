@@ -162,3 +162,10 @@ fn own_rows_that_do_not_fit_are_counted() {
     driver.press("2").shows("of 5 · 2 more on a taller screen");
     assert!(!driver.resize(140, 50).text().contains("taller"));
 }
+
+#[test]
+fn tab_tunes_the_rule_alone() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("t").shows("beta").press("\t").shows("start held").press("\n");
+    assert!(driver.methods()[2].starts_with("fgor+adgd:gamma=") && !driver.methods()[2].contains(','));
+}

@@ -41,7 +41,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, tuner: &Tuner, is_running
     let theme = painter.theme;
     let title = format!("Tuning {} for the fewest {}", tuner.search.given.name(), tuner.search.measure.name());
     let inside = painter.panel(area, &title);
-    painter.caption(area, &title, &[if is_running { "searching" } else { "done" }]);
+    let state = if is_running { "searching" } else { "done" };
+    let held = if tuner.holds_start { "start held · " } else { "" };
+    painter.caption(area, &title, &[&format!("{held}{state}"), state]);
     let costs = || {
         tuner
             .costs
