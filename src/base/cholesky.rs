@@ -31,6 +31,12 @@ impl Cholesky {
         self.0.solve_in_place(MatMut::from_column_major_slice_mut(vector, size, 1));
     }
 
+    /// Those of L, each from the diagonal down.
+    pub fn columns(&self) -> Vec<Vec<f64>> {
+        let lower = self.0.L();
+        (0..self.size()).map(|index| lower.col(index).iter().skip(index).copied().collect()).collect()
+    }
+
     pub fn inverse(&self) -> Array2<f64> {
         let inverse = self.0.inverse();
         Array2::from_shape_fn((inverse.nrows(), inverse.ncols()), |(row, column)| inverse[(column, row)])

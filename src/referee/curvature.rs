@@ -5,6 +5,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, CowArray};
 use rayon::prelude::*;
 
+use crate::agents::solvers::large_box::LARGE;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::four::{Four, vectorised};
@@ -27,8 +28,6 @@ const SMOOTH_CAUTION: f64 = 3.0;
 /// The share of its own curvature that stands in for a variable's in a flat direction.
 const STAND_IN: f64 = 1e-3;
 
-/// In variables.
-const LARGE: usize = 256;
 const CHECK_EVERY: usize = 8;
 
 /// Past this many rows, L is found to about 1e-5 at worst, which keeps the set-up in step with the problem's size.

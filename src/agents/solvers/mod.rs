@@ -4,12 +4,14 @@ pub mod box_solver;
 pub mod cone;
 pub mod integer;
 pub mod knapsack;
+pub mod large_box;
 pub mod newton;
 mod polyhedral;
 mod separable;
 mod solver;
 
 use box_solver::BoxSolver;
+use large_box::{LARGE, LargeBox};
 use solver::Solver;
 
 use crate::base::cholesky::is_positive_definite;
@@ -41,10 +43,12 @@ impl LocalSolver {
     }
 
     pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
-        if agent.is_quadratic_on_a_box() {
-            Self::StrictlyConvexOnABox(BoxSolver::new(agent, &agent.hessian, near))
-        } else {
+        if !agent.is_quadratic_on_a_box() {
             Self::other(agent, near)
+        } else if agent.size() >= LARGE {
+            Self::Other(Box::new(LargeBox::new(agent, near)))
+        } else {
+            Self::StrictlyConvexOnABox(BoxSolver::new(agent, &agent.hessian, near))
         }
     }
 

@@ -6,7 +6,6 @@
 //! rank-one update. A held variable's price is only compared, never mixed in, so its size costs no accuracy.
 
 pub mod bank;
-mod large;
 
 use ndarray::Array2;
 
@@ -16,8 +15,10 @@ use crate::model::agent::Agent;
 
 /// Passes over the variables before Murty's least-index rule, which is slower but cannot cycle, takes over.
 const GREEDY_PASSES: usize = 24;
+
 /// A fresh product that still disagrees after this many repairs differs only by rounding.
 const REPAIRS: usize = 4;
+
 /// The rounding, in units of ε, that updates may gather before the tableau is rebuilt from H.
 const WEAR_ALLOWANCE: f64 = 2_000.0;
 const VECTORS: usize = 12;
@@ -114,9 +115,6 @@ impl BoxSolver {
 
     #[inline(never)]
     fn change_active_set<const N: usize>(&mut self, hessian: &Array2<f64>) {
-        if N == 0 && self.size >= LARGE {
-            self.leap(hessian);
-        }
         vectorised(
             #[inline(always)]
             || {
@@ -142,8 +140,7 @@ impl BoxSolver {
 
     #[cold]
     fn rebuild(&mut self, hessian: &Array2<f64>) {
-        let factored = if self.size >= LARGE && !self.free.is_empty() { self.factor(hessian) } else { None };
-        self.wear = factored.unwrap_or_else(|| with_size!(self.size, N => self.pivot_afresh::<N>(hessian)));
+        self.wear = with_size!(self.size, N => self.pivot_afresh::<N>(hessian));
         self.wear_limit = 4.0 * self.wear + WEAR_ALLOWANCE + 8.0 * self.size as f64;
         Parts::of::<0>(&mut self.store, self.size).refresh_offset();
     }
@@ -362,6 +359,3 @@ fn add_columns<const N: usize>(sum: &mut [f64], matrix: &[f64], weights: &[f64],
         add_scaled(sum, weights[index as usize], column(index));
     }
 }
-
-/// From this size on. faer fuses its multiplies where it can, so the last bits then depend on the kind of processor.
-pub const LARGE: usize = 256;
