@@ -8,19 +8,21 @@ use crate::base::error::{Error, Result};
 use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
+use crate::model::rows::dual_kind::DualKind;
 
 /// A singular sum is pulled towards its last answer by this share of its curvature, again and again.
 const PULL: f64 = 1e-10;
 const PULLS: usize = 20;
 
 /// `None` if a cost is not quadratic, or the sum is flat along a variable, or singular on an open box.
-pub fn solve(primal: &Primal, shared: &Agreement) -> Result<Option<Candidate>> {
+pub fn solve(primal: &Primal, shared: &Agreement, dual_kind: DualKind) -> Result<Option<Candidate>> {
     let Some(Agent { hessian, linear, .. }) = shared.total.as_ref() else {
         return Ok(None);
     };
     let variables = linear.len();
     let is_closed = shared.lower.iter().chain(&shared.upper).all(|bound| bound.is_finite());
-    let agreed = if is_positive_definite(hessian) {
+    // Under a smooth dual every Hessian is positive definite, and so is their sum.
+    let agreed = if dual_kind == DualKind::Smooth || is_positive_definite(hessian) {
         minimise(hessian, linear, shared)?
     } else if is_closed && hessian.diag().iter().all(|&curvature| curvature > 0.0) {
         let pulls = PULL * &hessian.diag();

@@ -25,12 +25,12 @@ pub fn find(
     dual_kind: DualKind,
     watcher: &dyn Watcher,
 ) -> Result<Optimum> {
-    if let Some(agreement) = agreement
-        && let Some(found) = consensus::solve(primal, agreement)?
-    {
-        return Ok(Checker::new(primal, dual_kind, watcher.interrupt()).examine(found));
-    }
     let examine = |found| Checker::new(primal, dual_kind, watcher.interrupt()).examine(found);
+    if let Some(agreement) = agreement
+        && let Some(found) = consensus::solve(primal, agreement, dual_kind)?
+    {
+        return Ok(examine(found));
+    }
     if let Some(found) =
         dispatch::solve(primal).map(examine).filter(|found| found.violation <= MET && found.is_trusted())
     {
