@@ -228,13 +228,21 @@ impl Agent {
 
     /// The total size of the terms that [`Agent::value`] adds up, which is what its rounding goes by.
     pub fn magnitude(&self, point: &[f64]) -> f64 {
+        self.magnitude_given(point, || self.value(point))
+    }
+
+    /// The same, for a caller that may have the cost at hand. That spares a pass over a classifier's rows.
+    pub fn magnitude_given(&self, point: &[f64], cost: impl FnOnce() -> f64) -> f64 {
+        let quadratic = 0.5 * quadratic_form(&self.hessian, point);
         let nonlinear = match self.nonlinear.as_deref() {
             None => 0.0,
             Some(Nonlinear::Formula { formula, .. }) => formula.magnitude(point),
-            Some(Nonlinear::Logistic(loss)) => loss.value(point),
+            Some(Nonlinear::Logistic(_)) => {
+                cost() - quadratic - self.linear.dot(&ArrayView1::from(point)) - self.constant
+            }
         };
         let linear: f64 = self.linear.iter().zip(point).map(|(slope, value)| (slope * value).abs()).sum();
-        nonlinear + 0.5 * quadratic_form(&self.hessian, point).abs() + linear + self.constant.abs()
+        nonlinear + quadratic.abs() + linear + self.constant.abs()
     }
 
     /// On a kink, a subgradient.

@@ -188,8 +188,8 @@ impl Newton {
                 failures += 1;
                 continue;
             };
-            let terms =
-                agent.magnitude(&self.point) + sum_pairs(prices, &self.point, |price, value| (price * value).abs());
+            let terms = agent.magnitude_given(&self.point, || self.cost)
+                + sum_pairs(prices, &self.point, |price, value| (price * value).abs());
             let noise = SETTLED * (terms + self.least_terms);
             let is_inside = agent.violation(&self.point) <= 1e-12;
             if promise.abs() <= noise && is_inside && steepness <= STEEP / SETTLED * noise {
