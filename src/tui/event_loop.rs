@@ -87,7 +87,12 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             continue;
         };
         match event {
-            Event::Report(report) => app.receive(*report),
+            Event::Report(report) => {
+                if app.jobs.is_awaited(&report) {
+                    pace.reported(Instant::now());
+                }
+                app.receive(*report);
+            }
             Event::Input(input) => match input? {
                 Input::Key(key) => {
                     app.press(key);

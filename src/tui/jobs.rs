@@ -140,6 +140,10 @@ impl<A> Jobs<A> {
         self.active.get(&lane)?.progress
     }
 
+    pub fn is_awaited(&self, report: &Report<A>) -> bool {
+        self.active.get(&report.lane).is_some_and(|active| active.number == report.number)
+    }
+
     /// The answer in a report, unless it is only progress or comes from a job that is no longer wanted.
     pub fn receive(&mut self, report: Report<A>) -> Option<Result<A>> {
         let active = self.active.get_mut(&report.lane).filter(|active| active.number == report.number)?;

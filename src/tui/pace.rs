@@ -12,12 +12,19 @@ pub struct Pace {
     next_turn: Instant,
     /// `None` while the screen is up to date.
     pub due: Option<Instant>,
+    /// Whether no job has reported since the last key.
+    awaits_a_result: bool,
 }
 
 impl Pace {
     pub fn new(frames_a_second: u32, now: Instant) -> Self {
         let first = now + FIRST_WAIT;
-        Self { frame_time: Duration::from_secs(1) / frames_a_second, next_turn: first, due: Some(first) }
+        Self {
+            frame_time: Duration::from_secs(1) / frames_a_second,
+            next_turn: first,
+            due: Some(first),
+            awaits_a_result: false,
+        }
     }
 
     pub fn changed(&mut self) {
@@ -25,6 +32,18 @@ impl Pace {
     }
 
     pub fn pressed(&mut self, now: Instant) {
+        self.awaits_a_result = true;
+        self.hurry(now);
+    }
+
+    /// The first result after a key is part of the answer to it, even if it has missed the key's own frame.
+    pub fn reported(&mut self, now: Instant) {
+        if std::mem::take(&mut self.awaits_a_result) {
+            self.hurry(now);
+        }
+    }
+
+    fn hurry(&mut self, now: Instant) {
         let soon = now + GATHERING.max(self.next_turn.saturating_duration_since(now).saturating_sub(self.frame_time));
         self.due = Some(self.due.map_or(soon, |due| due.min(soon)));
     }
@@ -56,5 +75,21 @@ mod tests {
         }
         assert_eq!(frames[..8], [10, 110, 210, 310, 410, 510, 524, 710]);
         assert_eq!(frames.len(), 31);
+    }
+
+    #[test]
+    fn only_the_first_result_after_a_key_is_drawn_early() {
+        let began = Instant::now();
+        let at = |millis| began + Duration::from_millis(millis);
+        let mut pace = Pace::new(10, began);
+        pace.drawn(at(10));
+        pace.pressed(at(500));
+        pace.drawn(at(504));
+        pace.reported(at(520));
+        assert_eq!(pace.due, Some(at(524)));
+        pace.drawn(at(524));
+        pace.reported(at(540));
+        pace.changed();
+        assert_eq!(pace.due, Some(at(704)));
     }
 }
