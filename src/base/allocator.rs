@@ -1,6 +1,6 @@
 //! A setting of the C library's allocator.
 
-/// The GNU allocator seldom reuses an aligned block that was freed, so faer's work on two matrices of 32 MB held 1 GB.
+/// The GNU allocator seldom reuses an aligned block that was freed, so each factorisation of a large matrix adds to the peak.
 /// Blocks that it maps singly are returned at once.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]

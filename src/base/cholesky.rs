@@ -1,7 +1,8 @@
 //! Dense Cholesky factorisations, by faer.
 
-use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Mat, MatMut, Side};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::{factor, inverse, solve};
+use faer::{Mat, MatMut, Par};
 use ndarray::{Array2, ArrayView1};
 
 use super::vector::dot;
@@ -9,13 +10,18 @@ use super::vector::dot;
 /// Below this share of its own curvature left over, a variable is a combination of the others but for rounding.
 const SINGULAR: f64 = 1e-12;
 
+/// L, on and below the diagonal. faer's own `Llt` would copy the matrix before it factors it.
 #[derive(Debug, Clone)]
-pub struct Cholesky(Llt<f64>);
+pub struct Cholesky(Mat<f64>);
 
 impl Cholesky {
     /// `None` if the symmetric matrix with these entries is not positive definite.
     pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        Mat::from_fn(size, size, entry).llt(Side::Lower).ok().map(Self)
+        let mut lower = Mat::from_fn(size, size, |row, column| if row >= column { entry(row, column) } else { 0.0 });
+        let mut scratch = MemBuffer::new(factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+        let scratch = MemStack::new(&mut scratch);
+        factor::cholesky_in_place(lower.as_mut(), Default::default(), Par::Seq, scratch, Default::default()).ok()?;
+        Some(Self(lower))
     }
 
     pub fn of(matrix: &Array2<f64>) -> Option<Self> {
@@ -23,23 +29,26 @@ impl Cholesky {
     }
 
     pub fn size(&self) -> usize {
-        self.0.L().nrows()
+        self.0.nrows()
     }
 
     pub fn solve(&self, vector: &mut [f64]) {
         let size = vector.len();
-        self.0.solve_in_place(MatMut::from_column_major_slice_mut(vector, size, 1));
+        let vector = MatMut::from_column_major_slice_mut(vector, size, 1);
+        solve::solve_in_place(self.0.as_ref(), vector, Par::Seq, MemStack::new(&mut []));
     }
 
     /// Those of L, each from the diagonal down.
     pub fn columns(&self) -> Vec<Vec<f64>> {
-        let lower = self.0.L();
-        (0..self.size()).map(|index| lower.col(index).iter().skip(index).copied().collect()).collect()
+        (0..self.size()).map(|index| self.0.col_as_slice(index)[index..].to_vec()).collect()
     }
 
     pub fn inverse(&self) -> Array2<f64> {
-        let inverse = self.0.inverse();
-        Array2::from_shape_fn((inverse.nrows(), inverse.ncols()), |(row, column)| inverse[(column, row)])
+        let size = self.size();
+        let mut lower = Mat::zeros(size, size);
+        let mut scratch = MemBuffer::new(inverse::inverse_scratch::<f64>(size, Par::Seq));
+        inverse::inverse(lower.as_mut(), self.0.as_ref(), Par::Seq, MemStack::new(&mut scratch));
+        Array2::from_shape_fn((size, size), |(row, column)| lower[(row.max(column), row.min(column))])
     }
 }
 
@@ -47,7 +56,7 @@ impl Cholesky {
 /// matrix, 0 for a singular or indefinite one. It does not depend on the variables' units.
 pub fn independence(matrix: &Array2<f64>) -> f64 {
     let Some(Cholesky(factor)) = Cholesky::of(matrix) else { return 0.0 };
-    (0..matrix.nrows()).map(|index| factor.L()[(index, index)].powi(2) / matrix[[index, index]]).fold(1.0, f64::min)
+    (0..matrix.nrows()).map(|index| factor[(index, index)].powi(2) / matrix[[index, index]]).fold(1.0, f64::min)
 }
 
 /// Allows for the rounding of a singular matrix whose entries were written with `noise` as their relative error.
