@@ -127,6 +127,11 @@ fn no_curve_runs_through_a_label() {
     for _ in 0..70 {
         driver.step(1).shows(" tol");
     }
+    let mut driver = Driver::on("quad-4x10");
+    for _ in 0..60 {
+        let text = driver.step(1).text();
+        assert!(text.contains(" whole problem") || !text.contains("hole p") && !text.contains("oblem"), "{text}");
+    }
 }
 
 #[test]

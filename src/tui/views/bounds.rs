@@ -57,7 +57,9 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, integer
     let mut free = (None, plot.area);
     for (cost, words, style) in lines {
         let Some(y) = row_of(cost) else { continue };
-        if free.0 != Some(y) {
+        if free.0 == Some(y) {
+            free.1 = painter.write_right(free.1, &[styled(" ·", theme.faint)]);
+        } else {
             free = (Some(y), Rect { y, height: 1, ..plot.area });
             for x in plot.area.x..plot.area.right() {
                 if painter.is_blank(x, y) {

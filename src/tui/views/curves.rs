@@ -185,18 +185,15 @@ pub fn draw(
             plot.mark(painter, spot(point), &symbol);
         }
     }
-    let heads = |painter: &mut Painter<'_>| {
-        for (trace, style) in coloured() {
-            if let Some(head) = trace.points.last() {
-                plot.mark(painter, spot(head), trace.tag.as_ref().unwrap_or(&styled("●", style)));
-            }
+    let mut heads = Vec::new();
+    for (trace, style) in coloured() {
+        if let Some(head) = trace.points.last() {
+            plot.mark(painter, spot(head), trace.tag.as_ref().unwrap_or(&styled("●", style)));
+            heads.extend(plot.cell(spot(head)));
         }
-    };
-    // A label avoids the runs' letters, and where it cannot, they lie on top.
-    heads(painter);
-    for label in labels {
-        label.draw(painter);
     }
-    heads(painter);
+    for label in labels {
+        label.draw(painter, &heads);
+    }
     plot
 }

@@ -1,6 +1,6 @@
 //! Dashed lines across a plot. Their words are written last, where no curve runs.
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 
 use crate::lab::geometry::plane::Spot;
 use crate::tui::draw::painter::{Painter, plain, styled};
@@ -22,9 +22,11 @@ pub struct Label {
 }
 
 impl Label {
-    pub fn draw(&self, painter: &mut Painter<'_>) {
-        let free = self.places.iter().find(|place| painter.shows_only(**place, &BACKGROUND));
-        if let Some(place) = free.or(self.places.first()) {
+    /// Where every place is taken it covers a curve, but never one of the runs' letters at `heads`.
+    pub fn draw(&self, painter: &mut Painter<'_>, heads: &[Position]) {
+        let mut places = self.places.iter().filter(|place| !heads.iter().any(|head| place.contains(*head)));
+        let free = places.clone().find(|place| painter.shows_only(**place, &BACKGROUND));
+        if let Some(place) = free.or(places.next()) {
             painter.write(*place, &[styled(self.words, painter.theme.faint)]);
         }
     }
