@@ -85,7 +85,10 @@ impl Studies {
         match scene.viewpoint.view {
             View::Geometry if problem.setup.dual_kind == DualKind::Unbounded => {}
             View::Geometry => self.ask_for_picture(scene, jobs),
-            View::Compare => self.ask_for_grid(scene, compare::plans(method), None, jobs),
+            View::Compare => {
+                let methods = scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX));
+                self.ask_for_grid(scene, compare::plans(method, methods), None, jobs);
+            }
             View::Sweep => {
                 let varied = &varied(scene);
                 let unvaried = varied.iter().fold(method.clone(), |method, vary| method.without(vary.parameter));
@@ -118,11 +121,12 @@ impl Studies {
         }
         let (problem, settings, plans) =
             (Arc::clone(&scene.loaded.problem), scene.settings, Arc::<[Plan]>::from(plans));
-        let own = scene.entries[scene.viewpoint.focus].plan.first.name();
+        let own = &scene.entries[scene.viewpoint.focus].plan.first;
         let cursor = if sweep.is_some() {
             plans.len() / 2
         } else {
-            plans.iter().position(|plan| plan.name() == own).unwrap_or(0)
+            let namesake = plans.iter().position(|plan| plan.name() == own.name());
+            plans.iter().position(|plan| plan.first == *own).or(namesake).unwrap_or(0)
         };
         self.grid = Some(Grid {
             problem: Arc::clone(&problem),

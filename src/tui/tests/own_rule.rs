@@ -47,3 +47,12 @@ fn a_late_flag_makes_the_walk_overshoot_and_a_lost_one_is_marked() {
     }
     driver.shows("lost, so the server");
 }
+
+#[test]
+fn compare_has_the_typed_rule_and_says_whose_start_it_takes() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.press("a\n⇲\na/k\n4").shows("step(a/k)").shows("on each rule's defaults").shows("fewest iterations: ");
+    let grid = driver.app.dashboard.as_ref().unwrap().studies.grid.as_ref().unwrap();
+    assert_eq!(grid.plans[grid.cursor].to_string(), driver.methods()[2]);
+    driver.press("1e⇱0.5\n4").shows("all with C's beta");
+}

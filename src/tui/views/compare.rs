@@ -6,11 +6,13 @@ use ratatui::text::Span;
 
 use super::runs::status_word;
 use crate::base::number::{compact, grouped};
+use crate::base::text::truncated;
+use crate::lab::compare::shared_parameters;
 use crate::lab::outcome::{Outcome, best};
-use crate::lab::scene::Measure;
+use crate::lab::scene::{Measure, Scene};
 use crate::report::axis::Axis;
 use crate::run::record::Status;
-use crate::server::rules::RULES;
+use crate::server::rule::RuleInfo;
 use crate::server::start::Start;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_left, take_top};
 use crate::tui::draw::theme::Theme;
@@ -24,16 +26,22 @@ fn marked(name: &str, from_paper: bool) -> String {
     format!("{name}{}", if from_paper { "" } else { " †" })
 }
 
-pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure) {
+pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
+    let measure = scene.viewpoint.measure;
     let theme = painter.theme;
     let mut inside = padded(painter.panel(area, TITLE), 1);
     let done = grid.outcomes.iter().flatten().count();
-    let caption = if done < grid.plans.len() {
-        format!("{done} of {} done", grid.plans.len())
+    let shared: Vec<&str> = shared_parameters(scene.focused_method()).iter().map(|parameter| parameter.name).collect();
+    let letter = painter.tag(scene.entries[scene.viewpoint.focus].slot).content;
+    let captions = if done < grid.plans.len() {
+        vec![format!("{done} of {} done", grid.plans.len())]
+    } else if shared.is_empty() {
+        vec![format!("{}, on each rule's defaults", measure.name()), measure.name().into()]
     } else {
-        format!("{}, on each rule's defaults", measure.name())
+        vec![format!("{}, all with {letter}'s {}", measure.name(), shared.join(", ")), format!("all like {letter}")]
     };
-    painter.caption(area, TITLE, &[&caption, measure.name()]);
+    painter.caption(area, TITLE, &Vec::from_iter(captions.iter().map(String::as_str)));
+    let rules: Vec<&RuleInfo> = grid.plans.iter().step_by(Start::ALL.len()).map(|plan| plan.first.rule).collect();
 
     let mut names = take_left(&mut inside, 11);
     let (header_rows, starts) = (if inside.height > 12 { 2 } else { 1 }, Start::ALL.len());
@@ -42,11 +50,11 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     let shown = (usize::from(inside.width) / LEAST_CELL).clamp(1, starts);
     let (width, pitch) = (
         (usize::from(inside.width) / shown).min(24),
-        if usize::from(inside.height) >= 2 * RULES.len() { 2 } else { 1 },
+        if usize::from(inside.height) >= 2 * rules.len() { 2 } else { 1 },
     );
-    let first_rule = scrolled_to(grid.cursor / starts, RULES.len(), usize::from(inside.height) / pitch);
+    let first_rule = scrolled_to(grid.cursor / starts, rules.len(), usize::from(inside.height) / pitch);
     let row_of = |area: Rect, rule: usize| line_of(area, (rule - first_rule) * pitch + pitch - 1);
-    for (rule, info) in RULES.iter().enumerate().skip(first_rule) {
+    for (rule, info) in rules.iter().enumerate().skip(first_rule) {
         painter.write(row_of(names, rule), &[plain(marked(info.name, info.from_paper)).bold()]);
     }
     let overall = best(&grid.outcomes, measure);
@@ -66,7 +74,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
                 &[styled(format!(" k₀ = {}", grouped(outcome.record.fgor_iterations)), theme.faint)],
             );
         }
-        for rule in first_rule..RULES.len() {
+        for rule in first_rule..rules.len() {
             let index = rule * starts + start;
             let leads_row = best(&grid.outcomes[rule * starts..][..starts], measure) == Some(start);
             let style = if leads_row { theme.good.bold() } else { Style::new() };
@@ -83,14 +91,16 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
             }
         }
     }
-    let (fewest, in_row) = (format!("fewest {}", measure.name()), styled("bold", theme.good.bold()));
-    let is_cut = (usize::from(names.height) / pitch) + first_rule < RULES.len();
+    // The winner is named, since its row may be out of sight.
+    let winner = overall.map_or(String::new(), |index| format!(": {}", truncated(&grid.plans[index].name(), 18, "…")));
+    let (fewest, in_row) = (format!("fewest {}{winner}", measure.name()), styled("bold", theme.good.bold()));
+    let is_cut = (usize::from(names.height) / pitch) + first_rule < rules.len();
     let more = is_cut.then(|| (styled("↓", theme.warning.bold()), "more"));
     let entries = [
         (styled("★", theme.good.bold()), fewest.as_str()),
-        (styled("■■■", theme.warning), "dearer, by log"),
-        (in_row, "row's best"),
         (plain("†"), "not the paper's"),
+        (in_row, "row's best"),
+        (styled("■■■", theme.warning), "dearer, by log"),
     ];
     painter.legend(area, &Vec::from_iter(more.into_iter().chain(entries)));
 }

@@ -124,7 +124,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
             Some(picture) => geometry::draw(painter, area, sources, picture),
             None => waiting(painter, area, app, Lane::Geometry),
         },
-        (View::Compare, Some(grid)) => compare::draw(painter, area, grid, dashboard.scene.viewpoint.measure),
+        (View::Compare, Some(grid)) => compare::draw(painter, area, grid, &dashboard.scene),
         (View::Sweep, Some(grid)) => {
             sweep::draw(painter, area, grid, dashboard.scene.viewpoint.measure, app.jobs.is_busy(Lane::Grid));
         }
