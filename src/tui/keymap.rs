@@ -166,7 +166,7 @@ pub const BINDINGS: &[Binding] = {
         bind(Lesson, &[(Backspace, Back)], "bksp", "previous", "the step before"),
         bind(Lesson, CLOSE, "esc", "leave", "leave the lesson, and keep the runs"),
         bind(Tuner, ACCEPT, "enter", "add the best", "add the best as a new run"),
-                bind(Tuner, &[(Tab, SwapScope)], "tab", "hold the start", "tune the rule alone, or the start too"),
+                bind(Tuner, &[(Tab, SwapScope)], "tab", "rule alone or start too",  "tune the rule alone, or the start too"),
 bind(Tuner, CLOSE, "esc", "stop", "stop, keeping the best; then close"),
         bind(Scope::Filter, &[(Up, Vertical(-1)), (Down, Vertical(1))], "↑↓", "problem", ""),
         bind(Scope::Filter, ACCEPT, "enter", "start", ""),

@@ -99,7 +99,9 @@ impl App {
             }
             Action::Tune => {
                 dashboard.settle();
-                self.tuner = Some(Tuner::start(&dashboard.scene, false, &mut self.jobs)?);
+                // Whoever has typed a rule wants that rule tuned, to compare it with the others from the same start.
+                let holds_start = method.is_typed() && !method.rule.parameters.is_empty();
+                self.tuner = Some(Tuner::start(&dashboard.scene, holds_start, &mut self.jobs)?);
             }
             Action::SwapMouse => {
                 self.uses_mouse = !self.uses_mouse;

@@ -171,6 +171,6 @@ fn own_rows_that_do_not_fit_are_counted() {
 #[test]
 fn tab_tunes_the_rule_alone() {
     let mut driver = Driver::on("quad-4x3");
-    driver.press("t").shows("beta").press("\t").shows("start held").press("\n");
+    driver.press("t").shows("start and rule ·").press("\t").shows("rule alone ·").press("\n");
     assert!(driver.methods()[2].starts_with("fgor+adgd:gamma=") && !driver.methods()[2].contains(','));
 }

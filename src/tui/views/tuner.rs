@@ -42,8 +42,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, tuner: &Tuner, is_running
     let title = format!("Tuning {} for the fewest {}", tuner.search.given.name(), tuner.search.measure.name());
     let inside = painter.panel(area, &title);
     let state = if is_running { "searching" } else { "done" };
-    let held = if tuner.holds_start { "start held · " } else { "" };
-    painter.caption(area, &title, &[&format!("{held}{state}"), state]);
+    let turns_start = tuner.search.given.start.parameters().iter().any(|own| tuner.search.parameters.contains(&own));
+    let scope = if turns_start { "start and rule" } else { "rule alone" };
+    painter.caption(area, &title, &[&format!("{scope} · {state}"), scope, state]);
     let costs = || {
         tuner
             .costs
