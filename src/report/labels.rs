@@ -5,7 +5,7 @@ use crate::base::number::{counted, short};
 use crate::lab::observable::Quantity;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::sense::Sense;
-use crate::run::plan::Plan;
+use crate::run::plan::{Plan, Switch};
 use crate::run::problem::Problem;
 use crate::server::bad_link::{DELAY, LOSS};
 use crate::server::method::Method;
@@ -15,36 +15,38 @@ use crate::server::rule::BITS;
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {
     let plans: Vec<Plan> = plans.into_iter().map(|plan| plan.resolved(&problem.priors)).collect();
+    let all: Vec<&Method> = plans.iter().flat_map(Plan::methods).collect();
     let label = |plan: &Plan| {
-        let namesakes = || plans.iter().filter(|other| other.name() == plan.name());
-        let mut settings = Vec::new();
-        for at in [0].into_iter().chain(plan.switches.iter().map(|switch| switch.at)) {
-            let own = plan.method_at(at);
-            let differs = |parameter: &&Parameter| {
-                if [LOSS, DELAY].contains(parameter) {
-                    return own.values.of(parameter) > 0.0;
-                }
-                (**parameter == BITS && own.values.count(&BITS) > 0)
-                    || namesakes().any(|other| other.method_at(at).values.get(parameter) != own.values.get(parameter))
-            };
-            let spell = |parameter: &Parameter| match parameter.range {
-                Domain::Scale | Domain::ScaleOrZero => {
-                    format!("{}={}", parameter.name, short(own.values.of(parameter), 4))
-                }
-                range => format!("{}={}", parameter.name, range.spell(own.values.of(parameter))),
-            };
-            settings.extend(
-                own.parameters()
-                    .filter(differs)
-                    .filter(|parameter| is_worth_saying(parameter, own, problem))
-                    .map(spell)
-                    .filter(|setting| !settings.contains(setting))
-                    .collect::<Vec<_>>(),
-            );
+        let mut label = plan.first.name() + &settings(&plan.first, None, &all, problem);
+        for Switch { at, method } in &plan.switches {
+            let before = plan.method_at(at - 1);
+            label += &format!("@{at}+{}{}", method.rule.name, settings(method, Some(before), &all, problem));
         }
-        if settings.is_empty() { plan.name() } else { format!("{}:{}", plan.name(), settings.join(",")) }
+        label
     };
     plans.iter().map(label).collect()
+}
+
+/// `:name=value,…`, less what the method before it in the same run has said.
+fn settings(own: &Method, before: Option<&Method>, all: &[&Method], problem: &Problem) -> String {
+    let differs = |parameter: &&Parameter| {
+        let is_other = |other: &Method| other.values.get(parameter) != own.values.get(parameter);
+        if !before.is_none_or(is_other) {
+            false
+        } else if [LOSS, DELAY].contains(parameter) {
+            [own].into_iter().chain(before).any(|method| method.values.of(parameter) > 0.0)
+        } else {
+            (**parameter == BITS && own.values.count(&BITS) > 0)
+                || all.iter().any(|other| other.start == own.start && other.rule == own.rule && is_other(other))
+        }
+    };
+    let spell = |parameter: &Parameter| match parameter.range {
+        Domain::Scale | Domain::ScaleOrZero => format!("{}={}", parameter.name, short(own.values.of(parameter), 4)),
+        range => format!("{}={}", parameter.name, range.spell(own.values.of(parameter))),
+    };
+    let said = own.parameters().filter(differs).filter(|parameter| is_worth_saying(parameter, own, problem));
+    let settings: Vec<String> = said.map(spell).collect();
+    if settings.is_empty() { String::new() } else { format!(":{}", settings.join(",")) }
 }
 
 /// What follows from `bits`, or from its absence, goes without saying.

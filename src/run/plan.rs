@@ -57,7 +57,7 @@ impl Plan {
         Self { switches: switches.collect(), first: change(&self.first) }
     }
 
-    fn methods(&self) -> impl Iterator<Item = &Method> {
+    pub fn methods(&self) -> impl Iterator<Item = &Method> {
         self.switches.iter().map(|switch| &switch.method).chain([&self.first])
     }
 

@@ -174,3 +174,9 @@ fn tab_tunes_the_rule_alone() {
     driver.press("t").shows("start and rule ·").press("\t").shows("rule alone ·").press("\n");
     assert!(driver.methods()[2].starts_with("fgor+adgd:gamma=") && !driver.methods()[2].contains(','));
 }
+
+#[test]
+fn a_change_of_value_is_named_on_both_sides_of_it() {
+    let mut driver = Driver::on("quad-4x3");
+    driver.resize(140, 40).press("r⇱\ne1\n").step(30).press("e2\n").shows("fgor+const:gamma=1@30+const:gamma=2 ");
+}
