@@ -215,6 +215,13 @@ impl<'a> Painter<'a> {
         self.aside(edge, wordings);
     }
 
+    /// The run that a panel shows, at the right of its top edge. The title is never covered.
+    pub fn byline(&mut self, panel: Rect, title: &str, slot: usize, words: &str) {
+        let mut edge = padded(panel, 1);
+        take_left(&mut edge, self.width(&[plain(title)]) + 2);
+        self.write_right(edge, &[plain(" "), self.tag(slot), plain(format!(" {words} "))]);
+    }
+
     pub fn aside(&mut self, area: Rect, wordings: &[&str]) {
         let wordings: Vec<_> =
             wordings.iter().map(|words| vec![styled(format!(" {words} "), self.theme.faint)]).collect();

@@ -12,7 +12,7 @@ use crate::model::names::Family;
 use crate::model::rows::coupling::SparseRow;
 use crate::report::axis::Axis;
 use crate::report::labels;
-use crate::tui::draw::painter::{Painter, padded, plain, styled, take_top};
+use crate::tui::draw::painter::{Painter, plain, styled, take_top};
 use crate::tui::draw::plot::Plot;
 use crate::tui::pointer::Click;
 
@@ -31,7 +31,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
         labels::limit(&row),
         short(primal.price(&row, run.multipliers[chosen]), 3)
     );
-    painter.write_right(padded(area, 1), &[plain(" "), painter.tag(run.slot), plain(format!(" {reading} "))]);
+    painter.byline(area, &title, run.slot, &reading);
 
     let stated: Vec<(SparseRow, f64)> =
         family.rows.clone().map(|index| primal.stated_row(index, &run.answers)).collect();

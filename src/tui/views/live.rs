@@ -42,10 +42,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut
 
 fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let mut inside = painter.panel(area, "FGOR region");
-    painter.write_right(
-        padded(area, 1),
-        &[plain(" "), painter.tag(sources.focused.slot), plain(format!(" {} ", sources.focused.method.name()))],
-    );
+    painter.byline(area, "FGOR region", sources.focused.slot, &sources.focused.method.name());
     let region_rows = if inside.height >= 20 { 3 } else { 2 };
     region::draw(painter, padded(take_top(&mut inside, region_rows), 1), sources);
 

@@ -66,8 +66,7 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     let Some(optimum) = sources.optimum else { return };
     let title = format!("The loads and prices of {}", counted(rows.len(), "row"));
     let inside = padded(painter.panel(area, &title), 1);
-    painter
-        .write_right(padded(area, 1), &[plain(" "), painter.tag(run.slot), plain(format!(" {} ", run.method.name()))]);
+    painter.byline(area, &title, run.slot, &run.method.name());
     let lines = listed(painter, inside, rows.len(), chosen);
     let longest = lines.iter().map(|(index, _)| problem.primal.names.row(*index).chars().count()).fold(3, usize::max);
     let columns = [

@@ -6,6 +6,7 @@ use ratatui::text::Span;
 
 use super::Sources;
 use crate::base::number::{bits, grouped, scientific};
+use crate::base::text::truncated;
 use crate::lab::live::shown::ShownRun;
 use crate::run::record::Status;
 use crate::server::ledger::RoundKind;
@@ -52,6 +53,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let dearest = runs.iter().map(|run| run.record.bits).max().unwrap_or(0);
     for (row, (run, label)) in runs.iter().zip(labels).skip(first).take(area.height.into()).enumerate() {
         let (record, is_focused) = (run.record, sources.is_focused(run));
+        let label = shortened(label, columns.width(0).saturating_sub(4));
         let name =
             styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });
         let cells = [
@@ -74,6 +76,13 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         columns.row(painter, line_of(area, row), cells);
         painter.on_click(line_of(area, row), Click::Run(first + row));
     }
+}
+
+/// The values are what tells namesakes apart, so a long name gives way to them.
+fn shortened(label: &str, width: usize) -> String {
+    let Some((name, values)) = label.split_once(':') else { return label.into() };
+    let room = width.saturating_sub(1 + values.len()).max(width / 2);
+    format!("{}:{values}", truncated(name, room, "…"))
 }
 
 fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
