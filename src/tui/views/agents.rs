@@ -112,7 +112,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
             (answer, "answer y"),
             (styled("■", theme.good), "corner ȳ"),
             (plain("◆"), "optimum y*"),
-            (plain("▲▼"), "held by its upper or lower bound"),
+            (plain("▲▼"), "at a bound"),
+            (plain("·"), "free"),
         ],
     );
 }
