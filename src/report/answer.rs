@@ -3,6 +3,7 @@
 use super::table::Table;
 use super::{bounds, labels};
 use crate::base::number::{exact, short};
+use crate::base::sparse::magnitude;
 use crate::base::text::printable;
 use crate::base::vector::largest_magnitude;
 use crate::input::matpower::grid::{Flow, Grid};
@@ -76,6 +77,8 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
         && answer.iter().any(|weight| problem.primal.common_bound() == Some(weight.abs()))
     {
         text += "The box holds this model back; give a larger --bound.\n";
+    } else if outcome.converged() && grid.is_none() && passes_a_limit(problem, &answer) {
+        text += "A load is a little past its limit, which the answer's error counts; a smaller --accuracy brings it closer.\n";
     } else if let Some(regression) = regression {
         text += &departure(problem, regression, &answer, outcome.answer_error).unwrap_or_default();
     }
@@ -90,6 +93,15 @@ fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome
         && problem
             .known_optimum()
             .is_some_and(|optimum| outcome.record.gap > (settings.accuracy * optimum.scale()).max(optimum.rounding()))
+}
+
+/// By enough to show in the table of loads.
+fn passes_a_limit(problem: &Problem, answer: &[f64]) -> bool {
+    let rows = problem.primal.coupling.general_rows();
+    rows.iter().any(|row| {
+        let load = row.dot(answer);
+        !row.is_equality() && (load - row.target(load, 0.0)).abs() > 1e-6 * magnitude(&row.entries, answer)
+    })
 }
 
 fn is_named(names: &[String]) -> bool {

@@ -10,7 +10,7 @@ pub fn text(problem: &Problem, integers: &Integers) -> String {
     let (primal, bound) = (&problem.primal, problem.optimum());
     let own = |cost: f64| short(primal.sense.apply(cost), 8);
     let bounds = format!(
-        "The LP bound is {}, and the Lagrangian bound d* is {}. A run has converged when it finds d*.\n",
+        "The LP bound is {}, and the Lagrangian bound d* is {}. A run has converged when it finds d*, whatever its residual.\n",
         own(integers.lp_bound),
         own(bound)
     );
@@ -38,7 +38,7 @@ pub fn text(problem: &Problem, integers: &Integers) -> String {
         ]);
     }
     format!(
-        "{bounds}The best solution found, {}, {verdict} {}. Where it is not 0:\n{}{}",
+        "{bounds}The best solution found, {}, {verdict} {}. Its variables that are not 0:\n{}{}",
         own(*cost),
         short(gap, 6),
         table.text(),

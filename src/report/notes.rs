@@ -19,7 +19,9 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         return notes;
     }
     if let Some(cause) = &problem.no_ray {
-        notes.push(format!("there is no FGOR ray: {cause}; starts on the ray begin at λ = 0 with the rule alone"));
+        notes.push(format!(
+            "the model needs no change, but it has no FGOR ray to walk, so those starts begin at λ = 0 ({cause})"
+        ));
     } else if problem.setup.ray.as_ref().is_some_and(Ray::is_off_the_line) {
         notes.push("the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into());
     }

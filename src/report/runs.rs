@@ -338,9 +338,9 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String
     }
     let answered = runs.iter().filter(|run| run.outcome.status != Status::CannotRun);
     let best = answered.min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
-    heading(loaded)
-        + &table.text()
-        + &best.map_or(String::new(), |best| format!("\n{}", answer::text(loaded, *settings, best)))
+    let choice = if runs.len() > 1 { "What follows is from the run with the least answer_error.\n" } else { "" };
+    let answer = best.map(|best| format!("{choice}\n{}", answer::text(loaded, *settings, best)));
+    heading(loaded) + &table.text() + &answer.unwrap_or_default()
 }
 
 pub fn text_cells(Outcome { record, status, answer_error, .. }: &Outcome) -> [String; 7] {

@@ -107,7 +107,7 @@ impl Page {
         }
         if let Some(run) = focused {
             blocks.extend([
-                Block::Heading("Result".into()),
+                Block::Heading("Result of the focused run".into()),
                 Block::Text(answer::text(loaded, scene.settings, &run.standing(loaded))),
             ]);
         }
