@@ -73,6 +73,7 @@ pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
         names.agents.push(match (&block.rows[..], &block.columns[..]) {
             ([], [only]) => model.columns[*only].name.into(),
             ([], all) => format!("{} and {} more", model.columns[all[0]].name, all.len() - 1),
+            ([only], _) => format!("block {}", model.rows[*only].name),
             _ => format!("block {}", index + 1),
         });
         names.own_rows.push(block.rows.iter().map(|&row| model.rows[row].name.into()).collect());
