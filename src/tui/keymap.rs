@@ -152,7 +152,7 @@ pub const BINDINGS: &[Binding] = {
         bind(Dashboard, &[(Char('M'), SwapMouse)], "M", "", "mouse off, to select text"),
         bind(In(Prices), ARROWS, "↑↓", "follow", "choose a row or a variable"),
         bind(In(Agents), UP_DOWN, "↑↓", "agent", "choose an agent"),
-        bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables"),
+        bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables and rows"),
         bind(In(Geometry), &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in on λ*, and out"),
         bind(In(Compare), UP_DOWN, "↑↓", "rule", "choose a rule"),
         bind(In(Compare), LEFT_RIGHT, "←→", "start", "choose a start"),

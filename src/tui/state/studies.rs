@@ -27,6 +27,7 @@ use crate::tui::keymap::Action;
 
 const MOST_ZOOM: i32 = 16;
 pub const VARIABLES_TO_A_PAGE: usize = 4;
+const OWN_ROWS_TO_A_PAGE: isize = 2;
 
 struct PictureQuestion {
     problem: Arc<Problem>,
@@ -49,6 +50,7 @@ pub struct Grid {
 pub struct Studies {
     pub agent: usize,
     pub first_variable: usize,
+    pub first_own_row: usize,
     pub zoom: i32,
     pub picture: Option<Picture>,
     pictured: Option<PictureQuestion>,
@@ -177,6 +179,8 @@ impl Studies {
             (Action::Zoom(by), View::Geometry, _) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
             (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
             (Action::Page(by), ..) => {
+                let own_rows = agents[self.agent].rows().len() + agents[self.agent].convex_rows().len();
+                self.first_own_row = moved(self.first_own_row, by * OWN_ROWS_TO_A_PAGE, own_rows.max(1));
                 self.first_variable =
                     moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size());
             }

@@ -162,10 +162,17 @@ fn prices_says_when_a_run_has_found_other_best_prices() {
 }
 
 #[test]
-fn own_rows_that_do_not_fit_are_counted() {
+fn own_rows_that_do_not_fit_are_paged() {
     let mut driver = Driver::on("farmer");
-    driver.press("2").shows("of 5 · 2 more on a taller screen");
-    assert!(!driver.resize(140, 50).text().contains("taller"));
+    let names = driver.app.dashboard.as_ref().unwrap().scene.loaded.problem.primal.names.own_rows[0].clone();
+    let mut seen = driver.press("2").shows("of 5 · showing 1 to 3").text();
+    driver.app.press(crossterm::event::KeyCode::PageDown.into());
+    seen += &driver.shows("showing 3 to 5").text();
+    assert!(
+        names.len() == 5 && names.iter().all(|name| seen.contains(&name[..name.len().min(40)])),
+        "{names:?} in:\n{seen}"
+    );
+    assert!(!driver.resize(140, 50).text().contains("showing"));
 }
 
 #[test]

@@ -45,12 +45,14 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, a
     let rule = painter.divider(&mut inside, "Its own rows");
     let mut summary =
         format!("held by {} of {}", slacks.iter().filter(|(_, slack)| *slack == 0.0).count(), slacks.len());
-    if slacks.len() > inside.height.into() {
+    let room = usize::from(inside.height);
+    let first = sources.dashboard.studies.first_own_row.min(slacks.len().saturating_sub(room));
+    if slacks.len() > room {
         slacks.sort_by_key(|(_, slack)| *slack != 0.0);
-        summary += &format!(" · {} more on a taller screen", slacks.len() - usize::from(inside.height));
+        summary += &format!(" · showing {} to {} · pgup/dn", first + 1, first + room);
     }
     painter.aside(rule, &[&summary]);
-    for (line, (row, slack)) in slacks.into_iter().take(inside.height.into()).enumerate() {
+    for (line, (row, slack)) in slacks.into_iter().skip(first).take(room).enumerate() {
         let name = primal
             .names
             .own_rows
