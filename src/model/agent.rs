@@ -139,6 +139,11 @@ impl Agent {
         self.constraints.as_ref().map_or(&[], |own| &own.convex)
     }
 
+    /// The linear and the convex ones.
+    pub fn own_row_count(&self) -> usize {
+        self.rows().len() + self.convex_rows().len()
+    }
+
     /// How many numbers state its cost and its rows, less the constant.
     pub fn number_count(&self) -> usize {
         let size = self.size();

@@ -179,7 +179,7 @@ impl Studies {
             (Action::Zoom(by), View::Geometry, _) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
             (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
             (Action::Page(by), ..) => {
-                let own_rows = agents[self.agent].rows().len() + agents[self.agent].convex_rows().len();
+                let own_rows = agents[self.agent].own_row_count();
                 self.first_own_row = moved(self.first_own_row, by * OWN_ROWS_TO_A_PAGE, own_rows.max(1));
                 self.first_variable =
                     moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size());

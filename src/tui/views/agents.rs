@@ -93,7 +93,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         return jobs::legend(painter, area);
     }
 
-    let own_rows = own_rows::count(&agents[chosen]).min(room / 4);
+    let own_rows = agents[chosen].own_row_count().min(room / 4);
     if own_rows > 0 {
         own_rows::draw(painter, take_bottom(&mut inside, own_rows + 1), sources, chosen);
     }

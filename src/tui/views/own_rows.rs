@@ -14,10 +14,6 @@ use crate::tui::draw::theme::Theme;
 /// A row with less slack than this share of its terms holds.
 const TIGHT: f64 = 1e-7;
 
-pub fn count(agent: &Agent) -> usize {
-    agent.rows().len() + agent.convex_rows().len()
-}
-
 /// How far each row is from holding the agent, which is 0 if it does.
 fn slacks(agent: &Agent, answer: &[f64]) -> Vec<f64> {
     let beyond_noise = |slack: f64, size: f64| if slack <= TIGHT * size { 0.0 } else { slack };
