@@ -210,16 +210,18 @@ impl<'a> Painter<'a> {
 
     /// Faint words at the right of a frame's top edge: the first wording that fits beside the title.
     pub fn caption(&mut self, panel: Rect, title: &str, wordings: &[&str]) {
+        self.aside(self.beside_title(panel, title), wordings);
+    }
+
+    fn beside_title(&self, panel: Rect, title: &str) -> Rect {
         let mut edge = padded(panel, 1);
         take_left(&mut edge, self.width(&[plain(title)]) + 2);
-        self.aside(edge, wordings);
+        edge
     }
 
     /// The run that a panel shows, at the right of its top edge. The title is never covered.
     pub fn byline(&mut self, panel: Rect, title: &str, slot: usize, words: &str) {
-        let mut edge = padded(panel, 1);
-        take_left(&mut edge, self.width(&[plain(title)]) + 2);
-        self.write_right(edge, &[plain(" "), self.tag(slot), plain(format!(" {words} "))]);
+        self.write_right(self.beside_title(panel, title), &[plain(" "), self.tag(slot), plain(format!(" {words} "))]);
     }
 
     pub fn aside(&mut self, area: Rect, wordings: &[&str]) {
