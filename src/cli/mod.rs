@@ -5,6 +5,10 @@ mod console;
 mod dashboard;
 #[cfg_attr(not(feature = "network"), path = "no_hosting.rs")]
 mod hosting;
+// The tests are built once, with the network, and this lets them cover a build without it.
+#[cfg(all(test, feature = "network"))]
+#[allow(dead_code)]
+mod no_hosting;
 mod paper;
 mod remote;
 mod run;

@@ -29,3 +29,28 @@ impl Hosting {
 pub fn serve_as_agent(_: &AgentArguments, _: &Console) -> Result<()> {
     Err(refusal())
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+    use crate::base::progress::Unwatched;
+    use crate::cli::arguments::{Cli, Command};
+
+    #[test]
+    fn without_the_network_its_options_say_how_to_get_it() {
+        let (console, network) = (Console::new(true), Network { spawn: Some(2), ..Network::default() });
+        let mut scene = Scene::open("quad-4x3".as_ref(), &Overrides::default(), &Unwatched).unwrap();
+        let Some(Command::Agent(agent)) = Cli::parse_from(["fgor", "agent", "--invite", "key"]).command else {
+            panic!("expected the command `agent`");
+        };
+        for refusal in [
+            Hosting::share(&mut scene, &network, false, &console).err(),
+            Hosting::convene(&Overrides::default(), &network, false, &console).err(),
+            serve_as_agent(&agent, &console).err(),
+        ] {
+            assert!(matches!(refusal, Some(Error::Input(text)) if text.contains("--features network")));
+        }
+    }
+}

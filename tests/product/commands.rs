@@ -125,14 +125,6 @@ fn the_program_describes_itself() {
 }
 
 #[test]
-#[cfg(not(feature = "network"))]
-fn without_the_network_its_options_say_how_to_get_it() {
-    for arguments in ["run quad-4x3 --spawn 2", "agent --invite key", "remote --hosts 2 --invite key"] {
-        Folder::new().refuses(arguments, &["--features network"]);
-    }
-}
-
-#[test]
 fn the_short_help_fits_one_screen() {
     let help = Folder::new().output("-h");
     assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
