@@ -76,7 +76,11 @@ impl DualCurvature {
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let flattest = if dual_kind == DualKind::Smooth { 0.0 } else { usual_curvature(primal) };
-        let own = |index: usize| inverse_hessian(&primal.agents[index], &optimum[primal.span(index)], flattest);
+        let is_known = dual_kind == DualKind::Smooth && primal.agents.iter().all(is_curved_by_its_quadratic);
+        let own = |index: usize| {
+            let point = (!is_known).then(|| &optimum[primal.span(index)]);
+            inverse_hessian(&primal.agents[index], point, flattest)
+        };
         let inverses = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<InverseHessian>>();
         let (agents, is_long) = (primal.agents.len(), primal.coupling.row_count() > MANY_ROWS);
         let precise = Effort { tolerance: 1e-14, iterations: if is_long { 300 } else { 3_000 } };
@@ -94,9 +98,9 @@ impl DualCurvature {
             }
             _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, watcher)?,
         };
-        let finite = dual_kind == DualKind::Smooth && primal.agents.iter().all(|agent| agent.nonlinear.is_none());
+
         Ok(Self {
-            lipschitz: finite.then_some(largest.plain),
+            lipschitz: is_known.then_some(largest.plain),
             step: 1.0 / largest.plain,
             preconditioned_step: 1.0 / largest.preconditioned,
         })
@@ -154,12 +158,18 @@ fn usual_curvature(primal: &Primal) -> f64 {
     libm::exp(logs.iter().sum::<f64>() / logs.len().max(1) as f64)
 }
 
+/// On a smooth dual, whether the quadratic part alone bounds the cost's curvature from below. A convex term only adds to it.
+fn is_curved_by_its_quadratic(agent: &Agent) -> bool {
+    agent.nonlinear.is_none() || agent.has_cones() && is_positive_definite(&agent.hessian)
+}
+
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
-fn inverse_hessian(agent: &Agent, optimum: &[f64], flattest: f64) -> InverseHessian {
-    let hessian = if agent.nonlinear.is_none() { CowArray::from(&agent.hessian) } else { agent.hessian_at(optimum) };
+/// With no point, H is that of the quadratic part.
+fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> InverseHessian {
+    let hessian = point.map_or(CowArray::from(&agent.hessian), |point| agent.hessian_at(point));
     let is_polyhedral =
         agent.formula().is_some_and(|formula| formula.all_terms().all(|term| term.atom.is_polyhedral()));
-    let is_quadratic = agent.nonlinear.is_none() || is_polyhedral;
+    let is_quadratic = agent.nonlinear.is_none() || is_polyhedral || point.is_none();
     if !is_quadratic && flattest == 0.0 && agent.formula().is_some() && agent.curvatures().iter().all(|own| *own == 0.0)
     {
         return InverseHessian::Diagonal(

@@ -27,6 +27,7 @@ mod pty;
 mod reference;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod relay;
+mod released;
 mod resavings;
 #[cfg(unix)]
 mod results;
