@@ -54,6 +54,7 @@ mod messages;
 mod model;
 #[cfg(feature = "network")]
 mod network;
+mod probing;
 mod referee;
 mod report;
 mod run;

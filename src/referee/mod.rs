@@ -1,11 +1,6 @@
-//! The party that holds the whole model. It finds p*, L and the ray, and measures a run. No rule hears from it.
+//! The party that solves the whole problem centrally, so that a run can be measured against its optimum.
 
 pub mod answer;
-pub mod any_set;
-pub mod corner;
-pub mod curvature;
-pub mod entry;
 pub mod integer;
 pub mod judge;
 pub mod optimum;
-pub mod ray;

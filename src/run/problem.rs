@@ -19,12 +19,12 @@ use crate::model::cones::Frame;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
-use crate::referee::curvature::DualCurvature;
+use crate::probing::curvature::DualCurvature;
+use crate::probing::ray::{self, NoRay};
 use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
 use crate::referee::optimum;
 use crate::referee::optimum::solution::Optimum;
-use crate::referee::ray::{self, NoRay};
 use crate::server::priors::{Incumbent, Priors, Yardstick};
 
 /// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.

@@ -8,7 +8,7 @@ use crate::base::vector::set_along;
 use crate::messages::iterate::Iterate;
 use crate::messages::setup::Ray;
 
-/// Lines 1 to 3: on the ray of the corner ȳ, which the referee has found, λ⁽⁰⁾ = s̄/β and k = 0.
+/// Lines 1 to 3: on the ray of the corner ȳ, which trial prices have found, λ⁽⁰⁾ = s̄/β and k = 0.
 pub fn start(ray: &Ray, beta: f64) -> Vec<f64> {
     ray.point(1.0 / beta)
 }

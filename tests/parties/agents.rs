@@ -1,4 +1,4 @@
-//! Compiles only if the agents know nothing of the server or the referee.
+//! Compiles only if the agents, and the default steps that their answers give, know nothing of the server or the referee.
 #![allow(dead_code, unused_imports, unused_macros, missing_docs)]
 
 #[path = "../../src/agents/mod.rs"]
@@ -11,3 +11,5 @@ mod formula;
 mod messages;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/probing/mod.rs"]
+mod probing;

@@ -3,7 +3,7 @@
 use super::problems::sample;
 use super::{assert_near, begin, finish};
 use crate::base::vector::dot;
-use crate::referee::ray::NoRay;
+use crate::probing::ray::NoRay;
 use crate::run::record::{Phase, Status};
 
 const THREE_VARIABLES: &str = "bound = 1\n[[agent]]\nquadratic = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n[coupling]\n";

@@ -8,7 +8,7 @@ use super::{Sources, jobs, own_rows};
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance, without_noise};
 use crate::model::agent::Agent;
-use crate::referee::entry::corner_margin;
+use crate::probing::entry::corner_margin;
 use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};

@@ -1,0 +1,8 @@
+//! What the agents' answers to some trial prices reveal: the corner, the ray, and L or its stand-in.
+//! The default steps come from here, so nothing here may know the optimum.
+
+pub mod any_set;
+pub mod corner;
+pub mod curvature;
+pub mod entry;
+pub mod ray;
