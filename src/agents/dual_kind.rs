@@ -20,7 +20,7 @@ pub fn of(primal: &Primal) -> DualKind {
 }
 
 fn of_agent(agent: &Agent, is_priced: &[bool]) -> DualKind {
-    if is_positive_definite(&agent.hessian) {
+    if !agent.has_linear_cost() && is_positive_definite(&agent.hessian) {
         DualKind::Smooth
     } else if !has_finite_answers(agent, is_priced) {
         DualKind::Unbounded

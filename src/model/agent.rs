@@ -64,8 +64,23 @@ impl Agent {
         Self { constraints: self.constraints.clone(), ..Self::on_box(self.lower.clone(), self.upper.clone()) }
     }
 
+    /// A convex quadratic with nothing on its diagonal is 0, so a large agent's whole Hessian need not be read.
     pub fn has_linear_cost(&self) -> bool {
-        self.nonlinear.is_none() && self.hessian.iter().all(|entry| *entry == 0.0)
+        self.nonlinear.is_none() && self.hessian.diag().iter().all(|entry| *entry == 0.0)
+    }
+
+    /// ½yᵀHy
+    fn quadratic_value(&self, point: &[f64]) -> f64 {
+        if self.has_linear_cost() { 0.0 } else { 0.5 * quadratic_form(&self.hessian, point) }
+    }
+
+    /// The gradient of its cost without the nonlinear part.
+    pub fn quadratic_gradient(&self, point: &[f64]) -> Array1<f64> {
+        if self.has_linear_cost() {
+            self.linear.clone()
+        } else {
+            self.hessian.dot(&ArrayView1::from(point)) + &self.linear
+        }
     }
 
     /// Whether its set is a box, and this is one of its corners.
@@ -101,7 +116,8 @@ impl Agent {
     }
 
     pub fn has_diagonal_hessian(&self) -> bool {
-        self.hessian.indexed_iter().all(|((row, column), entry)| row == column || *entry == 0.0)
+        self.has_linear_cost()
+            || self.hessian.indexed_iter().all(|((row, column), entry)| row == column || *entry == 0.0)
     }
 
     pub fn rows(&self) -> &[SparseRow] {
@@ -129,10 +145,15 @@ impl Agent {
         crossed
     }
 
-    /// The same agent with no variable held to whole numbers.
+    /// The same agent with no variable held to whole numbers. Its cost must be linear.
     pub fn relaxed(&self) -> Self {
         let constraints = self.constraints.as_deref().map(|own| Constraints { integers: Vec::new(), ..own.clone() });
-        Self { constraints: constraints.filter(|own| *own != Constraints::default()).map(Arc::new), ..self.clone() }
+        Self {
+            constraints: constraints.filter(|own| *own != Constraints::default()).map(Arc::new),
+            linear: self.linear.clone(),
+            constant: self.constant,
+            ..Self::on_box(self.lower.clone(), self.upper.clone())
+        }
     }
 
     pub fn convex_rows(&self) -> &[Expression] {
@@ -224,10 +245,7 @@ impl Agent {
             Some(Nonlinear::Formula { formula, .. }) => formula.value(point),
             Some(Nonlinear::Logistic(loss)) => loss.value(point),
         };
-        let value = nonlinear
-            + 0.5 * quadratic_form(&self.hessian, point)
-            + self.linear.dot(&ArrayView1::from(point))
-            + self.constant;
+        let value = nonlinear + self.quadratic_value(point) + self.linear.dot(&ArrayView1::from(point)) + self.constant;
         if value.is_nan() { f64::INFINITY } else { value }
     }
 
@@ -238,7 +256,7 @@ impl Agent {
 
     /// The same, for a caller that may have the cost at hand. That spares a pass over a classifier's rows.
     pub fn magnitude_given(&self, point: &[f64], cost: impl FnOnce() -> f64) -> f64 {
-        let quadratic = 0.5 * quadratic_form(&self.hessian, point);
+        let quadratic = self.quadratic_value(point);
         let nonlinear = match self.nonlinear.as_deref() {
             None => 0.0,
             Some(Nonlinear::Formula { formula, .. }) => formula.magnitude(point),
@@ -252,7 +270,7 @@ impl Agent {
 
     /// On a kink, a subgradient.
     pub fn gradient(&self, point: &[f64]) -> Array1<f64> {
-        let mut gradient = self.hessian.dot(&ArrayView1::from(point)) + &self.linear;
+        let mut gradient = self.quadratic_gradient(point);
         match self.nonlinear.as_deref() {
             None => {}
             Some(Nonlinear::Formula { formula, .. }) => {

@@ -97,8 +97,12 @@ impl Frame {
 
     /// Adds the set, and the cost less prices·y, exactly. The agent must have cones.
     pub fn add_agent(&self, programme: &mut Programme, agent: &Agent, prices: &[f64]) {
-        let gradient = agent.hessian.dot(&ArrayView1::from(&self.centre)) + &agent.linear - ArrayView1::from(prices);
-        self.add_quadratic(programme, &gradient.to_vec(), agent.hessian.view());
+        let gradient = (agent.quadratic_gradient(&self.centre) - ArrayView1::from(prices)).to_vec();
+        if agent.has_linear_cost() {
+            programme.add_cost(&self.change(&nonzeros(&gradient)));
+        } else {
+            self.add_quadratic(programme, &gradient, agent.hessian.view());
+        }
         self.add_set(programme, [&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows());
         if let Some(formula) = agent.formula() {
             let bound = self.bound(programme, formula);

@@ -128,7 +128,7 @@ impl Host<'_> {
                     .or(work.own_agent.clone().map(|agent| vec![agent]))
                     .ok_or_else(out_of_turn)?;
                 (self.tell)(&format!("carrying {}", counted(agents.len(), "agent")));
-                let own = Arc::new(Primal::new(agents, Coupling::General { rows: Vec::new() }));
+                let own = Arc::new(Primal::new(agents, Coupling::general(Vec::new())));
                 work.fresh = Some(LocalAgents::new(&own, first, &setup));
                 work.runs.clear();
                 Ok(HostMessage::Ready)

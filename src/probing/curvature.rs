@@ -177,7 +177,8 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
         );
     }
     let hessian = if is_quadratic { hessian } else { CowArray::from(&hessian / SMOOTH_CAUTION) };
-    let is_firm = is_quadratic && (flattest == 0.0 || is_positive_definite(&agent.hessian));
+    let is_linear = agent.has_linear_cost();
+    let is_firm = is_quadratic && (flattest == 0.0 || !is_linear && is_positive_definite(&agent.hessian));
     if is_firm && agent.size() == 1 {
         return InverseHessian::Scalar(1.0 / hessian[[0, 0]]);
     }
@@ -191,6 +192,9 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
             own if own > 0.0 => STAND_IN * own,
             _ => apparent[index].max(fallback),
         });
+    }
+    if is_linear && !is_firm {
+        return InverseHessian::Diagonal(added.recip());
     }
     let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
     match Cholesky::new(agent.size(), entry) {
@@ -350,7 +354,7 @@ mod tests {
     fn stretches_of_a_long_chain_find_its_largest_curvature() {
         let primal =
             RandomConsensus { agents: 5_100, variables: 4, seed: 1, conditioning: 10.0, bound: 2.0 }.generate();
-        let all: Vec<InverseHessian> = primal.agents.iter().map(|agent| inverse_hessian(agent, &[], 0.0)).collect();
+        let all: Vec<InverseHessian> = primal.agents.iter().map(|agent| inverse_hessian(agent, None, 0.0)).collect();
         let effort = Effort { tolerance: 1e-14, iterations: 3_000 };
         let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Unwatched).unwrap();
         assert!((by_stretches(&primal, 4) / whole.plain - 1.0).abs() < 1e-11);

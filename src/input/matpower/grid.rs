@@ -145,7 +145,7 @@ impl Grid {
             names.variables.push(format!("P{number}"));
         }
         let agents = generators.into_iter().map(|generator| generator.agent).collect();
-        Ok(Primal::new(agents, Coupling::General { rows }).named(names))
+        Ok(Primal::new(agents, Coupling::general(rows)).named(names))
     }
 
     /// The demand row's price, plus the lines' prices weighted by the bus's effect on each.

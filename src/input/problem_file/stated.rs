@@ -117,7 +117,7 @@ impl AgentList {
                     .error("[constraints] has no rows; add one such as budget = \"x + y <= 1\""),
             });
         }
-        let primal = Primal { sense, ..Primal::new(agents, Coupling::General { rows }).named(names) };
+        let primal = Primal { sense, ..Primal::new(agents, Coupling::general(rows)).named(names) };
         let corner =
             coupling.and_then(|coupling| coupling.get("corner")).map(|node| read_corner(node, &primal)).transpose()?;
         Ok(Body::Stated { primal, corner, uses_bound })

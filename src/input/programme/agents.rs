@@ -112,9 +112,7 @@ pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
     {
         notes.push(format!("took {} to have no lower bound, since its upper bound is negative", quoted(column.name)));
     }
-    let primal = Primal {
-        sense: model.sense.unwrap_or_default(),
-        ..Primal::new(agents, Coupling::General { rows }).named(names)
-    };
+    let primal =
+        Primal { sense: model.sense.unwrap_or_default(), ..Primal::new(agents, Coupling::general(rows)).named(names) };
     Ok(Programme { title: model.title, primal, notes })
 }

@@ -2,7 +2,10 @@
 //!
 //! A row's multiplier is negative while its upper end holds it, and positive while its lower end does.
 
-use crate::base::sparse::Entry;
+use std::sync::Arc;
+
+use crate::base::sparse::{Entry, magnitude};
+use crate::base::vector::largest_magnitude;
 use crate::base::vector::set_along;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -14,7 +17,7 @@ pub enum Coupling {
         variables: usize,
     },
     General {
-        rows: Vec<SparseRow>,
+        rows: Arc<[SparseRow]>,
     },
 }
 
@@ -68,6 +71,18 @@ impl SparseRow {
         self.entries.iter().fold(0.0, |sum, entry| sum + entry.value * point[entry.column])
     }
 
+    /// By how much the point misses the row, as a share of its terms. Where those vanish, it is a share of what a
+    /// variable of the size `unit` would add.
+    pub fn violation(&self, point: &[f64], unit: f64) -> f64 {
+        let load = self.dot(point);
+        let target = self.target(load, 0.0);
+        if load == target {
+            return 0.0;
+        }
+        let usual = self.entries.iter().map(|entry| entry.value.abs()).sum::<f64>() / self.entries.len() as f64;
+        (load - target).abs() / magnitude(&self.entries, point).max(target.abs()).max(usual * unit)
+    }
+
     pub fn add_to(&self, target: &mut [f64], factor: f64) {
         for entry in &self.entries {
             target[entry.column] += factor * entry.value;
@@ -76,6 +91,10 @@ impl SparseRow {
 }
 
 impl Coupling {
+    pub fn general(rows: Vec<SparseRow>) -> Self {
+        Self::General { rows: rows.into() }
+    }
+
     /// p, the number of multipliers.
     pub fn row_count(&self) -> usize {
         match self {
@@ -87,7 +106,7 @@ impl Coupling {
     /// The rows spelled out, for set-up work that does not know the chain.
     pub fn to_rows(&self) -> Vec<SparseRow> {
         match self {
-            Self::General { rows } => rows.clone(),
+            Self::General { rows } => rows.to_vec(),
             Self::Chain { variables, .. } => (0..self.row_count())
                 .map(|row| {
                     SparseRow::equal(
@@ -132,7 +151,7 @@ impl Coupling {
         match self {
             Self::Chain { variables, .. } => set_along(product, point, -1.0, &point[*variables..]),
             Self::General { rows } => {
-                for (out, row) in product.iter_mut().zip(rows) {
+                for (out, row) in product.iter_mut().zip(rows.iter()) {
                     *out = row.dot(point);
                 }
             }
@@ -180,4 +199,9 @@ impl Coupling {
             }
         }
     }
+}
+
+/// The size of this point's variables, but at most 1, for [`SparseRow::violation`].
+pub fn unit_of(point: &[f64]) -> f64 {
+    Some(largest_magnitude(point.iter().copied()).min(1.0)).filter(|size| *size > 1e-9).unwrap_or(1.0)
 }

@@ -82,6 +82,6 @@ mod tests {
     fn allows_redundant_and_empty_rows() {
         let rows = [[1.0, 2.0, 0.0], [2.0, 4.0, 0.0], [0.0, 0.0, 0.0], [0.0, 1.0, -1.0]];
         let rows = rows.iter().map(|row| SparseRow::from_dense(row, 0.0)).collect();
-        assert_inverts(&Coupling::General { rows }, &[1.0, -2.0, 0.5]);
+        assert_inverts(&Coupling::general(rows), &[1.0, -2.0, 0.5]);
     }
 }

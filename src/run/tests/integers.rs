@@ -67,7 +67,7 @@ fn the_bounds_are_in_order_and_the_search_finds_what_enumeration_does() {
         let mut random = Seeded::new(seed, 1);
         let agents = vec![agent(&mut random, 4, 1), agent(&mut random, 3, seed as usize % 3)];
         let rows = agent(&mut random, 7, 2).rows().to_vec();
-        let primal = Primal::new(agents, Coupling::General { rows: rows.clone() });
+        let primal = Primal::new(agents, Coupling::general(rows.clone()));
         let is_feasible = |point: &Vec<f64>| {
             primal.parts().all(|(agent, span)| allows(agent, &point[span]))
                 && rows.iter().all(|row| row.target(row.dot(point), 0.0) == row.dot(point))
@@ -88,5 +88,28 @@ fn the_bounds_are_in_order_and_the_search_finds_what_enumeration_does() {
             Some(crate::Status::Converged),
             "seed {seed}"
         );
+    }
+}
+
+#[test]
+fn a_large_knapsack_gains_what_a_plain_recursion_does() {
+    for seed in 0..40 {
+        let mut random = Seeded::new(seed, 2);
+        let weights: Vec<f64> = (0..150).map(|_| random.between(0.0, 60.0).round()).collect();
+        let capacity = random.between(50.0, 5_000.0) as usize;
+        let row = SparseRow { lower: f64::NEG_INFINITY, ..SparseRow::from_dense(&weights, capacity as f64) };
+        let mut agent = Agent::on_box(Array1::zeros(150), Array1::ones(150));
+        agent.constraints = Some(Arc::new(Constraints { rows: vec![row], ..Constraints::default() }));
+        agent.make_integer((0..150).collect());
+        let costs: Vec<f64> = weights.iter().map(|weight| random.between(-9.0, 9.0) - weight).collect();
+        let mut least = vec![0.0f64; capacity + 1];
+        for (&weight, cost) in weights.iter().zip(&costs) {
+            for room in (weight as usize..=capacity).rev() {
+                least[room] = least[room].min(least[room - weight as usize] + cost);
+            }
+        }
+        let mut answer = vec![0.0; 150];
+        IntegerSolver::new(&agent).minimise(&costs, &mut answer, &Default::default()).unwrap();
+        assert!(allows(&agent, &answer) && (dot(&costs, &answer) - least[capacity]).abs() < 1e-9, "seed {seed}");
     }
 }

@@ -49,7 +49,7 @@ fn planted(seed: u64) -> Planted {
         agent.linear[0] = price - agent.gradient(&[*value])[0];
         agents.push(agent);
     }
-    let primal = Primal::new(agents, Coupling::General { rows });
+    let primal = Primal::new(agents, Coupling::general(rows));
     let magnitude = primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
     Planted { optimum: primal.value(&point), primal, magnitude }
 }
@@ -71,6 +71,7 @@ fn a_row_out_of_reach_is_proved_infeasible_at_every_scale() {
         let Planted { mut primal, .. } = planted(seed);
         let upper = primal.upper();
         let Coupling::General { rows } = &mut primal.coupling else { unreachable!() };
+        let rows = std::sync::Arc::make_mut(rows);
         let furthest: f64 = rows[0].entries.iter().map(|entry| entry.value.abs() * upper[entry.column]).sum();
         rows[0] = SparseRow::equal(rows[0].entries.clone(), 1.01 * furthest);
         let error = Problem::new(primal, None, &Unwatched).unwrap_err().to_string();

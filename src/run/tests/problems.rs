@@ -44,7 +44,7 @@ pub fn sample(seed: u64) -> Sample {
         if seed.is_multiple_of(5) {
             rows.push(rows[0].clone());
         }
-        Primal::new(agents, Coupling::General { rows })
+        Primal::new(agents, Coupling::general(rows))
     };
     Sample { problem: Arc::new(Problem::new(primal, None, &Unwatched).unwrap()), scale }
 }
