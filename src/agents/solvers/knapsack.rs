@@ -1,5 +1,7 @@
-//! Whole numbers with a linear cost under one row: the knapsack problem, by lists of the packings that no other beats
-//! (Nemhauser and Ullmann, 1969). The weights need not be whole.
+//! Whole numbers with a linear cost under one row: the knapsack problem.
+//!
+//! Many items with whole weights take Bellman's recursion over the capacity, whose work does not depend on the prices.
+//! The others take lists of the packings that no other beats (Nemhauser and Ullmann, 1969).
 
 use crate::agents::active_set::NoMinimum;
 use crate::base::progress::{Interrupt, Unfinished};
@@ -7,6 +9,10 @@ use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 
 const MOST_PACKINGS: usize = 20_000_000;
+/// With fewer items than this that gain anything, the lists stay short.
+const MANY_ITEMS: usize = 32;
+/// The recursion keeps a byte for each item and each unit of capacity.
+const MOST_CELLS: f64 = 1e8;
 
 #[derive(Debug, Clone)]
 pub struct Knapsack {
@@ -92,17 +98,22 @@ impl Knapsack {
         items.sort_by(|a, b| (gain(b) / b.weight).total_cmp(&(gain(a) / a.weight)));
         let gains: Vec<f64> = items.iter().map(gain).collect();
         let bound = RelaxedBound::new(&items, &gains);
+        answer.copy_from_slice(&self.lightest);
+        if items.len() >= MANY_ITEMS && items.iter().all(|item| item.weight.fract() == 0.0) {
+            let core = Core::of(&items, &gains, &bound, self.capacity.floor());
+            if core.undecided.len() as f64 * core.room <= MOST_CELLS {
+                self.work += (core.undecided.len() as f64 * core.room / 100.0) as u64 + items.len() as u64;
+                for index in core.best_packing(&items, &gains) {
+                    answer[items[index].variable] += items[index].change;
+                }
+                return Ok(());
+            }
+        }
 
         let mut best = Packing { weight: 0.0, gain: 0.0, last_choice: None };
         let (mut packings, mut merged, mut choices) = (vec![best], Vec::<Packing>::new(), Vec::new());
-        // Taking each item that fits, in this order, gains this much, so no packing that cannot reach it is kept.
-        let greedy = items
-            .iter()
-            .zip(&gains)
-            .fold((0.0, 0.0), |(weight, sum), (item, gain)| {
-                if weight + item.weight <= self.capacity { (weight + item.weight, sum + gain) } else { (weight, sum) }
-            })
-            .1;
+        // No packing is kept that cannot reach what the greedy one gains.
+        let greedy = greedy_gain(&items, &gains, self.capacity);
         for (index, item) in items.iter().enumerate() {
             let fitting = packings.partition_point(|packing| packing.weight + item.weight <= self.capacity);
             let (mut without, mut with, mut record) = (0, 0, -1.0);
@@ -145,7 +156,6 @@ impl Knapsack {
                 return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
             }
         }
-        answer.copy_from_slice(&self.lightest);
         for choice in std::iter::successors(best.last_choice.map(|last| &choices[last as usize]), |choice| {
             choice.before.map(|before| &choices[before as usize])
         }) {
@@ -153,6 +163,71 @@ impl Knapsack {
             answer[item.variable] += item.change;
         }
         Ok(())
+    }
+}
+
+/// What it gains to take each item that fits, in order.
+fn greedy_gain(items: &[Item], gains: &[f64], mut room: f64) -> f64 {
+    let mut total = 0.0;
+    for (item, gain) in items.iter().zip(gains) {
+        if item.weight <= room {
+            room -= item.weight;
+            total += gain;
+        }
+    }
+    total
+}
+
+/// The items that the relaxed bound leaves undecided (Dembo and Hammer, 1980), by their places.
+struct Core {
+    taken: Vec<usize>,
+    undecided: Vec<usize>,
+    /// The capacity that the undecided ones can use.
+    room: f64,
+}
+
+impl Core {
+    /// The items must be in order of their gain for a unit of weight.
+    fn of(items: &[Item], gains: &[f64], bound: &RelaxedBound, capacity: f64) -> Self {
+        let first_left_out = bound.weights.partition_point(|sum| *sum <= capacity) - 1;
+        let rate = items.get(first_left_out).map_or(0.0, |item| gains[first_left_out] / item.weight);
+        let doubt = (1.0 + 1e-12) * bound.from(0, capacity) - greedy_gain(items, gains, capacity);
+        let mut core = Self { taken: Vec::new(), undecided: Vec::new(), room: capacity };
+        for (index, item) in items.iter().enumerate() {
+            let advantage = gains[index] - rate * item.weight;
+            if advantage > doubt {
+                core.taken.push(index);
+                core.room -= item.weight;
+            } else if advantage >= -doubt {
+                core.undecided.push(index);
+            }
+        }
+        core.room = core.room.min(core.undecided.iter().map(|&index| items[index].weight).sum());
+        core
+    }
+
+    fn best_packing(mut self, items: &[Item], gains: &[f64]) -> Vec<usize> {
+        let width = self.room as usize + 1;
+        // `best[room]` is the most that the items so far gain within that room.
+        let (mut best, mut before) = (vec![0.0; width], vec![0.0; width]);
+        let mut is_taken = vec![false; self.undecided.len() * width];
+        for (&index, takes) in self.undecided.iter().zip(is_taken.chunks_exact_mut(width)) {
+            let weight = (items[index].weight as usize).min(width);
+            before.copy_from_slice(&best);
+            for ((best, takes), rest) in best[weight..].iter_mut().zip(&mut takes[weight..]).zip(&before) {
+                let with = rest + gains[index];
+                *takes = with > *best;
+                *best = if *takes { with } else { *best };
+            }
+        }
+        let mut room = width - 1;
+        for (&index, takes) in self.undecided.iter().zip(is_taken.chunks_exact(width)).rev() {
+            if takes[room] {
+                self.taken.push(index);
+                room -= items[index].weight as usize;
+            }
+        }
+        self.taken
     }
 }
 
