@@ -1,7 +1,7 @@
 //! The time to an answer, beside Clarabel and OSQP on the whole problem.
 //!
 //! `cargo bench --bench answer --features osqp`. Every time includes the solver's own set-up. One measure of error,
-//! written here, judges all three, and each is given the least work that meets it.
+//! written here, judges all three, and the other two are given the loosest tolerance that meets it.
 
 use std::error::Error;
 use std::fmt::Write;
@@ -108,7 +108,7 @@ fn median_seconds(mut work: impl FnMut() -> Result<Vec<f64>>) -> Result<f64> {
 
 impl Case {
     fn parts(&self) -> impl Iterator<Item = (ndarray::ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
-        (0..self.problem.agent_count()).filter_map(|agent| self.problem.quadratic_part(agent))
+        (0..self.problem.agent_count()).filter_map(|agent| fgor::benchmarks::quadratic_part(&self.problem, agent))
     }
 
     /// The worse of the cost's distance from p* and the demand's shortfall, each as a share. A consensus answers with
@@ -134,19 +134,20 @@ impl Case {
     fn time_ours(&self, name: &str) -> Result<f64> {
         let (method, mut settings) = (name.parse()?, Settings::default());
         settings.tolerance = 0.0;
+        settings.accuracy = ACCURACY;
         settings.max_iterations = Some(MOST_ROUNDS);
-        let mut run = Run::new(&self.problem, &method, settings);
-        while self.error(&run.solution().flatten().copied().collect::<Vec<_>>()) > ACCURACY {
-            if run.step().is_some() {
-                println!("  {name:10} does not get there");
-                return Ok(f64::INFINITY);
-            }
-        }
-        let rounds = run.record().iteration;
-        let solve = || Ok(Run::without_referee(&self.problem, &method, rounds)?);
+        // As with `--no-referee`, the run decides by itself when to stop.
+        let mut rounds = 0;
+        let mut solve = || {
+            let problem = fgor::benchmarks::without_referee(&self.problem).ok_or("the problem cannot be set up")?;
+            let mut run = Run::new(&problem, &method, settings);
+            while run.step().is_none() {}
+            rounds = run.record().iteration;
+            Ok(run.solution().flatten().copied().collect::<Vec<_>>())
+        };
         let (error, seconds) = (self.error(&solve()?), median_seconds(solve)?);
         println!("  {name:10} {seconds:8.4}  error {error:.0e} in {rounds} rounds");
-        if error <= ACCURACY { Ok(seconds) } else { Err("the run without a referee went another way".into()) }
+        Ok(if error <= ACCURACY { seconds } else { f64::INFINITY })
     }
 
     /// At the loosest tolerance that meets the accuracy.

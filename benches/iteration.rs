@@ -38,8 +38,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         let held = 100 * run.solution().flatten().filter(|value| value.abs() == 0.3).count() / (agents * variables);
 
-        let matrices: Vec<Array2<f64>> =
-            (0..agents).filter_map(|agent| Some(problem.quadratic_part(agent)?.0.to_owned())).collect();
+        let matrices: Vec<Array2<f64>> = (0..agents)
+            .filter_map(|agent| Some(fgor::benchmarks::quadratic_part(&problem, agent)?.0.to_owned()))
+            .collect();
         let (mut ours, mut by_ndarray, mut by_loop) = (Vec::new(), Vec::new(), Vec::new());
         for _ in 0..ROUNDS {
             ours.push(micros_each(path.len(), || time_run(start.clone())));
@@ -165,7 +166,9 @@ fn time_osqp(_: &Arc<Problem>, _: &[Vec<f64>]) -> Result<Option<f64>, Box<dyn Er
 fn time_osqp(problem: &Arc<Problem>, path: &[Vec<f64>]) -> Result<Option<f64>, Box<dyn Error>> {
     let settings = osqp::Settings::default().verbose(false).eps_abs(1e-9).eps_rel(1e-9).warm_start(true);
     let mut agents = Vec::new();
-    for (hessian, linear) in (0..problem.agent_count()).filter_map(|agent| problem.quadratic_part(agent)) {
+    for (hessian, linear) in
+        (0..problem.agent_count()).filter_map(|agent| fgor::benchmarks::quadratic_part(&problem, agent))
+    {
         let size = linear.len();
         let upper = osqp::CscMatrix::from_row_iter_dense(size, size, hessian.iter().copied()).into_upper_tri();
         let identity = osqp::CscMatrix::from_row_iter(size, size, Array2::<f64>::eye(size));

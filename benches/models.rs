@@ -34,7 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         run.step();
         ours += began.elapsed().as_secs_f64() / f64::from(ROUNDS);
         let began = Instant::now();
-        std::hint::black_box(problem.answer_by_clarabel(run.multipliers()));
+        std::hint::black_box(fgor::benchmarks::answer_by_clarabel(&problem, run.multipliers()));
         theirs += began.elapsed().as_secs_f64() / f64::from(ROUNDS);
     }
     println!(

@@ -54,7 +54,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for file in files {
         let (ours, problem) = least_seconds(|| fgor::load(&file));
         let problem = problem?;
-        let (theirs, cost) = least_seconds(|| problem.solve_by_clarabel());
+        let (theirs, cost) = least_seconds(|| fgor::benchmarks::solve_by_clarabel(&problem));
         let agrees = cost.is_some_and(|cost| (cost - problem.optimum()).abs() <= 1e-5 * (1.0 + cost.abs()));
         let (name, remark) =
             (file.file_name().unwrap_or_default().display(), if agrees { "" } else { " (Clarabel alone is off)" });

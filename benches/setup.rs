@@ -89,7 +89,8 @@ fn iterate(text: &str) -> Result<f64> {
 /// By Cholesky, one after the other on one thread.
 fn invert_all(text: &str) -> Result<f64> {
     let problem = fgor::parse(text)?;
-    let hessians = (0..problem.agent_count()).filter_map(|agent| Some(problem.quadratic_part(agent)?.0));
+    let hessians =
+        (0..problem.agent_count()).filter_map(|agent| Some(fgor::benchmarks::quadratic_part(&problem, agent)?.0));
     let matrices: Vec<faer::Mat<f64>> =
         hessians.map(|own| faer::Mat::from_fn(own.nrows(), own.ncols(), |row, column| own[[column, row]])).collect();
     let began = Instant::now();

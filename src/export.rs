@@ -75,7 +75,10 @@ impl Export {
         let text = match self {
             Self::Trace => return file::write_whole(path, |out| write_trace(out, scene, watcher).map(drop)),
             Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
-            Self::Summary => runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?,
+            Self::Summary => {
+                scene.loaded.search_for_a_solution(watcher);
+                runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?
+            }
             Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
         };
         file::write_text(path, &text)

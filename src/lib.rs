@@ -45,6 +45,8 @@
 
 mod agents;
 mod base;
+#[doc(hidden)]
+pub mod benchmarks;
 mod cli;
 mod export;
 mod formula;

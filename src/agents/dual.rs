@@ -44,7 +44,7 @@ impl Dual {
         let closed = primal.with_agents(|agent, span| {
             let mut agent = agent.clone();
             for (index, value) in point[span].iter().enumerate() {
-                let reach = 1.0 + value.abs();
+                let reach = reach(*value);
                 if agent.lower[index].is_infinite() {
                     agent.lower[index] = value - reach;
                 }
@@ -65,5 +65,28 @@ impl Dual {
         }
         self.primal.coupling.slope(&self.answers, multipliers, &mut self.slope);
         sum(&self.values) - dot(multipliers, &self.slope)
+    }
+}
+
+/// How far from a value its open bounds are closed.
+fn reach(value: f64) -> f64 {
+    1.0 + value.abs()
+}
+
+/// The dual of a problem whose open bounds are closed round a point.
+#[derive(Debug, Clone)]
+pub struct ClosedDual {
+    centre: Vec<f64>,
+    pub dual: Dual,
+}
+
+impl ClosedDual {
+    pub fn new(primal: &Primal, centre: &[f64]) -> Self {
+        Self { centre: centre.to_vec(), dual: Dual::closed_round(primal, centre) }
+    }
+
+    /// Whether this point is still well within the closed bounds.
+    pub fn is_round(&self, point: &[f64]) -> bool {
+        point.iter().zip(&self.centre).all(|(own, &centre)| (own - centre).abs() <= 0.25 * reach(centre))
     }
 }

@@ -34,7 +34,7 @@ pub struct LocalAgents {
     broadcast: Broadcast,
     pulled: Option<Box<Pulled>>,
     interrupt: Interrupt,
-    /// Whether any of them needs more than a product with its tableau.
+    /// Whether an agent's solve can fail.
     can_fail: bool,
     failure: Option<Unfinished>,
 }
@@ -83,7 +83,7 @@ impl LocalAgents {
         Self { interrupt, ..self }
     }
 
-    /// Whoever reads a reply before noticing that it is unfinished needs only its shape.
+    /// On failure, records it and fills the reply with placeholders.
     #[inline]
     fn note(&mut self, solved: std::result::Result<(), Unfinished>, reply: &mut Reply) {
         if let Err(failure) = solved {

@@ -110,3 +110,14 @@ impl Watcher for ShareOfTime<'_> {
         self.whole.cancelled()
     }
 }
+
+/// Work on another thread is watched through its interrupt alone.
+impl Watcher for Interrupt {
+    fn interrupt(&self) -> Interrupt {
+        self.clone()
+    }
+
+    fn cancelled(&self) -> bool {
+        Interrupt::ending(self).is_some()
+    }
+}

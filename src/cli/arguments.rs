@@ -9,7 +9,8 @@ use crate::base::error::Result;
 use crate::base::progress::Watcher;
 use crate::input::options::{Overrides, TableOptions};
 use crate::lab::observable::Quantity;
-use crate::lab::scene::{Measure, Scene};
+use crate::lab::ranking::Aim;
+use crate::lab::scene::Scene;
 use crate::lab::sweep::DEFAULT_POINTS;
 use crate::messages::wire::Wire;
 use crate::report::Format;
@@ -131,7 +132,7 @@ pub struct Limits {
     /// Stop at this k [default: 10000, and never in the dashboard]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     max_iter: Option<u64>,
-    /// End the runs after this long, and print how far they got
+    /// End the runs after this long, and print how far they got; the referee gets as long again
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<Duration>,
     /// Round every number sent to this, and count it so [default: f64]
@@ -256,6 +257,9 @@ pub struct SweepArguments {
     /// The points along each range
     #[arg(long, default_value_t = DEFAULT_POINTS)]
     pub points: usize,
+    /// What makes a point the best [default: bits, or the bound where no optimum is known]
+    #[arg(long = "for")]
+    pub aim: Option<Aim>,
     /// How to print the results
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -268,9 +272,9 @@ pub struct TuneArguments {
     /// A preset, a problem file, a table or a scene
     #[arg(value_hint = ValueHint::FilePath)]
     pub problem: PathBuf,
-    /// What to have the fewest of [default: iterations]
+    /// What to tune for [default: iterations, or the bound where no optimum is known]
     #[arg(long = "for")]
-    pub against: Option<Measure>,
+    pub aim: Option<Aim>,
     /// A parameter to leave as it is; repeat it for more
     #[arg(long, value_name = "NAME")]
     pub hold: Vec<String>,
@@ -332,10 +336,15 @@ impl Choices {
         self.method.iter().map(|method| method.parse()).collect()
     }
 
+    /// The scene with its referee, which gets as long as the runs do.
     pub fn open(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
+        self.open_at_once(problem, watcher)?.completed(self.limits.time_limit, watcher)
+    }
+
+    pub fn open_at_once(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
         let plans = self.plans()?;
         let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
-        self.apply(Scene::open(problem, &Overrides { needs_no_ridge, ..self.overrides.clone() }, watcher)?)
+        self.apply(Scene::open_at_once(problem, &Overrides { needs_no_ridge, ..self.overrides.clone() }, watcher)?)
     }
 
     /// The scene with these methods and limits.

@@ -2,6 +2,7 @@
 
 use std::io::IsTerminal;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::arguments::{Choices, Cli, Outputs, Screen};
 use super::console::Console;
@@ -12,6 +13,9 @@ use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 use crate::report::{Format, catalogue, notes, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
+
+/// The referee of a small problem arrives within this, so that its first frame already shows the gap.
+const BRIEF_WAIT: Duration = Duration::from_millis(400);
 
 pub fn has_a_screen() -> bool {
     std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
@@ -41,7 +45,9 @@ pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, cons
     }
     let (overrides, quantity) = (choices.overrides.clone(), outputs.quantity);
     let opener: Opener = Arc::new(move |problem, overrides, watcher| {
-        let mut scene = Choices { overrides: overrides.clone(), ..choices.clone() }.open(problem, watcher)?;
+        let mut scene = Choices { overrides: overrides.clone(), ..choices.clone() }.open_at_once(problem, watcher)?;
+        scene.loaded.await_referee(Some(BRIEF_WAIT), watcher)?;
+        scene.update();
         scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
         Ok(scene)
     });
@@ -77,7 +83,8 @@ pub fn watch_hosted(
 
 fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&notes::of(&scene.loaded));
-    let has_referee = scene.loaded.problem.referee.is_some();
+    console.note(&notes::of_runs(standings.iter().map(|run| &run.outcome)));
+    let answers_here = scene.loaded.problem.answers_here();
     let has_every_host =
         scene.transport.iter().flat_map(|transport| transport.roll()).all(|host| host.trouble.is_none());
     if !has_every_host {
@@ -85,11 +92,11 @@ fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outpu
         scene.transport = None;
     }
     let wants_files = outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some();
-    if wants_files && (has_referee || has_every_host) {
+    if wants_files && (answers_here || has_every_host) {
         return run::report(&scene, outputs, None, console);
     }
     console.print(&runs::text(&scene, &standings), Format::Text)?;
-    if has_referee {
+    if answers_here {
         console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))?;
     }
     require!(!wants_files, "a host is missing, so the files could not be written");

@@ -13,6 +13,7 @@ use crate::export::{Export, write_trace};
 use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
+use crate::report::Format;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, notes, runs};
 use crate::run::advice;
@@ -61,12 +62,18 @@ pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
 
 pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, console: &Console) -> Result<()> {
     let timekeeper = Timekeeper::start(console, time_limit)?;
-    write(scene, outputs, &timekeeper, console)?;
+    write(scene, outputs, &timekeeper, &timekeeper, console)?;
     timekeeper.finish()
 }
 
 /// The runs are played once, for the trace, the figure and the summary alike.
-pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &Console) -> Result<()> {
+pub fn write(
+    scene: &Scene,
+    outputs: &Outputs,
+    watcher: &dyn Watcher,
+    timekeeper: &Timekeeper<'_>,
+    console: &Console,
+) -> Result<()> {
     let mut scene = scene.clone();
     scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
     let scene = &scene;
@@ -84,7 +91,11 @@ pub fn write(scene: &Scene, outputs: &Outputs, watcher: &dyn Watcher, console: &
         Some(path) => file::write_text(path, &figure::render(&[Panel::of_runs(scene, &runs)])),
         None => Ok(()),
     };
+    console.note(&notes::of_runs(runs.iter().map(|run| &run.standing.outcome)));
     if !prints_trace {
+        if outputs.format != Format::Csv {
+            scene.loaded.search_for_a_solution(&timekeeper.afresh());
+        }
         console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
     }
     if runs.iter().any(|run| run.standing.outcome.status == Status::HostLost) {

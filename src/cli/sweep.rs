@@ -6,11 +6,14 @@ use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::lab::batch;
 use crate::lab::outcome::Outcome;
+use crate::lab::ranking::Ranking;
 use crate::lab::sweep::{Sweep, Vary};
+use crate::report::Format;
 use crate::report::{self, notes};
+use crate::run::record::Measure;
 
 pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
-    let SweepArguments { problem, vary, points, format, choices } = arguments;
+    let SweepArguments { problem, vary, points, aim, format, choices } = arguments;
     require!(choices.method.len() <= 1, "a sweep takes one method, not {}", choices.method.len());
     let scene = choices.open(problem, console)?;
     let plan = &scene.entries[scene.viewpoint.focus].plan;
@@ -24,7 +27,12 @@ pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     let outcomes = batch::each(plans.len(), batch::workers_for(problem), &timekeeper, |index, watcher| {
         Outcome::of(&scene.loaded, &plans[index], scene.settings, watcher)
     });
-    console.print(&report::sweep::render(&scene, &sweep, &outcomes, *format)?, *format)?;
+    console.note(&notes::of_runs(outcomes.iter().flatten()));
+    if *format == Format::Json {
+        scene.loaded.search_for_a_solution(&timekeeper.afresh());
+    }
+    let ranking = Ranking::new(problem, Measure::Bits, *aim);
+    console.print(&report::sweep::render(&scene, &sweep, &outcomes, ranking, *format)?, *format)?;
     match outcomes.iter().flatten().count() {
         done if done < outcomes.len() => {
             Err(Error::Failure(format!("cancelled after {done} of {} runs, which are above", outcomes.len())))

@@ -8,6 +8,7 @@ use crate::base::progress::{Ending, Interrupt, Progress, Watcher};
 
 pub struct Timekeeper<'a> {
     console: &'a Console,
+    limit: Option<Duration>,
     deadline: Option<Instant>,
     /// Whether Ctrl-C drops the runs that are not finished, as a sweep's does.
     cancels: bool,
@@ -17,7 +18,12 @@ impl<'a> Timekeeper<'a> {
     /// The time counts from now.
     pub fn start(console: &'a Console, limit: Option<Duration>) -> Result<Self> {
         console.catch_interrupt()?;
-        Ok(Self { console, deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), cancels: false })
+        Ok(Self { console, limit, deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), cancels: false })
+    }
+
+    /// For the referee's search, which gets as long as the runs had.
+    pub fn afresh(&self) -> Interrupt {
+        Interrupt { deadline: self.limit.and_then(|limit| Instant::now().checked_add(limit)), ..self.interrupt() }
     }
 
     pub fn cancelling(self) -> Self {

@@ -7,6 +7,7 @@ use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::base::number::counted;
 use crate::base::progress::{Interrupt, Progress, Unwatched, Watcher};
+use crate::lab::ranking::Ranking;
 use crate::lab::tune::Search;
 use crate::report::notes;
 
@@ -28,14 +29,15 @@ impl Watcher for UntilEnding<'_> {
 }
 
 pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
-    let TuneArguments { problem, against, hold, search_seed, choices, outputs } = arguments;
+    let TuneArguments { problem, aim, hold, search_seed, choices, outputs } = arguments;
     require!(choices.method.len() <= 1, "tune takes one method, not {}", choices.method.len());
     run::claim(outputs, console)?;
     let scene = choices.open(problem, console)?;
     let given = scene.entries[scene.viewpoint.focus].plan.clone();
     require!(given.switches.is_empty(), "tune takes a method without switches; give one with -m");
-    let measure = against.unwrap_or(scene.viewpoint.measure);
-    let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, measure, hold)?;
+    let ranking = Ranking::new(&scene.loaded.problem, scene.viewpoint.measure, *aim);
+    let measure = ranking.measure;
+    let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, ranking, hold)?;
     console.note(&notes::of(&scene.loaded));
     let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?;
     let mut count = 0;
@@ -43,6 +45,8 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     let best = elite.first().ok_or_else(|| Error::Failure("the search was ended before its first trial".into()))?;
     let verdict = if best.cost.is_some() {
         format!("has the fewest {}", measure.name())
+    } else if ranking.by_bound {
+        "has the best bound".into()
     } else {
         "came nearest, though none converged,".into()
     };
@@ -52,6 +56,6 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     );
     let mut scene = scene.with_plans(vec![best.method.clone().into(), given]);
     scene.viewpoint.measure = measure;
-    run::write(&scene, outputs, &Unwatched, console)?;
+    run::write(&scene, outputs, &Unwatched, &timekeeper, console)?;
     timekeeper.finish()
 }

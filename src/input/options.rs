@@ -42,6 +42,10 @@ pub struct Overrides {
     #[arg(long, value_name = "GLOB")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub link: Vec<String>,
+    /// Never solve the whole problem centrally; show the bound, and stop on the run's own estimated gap
+    #[arg(long)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub no_referee: bool,
     /// Whether every method that was asked for does without strictly convex agents. `None` goes by the file's own.
     #[arg(skip)]
     #[serde(skip)]
@@ -234,6 +238,7 @@ impl Overrides {
             dc: mine.dc.or(theirs.dc),
             link: if mine.link.is_empty() && mine.blocks.is_none() { theirs.link } else { mine.link },
             blocks: mine.blocks.or(theirs.blocks),
+            no_referee: mine.no_referee || theirs.no_referee,
             needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),
             table: mine.table.over(theirs.table),
         }

@@ -26,7 +26,7 @@ impl Watcher for WithoutProgress<'_> {
 
 /// As many as there are cores, or fewer if that many runs of this problem would not fit in memory.
 pub fn workers_for(problem: &Problem) -> usize {
-    let bytes: f64 = problem.primal.agents.iter().map(|agent| limits::agent_bytes(agent.size())).sum();
+    let bytes = problem.outline.run_bytes;
     rayon::current_num_threads().min((limits::MEMORY_BYTES / bytes) as usize).max(1)
 }
 

@@ -1,5 +1,6 @@
 //! One of a run's values, with its bits, in bounded memory, with every spike kept.
 
+use crate::model::sense::Sense;
 use crate::run::record::{Phase, Record};
 
 const MOST_BUCKETS: usize = 1024;
@@ -16,6 +17,16 @@ impl From<&Record> for Point {
     fn from(record: &Record) -> Self {
         Self { iteration: record.iteration, bits: record.bits, value: record.gap, is_trial: record.is_trial }
     }
+}
+
+/// The best value up to each point.
+pub fn best_so_far(points: &[Point], sense: Sense) -> Vec<Point> {
+    let mut best = f64::NEG_INFINITY;
+    let keep_best = |point: &Point| {
+        best = best.max(sense.apply(point.value));
+        Point { value: sense.apply(best), is_trial: false, ..*point }
+    };
+    points.iter().map(keep_best).collect()
 }
 
 /// The extremes of 2^`level` consecutive records.

@@ -3,7 +3,6 @@
 use crate::base::error::Result;
 use crate::input::presets::Preset;
 use crate::input::problem_file::node::{Document, Node};
-use crate::model::rows::dual_kind::DualKind;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -45,14 +44,12 @@ impl Heading {
 
     /// Leaves out the methods that cannot run on this problem, and replaces the usual ones where they do not suit it.
     pub fn suit(&mut self, problem: &Problem) {
-        let has_own_rows = problem.primal.agents.iter().any(|agent| agent.constraints.is_some());
-        let has_ridges = problem.integers.is_some() || has_own_rows && problem.setup.dual_kind == DualKind::Nonsmooth;
-        if has_ridges && self.methods == usual_methods() {
+        if problem.suits_the_bundle() && self.methods == usual_methods() {
             let starts = problem.ray_entry().map(|_| Start::Fgor).into_iter().chain([Start::Zero]);
             let bundles = starts.map(|start| Method::new(start, &BUNDLE));
             self.methods = bundles.chain([Method::new(Start::Zero, &ADMM)]).map(Plan::from).collect();
         }
-        let can_run = |plan: &Plan| plan.first.obstacle(&problem.priors).is_none();
+        let can_run = |plan: &Plan| problem.obstacle(&plan.first).is_none() || problem.keeps_waiting(&plan.first);
         if self.methods.iter().any(can_run) {
             self.methods.retain(can_run);
         }

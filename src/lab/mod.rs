@@ -11,6 +11,7 @@ pub mod live;
 pub mod observable;
 pub mod outcome;
 pub mod paper;
+pub mod ranking;
 pub mod recipe;
 pub mod scene;
 pub mod sweep;

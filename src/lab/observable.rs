@@ -3,12 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use crate::run::Run;
+use crate::run::criterion::Plotted;
+use crate::run::problem::Problem;
 use crate::run::record::Settings;
 
 /// What the main plot shows.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Quantity {
+    // With no optimum to compare with, the bound takes its place.
     #[default]
     Gap,
     Residual,
@@ -35,22 +38,16 @@ impl Quantity {
         }
     }
 
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Gap => "Dual gap",
-            Self::Residual => "Residual",
-            Self::Error => "Answer's error",
-            Self::Step => "Step",
-        }
-    }
-
-    pub fn formula(self) -> &'static str {
-        match self {
-            Self::Gap => "p* − g(λ)",
-            Self::Residual => "‖Ay − b‖",
-            Self::Error => "as a share",
-            Self::Step => "γ, or ADMM's ρ,",
-        }
+    /// What a plot of it says on this problem.
+    pub fn plotted(self, problem: &Problem) -> Plotted {
+        let (title, formula) = match self {
+            Self::Gap => return problem.criterion.plotted(problem.outline.sense),
+            Self::Residual => ("Residual", "‖Ay − b‖"),
+            Self::Error if problem.criterion.is_estimated() => ("Estimated error", "as a share"),
+            Self::Error => ("Answer's error", "as a share"),
+            Self::Step => ("Step", "γ, or ADMM's ρ,"),
+        };
+        Plotted { title, formula, bound: None }
     }
 
     /// The value at which a run stops, or 0.
@@ -64,7 +61,7 @@ impl Quantity {
 
     pub fn of(self, run: &Run) -> f64 {
         match self {
-            Self::Gap => run.record().gap,
+            Self::Gap => run.height(),
             Self::Residual => run.record().residual,
             Self::Error => run.answer_error(),
             Self::Step => run.record().step,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::curve::Curve;
 use super::recipe::Loaded;
-use super::scene::{Measure, Scene};
+use super::scene::Scene;
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Ending, ShareOfTime, Watcher};
 use crate::input::table::regression::model::{Model, Score};
@@ -28,6 +28,13 @@ pub struct Outcome {
     pub objective: f64,
     /// Its best g, likewise.
     pub bound: f64,
+    /// The same as that of a minimum.
+    pub best_dual_value: f64,
+    pub estimated_gap: f64,
+    /// Whether the gap and the error are only its own estimates.
+    pub is_estimated: bool,
+    /// Whether its bound seems to climb without end.
+    pub seems_endless: bool,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
     pub traffic: Option<Traffic>,
@@ -57,6 +64,11 @@ impl Outcome {
     pub fn converged(&self) -> bool {
         self.status == Status::Converged
     }
+
+    /// Whether it has run, and found a bound that can be believed.
+    pub fn has_a_bound(&self) -> bool {
+        self.best_dual_value.is_finite() && self.status != Status::CannotRun && !self.seems_endless
+    }
 }
 
 impl Standing {
@@ -67,19 +79,19 @@ impl Standing {
         findings: Findings,
         status: Option<Status>,
     ) -> Self {
-        let Findings { record, multipliers, answers, answer_error, bound, traffic } = findings;
+        let Findings { record, multipliers, answers, answer_error, estimate, bound, seems_endless, traffic } = findings;
         let model = regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
         let outcome = Outcome {
             plan: plan.resolved(&problem.priors),
             record,
             status: status.unwrap_or(Status::Stopped),
             answer_error,
-            objective: if problem.referee.is_some() {
-                problem.objective(&answers)
-            } else {
-                record.dual_value + record.gap
-            },
-            bound: problem.primal.sense.apply(bound),
+            objective: problem.outline.sense.apply(estimate.cost),
+            bound: problem.outline.sense.apply(bound),
+            best_dual_value: bound,
+            estimated_gap: estimate.gap,
+            is_estimated: problem.criterion.is_estimated(),
+            seems_endless,
             tested: model.and_then(|model| model.tested),
             traffic,
         };
@@ -87,8 +99,8 @@ impl Standing {
     }
 
     pub fn model(&self, Loaded { problem, regression, .. }: &Loaded) -> Option<Model> {
-        let (regression, weights, record) = (regression.as_ref()?, problem.answer(&self.answers), self.outcome.record);
-        let mean_cost = (record.dual_value + record.gap) / problem.agent_count() as f64;
+        let (regression, weights) = (regression.as_ref()?, problem.answer(&self.answers));
+        let mean_cost = self.outcome.objective / problem.agent_count() as f64;
         Some(regression.model_at_cost(&weights, mean_cost))
     }
 }
@@ -133,7 +145,7 @@ impl Finished {
     ) -> Result<Self> {
         let mut curve = Curve::default();
         let run = play(&loaded.problem, plan, settings, None, watcher, |run| {
-            curve.push(run.record(), run.record().gap);
+            curve.push(run.record(), run.height());
             visit(run, &curve);
             Ok(())
         })?;
@@ -141,17 +153,8 @@ impl Finished {
     }
 }
 
-/// The place of the cheapest run that converged.
-pub fn best(outcomes: &[Option<Outcome>], measure: Measure) -> Option<usize> {
-    let cost = |index: usize| {
-        let Record { iteration, bits, .. } = outcomes[index].as_ref().filter(|outcome| outcome.converged())?.record;
-        Some((measure.of(iteration, bits), bits, index))
-    };
-    (0..outcomes.len()).filter_map(cost).min().map(|(.., index)| index)
-}
-
 pub fn steps_between_looks(problem: &Problem) -> u64 {
-    (WORK_BETWEEN_LOOKS / problem.primal.work()).max(1) as u64
+    (WORK_BETWEEN_LOOKS / problem.outline.work).max(1) as u64
 }
 
 /// Shows `visit` every record, from k = 0 to the end.

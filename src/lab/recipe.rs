@@ -25,6 +25,7 @@ use crate::input::{matpower, programme};
 use crate::model::primal::Primal;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
+use std::time::Duration;
 
 const TABLE_ALONE: &str = "[regression]\n";
 
@@ -110,6 +111,25 @@ impl Argument {
 }
 
 impl Loaded {
+    /// Waits for the referee for at most this long.
+    pub fn await_referee(&mut self, patience: Option<Duration>, watcher: &dyn Watcher) -> Result<()> {
+        self.problem.await_referee(patience, watcher).map_err(|error| error.at(&self.recipe.argument))?;
+        self.update();
+        Ok(())
+    }
+
+    /// Takes in the referee and the ray, if they have arrived. Returns whether either has.
+    pub fn update(&mut self) -> bool {
+        self.problem.updated().map(|newer| self.problem = Arc::new(newer)).is_some()
+    }
+
+    /// Has the referee look for the best solution in whole numbers, which a summary gives.
+    pub fn search_for_a_solution(&self, watcher: &dyn Watcher) {
+        if let Some(integers) = self.problem.integers() {
+            integers.search(watcher);
+        }
+    }
+
     pub fn title(&self) -> &str {
         if self.heading.title.is_empty() { &self.recipe.name } else { &self.heading.title }
     }
@@ -156,7 +176,15 @@ impl Recipe {
         self.data_file().and(self.kept.as_ref()).map(|kept| kept.table.fingerprint())
     }
 
+    /// The problem with its referee, unless that is declined.
     pub fn build(&self, watcher: &dyn Watcher) -> Result<Loaded> {
+        let mut loaded = self.build_at_once(watcher)?;
+        loaded.await_referee(None, watcher)?;
+        Ok(loaded)
+    }
+
+    /// The problem as soon as its agents can answer.
+    pub fn build_at_once(&self, watcher: &dyn Watcher) -> Result<Loaded> {
         check_ranges(&self.overrides)?;
         self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
     }
@@ -203,11 +231,11 @@ impl Recipe {
                 if let Some(bound) = given.bound.filter(|_| uses_bound) {
                     offer(ProblemOption::Bound, bound);
                 }
-                Problem::new(primal, corner, watcher)?
+                Problem::at_once(primal, corner, watcher)?
             }
             Body::Grid { primal, grid } => {
                 network = Some(Arc::new(grid));
-                Problem::new(primal, None, watcher)?
+                Problem::at_once(primal, None, watcher)?
             }
             Body::Random { conditioning } => {
                 let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
@@ -217,7 +245,7 @@ impl Recipe {
                 offer(ProblemOption::Agents, agents as f64);
                 offer(ProblemOption::Variables, variables as f64);
                 offer(ProblemOption::Seed, seed as f64);
-                Problem::new(
+                Problem::at_once(
                     RandomConsensus { agents, variables, seed, conditioning, bound }.generate(),
                     None,
                     watcher,
@@ -234,10 +262,11 @@ impl Recipe {
                     offer(ProblemOption::Agents, primal.agents.len() as f64);
                 }
                 fitted = Some(Arc::new(regression));
-                Problem::new(primal, None, watcher)?
+                Problem::at_once(primal, None, watcher)?
             }
         };
 
+        let problem = if given.no_referee { problem.declining_the_referee() } else { problem };
         heading.suit(&problem);
         Ok(Loaded {
             recipe: self,

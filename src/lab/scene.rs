@@ -20,10 +20,11 @@ use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::method::Method;
+use std::time::Duration;
 
 pub use crate::run::record::Measure;
 
-const FORMAT: u64 = 3;
+const FORMAT: u64 = 4;
 
 /// As many as can be told apart on a screen.
 pub const MOST_RUNS: usize = 8;
@@ -145,7 +146,7 @@ struct FormatOnly {
 fn first_priced_row(problem: &Problem) -> usize {
     let Some(Optimum { multipliers, .. }) = problem.known_optimum() else { return 0 };
     let noise = 1e-6 * largest_magnitude(multipliers.iter().copied());
-    (0..problem.primal.coupling.general_rows().len()).find(|&row| multipliers[row].abs() > noise).unwrap_or(0)
+    (0..problem.outline.coupling.general_rows().len()).find(|&row| multipliers[row].abs() > noise).unwrap_or(0)
 }
 
 impl Scene {
@@ -199,10 +200,42 @@ impl Scene {
         }
     }
 
-    /// Opens a preset, a problem file, a table or a scene.
+    /// Takes in the referee and the ray, if they have arrived.
+    pub fn update(&mut self) {
+        self.loaded.update();
+        // Until λ* is known, the Prices view has no row to prefer.
+        if self.viewpoint.subject == 0 && self.viewpoint.view != View::Prices && !self.is_saved {
+            self.viewpoint.subject = first_priced_row(&self.loaded.problem);
+        }
+    }
+
+    /// Whether one of its runs starts from a ray that has not been looked for.
+    pub fn needs_the_ray(&self) -> bool {
+        self.loaded.problem.awaits_its_ray() && self.entries.iter().any(|entry| entry.plan.first.start.needs_the_ray())
+    }
+
+    /// Waits for all that its runs need. A referee that takes longer than `limit` stands down.
+    pub fn completed(mut self, limit: Option<Duration>, watcher: &dyn Watcher) -> Result<Self> {
+        self.loaded.await_referee(limit, watcher)?;
+        if let Some(limit) = limit {
+            self.loaded.problem.call_off_referee(format!("it had not finished after {} s", limit.as_secs_f64()));
+        }
+        if self.needs_the_ray() {
+            self.loaded.problem.seek_ray(watcher)?;
+        }
+        self.update();
+        Ok(self)
+    }
+
+    /// Opens a preset, a problem file, a table or a scene, and waits for its referee.
     pub fn open(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+        Self::open_at_once(argument, overrides, watcher)?.completed(None, watcher)
+    }
+
+    /// Opens it as soon as its agents can answer.
+    pub fn open_at_once(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
         match Argument::resolve(argument)? {
-            Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build(watcher)?)),
+            Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build_at_once(watcher)?)),
             Argument::Scene(path) => {
                 let folder = path.parent().unwrap_or(Path::new(""));
                 let read = || Self::parse(&read_document(&path)?, folder, overrides, watcher);
@@ -240,7 +273,7 @@ impl Scene {
         if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
             return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
         }
-        let mut loaded = recipe.build(watcher)?;
+        let mut loaded = recipe.build_at_once(watcher)?;
         let is_changed = |_: &&Path| {
             problem.data_fingerprint.is_some() && problem.data_fingerprint != loaded.recipe.data_fingerprint()
         };
@@ -263,7 +296,7 @@ impl Scene {
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
     pub fn to_text(&self, folder: &Path) -> Result<String> {
         let Loaded { recipe, problem, .. } = &self.loaded;
-        require!(problem.referee.is_some(), "a scene holds its problem, and this one stays with the hosts");
+        require!(problem.answers_here(), "a scene holds its problem, and this one stays with the hosts");
         require!(
             recipe.data_file().is_none_or(|data| data != STANDARD_INPUT),
             "a scene names its table, and this one was piped in; save it as a file, and open that"

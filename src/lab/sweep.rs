@@ -92,7 +92,11 @@ impl Vary {
                 (rounded(value.min(limit) / 20.0), rounded(value.max(limit) * 2.0), Spacing::Log)
             }
             Domain::LevelOrAuto => {
-                let centre = if value.is_finite() { value } else { problem.primal.sense.apply(problem.optimum()) };
+                let centre = if value.is_finite() {
+                    value
+                } else {
+                    problem.known_optimum().map_or(0.0, |best| problem.outline.sense.apply(best.value))
+                };
                 let reach = 0.05 * centre.abs().max(1.0);
                 (round_to_digits(centre - reach, 4), round_to_digits(centre + reach, 4), Spacing::Linear)
             }

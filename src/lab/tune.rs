@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use super::batch;
 use super::outcome::steps_between_looks;
-use super::scene::Measure;
+use super::ranking::Ranking;
 use crate::base::domain::Domain;
 use crate::base::error::{Result, require};
 use crate::base::number::round_to_digits;
 use crate::base::progress::Watcher;
 use crate::base::seeded::Seeded;
+use crate::model::sense::Sense;
 use crate::run::Run;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -48,6 +49,8 @@ pub struct Trial {
     pub method: Method,
     /// `None` if it did not converge, or was given up.
     pub cost: Option<u64>,
+    /// Its best g, in the user's own sign.
+    pub bound: f64,
     iterations: u64,
     /// How far it was from its goal at the end, which ranks trials of the same cost.
     distance: f64,
@@ -69,7 +72,7 @@ struct Patience<'a> {
 pub struct Search {
     problem: Arc<Problem>,
     settings: Settings,
-    pub measure: Measure,
+    pub ranking: Ranking,
     /// With every default filled in.
     pub given: Method,
     pub parameters: Vec<&'static Parameter>,
@@ -97,7 +100,7 @@ impl Search {
         problem: &Arc<Problem>,
         method: &Method,
         settings: Settings,
-        measure: Measure,
+        ranking: Ranking,
         held: &[String],
     ) -> Result<Self> {
         let held: Vec<&Parameter> = held.iter().map(|name| method.parameter(name)).collect::<Result<_>>()?;
@@ -109,13 +112,13 @@ impl Search {
             .collect();
         require!(!parameters.is_empty(), "{} has nothing to tune", method.name());
         require!(
-            settings.has_a_goal(),
+            settings.has_a_goal() || ranking.by_bound,
             "with no tolerance and no accuracy no run converges, so there is nothing to tune for"
         );
         Ok(Self {
             problem: Arc::clone(problem),
             settings: settings.limited(),
-            measure,
+            ranking,
             given: method.resolved(&problem.priors),
             parameters,
         })
@@ -130,7 +133,7 @@ impl Search {
             .into_iter()
             .collect();
         report(&elite);
-        let step_work = self.problem.primal.work() as f64 + STEP_OVERHEAD;
+        let step_work = self.problem.outline.work as f64 + STEP_OVERHEAD;
         let is_dear = elite.iter().any(|given| given.iterations as f64 * step_work > DEAR * BUDGET);
         let least_trials = if is_dear { LEAST_DEAR_TRIALS } else { LEAST_TRIALS };
         let (mut count, mut work) = (0, 0.0);
@@ -162,6 +165,10 @@ impl Search {
         elite
     }
 
+    pub fn sense(&self) -> Sense {
+        self.problem.outline.sense
+    }
+
     /// A scale that this trial has at an end of the range that is searched.
     pub fn at_an_edge(&self, trial: &Trial) -> Option<&'static Parameter> {
         let is_at_an_edge = |(parameter, place): &(&&Parameter, &f64)| {
@@ -179,8 +186,12 @@ impl Search {
     ) -> Result<Trial> {
         let mut run = Plan::from(method.clone()).begin(&self.problem, self.settings, None, watcher.interrupt());
         let stride = steps_between_looks(&self.problem);
-        let cost = |run: &Run| self.measure.of(run.record().iteration, run.record().bits);
-        let distance = |run: &Run| if self.settings.tolerance > 0.0 { run.record().gap } else { run.answer_error() };
+        let cost = |run: &Run| self.ranking.measure.of(run.record().iteration, run.record().bits);
+        let distance = |run: &Run| match () {
+            () if self.ranking.by_bound => -run.bound(),
+            () if self.settings.tolerance > 0.0 => run.record().gap,
+            () => run.answer_error(),
+        };
         let (mut progress, mut least) = (Vec::new(), f64::INFINITY);
         while run.status().is_none() && cost(&run) < patience.limit {
             let digits = (u64::BITS - cost(&run).leading_zeros()) as usize;
@@ -198,7 +209,16 @@ impl Search {
         }
 
         let cost = (run.status() == Some(Status::Converged)).then(|| cost(&run));
-        Ok(Trial { method, cost, iterations: run.record().iteration, distance: distance(&run), progress, places })
+        let bound = self.problem.outline.sense.apply(run.bound());
+        Ok(Trial {
+            method,
+            cost,
+            bound,
+            iterations: run.record().iteration,
+            distance: distance(&run),
+            progress,
+            places,
+        })
     }
 
     fn method_at(&self, places: &[f64]) -> Method {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::coding::{Codec, Packet, SCALE_BITS};
+use super::setup::Setup;
 use super::wire::Wire;
 
 /// What the server broadcasts.
@@ -117,6 +118,13 @@ pub struct Reply {
     pub coded_values: Vec<Packet>,
     /// In quarter powers of 2: one for each agent in consensus, and otherwise for each variable.
     pub curvatures: Vec<i16>,
+}
+
+impl Reply {
+    /// Stands in for the reply of agents that have failed, so that whoever reads it before noticing finds its shape.
+    pub fn placeholder(setup: &Setup) -> Self {
+        Self { answers: setup.corner.clone(), values: vec![0.0; setup.agent_count()], ..Self::default() }
+    }
 }
 
 /// The curvature of a variable that has no cost.

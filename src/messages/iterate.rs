@@ -16,8 +16,6 @@ pub struct Iterate {
     pub residual: f64,
     /// g = Σ fᵢ(yᵢ) − λ·s
     pub dual_value: f64,
-    /// f(ŷ), which stands in for p* where nobody knows that.
-    pub upper_bound: f64,
 }
 
 impl Iterate {
@@ -30,7 +28,6 @@ impl Iterate {
         self.slope.clone_from(&other.slope);
         self.residual = other.residual;
         self.dual_value = other.dual_value;
-        self.upper_bound = other.upper_bound;
     }
 
     #[inline]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::exchange::{Reply, Request};
+use super::setup::Setup;
 use crate::base::progress::Unfinished;
 
 /// The agents, wherever they run. A clone carries on exactly as the original would.
@@ -36,8 +37,25 @@ dyn_clone::clone_trait_object!(Agents);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Failure {
     Unfinished(Unfinished),
-    #[cfg_attr(not(feature = "network"), allow(dead_code))]
     HostLost,
+}
+
+/// Agents that live on hosts, in a run that was begun without the hosts.
+#[derive(Clone)]
+pub struct Unreachable(pub Arc<Setup>);
+
+impl Agents for Unreachable {
+    fn ask(&mut self, _: &Request<'_>, reply: &mut Reply) {
+        *reply = Reply::placeholder(&self.0);
+    }
+
+    fn can_fail(&self) -> bool {
+        true
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        Some(Failure::HostLost)
+    }
 }
 
 /// Hosts that carry the agents of one problem.

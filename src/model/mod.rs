@@ -8,6 +8,7 @@ pub mod epigraph;
 pub mod least_squares;
 pub mod logistic;
 pub mod names;
+pub mod outline;
 pub mod primal;
 pub mod rows;
 pub mod sense;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::rows::coupling::Coupling;
 use crate::base::number::grouped;
 
 /// Each list is empty, or has an entry for each of its kind. An entry may be blank.
@@ -34,6 +35,15 @@ pub fn given(names: &[String], index: usize) -> Option<&str> {
 impl Names {
     pub fn agent(&self, index: usize) -> String {
         given(&self.agents, index).map_or_else(|| grouped(index as u64 + 1), str::to_owned)
+    }
+
+    /// The name of the variable at this place in y.
+    pub fn variable(&self, coupling: &Coupling, index: usize) -> String {
+        let own = match coupling {
+            Coupling::Chain { variables, .. } => index % variables,
+            Coupling::General { .. } => index,
+        };
+        given(&self.variables, own).map_or_else(|| format!("y{}", own + 1), str::to_owned)
     }
 
     pub fn row(&self, index: usize) -> String {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::agent::Agent;
 use super::least_squares::Pooled;
 use super::names::{Names, given};
-use super::rows::coupling::{Coupling, SparseRow};
+use super::rows::coupling::Coupling;
 use super::sense::Sense;
 use crate::base::text::quoted;
 
@@ -37,37 +37,12 @@ impl Primal {
         Self { names: Arc::new(names), ..self }
     }
 
-    /// The name of the variable at this place in y.
-    pub fn variable_name(&self, index: usize) -> String {
-        let own = match self.coupling {
-            Coupling::Chain { variables, .. } => index % variables,
-            Coupling::General { .. } => index,
-        };
-        given(&self.names.variables, own).map_or_else(|| format!("y{}", own + 1), str::to_owned)
-    }
-
-    /// A row's ends as they were stated, and its load at this point in the same terms.
-    pub fn stated_row(&self, index: usize, point: &[f64]) -> (SparseRow, f64) {
-        let (row, constant) =
-            (&self.coupling.general_rows()[index], self.names.row_constants.get(index).copied().unwrap_or(0.0));
-        (
-            SparseRow { entries: Vec::new(), lower: row.lower + constant, upper: row.upper + constant },
-            row.dot(point) + constant,
-        )
-    }
-
-    /// A row's multiplier as people quote it: what one more unit of an equality's right side adds to their objective.
-    /// A limit that binds has a positive price, at either end.
-    pub fn price(&self, row: &SparseRow, multiplier: f64) -> f64 {
-        if row.is_equality() { self.sense.apply(multiplier) } else { multiplier.abs() }
-    }
-
     pub fn describe_agent(&self, index: usize) -> String {
         format!("agent {}", given(&self.names.agents, index).map_or_else(|| (index + 1).to_string(), quoted))
     }
 
     pub fn describe_variable(&self, index: usize) -> String {
-        quoted(&self.variable_name(index))
+        quoted(&self.names.variable(&self.coupling, index))
     }
 
     /// All agents must have the same size.
@@ -129,20 +104,6 @@ impl Primal {
         let mut prices = vec![0.0; self.variable_count()];
         self.coupling.prices(multipliers, &mut prices);
         prices
-    }
-
-    /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.
-    pub fn statement_bits(&self) -> u64 {
-        32 * self.agents.iter().map(Agent::number_count).sum::<usize>() as u64
-    }
-
-    /// The a of |y| ≤ a, if that is every agent's box.
-    pub fn common_bound(&self) -> Option<f64> {
-        let bound = self.agents[0].upper[0];
-        let is_common = |agent: &Agent| {
-            agent.upper.iter().all(|&upper| upper == bound) && agent.lower.iter().all(|&lower| lower == -bound)
-        };
-        (bound.is_finite() && self.agents.iter().all(is_common)).then_some(bound)
     }
 
     /// Aᵀλ, with 0 for each entry that is below this share of the terms that cancel in it.

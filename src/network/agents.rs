@@ -86,7 +86,7 @@ impl Hosts {
 impl Seating {
     fn install(&self, place: usize, token: Token) -> Result<()> {
         let own = self.hub.roster().seats[place].agents.clone();
-        let agents = self.federation.is_none().then(|| self.problem.primal.agents[own.clone()].into());
+        let agents = self.problem.primal().map(|primal| primal.agents[own.clone()].into());
         let order = ServerMessage::Share { setup: Arc::clone(&self.problem.setup), first: own.start, agents };
         self.hub.ask_one(token, &order, |word| matches!(word, HostMessage::Ready).then_some(()))?;
         self.hub.seat(place, token);
@@ -114,8 +114,8 @@ impl Seating {
 impl Transport for Hosts {
     fn agents(&self, says_less: bool) -> Box<dyn Agents> {
         let problem = &self.0.problem;
-        let mirror = (says_less && self.0.federation.is_none())
-            .then(|| Box::new(Carried::new(LocalAgents::new(&problem.primal, 0, &problem.setup))));
+        let mirrored = problem.primal().filter(|_| says_less);
+        let mirror = mirrored.map(|primal| Box::new(Carried::new(LocalAgents::new(primal, 0, &problem.setup))));
         let _turn = lock(&self.0.turn);
         let (run, epoch) = (self.0.new_run(RunChange::Begin), self.0.hub.epoch.load(Ordering::SeqCst));
         Box::new(HostedAgents {
@@ -254,13 +254,7 @@ impl Agents for HostedAgents {
                 } else {
                     Failure::HostLost
                 });
-                // Whoever reads it before noticing needs only its shape.
-                let problem = &self.seating.problem;
-                *reply = Reply {
-                    answers: problem.primal.starting_point(),
-                    values: vec![0.0; problem.agent_count()],
-                    ..Reply::default()
-                };
+                *reply = Reply::placeholder(&self.seating.problem.setup);
             }
         }
     }

@@ -43,7 +43,7 @@ pub fn trouble(
         && is_packed(&reply.coded_values, encoding.values, agents.len())
         && reply.curvatures.len() == curvatures
         && reply.curvatures.iter().all(|own| *own == NO_CURVATURE || CURVATURES.contains(own));
-    let bounds = problem.primal.agents[agents.clone()].iter().flat_map(|agent| agent.lower.iter().zip(&agent.upper));
+    let bounds = problem.outline.lower[span.clone()].iter().zip(&problem.outline.upper[span.clone()]);
     if !has_its_shape {
         Some("sent a malformed answer")
     } else if !reply.answers.iter().chain(&reply.values).all(|number| number.abs() <= LARGEST) {
@@ -61,6 +61,7 @@ pub fn trouble(
 
 /// `first` is the place in y at which the reply begins.
 fn breaks_its_rows(problem: &Problem, index: usize, first: usize, reply: &Reply) -> bool {
-    let (agent, span) = (&problem.primal.agents[index], problem.primal.span(index));
-    agent.constraints.is_some() && agent.violation(&reply.answers[span.start - first..span.end - first]) > 1e-3
+    let span = problem.outline.span(index);
+    let agent = problem.agent(index).filter(|agent| agent.constraints.is_some());
+    agent.is_some_and(|agent| agent.violation(&reply.answers[span.start - first..span.end - first]) > 1e-3)
 }

@@ -2,7 +2,7 @@
 
 use super::hub::Hub;
 use super::protocol::{HostMessage, ServerMessage, Token};
-use super::stand_in::CostSummary;
+use super::summary::CostSummary;
 use crate::base::error::{Error, Result};
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
 

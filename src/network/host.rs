@@ -10,7 +10,7 @@ use super::invitation::Invitation;
 use super::line::{Line, NoLink};
 use super::link::failure;
 use super::protocol::{HostMessage, RunChange, ServerMessage};
-use super::stand_in::CostSummary;
+use super::summary::CostSummary;
 use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;

@@ -17,6 +17,6 @@ mod protocol;
 pub mod remote;
 mod roster;
 pub mod spawn;
-pub mod stand_in;
+pub mod summary;
 #[cfg(test)]
 mod tests;

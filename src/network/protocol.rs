@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::stand_in::CostSummary;
+use super::summary::CostSummary;
 use crate::base::error::{Error, Result};
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
 use crate::messages::exchange::{Encoding, Reply, Request};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::agents::Hosts;
 use super::federation::{Federation, survey};
 use super::hub::Hub;
-use super::stand_in::{self, CostSummary};
+use super::summary::{self, CostSummary};
 use crate::base::error::{Error, Result};
 use crate::input::options::TableOptions;
 use crate::input::table::regression::apart::{Standardisation, TableSummary};
@@ -35,7 +35,7 @@ pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> 
     let outlines: Vec<CostSummary> =
         tokens.iter().enumerate().map(|(place, &token)| federation.adopt(hub, token, place)).collect::<Result<_>>()?;
     let names = Names { agents, variables: federation.standardisation.variable_names(), ..Names::default() };
-    let problem = Arc::new(stand_in::problem(&outlines, names, bound)?);
+    let problem = Arc::new(summary::problem(&outlines, names, bound)?);
     let regression = Some(Arc::new(federation.standardisation.regression()));
     let hosts = Hosts::seated(hub, &problem, &tokens, Some(federation))?;
     let heading = Heading {

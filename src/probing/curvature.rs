@@ -5,6 +5,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, CowArray};
 use rayon::prelude::*;
 
+use super::trial_prices::{self, Trials};
 use crate::agents::solvers::large_box::LARGE;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
@@ -18,16 +19,20 @@ use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
+use std::sync::Arc;
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;
 
-/// Another cost may be flatter on the way than at the optimum.
+/// Another cost may be flatter on the way than where it was measured.
 const SMOOTH_CAUTION: f64 = 3.0;
 
 /// The share of its own curvature that stands in for a variable's in a flat direction.
 const STAND_IN: f64 = 1e-3;
 
+/// How far the stand-in for 1/L may lie from the step that a line search has found.
+const MOST_BELOW_TRIED: f64 = 100.0;
+const MOST_ABOVE_TRIED: f64 = 10.0;
 const CHECK_EVERY: usize = 8;
 
 /// Past this many rows, L is found to about 1e-5 at worst, which keeps the set-up in step with the problem's size.
@@ -67,19 +72,44 @@ struct Effort {
 }
 
 impl DualCurvature {
-    /// A cost that is not quadratic is measured at `optimum`.
-    pub fn new(
+    /// A cost that is not quadratic is measured at the agents' answers to some trial prices.
+    pub fn new(primal: &Arc<Primal>, metric: &Metric, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Self> {
+        let is_known = dual_kind == DualKind::Smooth && primal.agents.iter().all(is_curved_by_its_quadratic);
+        if is_known {
+            return Self::at(primal, metric, dual_kind, None, watcher);
+        } else if primal.agents.iter().all(has_one_hessian) {
+            return Self::at(primal, metric, dual_kind, Some(&primal.starting_point()), watcher);
+        }
+        let Trials { answers, step } = trial_prices::climb(primal, dual_kind, watcher)?;
+        let curvature = Self::at(primal, metric, dual_kind, Some(&answers), watcher)?;
+        // At a kink or a flat spot the Hessian says little, so the steps that were tried keep the stand-in sensible.
+        let Some(tried) = step else { return Ok(curvature) };
+        let step = curvature.step.max(tried / MOST_BELOW_TRIED).min(tried * MOST_ABOVE_TRIED);
+        Ok(Self { step, preconditioned_step: curvature.preconditioned_step * (step / curvature.step), ..curvature })
+    }
+
+    /// The safe steps of a consensus whose agents have at least these curvatures.
+    #[cfg_attr(not(feature = "network"), allow(dead_code))]
+    pub fn of_chain(curvatures: &[f64]) -> Result<Self> {
+        let inverses: Vec<InverseHessian> = curvatures.iter().map(|own| InverseHessian::Scalar(1.0 / own)).collect();
+        let (coupling, metric) =
+            (Coupling::Chain { agents: inverses.len(), variables: 1 }, Metric::Chain { variables: 1 });
+        let largest =
+            Largest::of(&inverses, &coupling, &metric, &Effort { tolerance: 1e-14, iterations: 3_000 }, &Unwatched)?;
+        Ok(Self { lipschitz: None, step: 1.0 / largest.plain, preconditioned_step: 1.0 / largest.preconditioned })
+    }
+
+    /// With no point, it is measured on the quadratic parts, and so is the true L.
+    fn at(
         primal: &Primal,
         metric: &Metric,
         dual_kind: DualKind,
-        optimum: &[f64],
+        point: Option<&[f64]>,
         watcher: &dyn Watcher,
     ) -> Result<Self> {
         let flattest = if dual_kind == DualKind::Smooth { 0.0 } else { usual_curvature(primal) };
-        let is_known = dual_kind == DualKind::Smooth && primal.agents.iter().all(is_curved_by_its_quadratic);
         let own = |index: usize| {
-            let point = (!is_known).then(|| &optimum[primal.span(index)]);
-            inverse_hessian(&primal.agents[index], point, flattest)
+            inverse_hessian(&primal.agents[index], point.map(|point| &point[primal.span(index)]), flattest)
         };
         let inverses = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<InverseHessian>>();
         let (agents, is_long) = (primal.agents.len(), primal.coupling.row_count() > MANY_ROWS);
@@ -100,7 +130,7 @@ impl DualCurvature {
         };
 
         Ok(Self {
-            lipschitz: is_known.then_some(largest.plain),
+            lipschitz: point.is_none().then_some(largest.plain),
             step: 1.0 / largest.plain,
             preconditioned_step: 1.0 / largest.preconditioned,
         })
@@ -163,13 +193,17 @@ fn is_curved_by_its_quadratic(agent: &Agent) -> bool {
     agent.nonlinear.is_none() || agent.has_cones() && is_positive_definite(&agent.hessian)
 }
 
+/// Whether its cost is a quadratic, but for kinks.
+fn has_one_hessian(agent: &Agent) -> bool {
+    agent.nonlinear.is_none()
+        || agent.formula().is_some_and(|own| own.all_terms().all(|term| term.atom.is_polyhedral()))
+}
+
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
 /// With no point, H is that of the quadratic part.
 fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> InverseHessian {
     let hessian = point.map_or(CowArray::from(&agent.hessian), |point| agent.hessian_at(point));
-    let is_polyhedral =
-        agent.formula().is_some_and(|formula| formula.all_terms().all(|term| term.atom.is_polyhedral()));
-    let is_quadratic = agent.nonlinear.is_none() || is_polyhedral || point.is_none();
+    let is_quadratic = has_one_hessian(agent) || point.is_none();
     if !is_quadratic && flattest == 0.0 && agent.formula().is_some() && agent.curvatures().iter().all(|own| *own == 0.0)
     {
         return InverseHessian::Diagonal(
@@ -187,7 +221,7 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
         let (curvatures, apparent) = (agent.curvatures(), agent.apparent_curvatures());
         let fallback = if flattest > 0.0 { flattest } else { 1.0 };
         added = Array1::from_shape_fn(agent.size(), |index| match curvatures[index] {
-            // Where a cost is far flatter at the optimum than at the start, the optimum is what counts.
+            // Where a cost is far flatter at this point than at the start, this point is what counts.
             own if own > 0.0 && hessian[[index, index]] > 0.0 => STAND_IN * own.min(1e3 * hessian[[index, index]]),
             own if own > 0.0 => STAND_IN * own,
             _ => apparent[index].max(fallback),
@@ -344,10 +378,7 @@ mod tests {
     use crate::input::random::RandomConsensus;
 
     fn by_stretches(primal: &Primal, variables: usize) -> f64 {
-        let point = primal.starting_point();
-        1.0 / DualCurvature::new(primal, &Metric::Chain { variables }, DualKind::Smooth, &point, &Unwatched)
-            .unwrap()
-            .step
+        1.0 / DualCurvature::at(primal, &Metric::Chain { variables }, DualKind::Smooth, None, &Unwatched).unwrap().step
     }
 
     #[test]

@@ -6,3 +6,4 @@ pub mod corner;
 pub mod curvature;
 pub mod entry;
 pub mod ray;
+mod trial_prices;

@@ -38,6 +38,8 @@ pub enum NoRay {
     LeavesTheLine { row: String },
     #[error("the agents' far answers keep changing the direction s̄ that they answer")]
     Unsettled,
+    #[error("looking for one takes many rounds here, so that waits until a run starts from it")]
+    NotSought,
 }
 
 /// A variable of a box stays at its corner while side·(price − gradient) ≥ 0.
@@ -49,6 +51,15 @@ struct Condition {
 }
 
 pub type Found = (Vec<f64>, Result<Ray, NoRay>);
+
+/// Whether the search takes long enough to be put off until a run needs the ray. It solves every agent many times.
+pub fn is_dear_to_find(primal: &Primal) -> bool {
+    const MANY_INTEGERS: usize = 2_500;
+    const MANY_BRANCHES: usize = 60;
+    let branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1).map(|agent| agent.integers().len());
+    let has_integers = primal.integers().next().is_some();
+    has_integers && (primal.variable_count() > MANY_INTEGERS || branching.sum::<usize>() > MANY_BRANCHES)
+}
 
 /// The corner ȳ, unless the user has given one, and its ray.
 pub fn with_corner(

@@ -1,11 +1,15 @@
-//! The referee of one run: it measures the gap and the answer's error, and says whether they are small enough.
+//! The referee once it has solved the problem: it measures an answer's error, and says what it can confirm.
 
 use std::sync::Arc;
 
 use super::answer;
+use super::integer::{self, Integers};
+use super::optimum;
 use super::optimum::check::MET;
 use super::optimum::solution::Optimum;
 use crate::agents::dual::Dual;
+use crate::base::error::Result;
+use crate::base::progress::Watcher;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -15,29 +19,30 @@ pub struct Referee {
     primal: Arc<Primal>,
     agreement: Option<Arc<Agreement>>,
     pub optimum: Arc<Optimum>,
-    dual_kind: DualKind,
-    /// Made when the prices are first looked at.
-    closed_dual: Option<Box<Dual>>,
+    pub dual_kind: DualKind,
+    /// With these, the optimum is the Lagrangian bound d*.
+    pub integers: Option<Arc<Integers>>,
 }
 
 impl Referee {
-    pub fn new(primal: &Arc<Primal>, agreement: Option<Arc<Agreement>>, optimum: Optimum, dual_kind: DualKind) -> Self {
-        Self { primal: Arc::clone(primal), agreement, optimum: Arc::new(optimum), dual_kind, closed_dual: None }
-    }
-
-    /// p* − g. Where there is no g to speak of, it is the answer's error.
-    #[inline]
-    pub fn gap(&self, dual_value: f64, answers: &[f64]) -> f64 {
-        if self.dual_kind == DualKind::Unbounded { self.answer_error(answers) } else { self.optimum.value - dual_value }
+    /// An [`Error::Input`](crate::Error::Input) is a checked proof that there is no optimum.
+    pub fn solve(
+        primal: &Arc<Primal>,
+        agreement: Option<Arc<Agreement>>,
+        dual_kind: DualKind,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        let (optimum, integers) = if primal.integers().next().is_some() {
+            let (optimum, integers) = integer::find(primal, watcher)?;
+            (optimum, Some(Arc::new(integers)))
+        } else {
+            (optimum::find(primal, agreement.as_deref(), dual_kind, watcher)?, None)
+        };
+        Ok(Self { primal: Arc::clone(primal), agreement, optimum: Arc::new(optimum), dual_kind, integers })
     }
 
     pub fn answer_error(&self, answers: &[f64]) -> f64 {
         answer::error(&self.primal, self.agreement.as_deref(), &self.optimum, answers)
-    }
-
-    /// With integers a run can find only the bound, so its error is its gap, as a share of d*.
-    pub fn bound_error(&self, gap: f64) -> f64 {
-        gap.abs() / self.optimum.scale()
     }
 
     /// Whether p* is known as closely as a run claims to have come. A g that is that close to it confirms it too.
@@ -50,13 +55,13 @@ impl Referee {
     }
 
     /// Whether λ is within this share of the best. Where the gap is only the answer's error, y can be exact while λ is
-    /// still far off.
-    pub fn accepts_prices(&mut self, multipliers: &[f64], share: f64) -> bool {
+    /// still far off. `closed_dual` keeps the agents warm between calls.
+    pub fn accepts_prices(&self, closed_dual: &mut Option<Box<Dual>>, multipliers: &[f64], share: f64) -> bool {
         if self.dual_kind != DualKind::Unbounded {
             return true;
         }
         let optimum = &self.optimum;
-        let dual = self.closed_dual.get_or_insert_with(|| Box::new(Dual::closed_round(&self.primal, &optimum.point)));
+        let dual = closed_dual.get_or_insert_with(|| Box::new(Dual::closed_round(&self.primal, &optimum.point)));
         optimum.value - dual.at(multipliers) <= share * optimum.scale() + optimum.doubt + optimum.rounding()
     }
 }

@@ -4,3 +4,4 @@ pub mod answer;
 pub mod integer;
 pub mod judge;
 pub mod optimum;
+pub mod summons;

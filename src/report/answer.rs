@@ -25,21 +25,21 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
     let answer = problem.answer(answers);
-    let names = &problem.primal.names;
-    let mut text = match (standing.model(loaded), &problem.primal.coupling) {
+    let names = &problem.outline.names;
+    let mut text = match (standing.model(loaded), &problem.outline.coupling) {
         (Some(model), _) => match regression.as_deref().and_then(Regression::pooled_model) {
             Some(pooled) => models(&model, &pooled, &source),
             None => model_alone(&model, &source),
         },
-        (None, _) if let Some(integers) = &problem.integers => {
-            let rows = problem.primal.coupling.general_rows();
+        (None, _) if problem.outline.has_integers() => {
+            let rows = problem.outline.coupling.general_rows();
             let priced = (!rows.is_empty()).then(|| {
                 format!(
                     "\nThe prices, {source}, with the loads of its mixed answers:\n{}",
                     prices(problem, rows, answers, multipliers)
                 )
             });
-            return bounds::text(problem, integers) + &priced.unwrap_or_default();
+            return bounds::text(problem, outcome) + &priced.unwrap_or_default();
         }
 
         (None, Coupling::General { .. }) if let Some(grid) = grid => {
@@ -66,6 +66,9 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
             format!("The answer, {source}:\ny = {}\nλ = {}\n", numbers(&answer), numbers(multipliers))
         }
     };
+    if outcome.is_estimated && outcome.has_a_bound() {
+        text = bounds::of_run(outcome) + &text;
+    }
     if outcome.converged() && settings.accuracy == 0.0 && outcome.answer_error > USUAL_ACCURACY {
         let percent = short(100.0 * outcome.answer_error, 2);
         text += &format!(
@@ -73,8 +76,8 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
         );
     } else if has_unsettled_prices(problem, settings, outcome) {
         text += "The answer is within its accuracy, but the prices have not settled; give --tol too, to run on until they have.\n";
-    } else if problem.referee.is_none()
-        && answer.iter().any(|weight| problem.primal.common_bound() == Some(weight.abs()))
+    } else if !problem.answers_here()
+        && answer.iter().any(|weight| problem.outline.common_bound() == Some(weight.abs()))
     {
         text += "The box holds this model back; give a larger --bound.\n";
     } else if outcome.converged() && grid.is_none() && passes_a_limit(problem, &answer) {
@@ -87,7 +90,7 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
 
 /// A stop on the answer alone can come before λ has arrived.
 fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome) -> bool {
-    matches!(problem.primal.coupling, Coupling::General { .. })
+    matches!(problem.outline.coupling, Coupling::General { .. })
         && outcome.converged()
         && settings.tolerance == 0.0
         && problem
@@ -97,7 +100,7 @@ fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome
 
 /// By enough to show in the table of loads.
 fn passes_a_limit(problem: &Problem, answer: &[f64]) -> bool {
-    let rows = problem.primal.coupling.general_rows();
+    let rows = problem.outline.coupling.general_rows();
     rows.iter().any(|row| {
         let load = row.dot(answer);
         !row.is_equality() && (load - row.target(load, 0.0)).abs() > 1e-6 * magnitude(&row.entries, answer)
@@ -113,12 +116,12 @@ pub fn rest_in_json(count: usize) -> String {
 }
 
 fn variables(problem: &Problem, answer: &[f64]) -> String {
-    let primal = &problem.primal;
-    let has_owners = is_named(&primal.names.agents) && matches!(primal.coupling, Coupling::General { .. });
+    let outline = &problem.outline;
+    let has_owners = is_named(&outline.names.agents) && matches!(outline.coupling, Coupling::General { .. });
     let mut table = Table::new(["value", "variable"].into_iter().chain(has_owners.then_some("agent")));
     for (index, value) in answer.iter().enumerate().take(MOST_LINES) {
-        let owner = primal.offsets.partition_point(|start| *start <= index) - 1;
-        table.push([short(*value, 6), primal.variable_name(index), primal.names.agent(owner)]);
+        let owner = outline.owner(index);
+        table.push([short(*value, 6), outline.variable_name(index), outline.names.agent(owner)]);
     }
     table.text() + &rest_in_json(answer.len())
 }
@@ -128,14 +131,14 @@ fn market(problem: &Problem, grid: &Grid, outputs: &[f64], multipliers: &[f64]) 
     for (price, bus) in grid.bus_prices(multipliers).into_iter().zip(&grid.buses).take(MOST_LINES) {
         buses.push([short(price, 6), bus.name.clone()]);
     }
-    let full = grid.full_lines(problem.primal.coupling.general_rows(), outputs);
+    let full = grid.full_lines(problem.outline.coupling.general_rows(), outputs);
     let mut lines = Table::new(["price", "flow", "rating", "full line"]);
     for Flow { row, flow, rating } in full.iter().take(MOST_LINES) {
         lines.push([
             short(multipliers[*row].abs(), 6),
             short(*flow, 6),
             short(*rating, 6),
-            problem.primal.names.row(*row),
+            problem.outline.names.row(*row),
         ]);
     }
     let lines = if full.is_empty() { "No line is full.\n".into() } else { lines.text() + &rest_in_json(full.len()) };
@@ -151,9 +154,9 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
     let noise = 1e-10 * largest_magnitude(answer.iter().copied());
     let mut table = Table::new(["price", "load", "limit", "row"]);
     for index in order.into_iter().take(MOST_LINES) {
-        let (row, load) = &problem.primal.stated_row(index, answer);
+        let (row, load) = &problem.outline.stated_row(index, answer);
         table.push([
-            short(problem.primal.price(row, multipliers[index]), 6),
+            short(problem.outline.price(row, multipliers[index]), 6),
             short(
                 if load.abs() < noise * largest_magnitude(rows[index].entries.iter().map(|entry| entry.value)) {
                     0.0
@@ -163,7 +166,7 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
                 6,
             ),
             labels::limit(row),
-            problem.primal.names.row(index),
+            problem.outline.names.row(index),
         ]);
     }
     table.text() + &rest_in_json(rows.len())
@@ -208,7 +211,7 @@ fn models(model: &Model, pooled: &Model, source: &str) -> String {
 
 fn departure(problem: &Problem, regression: &Regression, weights: &[f64], error: f64) -> Option<String> {
     let optimum = &problem.known_optimum()?.point[..weights.len()];
-    let why = match regression.departure(weights, optimum, problem.primal.agents[0].upper[0])? {
+    let why = match regression.departure(weights, optimum, problem.outline.upper[0])? {
         Departure::NotConverged => {
             let tighter = (error * 1e-3).clamp(1e-12, 1e-6).log10().floor();
             format!("the run has not converged that far; give -m zero+admm --accuracy 1e{tighter}")

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 
 use crate::base::number::{compact, grouped, round_to_digits, short};
+use crate::lab::curve::Point;
+use crate::model::sense::Sense;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -111,6 +113,27 @@ impl Axis {
             high: decade(top as i32),
             style: Style::Floored,
         }
+    }
+
+    /// For each run's best bound so far. It holds the last three quarters of the last run, so that the first rounds do
+    /// not flatten the rest. A solution's cost is in sight if that leaves the curve a quarter of the height.
+    pub fn for_bounds(bests: &[Vec<Point>], sense: Sense, solution: Option<f64>) -> Self {
+        let height = |point: &Point| sense.apply(point.value);
+        let top = bests.iter().filter_map(|best| best.last()).map(height).fold(f64::NEG_INFINITY, f64::max);
+        let followed = bests.last().map_or(&[][..], Vec::as_slice);
+        let (Some(first), Some(last)) = (followed.first(), followed.last()) else { return Self::linear(0.0, 1.0) };
+        let since = first.iteration + (last.iteration - first.iteration) / 4;
+        // A bound that has stood still since then is shown with its last rise.
+        let earlier = followed.iter().rfind(|point| point.iteration <= since && height(point) < top);
+        let foot = earlier.map_or(height(first), height);
+        let span = (top - foot).max(1e-6 * top.abs());
+        let head = solution
+            .map(|cost| sense.apply(cost))
+            .filter(|cost| *cost <= top + 3.0 * span)
+            .map_or(top, |cost| cost.max(top));
+        let margin = 0.08 * (head - top + span);
+        let [from, to] = [top - span - margin, head + margin].map(|end| sense.apply(end));
+        Self::linear(from.min(to), from.max(to))
     }
 
     /// 0 at the low end and 1 at the high end.

@@ -3,12 +3,25 @@
 use super::answer::{MOST_LINES, rest_in_json};
 use super::table::Table;
 use crate::base::number::short;
-use crate::referee::integer::{Best, Integers, Solution};
+use crate::lab::outcome::Outcome;
+use crate::referee::integer::{Best, Solution};
 use crate::run::problem::Problem;
 
-pub fn text(problem: &Problem, integers: &Integers) -> String {
-    let (primal, bound) = (&problem.primal, problem.optimum());
-    let own = |cost: f64| short(primal.sense.apply(cost), 8);
+/// What a run knows with no referee.
+pub fn of_run(outcome: &Outcome) -> String {
+    format!(
+        "No solution is better than the bound of {}, which {} has found.\n",
+        short(outcome.bound, 10),
+        outcome.plan.name()
+    )
+}
+
+pub fn text(problem: &Problem, outcome: &Outcome) -> String {
+    let Some(integers) = problem.integers() else {
+        return if outcome.has_a_bound() { of_run(outcome) } else { String::new() };
+    };
+    let (outline, bound) = (&problem.outline, problem.optimum());
+    let own = |cost: f64| short(outline.sense.apply(cost), 8);
     let bounds = format!(
         "The LP bound is {}, and the Lagrangian bound d* is {}. A run has converged when it finds d*, whatever its residual.\n",
         own(integers.lp_bound),
@@ -31,11 +44,7 @@ pub fn text(problem: &Problem, integers: &Integers) -> String {
     let nonzero: Vec<usize> = (0..point.len()).filter(|&index| point[index] != 0.0).collect();
     let mut table = Table::new(["value", "variable", "agent"]);
     for &index in nonzero.iter().take(MOST_LINES) {
-        table.push([
-            short(point[index], 6),
-            primal.variable_name(index),
-            primal.names.agent(primal.offsets.partition_point(|start| *start <= index) - 1),
-        ]);
+        table.push([short(point[index], 6), outline.variable_name(index), outline.names.agent(outline.owner(index))]);
     }
     format!(
         "{bounds}The best solution found, {}, {verdict} {}. Its variables that are not 0:\n{}{}",

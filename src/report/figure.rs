@@ -8,9 +8,10 @@ use super::labels;
 use crate::base::number::{bits, grouped};
 use crate::base::text::{printable, truncated};
 use crate::lab::curve::Point;
-use crate::lab::observable::Quantity;
+use crate::lab::curve::best_so_far;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::{Measure, Scene};
+use crate::run::criterion::Plotted;
 
 const WIDTH: f64 = 1280.0;
 const HEIGHT: f64 = 720.0;
@@ -35,9 +36,8 @@ pub struct Panel {
     pub series: Vec<Series>,
     pub tolerance: f64,
     pub measure: Measure,
-    pub quantity: Quantity,
-    pub formula: &'static str,
-    pub statement_bits: u64,
+    pub plotted: Plotted,
+    pub statement_bits: Option<u64>,
 }
 
 pub struct Series {
@@ -65,15 +65,20 @@ impl Panel {
         let series =
             names.into_iter().zip(runs).enumerate().map(|(index, (label, run))| Series::new(label, run, index, index));
         let subtitle = format!("{} · {}", loaded.recipe.name, labels::shape(&loaded.problem));
+        let (plotted, mut series) = (viewpoint.quantity.plotted(&loaded.problem), Vec::from_iter(series));
+        for own in &mut series {
+            if let Some(sense) = plotted.bound {
+                own.points = best_so_far(&own.points, sense);
+            }
+        }
         Self {
             title: loaded.title().into(),
             subtitle,
-            series: series.collect(),
-            tolerance: viewpoint.quantity.goal(*settings),
+            series,
+            tolerance: if plotted.bound.is_some() { 0.0 } else { viewpoint.quantity.goal(*settings) },
             measure: viewpoint.measure,
-            quantity: viewpoint.quantity,
-            formula: labels::formula(viewpoint.quantity, &loaded.problem),
-            statement_bits: loaded.problem.primal.statement_bits(),
+            plotted,
+            statement_bits: loaded.problem.outline.statement_bits,
         }
     }
 
@@ -85,9 +90,14 @@ impl Panel {
             Measure::Bits => Axis::for_bits(&spent, 1),
             Measure::Iterations => Axis::counting(points().map(along).fold(0.0, f64::max)),
         };
-        let up = Axis::for_gaps(points().map(|point| point.value), self.tolerance);
+        let up = match self.plotted.bound {
+            Some(sense) => {
+                Axis::for_bounds(&Vec::from_iter(self.series.iter().rev().map(|own| own.points.clone())), sense, None)
+            }
+            None => Axis::for_gaps(points().map(|point| point.value), self.tolerance),
+        };
         let x = |value: f64| tenths(FRAME.left + across.share(across.within(value)) * (FRAME.right - FRAME.left));
-        let y = |value: f64| tenths(FRAME.bottom - up.share(value) * (FRAME.bottom - FRAME.top));
+        let y = |value: f64| tenths(FRAME.bottom - up.share(value).clamp(0.0, 1.0) * (FRAME.bottom - FRAME.top));
 
         let mut group = Group::new()
             .add(text(&truncated(&self.title, 64, "…"), FRAME.left, 50.0, 30, INK).set("font-weight", "bold"))
@@ -98,7 +108,7 @@ impl Panel {
             )
             .add(
                 text(
-                    &format!("{}  {}", self.quantity.title().to_lowercase(), self.formula.trim_end_matches(',')),
+                    &format!("{}  {}", self.plotted.title.to_lowercase(), self.plotted.formula.trim_end_matches(',')),
                     -370.0,
                     34.0,
                     22,
@@ -123,7 +133,7 @@ impl Panel {
             );
             group.append(text("tolerance", FRAME.right, y(self.tolerance) + 20.0, 17, FAINT).set("text-anchor", "end"));
         }
-        let whole = self.statement_bits as f64;
+        let whole = self.statement_bits.map_or(f64::NAN, |bits| bits as f64);
         if self.measure == Measure::Bits && (across.low..across.high).contains(&whole) {
             group.append(line(x(whole), FRAME.top, x(whole), FRAME.bottom, FAINT).set("stroke-dasharray", "4 4"));
             group.append(text("sending the problem", x(whole) + 6.0, FRAME.top + 16.0, 17, FAINT));

@@ -2,7 +2,6 @@
 
 use crate::base::domain::Domain;
 use crate::base::number::{counted, short};
-use crate::lab::observable::Quantity;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::sense::Sense;
 use crate::run::plan::{Plan, Switch};
@@ -69,45 +68,29 @@ pub fn limit(row: &SparseRow) -> String {
     }
 }
 
-/// What the rules can reach.
-pub fn optimum(problem: &Problem) -> &'static str {
-    if problem.integers.is_some() { "d*" } else { "p*" }
-}
-
 /// p*, L and α*
 pub fn constants(problem: &Problem) -> [String; 3] {
     let or_none = |value: Option<f64>| value.map_or("none".into(), |value| short(value, 8));
     [
-        short(problem.primal.sense.apply(problem.optimum()), 11),
+        problem.known_optimum().map_or("unknown".into(), |best| short(problem.outline.sense.apply(best.value), 11)),
         or_none(problem.lipschitz()),
-        or_none(problem.ray_entry()),
+        if problem.awaits_its_ray() { "unknown".into() } else { or_none(problem.ray_entry()) },
     ]
 }
 
 /// 6 agents × 12 variables · |y| ≤ 1
 pub fn shape(problem: &Problem) -> String {
     let agents = counted(problem.agent_count(), "agent");
-    let size = match &problem.primal.coupling {
+    let size = match &problem.outline.coupling {
         Coupling::Chain { variables, .. } => format!("{agents} × {}", counted(*variables, "variable")),
         Coupling::General { rows } => {
             format!(
                 "{agents}, {}, {}",
-                counted(problem.primal.variable_count(), "variable"),
+                counted(problem.outline.variable_count(), "variable"),
                 counted(rows.len(), "price")
             )
         }
     };
-    let size = if problem.primal.sense == Sense::Maximize { size + " · maximised" } else { size };
-    problem.primal.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
-}
-
-/// A quantity's formula, in the terms of this problem.
-pub fn formula(quantity: Quantity, problem: &Problem) -> &'static str {
-    match (quantity, problem.primal.sense) {
-        (Quantity::Gap, _) if problem.referee.is_none() => "certified, f(ŷ) − g(λ),",
-        (Quantity::Gap, Sense::Minimize) if problem.integers.is_some() => "d* − g(λ)",
-        (Quantity::Gap, Sense::Maximize) if problem.integers.is_some() => "g(λ) − d*",
-        (Quantity::Gap, Sense::Maximize) => "g(λ) − p*",
-        _ => quantity.formula(),
-    }
+    let size = if problem.outline.sense == Sense::Maximize { size + " · maximised" } else { size };
+    problem.outline.common_bound().map_or(size.clone(), |bound| format!("{size} · |y| ≤ {}", short(bound, 4)))
 }

@@ -1,24 +1,31 @@
 //! What a user should know before reading a run.
 
 use crate::base::number::{scientific, short};
+use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
 use crate::model::rows::dual_kind::DualKind;
+use crate::run::criterion::Absence;
 use crate::run::problem::Problem;
 
 /// What was decided for the user, and then what is unusual about the dual.
 pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
     let mut notes = notes.clone();
-    let Some(optimum) = problem.known_optimum() else { return notes };
-    if !optimum.is_trusted() {
+    if let Some(Absence::StoodDown(reason)) = problem.criterion.absence() {
+        notes.push(format!("the referee has stood down, so runs go by their own bound and estimated gap: {reason}"));
+    }
+    if let Some(optimum) = problem.known_optimum().filter(|optimum| !optimum.is_trusted()) {
         let doubt = scientific(optimum.doubt);
         notes.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
     }
-    if problem.setup.dual_kind == DualKind::Unbounded {
+    if problem.primal().is_none() {
+        return notes;
+    }
+    if !problem.criterion.has_a_bound() {
         notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs until the bounds are closed, and the answer's error takes the gap's place".into());
         return notes;
     }
-    if let Some(cause) = &problem.no_ray {
+    if let Some(cause) = problem.no_ray.as_ref().filter(|_| !problem.awaits_its_ray()) {
         notes.push(format!(
             "the model needs no change, but it has no FGOR ray to walk, so those starts begin at λ = 0 ({cause})"
         ));
@@ -26,15 +33,24 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         notes.push("the line λ = α·s̄ misses the FGOR region, so the ray is a parallel one from problem (24)".into());
     }
     let step = short(problem.priors.step, 4);
-    if problem.setup.dual_kind == DualKind::Nonsmooth && problem.integers.is_none() {
+    if problem.setup.dual_kind == DualKind::Nonsmooth && !problem.outline.has_integers() {
         notes.push(format!("a cost is not strictly convex, so g has ridges; admm and bundle settle, but the other rules chatter, answer with an average, and take {step} for 1/L"));
     }
     notes
 }
 
+/// What the runs have shown of the problem.
+pub fn of_runs<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Vec<String> {
+    let climbing = outcomes.into_iter().find(|outcome| outcome.seems_endless);
+    let note = |outcome: &Outcome| {
+        format!("the bound of {} climbs without end, so the problem may be infeasible", outcome.plan.name())
+    };
+    climbing.map(note).into_iter().collect()
+}
+
 /// What stands in for a missing L. It changes no reading, so it is no note.
 pub fn on_the_step(problem: &Problem) -> Option<String> {
     let step = short(problem.priors.step, 4);
-    (problem.referee.is_some() && problem.lipschitz().is_none())
+    (problem.answers_here() && problem.lipschitz().is_none())
         .then(|| format!("no finite L is known; a step of {step} stands in for 1/L"))
 }

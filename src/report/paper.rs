@@ -226,8 +226,7 @@ pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -
         series: curves.iter().enumerate().map(series).collect(),
         tolerance: settings.tolerance,
         measure: Measure::Iterations,
-        quantity: Quantity::Gap,
-        formula: Quantity::Gap.formula(),
-        statement_bits: problem.primal.statement_bits(),
+        plotted: Quantity::Gap.plotted(problem),
+        statement_bits: problem.outline.statement_bits,
     }
 }

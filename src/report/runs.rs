@@ -1,6 +1,7 @@
 //! The summary of some runs on one problem.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 
 use serde::{Serialize, Serializer};
 
@@ -16,12 +17,18 @@ use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
 use crate::model::sense::Sense;
-use crate::referee::integer::{Best, Integers};
+use crate::referee::integer::Solution;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
-use crate::server::priors::Incumbent;
 
-pub const TEXT_COLUMNS: [&str; 7] = ["status", "k", "k0", "bits", "gap", "residual", "answer_error"];
+/// The titles of [`text_cells`].
+pub fn text_columns(problem: &Problem) -> [&'static str; 7] {
+    if problem.criterion.is_estimated() {
+        ["status", "k", "k0", "bits", "bound", "estimated_gap", "residual"]
+    } else {
+        ["status", "k", "k0", "bits", "gap", "residual", "answer_error"]
+    }
+}
 
 #[derive(Serialize)]
 pub struct Summary<'a, T> {
@@ -62,7 +69,7 @@ pub struct ProblemFields<'a> {
 /// In the user's own sign.
 #[derive(Serialize)]
 struct IntegerFields<'a> {
-    lp_bound: f64,
+    lp_bound: Option<f64>,
     lagrangian_bound: f64,
     best_solution: Option<Vec<&'a [f64]>>,
     is_proved: bool,
@@ -70,17 +77,18 @@ struct IntegerFields<'a> {
 
 impl<'a> IntegerFields<'a> {
     fn of(problem: &'a Problem) -> Option<Self> {
-        let (integers, primal) = (problem.integers.as_ref()?, &problem.primal);
-        let Best { solution, is_proved } = integers.best();
-        Some(Self {
-            lp_bound: primal.sense.apply(integers.lp_bound),
-            lagrangian_bound: primal.sense.apply(problem.optimum()),
-            best_solution: solution
-                .as_ref()
-                .map(|solution| primal.parts().map(|(_, span)| &solution.point[span]).collect()),
-            is_proved: *is_proved,
+        let (outline, integers) = (&problem.outline, problem.integers());
+        outline.has_integers().then(|| Self {
+            lp_bound: integers.map(|integers| outline.sense.apply(integers.lp_bound)),
+            lagrangian_bound: outline.sense.apply(problem.optimum()),
+            best_solution: best_solution(problem).map(|solution| outline.parts(&solution.point).collect()),
+            is_proved: integers.and_then(|integers| integers.best_so_far()).is_some_and(|best| best.is_proved),
         })
     }
+}
+
+fn best_solution(problem: &Problem) -> Option<&Solution> {
+    problem.integers()?.best_so_far()?.solution.as_ref()
 }
 
 /// A list is empty where nothing in it has a name.
@@ -103,9 +111,10 @@ pub struct Scalars {
     fgor_iterations: u64,
     bits: u64,
     dual_value: f64,
-    gap: f64,
+    gap: Option<f64>,
+    estimated_gap: f64,
     residual: f64,
-    answer_error: f64,
+    answer_error: Option<f64>,
     objective: f64,
     bound: f64,
     #[serde(flatten)]
@@ -176,16 +185,16 @@ struct LineFields {
 
 impl MarketFields {
     fn of(loaded: &Loaded, run: &Standing) -> Option<Self> {
-        let (grid, primal) = (loaded.grid.as_ref()?, &loaded.problem.primal);
+        let (grid, outline) = (loaded.grid.as_ref()?, &loaded.problem.outline);
         let buses = grid
             .buses
             .iter()
             .zip(grid.bus_prices(&run.multipliers))
             .map(|(bus, price)| BusFields { bus: bus.name.clone(), price });
-        let line = |Flow { row, flow, rating }| LineFields { line: primal.names.row(row), flow, rating };
+        let line = |Flow { row, flow, rating }| LineFields { line: outline.names.row(row), flow, rating };
         Some(Self {
             bus_prices: buses.collect(),
-            full_lines: grid.full_lines(primal.coupling.general_rows(), &run.answers).into_iter().map(line).collect(),
+            full_lines: grid.full_lines(outline.coupling.general_rows(), &run.answers).into_iter().map(line).collect(),
         })
     }
 }
@@ -223,7 +232,8 @@ fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result
 }
 
 impl<'a, T> Summary<'a, T> {
-    pub fn new(Scene { loaded, settings, transport, .. }: &'a Scene, runs: Vec<T>) -> Self {
+    /// `findings` are the notes on what the runs have shown.
+    pub fn new(Scene { loaded, settings, transport, .. }: &'a Scene, runs: Vec<T>, findings: &[String]) -> Self {
         let host = |host: HostState| HostFields {
             name: host.name,
             agents: host.agents,
@@ -231,7 +241,7 @@ impl<'a, T> Summary<'a, T> {
             lag_seconds: host.lag.as_secs_f64(),
         };
         let hosts = transport.iter().flat_map(|transport| transport.roll()).map(host).collect();
-        let notes = notes::of(loaded).iter().map(|note| printable(note).into_owned()).collect();
+        let notes = notes::of(loaded).iter().chain(findings).map(|note| printable(note).into_owned()).collect();
         Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs, hosts }
     }
 }
@@ -242,15 +252,16 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             name: printable(&recipe.name),
             title: printable(&heading.title),
             agents: problem.agent_count(),
-            variables: problem.primal.variable_count(),
+            variables: problem.outline.variable_count(),
             multipliers: problem.multiplier_count(),
             optimum: problem.optimum(),
-            sense: problem.primal.sense,
-            objective: problem
-                .integers
-                .as_ref()
-                .map_or(Some(problem.optimum()), |integers| integers.cost())
-                .map(|cost| problem.primal.sense.apply(cost)),
+            sense: problem.outline.sense,
+            objective: if problem.outline.has_integers() {
+                best_solution(problem).map(|solution| solution.cost)
+            } else {
+                Some(problem.optimum())
+            }
+            .map(|cost| problem.outline.sense.apply(cost)),
             integers: IntegerFields::of(problem),
             optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
@@ -258,9 +269,9 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             lipschitz_note: notes::on_the_step(problem),
             ray_entry: problem.ray_entry(),
             names: NameFields {
-                agents: printable_names(&problem.primal.names.agents),
-                variables: printable_names(&problem.primal.names.variables),
-                rows: printable_names(&problem.primal.names.rows),
+                agents: printable_names(&problem.outline.names.agents),
+                variables: printable_names(&problem.outline.names.variables),
+                rows: printable_names(&problem.outline.names.rows),
             },
             pooled_model: regression.as_ref().and_then(|regression| regression.pooled_model().map(Into::into)),
         }
@@ -268,7 +279,9 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
 }
 
 impl From<&Outcome> for Scalars {
-    fn from(Outcome { plan, record, status, answer_error, objective, bound, tested, traffic }: &Outcome) -> Self {
+    fn from(outcome: &Outcome) -> Self {
+        let Outcome { plan, record, status, objective, bound, tested, traffic, .. } = outcome;
+        let known = |value: f64| (!outcome.is_estimated).then_some(value);
         Self {
             method: plan.to_string(),
             status: status.name(),
@@ -276,9 +289,10 @@ impl From<&Outcome> for Scalars {
             fgor_iterations: record.fgor_iterations,
             bits: record.bits,
             dual_value: record.dual_value,
-            gap: record.gap,
+            gap: known(record.gap),
+            estimated_gap: outcome.estimated_gap,
             residual: record.residual,
-            answer_error: *answer_error,
+            answer_error: known(outcome.answer_error),
             objective: *objective,
             bound: *bound,
             tested: (*tested).into(),
@@ -296,19 +310,16 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
     let runs: Vec<Standing> = runs.iter().map(|run| run.standing.clone()).collect();
     match format {
         Format::Csv => csv(&runs.into_iter().map(|run| run.outcome).collect::<Vec<_>>()),
-        Format::Text => {
-            _ = problem.integers.as_deref().map(Integers::best);
-            Ok(text(scene, &runs))
-        }
+        Format::Text => Ok(text(scene, &runs)),
         Format::Json => {
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
                 market: MarketFields::of(&scene.loaded, run),
-                solution: problem.primal.parts().map(|(_, span)| &run.answers[span]).collect(),
+                solution: problem.outline.parts(&run.answers).collect(),
                 model: run.model(&scene.loaded).map(Into::into),
             });
-            json(&Summary::new(scene, fields.collect()))
+            json(&Summary::new(scene, fields.collect(), &notes::of_runs(runs.iter().map(|run| &run.outcome))))
         }
     }
 }
@@ -320,14 +331,16 @@ pub fn heading(loaded: &Loaded) -> String {
         "{}: {}\n{} = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
         printable(&loaded.recipe.name),
         labels::shape(problem),
-        labels::optimum(problem)
+        problem.criterion.symbol()
     )
 }
 
 /// The table, and the best of the answers.
 pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String {
     let on_the_wire = runs.iter().find_map(|run| run.outcome.traffic).map(|_| ["wire_bytes", "round_ms"]);
-    let mut table = Table::new(TEXT_COLUMNS.into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]));
+    let mut table = Table::new(
+        text_columns(&loaded.problem).into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]),
+    );
     for Standing { outcome, .. } in runs {
         let traffic = outcome.traffic.map(|own| {
             [grouped(own.wire_bytes), short(1e3 * own.round_time(outcome.record.iteration).as_secs_f64(), 2)]
@@ -337,23 +350,31 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String
         );
     }
     let answered = runs.iter().filter(|run| run.outcome.status != Status::CannotRun);
-    let best = answered.min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
-    let choice = if runs.len() > 1 { "What follows is from the run with the least answer_error.\n" } else { "" };
+    let by_bound = loaded.problem.criterion.goes_by_the_bound();
+    let shortfall = |outcome: &Outcome| {
+        if by_bound && !outcome.converged() { (1, -outcome.best_dual_value) } else { (0, outcome.answer_error) }
+    };
+    let best =
+        answered.min_by(|a, b| shortfall(&a.outcome).partial_cmp(&shortfall(&b.outcome)).unwrap_or(Ordering::Equal));
+    let choice = match runs.len() {
+        1 => "",
+        _ if by_bound => "What follows is from the run with the best bound.\n",
+        _ => "What follows is from the run with the least answer_error.\n",
+    };
     let answer = best.map(|best| format!("{choice}\n{}", answer::text(loaded, *settings, best)));
     heading(loaded) + &table.text() + &answer.unwrap_or_default()
 }
 
-pub fn text_cells(Outcome { record, status, answer_error, .. }: &Outcome) -> [String; 7] {
-    let (iterations, walked, bits) = (grouped(record.iteration), grouped(record.fgor_iterations), grouped(record.bits));
-    [
-        status.name().into(),
-        iterations,
-        walked,
-        bits,
-        scientific(record.gap),
-        scientific(record.residual),
-        scientific(*answer_error),
-    ]
+pub fn text_cells(outcome: &Outcome) -> [String; 7] {
+    let Outcome { record, status, .. } = outcome;
+    let [first, second, third] = if outcome.is_estimated {
+        let bound = if outcome.bound.is_finite() { short(outcome.bound, 10) } else { "-".into() };
+        [bound, scientific(record.gap), scientific(record.residual)]
+    } else {
+        [record.gap, record.residual, outcome.answer_error].map(scientific)
+    };
+    let [iterations, walked, bits] = [record.iteration, record.fgor_iterations, record.bits].map(grouped);
+    [status.name().into(), iterations, walked, bits, first, second, third]
 }
 
 pub fn csv(outcomes: &[Outcome]) -> Result<String> {
@@ -362,14 +383,17 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
         Score::Rmse(_) => "test_rmse",
         Score::Accuracy(_) => "test_accuracy",
     });
-    let mut table = Table::new(columns.into_iter().chain(tested).chain(["answer_error"]));
+    let is_estimated = outcomes.iter().any(|outcome| outcome.is_estimated);
+    let of_estimates = ["bound", "estimated_gap"].into_iter().filter(|_| is_estimated);
+    let mut table = Table::new(columns.into_iter().chain(tested).chain(["answer_error"]).chain(of_estimates));
     for run in outcomes.iter().map(Scalars::from) {
         let counts = [run.iterations, run.fgor_iterations, run.bits].map(|count| count.to_string());
-        let reals = [run.dual_value, run.gap, run.residual]
+        let reals = [Some(run.dual_value), run.gap, Some(run.residual)]
             .into_iter()
-            .chain(run.tested.test_rmse.or(run.tested.test_accuracy))
+            .chain(run.tested.test_rmse.or(run.tested.test_accuracy).map(Some))
             .chain([run.answer_error])
-            .map(exact);
+            .chain([Some(run.bound), Some(run.estimated_gap)].into_iter().filter(|_| is_estimated))
+            .map(|value| value.map_or(String::new(), exact));
         table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));
     }
     table.csv()
@@ -412,6 +436,7 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     for outcome in outcomes() {
         add("-m", outcome.plan.to_string());
     }
+    words.extend(recipe.overrides.no_referee.then(|| "--no-referee".into()));
     let quote = |word: &String| shlex::try_quote(&printable(word)).map(Cow::into_owned).unwrap_or_default();
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::runs::{self, Scalars, Summary, TEXT_COLUMNS};
+use super::notes;
+use super::runs::{self, Scalars, Summary};
 use super::table::Table;
 use super::{Format, json};
 use crate::base::error::Result;
-use crate::lab::outcome::{Outcome, best};
-use crate::lab::scene::{Measure, Scene};
+use crate::lab::outcome::Outcome;
+use crate::lab::ranking::Ranking;
+use crate::lab::scene::Scene;
 use crate::lab::sweep::Sweep;
 
 #[derive(Serialize)]
@@ -20,26 +22,40 @@ struct PointFields {
 }
 
 /// Points that a cancellation left undone are left out.
-pub fn render(scene: &Scene, sweep: &Sweep, outcomes: &[Option<Outcome>], format: Format) -> Result<String> {
+pub fn render(
+    scene: &Scene,
+    sweep: &Sweep,
+    outcomes: &[Option<Outcome>],
+    ranking: Ranking,
+    format: Format,
+) -> Result<String> {
     let done = || outcomes.iter().enumerate().filter_map(|(index, outcome)| Some((index, outcome.as_ref()?)));
     match format {
         Format::Csv => runs::csv(&outcomes.iter().flatten().cloned().collect::<Vec<_>>()),
         Format::Json => {
             let varied = |index| sweep.values_at(index).map(|(parameter, value)| (parameter.name, value)).collect();
             let points = done().map(|(index, outcome)| PointFields { scalars: outcome.into(), varied: varied(index) });
-            json(&Summary::new(scene, points.collect()))
+            json(&Summary::new(scene, points.collect(), &notes::of_runs(outcomes.iter().flatten())))
         }
         Format::Text => {
-            let best = best(outcomes, Measure::Bits);
-            let mut table =
-                Table::new(sweep.axes.iter().map(|axis| axis.vary.parameter.name).chain(TEXT_COLUMNS).chain([""]));
+            let best = ranking.best(outcomes);
+            let mut table = Table::new(
+                sweep
+                    .axes
+                    .iter()
+                    .map(|axis| axis.vary.parameter.name)
+                    .chain(runs::text_columns(&scene.loaded.problem))
+                    .chain([""]),
+            );
             for (index, outcome) in done() {
                 let values = sweep.values_at(index).map(|(parameter, value)| parameter.range.spell(value));
                 table.push(values.chain(runs::text_cells(outcome)).chain((best == Some(index)).then(|| "best".into())));
             }
-            let verdict = best
-                .and_then(|best| outcomes[best].as_ref())
-                .map_or("No run converged.".into(), |best| format!("Fewest bits: {}", best.plan));
+            let verdict = match best.and_then(|best| outcomes[best].as_ref()) {
+                Some(best) if best.converged() => format!("Fewest {}: {}", ranking.measure.name(), best.plan),
+                Some(best) => format!("Best bound: {}", best.plan),
+                None => "No run converged.".into(),
+            };
             Ok(format!("{}{}\n{verdict}\n", runs::heading(&scene.loaded), table.text()))
         }
     }

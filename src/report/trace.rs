@@ -13,6 +13,8 @@ const COLUMNS: [&str; 11] =
 pub struct Trace<W: Write> {
     writer: csv::Writer<W>,
     methods: Vec<String>,
+    /// With no referee the gap and the error are blank, and the estimated gap has a column of its own.
+    is_estimated: bool,
 }
 
 fn failed(error: csv::Error) -> Error {
@@ -25,24 +27,28 @@ fn failed(error: csv::Error) -> Error {
 impl<W: Write> Trace<W> {
     pub fn begin(out: W, scene: &Scene) -> Result<Self> {
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(COLUMNS).map_err(failed)?;
+        let is_estimated = scene.loaded.problem.criterion.is_estimated();
+        writer.write_record(COLUMNS.into_iter().chain(is_estimated.then_some("estimated_gap"))).map_err(failed)?;
         let methods =
             scene.plans().iter().map(|plan| plan.resolved(&scene.loaded.problem.priors).to_string()).collect();
-        Ok(Self { writer, methods })
+        Ok(Self { writer, methods, is_estimated })
     }
 
     /// The record of the scene's run at this place.
     pub fn add(&mut self, place: usize, run: &Run) -> Result<()> {
         let record = run.record();
         let flags: String = run.flags().map(|flag| if flag { '1' } else { '0' }).collect();
-        let [step, value, gap, residual, error] =
+        let [step, value, mut gap, residual, mut error] =
             [record.step, record.dual_value, record.gap, record.residual, run.answer_error()].map(exact);
+        let estimated_gap = self.is_estimated.then(|| {
+            error.clear();
+            std::mem::take(&mut gap)
+        });
         let (iteration, inside, bits) =
             (record.iteration.to_string(), record.in_region.to_string(), record.bits.to_string());
         let (method, phase) = (&self.methods[place], record.phase.name());
-        self.writer
-            .write_record([method, &iteration, phase, &inside, &flags, &step, &value, &gap, &residual, &bits, &error])
-            .map_err(failed)
+        let cells = [method, &iteration, phase, &inside, &flags, &step, &value, &gap, &residual, &bits, &error];
+        self.writer.write_record(cells.into_iter().chain(estimated_gap.as_deref())).map_err(failed)
     }
 
     pub fn finish(mut self) -> Result<()> {

@@ -8,7 +8,7 @@ use crate::server::rule::{GAMMA, Needs, safe_step};
 use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
-    if let Some(obstacle) = method.obstacle(&problem.priors) {
+    if let Some(obstacle) = problem.obstacle(method) {
         return vec![obstacle.into()];
     }
     let method = method.resolved(&problem.priors);

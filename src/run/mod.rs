@@ -1,29 +1,30 @@
 //! One run of dual decomposition: the loop that joins the server, the agents and the referee, and decides the status.
 
 pub mod advice;
+pub mod criterion;
+pub mod estimate;
 mod monitor;
 pub mod plan;
 pub mod problem;
 pub mod record;
+pub mod source;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use crate::agents::local::LocalAgents;
-use crate::base::error::Result;
 use crate::base::pass::VERY_LONG;
+use crate::base::progress::Interrupt;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::{Agents, Traffic};
-use crate::messages::wire::Wire;
-use crate::model::rows::dual_kind::DualKind;
 use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::rule::Rule;
 use crate::server::update::{Answered, Messages, Move};
+use estimate::Estimate;
 use monitor::Monitor;
 use problem::Problem;
 use record::{Phase, Record, Settings, Status};
@@ -42,7 +43,6 @@ pub struct Run {
     monitor: Monitor,
     here: Iterate,
     record: Record,
-    best_dual_value: f64,
     status: Option<Status>,
 }
 
@@ -53,24 +53,18 @@ pub struct Findings {
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
     pub answer_error: f64,
+    pub estimate: Estimate,
     /// The best g so far.
     pub bound: f64,
+    /// Whether that seems to climb without end.
+    pub seems_endless: bool,
     pub traffic: Option<Traffic>,
-}
-
-/// The agents' answers to the method's λ⁽⁰⁾.
-fn first_iterate(problem: &Problem, method: &Method, agents: &mut dyn Agents) -> Iterate {
-    let mut first =
-        Iterate { multipliers: method.start.first_multipliers(&problem.priors, &method.values), ..Iterate::default() };
-    agents.ask(&Request::Start { multipliers: (&first.multipliers).into() }, &mut first.reply);
-    first.add_up(&problem.setup.coupling);
-    first
 }
 
 impl Run {
     /// A run at k = 0. Parameters that the method leaves out get their defaults for this problem.
     pub fn new(problem: &Arc<Problem>, method: &Method, settings: Settings) -> Self {
-        Self::with_agents(problem, method, settings, Box::new(LocalAgents::new(&problem.primal, 0, &problem.setup)))
+        Self::with_agents(problem, method, settings, problem.agents(Interrupt::default()))
     }
 
     pub(crate) fn with_agents(
@@ -80,38 +74,26 @@ impl Run {
         mut agents: Box<dyn Agents>,
     ) -> Self {
         let method = method.resolved(&problem.priors);
-        let here = first_iterate(problem, &method, &mut *agents);
+        let yardstick = problem.yardstick_for(&method);
+        let multipliers = method.start.first_multipliers(&problem.priors, &method.values, yardstick);
+        let mut here = Iterate { multipliers, ..Iterate::default() };
+        agents.ask(&Request::Start { multipliers: (&here.multipliers).into() }, &mut here.reply);
+        here.add_up(&problem.setup.coupling);
         let mut run = Self {
             problem: Arc::clone(problem),
-            server: Server::new(&problem.priors, &method, settings.wire),
+            server: Server::new(&problem.priors, &method, settings.wire, yardstick),
             monitor: Monitor::new(problem, &here),
             method,
             settings,
             agents,
             here,
             record: Record::BLANK,
-            best_dual_value: f64::NEG_INFINITY,
+
             status: None,
         };
         run.measure();
         run.take_up_method();
         run
-    }
-
-    /// Sets the problem up afresh, all but p*, and gives the answers after these rounds, with nothing measured on the
-    /// way. No promise is made about this item.
-    #[doc(hidden)]
-    pub fn without_referee(problem: &Problem, method: &Method, rounds: u64) -> Result<Vec<f64>> {
-        let problem = problem.set_up_again()?;
-        let method = method.resolved(&problem.priors);
-        let mut agents = LocalAgents::new(&problem.primal, 0, &problem.setup);
-        let mut here = first_iterate(&problem, &method, &mut agents);
-        let mut server = Server::new(&problem.priors, &method, Wire::F64);
-        for _ in 0..rounds {
-            server.choose(&mut here, &mut agents);
-            server.advance(&mut here, &mut agents);
-        }
-        Ok(here.reply.answers)
     }
 
     /// Takes one step, and returns the status if the run has now ended. An ended run stays where it is.
@@ -139,21 +121,20 @@ impl Run {
 
     /// A round that the agents do not finish ends the run where it stood.
     fn advance_or_go_back(&mut self) {
-        let (record, here, best_dual_value) = (self.record, self.here.clone(), self.best_dual_value);
+        let (record, here) = (self.record, self.here.clone());
         self.advance();
         if let Some(failure) = self.agents.failure() {
             self.record = record;
             self.here = here;
-            self.best_dual_value = best_dual_value;
+
             self.end_as(failure.into());
         }
     }
 
     #[inline]
     fn measure(&mut self) {
-        self.monitor.observe(&mut self.here, &self.server, &mut *self.agents);
+        self.monitor.observe(&self.here, &self.server, &mut *self.agents);
         self.monitor.measure(&self.here, &mut self.record);
-        self.best_dual_value = self.best_dual_value.max(self.record.dual_value);
     }
 
     /// The step from a record is chosen on arrival, so that the record can show it.
@@ -198,12 +179,8 @@ impl Run {
     fn take_up_method(&mut self) {
         self.look_ahead();
         if let Some(failure) = self.agents.failure() {
-            // Agents that have not finished their first answer have given no bound.
-            if self.record.iteration == 0 {
-                self.best_dual_value = f64::NEG_INFINITY;
-            }
             self.end_as(failure.into());
-        } else if self.method.obstacle(&self.problem.priors).is_some() {
+        } else if self.problem.obstacle(&self.method).is_some() {
             self.end_as(Status::CannotRun);
         }
     }
@@ -217,7 +194,7 @@ impl Run {
     /// Carries on from this λ with this method's rule and, while the walk lasts, its `walk`.
     pub(crate) fn switch(&mut self, method: &Method) {
         self.method = method.resolved(&self.problem.priors);
-        self.server.switch(&self.method);
+        self.server.switch(&self.method, self.problem.yardstick_for(&self.method));
         self.take_up_method();
     }
 
@@ -233,7 +210,12 @@ impl Run {
         if self.record.is_trial
             && let Some(kept) = self.server.kept()
         {
+            let answers = std::mem::take(&mut self.here.reply.answers);
             self.here.copy_from(kept);
+            if self.problem.criterion.is_estimated() {
+                // The estimate belongs to the trial's answers, so those stay.
+                self.here.reply.answers = answers;
+            }
             self.server.answered = Answered::Otherwise;
             self.monitor.measure(&self.here, &mut self.record);
         }
@@ -254,9 +236,9 @@ impl Run {
         &self.here.multipliers
     }
 
-    /// Each agent's answer. Where a cost is not strictly convex, a stepsize rule's is the mean of its answers so far.
+    /// Each agent's answer. Where a cost is not strictly convex, it is the mean of the answers so far, if that is better.
     pub fn solution(&self) -> impl Iterator<Item = &[f64]> {
-        self.problem.primal.parts().map(|(_, span)| &self.server.answers(&self.here)[span])
+        self.problem.outline.parts(self.monitor.answers(&self.here, &self.server))
     }
 
     /// Each agent's flag: whether it has left its corner.
@@ -266,7 +248,7 @@ impl Run {
 
     /// How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms.
     pub fn answer_error(&self) -> f64 {
-        self.monitor.answer_error(&self.record, self.server.answers(&self.here))
+        self.monitor.answer_error(&self.record, self.monitor.answers(&self.here, &self.server))
     }
 
     pub(crate) fn findings(&self) -> Findings {
@@ -277,19 +259,29 @@ impl Run {
             point = kept;
             self.monitor.measure(kept, &mut record);
         }
-        let answers = self.server.answers(point);
+        // With no referee, the answer was judged on arrival here, even if this λ is only a trial.
+        let judged = if self.problem.criterion.is_estimated() { &self.here } else { point };
+        let answers = self.monitor.answers(judged, &self.server);
         Findings {
             record,
             multipliers: point.multipliers.clone(),
             answers: answers.to_vec(),
             answer_error: self.monitor.answer_error(&record, answers),
-            bound: if self.problem.setup.dual_kind == DualKind::Unbounded {
-                f64::NEG_INFINITY
-            } else {
-                self.best_dual_value
-            },
+            estimate: self.monitor.estimate(point, answers, self.status.is_some()),
+            bound: if self.problem.criterion.has_a_bound() { self.monitor.best.value } else { f64::NEG_INFINITY },
+            seems_endless: self.monitor.seems_endless() && self.status != Some(Status::Converged),
             traffic: self.agents.traffic(),
         }
+    }
+
+    /// The height of its record on the main plot.
+    pub(crate) fn height(&self) -> f64 {
+        self.problem.criterion.height(&self.record, self.problem.outline.sense)
+    }
+
+    /// Its best g so far.
+    pub(crate) fn bound(&self) -> f64 {
+        self.monitor.best.value
     }
 
     /// What the agents said this round, which is not averaged.
@@ -329,7 +321,7 @@ impl Run {
     }
 
     pub(crate) fn prices(&self) -> Vec<f64> {
-        self.problem.primal.prices(self.multipliers())
+        self.problem.outline.prices(self.multipliers())
     }
 }
 

@@ -2,66 +2,129 @@
 
 use std::sync::Arc;
 
+use super::criterion::{Candidate, Criterion};
+use super::estimate::{Bound, Estimate};
 use super::problem::Problem;
 use super::record::{Record, Settings, Status};
+use crate::agents::dual::{ClosedDual, Dual};
 use crate::base::vector::{assign, dot, sum, sum_pairs};
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::Agents;
-use crate::model::least_squares::LEAST_RMSE;
-use crate::model::rows::dual_kind::DualKind;
-use crate::referee::judge::Referee;
-use crate::referee::optimum::solution::Optimum;
 use crate::server::Server;
 use crate::server::update::Answered;
 
 const GROWTH_TO_DIVERGE: f64 = 1e9;
-
-/// Without a referee: the rounding of a gap, for each agent of a standardised table.
-const ROUNDING: f64 = 64.0 * f64::EPSILON + 1e-12;
+/// A bound that is this many times any cost seen so far seems to climb without end. At the second, the run ends.
+const SUSPICIOUS_CLIMB: f64 = 1e3;
+const ENDLESS_CLIMB: f64 = 1e12;
 
 #[derive(Debug, Clone)]
 pub struct Monitor {
     problem: Arc<Problem>,
-    /// Without one, the gap is the certified f(ŷ) − g.
-    referee: Option<Referee>,
     /// What the agents would answer to λ, while they are answering something else. It gives the true g.
     probe: Option<Box<Iterate>>,
-    /// A gap of at most this says nothing but that it is rounded.
-    rounding: f64,
+    /// The best g so far. Where g is −∞ for most λ, it is the latest g of `closed_dual`.
+    pub best: Bound,
+    closed_dual: Option<Box<ClosedDual>>,
+    /// The dual with its open bounds closed round the optimum. It is made when the prices are first looked at.
+    dual_round_optimum: Option<Box<Dual>>,
+    /// With no referee: the run's answer at this record, with its estimate.
+    judged: Judged,
+    /// The size of the costs that the agents have answered with.
+    cost_size: f64,
+    /// The least that an estimated gap is a share of.
+    floor: f64,
     hopeless_gap: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Judged {
+    is_mixture: bool,
+    estimate: Estimate,
 }
 
 impl Monitor {
     pub fn new(problem: &Arc<Problem>, first: &Iterate) -> Self {
         let corner_slope = problem.setup.coupling.ray_slope(&problem.setup.corner);
-        let mut usual_gap = problem.priors.reach() * dot(&corner_slope, &corner_slope);
-        let mut rounding = ROUNDING * problem.agent_count() as f64;
-        if let Some(optimum) = problem.known_optimum() {
-            usual_gap = usual_gap.max(optimum.value - first.dual_value).max(optimum.value.abs());
-            rounding = optimum.rounding();
+        let reference = problem.known_optimum().map_or(first.dual_value, |optimum| optimum.value);
+        let usual_gap = (problem.priors.reach() * dot(&corner_slope, &corner_slope))
+            .max(reference - first.dual_value)
+            .max(reference.abs());
+        let can_diverge = usual_gap > 0.0 && problem.criterion.has_a_bound();
+        let cost_size = sum(&first.reply.values).abs() + problem.priors.step * first.residual * first.residual;
+        Self {
+            problem: Arc::clone(problem),
+            probe: None,
+            best: Bound { value: f64::NEG_INFINITY, multipliers: first.multipliers.clone() },
+            closed_dual: None,
+            dual_round_optimum: None,
+            judged: Judged::default(),
+            cost_size,
+            floor: if cost_size > 0.0 { (1e-3 * cost_size).min(1.0) } else { 1.0 },
+            hopeless_gap: if can_diverge { GROWTH_TO_DIVERGE * usual_gap } else { f64::INFINITY },
         }
-        let can_diverge = usual_gap > 0.0 && problem.setup.dual_kind != DualKind::Unbounded;
-        let hopeless_gap = if can_diverge { GROWTH_TO_DIVERGE * usual_gap } else { f64::INFINITY };
-        Self { problem: Arc::clone(problem), referee: problem.referee.clone(), probe: None, rounding, hopeless_gap }
     }
 
-    /// Asks the agents for what the round itself has not shown.
+    /// Asks the agents for what the round itself has not shown. A round that they have not finished counts for nothing.
     #[inline]
-    pub fn observe(&mut self, here: &mut Iterate, server: &Server, agents: &mut dyn Agents) {
-        if self.referee.is_none() {
-            let mut costs = Reply::default();
-            agents.ask(&Request::Appraise { point: self.problem.answer(server.answers(here)) }, &mut costs);
-            here.upper_bound = sum(&costs.values);
+    pub fn observe(&mut self, here: &Iterate, server: &Server, agents: &mut dyn Agents) {
+        let mut costs = Reply::default();
+        if matches!(self.problem.criterion, Criterion::Certified) {
+            let answers = server.mixture().map_or(&here.reply.answers[..], |mixture| mixture.answers);
+            agents.ask(&Request::Appraise { point: self.problem.answer(answers) }, &mut costs);
         }
         if server.answered != Answered::Otherwise {
             self.probe = None;
-        } else if self.problem.setup.dual_kind != DualKind::Unbounded {
+        } else if self.problem.criterion.has_a_bound() {
             let probe = self.probe.get_or_insert_default();
             assign(&mut probe.multipliers, &here.multipliers);
             agents.ask(&Request::Probe { multipliers: (&here.multipliers).into() }, &mut probe.reply);
             probe.add_up(&self.problem.setup.coupling);
         }
+        if agents.can_fail() && agents.failure().is_some() {
+            return;
+        }
+        let dual_value = self.priced(here).dual_value;
+        if dual_value > self.best.value && self.problem.criterion.has_a_bound() {
+            self.best.value = dual_value;
+            assign(&mut self.best.multipliers, &here.multipliers);
+        }
+        match self.problem.criterion {
+            Criterion::Certified => {
+                let estimate = Estimate::new(&self.problem, &[], sum(&costs.values), &self.best, self.floor);
+                self.judged = Judged { is_mixture: server.mixture().is_some(), estimate };
+            }
+            Criterion::Estimated { has_a_bound, .. } => {
+                if !has_a_bound {
+                    self.close_the_dual(here);
+                }
+                self.cost_size = self.cost_size.max(sum(&here.reply.values).abs());
+                self.judged = self.judge(here, server);
+            }
+            _ => {}
+        }
+    }
+
+    /// Where g is −∞ for most λ, an answer is held against the g of the problem with its bounds closed round it.
+    fn close_the_dual(&mut self, here: &Iterate) {
+        let Some(primal) = self.problem.primal() else { return };
+        let answers = &here.reply.answers;
+        let kept = self.closed_dual.take().filter(|closed| closed.is_round(answers));
+        let closed = self.closed_dual.insert(kept.unwrap_or_else(|| Box::new(ClosedDual::new(primal, answers))));
+        self.best = Bound { value: closed.dual.at(&here.multipliers), multipliers: here.multipliers.clone() };
+    }
+
+    /// The better of the last answer and the method's mixture, by their estimates.
+    fn judge(&self, here: &Iterate, server: &Server) -> Judged {
+        let estimate = |answers: &[f64], reported_cost: f64| {
+            let cost = self.problem.cost(answers).unwrap_or(reported_cost);
+            Estimate::new(&self.problem, answers, cost, &self.best, self.floor)
+        };
+        let last = Judged { is_mixture: false, estimate: estimate(&here.reply.answers, sum(&here.reply.values)) };
+        let Some(mixture) = server.mixture() else { return last };
+        let mixed = Judged { is_mixture: true, estimate: estimate(mixture.answers, mixture.cost) };
+        if last.estimate.error() < mixed.estimate.error() { last } else { mixed }
     }
 
     /// The agents' answers to this iterate's λ.
@@ -70,67 +133,109 @@ impl Monitor {
         self.probe.as_deref().unwrap_or(here)
     }
 
+    /// The run's answer: the better of what the agents last said and the method's mixture.
+    pub fn answers<'a>(&self, here: &'a Iterate, server: &'a Server) -> &'a [f64] {
+        let last = &here.reply.answers[..];
+        let Some(mixture) = server.mixture() else { return last };
+        let is_mixture = match &self.problem.criterion {
+            Criterion::Optimum(referee) | Criterion::AnswerError(referee) => {
+                referee.answer_error(mixture.answers) <= referee.answer_error(last)
+            }
+            Criterion::LagrangianBound(_) => true,
+            Criterion::Certified | Criterion::Estimated { .. } => self.judged.is_mixture,
+        };
+        if is_mixture { mixture.answers } else { last }
+    }
+
+    #[inline]
+    fn candidate<'a>(&self, dual_value: f64, answers: &'a [f64]) -> Candidate<'a> {
+        Candidate { dual_value, answers, estimate: self.judged.estimate, agents: self.problem.agent_count() }
+    }
+
     /// The record gets the true g, whether or not anyone pays to learn it.
     #[inline]
     pub fn measure(&self, here: &Iterate, record: &mut Record) {
         let priced = self.priced(here);
         record.dual_value = priced.dual_value;
-        record.gap = match &self.referee {
-            Some(referee) => referee.gap(priced.dual_value, &here.reply.answers),
-            None => here.upper_bound - priced.dual_value,
-        };
+        record.gap = self.problem.criterion.gap(self.candidate(priced.dual_value, &here.reply.answers));
         record.residual = here.residual;
         record.in_region = priced.reply.all_at_corner;
         record.is_trial = false;
     }
 
-    /// Without a referee, it is the most that the certified gap leaves room for.
     pub fn answer_error(&self, record: &Record, answers: &[f64]) -> f64 {
-        if let Some(referee) = &self.referee {
-            return if self.problem.integers.is_some() {
-                referee.bound_error(record.gap)
-            } else {
-                referee.answer_error(answers)
-            };
-        }
-        let rmse = |cost: f64| (cost.max(0.0) / self.problem.agent_count() as f64).sqrt();
-        (rmse(record.dual_value + record.gap) - rmse(record.dual_value)).abs() / rmse(record.dual_value).max(LEAST_RMSE)
+        self.problem.criterion.error(self.candidate(record.dual_value, answers))
     }
 
-    /// The status, if the run has met its goal. The answer's error takes more work than the gap, so it is looked at last.
+    /// The estimate of these answers, which must be the run's own. With a referee, it is worked out only when asked for.
+    pub fn estimate(&self, here: &Iterate, answers: &[f64], has_ended: bool) -> Estimate {
+        let Some(cost) = self.problem.criterion.referee().and(self.problem.cost(answers)) else {
+            return self.judged.estimate;
+        };
+        let mut bound = self.best.clone();
+        if let Some(primal) = self.problem.primal().filter(|_| has_ended && !self.problem.criterion.has_a_bound()) {
+            let value = ClosedDual::new(primal, answers).dual.at(&here.multipliers);
+            bound = Bound { value, multipliers: here.multipliers.clone() };
+        }
+        Estimate::new(&self.problem, answers, cost, &bound, self.floor)
+    }
+
+    /// The status, if the run has met its goal.
     #[inline]
     pub fn verdict(&mut self, record: &Record, here: &Iterate, server: &Server, settings: &Settings) -> Option<Status> {
-        let Settings { tolerance, accuracy, .. } = *settings;
-        let share = if tolerance > 0.0 { tolerance } else { accuracy };
-        let is_met = settings.has_a_goal()
-            && (tolerance == 0.0 || record.gap <= tolerance.max(self.rounding))
-            && (accuracy == 0.0 || self.answer_error(record, server.answers(here)) <= accuracy)
-            && self.referee.as_mut().is_none_or(|referee| referee.accepts_prices(&here.multipliers, share));
-        if !is_met {
+        let criterion = &self.problem.criterion;
+        let by_the_gap = Settings { accuracy: 0.0, ..*settings };
+        let latest = self.candidate(record.dual_value, &here.reply.answers);
+        if settings.tolerance > 0.0 && !criterion.is_met(record.gap, latest, &by_the_gap) || !settings.has_a_goal() {
+            return None;
+        }
+        let candidate = self.candidate(record.dual_value, self.answers(here, server));
+        if !criterion.is_met(record.gap, candidate, settings) {
             return None;
         }
         // Far from the optimum, g is the difference of large numbers.
         let priced = self.priced(here);
         let terms = sum_pairs(&priced.multipliers, &priced.slope, |multiplier, slope| (multiplier * slope).abs());
-        let is_confirmed = record.gap
-            >= -(self.rounding
-                + 64.0 * f64::EPSILON * terms
-                + self.problem.known_optimum().map_or(0.0, Optimum::harmless_doubt))
-            && self.referee.as_ref().is_none_or(|referee| referee.confirms(record.gap, tolerance, accuracy));
-        Some(if is_confirmed { Status::Converged } else { Status::Unconfirmed })
+        let mut overshoot = criterion.rounding(candidate) + 64.0 * f64::EPSILON * terms;
+        let mut is_confirmed = true;
+        if let Some(referee) = criterion.referee() {
+            let share = if settings.tolerance > 0.0 { settings.tolerance } else { settings.accuracy };
+            if !referee.accepts_prices(&mut self.dual_round_optimum, &here.multipliers, share) {
+                return None;
+            }
+            overshoot += referee.optimum.harmless_doubt();
+            is_confirmed = referee.confirms(record.gap, settings.tolerance, settings.accuracy);
+        } else if criterion.is_estimated() {
+            // An answer that misses its rows by a hair may cost that much less than the bound.
+            overshoot += settings.tolerance + 1e3 * candidate.estimate.rounding();
+        }
+        Some(if is_confirmed && record.gap >= -overshoot { Status::Converged } else { Status::Unconfirmed })
     }
 
     /// Whether all that keeps a run from its tolerance may be the doubt in p*.
     pub fn may_be_there(&self, record: &Record, settings: &Settings) -> bool {
-        let is_in_doubt =
-            |optimum: &Optimum| optimum.doubt > settings.tolerance.max(self.rounding) && record.gap <= optimum.doubt;
+        let Some(optimum) = self.problem.known_optimum() else { return false };
         settings.tolerance > 0.0
             && record.gap > settings.tolerance
-            && self.problem.setup.dual_kind != DualKind::Unbounded
-            && self.problem.known_optimum().is_some_and(is_in_doubt)
+            && self.problem.criterion.has_a_bound()
+            && optimum.doubt > settings.tolerance.max(optimum.rounding())
+            && record.gap <= optimum.doubt
     }
 
+    #[inline]
     pub fn is_hopeless(&self, record: &Record) -> bool {
-        record.gap > self.hopeless_gap && !record.is_trial
+        let is_estimated = self.problem.criterion.is_estimated();
+        let shortfall = if is_estimated { self.best.value - record.dual_value } else { record.gap };
+        shortfall > self.hopeless_gap && !record.is_trial || self.has_climbed(ENDLESS_CLIMB)
+    }
+
+    /// Whether the bound seems to climb without end, as it does where no answers can meet the rows.
+    pub fn seems_endless(&self) -> bool {
+        self.has_climbed(SUSPICIOUS_CLIMB)
+    }
+
+    #[inline]
+    fn has_climbed(&self, factor: f64) -> bool {
+        self.problem.criterion.goes_by_the_bound() && self.cost_size > 0.0 && self.best.value > factor * self.cost_size
     }
 }

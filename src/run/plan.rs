@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::Run;
 use super::problem::Problem;
 use super::record::{Settings, Status};
-use crate::agents::local::LocalAgents;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Interrupt;
 use crate::base::text::quoted;
@@ -109,8 +108,7 @@ impl Plan {
         interrupt: Interrupt,
     ) -> Run {
         let Some(transport) = transport else {
-            let agents = LocalAgents::new(&problem.primal, 0, &problem.setup).until(interrupt);
-            return Run::with_agents(problem, &self.first, settings, Box::new(agents));
+            return Run::with_agents(problem, &self.first, settings, problem.agents(interrupt));
         };
         let mut run = Run::with_agents(problem, &self.first, settings, transport.agents(self.says_less(settings)));
         self.recover(&mut run, 0);

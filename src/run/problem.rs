@@ -1,122 +1,212 @@
-//! A model with all that can be known of it before a run starts, dealt out to the three parties.
+//! A problem as the runs see it: what everyone may know, the source of its answers, and what it is measured by.
+//!
+//! It never changes. When the referee or the ray arrives, [`Problem::updated`] gives a new one.
 
 use std::borrow::Cow;
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
-use ndarray::{ArrayView1, ArrayView2};
-
+use super::criterion::{Absence, Criterion};
+use super::source::{Costs, Source};
 use crate::agents::dual::Dual;
+use crate::agents::local::LocalAgents;
 use crate::agents::team::Team;
 use crate::agents::{dual_kind, own_set};
-use crate::base::conic::{Finding, Programme};
-use crate::base::error::{Result, bad_input};
-use crate::base::progress::{Unwatched, Watcher};
+use crate::base::error::{Error, Result, require};
+use crate::base::progress::{Interrupt, Watcher};
 use crate::messages::setup::Setup;
+use crate::messages::transport::{Agents, Unreachable};
 use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
-use crate::model::cones::Frame;
+use crate::model::outline::Outline;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
+use crate::probing::corner;
 use crate::probing::curvature::DualCurvature;
-use crate::probing::ray::{self, NoRay};
+use crate::probing::ray::{self, Found, NoRay};
 use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
-use crate::referee::optimum;
 use crate::referee::optimum::solution::Optimum;
-use crate::server::priors::{Incumbent, Priors, Yardstick};
+use crate::referee::summons::Summons;
+use crate::server::method::Method;
+use crate::server::priors::{Priors, Yardstick};
+
+/// Whoever waits for the referee looks at their watcher this often.
+const LOOK: Duration = Duration::from_millis(50);
 
 /// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
 /// Get one from [`load`](crate::load) or [`parse`](crate::parse).
 #[derive(Debug, Clone)]
 pub struct Problem {
-    pub(crate) primal: Arc<Primal>,
+    pub(crate) outline: Arc<Outline>,
     pub(crate) setup: Arc<Setup>,
     pub(crate) priors: Arc<Priors>,
-    /// `None` where nobody holds the whole problem.
-    pub(crate) referee: Option<Referee>,
+    pub(crate) criterion: Criterion,
     /// Why the set-up has no ray.
     pub(crate) no_ray: Option<NoRay>,
-    /// With these, the referee's optimum is the Lagrangian bound d*.
-    pub(crate) integers: Option<Arc<Integers>>,
+    source: Source,
     lipschitz: Option<f64>,
     agreement: Option<Arc<Agreement>>,
+    /// Whether [`Problem::answer`] always meets every row, as the mean of a consensus on boxes does.
+    has_feasible_answers: bool,
 }
 
 impl Problem {
-    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
-        watcher.reached("finding p*", 0, 1)?;
+    /// Does only what the first round needs. The referee is not called yet.
+    pub(crate) fn at_once(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
+        watcher.reached("setting the agents up", 0, 1)?;
         let primal = Arc::new(integer::prepare(primal)?);
         own_set::refuse_empty(&primal)?;
-        let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
-        if primal.integers().next().is_some() {
-            let (optimum, integers) = integer::find(&primal, watcher)?;
-            return Self::around(primal, corner, dual_kind, agreement, (optimum, Some(Arc::new(integers))), watcher);
-        }
-        let optimum = optimum::find(&primal, agreement.as_ref(), dual_kind, watcher)?;
-        Self::around(primal, corner, dual_kind, agreement, (optimum, None), watcher)
+        Self::with_costs(primal, corner, watcher)
     }
 
-    /// The same problem, set up afresh but for p*.
-    pub(crate) fn set_up_again(&self) -> Result<Self> {
-        let (primal, optimum) = (Arc::clone(&self.primal), self.solution()?.clone());
+    pub(crate) fn with_costs(primal: Arc<Primal>, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
         let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
-        Self::around(primal, None, dual_kind, agreement, (optimum, self.integers.clone()), &Unwatched)
-    }
-
-    fn around(
-        primal: Arc<Primal>,
-        corner: Option<Vec<f64>>,
-        dual_kind: DualKind,
-        agreement: Option<Agreement>,
-        (optimum, integers): (Optimum, Option<Arc<Integers>>),
-        watcher: &dyn Watcher,
-    ) -> Result<Self> {
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let DualCurvature { lipschitz, step, preconditioned_step } =
-            DualCurvature::new(&primal, &metric, dual_kind, &optimum.point, watcher)?;
-        let (corner, ray) = ray::with_corner(&primal, corner, dual_kind, watcher)?;
-        let no_ray = ray.as_ref().err().cloned();
-        let binaries = integers.as_ref().map(|_| primal.agents.iter().map(Agent::binary_count).sum());
-        let setup = Arc::new(Setup {
-            binaries,
-            ..Setup::new(primal.coupling.clone(), primal.offsets.clone(), corner, ray.ok(), dual_kind)
-        });
-        let search = integers.clone().map(|integers| integers as Arc<dyn Incumbent>);
-        let yardstick = Some(Yardstick {
-            value: optimum.value,
-            multipliers: optimum.multipliers.clone(),
-            sign: primal.sense.apply(1.0),
-            search,
-        });
-        let priors = Arc::new(Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, yardstick });
-        let agreement = agreement.map(Arc::new);
-        let referee = Some(Referee::new(&primal, agreement.clone(), optimum, dual_kind));
-        Ok(Self { primal, setup, priors, referee, no_ray, integers, lipschitz, agreement })
+        let curvature = DualCurvature::new(&primal, &metric, dual_kind, watcher)?;
+        let found = if ray::is_dear_to_find(&primal) {
+            (corner::find(&primal), Err(NoRay::NotSought))
+        } else {
+            ray::with_corner(&primal, corner.clone(), dual_kind, watcher)?
+        };
+        let (outline, is_on_boxes) = (Outline::of(&primal), primal.agents.iter().all(|own| own.constraints.is_none()));
+        let source = Source::Costs(Arc::new(Costs { primal, summons: Summons::new(), corner, ray: OnceLock::new() }));
+        let criterion = Criterion::without_referee(Absence::Awaited, dual_kind);
+        let problem = Self::of_source(source, outline, found, dual_kind, metric, curvature, criterion);
+        Ok(match agreement {
+            Some(agreement) => problem.in_consensus(agreement, is_on_boxes),
+            None => problem,
+        })
     }
 
-    /// For a model of stand-ins, whose ray and steps hold for the real agents, but whose optimum does not.
-    #[cfg(feature = "network")]
-    pub(crate) fn of_stand_ins(primal: Primal, dual_kind: DualKind) -> Result<Self> {
-        let problem = Self::new(primal, None, &Unwatched)?;
-        let setup = Arc::new(Setup { dual_kind, ..Setup::clone(&problem.setup) });
-        let priors = Arc::new(Priors { setup: Arc::clone(&setup), yardstick: None, ..Priors::clone(&problem.priors) });
-        Ok(Self { setup, priors, referee: None, lipschitz: None, ..problem })
+    pub(crate) fn of_source(
+        source: Source,
+        outline: Outline,
+        (corner, ray): Found,
+        dual_kind: DualKind,
+        metric: Metric,
+        DualCurvature { lipschitz, step, preconditioned_step }: DualCurvature,
+        criterion: Criterion,
+    ) -> Self {
+        let no_ray = ray.as_ref().err().cloned();
+        let setup = Arc::new(Setup {
+            binaries: outline.binaries.as_ref().map(|counts| counts.iter().sum()),
+            ..Setup::new(outline.coupling.clone(), outline.offsets.clone(), corner, ray.ok(), dual_kind)
+        });
+        let priors = Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, sense: outline.sense };
+        Self {
+            outline: Arc::new(outline),
+            setup,
+            priors: Arc::new(priors),
+            criterion,
+            no_ray,
+            source,
+            lipschitz,
+            agreement: None,
+            has_feasible_answers: false,
+        }
+    }
+
+    pub(crate) fn in_consensus(self, agreement: Agreement, is_on_boxes: bool) -> Self {
+        Self { agreement: Some(Arc::new(agreement)), has_feasible_answers: is_on_boxes, ..self }
+    }
+
+    /// The same problem, for which the referee will never be called.
+    pub(crate) fn declining_the_referee(self) -> Self {
+        Self { criterion: Criterion::without_referee(Absence::Declined, self.setup.dual_kind), ..self }
+    }
+
+    fn costs(&self) -> Option<&Costs> {
+        if let Source::Costs(costs) = &self.source { Some(costs) } else { None }
+    }
+
+    /// Calls the referee if it is awaited, and waits for it for at most this long. It then works on in the background.
+    /// It is an error if the referee has proved that there is no optimum.
+    pub(crate) fn await_referee(&self, patience: Option<Duration>, watcher: &dyn Watcher) -> Result<()> {
+        let Some(Costs { primal, summons, .. }) = self.costs().filter(|_| self.criterion.awaits_the_referee()) else {
+            return Ok(());
+        };
+        let (primal, agreement, dual_kind) = (Arc::clone(primal), self.agreement.clone(), self.setup.dual_kind);
+        summons.start(move |interrupt| Referee::solve(&primal, agreement, dual_kind, interrupt));
+        let began = Instant::now();
+        let left = || patience.map_or(LOOK, |patience| patience.saturating_sub(began.elapsed()).min(LOOK));
+        while summons.verdict().is_none() && !left().is_zero() {
+            let waited = began.elapsed().as_millis() as u64;
+            let whole = patience.map_or(waited + 5_000, |patience| patience.as_millis() as u64);
+            watcher.reached("finding the optimum (--no-referee skips it)", waited, whole)?;
+            summons.wait(left());
+        }
+        match summons.verdict() {
+            Some(Err(proof @ Error::Input(_))) => Err(proof.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Has a referee that is still at work stand down.
+    pub(crate) fn call_off_referee(&self, reason: String) {
+        if let Some(costs) = self.costs() {
+            costs.summons.call_off(reason);
+        }
+    }
+
+    pub(crate) fn awaits_its_ray(&self) -> bool {
+        self.no_ray == Some(NoRay::NotSought)
+    }
+
+    /// Looks for the ray, if that has been put off.
+    pub(crate) fn seek_ray(&self, watcher: &dyn Watcher) -> Result<()> {
+        if let Some(costs) = self.costs().filter(|costs| self.awaits_its_ray() && costs.ray.get().is_none()) {
+            let found = ray::with_corner(&costs.primal, costs.corner.clone(), self.setup.dual_kind, watcher)?;
+            watcher.reached("finding the ray", 1, 1)?;
+            _ = costs.ray.set(found);
+        }
+        Ok(())
+    }
+
+    /// The problem with the referee and the ray that have arrived since it was made, if either has.
+    pub(crate) fn updated(&self) -> Option<Self> {
+        let costs = self.costs()?;
+        let verdict = costs.summons.verdict().filter(|_| self.criterion.awaits_the_referee());
+        let found = costs.ray.get().filter(|_| self.awaits_its_ray());
+        let mut newer = (verdict.is_some() || found.is_some()).then(|| self.clone())?;
+        match verdict {
+            Some(Ok(referee)) => newer.criterion = Criterion::with_referee(referee.clone()),
+            Some(Err(error)) => {
+                let absence = Absence::StoodDown(error.to_string());
+                newer.criterion = Criterion::without_referee(absence, self.setup.dual_kind);
+            }
+            None => {}
+        }
+        if let Some((corner, ray)) = found.cloned() {
+            newer.no_ray = ray.as_ref().err().cloned();
+            newer.setup = Arc::new(Setup { corner, ray: ray.ok(), ..Setup::clone(&self.setup) });
+            newer.priors = Arc::new(Priors { setup: Arc::clone(&newer.setup), ..Priors::clone(&self.priors) });
+        }
+        Some(newer)
+    }
+
+    /// A problem with its referee and its ray.
+    #[cfg(test)]
+    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
+        let problem = Self::at_once(primal, corner, watcher)?;
+        problem.await_referee(None, watcher)?;
+        problem.seek_ray(watcher)?;
+        Ok(problem.updated().unwrap_or(problem))
     }
 
     /// m
     pub fn agent_count(&self) -> usize {
-        self.primal.agents.len()
+        self.outline.agent_count()
     }
 
     /// p, the number of rows of A.
     pub fn multiplier_count(&self) -> usize {
-        self.primal.coupling.row_count()
+        self.outline.coupling.row_count()
     }
 
-    /// p*, or with integers the Lagrangian bound d*. A maximum is negated.
+    /// p*, or with integers the Lagrangian bound d*. A maximum is negated. It is NaN if the referee has stood down.
     pub fn optimum(&self) -> f64 {
         self.known_optimum().map_or(f64::NAN, |optimum| optimum.value)
     }
@@ -131,82 +221,94 @@ impl Problem {
         self.setup.ray.as_ref().map(|ray| ray.entry)
     }
 
-    /// H and c of an agent's ½yᵀHy + c·y, for the benchmark. No promise is made about this item.
-    #[doc(hidden)]
-    pub fn quadratic_part(&self, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
-        let agent = self.primal.agents.get(agent).filter(|agent| agent.nonlinear.is_none())?;
-        Some((agent.hessian.view(), agent.linear.view()))
-    }
-
-    /// One solve by Clarabel as it comes, with no scaling, polish or check, for the benchmark. Returns the cost that it
-    /// finds. No promise is made about this item.
-    #[doc(hidden)]
-    pub fn solve_by_clarabel(&self) -> Option<f64> {
-        let mut programme = Programme::default();
-        let start = self.primal.starting_point();
-        let frame = Frame::new(&mut programme, &start, &vec![1.0; start.len()]);
-        for row in self.primal.coupling.to_rows() {
-            frame.add_row(&mut programme, &row);
-        }
-        for (agent, span) in self.primal.parts() {
-            frame.part(span).add_agent(&mut programme, agent, &vec![0.0; agent.size()]);
-        }
-        let Finding::Solved(solution) = programme.solve_as_it_comes() else { return None };
-        Some(self.primal.value(&frame.point(&solution.point)))
-    }
-
     pub(crate) fn known_optimum(&self) -> Option<&Optimum> {
-        self.referee.as_ref().map(|referee| &*referee.optimum)
+        self.criterion.referee().map(|referee| &*referee.optimum)
     }
 
-    /// For work that needs the whole problem on this machine.
-    pub(crate) fn solution(&self) -> Result<&Optimum> {
-        self.known_optimum().ok_or_else(|| {
-            bad_input!("That takes thousands of solves on this machine, and the rows stay with the hosts.")
-        })
+    /// What the referee has found beside d*.
+    pub(crate) fn integers(&self) -> Option<&Arc<Integers>> {
+        self.criterion.referee()?.integers.as_ref()
+    }
+
+    /// The agents' costs and own sets, if they are in this process.
+    pub(crate) fn primal(&self) -> Option<&Arc<Primal>> {
+        self.costs().map(|costs| &costs.primal)
+    }
+
+    pub(crate) fn agent(&self, index: usize) -> Option<&Agent> {
+        self.primal().map(|primal| &primal.agents[index])
+    }
+
+    /// Whether a run can be played with no host.
+    pub(crate) fn answers_here(&self) -> bool {
+        !matches!(self.source, Source::Hosts)
+    }
+
+    /// For work that takes many runs.
+    pub(crate) fn require_answers_here(&self) -> Result<()> {
+        require!(
+            self.answers_here(),
+            "That takes thousands of solves on this machine, and the rows stay with the hosts."
+        );
+        Ok(())
+    }
+
+    /// The agents of a new run. A long round is given up when the interrupt says so.
+    pub(crate) fn agents(&self, interrupt: Interrupt) -> Box<dyn Agents> {
+        match &self.source {
+            Source::Costs(costs) => Box::new(LocalAgents::new(&costs.primal, 0, &self.setup).until(interrupt)),
+            Source::Hosts => Box::new(Unreachable(Arc::clone(&self.setup))),
+        }
+    }
+
+    /// What a method is told of the optimum. Only one that asks for it is told anything.
+    pub(crate) fn yardstick_for(&self, method: &Method) -> Option<Yardstick<'_>> {
+        let optimum = self.known_optimum().filter(|_| method.needs_the_optimum())?;
+        Some(Yardstick { value: optimum.value, multipliers: &optimum.multipliers })
+    }
+
+    /// Why a method cannot take a step, if it cannot.
+    pub(crate) fn obstacle(&self, method: &Method) -> Option<&'static str> {
+        let of_the_ray = (self.awaits_its_ray() && method.start.needs_the_ray()).then_some("it waits for the ray");
+        let of_the_optimum = self.criterion.lack_of_optimum().filter(|_| method.needs_the_optimum());
+        method.obstacle(&self.priors).or(of_the_optimum).or(of_the_ray)
+    }
+
+    /// Whether a method cannot run yet, but will once the referee or the ray has arrived.
+    pub(crate) fn keeps_waiting(&self, method: &Method) -> bool {
+        let can_run_later = !method.needs_the_optimum()
+            || self.criterion.awaits_the_referee()
+            || self.criterion.lack_of_optimum().is_none();
+        self.obstacle(method).is_some() && method.obstacle(&self.priors).is_none() && can_run_later
+    }
+
+    /// Whether g is made of flat pieces that stepsize rules cannot settle on.
+    pub(crate) fn suits_the_bundle(&self) -> bool {
+        let has_own_rows = self.primal().is_some_and(|all| all.agents.iter().any(|own| own.constraints.is_some()));
+        self.outline.has_integers() || has_own_rows && self.setup.dual_kind == DualKind::Nonsmooth
     }
 
     /// g, to be evaluated anywhere.
-    pub(crate) fn dual(&self) -> Dual {
-        let Setup { dual_kind, corner, ray, .. } = &*self.setup;
-        Dual::of_team(&self.primal, Team::at_corner(&self.primal, *dual_kind, corner, ray.is_some()), corner)
+    pub(crate) fn dual(&self) -> Option<Dual> {
+        let (primal, Setup { dual_kind, corner, ray, .. }) = (self.primal()?, &*self.setup);
+        Some(Dual::of_team(primal, Team::at_corner(primal, *dual_kind, corner, ray.is_some()), corner))
     }
 
-    /// The cost of ŷ, in the user's own sign.
-    pub(crate) fn objective(&self, answers: &[f64]) -> f64 {
-        let answer = self.answer(answers);
-        let cost = if self.agreement.is_some() {
-            self.primal.agents.iter().map(|agent| agent.value(&answer)).sum()
-        } else {
-            self.primal.value(&answer)
-        };
-        self.primal.sense.apply(cost)
-    }
-
-    /// Each agent's answer to these prices by a solve of Clarabel, for the benchmark. No promise is made about this item.
-    #[doc(hidden)]
-    pub fn answer_by_clarabel(&self, multipliers: &[f64]) -> Vec<f64> {
-        let prices = self.primal.prices(multipliers);
-        let answer = |(agent, span): (&Agent, Range<usize>)| {
-            let (mut programme, size) = (Programme::default(), span.len());
-            Frame::new(&mut programme, &vec![0.0; size], &vec![1.0; size]).add_agent(
-                &mut programme,
-                agent,
-                &prices[span],
-            );
-            if let Finding::Solved(solution) = programme.solve_as_it_comes() { solution.point } else { Vec::new() }
-        };
-        self.primal.parts().flat_map(answer).collect()
+    /// The cost of ŷ, if the costs are in this process.
+    pub(crate) fn cost(&self, answers: &[f64]) -> Option<f64> {
+        let (primal, answer) = (self.primal()?, self.answer(answers));
+        Some(match &self.agreement {
+            Some(_) => primal.agents.iter().map(|agent| agent.value(&answer)).sum(),
+            None => primal.value(&answer),
+        })
     }
 
     /// ŷ: in consensus the agents' mean, and otherwise their y as it is.
     pub(crate) fn answer<'a>(&self, answers: &'a [f64]) -> Cow<'a, [f64]> {
         self.agreement.as_ref().map_or(answers.into(), |agreement| agreement.answer(answers).into())
     }
-}
 
-impl Incumbent for Integers {
-    fn cost(&self) -> Option<f64> {
-        self.best().solution.as_ref().map(|solution| solution.cost)
+    pub(crate) fn has_feasible_answers(&self) -> bool {
+        self.has_feasible_answers
     }
 }

@@ -174,7 +174,7 @@ pub struct Record {
     pub is_trial: bool,
     /// g(λ)
     pub dual_value: f64,
-    /// p* − g(λ). Where g is −∞ for most λ, the answer's error.
+    /// p* − g(λ). Where g is −∞ for most λ, the answer's error. With no referee, the run's own estimate.
     pub gap: f64,
     /// ‖Ay − b‖₂
     pub residual: f64,

@@ -108,7 +108,7 @@ impl Update for Ascent {
 
     fn advance(&mut self, here: &Iterate, next: &[f64], chosen: &Move) -> bool {
         if self.priors.setup.dual_kind == DualKind::Nonsmooth && !chosen.is_trial {
-            self.average.add(&here.reply.answers, chosen.step);
+            self.average.add(&here.reply, chosen.step);
         }
         self.link.advance();
         here.multipliers != next

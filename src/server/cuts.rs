@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::average::Average;
 use crate::base::conic::{Finding, Programme};
 use crate::base::progress::Interrupt;
 use crate::base::sparse::{Entry, product, term, tidy};
@@ -119,8 +120,9 @@ impl Cuts {
     }
 
     /// The agents' past answers, by the weights of the last maximisation.
-    pub fn mixture(&self) -> Vec<f64> {
-        self.parts.iter().flat_map(|part| mean(&part.cuts).0).collect()
+    pub fn mixture(&self, weight: f64) -> Average {
+        let (answers, costs): (Vec<Vec<f64>>, Vec<f64>) = self.parts.iter().map(|part| mean(&part.cuts)).unzip();
+        Average::new(answers.concat(), sum(&costs), weight)
     }
 
     /// The λ that maximises the model less Σ (λᵣ − centreᵣ)²/2tᵣ. `gain` is about what that will promise.

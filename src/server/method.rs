@@ -7,6 +7,7 @@ use super::ascent::Ascent;
 use super::bad_link::{self, Faults, LINK_SEED, LOSS};
 use super::parameter::{Parameter, Usual, Value, Values};
 use super::priors::Priors;
+use super::priors::Yardstick;
 use super::rule::{BITS, Build, Needs, RuleInfo};
 use super::rules::{RULES, typed};
 use super::start::Start;
@@ -126,11 +127,14 @@ impl Method {
             Some(
                 "coded differences would blur whole numbers, and a binary variable takes one bit already; leave `bits` out",
             )
-        } else if priors.yardstick.is_none() && (self.rule.needs == Needs::Optimum || self.start == Start::Sphere) {
-            Some("it needs the optimum, which nobody knows while the hosts keep their rows")
         } else {
             None
         }
+    }
+
+    /// Whether it is told p* or λ*, which no real server knows.
+    pub(crate) fn needs_the_optimum(&self) -> bool {
+        self.rule.needs == Needs::Optimum || self.start == Start::Sphere
     }
 
     fn codes_on_a_bad_link(&self) -> bool {
@@ -141,19 +145,15 @@ impl Method {
         Format { wire, bits: Some(self.values.count(&BITS) as u32).filter(|bits| *bits > 0) }
     }
 
-    pub(crate) fn build(&self, handover: Handover) -> Box<dyn Update> {
-        match &self.rule.build {
-            Build::Typed(formula) => Box::new(Ascent::new(
-                formula.build(self.rule.parameters, &self.values, &handover.priors),
-                &self.values,
-                handover,
-            )),
-            Build::Ascent(build) => {
-                let yardstick = handover.priors.yardstick.as_ref().filter(|_| self.rule.needs == Needs::Optimum);
-                Box::new(Ascent::new(build(&self.values, yardstick), &self.values, handover))
-            }
-            Build::Update(build) => build(&self.values, handover),
-        }
+    pub(crate) fn build(&self, handover: Handover, yardstick: Option<Yardstick<'_>>) -> Box<dyn Update> {
+        let optimum = yardstick.map_or(f64::NAN, |known| known.value);
+        let rule = match &self.rule.build {
+            Build::Ascent(build) => build(&self.values, &handover.priors),
+            Build::Yardstick(build) => build(optimum),
+            Build::Typed(formula) => formula.build(self.rule.parameters, &self.values, &handover.priors, optimum),
+            Build::Update(build) => return build(&self.values, handover),
+        };
+        Box::new(Ascent::new(rule, &self.values, handover))
     }
 
     /// `START+RULE`

@@ -25,12 +25,12 @@ use crate::messages::setup::Setup;
 use crate::messages::transport::Agents;
 use crate::messages::wire::Wire;
 use ascent::Ascent;
-use average::Average;
+use average::{Average, Mixture};
 use bad_link::{BadLink, Delivery, Faults};
 use ledger::{Round, RoundKind};
 use method::Method;
 use parameter::Values;
-use priors::Priors;
+use priors::{Priors, Yardstick};
 use rule::Rule;
 use start::{BETA, Start, WALK};
 use update::{Answered, Handover, Messages, Move, Update};
@@ -65,7 +65,7 @@ pub struct Server {
 
 impl Server {
     /// The method must have its defaults filled in.
-    pub fn new(priors: &Arc<Priors>, method: &Method, wire: Wire) -> Self {
+    pub fn new(priors: &Arc<Priors>, method: &Method, wire: Wire, yardstick: Option<Yardstick<'_>>) -> Self {
         let state = match method.start {
             Start::Fgor if priors.setup.ray.is_some() => State::Walking { step: method.values.of(&WALK) },
             Start::Jump if priors.setup.ray.is_some() => State::Jumping { from: 1.0 / method.values.of(&BETA) },
@@ -75,7 +75,10 @@ impl Server {
         Self {
             priors: Arc::clone(priors),
             state,
-            update: method.build(Handover { priors: Arc::clone(priors), format, answered, answer: Average::default() }),
+            update: method.build(
+                Handover { priors: Arc::clone(priors), format, answered, answer: Average::default() },
+                yardstick,
+            ),
             format,
             answered,
             next: vec![0.0; priors.setup.coupling.row_count()],
@@ -87,7 +90,7 @@ impl Server {
     }
 
     /// Carries on from this λ with another method and, while the walk lasts, with its `walk`.
-    pub fn switch(&mut self, method: &Method) {
+    pub fn switch(&mut self, method: &Method, yardstick: Option<Yardstick<'_>>) {
         if let (State::Walking { step }, Some(walk)) = (&mut self.state, method.values.real(&WALK)) {
             *step = walk;
         }
@@ -96,7 +99,7 @@ impl Server {
         if faults != self.bad_link.as_ref().map(|link| link.faults) {
             self.bad_link = faults.map(|faults| Box::new(BadLink::new(faults, self.rounds)));
         }
-        self.hand_over(|handover| method.build(handover));
+        self.hand_over(|handover| method.build(handover, yardstick));
     }
 
     pub fn set_rule(&mut self, rule: Box<dyn Rule>, values: &Values) {
@@ -181,10 +184,10 @@ impl Server {
         self.chosen.step.is_finite() && has_finite_square(&self.next)
     }
 
-    /// The method's answer at this iterate.
+    /// The method's mixture of the agents' answers, if it keeps one.
     #[inline]
-    pub fn answers<'a>(&'a self, here: &'a Iterate) -> &'a [f64] {
-        self.update.answer().and_then(Average::mean).unwrap_or(&here.reply.answers)
+    pub fn mixture(&self) -> Option<Mixture<'_>> {
+        self.update.answer().and_then(Average::mean)
     }
 
     /// What becomes of the message that this agent sends now.

@@ -1,7 +1,7 @@
 //! What a stepsize rule is, what it sees, and the parameters that rules share.
 
 use super::parameter::{Parameter, Usual, Value, Values};
-use super::priors::{Priors, Yardstick};
+use super::priors::Priors;
 use super::rules::typed::StepFormula;
 use super::update::{Handover, Update};
 use crate::base::domain::Domain;
@@ -86,8 +86,9 @@ pub struct RuleInfo {
 
 #[derive(Debug)]
 pub enum Build {
-    /// The yardstick is given only to a rule that [`Needs::Optimum`].
-    Ascent(fn(&Values, Option<&Yardstick>) -> Box<dyn Rule>),
+    Ascent(fn(&Values, &Priors) -> Box<dyn Rule>),
+    /// For a rule that is told p*.
+    Yardstick(fn(f64) -> Box<dyn Rule>),
     Typed(StepFormula),
     /// For a method that is no stepsize rule.
     Update(fn(&Values, Handover) -> Box<dyn Update>),

@@ -3,6 +3,7 @@
 use super::fgor;
 use super::parameter::{Parameter, Usual, Value, Values};
 use super::priors::Priors;
+use super::priors::Yardstick;
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;
@@ -90,6 +91,10 @@ impl Start {
         self != Self::Jump
     }
 
+    pub fn needs_the_ray(self) -> bool {
+        self != Self::Zero
+    }
+
     pub fn parameters(self) -> &'static [Parameter] {
         match self {
             Self::Fgor => &[BETA, WALK],
@@ -100,13 +105,13 @@ impl Start {
     }
 
     /// λ⁽⁰⁾. Without a ray, 0 stands in for s̄/beta.
-    pub fn first_multipliers(self, priors: &Priors, values: &Values) -> Vec<f64> {
+    pub fn first_multipliers(self, priors: &Priors, values: &Values, yardstick: Option<Yardstick<'_>>) -> Vec<f64> {
         let on_ray = match &priors.setup.ray {
             Some(ray) if self != Self::Zero => fgor::start(ray, values.of(&BETA)),
             _ => vec![0.0; priors.setup.coupling.row_count()],
         };
-        let (Self::Sphere, Some(yardstick)) = (self, &priors.yardstick) else { return on_ray };
-        let mut point = yardstick.multipliers.clone();
+        let (Self::Sphere, Some(yardstick)) = (self, yardstick) else { return on_ray };
+        let mut point = yardstick.multipliers.to_vec();
         let radius = squared_distance(&on_ray, &point).sqrt();
         // The last stream is one that no generated agent uses.
         let direction = Seeded::new(values.count(&SEED), u64::MAX).direction(point.len());

@@ -19,6 +19,8 @@ pub enum Lane {
     Geometry,
     Grid,
     Tune,
+    Referee,
+    Ray,
     Search,
     Write,
 }

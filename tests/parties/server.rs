@@ -10,6 +10,7 @@ mod messages;
 #[path = "../../src/model"]
 mod model {
     pub mod rows;
+    pub mod sense;
 }
 #[path = "../../src/server/mod.rs"]
 mod server;

@@ -19,6 +19,7 @@ mod models;
 mod network;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network_links;
+mod no_referee;
 mod own_rule;
 mod problem_files;
 mod programmes;

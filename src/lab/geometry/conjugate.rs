@@ -70,7 +70,7 @@ impl<'a> Oracle<'a> {
 impl Conjugate {
     /// `None` unless the problem has exactly two variables.
     pub fn new(problem: &Problem, watcher: &dyn Watcher) -> Result<Option<Self>> {
-        let primal = &problem.primal;
+        let Some(primal) = problem.primal() else { return Ok(None) };
         // The picture needs a closed box, and costs that are defined beyond it.
         let is_drawable = |agent: &Agent| {
             let is_whole = |term: &Term| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::field::{Field, Sample, Window};
 use super::plane::{Plane, Spot};
 use crate::base::error::Result;
+use crate::base::error::bad_input;
 use crate::base::progress::Watcher;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
@@ -34,10 +35,15 @@ impl Landscape {
     /// The window holds λ*, the ray's end and every method's start. `zoom` narrows it towards λ*.
     pub fn new(problem: &Arc<Problem>, methods: &[Method], zoom: f64, watcher: &dyn Watcher) -> Result<Self> {
         let plane = Plane::new(problem);
-        let mut multipliers = problem.solution()?.multipliers.clone();
+        let (Some(primal), Some(mut dual), Some(best)) = (problem.primal(), problem.dual(), problem.known_optimum())
+        else {
+            return Err(bad_input!("The picture is drawn round the optimum, which is not known."));
+        };
+        let mut multipliers = best.multipliers.clone();
         let optimum = plane.project(&multipliers);
         let start = |method: &Method| {
-            plane.project(&method.start.first_multipliers(&problem.priors, &method.resolved(&problem.priors).values))
+            let values = method.resolved(&problem.priors).values;
+            plane.project(&method.start.first_multipliers(&problem.priors, &values, problem.yardstick_for(method)))
         };
         let mut spots: Vec<Spot> =
             methods.iter().chain([&Method::new(Start::Ray, &ADGD)]).map(start).chain([optimum]).collect();
@@ -51,20 +57,18 @@ impl Landscape {
         }
         let window = Window::round(&spots, if is_line { 0.04 } else { 0.12 });
 
-        let side = ((BUDGET / problem.primal.work() as f64).sqrt() as usize).clamp(16, 200);
+        let side = ((BUDGET / problem.outline.work as f64).sqrt() as usize).clamp(16, 200);
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
-        let mut dual = problem.dual();
-        let has_ridges =
-            problem.primal.agents.iter().all(|agent| agent.has_linear_cost() && agent.convex_rows().is_empty());
+        let has_ridges = primal.agents.iter().all(|agent| agent.has_linear_cost() && agent.convex_rows().is_empty());
 
-        let (lower, upper) = (problem.primal.lower(), problem.primal.upper());
+        let (lower, upper) = (primal.lower(), primal.upper());
         let opposite: Vec<f64> = (0..lower.len())
             .map(|index| if problem.setup.corner[index] == upper[index] { lower[index] } else { upper[index] })
             .collect();
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
             // Where a multiplier has a forbidden sign, there is no dual to draw.
-            let height = Some(problem.primal.sense.apply(dual.at(&multipliers)))
+            let height = Some(problem.outline.sense.apply(dual.at(&multipliers)))
                 .filter(|height| height.is_finite())
                 .unwrap_or(f64::NAN);
             let mut piece = xxhash_rust::xxh3::Xxh3::new();

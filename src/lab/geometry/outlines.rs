@@ -22,12 +22,13 @@ pub struct Outlines {
 impl Outlines {
     /// `None` unless every agent has two variables, and some have constraints.
     pub fn new(problem: &Problem, watcher: &dyn Watcher) -> Result<Option<Self>> {
-        let agents = &problem.primal.agents;
+        let Some((primal, optimum)) = problem.primal().zip(problem.known_optimum()) else { return Ok(None) };
+        let agents = &primal.agents;
         if agents.iter().any(|agent| agent.size() != 2) || agents.iter().all(|agent| agent.constraints.is_none()) {
             return Ok(None);
         }
-        let optimum = &problem.solution()?.point;
-        let reach = 3.0 * (1.0 + largest_magnitude(optimum.iter().copied()));
+
+        let reach = 3.0 * (1.0 + largest_magnitude(optimum.point.iter().copied()));
         let mut lines = Vec::new();
         for agent in agents.iter().take(MOST_AGENTS) {
             watcher.reached("tracing the sets", lines.len() as u64, MOST_AGENTS as u64)?;

@@ -100,7 +100,7 @@ mod tests {
     #[test]
     fn a_slice_keeps_the_ray_in_place_and_every_distance_from_the_optimum() {
         let problem = crate::load("quad-4x10").unwrap();
-        let (plane, optimum) = (Plane::new(&problem), &problem.solution().unwrap().multipliers);
+        let (plane, optimum) = (Plane::new(&problem), &problem.known_optimum().unwrap().multipliers);
         let centre = plane.project(optimum);
         let on_ray = problem.setup.ray.as_ref().unwrap().point(3.0);
         assert!(plane.project(&on_ray).y.abs() < 1e-9);

@@ -19,6 +19,8 @@ pub struct Playback {
     /// The record before this one, with the round that led on from it.
     pub previous: Option<(Record, Round)>,
     pub curve: Curve,
+    /// It is kept only where it is always on the screen, below the bound.
+    pub residuals: Curve,
     pub switches: Vec<Point>,
     pub flags: FlagHistory,
     pub path: Vec<Visit>,
@@ -39,7 +41,7 @@ impl Visit {
         Self {
             cut,
             spot: context.plane.project(run.multipliers()),
-            dual_value: context.problem.primal.sense.apply(run.record().dual_value),
+            dual_value: context.problem.outline.sense.apply(run.record().dual_value),
         }
     }
 }
@@ -50,6 +52,7 @@ impl Playback {
             run: plan.begin(&context.problem, context.settings, context.transport.as_ref(), Interrupt::default()),
             previous: None,
             curve: Curve::default(),
+            residuals: Curve::default(),
             switches: Vec::new(),
             flags: FlagHistory::default(),
             path: Vec::new(),
@@ -62,16 +65,20 @@ impl Playback {
         self.run.record().iteration
     }
 
+    fn here(&self) -> Point {
+        Point { value: self.run.height(), ..Point::from(self.run.record()) }
+    }
+
     pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
         self.previous = Some((*self.run.record(), self.run.next_round()));
         plan.advance(&mut self.run);
-        self.switches.extend(plan.switch_at(self.iteration()).map(|_| Point::from(self.run.record())));
+        self.switches.extend(plan.switch_at(self.iteration()).map(|_| self.here()));
         self.remember(context);
     }
 
     /// A switch changes only the step from this record, so it can be made after the record was remembered.
     pub fn switch_if_due(&mut self, plan: &Plan) {
-        let here = Point::from(self.run.record());
+        let here = self.here();
         self.switches.pop_if(|mark| *mark == here);
         if plan.switch_if_due(&mut self.run) {
             self.switches.push(here);
@@ -79,7 +86,10 @@ impl Playback {
     }
 
     fn remember(&mut self, context: &Context) {
-        self.curve.push(self.run.record(), self.run.record().gap);
+        self.curve.push(self.run.record(), self.run.height());
+        if context.problem.criterion.goes_by_the_bound() {
+            self.residuals.push(self.run.record(), self.run.record().residual);
+        }
         self.flags.push(&self.run, context.problem.agent_count());
         let stride = (self.iteration() / PATH_DENSITY).checked_ilog2().unwrap_or(0);
         if self.iteration().trailing_zeros() >= stride {

@@ -33,7 +33,10 @@ pub struct ShownRun {
     pub next_round: Round,
     pub next_messages: Messages,
     pub format: Format,
+    /// The main plot's.
     pub curve: Vec<Point>,
+    /// Empty unless the main plot shows the bound.
+    pub residuals: Vec<Point>,
     /// The whole curve, if the run has been further than this.
     pub future: Arc<[Point]>,
     /// A curve for each observable of the selection, as far as the run has been.
@@ -55,7 +58,7 @@ pub struct ShownRun {
 impl ShownRun {
     pub fn reading(&self, observable: Observable) -> f64 {
         match observable {
-            Observable::Of(Quantity::Gap) => self.record.gap,
+            Observable::Of(Quantity::Gap) => self.curve.last().map_or(f64::NAN, |point| point.value),
             Observable::Of(Quantity::Residual) => self.record.residual,
             Observable::Of(Quantity::Error) => self.findings.answer_error,
             Observable::Of(Quantity::Step) => self.record.step,
@@ -84,6 +87,7 @@ impl ShownRun {
             next_messages: run.next_messages(),
             format: run.format(),
             curve: playback.curve.points(),
+            residuals: playback.residuals.points(),
             future,
             details: Vec::new(),
             exit: playback.curve.exit,

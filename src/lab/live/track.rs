@@ -7,7 +7,6 @@ use super::detail::{Detail, Selection};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
 use crate::base::error::Result;
-use crate::base::limits::agent_bytes;
 use crate::base::progress::{Interrupt, Watcher};
 use crate::lab::curve::Point;
 use crate::lab::outcome::steps_between_looks;
@@ -41,7 +40,7 @@ struct Future {
 
 impl Track {
     pub(super) fn new(context: &Arc<Context>, plan: &Plan) -> Self {
-        let run_bytes: f64 = context.problem.primal.agents.iter().map(|agent| agent_bytes(agent.size())).sum();
+        let run_bytes = context.problem.outline.run_bytes;
         let room =
             ((CHECKPOINT_BYTES / (run_bytes + HISTORY_BYTES)) as usize).clamp(if run_bytes < 1e8 { 4 } else { 0 }, 48);
         let current = Playback::new(context, plan);

@@ -82,11 +82,11 @@ pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Int
         return Ok((relaxation, integers));
     }
     let root = integers.root.as_mut().ok_or_else(|| {
-        bad_input!(
-            "its {} priced rows and blocks are past the limit of {} for a problem with integers",
+        Error::Failure(format!(
+            "{} priced rows and blocks are past its limit of {}",
             grouped(rows as u64),
             grouped(MOST_ROWS as u64)
-        )
+        ))
     })?;
     let goal = Goal { cutoff: f64::INFINITY, work: u64::MAX, is_exact: true };
     match root.solve(goal, watcher) {
@@ -98,9 +98,7 @@ pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Int
         }
         Err(_) if watcher.cancelled() => return Err(Error::Cancelled),
         Err(_) => {
-            return Err(bad_input!(
-                "the Lagrangian bound cannot be found, since an agent's solver has reached its limit of work; price more rows, so that the agents are smaller"
-            ));
+            return Err(Error::Failure("an agent's solver has reached its limit of work".into()));
         }
     }
     let found = Candidate { point: root.mixture(), multipliers: root.centre.clone() };
@@ -108,9 +106,9 @@ pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Int
 }
 
 impl Integers {
-    /// The first call does the search, which takes a few seconds at most.
-    pub fn best(&self) -> &Best {
-        self.best.get_or_init(|| self.root.clone().map(search::run).unwrap_or_default())
+    /// The first call does the search, which takes a few seconds at most. The watcher can cut it short.
+    pub fn search(&self, watcher: &dyn Watcher) -> &Best {
+        self.best.get_or_init(|| self.root.clone().map(|root| search::run(root, watcher)).unwrap_or_default())
     }
 
     /// `None` until the search has ended.

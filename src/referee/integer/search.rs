@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::master::{Goal, Master, Node};
-use crate::base::progress::Unwatched;
+use crate::base::progress::Watcher;
 use crate::base::sparse::magnitude;
 use crate::formula::interval::Interval;
 use crate::model::agent::{Agent, narrow};
@@ -36,7 +36,7 @@ struct Branch {
     bound: f64,
 }
 
-pub fn run(mut master: Master) -> Best {
+pub fn run(mut master: Master, watcher: &dyn Watcher) -> Best {
     let primal = Arc::clone(&master.primal);
     let (integers, rows): (Vec<usize>, _) = (primal.integers().collect(), primal.coupling.to_rows());
     let mut best = Best { solution: None, is_proved: true };
@@ -48,7 +48,7 @@ pub fn run(mut master: Master) -> Best {
         master.restrict(ranges, &centre);
         let mut fractional = None;
         for (is_exact, tolerance) in [(false, NEARLY_WHOLE), (true, 1e-7)] {
-            match master.solve(Goal { is_exact, ..goal }, &Unwatched) {
+            match master.solve(Goal { is_exact, ..goal }, watcher) {
                 Ok(Node::Solved) => {}
                 Ok(Node::CutOff | Node::Infeasible) => break,
                 Err(_) => return Best { is_proved: false, ..best },

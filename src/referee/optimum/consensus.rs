@@ -84,7 +84,7 @@ fn minimise_free(hessian: &Array2<f64>, linear: &Array1<f64>, held: &[Option<f64
 }
 
 fn ill_conditioned() -> Error {
-    Error::Input("the sum of the objectives is too ill-conditioned to find its optimum".into())
+    Error::Failure("the sum of the objectives is too ill-conditioned to find its optimum".into())
 }
 
 /// Each agent's price is its gradient, less an equal share of what the bound holds back; λ* sums them along the chain.

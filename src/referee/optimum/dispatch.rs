@@ -62,7 +62,7 @@ mod tests {
                 "bound = 1\n[[agent]]\nfor = 'i in 1..{MANY_AGENTS}'\nvariables = ['x[i]']\ncost = '(1 + i/500)*x[i]^2 + x[i]/3'\n\
                  [constraints]\ndemand = 'sum((i/200 - 1)*x[i] for i in 1..{MANY_AGENTS}) {limit}'"
             );
-            let primal = crate::parse(&text).unwrap().primal.clone();
+            let primal = crate::parse(&text).unwrap().primal().unwrap().clone();
             let (ours, theirs) =
                 (solve(&primal).unwrap(), general::solve(&primal, DualKind::Smooth, &Unwatched).unwrap());
             assert!((ours.multipliers[0] - theirs.multipliers[0]).abs() < 1e-7, "{limit}");

@@ -88,9 +88,10 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
         }
     }
     best.filter(|best| best.violation <= UNMET && best.value.is_finite()).ok_or_else(|| {
-        bad_input!(
+        Error::Failure(
             "the central solver found neither a point that meets every row nor a proof that there is none; \
              the rows may miss each other by a hair, or allow no point at which every cost is defined"
+                .into(),
         )
     })
 }

@@ -79,7 +79,11 @@ fn the_dual_is_below_the_optimum_and_touches_it() {
             run.step();
             assert!(run.record().gap >= -allowance, "seed {seed}: {}", run.record().gap);
         }
-        assert_near(problem.dual().at(&problem.solution().unwrap().multipliers), problem.optimum(), allowance);
+        assert_near(
+            problem.dual().unwrap().at(&problem.known_optimum().unwrap().multipliers),
+            problem.optimum(),
+            allowance,
+        );
     }
 }
 

@@ -10,7 +10,7 @@ use crate::run::record::Status;
 
 /// g, and whether both variables are at a bound.
 fn dual(problem: &Arc<Problem>, multiplier: f64) -> (f64, bool) {
-    let mut dual = problem.dual();
+    let mut dual = problem.dual().unwrap();
     (dual.at(&[multiplier]), dual.answers.iter().all(|answer| answer.abs() == 2.0))
 }
 
@@ -22,7 +22,7 @@ fn assert_region_begins_at(problem: &Arc<Problem>, edge: f64) {
 
 fn assert_v_is_the_polygon(preset: &str, corners: &[[f64; 2]]) {
     let problem = crate::load(preset).unwrap();
-    let mut oracle = Oracle::new(&problem.primal);
+    let mut oracle = Oracle::new(&problem.primal().unwrap());
     let centre = [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).sum::<f64>() / corners.len() as f64);
     for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         for (share, stretch) in
@@ -68,7 +68,7 @@ fn the_flat_kink_has_a_plateau() {
 fn the_weak_coupling_has_the_ray_of_figure_4() {
     let problem = crate::load("kink-ray").unwrap();
     let ray = problem.setup.ray.as_ref().unwrap();
-    let outward = problem.primal.prices(&ray.slope);
+    let outward = problem.primal().unwrap().prices(&ray.slope);
     for (value, expected) in [
         (ray.slope[0], 0.16),
         (outward[0], -0.008),
@@ -85,7 +85,7 @@ fn the_weak_coupling_has_the_ray_of_figure_4() {
 fn the_quartic_has_no_lipschitz_constant() {
     let problem = crate::load("quartic").unwrap();
     assert_eq!(problem.lipschitz(), None);
-    let mut dual = problem.dual();
+    let mut dual = problem.dual().unwrap();
     dual.at(&[4e-12]);
     assert_near(dual.slope[0], 1e-4, 1e-18);
 }

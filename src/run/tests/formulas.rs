@@ -15,6 +15,7 @@ use crate::formula::parser::{Parser, parse};
 use crate::formula::scope::{Data, Scope, Variables};
 use crate::lab::recipe::{Loaded, Recipe};
 use crate::run::Run;
+use crate::run::criterion::Criterion;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
@@ -63,7 +64,7 @@ fn a_proved_formula_is_what_was_typed_and_lies_below_its_chords() {
     let (data, names) = (Data::new(), Variables::new(&["x".into(), "y".into()]));
     for (cost, problem) in problems {
         let typed = Scope::new(&data, &names).expression(&parse(&cost, Parser::sum).unwrap()).unwrap();
-        let (agent, mut random) = (&problem.primal.agents[0], Seeded::new(1, 0));
+        let (agent, mut random) = (&problem.primal().unwrap().agents[0], Seeded::new(1, 0));
         for _ in 0..200 {
             let [from, to] = [(); 2].map(|()| [(); 2].map(|()| random.between(0.1, 3.0)));
             let middle = [0, 1].map(|index| 0.5 * (from[index] + to[index]));
@@ -79,8 +80,10 @@ fn a_proved_formula_is_what_was_typed_and_lies_below_its_chords() {
 
 #[test]
 fn a_warm_answer_is_as_good_as_clarabels() {
-    for (cost, problem) in proved(400..640).into_iter().filter(|(_, problem)| problem.primal.agents[0].has_cones()) {
-        let (agent, mut random) = (&problem.primal.agents[0], Seeded::new(2, 0));
+    for (cost, problem) in
+        proved(400..640).into_iter().filter(|(_, problem)| problem.primal().unwrap().agents[0].has_cones())
+    {
+        let (agent, mut random) = (&problem.primal().unwrap().agents[0], Seeded::new(2, 0));
         let mut solver = LocalSolver::new(agent, &agent.starting_point());
         for _ in 0..6 {
             let prices = [(); 2].map(|()| random.between(-5.0, 5.0));
@@ -112,7 +115,7 @@ fn other_units_change_neither_the_optimum_nor_what_converged_means() {
             let answer = run.solution().collect::<Vec<_>>().concat();
             assert_eq!(run.status(), Some(Status::Converged), "{cost} in {cost_unit}, {row_unit}");
             assert!(
-                problem.referee.as_ref().unwrap().answer_error(&answer) <= 0.02,
+                problem.criterion.referee().unwrap().answer_error(&answer) <= 0.02,
                 "{cost} in {cost_unit}, {row_unit}"
             );
         }
@@ -124,7 +127,8 @@ fn a_doubtful_optimum_is_never_converged_to() {
     let problem = crate::load("quad-4x3").unwrap();
     for shift in [-1e-2, 1e-2] {
         let mut wrong = Problem::clone(&problem);
-        let optimum = Arc::make_mut(&mut wrong.referee.as_mut().unwrap().optimum);
+        let Criterion::Optimum(referee) = &mut wrong.criterion else { panic!("expected a referee") };
+        let optimum = Arc::make_mut(&mut referee.optimum);
         optimum.value += shift;
         optimum.doubt = 2e-2;
         assert_eq!(finish(begin(&Arc::new(wrong), "zero+adgd", 1e-5)).status(), Some(Status::Unconfirmed), "{shift}");

@@ -76,9 +76,9 @@ fn the_bounds_are_in_order_and_the_search_finds_what_enumeration_does() {
             continue;
         };
         let problem = Arc::new(crate::Problem::new(primal, None, &Unwatched).unwrap());
-        let integers = problem.integers.as_ref().unwrap();
+        let integers = problem.integers().unwrap();
         assert_eq!(
-            (integers.best().solution.as_ref().unwrap().cost, integers.best().is_proved),
+            (integers.search(&Unwatched).solution.as_ref().unwrap().cost, integers.search(&Unwatched).is_proved),
             (least, true),
             "seed {seed}"
         );

@@ -8,6 +8,7 @@ mod integers;
 mod optimum;
 mod problems;
 mod ray;
+mod referee;
 mod rules;
 mod sets;
 

@@ -13,7 +13,7 @@ fn the_flags_are_all_zero_just_where_alpha_reaches_the_entry() {
     let mut rays = 0;
     for problem in (0..200).map(|seed| sample(seed).problem) {
         let Some(ray) = &problem.setup.ray else { continue };
-        let mut dual = problem.dual();
+        let mut dual = problem.dual().unwrap();
         let unit = ray.entry.abs().max(problem.priors.step);
         for beyond in [1e9, 1.0, 1e-8, -1e-8, -1.0] {
             dual.at(&ray.point(ray.entry + beyond * unit));

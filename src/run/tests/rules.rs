@@ -141,7 +141,7 @@ fn a_line_search_that_is_cut_short_reports_its_last_kept_point() {
             let cut = finish(Run::new(&problem, &method.parse().unwrap(), settings));
             assert_eq!((cut.multipliers(), cut.record().iteration), (&kept[..], limit), "{rule}");
             assert_eq!(cut.findings(), whole.findings());
-            super::assert_near(cut.record().dual_value, problem.dual().at(&kept), 1e-9);
+            super::assert_near(cut.record().dual_value, problem.dual().unwrap().at(&kept), 1e-9);
         }
         assert!(trials > 0, "{rule}");
     }

@@ -31,7 +31,7 @@ fn every_flag_is_0_just_above_the_entry_and_some_flag_is_1_just_below() {
             let method = format!("ray+const:beta={}", 1.0 / (share * entry)).parse().unwrap();
             let run = crate::Run::new(&problem, &method, crate::Settings::default());
             assert_eq!(run.flags().all(|flag| !flag), is_inside, "seed {seed} at {share}·α*");
-            for (agent, answer) in problem.primal.agents.iter().zip(run.solution()) {
+            for (agent, answer) in problem.primal().unwrap().agents.iter().zip(run.solution()) {
                 assert!(agent.violation(answer) < 1e-9);
             }
         }

@@ -133,7 +133,7 @@ impl Update for Bundle {
                 Some(best_by_the_model) => {
                     self.promise = self.cuts.at(&best_by_the_model) - best;
                     next.copy_from_slice(&best_by_the_model);
-                    self.mixture.set(self.cuts.mixture(), self.step);
+                    self.mixture = self.cuts.mixture(self.step);
                 }
                 None => self.promise = 0.0,
             }

@@ -2,7 +2,8 @@
 
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
-use crate::server::priors::Yardstick;
+use crate::server::priors::Priors;
+use crate::server::rule::safe_step;
 use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const HELD_KARP: RuleInfo = RuleInfo {
@@ -11,13 +12,16 @@ pub const HELD_KARP: RuleInfo = RuleInfo {
     summary: "The classic step for Lagrangian relaxation. It halves mu whenever g has stopped improving.",
     source: "Held, Wolfe and Crowder, 1974",
     from_paper: false,
-    needs: Needs::Optimum,
+    needs: Needs::DualValue,
     parameters: &[MU, PATIENCE, TARGET],
     shared: SHARED,
     stable_below: None,
     needs_every_message: None,
-    build: Build::Ascent(|values, known| Box::new(HeldKarp::new(values, known))),
+    build: Build::Ascent(|values, priors| Box::new(HeldKarp::new(values, priors))),
 };
+/// How far beyond the best g a guessed target lies, as a share of it.
+const MARGIN: f64 = 0.05;
+
 const MU: Parameter = Parameter {
     name: "mu",
     meaning: "the first multiple of Polyak's step",
@@ -36,7 +40,7 @@ const TARGET: Parameter = Parameter {
     name: "target",
     meaning: "the objective of a known solution",
     range: Domain::LevelOrAuto,
-    default_text: "auto: the best solution that the referee finds",
+    default_text: "auto: 5% beyond the best g",
     default: Usual::Fixed(Value::Real(f64::INFINITY)),
 };
 
@@ -44,32 +48,51 @@ const TARGET: Parameter = Parameter {
 struct HeldKarp {
     mu: f64,
     patience: u64,
-    target: f64,
+    /// `None` leaves it to the rule.
+    target: Option<f64>,
+    /// 1/L, which gives a guess its size while g is near 0.
+    safe_step: f64,
+    least_margin: f64,
     best: f64,
     idle_rounds: u64,
 }
 
 impl HeldKarp {
-    fn new(values: &Values, known: Option<&Yardstick>) -> Self {
-        let given = values.of(&TARGET);
-        let target =
-            known.map_or(f64::NAN, |known| if given.is_finite() { known.sign * given } else { known.best_cost() });
-        Self { mu: values.of(&MU), patience: values.count(&PATIENCE), target, best: f64::NEG_INFINITY, idle_rounds: 0 }
+    fn new(values: &Values, priors: &Priors) -> Self {
+        Self {
+            mu: values.of(&MU),
+            patience: values.count(&PATIENCE),
+            target: Some(priors.sense.apply(values.of(&TARGET))).filter(|target| target.is_finite()),
+            safe_step: safe_step(priors, values),
+            least_margin: 0.0,
+            best: f64::NEG_INFINITY,
+            idle_rounds: 0,
+        }
+    }
+
+    /// With no solution to aim at, the rule guesses one a little beyond its best g.
+    fn guess(&self) -> f64 {
+        self.best + (MARGIN * self.best.abs()).max(self.least_margin)
     }
 }
 
 impl Rule for HeldKarp {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
         let dual_value = -seen.loss();
-        // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
-        let has_gained = dual_value - self.best > 1e-4 * (self.target - dual_value).abs();
+        let gain = dual_value - self.best;
         self.best = self.best.max(dual_value);
+        if seen.step_number == 1 {
+            self.least_margin = MARGIN * self.safe_step * seen.slope_norm * seen.slope_norm;
+        }
+        let target = self.target.unwrap_or_else(|| self.guess());
+        // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
+        let has_gained = gain > 1e-4 * (target - dual_value).abs();
         self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };
         if self.idle_rounds >= self.patience {
             (self.mu, self.idle_rounds) = (0.5 * self.mu, 0);
         }
-        let gap = self.target - dual_value;
-        let is_real = gap > 16.0 * f64::EPSILON * self.target.abs();
+        let gap = target - dual_value;
+        let is_real = gap > 16.0 * f64::EPSILON * target.abs();
         seen.descend(if is_real { self.mu * gap / (seen.slope_norm * seen.slope_norm) } else { 0.0 }, next)
     }
 

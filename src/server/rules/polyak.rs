@@ -13,7 +13,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     shared: SHARED,
     stable_below: None,
     needs_every_message: None,
-    build: Build::Ascent(|_, known| Box::new(Polyak { optimum: known.map_or(f64::NAN, |known| known.value) })),
+    build: Build::Yardstick(|optimum| Box::new(Polyak { optimum })),
 };
 
 #[derive(Clone)]

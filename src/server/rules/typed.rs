@@ -141,11 +141,17 @@ struct Typed {
 }
 
 impl StepFormula {
-    pub fn build(&'static self, parameters: &[Parameter], values: &Values, priors: &Priors) -> Box<dyn Rule> {
+    pub fn build(
+        &'static self,
+        parameters: &[Parameter],
+        values: &Values,
+        priors: &Priors,
+        optimum: f64,
+    ) -> Box<dyn Rule> {
         let mut inputs = vec![f64::NAN; NAMES.len()];
         inputs[LAST] = safe_step(priors, values);
         inputs[LIPSCHITZ] = 1.0 / inputs[LAST];
-        inputs[OPTIMUM] = priors.yardstick.as_ref().map_or(f64::NAN, |known| known.value);
+        inputs[OPTIMUM] = optimum;
         inputs.extend(parameters.iter().map(|parameter| values.of(parameter)));
         Box::new(Typed { formula: self, inputs, multipliers: Vec::new(), slope: Vec::new(), direction: Vec::new() })
     }

@@ -76,7 +76,7 @@ impl App {
         let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
         let method = dashboard.focused_method().clone();
         if matches!(action, Action::Tune | Action::Show(View::Geometry | View::Compare | View::Sweep)) {
-            dashboard.scene.loaded.problem.solution()?;
+            dashboard.scene.loaded.problem.require_answers_here()?;
         }
         require!(
             action != Action::PickProblem || dashboard.scene.transport.is_none(),

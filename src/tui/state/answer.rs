@@ -11,6 +11,8 @@ use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::lab::tune::Trial;
+use crate::run::problem::Problem;
+use std::sync::Arc;
 
 pub type Jobs = crate::tui::jobs::Jobs<Answer>;
 
@@ -30,6 +32,8 @@ pub enum Answer {
 
 /// The runs as the worker last showed them.
 pub struct Shown {
+    /// The problem as it was then. The referee may have arrived since.
+    pub problem: Arc<Problem>,
     pub position: u64,
     pub runs: Vec<ShownRun>,
     pub labels: Vec<String>,

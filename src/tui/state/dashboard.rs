@@ -106,7 +106,25 @@ impl Dashboard {
         self.position() < self.focused().reached
     }
 
+    /// Takes in the referee and the ray if they have arrived, and otherwise has a worker wait for them.
+    fn ask_for_what_comes_later(&mut self, jobs: &mut Jobs) {
+        if self.scene.loaded.problem.updated().is_some() {
+            self.scene.update();
+        }
+        let problem = &self.scene.loaded.problem;
+        if problem.criterion.awaits_the_referee() && !jobs.is_busy(Lane::Referee) {
+            let problem = Arc::clone(problem);
+            jobs.start(Lane::Referee, move |reporter| problem.await_referee(None, reporter).map(|()| Answer::Done));
+        }
+        let compares_starts = self.scene.viewpoint.view == View::Compare && problem.awaits_its_ray();
+        if (self.scene.needs_the_ray() || compares_starts) && !jobs.is_busy(Lane::Ray) {
+            let problem = Arc::clone(problem);
+            jobs.start(Lane::Ray, move |reporter| problem.seek_ray(reporter).map(|()| Answer::Done));
+        }
+    }
+
     pub(super) fn ask(&mut self, jobs: &mut Jobs, screen: Size) {
+        self.ask_for_what_comes_later(jobs);
         let subject = &mut self.scene.viewpoint.subject;
         *subject = (*subject).min(selection::subject_count(&self.scene.loaded.problem) - 1);
         let position = self.position();
@@ -143,6 +161,7 @@ impl Dashboard {
                 let runs = replayer.lock().unwrap_or_else(PoisonError::into_inner).show(&request, reporter)?;
                 let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
                 Ok(Answer::Shown(Shown {
+                    problem: request.problem,
                     position,
                     runs,
                     labels,

@@ -274,7 +274,7 @@ impl Editor {
     pub(super) fn ask(&mut self, jobs: &mut Jobs) {
         let draft = Draft { plan: self.plan(), overrides: self.overrides.clone(), settings: self.settings };
         // A whole curve is worked out on this machine, which needs the costs.
-        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) || self.loaded.problem.referee.is_none() {
+        if self.asked.replace(draft.clone()).as_ref() == Some(&draft) || !self.loaded.problem.answers_here() {
             return;
         }
         if draft.overrides == self.original.overrides {

@@ -37,6 +37,7 @@ use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
+use crate::report::labels;
 use crate::report::notes;
 
 pub use launch::{Farewell, Launch, Opener};
@@ -216,6 +217,7 @@ impl App {
         let lane = report.lane;
         match self.jobs.receive(report) {
             Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_)))) => self.undoably(|app| app.take(answer)),
+            Some(Ok(_)) if lane == Lane::Referee => self.greet_the_referee(),
             Some(Ok(answer)) => self.take(answer),
             Some(Err(error)) => self.fail(lane, error),
             None => return,
@@ -243,6 +245,7 @@ impl App {
         let dashboard = self.dashboard.as_ref()?;
         let (shown, mut scene) = (dashboard.shown.as_ref()?, dashboard.scene.clone());
         scene.viewpoint.position = shown.position;
+        scene.loaded.problem = Arc::clone(&shown.problem);
         let runs = shown.runs.iter().map(|run| run.standing(&scene.loaded)).collect();
         Some(Farewell { scene: scene.so_far(), runs })
     }
@@ -290,6 +293,21 @@ impl App {
         }
     }
 
+    fn greet_the_referee(&mut self) {
+        let Some(Dashboard { scene, .. }) = &mut self.dashboard else { return };
+        scene.update();
+        let problem = &scene.loaded.problem;
+        let news = match problem.criterion.absence() {
+            None => format!(
+                "The referee has found {} = {}, so the gaps are now known.",
+                problem.criterion.symbol(),
+                labels::constants(problem)[0]
+            ),
+            Some(_) => "The referee has stood down, and the runs go on. Press i for the reason.".into(),
+        };
+        self.inform(news);
+    }
+
     fn show_scene(&mut self, scene: Scene) {
         let notes = &notes::of(&scene.loaded);
         self.notice = notes.first().map(|first| {
@@ -305,7 +323,7 @@ impl App {
             // The notes would cover the step's text.
             self.notice = None;
         }
-        for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune] {
+        for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune, Lane::Referee, Lane::Ray, Lane::Search] {
             self.jobs.cancel(lane);
         }
         self.dashboard = Some(dashboard);
@@ -322,6 +340,7 @@ impl App {
                 Some(Overlay::Prompt(prompt)) => prompt.complaint = Some(error.to_string()),
                 _ => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
             },
+            (Lane::Referee, ..) => self.overlays.push(Overlay::Page(Page::trouble("There is no optimum", &error))),
             (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
             (Lane::Preview, _, Some(editor)) => editor.refuse(&error),
             _ => {

@@ -153,6 +153,7 @@ impl Picker {
                 Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
                 Item::File => return Ok(Answer::Done),
             };
+            let scene = scene.completed(None, reporter)?;
             let runs = scene
                 .entries
                 .iter()

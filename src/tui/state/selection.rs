@@ -13,15 +13,21 @@ const ZOOM_FACTOR: u64 = 4;
 /// More lines than this are one smear.
 const MOST_LINES: usize = 32;
 
-/// The main plot, and on a large screen the next one too.
+/// The main plot, and the next one too on a large screen. The bound always has the residual below it.
 pub fn quantities(scene: &Scene, screen: Size) -> Vec<Quantity> {
     let main = scene.viewpoint.quantity;
-    if screen.height >= 38 && screen.width >= 100 { vec![main, main.next()] } else { vec![main] }
+    if main == Quantity::Gap && scene.loaded.problem.criterion.goes_by_the_bound() && screen.height >= 24
+        || screen.height >= 38 && screen.width >= 100
+    {
+        vec![main, main.next()]
+    } else {
+        vec![main]
+    }
 }
 
 /// The rows of a coupled problem, or the variables of a consensus.
 pub fn subject_count(problem: &Problem) -> usize {
-    match &problem.primal.coupling {
+    match &problem.outline.coupling {
         Coupling::Chain { variables, .. } => *variables,
         Coupling::General { rows } => rows.len(),
     }
@@ -35,10 +41,13 @@ pub fn of(scene: &Scene, screen: Size) -> Selection {
         let first = (viewpoint.position.saturating_add(hop / 2) / hop * hop).saturating_sub(span / 2);
         first..=first.saturating_add(span)
     });
-    match (viewpoint.view, &problem.primal.coupling) {
+    match (viewpoint.view, &problem.outline.coupling) {
         (View::Live, _) => {
-            // The whole gap curve is always at hand.
-            let is_missing = |quantity: &Quantity| *quantity != Quantity::Gap || window.is_some();
+            // The whole of the main curve is always at hand, and so is the residual below a bound.
+            let is_at_hand = |quantity: Quantity| {
+                quantity == Quantity::Gap || quantity == Quantity::Residual && problem.criterion.goes_by_the_bound()
+            };
+            let is_missing = |quantity: &Quantity| !is_at_hand(*quantity) || window.is_some();
             Selection {
                 observables: quantities(scene, screen).into_iter().filter(is_missing).map(Observable::Of).collect(),
                 window,

@@ -6,17 +6,20 @@ use super::answer::{Answer, Jobs};
 use super::list::moved;
 use super::selection;
 use crate::base::error::Result;
+use crate::base::progress::Unwatched;
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::landscape::Landscape;
 use crate::lab::geometry::outlines::Outlines;
 use crate::lab::outcome::Outcome;
+use crate::lab::ranking::Ranking;
 use crate::lab::scene::{Scene, View};
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::{batch, compare};
-use crate::model::rows::dual_kind::DualKind;
+use crate::model::agent::Agent;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
+use crate::run::record::Measure;
 use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
@@ -58,6 +61,10 @@ pub struct Studies {
 }
 
 impl Grid {
+    pub fn ranking(&self, measure: Measure) -> Ranking {
+        Ranking::new(&self.problem, measure, None)
+    }
+
     pub fn columns(&self) -> usize {
         self.sweep.as_ref().map_or(Start::ALL.len(), |sweep| sweep.axes[0].values.len())
     }
@@ -73,11 +80,13 @@ impl Studies {
         if self.grid.take_if(|grid| !Arc::ptr_eq(&grid.problem, problem) || grid.settings != scene.settings).is_some() {
             jobs.cancel(Lane::Grid);
         }
-        if let Some(integers) =
-            problem.integers.clone().filter(|integers| integers.best_so_far().is_none() && !jobs.is_busy(Lane::Search))
+        if let Some(integers) = problem
+            .integers()
+            .cloned()
+            .filter(|integers| integers.best_so_far().is_none() && !jobs.is_busy(Lane::Search))
         {
             jobs.start(Lane::Search, move |_| {
-                integers.best();
+                integers.search(&Unwatched);
                 Ok(Answer::Done)
             });
         }
@@ -85,7 +94,8 @@ impl Studies {
         self.agent = self.agent.min(problem.agent_count() - 1);
         let method = scene.focused_method();
         match scene.viewpoint.view {
-            View::Geometry if problem.setup.dual_kind == DualKind::Unbounded => {}
+            View::Geometry if why_there_is_no_picture(problem).is_some() => {}
+            View::Compare if problem.awaits_its_ray() => {}
             View::Geometry => self.ask_for_picture(scene, jobs),
             View::Compare => {
                 let methods = scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX));
@@ -166,7 +176,7 @@ impl Studies {
     }
 
     pub(super) fn navigate(&mut self, action: Action, scene: &mut Scene) {
-        let agents = &scene.loaded.problem.primal.agents;
+        let problem = Arc::clone(&scene.loaded.problem);
         match (action, scene.viewpoint.view, &mut self.grid) {
             (Action::Vertical(by), View::Prices, _) => {
                 scene.viewpoint.subject =
@@ -177,12 +187,15 @@ impl Studies {
                 scene.viewpoint.span = selection::zoomed(scene.viewpoint.span, by, furthest);
             }
             (Action::Zoom(by), View::Geometry, _) => self.zoom = (self.zoom + by).clamp(-2, MOST_ZOOM),
-            (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, agents.len()),
+            (Action::Vertical(by), View::Agents, _) => self.agent = moved(self.agent, by, problem.agent_count()),
             (Action::Page(by), ..) => {
-                let own_rows = agents[self.agent].own_row_count();
+                let own_rows = problem.agent(self.agent).map_or(0, Agent::own_row_count);
                 self.first_own_row = moved(self.first_own_row, by * OWN_ROWS_TO_A_PAGE, own_rows.max(1));
-                self.first_variable =
-                    moved(self.first_variable, by * VARIABLES_TO_A_PAGE as isize, agents[self.agent].size());
+                self.first_variable = moved(
+                    self.first_variable,
+                    by * VARIABLES_TO_A_PAGE as isize,
+                    problem.outline.span(self.agent).len(),
+                );
             }
             (Action::Vertical(_) | Action::Sideways(_), view, Some(grid)) => {
                 let (columns, rows) = (grid.columns(), grid.plans.len() / grid.columns());
@@ -199,6 +212,13 @@ impl Studies {
             _ => {}
         }
     }
+}
+
+pub fn why_there_is_no_picture(problem: &Problem) -> Option<String> {
+    if !problem.criterion.has_a_bound() {
+        return Some("g is −∞ for most λ here, so there is nothing to draw.".into());
+    }
+    problem.criterion.lack_of_optimum().map(|lack| format!("There is no picture: {lack}."))
 }
 
 /// The user's ranges that the focused method has, or else a range round its main parameter.

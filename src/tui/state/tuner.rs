@@ -2,6 +2,7 @@
 
 use super::answer::{Answer, Jobs};
 use crate::base::error::Result;
+use crate::lab::ranking::Ranking;
 use crate::lab::scene::Scene;
 use crate::lab::tune::{Search, Trial};
 use crate::tui::jobs::Lane;
@@ -12,8 +13,8 @@ pub struct Tuner {
     pub search: Search,
     /// Whether only the rule is tuned.
     pub holds_start: bool,
-    /// Each trial's cost, the method as it was given first.
-    pub costs: Vec<Option<u64>>,
+    /// Each trial's score, the method as it was given first.
+    pub scores: Vec<Option<f64>>,
     /// The best first.
     pub leaders: Vec<Trial>,
 }
@@ -23,20 +24,35 @@ impl Tuner {
         let method = scene.focused_method();
         let of_start = if holds_start { method.start.parameters() } else { &[] };
         let held: Vec<String> = of_start.iter().map(|parameter| parameter.name.into()).collect();
-        let search = Search::new(&scene.loaded.problem, method, scene.settings, scene.viewpoint.measure, &held)?;
+        let ranking = Ranking::new(&scene.loaded.problem, scene.viewpoint.measure, None);
+        let search = Search::new(&scene.loaded.problem, method, scene.settings, ranking, &held)?;
         let own = search.clone();
         jobs.start(Lane::Tune, move |reporter| {
             own.run(1, reporter, |trials| reporter.share(Answer::Trials(trials.to_vec())));
             Ok(Answer::Done)
         });
-        Ok(Self { search, holds_start, costs: Vec::new(), leaders: Vec::new() })
+        Ok(Self { search, holds_start, scores: Vec::new(), leaders: Vec::new() })
+    }
+
+    /// Its bound, or else what it cost to converge.
+    pub fn score(&self, trial: &Trial) -> Option<f64> {
+        if self.search.ranking.by_bound {
+            Some(trial.bound).filter(|bound| bound.is_finite())
+        } else {
+            trial.cost.map(|cost| cost as f64)
+        }
     }
 
     pub fn take(&mut self, trials: Vec<Trial>) {
-        self.costs.extend(trials.iter().map(|trial| trial.cost));
-        self.leaders.extend(trials.into_iter().filter(|trial| trial.cost.is_some()));
+        for trial in trials {
+            let score = self.score(&trial);
+            self.scores.push(score);
+            self.leaders.extend(score.map(|_| trial));
+        }
         self.leaders.sort_by(Trial::rank);
-        self.leaders.dedup_by_key(|trial| trial.cost);
+        self.leaders.dedup_by(|later, earlier| {
+            later.cost == earlier.cost && (later.cost.is_some() || later.bound == earlier.bound)
+        });
         self.leaders.truncate(LEADERS);
     }
 }

@@ -151,7 +151,7 @@ fn the_foot_of_a_plot_always_reads_the_focused_run() {
 fn prices_opens_on_a_row_that_has_a_price() {
     let driver = Driver::on("charging");
     let scene = &driver.app.dashboard.as_ref().unwrap().scene;
-    let best = &scene.loaded.problem.solution().unwrap().multipliers;
+    let best = &scene.loaded.problem.known_optimum().unwrap().multipliers;
     assert!(best[0].abs() < 1e-9 && best[scene.viewpoint.subject].abs() > 1e-3, "{best:?}");
 }
 
@@ -164,7 +164,7 @@ fn prices_says_when_a_run_has_found_other_best_prices() {
 #[test]
 fn own_rows_that_do_not_fit_are_paged() {
     let mut driver = Driver::on("farmer");
-    let names = driver.app.dashboard.as_ref().unwrap().scene.loaded.problem.primal.names.own_rows[0].clone();
+    let names = driver.app.dashboard.as_ref().unwrap().scene.loaded.problem.primal().unwrap().names.own_rows[0].clone();
     let mut seen = driver.press("2").shows("of 5 · showing 1 to 3").text();
     driver.app.press(crossterm::event::KeyCode::PageDown.into());
     seen += &driver.shows("showing 3 to 5").text();

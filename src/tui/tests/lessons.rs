@@ -102,7 +102,7 @@ fn prices_and_admm() {
 
 #[test]
 fn what_a_bit_buys() {
-    let whole = crate::load("wine-interior").unwrap().primal.statement_bits();
+    let whole = crate::load("wine-interior").unwrap().outline.statement_bits.unwrap();
     play("bits", 6, |step, driver| {
         let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
         let round = |run: &ShownRun| run.record.bits - run.previous.unwrap().0.bits;

@@ -7,6 +7,7 @@ mod own_rule;
 #[cfg(unix)]
 mod panic;
 mod random;
+mod referee;
 mod screens;
 
 use std::sync::{Arc, Mutex};

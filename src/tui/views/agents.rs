@@ -30,14 +30,14 @@ struct Variable {
 impl Variable {
     fn of(sources: Sources<'_>, agent: usize, own: usize) -> Self {
         let (problem, run) = (sources.problem, sources.focused);
-        let (index, Agent { lower, upper, .. }) = (problem.primal.offsets[agent] + own, &problem.primal.agents[agent]);
+        let index = problem.outline.offsets[agent] + own;
         Self {
             value: run.answers[index],
-            price: problem.primal.sense.apply(run.prices[index]),
+            price: problem.outline.sense.apply(run.prices[index]),
             corner: problem.setup.corner[index],
-            optimum: sources.optimum.map(|optimum| without_noise(&optimum.point[problem.primal.span(agent)], own)),
-            lower: lower[own],
-            upper: upper[own],
+            optimum: sources.optimum.map(|optimum| without_noise(&optimum.point[problem.outline.span(agent)], own)),
+            lower: problem.outline.lower[index],
+            upper: problem.outline.upper[index],
         }
     }
 
@@ -74,7 +74,7 @@ impl Variable {
 }
 
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
-    let (theme, agents) = (painter.theme, &sources.problem.primal.agents);
+    let (theme, agents) = (painter.theme, sources.problem.agent_count());
     let mut inside = painter.panel(area, &format!("This round of {}", sources.focused.method.name()));
     let rows = if inside.height >= 9 { 2 } else { 0 };
     messages(painter, padded(take_top(&mut inside, rows), 1), sources);
@@ -83,25 +83,26 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         &[plain(format!(" {} ", bits(sources.focused.next_round.bits(&sources.problem.setup)))).bold()],
     );
     if rows > 0 {
-        painter.divider(&mut inside, &counted(agents.len(), "agent"));
+        painter.divider(&mut inside, &counted(agents, "agent"));
     }
     let (chosen, room) = (sources.dashboard.studies.agent, usize::from(inside.height));
     if let Some(jobs) = jobs::rows_of(sources.problem) {
-        let height = (agents.len() + 3).min(room.saturating_sub(6).max(room * 2 / 3));
+        let height = (agents + 3).min(room.saturating_sub(6).max(room * 2 / 3));
         jobs::draw(painter, padded(take_top(&mut inside, height), 1), sources, &jobs);
         own_rows::draw(painter, inside, sources, chosen);
         return jobs::legend(painter, area);
     }
 
-    let own_rows = agents[chosen].own_row_count().min(room / 4);
+    let own_rows = sources.problem.agent(chosen).map_or(0, Agent::own_row_count).min(room / 4);
     if own_rows > 0 {
         own_rows::draw(painter, take_bottom(&mut inside, own_rows + 1), sources, chosen);
     }
     let room = usize::from(inside.height);
-    if sources.problem.primal.variable_count() == agents.len() {
+    if sources.problem.outline.variable_count() == agents {
         scalar_agents(painter, padded(inside, 1), sources);
     } else {
-        let rows = (agents.len() + 1).min(room.saturating_sub(agents[chosen].size() + 2).max(room.div_ceil(2)));
+        let rows =
+            (agents + 1).min(room.saturating_sub(sources.problem.outline.span(chosen).len() + 2).max(room.div_ceil(2)));
         vector_agents(painter, padded(take_top(&mut inside, rows), 1), sources);
         variables(painter, inside, sources, chosen);
     }
@@ -141,10 +142,11 @@ fn listed(area: Rect, sources: Sources<'_>) -> impl Iterator<Item = (usize, Rect
 
 /// Its name, flag and margin, and the bits that it sends and receives.
 fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static>>; 5] {
-    let (problem, run, span) = (sources.problem, sources.focused, sources.problem.primal.span(agent));
-    let margin =
-        corner_margin(&problem.primal.agents[agent], &problem.setup.corner[span.clone()], &run.prices[span.clone()]);
-    let name = problem.primal.names.agent(agent);
+    let (problem, run, span) = (sources.problem, sources.focused, sources.problem.outline.span(agent));
+    let (corner, prices) = (&problem.setup.corner[span.clone()], &run.prices[span.clone()]);
+    let margin = problem.agent(agent).map_or(f64::NAN, |own| corner_margin(own, corner, prices));
+    let binaries = problem.outline.binaries.as_ref().map_or(0, |counts| counts[agent]);
+    let name = problem.outline.names.agent(agent);
     [
         if agent == sources.dashboard.studies.agent { plain(format!("▸ {name}")).bold() } else { plain(name) },
         match (run.deliveries[agent], run.flags[agent]) {
@@ -156,8 +158,8 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
             (Delivery::OnTime, true) => styled(" 1 ", theme.warning.bold().reversed()),
             (Delivery::OnTime, false) => styled(" 0 ", theme.good.bold().reversed()),
         },
-        plain(if margin.is_finite() && problem.referee.is_some() { short(margin, 3) } else { "–".into() }),
-        plain(bits(run.next_round.sent_by_agents(1, span.len(), problem.primal.agents[agent].binary_count()))),
+        plain(if margin.is_finite() { short(margin, 3) } else { "–".into() }),
+        plain(bits(run.next_round.sent_by_agents(1, span.len(), binaries))),
         plain(bits(run.next_round.broadcast)),
     ]
     .map(|cell| vec![cell])
@@ -168,7 +170,8 @@ fn flag_width(sources: Sources<'_>) -> usize {
 }
 
 fn name_width(sources: Sources<'_>) -> usize {
-    let longest = sources.problem.primal.names.agents.iter().take(1_000).map(|name| name.chars().count().min(18)).max();
+    let longest =
+        sources.problem.outline.names.agents.iter().take(1_000).map(|name| name.chars().count().min(18)).max();
     grouped(sources.problem.agent_count() as u64).len().max(longest.unwrap_or(0)).max(3) + 2
 }
 
@@ -214,12 +217,12 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     columns.header(painter, area);
     for (agent, row) in listed(area, sources) {
         let ([name, flag, margin, sends, receives], span) =
-            (facts(sources, agent, theme), sources.problem.primal.span(agent));
+            (facts(sources, agent, theme), sources.problem.outline.span(agent));
         let symbol = |variable: Variable| {
             styled(variable.held().1, if variable.value == variable.corner { theme.good } else { Style::new() })
         };
-        let mut held =
-            own_rows::symbols(&sources.problem.primal.agents[agent], &sources.focused.answers[span.clone()], theme);
+        let answer = &sources.focused.answers[span.clone()];
+        let mut held = sources.problem.agent(agent).map_or(Vec::new(), |own| own_rows::symbols(own, answer, theme));
         held.extend((0..span.len().min(columns.width(2))).map(|own| symbol(Variable::of(sources, agent, own))));
         let distance = sources.optimum.map_or(f64::NAN, |optimum| {
             squared_distance(&sources.focused.answers[span.clone()], &optimum.point[span.clone()]).sqrt()
@@ -232,14 +235,14 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
 }
 
 fn variables(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, agent: usize) {
-    let (theme, size) = (painter.theme, sources.problem.primal.agents[agent].size());
-    let rule = painter.divider(&mut inside, &format!("Agent {}", sources.problem.primal.names.agent(agent)));
+    let (theme, size) = (painter.theme, sources.problem.outline.span(agent).len());
+    let rule = painter.divider(&mut inside, &format!("Agent {}", sources.problem.outline.names.agent(agent)));
     let (area, room) = (padded(inside, 1), usize::from(inside.height).saturating_sub(1));
     let first = sources.dashboard.studies.first_variable.min(size.saturating_sub(room));
     if room < size {
         painter.aside(rule, &[&format!("{} to {} of {size} · pgup/dn", first + 1, first + room)]);
     }
-    let name = |own: usize| sources.problem.primal.variable_name(sources.problem.primal.offsets[agent] + own);
+    let name = |own: usize| sources.problem.outline.variable_name(sources.problem.outline.offsets[agent] + own);
     let longest = (0..size).map(|own| name(own).chars().count()).fold(5, usize::max);
     let columns = [
         number("var", longest.min(usize::from(area.width / 5)), 0),

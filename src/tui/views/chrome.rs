@@ -23,6 +23,11 @@ pub fn brand(painter: &mut Painter<'_>, row: Rect) -> Rect {
 pub fn header(painter: &mut Painter<'_>, row: Rect, dashboard: &Dashboard) {
     let (theme, scene) = (painter.theme, &dashboard.scene);
     let state = match () {
+        () if dashboard.has_ended()
+            && scene.entries.iter().any(|entry| scene.loaded.problem.keeps_waiting(&entry.plan.first)) =>
+        {
+            styled(" waiting", theme.warning.bold())
+        }
         () if dashboard.has_ended() => plain("finished").bold(),
         () if dashboard.playing => styled(" running", theme.good.bold()),
         () => styled("  paused", theme.warning.bold()),
@@ -65,8 +70,12 @@ pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
         if notes > 0 { styled(counted(notes, "note"), theme.warning) } else { styled("about", theme.faint) },
         plain(" "),
     ];
-    let titled =
-        [styled(format!("{}   ", scene.loaded.heading.title), theme.faint)].into_iter().chain(about.clone()).collect();
+    let aside = if scene.loaded.problem.criterion.awaits_the_referee() {
+        "the referee is still at work"
+    } else {
+        &scene.loaded.heading.title
+    };
+    let titled = [styled(format!("{aside}   "), theme.faint)].into_iter().chain(about.clone()).collect();
     painter.write_what_fits(row, &[titled, about.into()]);
     painter.on_click(take_right(&mut row, 9), Click::Act(Action::About));
 }
@@ -104,7 +113,7 @@ pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
         painter.write_button(place, &hint(binding), Click::Act(binding.keys[0].1));
         take_right(&mut row, 2);
     }
-    let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Tune, Lane::Preview, Lane::Geometry];
+    let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Tune, Lane::Preview, Lane::Geometry, Lane::Ray];
     let is_shown_in_the_body = app.dashboard.is_none() && app.picker.is_none();
     if let Some(progress) = lanes.into_iter().find_map(|lane| app.jobs.progress(lane)).filter(|_| !is_shown_in_the_body)
     {

@@ -5,10 +5,11 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use super::runs::status_word;
+use crate::base::number::short;
 use crate::base::number::{compact, grouped};
 use crate::base::text::truncated;
 use crate::lab::compare::shared_parameters;
-use crate::lab::outcome::{Outcome, best};
+use crate::lab::outcome::Outcome;
 use crate::lab::scene::{Measure, Scene};
 use crate::report::axis::Axis;
 use crate::run::record::Status;
@@ -28,13 +29,15 @@ fn marked(name: &str, from_paper: bool) -> String {
 
 pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     let measure = scene.viewpoint.measure;
-    let theme = painter.theme;
+    let (theme, ranking) = (painter.theme, grid.ranking(measure));
     let mut inside = padded(painter.panel(area, TITLE), 1);
     let done = grid.outcomes.iter().flatten().count();
     let shared: Vec<&str> = shared_parameters(scene.focused_method()).iter().map(|parameter| parameter.name).collect();
     let letter = painter.tag(scene.entries[scene.viewpoint.focus].slot).content;
     let captions = if done < grid.plans.len() {
         vec![format!("{done} of {} done", grid.plans.len())]
+    } else if ranking.by_bound {
+        vec![format!("{} to converge, or else the best bound", measure.name()), "or the best bound".into()]
     } else if shared.is_empty() {
         vec![format!("{}, on each rule's defaults", measure.name()), measure.name().into()]
     } else {
@@ -57,7 +60,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     for (rule, info) in rules.iter().enumerate().skip(first_rule) {
         painter.write(row_of(names, rule), &[plain(marked(info.name, info.from_paper)).bold()]);
     }
-    let overall = best(&grid.outcomes, measure);
+    let overall = ranking.best(&grid.outcomes);
     let costs =
         || grid.outcomes.iter().flatten().filter(|outcome| outcome.converged()).map(|outcome| cost(outcome, measure));
     let scale = Axis::log(costs().fold(f64::INFINITY, f64::min).min(f64::MAX) / 1.5, costs().fold(1.0, f64::max));
@@ -76,7 +79,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         }
         for rule in first_rule..rules.len() {
             let index = rule * starts + start;
-            let leads_row = best(&grid.outcomes[rule * starts..][..starts], measure) == Some(start);
+            let leads_row = ranking.best(&grid.outcomes[rule * starts..][..starts]) == Some(start);
             let style = if leads_row { theme.good.bold() } else { Style::new() };
             let mut place = row_of(column, rule);
             painter.on_click(place, Click::Item(index));
@@ -93,7 +96,9 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     }
     // The winner is named, since its row may be out of sight.
     let winner = overall.map_or(String::new(), |index| format!(": {}", truncated(&grid.plans[index].name(), 18, "…")));
-    let (fewest, in_row) = (format!("fewest {}{winner}", measure.name()), styled("bold", theme.good.bold()));
+    let has_converged = overall.and_then(|index| grid.outcomes[index].as_ref()).is_none_or(Outcome::converged);
+    let merit = if has_converged { format!("fewest {}", measure.name()) } else { "best bound".into() };
+    let (fewest, in_row) = (merit + &winner, styled("bold", theme.good.bold()));
     let is_cut = (usize::from(names.height) / pitch) + first_rule < rules.len();
     let more = is_cut.then(|| (styled("↓", theme.warning.bold()), "more"));
     let entries = [
@@ -135,6 +140,11 @@ fn words(
             let unit = if measure == Measure::Bits { " it" } else { "b" };
             let other = is_wide.then(|| styled(format!(" {:>8}", second + unit), theme.faint));
             [styled(format!("{first:>5}"), style)].into_iter().chain(other).collect()
+        }
+        Status::IterationLimit | Status::Stalled
+            if outcome.is_some_and(|own| own.is_estimated && own.has_a_bound()) =>
+        {
+            vec![styled(outcome.map_or(String::new(), |own| short(own.bound, 7)), style)]
         }
         Status::IterationLimit => vec![styled(format!("k* > {}", compact(record.iteration as f64)), theme.faint)],
         status => vec![status_word(*status, theme)],

@@ -6,13 +6,16 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
+use super::bounds;
 use super::guides::{Level, horizontal, upright};
+use crate::base::number::short;
 use crate::base::number::{grouped, scientific};
 use crate::lab::curve::Point;
+use crate::lab::curve::best_so_far;
 use crate::lab::geometry::plane::Spot;
-use crate::lab::observable::Quantity;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
+use crate::run::criterion::Plotted;
 use crate::tui::draw::painter::{Painter, padded, plain, styled};
 use crate::tui::draw::plot::Plot;
 use crate::tui::pointer::Click;
@@ -39,8 +42,8 @@ pub struct Timeline {
     /// The bits of each run that can be compared, which decide on a log scale.
     pub spent: Vec<u64>,
     pub statement_bits: Option<u64>,
-    /// The gap's formula, where it is not the usual one.
-    pub gap_formula: Option<&'static str>,
+    /// The cost of the best solution known, in the user's own sign.
+    pub solution: Option<f64>,
 }
 
 impl Trace<'_> {
@@ -83,16 +86,21 @@ impl Timeline {
 pub fn panel(
     painter: &mut Painter<'_>,
     area: Rect,
-    quantity: Quantity,
+    plotted: Plotted,
     traces: &[Trace<'_>],
     goal: f64,
     timeline: &Timeline,
 ) {
-    let inside = painter.panel(area, quantity.title());
-    let formula = timeline.gap_formula.filter(|_| quantity == Quantity::Gap).unwrap_or(quantity.formula());
-    painter.caption(area, quantity.title(), &[&format!("{formula} {}", timeline.caption()), &timeline.caption()]);
-    on_a_log_scale(painter, inside, traces, goal, timeline);
-    readings(painter, area, traces, timeline, scientific);
+    let Plotted { title, formula, bound } = plotted;
+    let inside = painter.panel(area, title);
+    painter.caption(area, title, &[&format!("{formula} {}", timeline.caption()), &timeline.caption()]);
+    let Some(sense) = bound else {
+        on_a_log_scale(painter, inside, traces, goal, timeline);
+        return readings(painter, area, traces, timeline, scientific);
+    };
+    bounds::climb(painter, inside, traces, sense, timeline);
+    let bests = traces.iter().map(|trace| Trace { points: best_so_far(&trace.points, sense), ..trace.clone() });
+    readings(painter, area, &Vec::from_iter(bests), timeline, |value| short(value, 7));
 }
 
 pub fn readings(
@@ -129,7 +137,7 @@ pub fn on_a_log_scale(painter: &mut Painter<'_>, area: Rect, traces: &[Trace<'_>
     } else {
         Axis::for_gaps(values(), goal)
     };
-    draw(painter, area, traces, up, (goal >= up.low).then_some(Level { value: goal, label: " tol" }), timeline);
+    draw(painter, area, traces, up, Vec::from_iter((goal >= up.low).then(|| Level::faint(goal, " tol"))), timeline);
 }
 
 /// The last trace lies on top, and has its exit labelled.
@@ -138,7 +146,7 @@ pub fn draw(
     area: Rect,
     traces: &[Trace<'_>],
     up: Axis,
-    level: Option<Level>,
+    levels: Vec<Level>,
     timeline: &Timeline,
 ) -> Plot {
     let (theme, across) = (painter.theme, timeline.axis(traces));
@@ -155,7 +163,7 @@ pub fn draw(
     {
         labels.push(upright(painter, &plot, bits as f64, "whole problem"));
     }
-    labels.extend(level.map(|level| horizontal(painter, &plot, &level)));
+    labels.extend(levels.iter().map(|level| horizontal(painter, &plot, level)));
     if let Some(cell) = timeline.cursor.and_then(|cursor| plot.cell(Spot { x: spot(&cursor).x, y: plot.up.low })) {
         painter.on_click(plot.area, Click::Plot { across, measure: timeline.measure });
         for y in plot.area.y..plot.area.bottom() {
@@ -193,7 +201,7 @@ pub fn draw(
         }
     }
     for label in labels {
-        label.draw(painter, &heads);
+        label.draw(painter, &mut heads);
     }
     plot
 }

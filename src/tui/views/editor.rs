@@ -9,7 +9,6 @@ use crate::base::domain::Domain;
 use crate::base::number::{grouped, short};
 use crate::base::text::truncated;
 use crate::lab::observable::Quantity;
-use crate::report::labels;
 use crate::run::advice;
 use crate::server::bad_link;
 use crate::server::rules::typed;
@@ -31,7 +30,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
     }
     let width = if area.width >= 60 { usize::from(area.width / 3).clamp(34, 44) } else { area.width.into() };
     fields(painter, take_right(&mut area, width), editor, dashboard);
-    if editor.loaded.problem.referee.is_none() {
+    if !editor.loaded.problem.answers_here() {
         painter.paragraph(
             &mut padded(area, 1),
             "There is no preview, since the rows stay with the hosts.",
@@ -61,12 +60,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, editor: &Editor, dashboar
         .chain(others)
         .chain(preview.runs.iter().map(|run| cut(run, Some(slot))))
         .collect();
-    let timeline = Timeline {
-        measure: dashboard.scene.viewpoint.measure,
-        gap_formula: Some(labels::formula(Quantity::Gap, &editor.loaded.problem)),
-        ..Timeline::default()
-    };
-    curves::panel(painter, area, Quantity::Gap, &traces, preview.tolerance, &timeline);
+    let timeline = Timeline { measure: dashboard.scene.viewpoint.measure, ..Timeline::default() };
+    curves::panel(painter, area, Quantity::Gap.plotted(&preview.loaded.problem), &traces, preview.tolerance, &timeline);
     for after in &preview.runs {
         let outcome = if after.is_growing {
             format!("so far k = {}…", grouped(after.outcome.record.iteration))

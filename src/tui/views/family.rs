@@ -19,22 +19,22 @@ use crate::tui::pointer::Click;
 const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family: &Family, chosen: usize) {
-    let (theme, run, primal) = (painter.theme, sources.focused, &sources.problem.primal);
-    let Some(optimum) = sources.optimum else { return };
+    let (theme, run, outline) = (painter.theme, sources.focused, &sources.problem.outline);
+
     let title = format!("The load of {}", family.name.replace(['{', '}'], ""));
     let mut inside = painter.panel(area, &title);
-    let (row, load) = primal.stated_row(chosen, &run.answers);
+    let (row, load) = outline.stated_row(chosen, &run.answers);
     let reading = format!(
         "{}: {} {}, price {}",
-        primal.names.row(chosen),
+        outline.names.row(chosen),
         short(load, 4),
         labels::limit(&row),
-        short(primal.price(&row, run.multipliers[chosen]), 3)
+        short(outline.price(&row, run.multipliers[chosen]), 3)
     );
     painter.byline(area, &title, run.slot, &reading);
 
     let stated: Vec<(SparseRow, f64)> =
-        family.rows.clone().map(|index| primal.stated_row(index, &run.answers)).collect();
+        family.rows.clone().map(|index| outline.stated_row(index, &run.answers)).collect();
     let ends = || stated.iter().flat_map(|(row, _)| [row.lower, row.upper]).filter(|end| end.is_finite());
     let across = Axis::indices(family.first, stated.len());
     let height = usize::from(inside.height * 11 / 20);
@@ -55,10 +55,11 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
     painter.divider(&mut inside, "Its price");
     let prices = |multipliers: &[f64]| {
         Vec::from_iter(
-            stated.iter().zip(&multipliers[family.rows.clone()]).map(|((row, _), own)| primal.price(row, *own)),
+            stated.iter().zip(&multipliers[family.rows.clone()]).map(|((row, _), own)| outline.price(row, *own)),
         )
     };
-    let (now, best) = (prices(&run.multipliers), prices(&optimum.multipliers));
+    let now = prices(&run.multipliers);
+    let best = sources.optimum.map_or(vec![f64::NAN; now.len()], |optimum| prices(&optimum.multipliers));
     let plot =
         Plot::new(painter, inside, across, from_zero(now.iter().copied().chain(best.iter().map(|own| 1.2 * own))), 6);
     for (offset, (now, best)) in now.into_iter().zip(best).enumerate() {
@@ -79,7 +80,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
             (styled("█", theme.good), "within it"),
             (styled("█", theme.bad), "breaks it"),
             (plain("◆"), "price at λ*"),
-        ],
+        ][..3 + usize::from(sources.optimum.is_some())],
     );
 }
 

@@ -18,7 +18,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let (lanes, rows) = (lane_count(agents), usize::from(area.height).min(lane_count(agents)));
     let (digits, is_grouped) = (agents.to_string().len(), rows < agents);
     let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
-    let given = &sources.problem.primal.names.agents;
+    let given = &sources.problem.outline.names.agents;
     let longest =
         given.iter().filter(|_| !is_grouped).map(|name| name.chars().count().min(usize::from(area.width / 3))).max();
     let names =

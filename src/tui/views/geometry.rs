@@ -39,7 +39,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, pic
 fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, landscape: &Landscape) {
     let (theme, field, run) = (painter.theme, &landscape.field, sources.focused);
     let inside = painter.panel(area, "The dual g(λ)");
-    let sense = sources.problem.primal.sense;
+    let sense = sources.problem.outline.sense;
     let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(sense.apply(run.record.dual_value), 4));
     painter.write_right(padded(area, 1), &[styled(here, theme.run(run.slot).bold())]);
     let (low, high) = field.heights().into_inner();
@@ -96,7 +96,7 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     let LevelSets { mut plot, labels } = if landscape.has_ridges {
         ridges(painter, inside, &landscape.field)
     } else {
-        level_sets(painter, inside, &landscape.field, sources.problem.primal.sense.apply(sources.problem.optimum()))
+        level_sets(painter, inside, &landscape.field, sources.problem.outline.sense.apply(sources.problem.optimum()))
     };
     // A cut says that λ* lies on one side of the line where it has the optimum's height.
     for (Cut { height, slope }, style) in cuts(sources, theme) {

@@ -16,8 +16,8 @@ pub fn rows_of(problem: &Problem) -> Option<Vec<usize>> {
     let is_a_job = |(_, row): &(usize, &SparseRow)| {
         (row.lower == 1.0 || row.upper == 1.0) && row.entries.iter().all(|entry| entry.value == 1.0)
     };
-    let rows = problem.primal.coupling.general_rows().iter().enumerate().filter(is_a_job).map(|(index, _)| index);
-    problem.integers.as_ref().map(|_| Vec::from_iter(rows)).filter(|rows| rows.len() > 1)
+    let rows = problem.outline.coupling.general_rows().iter().enumerate().filter(is_a_job).map(|(index, _)| index);
+    problem.outline.has_integers().then(|| Vec::from_iter(rows)).filter(|rows| rows.len() > 1)
 }
 
 /// What tells the names apart, such as the 7 of `job_7`. Where that is long, they go by their places.
@@ -35,9 +35,9 @@ fn short_labels(names: &[String]) -> Vec<String> {
 }
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, jobs: &[usize]) {
-    let (theme, primal, run, chosen) =
-        (painter.theme, &sources.problem.primal, sources.focused, sources.dashboard.studies.agent);
-    let row_of = |job: usize| &primal.coupling.general_rows()[job];
+    let (theme, outline, run, chosen) =
+        (painter.theme, &sources.problem.outline, sources.focused, sources.dashboard.studies.agent);
+    let row_of = |job: usize| &outline.coupling.general_rows()[job];
     // Above 0 if it is taken too often, and below if too seldom.
     let surplus = |job: usize| {
         let load = row_of(job).dot(&run.answers);
@@ -54,8 +54,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
     };
     let [twice, never] = [1.0, -1.0].map(|side| jobs.iter().filter(|&&job| side * surplus(job) > 1e-6).count());
     let (header, foot) = (take_top(&mut area, 1), take_bottom(&mut area, 2));
-    let name_width = (0..primal.agents.len().min(1_000))
-        .map(|agent| primal.names.agent(agent).chars().count())
+    let name_width = (0..outline.agent_count().min(1_000))
+        .map(|agent| outline.names.agent(agent).chars().count())
         .max()
         .unwrap_or(0)
         .clamp(7, 18)
@@ -66,7 +66,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
     let x_of = |place: usize| area.x + (name_width + place * pitch) as u16;
 
     painter.write(header, &[styled("  job", theme.faint)]);
-    let names: Vec<String> = shown.iter().map(|&job| primal.names.row(job)).collect();
+    let names: Vec<String> = shown.iter().map(|&job| outline.names.row(job)).collect();
     let labels = short_labels(&names);
     let has_room = labels.iter().all(|label| label.chars().count() < pitch);
     for (place, label) in labels.into_iter().enumerate() {
@@ -75,9 +75,9 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
                 .write(Rect { x: x_of(place), width: 4, ..header }.intersection(header), &[styled(label, theme.faint)]);
         }
     }
-    let first = scrolled_to(chosen, primal.agents.len(), area.height.into());
-    for (line, agent) in (first..primal.agents.len()).take(area.height.into()).enumerate() {
-        let (line, span, name) = (line_of(area, line), primal.span(agent), primal.names.agent(agent));
+    let first = scrolled_to(chosen, outline.agent_count(), area.height.into());
+    for (line, agent) in (first..outline.agent_count()).take(area.height.into()).enumerate() {
+        let (line, span, name) = (line_of(area, line), outline.span(agent), outline.names.agent(agent));
         painter.write(
             Rect { width: (name_width as u16 - 1).min(line.width), ..line },
             &[if agent == chosen { plain(format!("▸ {name}")).bold() } else { plain(format!("  {name}")) }],

@@ -12,7 +12,6 @@ use crate::lab::live::flags::lane_count;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Measure;
-use crate::model::rows::dual_kind::DualKind;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
 
@@ -23,20 +22,23 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut
     } else {
         region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), sources);
     }
-    if let Some(integers) = sources.problem.integers.as_ref().filter(|_| quantities[0] == Quantity::Gap) {
+    if let Some(integers) = sources.problem.integers().filter(|_| quantities[0] == Quantity::Gap) {
         let rows = if area.height >= 22 { area.height * 3 / 5 } else { area.height };
         bounds::draw(painter, take_top(&mut area, rows.into()), sources, integers);
         quantities = &quantities[..usize::from(!area.is_empty())];
     }
 
     for (index, &quantity) in quantities.iter().enumerate() {
-        let rows = if index + 1 < quantities.len() { area.height * 3 / 5 } else { area.height };
+        let rows = if index + 1 < quantities.len() {
+            (area.height * 3 / 5).max(area.height.saturating_sub(5).min(12))
+        } else {
+            area.height
+        };
         let traces: Vec<Trace<'_>> =
             sources.layered().map(|run| sources.trace(painter, run, Observable::Of(quantity))).collect();
         let goal = quantity.goal(sources.dashboard.scene.settings);
-        let is_error = quantity == Quantity::Gap && sources.problem.setup.dual_kind == DualKind::Unbounded;
-        let named = if is_error { Quantity::Error } else { quantity };
-        curves::panel(painter, take_top(&mut area, rows.into()), named, &traces, goal, &sources.timeline());
+        let plotted = quantity.plotted(sources.problem);
+        curves::panel(painter, take_top(&mut area, rows.into()), plotted, &traces, goal, &sources.timeline());
     }
 }
 
@@ -87,9 +89,16 @@ fn communication(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         },
     );
     let spent: Vec<u64> = sources.shown.runs.iter().map(|run| run.record.bits).collect();
-    let whole = Level { value: sources.problem.primal.statement_bits() as f64, label: " whole problem" };
+    let whole = sources.problem.outline.statement_bits.map(|bits| Level::faint(bits as f64, " whole problem"));
     let up = Axis::for_bits(&spent, 100);
     // At the very foot the line would only say that it is small.
-    let level = Some(whole).filter(|whole| up.share(whole.value) > 0.1);
-    curves::draw(painter, area, &traces, up, level, &Timeline { measure: Measure::Iterations, ..sources.timeline() });
+    let level = whole.filter(|whole| up.share(whole.value) > 0.1);
+    curves::draw(
+        painter,
+        area,
+        &traces,
+        up,
+        Vec::from_iter(level),
+        &Timeline { measure: Measure::Iterations, ..sources.timeline() },
+    );
 }

@@ -33,9 +33,9 @@ use super::draw::painter::{Frame, Painter, line_of, padded, plain, take_bottom, 
 use super::draw::theme::Theme;
 use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
+use super::state::studies;
 use super::state::{App, selection};
 use crate::lab::scene::View;
-use crate::model::rows::dual_kind::DualKind;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;
@@ -113,12 +113,10 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     match (view, &dashboard.studies.grid) {
         (View::Live, _) => live::draw(painter, area, sources, &selection::quantities(&dashboard.scene, app.size)),
         (View::Prices, _) => prices::draw(painter, area, sources),
-        (View::Geometry, _) if sources.problem.setup.dual_kind == DualKind::Unbounded => {
-            painter.write_centred(
-                line_of(area, usize::from(area.height / 2)),
-                &[plain("g is −∞ for most λ here, so there is nothing to draw.")],
-            );
+        (View::Geometry, _) if let Some(reason) = studies::why_there_is_no_picture(sources.problem) => {
+            painter.write_centred(line_of(area, usize::from(area.height / 2)), &[plain(reason)]);
         }
+        (View::Compare, _) if sources.problem.awaits_its_ray() => waiting(painter, area, app, Lane::Ray),
         (View::Agents, _) => agents::draw(painter, area, sources),
         (View::Geometry, _) => match &dashboard.studies.picture {
             Some(picture) => geometry::draw(painter, area, sources, picture),

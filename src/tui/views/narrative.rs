@@ -19,6 +19,7 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
+    let gap_name = sources.problem.criterion.gap_name();
     let lost = run.deliveries.iter().filter(|delivery| **delivery == Delivery::Lost).count();
     match (run.status, run.previous.map(|(record, round)| (record, round.kind)), run.next_round) {
         (Some(status), ..) => ending(run, status, sources.dashboard.scene.settings, sources.problem),
@@ -64,7 +65,7 @@ pub fn last_step(sources: Sources<'_>) -> String {
         (None, Some((previous, RoundKind::Walk)), _) => format!(
             "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g {} by {}.",
             bits_in_words(record.bits - previous.bits),
-            if sources.problem.primal.sense == Sense::Maximize { "fell" } else { "rose" },
+            if sources.problem.outline.sense == Sense::Maximize { "fell" } else { "rose" },
             short(record.dual_value - previous.dual_value, 3)
         ),
         (None, Some((previous, RoundKind::Jump)), _) => {
@@ -74,17 +75,20 @@ pub fn last_step(sources: Sources<'_>) -> String {
             )
         }
         (None, Some((_, RoundKind::Step)), _) if lost > 0 => format!(
-            "{} lost, so the server takes the last that it heard in {} place. The gap is {}.",
+            "{} lost, so the server takes the last that it heard in {} place. The {gap_name} is {}.",
             if lost == 1 { "One answer is".into() } else { format!("{lost} answers are") },
             if lost == 1 { "its" } else { "their" },
             scientific(record.gap)
         ),
+        (None, Some((previous, RoundKind::Step)), _) if sources.problem.criterion.goes_by_the_bound() => {
+            climbing_step(run, previous, sources.problem.outline.sense)
+        }
         (None, Some((previous, RoundKind::Step)), _) => rule_step(run, previous),
         (None, Some((previous, RoundKind::SetUp(story))), _) => {
             story.replace("{rule}", rule).replace("{step}", &short(previous.step, 3))
         }
         (None, Some((previous, RoundKind::Update(deed))), _) => format!(
-            "Agents sent y for {}. The server {deed}. The gap is {}.",
+            "Agents sent y for {}. The server {deed}. The {gap_name} is {}.",
             bits_in_words(record.bits - previous.bits),
             scientific(record.gap)
         ),
@@ -96,7 +100,7 @@ pub fn other_prices(sources: Sources<'_>) -> Option<String> {
     let (run, best) = (sources.focused, &sources.optimum?.multipliers);
     let distance = largest_magnitude(run.multipliers.iter().zip(best).map(|(own, best)| own - best));
     let is_elsewhere = distance > 0.05 * largest_magnitude(best.iter().copied());
-    let has_rows = !sources.problem.primal.coupling.general_rows().is_empty();
+    let has_rows = !sources.problem.outline.coupling.general_rows().is_empty();
     (run.status == Some(Status::Converged) && has_rows && is_elsewhere).then(|| {
         format!(
             "Converged at k* = {}, at other prices than λ*. The best prices need not be unique: these leave a gap of {}.",
@@ -155,12 +159,35 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
     )
 }
 
+/// With no gap to speak of, a step is told by what it did to the bound.
+fn climbing_step(run: &ShownRun, previous: Record, sense: Sense) -> String {
+    let (record, rule, best) = (run.record, run.plan.method_at(previous.iteration).rule.name, run.findings.bound);
+    let effect = if record.dual_value >= best {
+        "the best bound so far".into()
+    } else {
+        format!("{} short of the best bound", short(best - record.dual_value, 3))
+    };
+    format!(
+        "Agents answered for {}, and {rule}'s last step was γ = {}. Now g = {}, which is {effect}.",
+        bits_in_words(record.bits - previous.bits),
+        short(previous.step, 3),
+        short(sense.apply(record.dual_value), 7)
+    )
+}
+
 fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem) -> String {
     let error = run.findings.answer_error;
     let (at, gap, spent, wire) =
         (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.format.wire);
+    let gap = if problem.criterion.is_estimated() { format!("about {gap}") } else { gap };
     match status {
-        Status::Converged if problem.integers.is_some() => format!(
+        Status::CannotRun if problem.keeps_waiting(&run.method) => {
+            format!("It has not begun: {}.", problem.obstacle(&run.method).unwrap_or_default())
+        }
+        _ if run.findings.seems_endless => {
+            format!("Stopped at k = {at}: the bound climbs without end. Press i for the likely causes.")
+        }
+        Status::Converged if problem.outline.has_integers() => format!(
             "Found the bound d* at k* = {at}, for {spent} in all. No solution in whole numbers can beat it; i shows the best one found."
         ),
         Status::Converged if settings.accuracy > 0.0 => format!(
@@ -188,7 +215,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
             "Stopped at k = {at}: an agent's solver reached its limit of work, so the next g would be no true bound."
         ),
         Status::CannotRun => {
-            format!("It cannot run: {}.", run.method.obstacle(&problem.priors).unwrap_or_default())
+            format!("It cannot run: {}.", problem.obstacle(&run.method).unwrap_or_default())
         }
         Status::IterationLimit => format!("Stopped at the limit of k = {at}, with a gap of {gap} after {spent}."),
         Status::Diverged if wire != Wire::F64 => {
@@ -218,9 +245,13 @@ pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
 
 pub fn chosen_cell(dashboard: &Dashboard) -> String {
     let Some(grid) = &dashboard.studies.grid else { return String::new() };
-    let result = grid.outcomes[grid.cursor]
-        .as_ref()
-        .map_or("Not run yet.".into(), |done| format!("{}, gap {}", outcome(done), scientific(done.record.gap)));
+    let result = grid.outcomes[grid.cursor].as_ref().map_or("Not run yet.".into(), |done| {
+        if done.is_estimated {
+            format!("{}, bound {}", outcome(done), short(done.bound, 8))
+        } else {
+            format!("{}, gap {}", outcome(done), scientific(done.record.gap))
+        }
+    });
     let has_switches = grid.sweep.is_some() && !dashboard.focused().plan.switches.is_empty();
     let caveat = if has_switches { " (with no switch of rule)" } else { "" };
     format!("{}\n{result}{caveat}", grid.plans[grid.cursor].resolved(&dashboard.scene.loaded.problem.priors))

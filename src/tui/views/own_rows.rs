@@ -35,9 +35,10 @@ pub fn symbols(agent: &Agent, answer: &[f64], theme: &Theme) -> Vec<Span<'static
 
 /// Of more rows than fit, those that hold come first.
 pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, agent: usize) {
-    let (theme, primal) = (painter.theme, &sources.problem.primal);
+    let (theme, outline) = (painter.theme, &sources.problem.outline);
+    let Some(own) = sources.problem.agent(agent) else { return };
     let mut slacks: Vec<(usize, f64)> =
-        slacks(&primal.agents[agent], &sources.focused.answers[primal.span(agent)]).into_iter().enumerate().collect();
+        slacks(own, &sources.focused.answers[outline.span(agent)]).into_iter().enumerate().collect();
     let rule = painter.divider(&mut inside, "Its own rows");
     let mut summary =
         format!("held by {} of {}", slacks.iter().filter(|(_, slack)| *slack == 0.0).count(), slacks.len());
@@ -49,7 +50,7 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, a
     }
     painter.aside(rule, &[&summary]);
     for (line, (row, slack)) in slacks.into_iter().skip(first).take(room).enumerate() {
-        let name = primal
+        let name = outline
             .names
             .own_rows
             .get(agent)

@@ -3,8 +3,10 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
+use super::bounds;
 use super::curves::{self, Timeline, Trace};
 use super::{chrome, narrative};
+use crate::lab::observable::Quantity;
 use crate::report::labels;
 use crate::tui::draw::painter::{
     Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_top,
@@ -126,6 +128,9 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
     if area.height >= 4 {
         let spent = preview.runs.iter().map(|run| run.outcome.record.bits).collect();
         let timeline = Timeline { measure: preview.loaded.heading.against, spent, ..Timeline::default() };
-        curves::on_a_log_scale(painter, area, &traces, preview.tolerance, &timeline);
+        match Quantity::Gap.plotted(problem).bound {
+            Some(sense) => bounds::climb(painter, area, &traces, sense, &timeline),
+            None => curves::on_a_log_scale(painter, area, &traces, preview.tolerance, &timeline),
+        }
     }
 }

@@ -8,6 +8,7 @@ use super::curves::{self, Trace};
 use super::guides::Level;
 use super::{Sources, family};
 use crate::base::number::{counted, short};
+use crate::base::sparse::magnitude;
 use crate::base::vector::without_noise;
 use crate::lab::curve::Point;
 use crate::lab::observable::Observable;
@@ -21,10 +22,10 @@ use crate::tui::pointer::Click;
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let subject = sources.dashboard.scene.viewpoint.subject;
-    match &sources.problem.primal.coupling {
+    match &sources.problem.outline.coupling {
         Coupling::General { rows }
             if let Some(family) =
-                sources.problem.primal.names.families.iter().find(|family| family.rows.contains(&subject)) =>
+                sources.problem.outline.names.families.iter().find(|family| family.rows.contains(&subject)) =>
         {
             if area.width >= 110 {
                 let width = usize::from(area.width * 2 / 5);
@@ -63,29 +64,29 @@ fn listed(painter: &mut Painter<'_>, area: Rect, count: usize, chosen: usize) ->
 
 fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rows: &[SparseRow], chosen: usize) {
     let (theme, run, problem) = (painter.theme, sources.focused, sources.problem);
-    let Some(optimum) = sources.optimum else { return };
+
     let title = format!("The loads and prices of {}", counted(rows.len(), "row"));
     let inside = padded(painter.panel(area, &title), 1);
     painter.byline(area, &title, run.slot, &run.method.name());
     let lines = listed(painter, inside, rows.len(), chosen);
-    let longest = lines.iter().map(|(index, _)| problem.primal.names.row(*index).chars().count()).fold(3, usize::max);
+    let longest = lines.iter().map(|(index, _)| problem.outline.names.row(*index).chars().count()).fold(3, usize::max);
     let columns = [
         words("  row", longest.min(20) + 2, 0),
         words("", 10, 50),
         number("load", 8, 0),
         words("limit", 9, 3),
         number("price", 8, 0),
-        number("at λ*", 8, 1),
+        number("at λ*", if sources.optimum.is_some() { 8 } else { 0 }, 1),
     ];
     let columns = Columns::fit(columns, inside.width);
     columns.header(painter, inside);
     for (index, line) in lines {
-        let (row, load) = problem.primal.stated_row(index, &run.answers);
-        let size = rows[index].entries.iter().map(|entry| (entry.value * optimum.point[entry.column]).abs()).sum();
-        let [price, best] = [run.multipliers[index], without_noise(&optimum.multipliers, index)]
-            .map(|own| problem.primal.price(&row, own));
+        let (row, load) = problem.outline.stated_row(index, &run.answers);
+        let size = magnitude(&rows[index].entries, sources.optimum.map_or(&run.answers, |optimum| &optimum.point));
+        let best = sources.optimum.map_or(f64::NAN, |optimum| without_noise(&optimum.multipliers, index));
+        let [price, best] = [run.multipliers[index], best].map(|own| problem.outline.price(&row, own));
         let cells = [
-            entry(problem.primal.names.row(index), index == chosen),
+            entry(problem.outline.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
             vec![plain(short(load, 4))],
             vec![styled(labels::limit(&row), theme.faint)],
@@ -135,14 +136,14 @@ fn axis_for(traces: &[Trace<'_>], goal: Option<&Level>) -> Axis {
 }
 
 fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, row: &SparseRow, index: usize) {
-    let title = format!("The price of {}", sources.problem.primal.names.row(index));
+    let title = format!("The price of {}", sources.problem.outline.names.row(index));
     let inside = painter.panel(area, &title);
     let timeline = sources.timeline();
     painter.caption(area, &title, &[&timeline.caption()]);
     let priced = |points: &[Point]| {
         points
             .iter()
-            .map(|point| Point { value: sources.problem.primal.price(row, point.value), ..*point })
+            .map(|point| Point { value: sources.problem.outline.price(row, point.value), ..*point })
             .collect::<Vec<_>>()
     };
     let raw: Vec<Trace<'_>> =
@@ -157,11 +158,10 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         switches: priced(&trace.switches),
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
-    let best = sources.optimum.map(|optimum| Level {
-        value: sources.problem.primal.price(row, without_noise(&optimum.multipliers, index)),
-        label: " λ*",
+    let best = sources.optimum.map(|optimum| {
+        Level::faint(sources.problem.outline.price(row, without_noise(&optimum.multipliers, index)), " λ*")
     });
-    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
+    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), Vec::from_iter(best), &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));
 }
 
@@ -174,7 +174,11 @@ fn table_of_variables(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_
         let spread = values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min);
         let best = sources.optimum.map_or(f64::NAN, |optimum| without_noise(&optimum.point[..variables], index));
         let [spread, best] = [short(spread, 2), short(best, 3)].map(|text| vec![plain(text)]);
-        columns.row(painter, line, [entry(sources.problem.primal.variable_name(index), index == chosen), spread, best]);
+        columns.row(
+            painter,
+            line,
+            [entry(sources.problem.outline.variable_name(index), index == chosen), spread, best],
+        );
     }
 }
 
@@ -187,7 +191,7 @@ fn agreement(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variab
         .iter()
         .filter_map(|observable| if let Observable::Answer(index) = observable { Some(*index) } else { None });
     let line = |(line, index): (usize, usize)| {
-        let (agent, style): (usize, Style) = (index / problem.primal.agents[0].size(), painter.theme.run(line));
+        let (agent, style): (usize, Style) = (index / problem.outline.span(0).len(), painter.theme.run(line));
         let tag = (problem.agent_count() <= 9).then(|| styled((agent + 1).to_string(), style.bold().reversed()));
         let Trace { points, future, .. } = sources.trace(painter, run, Observable::Answer(index));
         let points = points.into_iter().map(|point| Point { is_trial: false, ..point }).collect();
@@ -199,10 +203,10 @@ fn agreement(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, variab
     } else {
         "Each agent's".into()
     };
-    let title = format!("{who} {}", problem.primal.variable_name(variable));
+    let title = format!("{who} {}", problem.outline.variable_name(variable));
     let inside = painter.panel(area, &title);
     painter.caption(area, &title, &[&format!("in {}, {}", run.method.name(), timeline.caption()), &run.method.name()]);
-    let best = sources.optimum.map(|optimum| Level { value: optimum.point[variable], label: " y*" });
-    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), best, &timeline);
+    let best = sources.optimum.map(|optimum| Level::faint(optimum.point[variable], " y*"));
+    curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), Vec::from_iter(best), &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 3));
 }

@@ -5,9 +5,11 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use super::Sources;
+use crate::base::number::short;
 use crate::base::number::{bits, grouped, scientific};
 use crate::base::text::truncated;
 use crate::lab::live::shown::ShownRun;
+use crate::run::problem::Problem;
 use crate::run::record::Status;
 use crate::server::ledger::RoundKind;
 use crate::tui::draw::columns::{Columns, number, words};
@@ -29,13 +31,14 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let longest = labels.iter().map(String::len).fold(11, usize::max) + 4;
     let least = longest.min(usize::from(area.width) / 3 + 2);
     let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
+    let by_bound = sources.problem.criterion.goes_by_the_bound();
     let columns = [
         words("    method", least, longest - least),
-        number("phase", runs.iter().map(|run| phase(run, theme).width()).fold(9, usize::max), 2),
+        number("phase", runs.iter().map(|run| phase(run, sources.problem, theme).width()).fold(9, usize::max), 2),
         number("k", grouped(sources.shown.position).len().max(3), 2),
         number("next γ", 7, 7),
-        number("gap", 8, 0),
-        number("error", 7, 3),
+        if by_bound { number("bound", 10, 0) } else { number("gap", 8, 0) },
+        if by_bound { number("est. gap", 8, 2) } else { number("error", 7, 3) },
         number("k₀", longest_walk.map_or(0, |steps| grouped(steps).len()).max(3), 4),
         number("next round", 10, 3),
         number("total", 9, 1),
@@ -56,13 +59,18 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         let label = shortened(label, columns.width(0).saturating_sub(4));
         let name =
             styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });
+        let [standing, doubt] = if by_bound {
+            [short(sources.problem.outline.sense.apply(run.findings.bound), 7), scientific(record.gap)]
+        } else {
+            [record.gap, run.findings.answer_error].map(scientific)
+        };
         let cells = [
             vec![plain(if is_focused { "▸ " } else { "  " }).bold(), painter.tag(run.slot), name],
-            vec![phase(run, theme)],
+            vec![phase(run, sources.problem, theme)],
             vec![plain(grouped(record.iteration))],
             vec![plain(if run.status.is_none() { scientific(record.step) } else { "–".into() })],
-            vec![plain(scientific(record.gap))],
-            vec![plain(scientific(run.findings.answer_error))],
+            vec![plain(standing)],
+            vec![plain(doubt)],
             vec![plain(if record.fgor_iterations > 0 { grouped(record.fgor_iterations) } else { "–".into() })],
             vec![plain(if run.status.is_none() {
                 bits(run.next_round.bits(&sources.problem.setup))
@@ -85,8 +93,9 @@ fn shortened(label: &str, width: usize) -> String {
     format!("{}:{values}", truncated(name, room, "…"))
 }
 
-fn phase(run: &ShownRun, theme: &Theme) -> Span<'static> {
+fn phase(run: &ShownRun, problem: &Problem, theme: &Theme) -> Span<'static> {
     match (run.status, run.next_round.kind) {
+        (Some(Status::CannotRun), _) if problem.keeps_waiting(&run.method) => styled("waiting", theme.faint),
         (Some(status), _) => status_word(status, theme),
         (None, RoundKind::Walk) => styled("walk", theme.good.bold()),
         (None, RoundKind::Jump) => styled("jump", theme.good.bold()),

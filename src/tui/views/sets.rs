@@ -13,7 +13,7 @@ use crate::tui::draw::plot::Plot;
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, Outlines { window, lines }: &Outlines) {
     let (theme, problem, title) = (painter.theme, sources.problem, "The agents' sets");
     let inside = painter.panel(area, title);
-    let [across, up] = [0, 1].map(|index| problem.primal.variable_name(index));
+    let [across, up] = [0, 1].map(|index| problem.outline.variable_name(index));
     painter.caption(area, title, &[&format!("{across} across, {up} up")]);
     let mut plot = Plot::new(
         painter,

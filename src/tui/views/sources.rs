@@ -5,7 +5,6 @@ use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
 use crate::referee::optimum::solution::Optimum;
-use crate::report::labels;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
 use crate::tui::state::answer::Shown;
@@ -22,11 +21,12 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub fn of(dashboard: &'a Dashboard) -> Option<Self> {
+        let shown = dashboard.shown.as_ref()?;
         Some(Self {
             dashboard,
-            problem: &dashboard.scene.loaded.problem,
-            optimum: dashboard.scene.loaded.problem.known_optimum(),
-            shown: dashboard.shown.as_ref()?,
+            problem: &shown.problem,
+            optimum: shown.problem.known_optimum(),
+            shown,
             focused: dashboard.focused_run()?,
         })
     }
@@ -55,8 +55,8 @@ impl<'a> Sources<'a> {
             window: self.shown.selection.window.clone(),
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
-            statement_bits: Some(self.problem.primal.statement_bits()),
-            gap_formula: Some(labels::formula(Quantity::Gap, self.problem)),
+            statement_bits: self.problem.outline.statement_bits,
+            solution: None,
         }
     }
 
@@ -66,7 +66,9 @@ impl<'a> Sources<'a> {
             Trace { style: Some(painter.theme.run(run.slot)), tag: Some(painter.tag(run.slot)), ..Trace::default() };
         let place = self.shown.selection.observables.iter().position(|own| *own == observable);
         let Some(whole) = place.and_then(|place| run.details.get(place)) else {
-            if observable != Observable::Of(Quantity::Gap) {
+            if observable == Observable::Of(Quantity::Residual) {
+                return Trace { points: run.residuals.clone(), ..plain };
+            } else if observable != Observable::Of(Quantity::Gap) {
                 return plain;
             }
             return Trace {

@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use crate::base::number::compact;
 use crate::lab::geometry::plane::Spot;
-use crate::lab::outcome::{Outcome, best};
+use crate::lab::outcome::Outcome;
 use crate::lab::scene::Measure;
 use crate::lab::sweep::{Spacing, Sweep, SweptAxis};
 use crate::report::axis::Axis;
@@ -22,23 +22,35 @@ struct Costs<'a> {
     sweep: &'a Sweep,
     outcomes: &'a [Option<Outcome>],
     measure: Measure,
+    /// While no run has converged and bounds count, a run costs what its bound is short of this.
+    top: Option<f64>,
     least: f64,
     most: f64,
 }
 
 impl Costs<'_> {
     fn of(&self, index: usize) -> Option<f64> {
+        if let Some(top) = self.top {
+            return self.outcomes[index].as_ref().filter(|own| own.has_a_bound()).map(|own| top - own.best_dual_value);
+        }
         let record = self.outcomes[index].as_ref().filter(|outcome| outcome.converged())?.record;
         Some(self.measure.of(record.iteration, record.bits).max(1) as f64)
     }
 
     fn failure(&self, index: usize, theme: &Theme) -> Option<Span<'static>> {
         match self.outcomes[index].as_ref()?.status {
-            Status::Converged => None,
+            _ if self.of(index).is_some() => None,
             Status::Diverged => Some(styled("×", theme.bad)),
             _ => Some(styled("·", theme.warning)),
         }
     }
+}
+
+/// A little above the best bound of these runs, so that its shortfall has a place on a log scale.
+fn top_of(outcomes: &[Option<Outcome>], best: &Outcome) -> f64 {
+    let shortfalls = outcomes.iter().flatten().map(|own| best.best_dual_value - own.best_dual_value);
+    let nearest = shortfalls.filter(|own| own.is_normal() && *own > 0.0).reduce(f64::min);
+    best.best_dual_value + nearest.unwrap_or(1.0) / 2.0
 }
 
 /// The values' range with half a step to spare at each end.
@@ -54,7 +66,10 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     let names: Vec<&str> = sweep.axes.iter().map(|axis| axis.vary.parameter.name).collect();
     let against =
         if let [across, up] = names[..] { format!("{across} (across) and {up} (up)") } else { names.concat() };
-    let title = format!("{}: {} against {against}", sweep.method.name(), measure.name());
+    let leader = grid.ranking(measure).best(&grid.outcomes).and_then(|index| grid.outcomes[index].as_ref());
+    let top = leader.filter(|best| !best.converged()).map(|best| top_of(&grid.outcomes, best));
+    let unit = if top.is_some() { "the bound's shortfall" } else { measure.name() };
+    let title = format!("{}: {unit} against {against}", sweep.method.name());
     let inside = painter.panel(area, &title);
     let done = grid.outcomes.iter().flatten().count();
     if done < grid.plans.len() {
@@ -66,7 +81,14 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
             )],
         );
     }
-    let mut costs = Costs { sweep, outcomes: &grid.outcomes, measure, least: f64::INFINITY, most: 1.0 };
+    let mut costs = Costs {
+        sweep,
+        outcomes: &grid.outcomes,
+        measure,
+        top,
+        least: f64::INFINITY,
+        most: if top.is_some() { f64::MIN_POSITIVE } else { 1.0 },
+    };
     for cost in (0..grid.plans.len()).filter_map(|index| costs.of(index)).collect::<Vec<_>>() {
         (costs.least, costs.most) = (costs.least.min(cost), costs.most.max(cost));
     }
@@ -81,10 +103,10 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         );
     }
     let star = styled("★", theme.good.bold());
-    if let Some(best) = best(&grid.outcomes, measure) {
+    if let Some(best) = grid.ranking(measure).best(&grid.outcomes) {
         plot.mark(painter, place(&costs, &plot, best), &star);
     }
-    let is_on_best = best(&grid.outcomes, measure) == Some(grid.cursor);
+    let is_on_best = grid.ranking(measure).best(&grid.outcomes) == Some(grid.cursor);
     let under = costs.failure(grid.cursor, theme).unwrap_or(if is_on_best { star.clone() } else { plain("●") });
     plot.mark(painter, place(&costs, &plot, grid.cursor), &under.bold().reversed());
     painter.legend(
@@ -135,7 +157,7 @@ fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
     let ramp = (0..16).map(|step| Some(f64::from(step) / 16.0)).filter_map(|share| theme.heat(share, share));
     let (least, most) = (
         plain(format!("{} ", compact(costs.least))),
-        plain(format!(" {} {}", compact(costs.most), costs.measure.name())),
+        plain(format!(" {} {}", compact(costs.most), if costs.top.is_some() { "short" } else { costs.measure.name() })),
     );
     painter.write_centred(key, &[least].into_iter().chain(ramp).chain([most]).collect::<Vec<_>>());
 

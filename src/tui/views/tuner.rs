@@ -6,6 +6,7 @@ use ratatui::style::Style;
 use crate::base::domain::Domain;
 use crate::base::number::{bits, counted, grouped, short};
 use crate::lab::geometry::plane::Spot;
+use crate::lab::ranking::Ranking;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
 use crate::server::method::Method;
@@ -14,23 +15,25 @@ use crate::tui::draw::plot::Plot;
 use crate::tui::state::tuner::Tuner;
 
 pub fn sentence(tuner: &Tuner, is_running: bool) -> String {
-    let spell = |cost: u64| {
-        if tuner.search.measure == Measure::Bits { bits(cost) } else { counted(cost as usize, "iteration") }
+    let spell = |score: f64| match tuner.search.ranking {
+        Ranking { by_bound: true, .. } => format!("reaches a bound of {}", short(score, 7)),
+        Ranking { measure: Measure::Bits, .. } => format!("takes {}", bits(score as u64)),
+        Ranking { .. } => format!("takes {}", counted(score as usize, "iteration")),
     };
     let state = if is_running { "So far the best of" } else { "The best of" };
-    let trials = counted(tuner.costs.len(), "trial");
+    let trials = counted(tuner.scores.len(), "trial");
     let edge = tuner.leaders.first().and_then(|best| tuner.search.at_an_edge(best)).filter(|_| !is_running);
     let advice =
         edge.map_or(String::new(), |edge| format!(" Tune that again, since {} is at the search's edge.", edge.name));
-    match (tuner.leaders.first().and_then(|best| best.cost), tuner.costs.first().copied().flatten()) {
+    match (tuner.leaders.first().and_then(|best| tuner.score(best)), tuner.scores.first().copied().flatten()) {
         (None, _) => format!("None of {trials} has converged."),
         (Some(best), Some(given)) => format!(
-            "{state} {trials} takes {}, where the run takes {}. Enter adds it as a new run.{advice}",
+            "{state} {trials} {}, where the run {}. Enter adds it as a new run.{advice}",
             spell(best),
             spell(given)
         ),
         (Some(best), None) => {
-            format!("{state} {trials} takes {}, where the run does not converge. Enter adds it.{advice}", spell(best))
+            format!("{state} {trials} {}, where the run does not converge. Enter adds it.{advice}", spell(best))
         }
     }
 }
@@ -39,49 +42,54 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, tuner: &Tuner, is_running
     let rows = usize::from(area.height * 2 / 5).min(12);
     leaders(painter, take_bottom(&mut area, rows), tuner);
     let theme = painter.theme;
-    let title = format!("Tuning {} for the fewest {}", tuner.search.given.name(), tuner.search.measure.name());
+    let Ranking { measure, by_bound } = tuner.search.ranking;
+    let aim = if by_bound { "best bound".into() } else { format!("fewest {}", measure.name()) };
+    let title = format!("Tuning {} for the {aim}", tuner.search.given.name());
     let inside = painter.panel(area, &title);
     let state = if is_running { "searching" } else { "done" };
     let turns_start = tuner.search.given.start.parameters().iter().any(|own| tuner.search.parameters.contains(&own));
     let scope = if turns_start { "start and rule" } else { "rule alone" };
     painter.caption(area, &title, &[&format!("{scope} · {state}"), scope, state]);
     let costs = || {
-        tuner
-            .costs
-            .iter()
-            .enumerate()
-            .filter_map(|(index, cost)| Some(Spot { x: index as f64, y: (*cost)?.max(1) as f64 }))
+        tuner.scores.iter().enumerate().filter_map(|(index, cost)| {
+            Some(Spot { x: index as f64, y: if by_bound { (*cost)? } else { (*cost)?.max(1.0) } })
+        })
     };
     let (least, most) =
         costs().fold((f64::INFINITY, 1.0f64), |(least, most), spot| (least.min(spot.y), most.max(spot.y)));
-    let mut plot = Plot::new(
-        painter,
-        inside,
-        Axis::counting(tuner.costs.len().max(100) as f64),
-        Axis::log(least.min(most) / 1.1, 1.1 * most),
-        5,
-    );
+    let is_better =
+        |one: f64, other: f64| if by_bound { tuner.search.sense().apply(one - other) > 0.0 } else { one < other };
+    let mut stairs: Vec<Spot> = Vec::new();
+    for spot in costs() {
+        if stairs.last().is_none_or(|best| is_better(spot.y, best.y)) {
+            stairs.extend(stairs.last().map(|best| Spot { y: best.y, ..spot }));
+            stairs.push(spot);
+        }
+    }
+    let up = match (stairs.first(), stairs.last()) {
+        (Some(given), Some(best)) if by_bound => {
+            let [from, to] = [1.5 * given.y - 0.5 * best.y, 1.1 * best.y - 0.1 * given.y];
+            Axis::linear(from.min(to), from.max(to))
+        }
+        _ => Axis::log(least.min(most) / 1.1, 1.1 * most),
+    };
+    let mut plot = Plot::new(painter, inside, Axis::counting(tuner.scores.len().max(100) as f64), up, 5);
     for spot in costs() {
         plot.line(spot, spot, theme.faint);
     }
     plot.flush(painter);
-    let mut best = f64::INFINITY;
-    let mut stairs = Vec::new();
-    for spot in costs() {
-        if spot.y < best {
-            stairs.extend(best.is_finite().then_some(Spot { y: best, ..spot }));
-            stairs.push(spot);
-            best = spot.y;
-        }
-    }
-    plot.path(stairs.iter().copied().chain([Spot { x: tuner.costs.len() as f64, y: best }]), theme.good);
+    let onwards = stairs.last().map(|best| Spot { x: tuner.scores.len() as f64, ..*best });
+    plot.path(stairs.iter().copied().chain(onwards), theme.good);
     plot.flush(painter);
     if let Some(last) = stairs.last() {
         plot.mark(painter, *last, &styled("★", theme.good.bold()));
     }
     painter.legend(
         area,
-        &[(styled("·", theme.faint), "a trial that converged"), (styled("──", theme.good), "the best so far")],
+        &[
+            (styled("·", theme.faint), if by_bound { "a trial" } else { "a trial that converged" }),
+            (styled("──", theme.good), "the best so far"),
+        ],
     );
 }
 
@@ -96,18 +104,23 @@ fn leaders(painter: &mut Painter<'_>, area: Rect, tuner: &Tuner) {
             painter.write_right(take_left(&mut row, width), &[plain(cell).style(style)]);
         }
     };
-    let cells = |cost: Option<u64>, method: &Method| {
+    let cells = |score: Option<f64>, method: &Method| {
         let values = search.parameters.iter().map(|parameter| match (parameter.range, method.values.of(parameter)) {
             (Domain::Scale, value) => short(value, 4),
             (range, value) => range.spell(value),
         });
-        [cost.map_or("–".into(), grouped)].into_iter().chain(values).collect()
+        [score.map_or("–".into(), |own| if search.ranking.by_bound { short(own, 8) } else { grouped(own as u64) })]
+            .into_iter()
+            .chain(values)
+            .collect()
     };
-    let names = [search.measure.name()].into_iter().chain(search.parameters.iter().map(|parameter| parameter.name));
+    let names = [if search.ranking.by_bound { "bound" } else { search.ranking.measure.name() }]
+        .into_iter()
+        .chain(search.parameters.iter().map(|parameter| parameter.name));
     write_row(0, "", names.map(String::from).collect(), theme.faint);
-    write_row(1, "the run", cells(tuner.costs.first().copied().flatten(), &search.given), theme.faint);
+    write_row(1, "the run", cells(tuner.scores.first().copied().flatten(), &search.given), theme.faint);
     for (place, trial) in tuner.leaders.iter().enumerate() {
         let (label, style) = if place == 0 { ("★ best", theme.good.bold()) } else { ("", Style::new()) };
-        write_row(place + 2, label, cells(trial.cost, &trial.method), style);
+        write_row(place + 2, label, cells(tuner.score(trial), &trial.method), style);
     }
 }

@@ -31,6 +31,10 @@ const GLOSSARY: &[[&str; 2]] = &[
     ["m n", "The number of agents, and of variables for each."],
     ["g(λ)", "The dual function: a lower bound on the best cost, which the server climbs."],
     ["p*", "The best cost, from a central solve. The dual gap is p* − g(λ), and tol is the gap at which a run stops."],
+    [
+        "bound",
+        "The best g so far. With no p* to compare with, est. gap is the cost of the run's answer and of its violations, less that bound.",
+    ],
     ["s", "Ay − b: how far the agents are from agreeing. It is −∇g, and ‖s‖ is the residual."],
     ["error", "How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms."],
     ["γ", "The step in λ ← λ − γs. A rule picks γⱼ for its j-th step; Δλ and Δs are the last changes."],
@@ -98,21 +102,22 @@ impl Page {
         let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
-        let notes = notes::of(loaded);
+        let standing = focused.map(|run| run.standing(loaded));
+        let notes = [notes::of(loaded), notes::of_runs(standing.iter().map(|run| &run.outcome))].concat();
         if !notes.is_empty() {
             blocks.extend([
                 Block::Heading("Notes".into()),
                 Block::Text(notes.iter().map(|note| format!("• {note}\n")).collect()),
             ]);
         }
-        if let Some(run) = focused {
+        if let Some(standing) = &standing {
             blocks.extend([
                 Block::Heading("Result of the focused run".into()),
-                Block::Text(answer::text(loaded, scene.settings, &run.standing(loaded))),
+                Block::Text(answer::text(loaded, scene.settings, standing)),
             ]);
         }
         let numbers = [
-            [labels::optimum(problem), &optimum],
+            [problem.criterion.symbol(), &optimum],
             ["L", &lipschitz],
             ["α*", &entry],
             ["tolerance", &tolerance],

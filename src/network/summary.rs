@@ -1,15 +1,22 @@
 //! A consensus problem as a server knows it that holds no cost, and has no referee.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
+use crate::messages::setup::Ray;
 use crate::model::agent::Agent;
+use crate::model::agreement::Agreement;
 use crate::model::names::Names;
-use crate::model::primal::Primal;
+use crate::model::outline::Outline;
+use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
+use crate::model::rows::metric::Metric;
+use crate::probing::curvature::DualCurvature;
+use crate::run::criterion::Criterion;
 use crate::run::problem::Problem;
+use crate::run::source::Source;
 
 /// Stands in for the curvature of an agent that has a flat direction.
 const FLATTEST: f64 = 1e-3;
@@ -42,22 +49,30 @@ impl CostSummary {
     pub fn is_sound(&self) -> bool {
         self.holding_price.abs() <= 1e40 && self.curvature.is_none_or(|curvature| (1e-30..=1e40).contains(&curvature))
     }
-
-    /// A round bowl with the same outline.
-    fn stand_in(&self, place: usize, size: usize, bound: f64) -> Agent {
-        let curvature = self.curvature.unwrap_or(FLATTEST);
-        let linear = Array1::from_elem(size, side(place) * (self.holding_price - curvature * bound));
-        Agent::quadratic(curvature * Array2::eye(size), linear, 0.0, bound)
-    }
 }
 
-/// Its agents are stand-ins, which give it the right ray and safe steps, and must never be asked for an answer.
+/// A consensus on the box |y| ≤ bound, with the ray and the safe steps that the summaries give.
 pub fn problem(summaries: &[CostSummary], names: Names, bound: f64) -> Result<Problem> {
-    let size = names.variables.len();
-    let agents = summaries.iter().enumerate().map(|(place, summary)| summary.stand_in(place, size, bound));
+    let (agents, variables) = (summaries.len(), names.variables.len());
+    let offsets = (0..=agents).map(|place| place * variables).collect();
+    let outline = Outline::without_costs(Coupling::Chain { agents, variables }, offsets, names, bound);
+    let corner: Vec<f64> = (0..agents * variables).map(|index| side(index / variables) * bound).collect();
+    let slope = outline.coupling.ray_slope(&corner);
+    let outward = outline.prices(&slope);
+    let own_entry = |place: usize| summaries[place].holding_price / outward[place * variables].abs();
+    let entry = (0..agents).map(own_entry).fold(f64::NEG_INFINITY, f64::max);
+    let ray = Ray { origin: vec![0.0; slope.len()], slope, entry };
+    let curvatures: Vec<f64> = summaries.iter().map(|summary| summary.curvature.unwrap_or(FLATTEST)).collect();
     let is_smooth = summaries.iter().all(|summary| summary.curvature.is_some());
-    Problem::of_stand_ins(
-        Primal::consensus(agents.collect()).named(names),
+    let problem = Problem::of_source(
+        Source::Hosts,
+        outline,
+        (corner, Ok(ray)),
         if is_smooth { DualKind::Smooth } else { DualKind::Nonsmooth },
-    )
+        Metric::Chain { variables },
+        DualCurvature::of_chain(&curvatures)?,
+        Criterion::Certified,
+    );
+    let upper = Array1::from_elem(variables, bound);
+    Ok(problem.in_consensus(Agreement { lower: -&upper, upper, total: None }, true))
 }

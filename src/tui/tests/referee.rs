@@ -1,0 +1,28 @@
+//! The dashboard while the referee is still at work.
+
+use std::sync::Arc;
+
+use super::Driver;
+use crate::lab::scene::Scene;
+use crate::tui::jobs::Lane;
+use crate::tui::state::{App, Launch, Opener};
+
+#[test]
+fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
+    let opener: Opener = Arc::new(|problem, overrides, watcher| Scene::open_at_once(problem, overrides, watcher));
+    let problem = Some("quad-4x3".into());
+    let launch =
+        Launch { problem, lesson: None, overrides: Default::default(), opener, paused: true, uses_mouse: true };
+    let mut late = Driver { app: App::new(launch) };
+    late.do_one_job();
+    let place = late.app.jobs.outbox.iter().position(|job| job.lane == Lane::Referee).unwrap();
+    let referee = late.app.jobs.outbox.remove(place);
+    late.resize(80, 24).step(30).shows("Lower bound").shows("Residual").shows("waiting").shows("still at work");
+    for view in ["2", "3", "6", "1"] {
+        late.press(view).shows("k 30");
+    }
+    late.press("⇲").app.jobs.outbox.push(referee);
+    late.settle();
+    late.shows("The referee has found p*").press("⇲");
+    assert_eq!(late.text(), Driver::on("quad-4x3").press("⇲").text());
+}
