@@ -12,6 +12,7 @@ use crate::server::bad_link;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::SHARED;
+use crate::server::rule::{BITS, DEFLECT, PRECONDITION};
 use crate::server::rules::{RULES, typed};
 use crate::server::start::Start;
 
@@ -118,7 +119,8 @@ impl Catalogue {
         let lessons: String =
             self.lessons.iter().map(|lesson| format!("  {:19}{}\n", lesson.name, lesson.title)).collect();
         let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
-        let [shared, link] = [SHARED, bad_link::PARAMETERS]
+        let of_most = [&[DEFLECT], bad_link::PARAMETERS].concat();
+        let [shared, link] = [&[PRECONDITION, BITS], &of_most[..]]
             .map(|list| list.iter().map(|parameter| line(&parameter.into())).collect::<String>());
         let own = format!(
             "  {:12}Your own formula for γ, as in step(a/(b + k)).\n{:14}{}\n",

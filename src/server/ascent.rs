@@ -7,6 +7,7 @@ use super::ledger::RoundKind;
 use super::link::Link;
 use super::parameter::Values;
 use super::priors::Priors;
+use super::rule::DEFLECT;
 use super::rule::{Observation, PRECONDITION, Rule};
 use super::update::{Handover, Messages, Move, Update};
 use crate::base::vector::{assign, dot};
@@ -21,6 +22,9 @@ pub struct Ascent {
     link: Link,
     needs_values: bool,
     is_preconditioned: bool,
+    /// θ, and the running mean of the slopes that it weighs.
+    deflection: f64,
+    mean_slope: Vec<f64>,
     steps: u64,
     direction: Vec<f64>,
     average: Average,
@@ -36,6 +40,8 @@ impl Ascent {
             rule,
             priors: handover.priors,
             is_preconditioned: values.is_on(&PRECONDITION),
+            deflection: values.of(&DEFLECT),
+            mean_slope: Vec::new(),
             steps: 0,
             direction: Vec::new(),
             average: handover.answer,
@@ -63,6 +69,18 @@ impl Ascent {
         if slope_norm < 1e-150 {
             next.copy_from_slice(multipliers);
             return 0.0;
+        }
+        if self.deflection > 0.0 {
+            let kept = if self.mean_slope.is_empty() { 0.0 } else { self.deflection };
+            self.mean_slope.resize(slope.len(), 0.0);
+            for (mean, own) in self.mean_slope.iter_mut().zip(slope) {
+                *mean = (1.0 - kept) * own + kept * *mean;
+            }
+            assign(&mut self.direction, &self.mean_slope);
+            metric.inspect(|metric| metric.apply(&mut self.direction));
+            direction = &self.direction;
+            // Where s has all but vanished, a step that divides by it must not send the longer d far away.
+            slope_norm = slope_norm.max(dot(&self.mean_slope, direction).max(0.0).sqrt());
         }
         self.steps += 1;
         let inequalities = self.priors.setup.has_inequalities.then_some(&self.priors.setup.coupling);

@@ -32,7 +32,8 @@ impl Average {
     }
 
     /// Moves this share of the way to the reply.
-    fn blend(&mut self, reply: &Reply, share: f64) {
+    pub fn blend(&mut self, reply: &Reply, share: f64) {
+        self.weight = self.weight.max(f64::MIN_POSITIVE);
         self.mean.resize(reply.answers.len(), 0.0);
         for (mean, answer) in self.mean.iter_mut().zip(&reply.answers) {
             *mean += share * (answer - *mean);

@@ -39,11 +39,11 @@ pub struct Observation<'a> {
     pub multipliers: &'a [f64],
     /// s = Ay − b = −∇g
     pub slope: &'a [f64],
-    /// s, or (AAᵀ)⁻¹s in a preconditioned run.
+    /// s, or (AAᵀ)⁻¹s in a preconditioned run. With `deflect`, it is a running mean of those.
     pub direction: &'a [f64],
     /// g(λ), if the rule pays for it.
     pub dual_value: Option<f64>,
-    /// ‖s‖ in the run's metric.
+    /// ‖s‖ in the run's metric, or the length of a deflected direction if that is more.
     pub(crate) slope_norm: f64,
     pub(crate) metric: Option<&'a Metric>,
     /// The rows, if some multipliers stop at 0.
@@ -126,8 +126,16 @@ pub const BITS: Parameter = Parameter {
     default: Usual::Fixed(Value::Count(0)),
 };
 
-/// What every rule has beside its own.
-pub const SHARED: &[Parameter] = &[PRECONDITION, BITS];
+pub const DEFLECT: Parameter = Parameter {
+    name: "deflect",
+    meaning: "θ: step along d ← (1 − θ)·s + θ·d, which damps a zigzag",
+    range: Domain::Chance,
+    default_text: "0.7 for level, and otherwise 0",
+    default: Usual::Fixed(Value::Real(0.0)),
+};
+
+/// What every stepsize rule has beside its own.
+pub const SHARED: &[Parameter] = &[PRECONDITION, BITS, DEFLECT];
 pub const SHARED_PRECONDITIONED: &[Parameter] =
     &[Parameter { default: Usual::Fixed(Value::Switch(true)), ..PRECONDITION }, BITS];
 

@@ -88,7 +88,11 @@ fn rules_that_read_the_dual_pay_for_it() {
         for _ in 0..10 {
             run.step();
         }
-        let values = if ["polyak", "armijo", "lbfgs", "held-karp", "bundle"].contains(&rule.name) { 4 } else { 0 };
+        let values = if ["polyak", "armijo", "lbfgs", "held-karp", "level", "volume", "bundle"].contains(&rule.name) {
+            4
+        } else {
+            0
+        };
         assert_eq!(run.record().bits, 10 * (21 + values) * 64, "{}", rule.name);
     }
 }
@@ -144,5 +148,33 @@ fn a_line_search_that_is_cut_short_reports_its_last_kept_point() {
             super::assert_near(cut.record().dual_value, problem.dual().unwrap().at(&kept), 1e-9);
         }
         assert!(trials > 0, "{rule}");
+    }
+}
+
+#[test]
+fn a_deflected_step_goes_along_the_running_mean_of_the_slopes() {
+    let problem = crate::load("quad-4x3").unwrap();
+    let (mut run, mut dual) = (begin(&problem, "zero+const:gamma=0.1,deflect=0.6", 0.0), problem.dual().unwrap());
+    let (mut multipliers, mut mean) = (vec![0.0; 9], vec![0.0; 9]);
+    for round in 0..10 {
+        dual.at(&multipliers);
+        run.step();
+        for row in 0..9 {
+            mean[row] = if round == 0 { dual.slope[row] } else { 0.4 * dual.slope[row] + 0.6 * mean[row] };
+            multipliers[row] -= 0.1 * mean[row];
+            super::assert_near(run.multipliers()[row], multipliers[row], 1e-12);
+        }
+    }
+}
+
+#[test]
+fn the_rules_that_need_no_target_come_near_the_optimum_of_every_kind_of_problem() {
+    for name in ["quad-4x3", "rate-control", "polygons", "grid-5", "assignment", "fisher"] {
+        let problem = crate::load(name).unwrap();
+        for method in ["zero+level", "fgor+level", "zero+volume", "fgor+volume", "zero+held-karp"] {
+            let settings = Settings { max_iterations: Some(3_000), ..Settings::default() };
+            let shortfall = problem.optimum() - finish(Run::new(&problem, &method.parse().unwrap(), settings)).bound();
+            assert!(shortfall <= 1e-3 * problem.optimum().abs(), "{name}, {method}: {shortfall}");
+        }
     }
 }

@@ -7,11 +7,13 @@ mod bb;
 pub mod bundle;
 pub mod held_karp;
 mod lbfgs;
+pub mod level;
 mod line_search;
 mod nesterov;
 mod polyak;
 mod schedules;
 pub mod typed;
+mod volume;
 
 use super::rule::RuleInfo;
 
@@ -27,6 +29,8 @@ pub static RULES: &[&RuleInfo] = &[
     &armijo::ARMIJO,
     &nesterov::NESTEROV,
     &held_karp::HELD_KARP,
+    &level::LEVEL,
+    &volume::VOLUME,
     &bundle::BUNDLE,
     &admm::ADMM,
     &lbfgs::LBFGS,

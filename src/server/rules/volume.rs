@@ -1,0 +1,155 @@
+//! The volume algorithm: it steps from its best point along a running mean of the residuals.
+//! The same mean of the answers is its solution.
+
+use std::sync::Arc;
+
+use crate::base::domain::Domain;
+use crate::base::vector::{dot, set_along};
+use crate::messages::exchange::Request;
+use crate::messages::iterate::Iterate;
+use crate::server::average::Average;
+use crate::server::ledger::RoundKind;
+use crate::server::link::Link;
+use crate::server::parameter::{Parameter, Usual, Value, Values};
+use crate::server::priors::Priors;
+use crate::server::rule::{BITS, Build, GAMMA, Needs, PRECONDITION, RuleInfo};
+use crate::server::update::{Handover, Messages, Move, Update};
+
+pub const VOLUME: RuleInfo = RuleInfo {
+    name: "volume",
+    formula: "λ = best λ − δ·v/‖v‖², v ← v + alpha·(s − v)",
+    summary: "Steps from its best point along a running mean of the residuals. The same mean of the answers is a solution.",
+    source: "Barahona and Anbil, 2000",
+    from_paper: false,
+    needs: Needs::DualValue,
+    parameters: &[FIRST_STEP, ALPHA],
+    shared: &[PRECONDITION, BITS],
+    stable_below: None,
+    needs_every_message: Some("it compares g at the points that it asked for"),
+    build: Build::Update(|values, handover| Box::new(Volume::new(values, &handover))),
+};
+
+const FIRST_STEP: Parameter = Parameter { meaning: "the first step, which sets the first δ", ..GAMMA };
+
+const ALPHA: Parameter = Parameter {
+    name: "alpha",
+    meaning: "the most weight that a new answer gets in the mean",
+    range: Domain::Fraction,
+    default_text: "0.1",
+    default: Usual::Fixed(Value::Real(0.1)),
+};
+
+/// δ grows by the first factor after a gain that the new residual agrees with, and by the second after half of δ is gained.
+const GROWTH: f64 = 1.1;
+const FAST_GROWTH: f64 = 2.0;
+/// δ shrinks by this factor after this many rounds with no gain.
+const SHRINKAGE: f64 = 0.66;
+const PATIENCE: u32 = 10;
+
+#[derive(Clone)]
+struct Volume {
+    link: Link,
+    priors: Arc<Priors>,
+    is_preconditioned: bool,
+    first_step: f64,
+    alpha: f64,
+    /// δ: what a step would gain if v were the gradient.
+    margin: f64,
+    /// The best λ so far, and g there.
+    centre: Vec<f64>,
+    best: f64,
+    mean: Average,
+    idle_rounds: u32,
+}
+
+impl Volume {
+    fn new(values: &Values, handover: &Handover) -> Self {
+        Self {
+            link: Link::new(handover, true),
+            priors: Arc::clone(&handover.priors),
+            is_preconditioned: values.is_on(&PRECONDITION),
+            first_step: values.of(&FIRST_STEP),
+            alpha: values.of(&ALPHA),
+            margin: 0.0,
+            centre: Vec::new(),
+            best: f64::NEG_INFINITY,
+            mean: Average::default(),
+            idle_rounds: 0,
+        }
+    }
+}
+
+/// The weight of the new residual that makes the mean shortest, from a tenth of `most` up to `most`.
+fn best_share(new: &[f64], mean: &[f64], most: f64) -> f64 {
+    let (across, own) = (dot(new, mean), dot(mean, mean));
+    let share = (own - across) / (dot(new, new) - 2.0 * across + own);
+    if share > 0.0 { share.clamp(0.1 * most, most) } else { most }
+}
+
+impl Update for Volume {
+    fn prompt(&mut self, here: &Iterate) -> Option<Request<'static>> {
+        self.link.prompt(here)
+    }
+
+    fn choose(&mut self, here: &Iterate, next: &mut [f64]) -> Move {
+        if let Some(repricing) = self.link.reprice(here, next) {
+            return repricing;
+        }
+        let (heard, coupling) = (self.link.hear(here), &self.priors.setup.coupling);
+        let gain = heard.dual_value - self.best;
+        if gain > 0.0 || self.centre.is_empty() {
+            (self.centre, self.best) = (heard.multipliers.clone(), heard.dual_value);
+        }
+        let residual = |answers: &[f64]| {
+            let mut slope = vec![0.0; self.centre.len()];
+            coupling.slope(answers, &self.centre, &mut slope);
+            slope
+        };
+        let new = residual(&heard.reply.answers);
+        let before = self.mean.mean().map(|mean| residual(mean.answers));
+        let agrees = before.as_ref().is_none_or(|before| dot(&new, before) >= 0.0);
+        // While g still rises as fast as was hoped, the older answers are far behind.
+        let is_fast = gain >= 0.5 * self.margin && agrees;
+        let share =
+            before.as_ref().map_or(1.0, |before| if is_fast { 0.5 } else { best_share(&new, before, self.alpha) });
+        self.mean.blend(&heard.reply, share);
+        let slope = self.mean.mean().map_or(new, |mean| residual(mean.answers));
+        let mut direction = slope.clone();
+        if self.is_preconditioned {
+            self.priors.metric.apply(&mut direction);
+        }
+        let squared = dot(&slope, &direction);
+
+        self.idle_rounds = if gain > 0.0 { 0 } else { self.idle_rounds + 1 };
+        if before.is_none() || self.margin == 0.0 {
+            self.margin = self.first_step * squared;
+        } else if gain > 0.0 && agrees {
+            self.margin *= if is_fast { FAST_GROWTH } else { GROWTH };
+        } else if self.idle_rounds >= PATIENCE {
+            self.margin *= SHRINKAGE;
+            self.idle_rounds = 0;
+        }
+        let is_readable = heard.dual_value.is_finite() && squared.is_finite();
+        let step = if squared > 1e-300 { self.margin / squared } else { 0.0 };
+        set_along(next, &self.centre, -step, &direction);
+        coupling.confine_step(&self.centre, &slope, next);
+        Move::new(self.link.send(RoundKind::Step, next), if is_readable { step } else { f64::NAN })
+    }
+
+    fn advance(&mut self, here: &Iterate, next: &[f64], _: &Move) -> bool {
+        self.link.advance();
+        here.multipliers != next
+    }
+
+    fn request<'a>(&'a self, multipliers: &'a [f64]) -> Request<'a> {
+        self.link.request(multipliers)
+    }
+
+    fn describe(&self, is_exit: bool) -> Messages {
+        self.link.describe(is_exit)
+    }
+
+    fn answer(&self) -> Option<&Average> {
+        Some(&self.mean)
+    }
+}
