@@ -57,6 +57,7 @@ mod model;
 #[cfg(feature = "network")]
 mod network;
 mod probing;
+mod program;
 mod referee;
 mod report;
 mod run;

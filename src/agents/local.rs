@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::curvature;
+use super::receiver::Receiver;
 use super::team::Team;
 use crate::base::progress::{Interrupt, Unfinished};
-use crate::base::vector::{add_scaled, assign, sum_pairs};
+use crate::base::vector::sum_pairs;
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};
 use crate::messages::proximal::ProximalCentre;
 use crate::messages::setup::Setup;
@@ -27,11 +28,9 @@ pub struct LocalAgents {
     span: Range<usize>,
     /// `None` where an answer to λ could be infinite.
     team: Option<Team>,
-    /// λ at the start and on the ray, where the server does not send it.
-    held: Vec<f64>,
+    receiver: Receiver,
     prices: Vec<f64>,
     uplink: Uplink,
-    broadcast: Broadcast,
     pulled: Option<Box<Pulled>>,
     interrupt: Interrupt,
     /// Whether an agent's solve can fail.
@@ -67,10 +66,10 @@ impl LocalAgents {
             own: Arc::clone(own),
             span,
             team,
-            held: Vec::new(),
+            receiver: Receiver::default(),
             prices: vec![0.0; setup.corner.len()],
             uplink: Uplink::default(),
-            broadcast: Broadcast::default(),
+
             pulled: None,
             interrupt: Interrupt::default(),
             can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
@@ -120,30 +119,9 @@ impl LocalAgents {
         reply.all_at_corner = self.team.is_some() && reply.answers == self.setup.corner[self.span.clone()];
     }
 
-    fn answer_held(&mut self, reply: &mut Reply) {
-        if self.setup.has_inequalities {
-            self.setup.coupling.confine(&mut self.held);
-        }
-        self.setup.coupling.prices(&self.held, &mut self.prices);
-        self.answer_prices(reply);
-    }
-
-    #[inline]
-    fn answer_broadcast(&mut self, multipliers: &Numbers<'_>, reply: &mut Reply) {
-        let mut received = self.broadcast.receive(multipliers);
-        if self.setup.has_inequalities {
-            assign(&mut self.held, received);
-            self.setup.coupling.confine(&mut self.held);
-            received = &self.held;
-        }
-        self.setup.coupling.prices(received, &mut self.prices);
-        self.answer_prices(reply);
-        self.uplink.speak(reply);
-    }
-
     fn begin_speaking(&mut self, encoding: Encoding, reply: &mut Reply) {
         self.uplink = Uplink::new(encoding, &self.own.offsets, None);
-        self.broadcast = Broadcast::new(encoding.format, &self.held);
+        self.receiver.listen_for(encoding.format);
         self.uplink.speak(reply);
         reply.curvatures = match (encoding.curvatures, &self.setup.coupling) {
             (false, _) => Vec::new(),
@@ -155,7 +133,7 @@ impl LocalAgents {
     fn split(&mut self, opening: &AdmmStart, reply: &mut Reply) {
         let shared =
             if opening.warm.is_some() { self.uplink.heard(reply).to_vec() } else { vec![0.0; self.span.len()] };
-        let (coupling, multipliers) = (&self.setup.coupling, opening.warm.as_ref().unwrap_or(&self.held));
+        let (coupling, multipliers) = (&self.setup.coupling, opening.warm.as_ref().unwrap_or(&self.receiver.held));
         let proximal =
             ProximalCentre::new(opening, coupling, self.span.clone(), self.prices.len(), multipliers, &shared);
         self.uplink = Uplink::new(
@@ -163,24 +141,24 @@ impl LocalAgents {
             &self.own.offsets,
             Some(&shared),
         );
-        self.broadcast = Broadcast::new(opening.format, &proximal.first_guide(opening, coupling, multipliers));
+        self.receiver.broadcast = Broadcast::new(opening.format, &proximal.first_guide(opening, coupling, multipliers));
         self.pulled = Some(Box::new(Pulled::new(proximal, &self.own, &reply.answers)));
         reply.curvatures.clear();
-        self.answer_anchor(reply);
+        self.answer_centre(reply);
     }
 
     fn pull(&mut self, guide: &Numbers<'_>, rescale: i8, reply: &mut Reply) {
         let Some(pulled) = &mut self.pulled else { return };
         let heard = self.uplink.heard(reply);
-        pulled.proximal.follow(self.broadcast.receive(guide), heard, &self.setup.coupling);
+        pulled.proximal.follow(self.receiver.broadcast.receive(guide), heard, &self.setup.coupling);
         if rescale != 0 {
             pulled.proximal.rescale(rescale, heard);
             **pulled = Pulled::new(pulled.proximal.clone(), &self.own, &reply.answers);
         }
-        self.answer_anchor(reply);
+        self.answer_centre(reply);
     }
 
-    fn answer_anchor(&mut self, reply: &mut Reply) {
+    fn answer_centre(&mut self, reply: &mut Reply) {
         let Some(pulled) = &mut self.pulled else { return };
         let Pulled { proximal, stiffness, team } = &mut **pulled;
         let prices = &mut self.prices[self.span.clone()];
@@ -209,34 +187,24 @@ impl Agents for LocalAgents {
     }
 
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
-        match (request, &self.setup.ray) {
-            (Request::Price { multipliers }, _) => self.answer_broadcast(multipliers, reply),
-            (Request::Start { multipliers }, _) => {
-                assign(&mut self.held, multipliers);
+        if let Some(multipliers) = self.receiver.multipliers(request, &self.setup) {
+            self.setup.coupling.prices(multipliers, &mut self.prices);
+            self.answer_prices(reply);
+        }
+        match request {
+            Request::Price { .. } => self.uplink.speak(reply),
+            Request::Start { .. } => {
                 self.pulled = None;
                 self.uplink = Uplink::default();
-                self.answer_held(reply);
             }
-            (Request::Walk { step }, Some(ray)) => {
-                add_scaled(&mut self.held, -step, &ray.slope);
-                self.answer_held(reply);
-            }
-            (Request::Jump { entry }, Some(ray)) => {
-                self.held = ray.point(*entry);
-                self.answer_held(reply);
-            }
-            (Request::Walk { .. } | Request::Jump { .. }, None) => {}
-            (Request::Speak(encoding), _) => self.begin_speaking(*encoding, reply),
-            (Request::Split(opening), _) => self.split(opening, reply),
-            (Request::Pull { guide, rescale }, _) => self.pull(guide, *rescale, reply),
-            (Request::Appraise { point }, _) => {
+            Request::Speak(encoding) => self.begin_speaking(*encoding, reply),
+            Request::Split(opening) => self.split(opening, reply),
+            Request::Pull { guide, rescale } => self.pull(guide, *rescale, reply),
+            Request::Appraise { point } => {
                 reply.answers.clear();
                 reply.values = self.own.agents.iter().map(|agent| agent.value(point)).collect();
             }
-            (Request::Probe { multipliers }, _) => {
-                self.setup.coupling.prices(multipliers, &mut self.prices);
-                self.answer_prices(reply);
-            }
+            Request::Walk { .. } | Request::Jump { .. } | Request::Probe { .. } => {}
         }
     }
 }

@@ -7,5 +7,6 @@ pub mod dual;
 pub mod dual_kind;
 pub mod local;
 pub mod own_set;
+pub mod receiver;
 pub mod solvers;
 pub mod team;

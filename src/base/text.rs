@@ -135,6 +135,11 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("⌊", "["), ("⌋", "]"), ("╭╮╰╯┌┐└┘├┤┬┴┼┫╋", "+"), ("▏", "_"),
 ];
 
+/// The text as one word of a shell's command line.
+pub fn shell_word(text: &str) -> String {
+    shlex::try_quote(&printable(text)).map(Cow::into_owned).unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use super::console::Console;
+use super::timekeeper::Timekeeper;
 use crate::base::error::Result;
+use crate::base::error::bad_input;
 use crate::base::progress::Watcher;
 use crate::input::options::{Overrides, TableOptions};
 use crate::lab::observable::Quantity;
@@ -33,6 +36,7 @@ Examples:
   fgor wine-interior                watch FGOR race the paper's baseline
   fgor houses.csv --target price    fit your own table
   fgor show charging > mine.toml    a problem file to edit
+  fgor --program 'python3 mine.py'  your own code as the agents
   fgor run quad-4x10 -m fgor+adgd -m 'zero+step(a/k)' --format json
 
 Commands:
@@ -78,8 +82,8 @@ pub enum Command {
     /// Run to the end without the dashboard, and print a table
     Run {
         /// A preset, a problem file, a table or a scene
-        #[arg(value_hint = ValueHint::FilePath)]
-        problem: PathBuf,
+        #[arg(value_hint = ValueHint::FilePath, required_unless_present = "program")]
+        problem: Option<PathBuf>,
         #[command(flatten)]
         choices: Choices,
         #[command(flatten)]
@@ -97,7 +101,7 @@ pub enum Command {
     Remote(RemoteArguments),
     /// Be a host: join a server, and answer for some of its agents
     Agent(AgentArguments),
-    /// Print a preset's problem file or a built-in lesson, to copy and edit
+    /// Print a preset's problem file, a built-in lesson or an example program, to copy and edit
     Show {
         /// A name from `fgor list`
         preset: String,
@@ -111,6 +115,9 @@ pub enum Command {
 
 #[derive(Debug, Clone, Default, PartialEq, Args)]
 pub struct Choices {
+    /// Take the agents' answers from your own program, in place of a PROBLEM
+    #[arg(long, value_name = "COMMAND", help_heading = "Problem")]
+    pub program: Option<String>,
     /// One run, as START+RULE[:name=value,...]; repeat it to compare [default: the problem's own]
     #[arg(short, long, value_name = "METHOD", help_heading = "Runs")]
     pub method: Vec<String>,
@@ -249,8 +256,8 @@ impl Network {
 #[derive(Debug, Args)]
 pub struct SweepArguments {
     /// A preset, a problem file, a table or a scene
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub problem: PathBuf,
+    #[arg(value_hint = ValueHint::FilePath, required_unless_present = "program")]
+    pub problem: Option<PathBuf>,
     /// A parameter and its range, such as gamma=1e-3..10; add :log or :lin to choose the spacing
     #[arg(long, value_name = "NAME=LOW..HIGH", required = true)]
     pub vary: Vec<String>,
@@ -270,8 +277,8 @@ pub struct SweepArguments {
 #[derive(Debug, Args)]
 pub struct TuneArguments {
     /// A preset, a problem file, a table or a scene
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub problem: PathBuf,
+    #[arg(value_hint = ValueHint::FilePath, required_unless_present = "program")]
+    pub problem: Option<PathBuf>,
     /// What to tune for [default: iterations, or the bound where no optimum is known]
     #[arg(long = "for")]
     pub aim: Option<Aim>,
@@ -337,14 +344,22 @@ impl Choices {
     }
 
     /// The scene with its referee, which gets as long as the runs do.
-    pub fn open(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
-        self.open_at_once(problem, watcher)?.completed(self.limits.time_limit, watcher)
+    pub fn open(&self, problem: Option<&Path>, console: &Console) -> Result<Scene> {
+        // A program may hang before its first round, and must then be ended too.
+        let _timekeeper =
+            self.program.as_ref().map(|_| Timekeeper::start(console, self.limits.time_limit)).transpose()?;
+        self.open_at_once(problem, console)?.completed(self.limits.time_limit, console)
     }
 
-    pub fn open_at_once(&self, problem: &Path, watcher: &dyn Watcher) -> Result<Scene> {
+    pub fn open_at_once(&self, problem: Option<&Path>, watcher: &dyn Watcher) -> Result<Scene> {
         let plans = self.plans()?;
         let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
-        self.apply(Scene::open_at_once(problem, &Overrides { needs_no_ridge, ..self.overrides.clone() }, watcher)?)
+        let overrides = Overrides { needs_no_ridge, ..self.overrides.clone() };
+        self.apply(match (&self.program, problem) {
+            (Some(command), saved) => Scene::of_program(command, saved, &overrides, watcher)?,
+            (None, Some(problem)) => Scene::open_at_once(problem, &overrides, watcher)?,
+            (None, None) => return Err(bad_input!("give a PROBLEM, or --program COMMAND")),
+        })
     }
 
     /// The scene with these methods and limits.

@@ -22,6 +22,7 @@ pub struct Console {
     bar: ProgressBar,
     began: Instant,
     interrupted: Arc<AtomicBool>,
+    catches_signals: AtomicBool,
 }
 
 impl Console {
@@ -29,12 +30,22 @@ impl Console {
         let style = ProgressStyle::with_template("{msg} [{bar:30}] {percent}%")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::no_length().with_style(style.progress_chars("=> "));
-        Self { ascii: ascii || !locale_is_utf8(), bar, began: Instant::now(), interrupted: Arc::default() }
+        Self {
+            ascii: ascii || !locale_is_utf8(),
+            bar,
+            began: Instant::now(),
+            interrupted: Arc::default(),
+            catches_signals: AtomicBool::new(false),
+        }
     }
 
     /// From here on the first Ctrl-C only raises a flag. A second one, or another fatal signal, ends the process.
-    #[cfg(unix)]
     pub fn catch_interrupt(&self) -> Result<()> {
+        if self.catches_signals.swap(true, Ordering::Relaxed) { Ok(()) } else { self.watch_signals() }
+    }
+
+    #[cfg(unix)]
+    fn watch_signals(&self) -> Result<()> {
         use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
 
         let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGHUP, SIGQUIT, SIGTERM])?;
@@ -43,6 +54,7 @@ impl Console {
             for signal in &mut signals {
                 if signal != SIGINT || interrupted.swap(true, Ordering::Relaxed) {
                     file::discard_drafts();
+                    crate::program::process::end_all();
                     _ = signal_hook::low_level::emulate_default_handler(signal);
                 }
             }
@@ -51,7 +63,7 @@ impl Console {
     }
 
     #[cfg(not(unix))]
-    pub fn catch_interrupt(&self) -> Result<()> {
+    fn watch_signals(&self) -> Result<()> {
         signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&self.interrupted))?;
         signal_hook::flag::register(SIGINT, Arc::clone(&self.interrupted))?;
         Ok(())

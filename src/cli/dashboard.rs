@@ -1,6 +1,7 @@
 //! `fgor` and `fgor PROBLEM`
 
 use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,35 +18,49 @@ use crate::tui::{self, Farewell, Launch, Opener, Theme};
 /// The referee of a small problem arrives within this, so that its first frame already shows the gap.
 const BRIEF_WAIT: Duration = Duration::from_millis(400);
 
+fn given(problem: &Path) -> Option<&Path> {
+    Some(problem).filter(|path| !path.as_os_str().is_empty())
+}
+
 pub fn has_a_screen() -> bool {
     std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
     choices.plans()?;
+    require!(
+        choices.program.is_none() || !network.is_wanted(),
+        "a program answers on this machine, so it takes no hosts"
+    );
+    // The dashboard opens a problem by its path, and a program's is empty.
+    let problem = problem.or(choices.program.as_ref().map(|_| PathBuf::new()));
     if let (None, Some(flag)) = (&problem, choices.overrides.flags().first()) {
         return Err(bad_input!("--{} needs a PROBLEM to apply to; `fgor list` names the presets", flag.name));
     }
     require!(problem.is_some() || !network.is_wanted(), "hosts need a PROBLEM to share; `fgor list` names the presets");
     if !has_a_screen() {
         return match problem {
-            Some(problem) => run::execute(&problem, &choices, &outputs, &network, console),
+            Some(problem) => run::execute(given(&problem), &choices, &outputs, &network, console),
             None => console.print(&catalogue::render(outputs.format)?, outputs.format),
         };
     }
     require!(choices.limits.time_limit.is_none(), "--time-limit is for `fgor run`; in the dashboard, space pauses");
     run::claim(&outputs, console)?;
-    let lesson = problem.as_deref().map(Lesson::find).transpose()?.flatten();
+    let lesson = problem.as_deref().and_then(given).map(Lesson::find).transpose()?.flatten();
     let is_bare = choices == Choices::default() && !network.is_wanted();
     require!(lesson.is_none() || is_bare, "a lesson brings its own problems, methods and limits");
     if let Some(problem) = problem.as_ref().filter(|_| network.is_wanted()) {
-        let mut scene = choices.open(problem, console)?;
+        let mut scene = choices.open(Some(problem), console)?;
         let hosting = Hosting::share(&mut scene, &network, true, console)?;
         return watch_hosted(scene, &hosting, &outputs, &screen, console);
     }
     let (overrides, quantity) = (choices.overrides.clone(), outputs.quantity);
+    let first = problem.clone();
     let opener: Opener = Arc::new(move |problem, overrides, watcher| {
-        let mut scene = Choices { overrides: overrides.clone(), ..choices.clone() }.open_at_once(problem, watcher)?;
+        // A problem that is picked later has nothing to do with the program.
+        let program = choices.program.clone().filter(|_| first.as_deref() == Some(problem));
+        let mut scene = Choices { program, overrides: overrides.clone(), ..choices.clone() }
+            .open_at_once(given(problem), watcher)?;
         scene.loaded.await_referee(Some(BRIEF_WAIT), watcher)?;
         scene.update();
         scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
@@ -83,7 +98,7 @@ pub fn watch_hosted(
 
 fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&notes::of(&scene.loaded));
-    console.note(&notes::of_runs(standings.iter().map(|run| &run.outcome)));
+    console.note(&notes::of_runs(&scene.loaded.problem, standings.iter().map(|run| &run.outcome)));
     let answers_here = scene.loaded.problem.answers_here();
     let has_every_host =
         scene.transport.iter().flat_map(|transport| transport.roll()).all(|host| host.trouble.is_none());
@@ -100,5 +115,5 @@ fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outpu
         console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))?;
     }
     require!(!wants_files, "a host is missing, so the files could not be written");
-    Ok(())
+    run::check_the_program(&scene)
 }

@@ -24,6 +24,7 @@ use console::Console;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
+use crate::input::presets::EXAMPLE_PROGRAMS;
 use crate::input::presets::Preset;
 use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::report::{Format, catalogue};
@@ -43,7 +44,9 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let console = Console::new(cli.ascii);
-    match dispatch(cli, &console) {
+    let result = dispatch(cli, &console);
+    crate::program::process::end_all();
+    match result {
         // A reader that has closed the pipe wants no more, which is no failure.
         Ok(()) | Err(Error::Closed) => ExitCode::SUCCESS,
         Err(error) => {
@@ -58,7 +61,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         None => dashboard::execute(cli, console),
         Some(Command::List { format }) => console.print(&catalogue::render(*format)?, *format),
         Some(Command::Run { problem, choices, outputs, network }) => {
-            run::execute(problem, choices, outputs, network, console)
+            run::execute(problem.as_deref(), choices, outputs, network, console)
         }
         Some(Command::Remote(arguments)) => remote::execute(arguments, console),
         Some(Command::Agent(arguments)) => hosting::serve_as_agent(arguments, console),
@@ -67,7 +70,11 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Some(Command::Paper(arguments)) => paper::execute(arguments, console),
         Some(Command::Show { preset }) => {
             let text = Preset::named(preset).map(|found| found.text).or(BuiltIn::named(preset).map(|found| found.text));
-            let names = [Preset::names(), BUILT_IN.map(|lesson| lesson.name).into()].concat();
+            if let Some(example) = EXAMPLE_PROGRAMS.iter().find(|example| example.name.eq_ignore_ascii_case(preset)) {
+                return console.print_exactly(example.text);
+            }
+            let examples = EXAMPLE_PROGRAMS.map(|example| example.name);
+            let names = [Preset::names(), BUILT_IN.map(|lesson| lesson.name).into(), examples.into()].concat();
             console.print(text.ok_or_else(|| Error::Input(unknown("preset", preset, &names)))?, Format::Text)
         }
         Some(Command::Completions { shell }) => {

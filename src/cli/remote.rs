@@ -5,6 +5,7 @@ use super::console::Console;
 use super::hosting::Hosting;
 use super::{dashboard, run};
 use crate::base::error::Result;
+use crate::base::error::require;
 use crate::report::Format;
 
 pub fn execute(
@@ -12,6 +13,7 @@ pub fn execute(
     console: &Console,
 ) -> Result<()> {
     let is_watched = !batch && outputs.format == Format::Text && dashboard::has_a_screen();
+    require!(choices.program.is_none(), "--program does not apply to `remote`, where each host has a table");
     choices.plans()?;
     run::claim(outputs, console)?;
     let (hosting, scene) = Hosting::convene(&choices.overrides, network, is_watched, console)?;

@@ -13,6 +13,7 @@ use crate::export::{Export, write_trace};
 use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
+use crate::program::oracle::Program;
 use crate::report::Format;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, notes, runs};
@@ -22,12 +23,16 @@ use crate::run::record::Status;
 const STANDARD_OUTPUT: &str = "-";
 
 pub fn execute(
-    problem: &Path,
+    problem: Option<&Path>,
     choices: &Choices,
     outputs: &Outputs,
     network: &Network,
     console: &Console,
 ) -> Result<()> {
+    require!(
+        choices.program.is_none() || !network.is_wanted(),
+        "a program answers on this machine, so it takes no hosts"
+    );
     claim(outputs, console)?;
     let mut scene = choices.open(problem, console)?;
     let _hosting = network.is_wanted().then(|| Hosting::share(&mut scene, network, false, console)).transpose()?;
@@ -91,7 +96,7 @@ pub fn write(
         Some(path) => file::write_text(path, &figure::render(&[Panel::of_runs(scene, &runs)])),
         None => Ok(()),
     };
-    console.note(&notes::of_runs(runs.iter().map(|run| &run.standing.outcome)));
+    console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.standing.outcome)));
     if !prints_trace {
         if outputs.format != Format::Csv {
             scene.loaded.search_for_a_solution(&timekeeper.afresh());
@@ -107,5 +112,12 @@ pub fn write(
             lost.join(", ")
         )));
     }
+    check_the_program(scene)?;
     plotted
+}
+
+/// For the exit status, once the results are out.
+pub fn check_the_program(scene: &Scene) -> Result<()> {
+    let failure = scene.loaded.problem.program().and_then(Program::failure);
+    failure.map_or(Ok(()), |message| Err(Error::Failure(message.into())))
 }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::console::Console;
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Ending, Interrupt, Progress, Watcher};
+use crate::program::process;
 
 pub struct Timekeeper<'a> {
     console: &'a Console,
@@ -18,7 +19,10 @@ impl<'a> Timekeeper<'a> {
     /// The time counts from now.
     pub fn start(console: &'a Console, limit: Option<Duration>) -> Result<Self> {
         console.catch_interrupt()?;
-        Ok(Self { console, limit, deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), cancels: false })
+        let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        let timekeeper = Self { console, limit, deadline, cancels: false };
+        process::end_calls_at(timekeeper.interrupt());
+        Ok(timekeeper)
     }
 
     /// For the referee's search, which gets as long as the runs had.

@@ -32,7 +32,7 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     let TuneArguments { problem, aim, hold, search_seed, choices, outputs } = arguments;
     require!(choices.method.len() <= 1, "tune takes one method, not {}", choices.method.len());
     run::claim(outputs, console)?;
-    let scene = choices.open(problem, console)?;
+    let scene = choices.open(problem.as_deref(), console)?;
     let given = scene.entries[scene.viewpoint.focus].plan.clone();
     require!(given.switches.is_empty(), "tune takes a method without switches; give one with -m");
     let ranking = Ranking::new(&scene.loaded.problem, scene.viewpoint.measure, *aim);

@@ -22,6 +22,27 @@ pub const PRESETS: &[Preset] = presets![
         "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary";
 ];
 
+/// A program for `--program`, which `fgor show` prints.
+#[derive(Debug, Clone, Copy)]
+pub struct ExampleProgram {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub text: &'static str,
+}
+
+pub const EXAMPLE_PROGRAMS: [ExampleProgram; 2] = [
+    ExampleProgram {
+        name: "one-tree.py",
+        title: "A bound on a tour, by least 1-trees",
+        text: include_str!("../../presets/one-tree.py"),
+    },
+    ExampleProgram {
+        name: "commitment.py",
+        title: "Unit commitment with quadratic costs, by a recursion",
+        text: include_str!("../../presets/commitment.py"),
+    },
+];
+
 impl Preset {
     pub fn named(name: &str) -> Option<Self> {
         PRESETS.iter().copied().find(|preset| preset.name.eq_ignore_ascii_case(name))

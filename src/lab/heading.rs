@@ -11,6 +11,7 @@ use crate::server::method::Method;
 use crate::server::rules::adgd::ADGD;
 use crate::server::rules::admm::ADMM;
 use crate::server::rules::bundle::BUNDLE;
+use crate::server::rules::level::LEVEL;
 use crate::server::start::Start;
 
 #[derive(Debug, Clone, Default)]
@@ -33,6 +34,12 @@ impl Heading {
     /// For a file that says nothing but its name.
     pub fn titled(title: String) -> Self {
         Self { title, methods: usual_methods(), ..Self::default() }
+    }
+
+    /// A program's users seldom know its optimum, so it opens with two methods that need no target.
+    pub fn of_program(title: String) -> Self {
+        let methods = [&BUNDLE, &LEVEL].map(|rule| Method::new(Start::Zero, rule).into());
+        Self { title, methods: methods.into(), ..Self::default() }
     }
 
     /// Without building the problem. A test reads every preset, so none is ever blank.

@@ -35,6 +35,10 @@ pub struct Outcome {
     pub is_estimated: bool,
     /// Whether its bound seems to climb without end.
     pub seems_endless: bool,
+    /// What has shown that its agents' answers are not optimal.
+    pub doubt: Option<Arc<str>>,
+    /// The best feasible solution's cost, in the user's own sign.
+    pub feasible: Option<f64>,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
     pub traffic: Option<Traffic>,
@@ -53,6 +57,8 @@ pub struct Standing {
     pub outcome: Outcome,
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
+    /// The rows' prices at its best bound.
+    pub prices: Vec<f64>,
 }
 
 impl Outcome {
@@ -67,7 +73,10 @@ impl Outcome {
 
     /// Whether it has run, and found a bound that can be believed.
     pub fn has_a_bound(&self) -> bool {
-        self.best_dual_value.is_finite() && self.status != Status::CannotRun && !self.seems_endless
+        self.best_dual_value.is_finite()
+            && self.status != Status::CannotRun
+            && !self.seems_endless
+            && self.doubt.is_none()
     }
 }
 
@@ -79,7 +88,19 @@ impl Standing {
         findings: Findings,
         status: Option<Status>,
     ) -> Self {
-        let Findings { record, multipliers, answers, answer_error, estimate, bound, seems_endless, traffic } = findings;
+        let Findings {
+            record,
+            multipliers,
+            answers,
+            answer_error,
+            estimate,
+            bound,
+            seems_endless,
+            best_multipliers,
+            feasible,
+            doubt,
+            traffic,
+        } = findings;
         let model = regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
         let outcome = Outcome {
             plan: plan.resolved(&problem.priors),
@@ -92,10 +113,12 @@ impl Standing {
             estimated_gap: estimate.gap,
             is_estimated: problem.criterion.is_estimated(),
             seems_endless,
+            doubt,
+            feasible: feasible.map(|cost| problem.outline.sense.apply(cost)),
             tested: model.and_then(|model| model.tested),
             traffic,
         };
-        Self { outcome, multipliers, answers }
+        Self { outcome, multipliers, answers, prices: problem.outline.row_prices(&best_multipliers) }
     }
 
     pub fn model(&self, Loaded { problem, regression, .. }: &Loaded) -> Option<Model> {

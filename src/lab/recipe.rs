@@ -9,6 +9,7 @@ use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
 use crate::base::progress::Watcher;
+use crate::base::text::quoted;
 use crate::base::text::unknown;
 use crate::input::attachments::Attachments;
 use crate::input::data::Source;
@@ -23,6 +24,7 @@ use crate::input::table::Table;
 use crate::input::table::regression::{Regression, RegressionSettings};
 use crate::input::{matpower, programme};
 use crate::model::primal::Primal;
+use crate::program::oracle::Program;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use std::time::Duration;
@@ -38,6 +40,8 @@ pub struct Recipe {
     /// The problem file.
     pub text: Arc<str>,
     pub language: Language,
+    /// The command of a program that takes the file's place. Only the command line ever sets it.
+    pub program: Option<String>,
     pub overrides: Overrides,
     pub attachments: Attachments,
     /// Editing a bound should not read a large table again.
@@ -152,9 +156,18 @@ impl Recipe {
             argument: argument.into(),
             text: text.into(),
             language: Language::Toml,
+            program: None,
             overrides: Overrides::default(),
             attachments: Attachments::default(),
             kept: None,
+        }
+    }
+
+    pub fn of_program(command: &str) -> Self {
+        Self {
+            name: "program".into(),
+            program: Some(command.into()),
+            ..Self::new(&format!("--program {}", quoted(command)), "")
         }
     }
 
@@ -186,7 +199,26 @@ impl Recipe {
     /// The problem as soon as its agents can answer.
     pub fn build_at_once(&self, watcher: &dyn Watcher) -> Result<Loaded> {
         check_ranges(&self.overrides)?;
-        self.clone().assemble(watcher).map_err(|error| error.at(&self.argument))
+        let built = match &self.program {
+            Some(command) => self.clone().start_program(command, watcher),
+            None => self.clone().assemble(watcher),
+        };
+        built.map_err(|error| error.at(&self.argument))
+    }
+
+    fn start_program(mut self, command: &str, watcher: &dyn Watcher) -> Result<Loaded> {
+        if let Some(flag) = self.overrides.flags().first() {
+            return Err(bad_input!("--{} does not apply to a program", flag.name));
+        }
+        let program = Program::start(command, watcher)?;
+        let unknown = program.header.unknown.keys();
+        let notes = unknown
+            .map(|key| format!("the program's first line has the key {}, which means nothing here", quoted(key)))
+            .collect();
+        let heading = Heading::of_program(program.header.title.clone());
+        self.overrides.no_referee = false;
+        let problem = Arc::new(Problem::of_program(program, watcher)?);
+        Ok(Loaded { recipe: self, problem, regression: None, grid: None, heading, notes, options: Vec::new() })
     }
 
     fn read(&mut self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {

@@ -10,6 +10,7 @@ use super::observable::Quantity;
 use super::recipe::{Argument, Loaded, Recipe};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
+use crate::base::text::shell_word;
 use crate::base::vector::largest_magnitude;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};
 use crate::input::options::Overrides;
@@ -127,6 +128,8 @@ enum SceneTag {
 struct ProblemPart {
     name: String,
     data_fingerprint: Option<String>,
+    /// A program's command, which is only ever text here.
+    program: Option<String>,
     #[serde(default)]
     language: Language,
     text: String,
@@ -236,17 +239,42 @@ impl Scene {
     pub fn open_at_once(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
         match Argument::resolve(argument)? {
             Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build_at_once(watcher)?)),
-            Argument::Scene(path) => {
-                let folder = path.parent().unwrap_or(Path::new(""));
-                let read = || Self::parse(&read_document(&path)?, folder, overrides, watcher);
-                let mut scene = read().map_err(|error| error.at(path.display()))?;
-                scene.loaded.recipe.argument = path.display().to_string();
-                Ok(scene)
+            Argument::Scene(path) => Self::read(&path, None, overrides, watcher),
+        }
+    }
+
+    /// Starts the program that the user has named, with the runs of this scene if there is one.
+    pub fn of_program(
+        command: &str,
+        saved: Option<&Path>,
+        overrides: &Overrides,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        match saved.map(Argument::resolve).transpose()? {
+            None => Ok(Self::new(Recipe::of_program(command).with(overrides).build_at_once(watcher)?)),
+            Some(Argument::Scene(path)) => Self::read(&path, Some(command), overrides, watcher),
+            Some(Argument::Recipe(_)) => {
+                Err(bad_input!("--program takes the place of the problem, so give only one of the two"))
             }
         }
     }
 
-    pub fn parse(text: &str, folder: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+    fn read(path: &Path, program: Option<&str>, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+        let read = || Self::parse(&read_document(path)?, path, program, overrides, watcher);
+        let mut scene = read().map_err(|error| error.at(path.display()))?;
+        scene.loaded.recipe.argument = path.display().to_string();
+        Ok(scene)
+    }
+
+    /// `path` is where the text is from, and `program` the command that the user has given.
+    pub fn parse(
+        text: &str,
+        path: &Path,
+        program: Option<&str>,
+        overrides: &Overrides,
+        watcher: &dyn Watcher,
+    ) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new(""));
         let complaint = |error| syntax::complaint(text, &error);
         let FormatOnly { format } = toml::from_str(text).map_err(complaint)?;
         require!(
@@ -265,7 +293,18 @@ impl Scene {
         viewpoint.focus = viewpoint.focus.min(entries.len() - 1);
 
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
-        let mut recipe = Recipe::new(&problem.name, &problem.text).with(&problem.overrides).with(overrides);
+        let recipe = match (program, &problem.program) {
+            (Some(command), Some(_)) => Recipe::of_program(command),
+            (None, None) => Recipe::new(&problem.name, &problem.text),
+            (Some(_), None) => return Err(bad_input!("it holds its own problem, so leave --program out")),
+            (None, Some(saved)) => {
+                let [path, command] = [&path.to_string_lossy()[..], saved].map(shell_word);
+                return Err(bad_input!(
+                    "its agents are a program, and a file never starts one. If you trust this command, run:\n  fgor {path} --program {command}"
+                ));
+            }
+        };
+        let mut recipe = recipe.with(&problem.overrides).with(overrides);
         recipe.language = problem.language;
         recipe.attachments.texts = problem.files.into_iter().map(|(name, text)| (name, text.into())).collect();
         // A scene that was saved with no ridge says so.
@@ -318,6 +357,7 @@ impl Scene {
             problem: ProblemPart {
                 name: recipe.name.clone(),
                 data_fingerprint: recipe.data_fingerprint(),
+                program: recipe.program.clone(),
                 language: recipe.language,
                 text: recipe.text.to_string(),
                 overrides: Overrides { data, blocks: None, ..recipe.overrides.clone() },

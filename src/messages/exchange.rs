@@ -118,6 +118,12 @@ pub struct Reply {
     pub coded_values: Vec<Packet>,
     /// In quarter powers of 2: one for each agent in consensus, and otherwise for each variable.
     pub curvatures: Vec<i16>,
+    /// By how much the answers may fall short of the best, where a solve is inexact. g is lower by this, and so stays a bound.
+    #[cfg_attr(feature = "network", serde(skip))]
+    pub inexactness: f64,
+    /// The cost of a whole feasible solution, if the agents have found one.
+    #[cfg_attr(feature = "network", serde(skip))]
+    pub feasible: Option<f64>,
 }
 
 impl Reply {

@@ -25,6 +25,7 @@ impl Iterate {
         self.reply.answers.clone_from(&other.reply.answers);
         self.reply.values.clone_from(&other.reply.values);
         self.reply.all_at_corner = other.reply.all_at_corner;
+        self.reply.inexactness = other.reply.inexactness;
         self.slope.clone_from(&other.slope);
         self.residual = other.residual;
         self.dual_value = other.dual_value;
@@ -43,7 +44,7 @@ impl Iterate {
             coupling.slope(answers, multipliers, &mut self.slope);
             [dot(multipliers, &self.slope), dot(&self.slope, &self.slope)]
         };
-        self.dual_value = sum(&self.reply.values) - priced;
+        self.dual_value = sum(&self.reply.values) - priced - self.reply.inexactness;
         self.residual = squared.sqrt();
     }
 }

@@ -18,6 +18,9 @@ pub struct Setup {
     pub has_inequalities: bool,
     /// How many variables are 0 or 1, and so travel as one bit. `None` if none is an integer.
     pub binaries: Option<usize>,
+    /// How many numbers in y are only for the screen, and so are not charged.
+    #[cfg_attr(feature = "network", serde(skip))]
+    pub unsent: usize,
 }
 
 /// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
@@ -65,6 +68,7 @@ impl Setup {
             ray,
             dual_kind,
             binaries: None,
+            unsent: 0,
         }
     }
 

@@ -22,6 +22,11 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// What has shown that their answers are not optimal, if anything has.
+    fn doubt(&self) -> Option<Arc<str>> {
+        None
+    }
+
     /// The hosts that carry them, if they are not in this process.
     fn transport(&self) -> Option<Arc<dyn Transport>> {
         None
@@ -38,6 +43,7 @@ dyn_clone::clone_trait_object!(Agents);
 pub enum Failure {
     Unfinished(Unfinished),
     HostLost,
+    ProgramFailed,
 }
 
 /// Agents that live on hosts, in a run that was begun without the hosts.

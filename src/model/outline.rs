@@ -22,6 +22,8 @@ pub struct Outline {
     pub upper: Vec<f64>,
     pub names: Arc<Names>,
     pub sense: Sense,
+    /// Whether each agent's part of y is its usage of every row and then its own values, as with a program.
+    pub holds_usages: bool,
     /// How many variables of each agent are 0 or 1. `None` if no variable is an integer.
     pub binaries: Option<Vec<usize>>,
     /// What it would cost to send every agent's cost to the server, at 32 bits a number, and so need no rounds at all.
@@ -42,6 +44,7 @@ impl Outline {
             upper: primal.upper(),
             names: Arc::clone(&primal.names),
             sense: primal.sense,
+            holds_usages: false,
             binaries: primal.integers().next().map(|_| agents().map(Agent::binary_count).collect()),
             statement_bits: Some(32 * agents().map(Agent::number_count).sum::<usize>() as u64),
             work: primal.work(),
@@ -50,7 +53,7 @@ impl Outline {
     }
 
     /// For agents whose costs are not in this process. Each variable lies within ± `bound`.
-    #[cfg_attr(not(feature = "network"), allow(dead_code))]
+
     pub fn without_costs(coupling: Coupling, offsets: Vec<usize>, names: Names, bound: f64) -> Self {
         let variables = offsets.last().copied().unwrap_or(0);
         Self {
@@ -60,6 +63,7 @@ impl Outline {
             upper: vec![bound; variables],
             names: Arc::new(names),
             sense: Sense::Minimize,
+            holds_usages: false,
             binaries: None,
             statement_bits: None,
             work: WORK_ELSEWHERE,
@@ -91,6 +95,17 @@ impl Outline {
         (0..self.agent_count()).map(|agent| &point[self.span(agent)])
     }
 
+    /// The place in y of what a result gives as an agent's answer. For a program that is its values, if it has any.
+    pub fn shown_span(&self, agent: usize) -> Range<usize> {
+        let (whole, sent) = (self.span(agent), self.sent_count(agent));
+        if sent < whole.len() { whole.start + sent..whole.end } else { whole }
+    }
+
+    /// How many numbers an agent sends as its answer.
+    pub fn sent_count(&self, agent: usize) -> usize {
+        if self.holds_usages { self.coupling.row_count() } else { self.span(agent).len() }
+    }
+
     /// The agent that the variable at this place in y belongs to.
     pub fn owner(&self, index: usize) -> usize {
         self.offsets.partition_point(|start| *start <= index) - 1
@@ -98,7 +113,14 @@ impl Outline {
 
     /// The name of the variable at this place in y.
     pub fn variable_name(&self, index: usize) -> String {
-        self.names.variable(&self.coupling, index)
+        if !self.holds_usages {
+            return self.names.variable(&self.coupling, index);
+        }
+        let own = index - self.offsets[self.owner(index)];
+        match own.checked_sub(self.coupling.row_count()) {
+            Some(value) => format!("value {}", value + 1),
+            None => self.names.row(own),
+        }
     }
 
     /// Aᵀλ
@@ -116,10 +138,25 @@ impl Outline {
         (ends, row.dot(point) + constant)
     }
 
-    /// A row's multiplier as people quote it: what one more unit of an equality's right side adds to their objective.
-    /// A limit that binds has a positive price, at either end.
-    pub fn price(&self, row: &SparseRow, multiplier: f64) -> f64 {
-        if row.is_equality() { self.sense.apply(multiplier) } else { multiplier.abs() }
+    /// What turns a row's multiplier into its price, and back. A price is never negative on a row with one side. On any
+    /// other it is the rate at which the objective rises with the right side. A program's are the ones that it gets.
+    pub fn price_sign(&self, row: usize) -> f64 {
+        match self.coupling.general_rows().get(row) {
+            _ if self.holds_usages => -1.0,
+            Some(row) if row.lower.is_infinite() => -1.0,
+            Some(row) if row.upper.is_infinite() => 1.0,
+            _ => self.sense.apply(1.0),
+        }
+    }
+
+    /// A row's multiplier as every screen and text shows it.
+    pub fn price(&self, row: usize, multiplier: f64) -> f64 {
+        self.price_sign(row) * multiplier + 0.0
+    }
+
+    /// The rows' prices from their multipliers, or the other way round.
+    pub fn row_prices(&self, multipliers: &[f64]) -> Vec<f64> {
+        multipliers.iter().enumerate().map(|(row, &multiplier)| self.price(row, multiplier)).collect()
     }
 
     /// The a of |y| ≤ a, if that is every agent's box.

@@ -40,6 +40,8 @@ pub enum NoRay {
     Unsettled,
     #[error("looking for one takes many rounds here, so that waits until a run starts from it")]
     NotSought,
+    #[error("no price along s̄ moves any agent off its corner")]
+    NeverLeaves,
 }
 
 /// A variable of a box stays at its corner while side·(price − gradient) ≥ 0.

@@ -21,7 +21,7 @@ pub const MOST_LINES: usize = 30;
 
 pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String {
     let Loaded { problem, regression, grid, .. } = loaded;
-    let Standing { outcome, multipliers, answers } = standing;
+    let Standing { outcome, multipliers, answers, .. } = standing;
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
     let answer = problem.answer(answers);
@@ -53,7 +53,8 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
             format!("The agents' mean answer, {source}:\n{}", variables(problem, &answer))
         }
         (None, Coupling::General { rows })
-            if [&names.agents, &names.variables, &names.rows].into_iter().any(|list| is_named(list)) =>
+            if problem.outline.holds_usages
+                || [&names.agents, &names.variables, &names.rows].into_iter().any(|list| is_named(list)) =>
         {
             format!(
                 "The answer, {source}:\n{}\n{}",
@@ -119,11 +120,13 @@ fn variables(problem: &Problem, answer: &[f64]) -> String {
     let outline = &problem.outline;
     let has_owners = is_named(&outline.names.agents) && matches!(outline.coupling, Coupling::General { .. });
     let mut table = Table::new(["value", "variable"].into_iter().chain(has_owners.then_some("agent")));
-    for (index, value) in answer.iter().enumerate().take(MOST_LINES) {
+    let shown =
+        || (0..outline.agent_count()).flat_map(|agent| outline.shown_span(agent)).filter(|index| *index < answer.len());
+    for index in shown().take(MOST_LINES) {
         let owner = outline.owner(index);
-        table.push([short(*value, 6), outline.variable_name(index), outline.names.agent(owner)]);
+        table.push([short(answer[index], 6), outline.variable_name(index), outline.names.agent(owner)]);
     }
-    table.text() + &rest_in_json(answer.len())
+    table.text() + &rest_in_json(shown().count())
 }
 
 fn market(problem: &Problem, grid: &Grid, outputs: &[f64], multipliers: &[f64]) -> String {
@@ -156,7 +159,7 @@ fn prices(problem: &Problem, rows: &[SparseRow], answer: &[f64], multipliers: &[
     for index in order.into_iter().take(MOST_LINES) {
         let (row, load) = &problem.outline.stated_row(index, answer);
         table.push([
-            short(problem.outline.price(row, multipliers[index]), 6),
+            short(problem.outline.price(index, multipliers[index]), 6),
             short(
                 if load.abs() < noise * largest_magnitude(rows[index].entries.iter().map(|entry| entry.value)) {
                     0.0

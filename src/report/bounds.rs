@@ -9,11 +9,12 @@ use crate::run::problem::Problem;
 
 /// What a run knows with no referee.
 pub fn of_run(outcome: &Outcome) -> String {
-    format!(
-        "No solution is better than the bound of {}, which {} has found.\n",
-        short(outcome.bound, 10),
-        outcome.plan.name()
-    )
+    let bound = format!("No solution is better than the bound of {}.", short(outcome.bound, 10));
+    let Some(cost) = outcome.feasible else { return bound + "\n" };
+    let share = 100.0 * (cost - outcome.bound).abs() / cost.abs();
+    let within =
+        if share.is_finite() { format!(", which is within {}% of it", short(share, 3)) } else { String::new() };
+    format!("{bound} The best solution found has {}{within}.\n", short(cost, 10))
 }
 
 pub fn text(problem: &Problem, outcome: &Outcome) -> String {

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::table::Table;
 use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
+use crate::input::presets::EXAMPLE_PROGRAMS;
 use crate::input::presets::PRESETS;
 use crate::lab::heading::Heading;
 use crate::lab::lesson::BUILT_IN;
@@ -20,7 +21,8 @@ use crate::server::start::Start;
 struct Catalogue {
     format: u32,
     presets: Vec<PresetFields>,
-    lessons: Vec<LessonFields>,
+    lessons: Vec<Titled>,
+    programs: Vec<Titled>,
     starts: Vec<Choice>,
     rules: Vec<Choice>,
 }
@@ -34,7 +36,7 @@ struct PresetFields {
 }
 
 #[derive(Serialize)]
-struct LessonFields {
+struct Titled {
     name: &'static str,
     title: &'static str,
 }
@@ -96,7 +98,8 @@ impl Catalogue {
         Self {
             format: JSON_FORMAT,
             presets: presets.collect(),
-            lessons: BUILT_IN.map(|lesson| LessonFields { name: lesson.name, title: lesson.label }).into(),
+            lessons: BUILT_IN.map(|lesson| Titled { name: lesson.name, title: lesson.label }).into(),
+            programs: EXAMPLE_PROGRAMS.map(|own| Titled { name: own.name, title: own.title }).into(),
             starts: starts.into(),
             rules: rules.collect(),
         }
@@ -116,8 +119,8 @@ impl Catalogue {
         };
         let presets: String =
             self.presets.iter().map(|preset| format!("  {:19}{}\n", preset.name, preset.title)).collect();
-        let lessons: String =
-            self.lessons.iter().map(|lesson| format!("  {:19}{}\n", lesson.name, lesson.title)).collect();
+        let [lessons, programs] = [&self.lessons, &self.programs]
+            .map(|list| list.iter().map(|own| format!("  {:19}{}\n", own.name, own.title)).collect::<String>());
         let [starts, rules] = [&self.starts, &self.rules].map(|choices| choices.iter().map(choice).collect::<String>());
         let of_most = [&[DEFLECT], bad_link::PARAMETERS].concat();
         let [shared, link] = [&[PRECONDITION, BITS], &of_most[..]]
@@ -129,7 +132,7 @@ impl Catalogue {
             typed::NAMES_IN_WORDS
         );
         format!(
-            "Presets\n{presets}\nLessons\n{lessons}\nStarts\n{starts}\nRules\n{rules}{own}  {:12}{}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
+            "Presets\n{presets}\nLessons\n{lessons}\nExample programs\n{programs}\nStarts\n{starts}\nRules\n{rules}{own}  {:12}{}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
             "every rule",
             shared.trim_start(),
             "most rules",

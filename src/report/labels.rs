@@ -83,6 +83,9 @@ pub fn shape(problem: &Problem) -> String {
     let agents = counted(problem.agent_count(), "agent");
     let size = match &problem.outline.coupling {
         Coupling::Chain { variables, .. } => format!("{agents} × {}", counted(*variables, "variable")),
+        Coupling::General { rows } if problem.outline.holds_usages => {
+            format!("{agents}, {}", counted(rows.len(), "price"))
+        }
         Coupling::General { rows } => {
             format!(
                 "{agents}, {}, {}",

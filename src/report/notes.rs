@@ -1,5 +1,6 @@
 //! What a user should know before reading a run.
 
+use crate::base::number::counted;
 use crate::base::number::{scientific, short};
 use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
@@ -17,6 +18,13 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
     if let Some(optimum) = problem.known_optimum().filter(|optimum| !optimum.is_trusted()) {
         let doubt = scientific(optimum.doubt);
         notes.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
+    }
+    if let Some(search) = problem.program().and_then(|program| program.ray.get()) {
+        let calls = counted(search.calls, "call");
+        notes.push(match &search.found.1 {
+            Ok(_) => format!("finding the corner and the ray took {calls} to the program"),
+            Err(cause) => format!("{calls} to the program found no FGOR ray, so those starts begin at λ = 0 ({cause})"),
+        });
     }
     if problem.primal().is_none() {
         return notes;
@@ -40,12 +48,18 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
 }
 
 /// What the runs have shown of the problem.
-pub fn of_runs<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Vec<String> {
-    let climbing = outcomes.into_iter().find(|outcome| outcome.seems_endless);
-    let note = |outcome: &Outcome| {
-        format!("the bound of {} climbs without end, so the problem may be infeasible", outcome.plan.name())
+pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Outcome>) -> Vec<String> {
+    let outcomes = Vec::from_iter(outcomes);
+    let doubt =
+        outcomes.iter().find_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.doubt.as_ref()?)));
+    let causes = if problem.program().is_some() {
+        "either the program gives the prices the wrong sign, or its rows cannot be met and the problem is infeasible"
+    } else {
+        "the problem may be infeasible"
     };
-    climbing.map(note).into_iter().collect()
+    let climbing = outcomes.iter().find(|outcome| outcome.seems_endless);
+    let climb = climbing.map(|outcome| format!("the bound of {} climbs without end, so {causes}", outcome.plan.name()));
+    doubt.into_iter().chain(climb).collect()
 }
 
 /// What stands in for a missing L. It changes no reading, so it is no note.

@@ -10,6 +10,7 @@ use super::{Format, JSON_FORMAT, answer, json, labels, notes};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
+use crate::base::text::shell_word;
 use crate::input::matpower::grid::Flow;
 use crate::input::table::regression::model::{Model, Score};
 use crate::lab::outcome::{Finished, Outcome, Standing};
@@ -117,6 +118,7 @@ pub struct Scalars {
     answer_error: Option<f64>,
     objective: f64,
     bound: f64,
+    feasible: Option<f64>,
     #[serde(flatten)]
     tested: TestFields,
     #[serde(flatten)]
@@ -157,6 +159,7 @@ struct RunFields<'a> {
     #[serde(flatten)]
     scalars: Scalars,
     lambda: &'a [f64],
+    prices: &'a [f64],
     solution: Vec<&'a [f64]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<ModelFields>,
@@ -295,6 +298,7 @@ impl From<&Outcome> for Scalars {
             answer_error: known(outcome.answer_error),
             objective: *objective,
             bound: *bound,
+            feasible: outcome.feasible,
             tested: (*tested).into(),
             traffic: traffic.map(|own| TrafficFields {
                 wire_bytes: own.wire_bytes,
@@ -315,17 +319,27 @@ pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String
             let fields = runs.iter().map(|run| RunFields {
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
+                prices: &run.prices,
                 market: MarketFields::of(&scene.loaded, run),
-                solution: problem.outline.parts(&run.answers).collect(),
+                solution: (0..problem.agent_count())
+                    .map(|agent| &run.answers[problem.outline.shown_span(agent)])
+                    .collect(),
                 model: run.model(&scene.loaded).map(Into::into),
             });
-            json(&Summary::new(scene, fields.collect(), &notes::of_runs(runs.iter().map(|run| &run.outcome))))
+            json(&Summary::new(
+                scene,
+                fields.collect(),
+                &notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.outcome)),
+            ))
         }
     }
 }
 
 pub fn heading(loaded: &Loaded) -> String {
     let problem = &loaded.problem;
+    if problem.program().is_some() {
+        return format!("{}: {}\n\n", printable(loaded.title()), labels::shape(problem));
+    }
     let [optimum, lipschitz, entry] = labels::constants(problem);
     format!(
         "{}: {}\n{} = {optimum}   L = {lipschitz}   α* = {entry}\n\n",
@@ -408,7 +422,8 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
     } else {
         recipe.argument.clone()
     };
-    let mut words = vec!["fgor".to_owned(), "run".into(), argument];
+    let mut words = vec!["fgor".to_owned(), "run".into()];
+    words.extend(recipe.program.clone().map_or(vec![argument], |command| vec!["--program".into(), command]));
     let mut add = |flag: &str, value: String| {
         words.extend(if value.starts_with('-') { vec![format!("{flag}={value}")] } else { vec![flag.into(), value] });
     };
@@ -437,6 +452,5 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
         add("-m", outcome.plan.to_string());
     }
     words.extend(recipe.overrides.no_referee.then(|| "--no-referee".into()));
-    let quote = |word: &String| shlex::try_quote(&printable(word)).map(Cow::into_owned).unwrap_or_default();
-    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+    words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
 }

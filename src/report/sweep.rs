@@ -35,7 +35,11 @@ pub fn render(
         Format::Json => {
             let varied = |index| sweep.values_at(index).map(|(parameter, value)| (parameter.name, value)).collect();
             let points = done().map(|(index, outcome)| PointFields { scalars: outcome.into(), varied: varied(index) });
-            json(&Summary::new(scene, points.collect(), &notes::of_runs(outcomes.iter().flatten())))
+            json(&Summary::new(
+                scene,
+                points.collect(),
+                &notes::of_runs(&scene.loaded.problem, outcomes.iter().flatten()),
+            ))
         }
         Format::Text => {
             let best = ranking.best(outcomes);

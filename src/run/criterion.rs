@@ -31,6 +31,8 @@ pub enum Absence {
     Awaited,
     Declined,
     StoodDown(String),
+    /// The costs are inside the user's program.
+    NoCosts,
 }
 
 /// A run at one record, as far as a criterion reads it.

@@ -77,6 +77,12 @@ impl Estimate {
         Self { cost, gap, violation: violations.largest, scale: size.max(floor) }
     }
 
+    /// A known solution of this cost that meets the bound closes the gap, whatever the answer is.
+    pub fn or_solution(self, cost: f64, bound: &Bound) -> Self {
+        let gap = cost - bound.value;
+        if gap.abs() <= self.rounding() { Self { gap, violation: 0.0, ..self } } else { self }
+    }
+
     /// The worse of the gap as a share of the cost, and the violations.
     pub fn error(&self) -> f64 {
         (self.gap.abs() / self.scale).min(f64::MAX).max(self.violation)

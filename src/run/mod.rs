@@ -58,6 +58,12 @@ pub struct Findings {
     pub bound: f64,
     /// Whether that seems to climb without end.
     pub seems_endless: bool,
+    /// The λ at which it was found.
+    pub best_multipliers: Vec<f64>,
+    /// The cost of the best feasible solution that the agents have reported.
+    pub feasible: Option<f64>,
+    /// What has shown that their answers are not optimal.
+    pub doubt: Option<Arc<str>>,
     pub traffic: Option<Traffic>,
 }
 
@@ -149,7 +155,7 @@ impl Run {
         if let Some(status) = self.monitor.verdict(&self.record, &self.here, &self.server, &self.settings) {
             // A trial that meets the goal is as good as any point.
             self.record.is_trial = false;
-            self.end_as(status);
+            self.end_as(if self.agents.doubt().is_some() { Status::Unconfirmed } else { status });
         } else if let Some(status) = self.reason_to_give_up() {
             self.end_as(if self.monitor.may_be_there(&self.record, &self.settings) {
                 Status::Unconfirmed
@@ -270,6 +276,14 @@ impl Run {
             estimate: self.monitor.estimate(point, answers, self.status.is_some()),
             bound: if self.problem.criterion.has_a_bound() { self.monitor.best.value } else { f64::NEG_INFINITY },
             seems_endless: self.monitor.seems_endless() && self.status != Some(Status::Converged),
+            best_multipliers: if self.problem.criterion.has_a_bound() {
+                &self.monitor.best.multipliers
+            } else {
+                &point.multipliers
+            }
+            .clone(),
+            feasible: self.monitor.feasible,
+            doubt: self.agents.doubt(),
             traffic: self.agents.traffic(),
         }
     }

@@ -26,6 +26,8 @@ pub struct Monitor {
     probe: Option<Box<Iterate>>,
     /// The best g so far. Where g is −∞ for most λ, it is the latest g of `closed_dual`.
     pub best: Bound,
+    /// The cost of the best feasible solution that the agents have reported.
+    pub feasible: Option<f64>,
     closed_dual: Option<Box<ClosedDual>>,
     /// The dual with its open bounds closed round the optimum. It is made when the prices are first looked at.
     dual_round_optimum: Option<Box<Dual>>,
@@ -57,6 +59,7 @@ impl Monitor {
             problem: Arc::clone(problem),
             probe: None,
             best: Bound { value: f64::NEG_INFINITY, multipliers: first.multipliers.clone() },
+            feasible: None,
             closed_dual: None,
             dual_round_optimum: None,
             judged: Judged::default(),
@@ -100,7 +103,11 @@ impl Monitor {
                     self.close_the_dual(here);
                 }
                 self.cost_size = self.cost_size.max(sum(&here.reply.values).abs());
+                self.feasible = self.feasible.into_iter().chain(here.reply.feasible).reduce(f64::min);
                 self.judged = self.judge(here, server);
+                if let Some(cost) = self.feasible {
+                    self.judged.estimate = self.judged.estimate.or_solution(cost, &self.best);
+                }
             }
             _ => {}
         }
@@ -159,7 +166,7 @@ impl Monitor {
         record.dual_value = priced.dual_value;
         record.gap = self.problem.criterion.gap(self.candidate(priced.dual_value, &here.reply.answers));
         record.residual = here.residual;
-        record.in_region = priced.reply.all_at_corner;
+        record.in_region = priced.reply.all_at_corner && self.problem.setup.ray.is_some();
         record.is_trial = false;
     }
 

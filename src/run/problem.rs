@@ -25,12 +25,17 @@ use crate::model::rows::metric::Metric;
 use crate::probing::corner;
 use crate::probing::curvature::DualCurvature;
 use crate::probing::ray::{self, Found, NoRay};
+use crate::program;
+use crate::program::agents::ProgramAgents;
+use crate::program::oracle::Program;
+use crate::program::setup::Opening;
 use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
 use crate::referee::summons::Summons;
 use crate::server::method::Method;
 use crate::server::priors::{Priors, Yardstick};
+use crate::server::rule::Needs;
 
 /// Whoever waits for the referee looks at their watcher this often.
 const LOOK: Duration = Duration::from_millis(50);
@@ -81,6 +86,17 @@ impl Problem {
         })
     }
 
+    pub(crate) fn of_program(program: Program, watcher: &dyn Watcher) -> Result<Self> {
+        let Opening { outline, first, step } = program::setup::open(&program, watcher)?;
+        // Each row has a 1 for each agent, and no two rows share a variable.
+        let agents = outline.agent_count() as f64;
+        let metric = Metric::Diagonal(vec![agents; outline.coupling.row_count()]);
+        let curvature = DualCurvature { lipschitz: None, step, preconditioned_step: step * agents };
+        let (source, found) = (Source::Program(Arc::new(program)), (first, Err(NoRay::NotSought)));
+        let criterion = Criterion::without_referee(Absence::NoCosts, DualKind::Nonsmooth);
+        Ok(Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion))
+    }
+
     pub(crate) fn of_source(
         source: Source,
         outline: Outline,
@@ -93,6 +109,7 @@ impl Problem {
         let no_ray = ray.as_ref().err().cloned();
         let setup = Arc::new(Setup {
             binaries: outline.binaries.as_ref().map(|counts| counts.iter().sum()),
+            unsent: (0..outline.agent_count()).map(|agent| outline.span(agent).len() - outline.sent_count(agent)).sum(),
             ..Setup::new(outline.coupling.clone(), outline.offsets.clone(), corner, ray.ok(), dual_kind)
         });
         let priors = Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, sense: outline.sense };
@@ -157,19 +174,38 @@ impl Problem {
 
     /// Looks for the ray, if that has been put off.
     pub(crate) fn seek_ray(&self, watcher: &dyn Watcher) -> Result<()> {
-        if let Some(costs) = self.costs().filter(|costs| self.awaits_its_ray() && costs.ray.get().is_none()) {
-            let found = ray::with_corner(&costs.primal, costs.corner.clone(), self.setup.dual_kind, watcher)?;
-            watcher.reached("finding the ray", 1, 1)?;
-            _ = costs.ray.set(found);
+        match &self.source {
+            _ if !self.awaits_its_ray() || self.later_ray().is_some() => {}
+            Source::Costs(costs) => {
+                let found = ray::with_corner(&costs.primal, costs.corner.clone(), self.setup.dual_kind, watcher)?;
+                watcher.reached("finding the ray", 1, 1)?;
+                _ = costs.ray.set(found);
+            }
+            Source::Program(own) => {
+                _ = own.ray.set(program::ray::find(own, &self.outline, &self.setup.corner, self.priors.step, watcher)?);
+            }
+            Source::Hosts => {}
         }
         Ok(())
     }
 
+    fn later_ray(&self) -> Option<&Found> {
+        match &self.source {
+            Source::Costs(costs) => costs.ray.get(),
+            Source::Program(program) => program.ray.get().map(|search| &search.found),
+            Source::Hosts => None,
+        }
+    }
+
+    pub(crate) fn program(&self) -> Option<&Program> {
+        if let Source::Program(program) = &self.source { Some(program) } else { None }
+    }
+
     /// The problem with the referee and the ray that have arrived since it was made, if either has.
     pub(crate) fn updated(&self) -> Option<Self> {
-        let costs = self.costs()?;
-        let verdict = costs.summons.verdict().filter(|_| self.criterion.awaits_the_referee());
-        let found = costs.ray.get().filter(|_| self.awaits_its_ray());
+        let verdict =
+            self.costs().and_then(|costs| costs.summons.verdict()).filter(|_| self.criterion.awaits_the_referee());
+        let found = self.later_ray().filter(|_| self.awaits_its_ray());
         let mut newer = (verdict.is_some() || found.is_some()).then(|| self.clone())?;
         match verdict {
             Some(Ok(referee)) => newer.criterion = Criterion::with_referee(referee.clone()),
@@ -257,6 +293,7 @@ impl Problem {
     pub(crate) fn agents(&self, interrupt: Interrupt) -> Box<dyn Agents> {
         match &self.source {
             Source::Costs(costs) => Box::new(LocalAgents::new(&costs.primal, 0, &self.setup).until(interrupt)),
+            Source::Program(program) => Box::new(ProgramAgents::new(program, &self.setup)),
             Source::Hosts => Box::new(Unreachable(Arc::clone(&self.setup))),
         }
     }
@@ -271,7 +308,14 @@ impl Problem {
     pub(crate) fn obstacle(&self, method: &Method) -> Option<&'static str> {
         let of_the_ray = (self.awaits_its_ray() && method.start.needs_the_ray()).then_some("it waits for the ray");
         let of_the_optimum = self.criterion.lack_of_optimum().filter(|_| method.needs_the_optimum());
-        method.obstacle(&self.priors).or(of_the_optimum).or(of_the_ray)
+        self.lasting_obstacle(method).or(of_the_optimum).or(of_the_ray)
+    }
+
+    fn lasting_obstacle(&self, method: &Method) -> Option<&'static str> {
+        let needs_more_than_prices = self.program().is_some() && method.rule.needs == Needs::Proximal;
+        let of_a_program = needs_more_than_prices
+            .then_some("admm adds a square to each cost, and a program answers only prices; use bundle");
+        of_a_program.or(method.obstacle(&self.priors))
     }
 
     /// Whether a method cannot run yet, but will once the referee or the ray has arrived.
@@ -279,7 +323,7 @@ impl Problem {
         let can_run_later = !method.needs_the_optimum()
             || self.criterion.awaits_the_referee()
             || self.criterion.lack_of_optimum().is_none();
-        self.obstacle(method).is_some() && method.obstacle(&self.priors).is_none() && can_run_later
+        self.obstacle(method).is_some() && self.lasting_obstacle(method).is_none() && can_run_later
     }
 
     /// Whether g is made of flat pieces that stepsize rules cannot settle on.

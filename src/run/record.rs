@@ -110,12 +110,15 @@ pub enum Status {
     Unconfirmed,
     /// An agent's solver reached its bound on work, and has no exact answer.
     WorkLimit,
+    /// The user's program has crashed, or has sent a reply that cannot be used.
+    ProgramFailed,
 }
 
 impl From<Failure> for Status {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::HostLost => Self::HostLost,
+            Failure::ProgramFailed => Self::ProgramFailed,
             Failure::Unfinished(Unfinished::WorkLimit) => Self::WorkLimit,
             Failure::Unfinished(Unfinished::Ended(Ending::Stopped)) => Self::Stopped,
             Failure::Unfinished(Unfinished::Ended(Ending::TimeLimit)) => Self::TimeLimit,
@@ -136,6 +139,7 @@ impl Status {
             Self::HostLost => "host-lost",
             Self::Unconfirmed => "unconfirmed",
             Self::WorkLimit => "work-limit",
+            Self::ProgramFailed => "program-failed",
         }
     }
 }
@@ -168,7 +172,7 @@ pub struct Record {
     pub phase: Phase,
     /// The size γ of the step taken from here, or ADMM's ρ.
     pub step: f64,
-    /// Whether every flag is 0.
+    /// Whether there is a ray, and every flag is 0.
     pub in_region: bool,
     /// Whether a line search only tried this point, and did not keep it. A run never ends on such a point.
     pub is_trial: bool,

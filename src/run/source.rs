@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::model::primal::Primal;
 use crate::probing::ray::Found;
+use crate::program::oracle::Program;
 use crate::referee::summons::Summons;
 
 #[derive(Debug, Clone)]
@@ -13,6 +14,8 @@ pub enum Source {
     /// Each host keeps its own cost.
     #[cfg_attr(not(feature = "network"), allow(dead_code))]
     Hosts,
+    /// The user's own program answers.
+    Program(Arc<Program>),
 }
 
 /// The whole model, and what is worked out from it after the runs have begun.

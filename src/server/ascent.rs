@@ -92,6 +92,7 @@ impl Ascent {
             direction,
             dual_value,
             slope_norm,
+            feasible: here.reply.feasible,
             metric,
             inequalities,
         };

@@ -71,7 +71,8 @@ impl Round {
 
     #[inline]
     pub fn bits(&self, setup: &Setup) -> u64 {
-        self.sent_by_agents(setup.agent_count(), setup.corner.len(), setup.binaries.unwrap_or(0)) + self.broadcast
+        self.sent_by_agents(setup.agent_count(), setup.corner.len() - setup.unsent, setup.binaries.unwrap_or(0))
+            + self.broadcast
     }
 }
 

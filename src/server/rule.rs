@@ -45,6 +45,8 @@ pub struct Observation<'a> {
     pub dual_value: Option<f64>,
     /// ‖s‖ in the run's metric, or the length of a deflected direction if that is more.
     pub(crate) slope_norm: f64,
+    /// The cost of a feasible solution that the agents have found.
+    pub(crate) feasible: Option<f64>,
     pub(crate) metric: Option<&'a Metric>,
     /// The rows, if some multipliers stop at 0.
     pub(crate) inequalities: Option<&'a Coupling>,

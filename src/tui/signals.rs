@@ -11,6 +11,7 @@ use signal_hook::low_level::emulate_default_handler;
 
 use super::event::Event;
 use super::terminal;
+use crate::program::process;
 use crate::report::file;
 
 /// How long a terminal that takes no output may delay the end.
@@ -53,6 +54,7 @@ pub fn suspend() {
 
 fn die_of(signal: i32) {
     file::discard_drafts();
+    process::end_all();
     std::thread::spawn(move || {
         std::thread::sleep(LAST_WAIT);
         emulate_default_handler(signal)
@@ -73,6 +75,7 @@ fn wait_for_hangup() {
             Err(rustix::io::Errno::INTR) => {}
             Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => {
                 file::discard_drafts();
+                process::end_all();
                 std::process::exit(1)
             }
             _ => return,

@@ -31,6 +31,7 @@ impl Screen {
         std::panic::set_hook(Box::new(move |panic| {
             restore();
             report(panic);
+            crate::program::process::end_all();
             // A panic on a worker's thread would otherwise leave the dashboard waiting for it.
             std::process::exit(1);
         }));

@@ -40,7 +40,7 @@ const TARGET: Parameter = Parameter {
     name: "target",
     meaning: "the objective of a known solution",
     range: Domain::LevelOrAuto,
-    default_text: "auto: 5% beyond the best g",
+    default_text: "auto: a program's best `feasible`, or else 5% beyond the best g",
     default: Usual::Fixed(Value::Real(f64::INFINITY)),
 };
 
@@ -50,6 +50,7 @@ struct HeldKarp {
     patience: u64,
     /// `None` leaves it to the rule.
     target: Option<f64>,
+    best_solution: Option<f64>,
     /// 1/L, which gives a guess its size while g is near 0.
     safe_step: f64,
     least_margin: f64,
@@ -63,6 +64,7 @@ impl HeldKarp {
             mu: values.of(&MU),
             patience: values.count(&PATIENCE),
             target: Some(priors.sense.apply(values.of(&TARGET))).filter(|target| target.is_finite()),
+            best_solution: None,
             safe_step: safe_step(priors, values),
             least_margin: 0.0,
             best: f64::NEG_INFINITY,
@@ -84,7 +86,8 @@ impl Rule for HeldKarp {
         if seen.step_number == 1 {
             self.least_margin = MARGIN * self.safe_step * seen.slope_norm * seen.slope_norm;
         }
-        let target = self.target.unwrap_or_else(|| self.guess());
+        self.best_solution = self.best_solution.into_iter().chain(seen.feasible).reduce(f64::min);
+        let target = self.target.or(self.best_solution).unwrap_or_else(|| self.guess());
         // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
         let has_gained = gain > 1e-4 * (target - dual_value).abs();
         self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };

@@ -159,7 +159,7 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
             (Delivery::OnTime, false) => styled(" 0 ", theme.good.bold().reversed()),
         },
         plain(if margin.is_finite() { short(margin, 3) } else { "–".into() }),
-        plain(bits(run.next_round.sent_by_agents(1, span.len(), binaries))),
+        plain(bits(run.next_round.sent_by_agents(1, problem.outline.sent_count(agent), binaries))),
         plain(bits(run.next_round.broadcast)),
     ]
     .map(|cell| vec![cell])

@@ -29,7 +29,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
         outline.names.row(chosen),
         short(load, 4),
         labels::limit(&row),
-        short(outline.price(&row, run.multipliers[chosen]), 3)
+        short(outline.price(chosen, run.multipliers[chosen]), 3)
     );
     painter.byline(area, &title, run.slot, &reading);
 
@@ -53,11 +53,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, family:
     }
 
     painter.divider(&mut inside, "Its price");
-    let prices = |multipliers: &[f64]| {
-        Vec::from_iter(
-            stated.iter().zip(&multipliers[family.rows.clone()]).map(|((row, _), own)| outline.price(row, *own)),
-        )
-    };
+    let prices =
+        |multipliers: &[f64]| Vec::from_iter(family.rows.clone().map(|row| outline.price(row, multipliers[row])));
     let now = prices(&run.multipliers);
     let best = sources.optimum.map_or(vec![f64::NAN; now.len()], |optimum| prices(&optimum.multipliers));
     let plot =

@@ -19,6 +19,9 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
+    if let Some(doubt) = run.findings.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
+        return format!("Press i: {doubt}.");
+    }
     let gap_name = sources.problem.criterion.gap_name();
     let lost = run.deliveries.iter().filter(|delivery| **delivery == Delivery::Lost).count();
     match (run.status, run.previous.map(|(record, round)| (record, round.kind)), run.next_round) {
@@ -211,6 +214,10 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
         Status::Unconfirmed => format!(
             "Stopped at k = {at} with a gap of {gap}. It may be there, but p* is not confirmed that closely. Press i for the notes."
         ),
+        Status::ProgramFailed => {
+            let message = problem.program().and_then(|program| program.failure()?.lines().next()).unwrap_or_default();
+            format!("Stopped, since {}. Press i for its log.", message.trim_end_matches(". The end of its log:"))
+        }
         Status::WorkLimit => format!(
             "Stopped at k = {at}: an agent's solver reached its limit of work, so the next g would be no true bound."
         ),

@@ -23,13 +23,13 @@ use crate::tui::pointer::Click;
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let subject = sources.dashboard.scene.viewpoint.subject;
     match &sources.problem.outline.coupling {
-        Coupling::General { rows }
+        Coupling::General { .. }
             if let Some(family) =
                 sources.problem.outline.names.families.iter().find(|family| family.rows.contains(&subject)) =>
         {
             if area.width >= 110 {
                 let width = usize::from(area.width * 2 / 5);
-                price_history(painter, take_right(&mut area, width), sources, &rows[subject], subject);
+                price_history(painter, take_right(&mut area, width), sources, subject);
             }
             family::draw(painter, area, sources, family, subject);
         }
@@ -37,7 +37,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
         Coupling::General { rows } => {
             let height = (rows.len() + 3).min(usize::from(area.height / 2).max(4));
             table_of_rows(painter, take_top(&mut area, height), sources, rows, subject);
-            price_history(painter, area, sources, &rows[subject], subject);
+            price_history(painter, area, sources, subject);
         }
         Coupling::Chain { variables, .. } => {
             let width = if area.width >= 70 && *variables > 1 { usize::from(area.width / 3).clamp(32, 48) } else { 0 };
@@ -84,7 +84,7 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
         let (row, load) = problem.outline.stated_row(index, &run.answers);
         let size = magnitude(&rows[index].entries, sources.optimum.map_or(&run.answers, |optimum| &optimum.point));
         let best = sources.optimum.map_or(f64::NAN, |optimum| without_noise(&optimum.multipliers, index));
-        let [price, best] = [run.multipliers[index], best].map(|own| problem.outline.price(&row, own));
+        let [price, best] = [run.multipliers[index], best].map(|own| problem.outline.price(index, own));
         let cells = [
             entry(problem.outline.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
@@ -135,7 +135,7 @@ fn axis_for(traces: &[Trace<'_>], goal: Option<&Level>) -> Axis {
     Axis::linear(low - 0.04 * (high - low), high + 0.04 * (high - low))
 }
 
-fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, row: &SparseRow, index: usize) {
+fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, index: usize) {
     let title = format!("The price of {}", sources.problem.outline.names.row(index));
     let inside = painter.panel(area, &title);
     let timeline = sources.timeline();
@@ -143,7 +143,7 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     let priced = |points: &[Point]| {
         points
             .iter()
-            .map(|point| Point { value: sources.problem.outline.price(row, point.value), ..*point })
+            .map(|point| Point { value: sources.problem.outline.price(index, point.value), ..*point })
             .collect::<Vec<_>>()
     };
     let raw: Vec<Trace<'_>> =
@@ -159,7 +159,7 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
     let best = sources.optimum.map(|optimum| {
-        Level::faint(sources.problem.outline.price(row, without_noise(&optimum.multipliers, index)), " λ*")
+        Level::faint(sources.problem.outline.price(index, without_noise(&optimum.multipliers, index)), " λ*")
     });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), Vec::from_iter(best), &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));

@@ -56,7 +56,13 @@ impl<'a> Sources<'a> {
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
             statement_bits: self.problem.outline.statement_bits,
-            solution: None,
+            solution: self
+                .shown
+                .runs
+                .iter()
+                .filter_map(|run| run.findings.feasible)
+                .reduce(f64::min)
+                .map(|cost| self.problem.outline.sense.apply(cost)),
         }
     }
 

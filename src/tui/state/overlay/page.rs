@@ -103,12 +103,25 @@ impl Page {
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
         let standing = focused.map(|run| run.standing(loaded));
-        let notes = [notes::of(loaded), notes::of_runs(standing.iter().map(|run| &run.outcome))].concat();
+        let notes = [notes::of(loaded), notes::of_runs(problem, standing.iter().map(|run| &run.outcome))].concat();
         if !notes.is_empty() {
             blocks.extend([
                 Block::Heading("Notes".into()),
                 Block::Text(notes.iter().map(|note| format!("• {note}\n")).collect()),
             ]);
+        }
+        if let Some(program) = problem.program() {
+            // A failure quotes the log too, which follows here whole.
+            let failure = program.failure().and_then(|message| message.split(". The end of its log").next());
+            blocks.extend(
+                failure
+                    .into_iter()
+                    .flat_map(|cause| [Block::Heading("What went wrong".into()), Block::Text(cause.into())]),
+            );
+            let log = program.log();
+            if !log.is_empty() {
+                blocks.extend([Block::Heading("The program's log".into()), Block::Text(log.join("\n"))]);
+            }
         }
         if let Some(standing) = &standing {
             blocks.extend([

@@ -1,0 +1,99 @@
+//! One run's agents, whose answers come from the program.
+
+use std::sync::Arc;
+
+use super::consistency::{Round, Sample};
+use super::oracle::{Occasion, Program, prices_of};
+use crate::agents::receiver::Receiver;
+use crate::messages::exchange::{Reply, Request};
+use crate::messages::setup::Setup;
+use crate::messages::transport::{Agents, Failure};
+use crate::messages::uplink::Uplink;
+
+#[derive(Clone)]
+pub struct ProgramAgents {
+    program: Arc<Program>,
+    setup: Arc<Setup>,
+    receiver: Receiver,
+    uplink: Uplink,
+    sample: Sample,
+    rounds: u64,
+    failure: Option<Failure>,
+}
+
+/// Whether two usages are the same but for rounding.
+pub fn is_same_usage(one: &[f64], other: &[f64]) -> bool {
+    one.iter().zip(other).all(|(one, other)| (one - other).abs() <= 1e-12 * one.abs())
+}
+
+impl ProgramAgents {
+    pub fn new(program: &Arc<Program>, setup: &Arc<Setup>) -> Self {
+        Self {
+            program: Arc::clone(program),
+            setup: Arc::clone(setup),
+            receiver: Receiver::default(),
+            uplink: Uplink::default(),
+            sample: Sample::default(),
+            rounds: 0,
+            failure: None,
+        }
+    }
+
+    fn answer(&mut self, prices: Vec<f64>, reply: &mut Reply) -> Result<(), Failure> {
+        let answers = self.program.answer(&prices, Occasion::Round(self.rounds))?;
+        self.program.spell_out(&answers, &mut reply.answers);
+        reply.values = answers.each.iter().map(|answer| answer.cost).collect();
+        let shortfalls = answers.each.iter().filter_map(|answer| Some(answer.priced(&prices) - answer.bound?));
+        reply.inexactness = shortfalls.map(|shortfall| shortfall.max(0.0)).sum();
+        reply.feasible = answers.feasible;
+        if self.setup.ray.is_some() {
+            self.keep_corners(&mut reply.answers);
+        }
+        reply.all_at_corner = reply.answers == self.setup.corner;
+        self.sample.check(Round { number: self.rounds, prices: prices.into(), answers }, &self.program.header);
+        self.rounds += 1;
+        Ok(())
+    }
+
+    /// A flag goes by the usage alone. An agent that has its corner's usage could as well have its corner's values.
+    fn keep_corners(&self, point: &mut [f64]) {
+        for ends in self.setup.offsets.windows(2) {
+            let (own, corner) = (&mut point[ends[0]..ends[1]], &self.setup.corner[ends[0]..ends[1]]);
+            if is_same_usage(&own[..self.program.header.row_count()], corner) {
+                own.copy_from_slice(corner);
+            }
+        }
+    }
+}
+
+impl Agents for ProgramAgents {
+    fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
+        match request {
+            Request::Start { .. } => self.uplink = Uplink::default(),
+            Request::Speak(encoding) => {
+                self.uplink = Uplink::new(*encoding, &self.setup.offsets, None);
+                self.receiver.listen_for(encoding.format);
+            }
+            _ => {}
+        }
+        if let Some(prices) = self.receiver.multipliers(request, &self.setup).map(prices_of)
+            && let Err(failure) = self.answer(prices, reply)
+        {
+            self.failure.get_or_insert(failure);
+            *reply = Reply::placeholder(&self.setup);
+        }
+        self.uplink.speak(reply);
+    }
+
+    fn can_fail(&self) -> bool {
+        true
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        self.failure
+    }
+
+    fn doubt(&self) -> Option<Arc<str>> {
+        self.sample.doubt.clone()
+    }
+}
