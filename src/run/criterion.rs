@@ -164,6 +164,9 @@ impl Criterion {
             Self::LagrangianBound(_) => ("Dual gap", either("d* − g(λ)", "g(λ) − d*")),
             Self::AnswerError(_) => ("Answer's error", "as a share"),
             Self::Certified => ("Dual gap", "certified, f(ŷ) − g(λ),"),
+            Self::Estimated { has_a_bound: true, absence: Absence::Awaited } => {
+                (either("Lower bound, until the referee comes", "Upper bound, until the referee comes"), "best g(λ)")
+            }
             Self::Estimated { has_a_bound: true, .. } => (either("Lower bound", "Upper bound"), "best g(λ)"),
             Self::Estimated { has_a_bound: false, .. } => ("Estimated gap", "with no optimum known,"),
         };

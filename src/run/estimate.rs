@@ -5,6 +5,8 @@ use crate::model::rows::coupling::{Coupling, unit_of};
 
 /// A gap below this share of the cost is rounding.
 const ROUNDING: f64 = 1e-10;
+/// A gap that is negative by this share of the cost is more than rounding.
+const CONTRADICTION: f64 = 1e-7;
 /// A row's price may be far too low, so `--tol` also asks that no row is missed by more than this share of its terms.
 const NEARLY_MET: f64 = 1e-4;
 
@@ -71,10 +73,12 @@ impl Estimate {
         } else {
             Violations::of(problem, answers, &bound.multipliers)
         };
-        // A cost is infinite outside its domain, and a record holds only finite numbers.
-        let gap = (cost + violations.cost - bound.value).min(f64::MAX);
         let size = Some(cost.abs().min(bound.value.abs())).filter(|size| size.is_finite()).unwrap_or(0.0);
-        Self { cost, gap, violation: violations.largest, scale: size.max(floor) }
+        let (scale, total) = (size.max(floor), cost + violations.cost - bound.value);
+        // An answer gets no credit for being cheaper than the bound by its violations. If it is cheaper still, the bound is wrong.
+        let gap = if total < -CONTRADICTION * scale { total } else { total.max(violations.cost) };
+        // A cost is infinite outside its domain, and a record holds only finite numbers.
+        Self { cost, gap: if total.is_finite() { gap } else { f64::MAX }, violation: violations.largest, scale }
     }
 
     /// A known solution of this cost that meets the bound closes the gap, whatever the answer is.

@@ -212,9 +212,6 @@ impl Monitor {
             }
             overshoot += referee.optimum.harmless_doubt();
             is_confirmed = referee.confirms(record.gap, settings.tolerance, settings.accuracy);
-        } else if criterion.is_estimated() {
-            // An answer that misses its rows by a hair may cost that much less than the bound.
-            overshoot += settings.tolerance + 1e3 * candidate.estimate.rounding();
         }
         Some(if is_confirmed && record.gap >= -overshoot { Status::Converged } else { Status::Unconfirmed })
     }

@@ -10,6 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::progress::Unwatched;
 use crate::lab::outcome::Outcome;
 use crate::lab::scene::Scene;
+use crate::run::criterion::Absence;
 use crate::run::plan::Plan;
 use crate::run::record::{Settings, Status};
 
@@ -83,7 +84,8 @@ fn assert_refused_or_runs(opened: Result<Scene>) {
         Ok(scene) => scene,
         Err(error) => return assert!(matches!(error, Error::Input(_)), "{error:?}"),
     };
-    assert!(scene.loaded.problem.optimum().is_finite());
+    let problem = &scene.loaded.problem;
+    assert!(problem.optimum().is_finite() || matches!(problem.criterion.absence(), Some(Absence::StoodDown(_))));
     for plan in scene.plans() {
         let settings = Settings { max_iterations: Some(30), ..scene.settings };
         let Outcome { record, status, .. } = Outcome::of(&scene.loaded, &plan, settings, &Unwatched).unwrap();

@@ -87,7 +87,8 @@ impl Rule for HeldKarp {
             self.least_margin = MARGIN * self.safe_step * seen.slope_norm * seen.slope_norm;
         }
         self.best_solution = self.best_solution.into_iter().chain(seen.feasible).reduce(f64::min);
-        let target = self.target.or(self.best_solution).unwrap_or_else(|| self.guess());
+        let known = self.target.or(self.best_solution);
+        let target = known.unwrap_or_else(|| self.guess());
         // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
         let has_gained = gain > 1e-4 * (target - dual_value).abs();
         self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };
@@ -96,7 +97,10 @@ impl Rule for HeldKarp {
         }
         let gap = target - dual_value;
         let is_real = gap > 16.0 * f64::EPSILON * target.abs();
-        seen.descend(if is_real { self.mu * gap / (seen.slope_norm * seen.slope_norm) } else { 0.0 }, next)
+        // Only the part beyond the best g is a guess, so only that part shrinks with mu.
+        let gain =
+            if known.is_some() { self.mu * gap } else { self.best - dual_value + self.mu * (target - self.best) };
+        seen.descend(if is_real { gain / (seen.slope_norm * seen.slope_norm) } else { 0.0 }, next)
     }
 
     fn needs_dual_value(&self) -> bool {

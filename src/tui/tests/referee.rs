@@ -1,4 +1,4 @@
-//! The dashboard while the referee is still at work.
+//! The dashboard while the referee is until the referee comes.
 
 use std::sync::Arc;
 
@@ -17,7 +17,12 @@ fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
     late.do_one_job();
     let place = late.app.jobs.outbox.iter().position(|job| job.lane == Lane::Referee).unwrap();
     let referee = late.app.jobs.outbox.remove(place);
-    late.resize(80, 24).step(30).shows("Lower bound").shows("Residual").shows("waiting").shows("still at work");
+    late.resize(80, 24)
+        .step(30)
+        .shows("Lower bound")
+        .shows("Residual")
+        .shows("waiting")
+        .shows("until the referee comes");
     for view in ["2", "3", "6", "1"] {
         late.press(view).shows("k 30");
     }

@@ -70,12 +70,9 @@ pub fn tabs(painter: &mut Painter<'_>, mut row: Rect, dashboard: &Dashboard) {
         if notes > 0 { styled(counted(notes, "note"), theme.warning) } else { styled("about", theme.faint) },
         plain(" "),
     ];
-    let aside = if scene.loaded.problem.criterion.awaits_the_referee() {
-        "the referee is still at work"
-    } else {
-        &scene.loaded.heading.title
-    };
-    let titled = [styled(format!("{aside}   "), theme.faint)].into_iter().chain(about.clone()).collect();
+
+    let titled =
+        [styled(format!("{}   ", scene.loaded.heading.title), theme.faint)].into_iter().chain(about.clone()).collect();
     painter.write_what_fits(row, &[titled, about.into()]);
     painter.on_click(take_right(&mut row, 9), Click::Act(Action::About));
 }
