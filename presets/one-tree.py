@@ -3,8 +3,8 @@
     fgor --program "python3 one-tree.py"             60 random cities
     fgor --program "python3 one-tree.py FILE.tsp"    a TSPLIB file of points in the plane
 
-A 1-tree is a spanning tree on all cities but the first, with two edges to that one. Every tour is a 1-tree in which each
-city has two edges. So we price that rule, and the one agent finds the cheapest 1-tree at those prices.
+A 1-tree is a spanning tree on all cities but the first, with two edges to that one. Every tour is a 1-tree in
+which each city has two edges. So we price that rule, and the one agent finds the cheapest 1-tree at those prices.
 """
 
 import json

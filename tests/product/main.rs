@@ -23,6 +23,8 @@ mod no_referee;
 mod own_rule;
 mod problem_files;
 mod programmes;
+#[cfg(target_os = "linux")]
+mod programs;
 #[cfg(unix)]
 mod pty;
 mod reference;
