@@ -1,0 +1,67 @@
+"""Dual decomposition with your own Python functions as the agents.
+
+An agent is a function from a NumPy array of prices to ``(cost, usage)``. It minimises ``cost + prices @ usage``.
+
+    fgor.explore(one_tree, equal=[2] * cities)        # the dashboard, in this terminal
+    result = fgor.run(items, at_most=hours)           # the JSON summary, as a dict
+"""
+
+from __future__ import annotations
+
+import json
+import subprocess
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ._command import Option, arguments
+from ._messages import Agent, Feasible, Functions
+from ._session import Error, serve
+
+__all__ = ["Agent", "Error", "explore", "run"]
+
+
+def explore(
+    functions: Agent | Sequence[Agent],
+    /,
+    *,
+    equal: ArrayLike = (),
+    at_most: ArrayLike = (),
+    agents: Sequence[str] = (),
+    maximize: bool = False,
+    title: str = "",
+    names: Sequence[str] = (),
+    methods: str | Sequence[str] = (),
+    feasible: Feasible | None = None,
+    **options: Option,
+) -> None:
+    """Opens the dashboard in this terminal, and returns when you quit. The keywords are those of `run`."""
+    program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
+    serve(program, arguments(methods, options), output=None)
+
+
+def run(
+    functions: Agent | Sequence[Agent],
+    /,
+    *,
+    equal: ArrayLike = (),
+    at_most: ArrayLike = (),
+    agents: Sequence[str] = (),
+    maximize: bool = False,
+    title: str = "",
+    names: Sequence[str] = (),
+    methods: str | Sequence[str] = (),
+    feasible: Feasible | None = None,
+    **options: Option,
+) -> dict[str, Any]:
+    """Runs the methods to their end, and returns what ``fgor run --format json`` prints.
+
+    The agents' usages must add up to exactly ``equal``, and then to at most ``at_most``. ``feasible`` is a function of
+    the prices that returns the cost of a whole solution, or None. Any other keyword is an option of the command, with
+    ``_`` for ``-``, such as ``max_iter=500``. An exception in one of your functions is raised again here.
+    """
+    program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
+    printed = serve(program, ["run", *arguments(methods, options), "--format", "json"], output=subprocess.PIPE)
+    summary: dict[str, Any] = json.loads(printed)
+    return summary
