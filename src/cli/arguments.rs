@@ -35,7 +35,6 @@ Examples:
   fgor                              pick a problem, or take the tour
   fgor wine-interior                watch FGOR race the paper's baseline
   fgor houses.csv --target price    fit your own table
-  fgor show charging > mine.toml    a problem file to edit
   fgor --program 'python3 mine.py'  your own code as the agents
   fgor run quad-4x10 -m fgor+adgd -m 'zero+step(a/k)' --format json
 

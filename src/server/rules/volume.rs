@@ -45,6 +45,8 @@ const FAST_GROWTH: f64 = 2.0;
 /// δ shrinks by this factor after this many rounds with no gain.
 const SHRINKAGE: f64 = 0.66;
 const PATIENCE: u32 = 10;
+/// After a gain, a step is at most this many times the one before.
+const MOST_LENGTHENING: f64 = 4.0;
 
 #[derive(Clone)]
 struct Volume {
@@ -52,6 +54,7 @@ struct Volume {
     priors: Arc<Priors>,
     is_preconditioned: bool,
     first_step: f64,
+    last_step: f64,
     alpha: f64,
     /// δ: what a step would gain if v were the gradient.
     margin: f64,
@@ -68,6 +71,7 @@ impl Volume {
             link: Link::new(handover, true),
             priors: Arc::clone(&handover.priors),
             is_preconditioned: values.is_on(&PRECONDITION),
+            last_step: f64::INFINITY,
             first_step: values.of(&FIRST_STEP),
             alpha: values.of(&ALPHA),
             margin: 0.0,
@@ -126,11 +130,14 @@ impl Update for Volume {
         } else if gain > 0.0 && agrees {
             self.margin *= if is_fast { FAST_GROWTH } else { GROWTH };
         } else if self.idle_rounds >= PATIENCE {
-            self.margin *= SHRINKAGE;
+            self.margin = SHRINKAGE * self.margin.min(self.last_step * squared);
             self.idle_rounds = 0;
         }
         let is_readable = heard.dual_value.is_finite() && squared.is_finite();
-        let step = if squared > 1e-300 { self.margin / squared } else { 0.0 };
+        // The mean can pass close to 0 by chance, and must not fling λ away then.
+        let longest = self.last_step * if gain > 0.0 { MOST_LENGTHENING } else { GROWTH };
+        let step = if squared > 1e-300 { (self.margin / squared).min(longest) } else { 0.0 };
+        self.last_step = if step > 0.0 { step } else { self.last_step };
         set_along(next, &self.centre, -step, &direction);
         coupling.confine_step(&self.centre, &slope, next);
         Move::new(self.link.send(RoundKind::Step, next), if is_readable { step } else { f64::NAN })

@@ -66,7 +66,7 @@ fn each_plot_shows_its_value_at_the_cursor() {
 fn undo_takes_back_each_kind_of_change() {
     let mut driver = Driver::on("quad-4x3");
     let before = driver.step(25).text();
-    for keys in ["d", "r↓\n", "e→\n", "s↓\n", "e↓↓↓↓7\n", "p↓\n"] {
+    for keys in ["d", "r↓\n", "e→\n", "s↓\n", "e↓↓↓↓↓7\n", "p↓\n"] {
         assert_ne!(
             driver.press(keys).press("1").methods().join("") + &driver.text(),
             "fgor+adgdsphere+adgd".to_owned() + &before,

@@ -74,7 +74,7 @@ fn the_editor_previews_warns_and_explains_and_loses_nothing() {
 #[test]
 fn the_editor_changes_the_problem() {
     let mut driver = Driver::on("quad-4x3");
-    driver.press("e↓↓↓↓↓↓↓2e6").shows("past the limit").press("⎋7\n").shows("7 agents × 3 variables");
+    driver.press("e↓↓↓↓↓↓↓↓2e6").shows("past the limit").press("⎋7\n").shows("7 agents × 3 variables");
 }
 
 #[test]
