@@ -40,6 +40,16 @@ pub fn agent_bytes(variables: usize) -> f64 {
     8.0 * (2.0 * variables * variables + 50.0 * variables) + 600.0
 }
 
+/// An active set keeps an agent's own rows as a dense tableau.
+pub fn own_rows_bytes(variables: usize, rows: usize) -> f64 {
+    8.0 * variables as f64 * rows as f64
+}
+
+/// A name is kept in several places at once while a file is read.
+pub fn names_bytes(count: f64, length: usize) -> f64 {
+    8.0 * count * length as f64
+}
+
 pub fn check_memory(bytes: f64, what: &str) -> Result<()> {
     require!(
         bytes <= MEMORY_BYTES,

@@ -21,7 +21,7 @@ use crate::model::rows::coupling::{Coupling, SparseRow};
 const WRITTEN_NOISE: f64 = 1e-6;
 
 /// `is_first` says whether a column is in no earlier block, and so has its cost here.
-fn agent(model: &Model<'_>, Block { rows, columns }: &Block, is_first: impl Fn(usize) -> bool) -> Result<Agent> {
+fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl Fn(usize) -> bool) -> Result<Agent> {
     let (sense, objective) = (model.sense.unwrap_or_default(), model.objective.map(|row| &model.rows[row]));
     let place = |column: usize| columns.partition_point(|own| *own < column);
     let bounds: Vec<[f64; 2]> = columns.iter().map(|&column| model.columns[column].bounds()).collect::<Result<_>>()?;
@@ -63,7 +63,15 @@ fn agent(model: &Model<'_>, Block { rows, columns }: &Block, is_first: impl Fn(u
 
 pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
     limits::check_counts(blocks.len(), blocks.iter().map(|block| block.columns.len()).max().unwrap_or(0))?;
-    limits::check_memory(blocks.iter().map(|block| limits::agent_bytes(block.columns.len())).sum(), "this problem")?;
+    limits::check_memory(
+        blocks
+            .iter()
+            .map(|block| {
+                limits::agent_bytes(block.columns.len()) + limits::own_rows_bytes(block.columns.len(), block.rows.len())
+            })
+            .sum(),
+        "this problem",
+    )?;
     let (mut agents, mut names, mut agreements) = (Vec::new(), Names::default(), Vec::new());
     // For each column, the place in y and the agent of each of its copies.
     let mut copies: Vec<SmallVec<[(usize, usize); 1]>> = vec![SmallVec::new(); model.columns.len()];
@@ -74,7 +82,7 @@ pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
             ([], [only]) => model.columns[*only].name.into(),
             ([], all) => format!("{} and {} more", model.columns[all[0]].name, all.len() - 1),
             ([only], _) => format!("block {}", model.rows[*only].name),
-            _ => format!("block {}", index + 1),
+            _ => format!("block {}", block.number.unwrap_or(index + 1)),
         });
         names.own_rows.push(block.rows.iter().map(|&row| model.rows[row].name.into()).collect());
         for &row in &block.rows {

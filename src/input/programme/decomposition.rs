@@ -6,10 +6,12 @@ use std::sync::Arc;
 use super::dec;
 use super::model::Model;
 use crate::base::error::{Result, require};
+use crate::base::number::counted;
 use crate::base::text::unknown;
 use crate::input::attachments::Attachments;
 use crate::input::file::unpacked_name;
 use crate::input::options::Overrides;
+use std::collections::BTreeSet;
 
 /// The name under which a scene keeps the `.dec` file.
 const KEPT_AS: &str = "blocks.dec";
@@ -25,6 +27,8 @@ pub enum Decomposition {
 
 #[derive(Default)]
 pub struct Block {
+    /// What a `.dec` file calls it.
+    pub number: Option<usize>,
     pub rows: Vec<usize>,
     /// In order. A column may be in several blocks, and its cost is then borne by one of them.
     pub columns: Vec<usize>,
@@ -59,10 +63,15 @@ impl Decomposition {
         attachments.keep(KEPT_AS, path).map(Self::Listed)
     }
 
-    pub fn blocks(&self, model: &Model<'_>) -> Result<Vec<Block>> {
+    pub fn blocks(&self, model: &mut Model<'_>) -> Result<Vec<Block>> {
         match self {
             Self::None => Ok(connected(model, &[])),
-            Self::Listed(text) => Ok(listed(model, dec::read(text, model).map_err(|error| error.at("its .dec file"))?)),
+            Self::Listed(text) => {
+                let mut listing = dec::read(text, model).map_err(|error| error.at("its .dec file"))?;
+                complete(model, &mut listing);
+                model.notes.extend(listing.notes);
+                Ok(listed(model, listing.blocks))
+            }
             Self::Links(globs) => {
                 let mut own: Vec<usize> = model.constraints().collect();
                 for glob in globs {
@@ -103,7 +112,7 @@ pub fn connected(model: &Model<'_>, own_rows: &[usize]) -> Vec<Block> {
             }
         }
         columns.sort_unstable();
-        blocks.extend((!columns.is_empty()).then_some(Block { rows: Vec::new(), columns }));
+        blocks.extend((!columns.is_empty()).then_some(Block { columns, ..Block::default() }));
     }
     for &row in own_rows {
         if let Some(owner) = model.rows[row].columns().next().and_then(|column| owners[column]) {
@@ -113,11 +122,46 @@ pub fn connected(model: &Model<'_>, own_rows: &[usize]) -> Vec<Block> {
     blocks
 }
 
+/// Gives each connected part of the open rows to the block whose variables it has, or else to a new block.
+/// A part that touches several blocks stays priced.
+fn complete(model: &Model<'_>, listing: &mut dec::Listing) {
+    if listing.open_rows.is_empty() {
+        return;
+    }
+    let mut holders = vec![Vec::new(); model.columns.len()];
+    for (index, block) in listing.blocks.iter().enumerate() {
+        for column in block.rows.iter().flat_map(|&row| model.rows[row].columns()).chain(block.columns.iter().copied())
+        {
+            holders[column].push(index);
+        }
+    }
+    let holders_of = |columns: &mut dyn Iterator<Item = usize>| -> BTreeSet<usize> {
+        columns.flat_map(|column| holders[column].iter().copied()).collect()
+    };
+    let mut open_rows = listing.open_rows.clone();
+    open_rows.retain(|&row| holders_of(&mut model.rows[row].columns()).len() <= 1);
+    let mut placed = 0;
+    for part in connected(model, &open_rows).into_iter().filter(|part| !part.rows.is_empty()) {
+        let count = part.rows.len();
+        match Vec::from_iter(holders_of(&mut part.columns.iter().copied()))[..] {
+            [] => listing.blocks.push(part),
+            [only] => listing.blocks[only].rows.extend(part.rows),
+            _ => continue,
+        }
+        placed += count;
+    }
+    listing.notes.push(format!(
+        "the .dec file leaves {} open; put {placed} into blocks by the variables that they share, and priced the rest",
+        counted(listing.open_rows.len(), "row")
+    ));
+}
+
 /// Variables that the Hessian ties together go whole to the first block that has one of them, or else make a new one.
-fn listed(model: &Model<'_>, rows: Vec<Vec<usize>>) -> Vec<Block> {
-    let block =
-        |rows: Vec<usize>| Block { columns: rows.iter().flat_map(|&row| model.rows[row].columns()).collect(), rows };
-    let mut blocks: Vec<Block> = rows.into_iter().map(block).filter(|block| !block.columns.is_empty()).collect();
+fn listed(model: &Model<'_>, mut blocks: Vec<Block>) -> Vec<Block> {
+    for block in &mut blocks {
+        block.columns = block.rows.iter().flat_map(|&row| model.rows[row].columns()).collect();
+    }
+    blocks.retain(|block| !block.columns.is_empty());
     let mut first_holders = vec![usize::MAX; model.columns.len()];
     for (index, block) in blocks.iter().enumerate().rev() {
         for &column in &block.columns {

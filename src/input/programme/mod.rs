@@ -19,8 +19,8 @@ pub struct Programme {
 }
 
 pub fn read(text: &str, language: Language, decomposition: &Decomposition) -> Result<Programme> {
-    let model = if language == Language::Lp { lp::read(text)? } else { mps::read(text)? };
+    let mut model = if language == Language::Lp { lp::read(text)? } else { mps::read(text)? };
     require!(!model.columns.is_empty(), "it has no COLUMNS, or no variables");
-    let blocks = decomposition.blocks(&model)?;
+    let blocks = decomposition.blocks(&mut model)?;
     agents::assemble(model, &blocks)
 }

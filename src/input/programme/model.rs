@@ -81,15 +81,14 @@ impl<'a> Model<'a> {
         }
     }
 
-    pub fn push_row(&mut self, kind: Kind, name: &'a str) -> Result<&mut Row<'a>> {
+    /// Where rows share a name, the name finds the first.
+    pub fn push_row(&mut self, kind: Kind, name: &'a str) -> &mut Row<'a> {
         let place = self.rows.len();
-        require!(
-            name.is_empty() || self.row_places.insert(name, place).is_none(),
-            "row {} is named twice",
-            quoted(name)
-        );
+        if !name.is_empty() {
+            self.row_places.entry(name).or_insert(place);
+        }
         self.rows.push(Row { name, kind, entries: BTreeMap::new(), rhs: 0.0, range: None });
-        Ok(&mut self.rows[place])
+        &mut self.rows[place]
     }
 
     /// The place of the column of this name, which is added if it is new.

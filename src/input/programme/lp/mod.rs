@@ -1,5 +1,6 @@
 //! CPLEX's LP format, as modelling tools and solvers write it.
 
+mod headings;
 mod sections;
 mod tokens;
 

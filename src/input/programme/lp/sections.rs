@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use super::tokens::{Section, Token, Word};
+use super::headings::Section;
+use super::tokens::{Token, Word};
 use crate::base::error::{Error, Result, bad_input};
-use crate::base::text::{at_character, at_line};
+use crate::base::text::{at_character, at_line, quoted};
 use crate::input::programme::model::{Kind, LEFT_OUT_CUTS, Model, check_coefficient, opened, refuse};
 use crate::model::sense::Sense;
+
+const HYPHEN_ADVICE: &str = "if the hyphen is part of a name, rename the variable";
 
 struct Reader<'a, 't> {
     text: &'a str,
@@ -106,8 +109,21 @@ impl<'a> Reader<'a, '_> {
 
     fn variable(&mut self) -> Result<usize> {
         let Some(Word::Name(name)) = self.peek(0) else { return Err(self.expected("a variable")) };
+        self.note_a_hyphen(name);
         self.skip(1);
         Ok(self.model.meet_column(name))
+    }
+
+    /// Gurobi writes and reads `a-b` as one name, where CPLEX subtracts.
+    fn note_a_hyphen(&mut self, name: &str) {
+        if let [first, sign, second, ..] = self.tokens
+            && let (Word::Sign('-'), Word::Name(other)) = (sign.word, second.word)
+            && second.offset == first.offset + name.len() + 1
+            && !self.model.notes.iter().any(|note| note.ends_with(HYPHEN_ADVICE))
+        {
+            let written = quoted(&format!("{name}-{other}"));
+            self.model.note_once(format!("took {written} for one variable less another; {HYPHEN_ADVICE}"));
+        }
     }
 
     fn sum(&mut self, is_objective: bool) -> Result<Sum> {
@@ -164,7 +180,7 @@ impl<'a> Reader<'a, '_> {
         self.label();
         let Sum { entries, constant } = self.sum(true)?;
         (self.model.sense, self.model.objective) = (Some(sense), Some(self.model.rows.len()));
-        let row = self.model.push_row(Kind::Free, "")?;
+        let row = self.model.push_row(Kind::Free, "");
         (row.entries, row.rhs) = (entries, -constant);
         Ok(())
     }
@@ -183,6 +199,11 @@ impl<'a> Reader<'a, '_> {
             }
         }
         let end = self.end()?;
+        if !self.starts_a_row(0) {
+            return Err(
+                self.error("a row ends with the number on its right side, and the next row starts on a new line")
+            );
+        }
         let is_crossed = first_end.is_some_and(|first| if kind == Kind::AtMost { first > end } else { first < end });
         if is_crossed {
             return Err(at_line(self.text, offset, "the two ends of this row are crossed"));
@@ -196,27 +217,31 @@ impl<'a> Reader<'a, '_> {
         if is_cut {
             self.model.note_once(LEFT_OUT_CUTS.into());
         }
-        let row = self
-            .model
-            .push_row(if is_cut { Kind::Free } else { kind }, name)
-            .map_err(|error| at_line(self.text, offset, error))?;
+        if self.model.row_places.contains_key(name) {
+            self.model.note_once(format!("several rows are named {}; a .dec file means the first", quoted(name)));
+        }
+        let row = self.model.push_row(if is_cut { Kind::Free } else { kind }, name);
         (row.entries, row.rhs, row.range) = (sum.entries, end - sum.constant, first_end.map(|first| end - first));
         Ok(())
     }
 
-    /// What follows the signed number that comes next, if one does.
-    fn after_number(&self) -> Option<(Option<Word<'a>>, Option<Word<'a>>)> {
+    /// How many tokens the signed number has that comes next, if one does.
+    fn number_length(&self) -> Option<usize> {
         let signs = self.tokens.iter().take_while(|token| matches!(token.word, Word::Sign('+' | '-'))).count();
-        matches!(self.peek(signs), Some(Word::Number(_))).then(|| (self.peek(signs + 1), self.peek(signs + 2)))
+        matches!(self.peek(signs), Some(Word::Number(_))).then_some(signs + 1)
+    }
+
+    fn starts_a_row(&self, ahead: usize) -> bool {
+        self.tokens.get(ahead).is_none_or(|token| token.starts_a_line) || self.peek(ahead + 1) == Some(Word::Sign(':'))
     }
 
     fn starts_with_an_end(&self) -> bool {
-        matches!(self.after_number(), Some((Some(Word::Relation(_)), _)))
+        self.number_length().is_some_and(|length| matches!(self.peek(length), Some(Word::Relation(_))))
     }
 
     /// Whether the number that comes next ends its row.
     fn is_a_lone_number(&self) -> bool {
-        matches!(self.after_number(), Some((Some(Word::Heading(_)), _) | (Some(Word::Name(_)), Some(Word::Sign(':')))))
+        self.number_length().is_some_and(|length| self.starts_a_row(length))
     }
 
     fn bound(&mut self) -> Result<()> {
@@ -243,7 +268,12 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn integer(&mut self, is_binary: bool) -> Result<()> {
+        let known = self.model.columns.len();
         let place = self.variable()?;
+        if place == known {
+            let name = quoted(self.model.columns[place].name);
+            self.model.note_once(format!("took {name} for a whole-number variable, though nothing else names it"));
+        }
         let column = &mut self.model.columns[place];
         column.is_integer = true;
         if is_binary {

@@ -1,41 +1,9 @@
 //! The words, numbers and signs of an LP file.
 
-use std::collections::HashSet;
-
+use super::headings::{Headings, Section};
 use crate::base::error::{Result, bad_input};
 use crate::base::text::at_character;
-use crate::input::programme::model::{Kind, ORDERED_SETS, refuse};
-use crate::model::sense::Sense;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Section {
-    Objective(Sense),
-    Rows,
-    Cuts,
-    Bounds,
-    Integers,
-    Binaries,
-    /// What makes it a problem of another kind, in words.
-    Refused(&'static str),
-    End,
-}
-
-/// Longer spellings come first.
-const HEADINGS: [(&[&str], Section); 13] = [
-    (&["minimize multi-objectives", "maximize multi-objectives"], Section::Refused("several objectives")),
-    (&["minimize", "minimise", "minimum", "min"], Section::Objective(Sense::Minimize)),
-    (&["maximize", "maximise", "maximum", "max"], Section::Objective(Sense::Maximize)),
-    (&["subject to", "such that", "s.t.", "st.", "st", "lazy constraints"], Section::Rows),
-    (&["user cuts"], Section::Cuts),
-    (&["bounds", "bound"], Section::Bounds),
-    (&["general constraints", "general constraint", "gencons"], Section::Refused("general constraints")),
-    (&["generals", "general", "gen", "integers", "integer"], Section::Integers),
-    (&["binaries", "binary", "bin"], Section::Binaries),
-    (&["semi-continuous", "semis", "semi"], Section::Refused("semi-continuous variables, which are not convex")),
-    (&["sos"], Section::Refused(ORDERED_SETS)),
-    (&["pwlobj", "pwl"], Section::Refused("a piecewise linear section")),
-    (&["end"], Section::End),
-];
+use crate::input::programme::model::{Kind, refuse};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Word<'a> {
@@ -50,56 +18,53 @@ pub enum Word<'a> {
 #[derive(Debug, Clone, Copy)]
 pub struct Token<'a> {
     pub offset: usize,
+    pub starts_a_line: bool,
     pub word: Word<'a>,
 }
 
 pub fn of(text: &str) -> Result<Vec<Token<'_>>> {
-    let (mut tokens, mut names) = (Vec::new(), HashSet::new());
-    let (mut start, mut is_in_comment) = (0, false);
+    let (mut tokens, mut headings) = (Vec::<Token<'_>>::new(), Headings::default());
+    let mut start = 0;
     for whole in text.split_inclusive('\n') {
-        let line = if is_in_comment { "" } else { whole.split('\\').next().unwrap_or_default() };
-        // A comment that opens with \* runs on to its *\, if there is one.
-        is_in_comment =
-            (is_in_comment || whole.starts_with("\\*") && text[start..].contains("*\\")) && !whole.contains("*\\");
-        let mut rest = line.trim_start_matches('\u{feff}').trim_start();
-        if let Some((section, length)) = heading(rest, line.starts_with(char::is_whitespace), &names)
-            && (tokens.is_empty() || !matches!(section, Section::Objective(_)))
+        let line = whole.split('\\').next().unwrap_or_default();
+        let mut rest = line.trim_start_matches('\u{feff}');
+        let is_within_a_sum = tokens.last().is_some_and(|last| matches!(last.word, Word::Sign('+' | '-' | '*')));
+        if !is_within_a_sum
+            && let Some((section, after)) =
+                headings.read(rest, &text[start + whole.len()..]).map_err(|cause| at_character(text, start, cause))?
         {
-            tokens.push(Token { offset: start, word: Word::Heading(section) });
+            tokens.push(Token { offset: start, starts_a_line: true, word: Word::Heading(section) });
             if section == Section::End {
                 break;
             }
-            rest = rest[length..].trim_start();
+            rest = after;
         }
+        rest = rest.trim_start();
+        let mut starts_a_line = true;
         while !rest.is_empty() {
             let offset = start + line.len() - rest.len();
-            let (word, length) = next_word(rest).map_err(|cause| at_character(text, offset, cause))?;
-            if let Word::Name(name) = word {
-                names.insert(name);
-            }
-            tokens.push(Token { offset, word });
+            let (word, length) = match numbered_label(rest).filter(|_| starts_a_line) {
+                Some(label) => (Word::Name(label), label.len()),
+                None => next_word(rest).map_err(|cause| at_character(text, offset, cause))?,
+            };
             rest = rest[length..].trim_start();
+            if let Word::Name(name) = word
+                && !rest.starts_with(':')
+            {
+                headings.variables.insert(name);
+            }
+            tokens.push(Token { offset, starts_a_line, word });
+            starts_a_line = false;
         }
         start += whole.len();
     }
     Ok(tokens)
 }
 
-/// A variable or a row may have a heading's name.
-fn heading(line: &str, is_indented: bool, names: &HashSet<&str>) -> Option<(Section, usize)> {
-    let opens = |spelling: &&&str| {
-        let Some((word, rest)) =
-            line.split_at_checked(spelling.len()).filter(|(word, _)| word.eq_ignore_ascii_case(spelling))
-        else {
-            return false;
-        };
-        let is_apart = rest.is_empty()
-            || rest.starts_with(char::is_whitespace) && !rest.trim_start().starts_with([':', '<', '>', '=']);
-        is_apart
-            && !(names.contains(word) && (is_indented || !rest.trim().is_empty()))
-            && !(is_indented && word.len() <= 4 && !rest.trim().is_empty())
-    };
-    HEADINGS.iter().find_map(|(spellings, section)| Some((*section, spellings.iter().find(opens)?.len())))
+/// A row's name may start with a digit, where a variable's may not.
+fn numbered_label(text: &str) -> Option<&str> {
+    let (label, rest) = text.split_at(name_length(text));
+    (label.starts_with(|first: char| first.is_ascii_digit()) && rest.trim_start().starts_with(':')).then_some(label)
 }
 
 fn next_word(text: &str) -> Result<(Word<'_>, usize)> {

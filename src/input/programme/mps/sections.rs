@@ -219,7 +219,7 @@ impl<'a> Reader<'a> {
             }
             (Section::Cuts, [_, name]) => {
                 self.model.note_once(LEFT_OUT_CUTS.into());
-                self.model.push_row(Kind::Free, name).map(drop)
+                self.push_row(Kind::Free, name)
             }
             (Section::Refused(what), _) => Err(refuse(what)),
             (Section::Columns, [.., marker, kind])
@@ -265,7 +265,14 @@ impl<'a> Reader<'a> {
         if kind == Kind::Free && *self.objective.get_or_insert(name) != name {
             self.model.note_once(format!("left out the free row {}, which is not the objective", quoted(name)));
         }
-        self.model.push_row(kind, name).map(drop)
+        self.push_row(kind, name)
+    }
+
+    /// Entries find their row by its name, so no two may share one.
+    fn push_row(&mut self, kind: Kind, name: &'a str) -> Result<()> {
+        require!(!self.model.row_places.contains_key(name), "row {} is named twice", quoted(name));
+        self.model.push_row(kind, name);
+        Ok(())
     }
 
     fn add_entries(&mut self, name: &'a str, pairs: &[&str]) -> Result<()> {
