@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::base::limits::TERMS;
+use crate::base::error::Result;
+use crate::base::limits::{self, TERMS};
 use crate::base::number::exact;
 use crate::formula::parser::{Parser, parse};
 use crate::formula::scope::{Data, Scope, Variables, indexed};
@@ -19,11 +20,23 @@ pub struct Context {
     /// The file's `bound`.
     pub bound: Option<f64>,
     terms_left: Cell<f64>,
+    bytes: Cell<f64>,
 }
 
 impl Context {
     pub fn new(data: Data, sense: Sense, bound: Option<f64>) -> Self {
-        Self { data, sense, bound, terms_left: Cell::new(TERMS) }
+        Self { data, sense, bound, terms_left: Cell::new(TERMS), bytes: Cell::default() }
+    }
+
+    /// Counts what is about to be built against the memory limit.
+    pub fn reserve(&self, bytes: f64) -> Result<()> {
+        self.bytes.set(self.bytes.get() + bytes);
+        limits::check_memory(self.bytes.get(), "this problem")
+    }
+
+    /// The same for so many names of this length.
+    pub fn reserve_names(&self, count: f64, length: usize) -> std::result::Result<(), Mistake> {
+        self.reserve(limits::names_bytes(count, length)).map_err(|error| Mistake::whole(error.to_string()))
     }
 
     pub fn scope<'a>(&'a self, variables: &'a Variables, indices: &Indices) -> Scope<'a> {

@@ -34,9 +34,8 @@ pub fn read(list: Node<'_>, agent: &mut Agent, context: &Context, scope: &mut Sc
                 };
                 let sides = rows::sides(&body, scope)?;
                 if sides.iter().all(Expression::is_affine) {
-                    let row = rows::from_sides(&body, &sides, true)
-                        .map_err(|mistake| with_indices(mistake, &scope.indices))?
-                        .row;
+                    let row =
+                        rows::from_sides(&body, &sides).map_err(|mistake| with_indices(mistake, &scope.indices))?.row;
                     names.extend((!row.entries.is_empty()).then_some(name));
                     own.rows.extend((!row.entries.is_empty()).then_some(row));
                 } else {

@@ -29,6 +29,8 @@ pub fn add_typed(
         node.formula(|text| {
             let Generated { body, loops } = parse(text, |parser| parser.generated(Parser::comparison))?;
             context.spend(&mut scope, &loops, &Vec::from_iter(&body.sides))?;
+            let count = context.check(&mut scope, &loops, &[])?;
+            context.reserve_names(count, key.len())?;
             scope.for_each(&loops, &mut |scope| {
                 let Constraint { row, constant } = rows::priced(&body, scope)?;
                 first.get_or_insert(if let [(_, only)] = scope.indices[..] { only } else { 1 });

@@ -30,12 +30,12 @@ pub fn priced(comparison: &Comparison, scope: &mut Scope<'_>) -> Stated<Constrai
         let cause = "this side is not linear, as a priced row must be; give the agent a variable such as z, put `CURVED PART <= z` among its own `constraints`, and use z here";
         return Err(Mistake::at(comparison.sides[curved].offset, cause));
     }
-    from_sides(comparison, &sides, !scope.indices.is_empty()).map_err(|mistake| with_indices(mistake, &scope.indices))
+    from_sides(comparison, &sides).map_err(|mistake| with_indices(mistake, &scope.indices))
 }
 
 /// `LEFT <= RIGHT`, likewise with `>=` or `=`, or `NUMBER <= MIDDLE <= NUMBER`.
 /// Data may leave a row with no variable, which does no harm if it holds.
-pub fn from_sides(comparison: &Comparison, sides: &[Expression], may_be_empty: bool) -> Stated<Constraint> {
+pub fn from_sides(comparison: &Comparison, sides: &[Expression]) -> Stated<Constraint> {
     let (mut row, mut constant) = (compare(&sides[0], comparison.relation, &sides[1]), 0.0);
     if let [first, middle, last] = sides {
         if first.as_number().and(last.as_number()).is_none() {
@@ -45,8 +45,8 @@ pub fn from_sides(comparison: &Comparison, sides: &[Expression], may_be_empty: b
         constant = middle.constant;
         row = SparseRow { lower: row.lower.max(other.lower), upper: row.upper.min(other.upper), ..other };
     }
-    if row.entries.is_empty() && !(may_be_empty && row.target(0.0, 0.0) == 0.0) {
-        return Err(Mistake::whole("it has no variable left in it"));
+    if row.entries.is_empty() && row.target(0.0, 0.0) != 0.0 {
+        return Err(Mistake::whole("it has no variable left in it and does not hold, so the problem is infeasible"));
     } else if row.lower > row.upper {
         return Err(Mistake::whole("its two ends are crossed"));
     } else if !row.entries.iter().all(|entry| (SMALLEST..=MAGNITUDE).contains(&entry.value.abs())) {

@@ -19,26 +19,30 @@ const COUPLING_KEYS: &[&str] = &["matrix", "rhs", "lower", "upper", "names", "co
 #[derive(Default)]
 pub struct AgentList {
     stated: Vec<Stated>,
-    bytes: f64,
     /// The first reason why they cannot be a consensus.
     discord: Option<crate::base::error::Error>,
 }
 
 impl AgentList {
     pub fn add(&mut self, list: Node<'_>, context: &Context) -> Result<()> {
+        // Every agent's size is added up before the first is built.
+        let mut declared = Vec::new();
         for node in list.items("double brackets, as in [[agent]]")? {
-            for indices in &agents::copies(node, context)? {
-                let variables = agents::variables_of(node, context, indices)?;
-                let size = variables.len();
-                self.bytes += limits::agent_bytes(size);
-                limits::check_counts(self.stated.len() + 1, size)?;
-                limits::check_memory(self.bytes, "this problem")?;
-                let stated = agents::read(node, variables, context, indices)?;
-                if self.discord.is_none() {
-                    self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
-                }
-                self.stated.push(stated);
+            for indices in agents::copies(node, context)? {
+                let variables = agents::variables_of(node, context, &indices)?;
+                limits::check_counts(self.stated.len() + declared.len() + 1, variables.len())?;
+                context.reserve(limits::agent_bytes(variables.len()))?;
+                declared.push((node, indices, variables));
             }
+        }
+        for (node, indices, variables) in declared {
+            let stated = agents::read(node, variables, context, &indices)?;
+            context.reserve(limits::own_rows_bytes(stated.agent.size(), stated.agent.own_row_count()))?;
+            context.reserve(limits::names_bytes(1.0, stated.name.len()))?;
+            if self.discord.is_none() {
+                self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
+            }
+            self.stated.push(stated);
         }
         Ok(())
     }

@@ -46,6 +46,7 @@ pub fn read(list: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<
             let count = context.spend(&mut scope, &loops, &[&body])?;
             limits::check_counts(0, variables.len() + count as usize)
                 .map_err(|error| Mistake::whole(error.to_string()))?;
+            context.reserve_names(count, family.len())?;
             let variable = |indices: Indices| {
                 Ok(Variable {
                     name: indexed(family, &context.scope(&none, &indices).whole_numbers(places)?),
