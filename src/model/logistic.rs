@@ -40,6 +40,21 @@ fn add_lower_products(lower: &mut [f64], rows: &[f64], weights: &[f64]) {
     }
 }
 
+/// The same sum for rows that are mostly 0, as indicator columns are.
+fn add_sparse_products(lower: &mut [f64], rows: &[f64], weights: &[f64]) {
+    let size = rows.len() / weights.len();
+    let mut filled = Vec::with_capacity(size);
+    for (row, weight) in rows.chunks_exact(size).zip(weights) {
+        filled.clear();
+        filled.extend((0..size).filter(|&index| row[index] != 0.0));
+        for (place, &index) in filled.iter().enumerate() {
+            for &other in &filled[..=place] {
+                lower[index * size + other] += weight * row[index] * row[other];
+            }
+        }
+    }
+}
+
 /// The chance that the model gives to the wrong value.
 fn doubt(margin: f64) -> f64 {
     1.0 / (1.0 + libm::exp(margin))
@@ -71,9 +86,14 @@ impl LogLoss {
         };
         let curvatures: Vec<f64> = self.margins(point).map(curvature).collect();
         let mut lower = vec![0.0; size * size];
+        let sample = &self.rows[..self.rows.len().min(BATCH * size)];
+        let is_sparse = 4 * sample.iter().filter(|entry| **entry != 0.0).count() < sample.len();
         vectorised(
             #[inline(always)]
             || {
+                if is_sparse {
+                    return add_sparse_products(&mut lower, &self.rows, &curvatures);
+                }
                 for (rows, curvatures) in self.rows.chunks(BATCH * size).zip(curvatures.chunks(BATCH)) {
                     add_lower_products(&mut lower, rows, curvatures);
                 }
@@ -91,8 +111,10 @@ mod tests {
     #[test]
     fn the_hessian_is_the_slope_of_the_gradient() {
         let mut random = Seeded::new(1, 0);
-        for size in [1, 4, 7, 12] {
-            let rows = (0..(BATCH + 9) * size).map(|_| random.between(-1.0, 1.0)).collect();
+        for (size, spacing) in [(1, 1), (4, 1), (7, 1), (12, 1), (12, 5)] {
+            let rows = (0..(BATCH + 9) * size)
+                .map(|place| if place % spacing == 0 { random.between(-1.0, 1.0) } else { 0.0 })
+                .collect();
             let (loss, point) = (LogLoss { rows, weight: 0.1 }, random.direction(size));
             for (index, column) in loss.hessian(&point).columns().into_iter().enumerate() {
                 let gradient_at = |shift: f64| {

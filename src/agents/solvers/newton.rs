@@ -6,11 +6,12 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ndarray::ArrayView1;
+use ndarray::{Array2, ArrayView1};
 
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::ActiveSet;
+use crate::base::cholesky::Cholesky;
 use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::seeded::Seeded;
 use crate::base::sparse::{magnitude, product};
@@ -21,6 +22,7 @@ use crate::model::epigraph::{Derivatives, Epigraph};
 use crate::model::rows::coupling::SparseRow;
 
 const MOST_STEPS: usize = 60;
+const MANY_VARIABLES: usize = 32;
 
 /// Where there is no cone programme to fall back on.
 const MOST_STEPS_ALONE: usize = 1_000;
@@ -139,7 +141,7 @@ pub fn inside_the_domain(agent: &Agent) -> Vec<f64> {
 }
 
 /// The tangent of formula ≤ 0 at this point.
-fn tangent(formula: &Expression, point: &[f64]) -> Option<SparseRow> {
+pub fn tangent(formula: &Expression, point: &[f64]) -> Option<SparseRow> {
     let entries = formula.gradient(point);
     let upper = product(&entries, point) - formula.value(point);
     (upper.is_finite() && !entries.is_empty()).then_some(SparseRow { entries, lower: f64::NEG_INFINITY, upper })
@@ -240,11 +242,50 @@ impl Newton {
             hessian[[index, index]] =
                 hessian[[index, index]].max(0.0) + 1e-9 * (gradient[index].abs() + prices[index].abs()) / reach;
         }
+        let target = match self.free_minimum(agent, here, &gradient, &hessian) {
+            Some(target) => target,
+            None => self.constrained_minimum(here, &gradient, &hessian, &tangents, interrupt)?,
+        };
+        let step = &ArrayView1::from(&target) - &ArrayView1::from(here);
+        let left = hessian.dot(&step);
+        let room = |index: usize| {
+            (if left[index] > 0.0 { agent.upper[index] - here[index] } else { here[index] - agent.lower[index] })
+                .min(1.0 + here[index].abs())
+        };
+        let steepness = (0..agent.size()).map(|index| left[index].abs() * room(index)).sum();
+        Some(Proposal { promise: -step.dot(&ArrayView1::from(&gradient)), steepness, target })
+    }
+
+    /// With many variables, one factorisation is far cheaper than freeing them one by one. `None` if a bound or a row matters.
+    fn free_minimum(&self, agent: &Agent, here: &[f64], gradient: &[f64], hessian: &Array2<f64>) -> Option<Vec<f64>> {
+        if agent.size() < MANY_VARIABLES
+            || agent.constraints.is_some()
+            || !self.epigraph.rows.is_empty()
+            || here.len() > agent.size()
+        {
+            return None;
+        }
+        let mut step = gradient.to_vec();
+        Cholesky::of(hessian)?.solve(&mut step);
+        let target: Vec<f64> = here.iter().zip(step).map(|(own, step)| own - step).collect();
+        let is_inside = |(index, own): (usize, &f64)| (agent.lower[index]..=agent.upper[index]).contains(own);
+        target.iter().enumerate().all(is_inside).then_some(target)
+    }
+
+    fn constrained_minimum(
+        &mut self,
+        here: &[f64],
+        gradient: &[f64],
+        hessian: &Array2<f64>,
+        tangents: &[(usize, SparseRow)],
+        interrupt: &Interrupt,
+    ) -> Option<Vec<f64>> {
+        let epigraph = Arc::clone(&self.epigraph);
         let rows: Vec<SparseRow> = tangents.iter().map(|(_, row)| row.clone()).collect();
         let fresh = || ActiveSet::new([&epigraph.lower, &epigraph.upper], &[&epigraph.rows[..], &rows].concat(), here);
         let mut active_set = self.active_set.take().unwrap_or_else(fresh);
-        active_set.set_hessian(&hessian, here);
-        active_set.minimise(&gradient, interrupt).ok()?;
+        active_set.set_hessian(hessian, here);
+        active_set.minimise(gradient, interrupt).ok()?;
         let mut target = here.to_vec();
         active_set.point(&mut target);
         if epigraph.curved.is_empty() {
@@ -255,14 +296,7 @@ impl Newton {
                 self.weights[*index] += (-multiplier).max(0.0);
             }
         }
-        let step = &ArrayView1::from(&target) - &ArrayView1::from(here);
-        let left = hessian.dot(&step);
-        let room = |index: usize| {
-            (if left[index] > 0.0 { agent.upper[index] - here[index] } else { here[index] - agent.lower[index] })
-                .min(1.0 + here[index].abs())
-        };
-        let steepness = (0..agent.size()).map(|index| left[index].abs() * room(index)).sum();
-        Some(Proposal { promise: -step.dot(&ArrayView1::from(&gradient)), steepness, target })
+        Some(target)
     }
 
     /// Moves towards the target for as long as that gains a share of the promise, and returns how far it got.
