@@ -33,7 +33,26 @@ fn main() -> Result<()> {
     let (ours, iteration) = (median(|| Ok(set_up(text, "zero+adgd")?.seconds))?, median(|| iterate(text))?);
     println!("100000 x 10: {ours:.2} s, or {:.0} iterations of {:.1} ms\n", ours / iteration, 1e3 * iteration);
 
-    println!("A problem file, read and set up\n     m     n      MB        s   s/MB  memory");
+    let kinks = |count: usize| {
+        format!(
+            "[[agent]]\nvariables = ['u', 'v']\nlower = -5\nupper = 5\ncost = 'sum(abs(u*j/{count} + v - sqrt(j/{count})) for j in 1..{count})'\n[constraints]\nr = 'u + v <= 1'"
+        )
+    };
+    let ball = |count: usize| {
+        format!(
+            "[[agent]]\nvariables = ['x[j] for j in 1..{count}']\nlower = 0\nupper = 1\ncost = '-sum(j*x[j] for j in 1..{count})'\nconstraints = ['norm(x[j] for j in 1..{count}) <= 3']\n[constraints]\nr = 'sum(x[j] for j in 1..{count}) <= 12'"
+        )
+    };
+    for (what, few, many) in [
+        ("200 and 2,000 abs terms", kinks(200), kinks(2_000)),
+        ("100 and 1,000 variables under a norm", ball(100), ball(1_000)),
+    ] {
+        let seconds = |text: &str| median(|| Ok(set_up(text, "zero+bundle")?.seconds));
+        let (few, many) = (seconds(&few)?, seconds(&many)?);
+        println!("{what}: {few:.3} s and {many:.3} s, or {:.1}x", many / few);
+    }
+
+    println!("\nA problem file, read and set up\n     m     n      MB        s   s/MB  memory");
     for [agents, variables] in [[20_000, 10], [80_000, 10], [200_000, 1], [800_000, 1], [2, 1_000], [2, 2_000]] {
         print!("{agents:6} {variables:5} ");
         load_apart(&stated(agents, variables)?)?;

@@ -166,10 +166,14 @@ impl LocalAgents {
             *price = own * point;
         }
         let solved = team.respond(prices, &mut reply.answers, &mut reply.values, &self.interrupt);
-        for (value, ends) in reply.values.iter_mut().zip(self.own.offsets.windows(2)) {
-            let span = ends[0]..ends[1];
-            *value -=
-                0.5 * sum_pairs(&stiffness[span.clone()], &reply.answers[span], |own, answer| own * answer * answer);
+        for (value, (agent, span)) in reply.values.iter_mut().zip(self.own.parts()) {
+            let answer = &reply.answers[span.clone()];
+            let pull = 0.5 * sum_pairs(&stiffness[span], answer, |own, answer| own * answer * answer);
+            *value -= pull;
+            // Far from the origin, the subtraction leaves too few digits.
+            if pull > 1e4 * value.abs() {
+                *value = agent.value(answer);
+            }
         }
         self.note(solved, reply);
         reply.all_at_corner = false;

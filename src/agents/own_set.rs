@@ -1,9 +1,11 @@
 //! Questions about an agent's own set, whatever its cost.
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::active_set::{ActiveSet, NoMinimum};
 use super::solvers::integer::IntegerSolver;
+use super::solvers::newton::tangent;
 use crate::agents::solvers::cone;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
@@ -32,8 +34,7 @@ fn is_empty(agent: &Agent) -> bool {
     }
 
     if agent.convex_rows().is_empty() {
-        let mut active_set = ActiveSet::new([&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows(), &start);
-        return active_set.minimise(&zeros, &Interrupt::default()) == Err(NoMinimum::Infeasible);
+        return tangents_leave_no_point(agent);
     }
     let mut programme = Programme::default();
     Frame::new(&mut programme, &start, &vec![1.0; start.len()]).add_agent(
@@ -41,7 +42,37 @@ fn is_empty(agent: &Agent) -> bool {
         &agent.without_cost(),
         &zeros,
     );
-    matches!(programme.solve(1e-9, &Interrupt::default()), Finding::Infeasible(_))
+    matches!(programme.solve(1e-9, &Interrupt::default()), Finding::Infeasible(_)) && tangents_leave_no_point(agent)
+}
+
+/// Kelley's cutting planes. A tangent of a convex row holds on all of the set, so if they leave no point, there is none.
+fn tangents_leave_no_point(agent: &Agent) -> bool {
+    const MOST_ROUNDS: usize = 200;
+    let (mut rows, mut point) = (agent.rows().to_vec(), agent.starting_point());
+    for _ in 0..MOST_ROUNDS {
+        let mut active_set = ActiveSet::new([&agent.lower.to_vec(), &agent.upper.to_vec()], &rows, &point);
+        // Staying near the last point makes the tangents close in on one place.
+        if !agent.convex_rows().is_empty() {
+            active_set.set_hessian(&Array2::eye(point.len()), &point);
+        }
+        if let Err(failure) = active_set.minimise(&vec![0.0; point.len()], &Interrupt::default()) {
+            return failure == NoMinimum::Infeasible;
+        }
+        active_set.point(&mut point);
+        let known = rows.len();
+        for missed in agent.convex_rows().iter().filter(|row| row.value(&point) > 1e-9 * row.magnitude(&point)) {
+            match tangent(missed, &point) {
+                Some(row) => rows.push(row),
+                // A convex function is least where it has no slope.
+                None if missed.gradient(&point).is_empty() && missed.value(&point).is_finite() => return true,
+                None => {}
+            }
+        }
+        if rows.len() == known {
+            break;
+        }
+    }
+    false
 }
 
 /// The largest direction·y in its set. `None` if there is none, or it cannot be found.

@@ -39,7 +39,11 @@ impl Team {
             let solvers = agents.map(|(index, agent)| solver(agent, &first[primal.span(index)])).collect();
             Solvers::Each { solvers, work_per_agent }
         };
-        let bank = if is_smooth { Bank::new(&primal.agents, first) } else { None };
+        let bank = if is_smooth && primal.agents.iter().all(|agent| agent.centre.is_none()) {
+            Bank::new(&primal.agents, first)
+        } else {
+            None
+        };
         Self {
             primal: Arc::clone(primal),
             solvers: bank.map_or_else(each, Solvers::Abreast),

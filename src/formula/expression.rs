@@ -202,6 +202,17 @@ impl Expression {
         let slopes = self.slopes.iter().map(|entry| term(place(entry.column), entry.value)).collect();
         Self { constant: self.constant, slopes, terms: self.terms.iter().map(renumber).collect() }
     }
+
+    /// The same function, of the distance from this origin.
+    pub fn about(&self, origin: &[f64]) -> Self {
+        let moved = |own: &Term| Term {
+            weight: own.weight,
+            atom: own.atom.clone(),
+            arguments: own.arguments.iter().map(|argument| argument.about(origin)).collect(),
+        };
+        let constant = self.constant + crate::base::sparse::product(&self.slopes, origin);
+        Self { constant, slopes: self.slopes.clone(), terms: self.terms.iter().map(moved).collect() }
+    }
 }
 
 impl Term {

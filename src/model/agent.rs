@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView1, CowArray, Ix2};
 
+use super::centre::Centre;
 use super::logistic::LogLoss;
 use super::rows::coupling::SparseRow;
 use crate::base::vector::{dot, largest_magnitude};
@@ -21,6 +22,9 @@ pub struct Agent {
     pub lower: Array1<f64>,
     pub upper: Array1<f64>,
     pub constraints: Option<Arc<Constraints>>,
+    /// The same quadratic, in a form that keeps its digits far from the origin. It does not travel between hosts.
+    #[cfg_attr(feature = "network", serde(skip))]
+    pub centre: Option<Arc<Centre>>,
 }
 
 /// The part of a cost that is not quadratic.
@@ -50,7 +54,7 @@ impl Agent {
     /// An agent on the box |y| ≤ bound.
     pub fn quadratic(hessian: Array2<f64>, linear: Array1<f64>, constant: f64, bound: f64) -> Self {
         let upper = Array1::from_elem(linear.len(), bound);
-        Self { hessian, linear, constant, nonlinear: None, lower: -&upper, upper, constraints: None }
+        Self { hessian, linear, constant, nonlinear: None, lower: -&upper, upper, constraints: None, centre: None }
     }
 
     /// An agent with no cost.
@@ -76,7 +80,9 @@ impl Agent {
 
     /// The gradient of its cost without the nonlinear part.
     pub fn quadratic_gradient(&self, point: &[f64]) -> Array1<f64> {
-        if self.has_linear_cost() {
+        if let Some(centre) = &self.centre {
+            centre.gradient_at(&self.hessian, point)
+        } else if self.has_linear_cost() {
             self.linear.clone()
         } else {
             self.hessian.dot(&ArrayView1::from(point)) + &self.linear
@@ -208,7 +214,12 @@ impl Agent {
 
     /// By how much the point misses its own constraints at worst, as a share of that one's terms.
     pub fn violation(&self, point: &[f64]) -> f64 {
-        let least = 1e-4 * largest_magnitude(point.iter().copied()) + 1e-12;
+        self.violation_beside(point, 0.0)
+    }
+
+    /// The same, with each variable taken to be at least this large, so that an answer of all zeros has a scale.
+    pub fn violation_beside(&self, point: &[f64], least: f64) -> f64 {
+        let least = (1e-4 * largest_magnitude(point.iter().copied()) + 1e-12).max(least);
         let of_row = |row: &SparseRow| {
             let load = row.dot(point);
             let size: f64 =
@@ -245,7 +256,10 @@ impl Agent {
             Some(Nonlinear::Formula { formula, .. }) => formula.value(point),
             Some(Nonlinear::Logistic(loss)) => loss.value(point),
         };
-        let value = nonlinear + self.quadratic_value(point) + self.linear.dot(&ArrayView1::from(point)) + self.constant;
+        let value = match &self.centre {
+            Some(centre) => nonlinear + centre.terms(&self.hessian, point).iter().sum::<f64>(),
+            None => nonlinear + self.quadratic_value(point) + self.linear.dot(&ArrayView1::from(point)) + self.constant,
+        };
         if value.is_nan() { f64::INFINITY } else { value }
     }
 
@@ -264,6 +278,9 @@ impl Agent {
                 cost() - quadratic - self.linear.dot(&ArrayView1::from(point)) - self.constant
             }
         };
+        if let Some(centre) = &self.centre {
+            return nonlinear + centre.terms(&self.hessian, point).iter().map(|term| term.abs()).sum::<f64>();
+        }
         let linear: f64 = self.linear.iter().zip(point).map(|(slope, value)| (slope * value).abs()).sum();
         nonlinear + quadratic.abs() + linear + self.constant.abs()
     }
@@ -331,7 +348,30 @@ impl Agent {
     pub fn stiffened(&self, stiffness: &[f64]) -> Self {
         let mut agent = self.clone();
         agent.hessian.diag_mut().scaled_add(1.0, &ArrayView1::from(stiffness));
+        agent.centre = self.centre.as_ref().map(|centre| Arc::new(centre.stiffened(stiffness)));
         agent
+    }
+
+    /// The same agent, whose variables are the distances from this origin. It must have no table and no integers.
+    pub fn about(&self, origin: &[f64]) -> Self {
+        let formula = self
+            .formula()
+            .map(|formula| Nonlinear::Formula { formula: formula.about(origin), has_cones: self.has_cones() });
+        let constraints = self.constraints.as_ref().map(|own| Constraints {
+            rows: own.rows.iter().map(|row| row.about(origin)).collect(),
+            convex: own.convex.iter().map(|row| row.about(origin)).collect(),
+            integers: Vec::new(),
+        });
+        Self {
+            hessian: self.hessian.clone(),
+            linear: self.quadratic_gradient(origin),
+            constant: Self { nonlinear: None, ..self.clone() }.value(origin),
+            nonlinear: formula.map(Arc::new),
+            lower: &self.lower - &ArrayView1::from(origin),
+            upper: &self.upper - &ArrayView1::from(origin),
+            constraints: constraints.map(Arc::new),
+            centre: None,
+        }
     }
 }
 

@@ -56,7 +56,10 @@ impl Agreement {
 }
 
 fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
-    let mut total = agents.first().filter(|_| agents.iter().all(Agent::is_quadratic_on_a_box))?.clone();
+    let mut total = agents
+        .first()
+        .filter(|_| agents.iter().all(|agent| agent.is_quadratic_on_a_box() && agent.centre.is_none()))?
+        .clone();
     for agent in &agents[1..] {
         total.hessian += &agent.hessian;
         total.linear += &agent.linear;

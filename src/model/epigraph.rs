@@ -51,6 +51,15 @@ impl Epigraph {
         self.lower.len()
     }
 
+    /// Whether a sparse interior point method would beat a dense active set, which costs the cube of the size.
+    pub fn is_large(&self) -> bool {
+        const KINKS: usize = 100;
+        const UNDER_A_CURVED_ROW: usize = 40;
+        let further = self.definitions.len();
+        further > KINKS.max(2 * (self.size() - further))
+            || (!self.curved.is_empty() && self.size() > UNDER_A_CURVED_ROW)
+    }
+
     /// Whether all that is left is linear.
     pub fn is_polyhedral(&self) -> bool {
         self.formula.is_affine() && self.curved.is_empty()

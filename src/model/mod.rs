@@ -2,6 +2,7 @@
 
 pub mod agent;
 pub mod agreement;
+pub mod centre;
 pub mod cones;
 pub mod copies;
 pub mod epigraph;

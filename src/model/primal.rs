@@ -138,6 +138,29 @@ impl Primal {
         self.parts().flat_map(|(agent, span)| agent.integers().iter().map(move |own| span.start + own))
     }
 
+    /// The agents' centres, if any has one. Agents that must agree share the first.
+    pub fn far_origin(&self) -> Option<Vec<f64>> {
+        let first = self.agents.iter().find_map(|agent| agent.centre.as_ref())?;
+        Some(match self.coupling {
+            Coupling::Chain { .. } => first.point.to_vec().repeat(self.agents.len()),
+            Coupling::General { .. } => {
+                let own =
+                    |agent: &Agent| agent.centre.as_ref().map_or(vec![0.0; agent.size()], |own| own.point.to_vec());
+                self.agents.iter().flat_map(own).collect()
+            }
+        })
+    }
+
+    /// The same problem, whose variables are the distances from an origin that [`Self::far_origin`] gave.
+    pub fn about(&self, origin: &[f64]) -> Self {
+        let coupling = match &self.coupling {
+            Coupling::Chain { .. } => self.coupling.clone(),
+            Coupling::General { rows } => Coupling::general(rows.iter().map(|row| row.about(origin)).collect()),
+        };
+        let moved = self.with_agents(|agent, span| agent.about(&origin[span]));
+        Self { coupling, names: Arc::clone(&self.names), ..moved }
+    }
+
     pub fn starting_point(&self) -> Vec<f64> {
         self.agents.iter().flat_map(Agent::starting_point).collect()
     }

@@ -51,7 +51,8 @@ impl Referee {
         let is_relative = self.dual_kind == DualKind::Unbounded;
         let doubt = if is_relative || optimum.violation > MET { optimum.doubt } else { optimum.doubt.min(gap.abs()) };
         let allowed = [if is_relative { tolerance * optimum.scale() } else { tolerance }, accuracy * optimum.scale()];
-        allowed.into_iter().filter(|own| *own > 0.0).all(|own| doubt <= own.max(optimum.rounding()))
+        !optimum.is_lost_in_rounding()
+            && allowed.into_iter().filter(|own| *own > 0.0).all(|own| doubt <= own.max(optimum.rounding()))
     }
 
     /// Whether λ is within this share of the best. Where the gap is only the answer's error, y can be exact while λ is

@@ -14,6 +14,7 @@ mod folder;
 mod formats;
 mod formulas;
 mod integers;
+mod lp_files;
 mod models;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network;
@@ -40,6 +41,7 @@ mod tables;
 mod teaching;
 #[cfg(unix)]
 mod terminals;
+mod verdicts;
 
 use folder::assert_says;
 use serde_json::Value;

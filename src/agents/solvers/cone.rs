@@ -1,10 +1,38 @@
 //! Any cost that the composition rules prove convex: the cone programme of its tree, by Clarabel.
 
+use super::solver::Solver;
 use crate::base::conic::{Finding, Programme};
 use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
+use crate::model::epigraph::Epigraph;
+
+/// For an agent with so many kinks, or so many variables in a curved row, that a dense active set would be slow.
+#[derive(Debug, Clone)]
+struct Cone {
+    last: Vec<f64>,
+}
+
+pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
+    let is_curved = agent.formula().is_some() || !agent.convex_rows().is_empty();
+    (is_curved && agent.has_cones() && Epigraph::of(agent).is_large())
+        .then(|| Box::new(Cone { last: agent.starting_point() }) as Box<dyn Solver>)
+}
+
+impl Solver for Cone {
+    fn solve(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        answer: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<f64, Unfinished> {
+        self.last = minimiser(agent, prices, &self.last, interrupt)?;
+        answer.copy_from_slice(&self.last);
+        Ok(agent.value(answer))
+    }
+}
 
 /// It is scaled for an answer of about the size of `near`, and then once more for the answer that it finds.
 pub fn minimiser(

@@ -1,7 +1,9 @@
 //! One agent's exact answer to its price. A new kind of solver is one file and one line in `KINDS`.
 
 pub mod box_solver;
+mod centred;
 pub mod cone;
+mod cutting_planes;
 pub mod integer;
 pub mod knapsack;
 pub mod large_box;
@@ -22,7 +24,14 @@ use crate::model::agent::Agent;
 type Kind = fn(&Agent, &[f64]) -> Option<Box<dyn Solver>>;
 
 /// The cheapest come first, and Newton's method takes what is left.
-const KINDS: [Kind; 3] = [integer::for_agent, separable::for_agent, polyhedral::for_agent];
+const KINDS: [Kind; 6] = [
+    centred::for_agent,
+    integer::for_agent,
+    separable::for_agent,
+    cutting_planes::for_agent,
+    cone::for_agent,
+    polyhedral::for_agent,
+];
 
 /// What an agent remembers between rounds.
 #[derive(Debug, Clone)]
@@ -43,7 +52,7 @@ impl LocalSolver {
     }
 
     pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
-        if !agent.is_quadratic_on_a_box() {
+        if !agent.is_quadratic_on_a_box() || agent.centre.is_some() {
             Self::other(agent, near)
         } else if agent.size() >= LARGE {
             Self::Other(Box::new(LargeBox::new(agent, near)))

@@ -12,6 +12,7 @@ use crate::formula::recognise::recognise;
 use crate::formula::syntax::Mistake;
 use crate::formula::univariate;
 use crate::model::agent::{Agent, Nonlinear};
+use crate::model::centre::Centre;
 use crate::model::sense::Sense;
 
 /// The agent with this cost on its box, which shrinks to where the cost is defined.
@@ -57,7 +58,8 @@ pub fn agent(
     let nonlinear = (!formula.is_affine())
         .then(|| Arc::new(Nonlinear::Formula { formula, has_cones: convexity == Convexity::Composed }));
     let assumed = if let Convexity::Assumed(term) = convexity { Some(term.spelled(names)) } else { None };
-    Ok((Agent { hessian, linear, constant, nonlinear, ..agent }, assumed))
+    let agent = Agent { hessian, linear, constant, nonlinear, ..agent };
+    Ok((Agent { centre: Centre::of(&cost, &agent).map(Arc::new), ..agent }, assumed))
 }
 
 /// The coordinates in which it differs from the other point come first.

@@ -31,6 +31,12 @@ pub struct SparseRow {
 }
 
 impl SparseRow {
+    /// The same row, for the distances from this origin.
+    pub fn about(&self, origin: &[f64]) -> Self {
+        let load = self.dot(origin);
+        Self { entries: self.entries.clone(), lower: self.lower - load, upper: self.upper - load }
+    }
+
     pub fn from_dense(values: &[f64], rhs: f64) -> Self {
         let entries = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
         Self::equal(entries.map(|(column, &value)| Entry { column, value }).collect(), rhs)

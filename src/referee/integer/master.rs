@@ -142,6 +142,7 @@ impl Master {
                 upper,
                 hessian: Array2::zeros((0, 0)),
                 linear: agent.linear.clone(),
+                centre: None,
                 constant: 0.0,
                 nonlinear: None,
                 constraints: agent.constraints.clone(),

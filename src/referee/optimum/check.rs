@@ -6,6 +6,7 @@ use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::agents::own_set;
 use crate::base::progress::Interrupt;
+use crate::base::sparse::magnitude;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -17,6 +18,9 @@ pub const MET: f64 = 1e-9;
 
 /// An error in cost is measured against at least this share of the costs' own size, or against 1 if that is less.
 const FLOOR: f64 = 1e-3;
+
+/// How often a direction is projected on each row before it is checked.
+const PROJECTIONS: usize = 300;
 
 pub struct Checker<'a> {
     primal: &'a Arc<Primal>,
@@ -48,11 +52,12 @@ impl<'a> Checker<'a> {
         // The Lagrangian cancels, to first order, what is left of the residual.
         let value = primal.value(&point) - dot(&multipliers, &slope);
         let magnitude: f64 = primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
+        let floor = least_size(primal, &point);
         let of_own = primal
             .parts()
             .filter(|(agent, _)| agent.constraints.is_some())
-            .map(|(agent, span)| agent.violation(&point[span]));
-        let violation = of_own.fold(largest_violation(primal, &point, &slope), f64::max);
+            .map(|(agent, span)| agent.violation_beside(&point[span], floor));
+        let violation = of_own.fold(largest_violation(primal, &point, &slope, floor), f64::max);
         let unmet = if violation > MET { violation * magnitude } else { 0.0 };
         let doubt = (value - self.dual_value(&point, &multipliers)).abs() + unmet;
         let doubt = if doubt.is_nan() { f64::INFINITY } else { doubt };
@@ -84,10 +89,13 @@ fn variation(primal: &Primal, point: &[f64]) -> f64 {
     total
 }
 
-fn largest_violation(primal: &Primal, point: &[f64], slope: &[f64]) -> f64 {
-    // A row whose terms all vanish is measured against the other variables, or else against the boxes.
+/// A row whose terms all vanish is measured against the other variables, or else against the boxes.
+fn least_size(primal: &Primal, point: &[f64]) -> f64 {
     let extent = largest_magnitude(primal.lower().into_iter().chain(primal.upper()));
-    let floor = 1e-4 * largest_magnitude(point.iter().copied()) + 1e-6 * extent.min(1.0) + f64::MIN_POSITIVE;
+    1e-4 * largest_magnitude(point.iter().copied()) + 1e-6 * extent.min(1.0) + f64::MIN_POSITIVE
+}
+
+fn largest_violation(primal: &Primal, point: &[f64], slope: &[f64], floor: f64) -> f64 {
     let Coupling::General { rows } = &primal.coupling else {
         return largest_magnitude(slope.iter().zip(point).map(|(slope, value)| slope / (value.abs() + floor)));
     };
@@ -134,12 +142,25 @@ pub fn proves_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direc
     let kept = |index: usize| {
         if is_open(index) && direction[index].abs() > 1e-7 * length { direction[index] / length } else { 0.0 }
     };
-    let direction: Vec<f64> = (0..from.len()).map(kept).collect();
+    let mut direction: Vec<f64> = (0..from.len()).map(kept).collect();
     let allows = |row: &SparseRow, direction: &[f64]| {
-        let terms: f64 = row.entries.iter().map(|entry| (entry.value * direction[entry.column]).abs()).sum();
-        let change = row.dot(direction);
-        change.abs() <= 1e-6 * terms || if change > 0.0 { row.upper } else { row.lower }.is_infinite()
+        let (change, terms) = (row.dot(direction), magnitude(&row.entries, direction));
+        change.abs() <= 1e-13 * terms || if change > 0.0 { row.upper } else { row.lower }.is_infinite()
     };
+    // A solver's direction misses the rows by a little. Projections take that out, unless the rows truly close in.
+    let own_rows = primal.parts().flat_map(|(agent, span)| agent.rows().iter().map(move |row| (row, span.start)));
+    let all_rows: Vec<(&SparseRow, usize)> = rows.iter().map(|row| (row, 0)).chain(own_rows).collect();
+    for &(row, start) in (0..PROJECTIONS).flat_map(|_| &all_rows) {
+        let part = &mut direction[start..];
+        if !allows(row, part) {
+            let moving: Vec<_> = row.entries.iter().filter(|entry| part[entry.column] != 0.0).collect();
+            let step = row.dot(part) / moving.iter().map(|entry| entry.value * entry.value).sum::<f64>();
+            for entry in moving {
+                let moved = part[entry.column] - step * entry.value;
+                part[entry.column] = if moved / part[entry.column] > 1e-9 { moved } else { 0.0 };
+            }
+        }
+    }
     let size = 1.0 + largest_magnitude(from.iter().copied());
     let [near, far, further] = [1e2, 1e4, 1e6].map(|distance| {
         let mut point = from.to_vec();
@@ -147,7 +168,7 @@ pub fn proves_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direc
         primal.value(&point)
     });
     let keeps_falling = far < near && far - further >= 0.5 * (near - far);
-    let leader = direction.iter().position(|change| change.abs() == 1.0);
+    let leader = direction.iter().position(|change| change.abs() >= 0.999);
     let stays_in_its_set = |(agent, span): (&Agent, std::ops::Range<usize>)| {
         let (from, direction) = (&from[span.clone()], &direction[span]);
         let out: Vec<f64> = from.iter().zip(direction).map(|(own, change)| own + 1e6 * size * change).collect();

@@ -9,7 +9,7 @@ use super::units::{Guess, Units};
 use crate::agents::solvers::newton::inside_the_domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
-use crate::base::vector::{dot, set_along};
+use crate::base::vector::{dot, largest_magnitude, set_along};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
@@ -33,6 +33,9 @@ const UNMET: f64 = 1e-5;
 
 /// With more numbers than this a solve takes a noticeable time, so an optimum that is trusted is polished only once.
 const LARGE: usize = 3_000;
+
+/// It is not polished at all if its doubt is below this share of p*.
+const FINE: f64 = 1e-11;
 
 struct Search<'a> {
     primal: &'a Primal,
@@ -68,24 +71,37 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
                     // A cost such as −log y leads outwards, and never settles.
                     let travelled: Vec<f64> =
                         found.point.iter().zip(&start.point).map(|(to, from)| to - from).collect();
-                    refuse_if_unbounded(primal, &search.rows, &found.point, &travelled)?;
+                    search.refuse_if_unbounded(&found.point, &travelled)?;
                 }
                 if best.as_ref().is_none_or(|best| is_better(&found, best)) {
                     best = Some(found);
                 }
             }
             Step::Infeasible(weights) => {
+                // An interior point leaves a trace of weight on rows that play no part, which an open bound would make infinite.
+                let largest = largest_magnitude(weights.iter().copied());
+                let above = |share: f64| {
+                    Vec::from_iter(weights.iter().map(|&own| if own.abs() > share * largest { own } else { 0.0 }))
+                };
                 require!(
-                    !proves_infeasible(primal, &search.rows, &weights),
+                    ![0.0, 1e-9, 1e-5].into_iter().any(|share| proves_infeasible(primal, &search.rows, &above(share))),
                     "the problem is infeasible: no point within the agents' own sets meets every row"
                 );
             }
-            Step::Unbounded(direction) => refuse_if_unbounded(primal, &search.rows, &start.point, &direction)?,
+            Step::Unbounded(direction) => search.refuse_if_unbounded(&start.point, &direction)?,
             Step::Lost => {}
         }
         if best.as_ref().is_some_and(|best| best.violation <= MET && best.is_trusted()) {
             break;
         }
+    }
+    // A cost that falls without end can hide from the solver that no point meets the rows.
+    let has_a_cost = primal.agents.iter().any(|agent| *agent != agent.without_cost());
+    if has_a_cost
+        && best.as_ref().is_none_or(|best| best.violation > UNMET)
+        && let Err(proof @ Error::Input(_)) = search.find_any_point()
+    {
+        return Err(proof);
     }
     best.filter(|best| best.violation <= UNMET && best.value.is_finite()).ok_or_else(|| {
         Error::Failure(
@@ -94,15 +110,6 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
                 .into(),
         )
     })
-}
-
-fn refuse_if_unbounded(primal: &Primal, rows: &[SparseRow], from: &[f64], direction: &[f64]) -> Result<()> {
-    let Some(variable) = proves_unbounded(primal, rows, from, direction) else { return Ok(()) };
-    Err(bad_input!(
-        "the problem is unbounded: from any point that meets the rows, the objective improves without end as {} {}; give it a bound",
-        primal.describe_variable(variable),
-        if direction[variable] > 0.0 { "rises" } else { "falls" }
-    ))
 }
 
 fn is_better(found: &Optimum, best: &Optimum) -> bool {
@@ -119,6 +126,24 @@ impl Search<'_> {
     fn step(&self, centre: &Candidate, units: &Units, form: Form) -> Result<Step> {
         let step = step::from(centre, self.primal, &self.rows, units, form, &self.watcher.interrupt());
         if self.watcher.cancelled() { Err(Error::Cancelled) } else { Ok(step) }
+    }
+
+    fn find_any_point(&self) -> Result<Optimum> {
+        let costless = Arc::new(self.primal.with_agents(|agent, _| agent.without_cost()));
+        solve(&costless, DualKind::Unbounded, self.watcher)
+    }
+
+    /// A direction proves nothing until some point meets the rows.
+    fn refuse_if_unbounded(&self, from: &[f64], direction: &[f64]) -> Result<()> {
+        let Some(variable) = proves_unbounded(self.primal, &self.rows, from, direction) else { return Ok(()) };
+        if self.find_any_point()?.violation > MET {
+            return Ok(());
+        }
+        Err(bad_input!(
+            "the problem is unbounded: from any point that meets the rows, the objective improves without end as {} {}; give it a bound",
+            self.primal.describe_variable(variable),
+            if direction[variable] > 0.0 { "rises" } else { "falls" }
+        ))
     }
 
     fn refine(&mut self, first: Candidate) -> Result<Optimum> {
@@ -144,7 +169,8 @@ impl Search<'_> {
         let patience = if is_quadratic { ZOOMS.len() } else { 4 * ZOOMS.len() };
         let (mut current, mut idle) = (best.clone(), 0);
         for steps in 0..MOST_STEPS {
-            let is_enough = self.is_large && has_cones && steps > 0 && best.is_trusted();
+            let is_fine = steps > 0 || best.doubt <= FINE * best.value.abs();
+            let is_enough = self.is_large && has_cones && is_fine && best.is_trusted();
             if idle >= patience
                 || (best.violation <= MET
                     && (is_enough || best.doubt <= (SETTLED * best.magnitude).max(1e-30))

@@ -15,6 +15,7 @@ use solution::Optimum;
 
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
+use crate::base::vector::{add_scaled, sum_pairs};
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -25,6 +26,15 @@ pub fn find(
     dual_kind: DualKind,
     watcher: &dyn Watcher,
 ) -> Result<Optimum> {
+    if let Some(origin) = primal.far_origin() {
+        let moved = Arc::new(primal.about(&origin));
+        let mut optimum = find(&moved, Agreement::of(&moved)?.as_ref(), dual_kind, watcher)?;
+        add_scaled(&mut optimum.point, 1.0, &origin);
+        // A run rounds its answers where they lie, and the prices turn that into cost.
+        optimum.magnitude +=
+            sum_pairs(&primal.prices(&optimum.multipliers), &origin, |price, own| (price * own).abs()) / 16.0;
+        return Ok(optimum);
+    }
     let examine = |found| Checker::new(primal, dual_kind, watcher.interrupt()).examine(found);
     if let Some(agreement) = agreement
         && let Some(found) = consensus::solve(primal, agreement, dual_kind)?

@@ -39,8 +39,14 @@ impl Optimum {
         self.value.abs().max(self.floor)
     }
 
+    /// Whether its terms cancel so far that rounding alone leaves fewer than six digits.
+    pub fn is_lost_in_rounding(&self) -> bool {
+        f64::EPSILON * self.magnitude > 1e-6 * self.scale()
+    }
+
     pub fn is_trusted(&self) -> bool {
         self.doubt.is_finite()
+            && !self.is_lost_in_rounding()
             && self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-9 * self.floor)
     }
 

@@ -64,7 +64,8 @@ pub fn from(
     let weight = |row: usize, duals: &[f64]| ends[row].iter().map(|end| duals[end.row] / end.divisor).sum::<f64>();
     for (agent, span) in primal.parts() {
         let frame = whole.part(span.clone());
-        if agent.has_cones() && (form == Form::Cones || (agent.nonlinear.is_none() && agent.convex_rows().is_empty())) {
+        let is_quadratic = agent.nonlinear.is_none() && agent.convex_rows().is_empty();
+        if agent.has_cones() && (form == Form::Cones || is_quadratic || Epigraph::of(agent).is_large()) {
             frame.add_agent(&mut programme, agent, &prices[span]);
         } else if add_model(&mut programme, agent, frame, &prices[span], units.objective).is_none() {
             return Step::Lost;

@@ -1,0 +1,69 @@
+//! A few variables under very many `abs` and `max` terms: Kelley's cutting planes, which end at the exact minimum.
+
+use super::cone;
+use super::newton::tangent;
+use super::solver::Solver;
+use crate::agents::active_set::ActiveSet;
+use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::sparse::term;
+use crate::model::agent::Agent;
+use crate::model::epigraph::Epigraph;
+
+/// The number of planes that it takes grows quickly with the variables.
+const MOST_VARIABLES: usize = 8;
+const MOST_PLANES: usize = 400;
+
+#[derive(Debug, Clone)]
+struct CuttingPlanes {
+    last: Vec<f64>,
+}
+
+pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
+    let is_suited = |epigraph: Epigraph| epigraph.is_large() && epigraph.is_polyhedral();
+    let is_small = agent.size() <= MOST_VARIABLES && agent.convex_rows().is_empty();
+    (is_small && agent.formula().is_some() && is_suited(Epigraph::of(agent)))
+        .then(|| Box::new(CuttingPlanes { last: agent.starting_point() }) as Box<dyn Solver>)
+}
+
+/// `None` if the planes leave the cost unbounded, or do not close in.
+fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], interrupt: &Interrupt) -> Option<Vec<f64>> {
+    let (formula, size) = (agent.formula()?, agent.size());
+    // The last variable is the height of the planes.
+    let with_height = |own: &[f64], height: f64| [own, &[height]].concat();
+    let lower = with_height(&agent.lower.to_vec(), f64::NEG_INFINITY);
+    let upper = with_height(&agent.upper.to_vec(), f64::INFINITY);
+    let slopes = with_height(&Vec::from_iter(agent.linear.iter().zip(prices).map(|(own, price)| own - price)), 1.0);
+    let (mut rows, mut point) = (agent.rows().to_vec(), with_height(near, formula.value(near)));
+    for _ in 0..MOST_PLANES {
+        let mut plane = tangent(formula, &point[..size])?;
+        plane.entries.push(term(size, -1.0));
+        let is_known = rows.last().is_some_and(|last| last.entries == plane.entries);
+        rows.push(plane);
+        let mut active_set = ActiveSet::new([&lower, &upper], &rows, &point);
+        active_set.set_hessian(&agent.hessian, &[]);
+        active_set.minimise(&slopes, interrupt).ok()?;
+        active_set.point(&mut point);
+        let own = &point[..size];
+        if is_known || formula.value(own) - point[size] <= 1e-14 * formula.magnitude(own) {
+            return Some(own.into());
+        }
+    }
+    None
+}
+
+impl Solver for CuttingPlanes {
+    fn solve(
+        &mut self,
+        agent: &Agent,
+        prices: &[f64],
+        answer: &mut [f64],
+        interrupt: &Interrupt,
+    ) -> std::result::Result<f64, Unfinished> {
+        self.last = match minimiser(agent, prices, &self.last, interrupt) {
+            Some(point) => point,
+            None => cone::minimiser(agent, prices, &self.last, interrupt)?,
+        };
+        answer.copy_from_slice(&self.last);
+        Ok(agent.value(answer))
+    }
+}
