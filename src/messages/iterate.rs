@@ -1,6 +1,7 @@
 //! One λ with the agents' reply, and what that adds up to.
 
 use super::exchange::Reply;
+use super::setup::Setup;
 use crate::base::pass::pass;
 use crate::base::vector::{dot, sum};
 use crate::model::rows::coupling::Coupling;
@@ -32,16 +33,16 @@ impl Iterate {
     }
 
     #[inline]
-    pub fn add_up(&mut self, coupling: &Coupling) {
+    pub fn add_up(&mut self, setup: &Setup) {
         let (multipliers, answers) = (&self.multipliers[..], &self.reply.answers[..]);
         self.slope.resize(multipliers.len(), 0.0);
-        let [priced, squared] = if let Coupling::Chain { variables, .. } = coupling {
+        let [priced, squared] = if let Coupling::Chain { variables, .. } = &setup.coupling {
             pass(&mut self.slope, [answers, &answers[*variables..], multipliers], |slope, [own, next, multiplier]| {
                 *slope = own - next;
                 [multiplier * *slope, *slope * *slope]
             })
         } else {
-            coupling.slope(answers, multipliers, &mut self.slope);
+            setup.slope(answers, multipliers, &mut self.slope);
             [dot(multipliers, &self.slope), dot(&self.slope, &self.slope)]
         };
         self.dual_value = sum(&self.reply.values) - priced - self.reply.inexactness;

@@ -1,5 +1,8 @@
 //! What the server and every agent are told before the first round. It holds no cost, and nothing of the optimum.
 
+use std::sync::Arc;
+
+use crate::base::sparse::Entry;
 use crate::base::vector::{dot, set_along};
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
@@ -21,6 +24,9 @@ pub struct Setup {
     /// How many numbers in y are only for the screen, and so are not charged.
     #[cfg_attr(feature = "network", serde(skip))]
     pub unsent: usize,
+    /// A by columns. With integers most of y is 0, and these make Ay cheap.
+    #[cfg_attr(feature = "network", serde(skip))]
+    pub columns: Option<Arc<[Vec<Entry>]>>,
 }
 
 /// λ = origin + α·slope lies in the FGOR region for all α ≥ entry.
@@ -69,7 +75,21 @@ impl Setup {
             dual_kind,
             binaries: None,
             unsent: 0,
+            columns: None,
         }
+    }
+
+    /// s = Ay − b
+    #[inline]
+    pub fn slope(&self, point: &[f64], multipliers: &[f64], slope: &mut [f64]) {
+        let Some(columns) = &self.columns else { return self.coupling.slope(point, multipliers, slope) };
+        slope.fill(0.0);
+        for (value, column) in point.iter().zip(&**columns).filter(|(value, _)| **value != 0.0) {
+            for entry in column {
+                slope[entry.column] += entry.value * value;
+            }
+        }
+        self.coupling.subtract_targets(multipliers, slope);
     }
 
     /// m

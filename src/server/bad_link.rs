@@ -103,6 +103,6 @@ impl BadLink {
         }
         self.heard.reply.all_at_corner = self.heard.reply.answers == setup.corner;
         assign(&mut self.heard.multipliers, &here.multipliers);
-        self.heard.add_up(&setup.coupling);
+        self.heard.add_up(setup);
     }
 }

@@ -84,7 +84,7 @@ impl Link {
         assign(&mut self.heard.reply.answers, self.uplink.heard(&here.reply));
         self.heard.reply.values = self.uplink.heard_values(&here.reply);
         self.heard.reply.inexactness = here.reply.inexactness;
-        self.heard.add_up(&self.setup.coupling);
+        self.heard.add_up(&self.setup);
         &self.heard
     }
 

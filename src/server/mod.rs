@@ -170,7 +170,7 @@ impl Server {
             self.answered = if request.is_priced() { Answered::Prices } else { Answered::Otherwise };
         }
         agents.ask(&request, &mut here.reply);
-        here.add_up(&self.priors.setup.coupling);
+        here.add_up(&self.priors.setup);
     }
 
     /// Rounding keeps order, so the largest of the agents' rounded α* is the rounded largest.

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use crate::base::sparse::term;
 use crate::base::sparse::{Entry, magnitude};
 use crate::base::vector::largest_magnitude;
 use crate::base::vector::set_along;
@@ -168,7 +169,24 @@ impl Coupling {
     #[inline(always)]
     pub fn slope(&self, point: &[f64], multipliers: &[f64], slope: &mut [f64]) {
         self.apply(point, slope);
-        for ((load, row), &multiplier) in slope.iter_mut().zip(self.general_rows()).zip(multipliers) {
+        self.subtract_targets(multipliers, slope);
+    }
+
+    /// A by columns.
+    pub fn to_columns(&self, variable_count: usize) -> Vec<Vec<Entry>> {
+        let mut columns = vec![Vec::new(); variable_count];
+        for (index, row) in self.to_rows().iter().enumerate() {
+            for entry in &row.entries {
+                columns[entry.column].push(term(index, entry.value));
+            }
+        }
+        columns
+    }
+
+    /// Turns Ay into s.
+    #[inline(always)]
+    pub fn subtract_targets(&self, multipliers: &[f64], loads: &mut [f64]) {
+        for ((load, row), &multiplier) in loads.iter_mut().zip(self.general_rows()).zip(multipliers) {
             *load -= row.target(*load, multiplier);
         }
     }
@@ -199,7 +217,7 @@ impl Coupling {
             }
             Self::General { rows } => {
                 prices.fill(0.0);
-                for (row, &multiplier) in rows.iter().zip(multipliers) {
+                for (row, &multiplier) in rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier != 0.0) {
                     row.add_to(prices, multiplier);
                 }
             }
