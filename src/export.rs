@@ -9,7 +9,7 @@ use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::report::figure::{self, Panel};
 use crate::report::trace::Trace;
-use crate::report::{Format, file, runs};
+use crate::report::{Format, file, handover, runs};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Export {
@@ -17,6 +17,8 @@ pub enum Export {
     Trace,
     Summary,
     Figure,
+    Prices,
+    Solution,
 }
 
 /// Plays the scene's runs into a trace, and returns them.
@@ -28,7 +30,7 @@ pub fn write_trace(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Res
 }
 
 impl Export {
-    pub const ALL: [Self; 4] = [Self::Scene, Self::Trace, Self::Summary, Self::Figure];
+    pub const ALL: [Self; 6] = [Self::Scene, Self::Trace, Self::Summary, Self::Figure, Self::Prices, Self::Solution];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -36,6 +38,8 @@ impl Export {
             Self::Trace => "CSV",
             Self::Summary => "JSON",
             Self::Figure => "SVG",
+            Self::Prices => "prices",
+            Self::Solution => "solution",
         }
     }
 
@@ -45,6 +49,8 @@ impl Export {
             Self::Trace => "Every iteration of every run so far, at full precision.",
             Self::Summary => "Each run's result so far, with its λ and its solution.",
             Self::Figure => "The main plot's curves so far, as a figure for a slide.",
+            Self::Prices => "The prices of the best bound so far, which --prices reads.",
+            Self::Solution => "The best solution so far, as lines of a name and a value.",
         }
     }
 
@@ -54,6 +60,8 @@ impl Export {
             Self::Trace => "-trace.csv",
             Self::Summary => ".json",
             Self::Figure => ".svg",
+            Self::Prices => "-prices.csv",
+            Self::Solution => ".sol",
         }
     }
 
@@ -62,7 +70,7 @@ impl Export {
         let is_other = path.extension().is_some_and(|extension| {
             ["png", "pdf", "jpg", "jpeg", "eps", "xlsx"].iter().any(|other| extension.eq_ignore_ascii_case(other))
         });
-        let (name, ending) = (self.name(), self.suffix().trim_start_matches("-trace"));
+        let (name, ending) = (self.name(), self.suffix().trim_start_matches(|letter| letter != '.'));
         require!(
             !is_other && path != "-",
             "this writes {name}, so name a file that ends in {ending}, not {}",
@@ -72,13 +80,18 @@ impl Export {
     }
 
     pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
+        let problem = &scene.loaded.problem;
+        let with_solutions = || -> Result<Vec<Finished>> {
+            let mut runs = Finished::all(scene, watcher)?;
+            Finished::search_for_solutions(&mut runs, problem, watcher);
+            Ok(runs)
+        };
         let text = match self {
             Self::Trace => return file::write_whole(path, |out| write_trace(out, scene, watcher).map(drop)),
             Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
-            Self::Summary => {
-                scene.loaded.search_for_a_solution(watcher);
-                runs::render(scene, &Finished::all(scene, watcher)?, Format::Json)?
-            }
+            Self::Summary => runs::render(scene, &with_solutions()?, Format::Json)?,
+            Self::Prices => handover::prices(problem, &Finished::all(scene, watcher)?)?,
+            Self::Solution => handover::solution(problem, &with_solutions()?)?,
             Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
         };
         file::write_text(path, &text)

@@ -62,6 +62,7 @@ mod referee;
 mod report;
 mod run;
 mod server;
+mod solutions;
 #[cfg(test)]
 mod tests;
 mod tui;

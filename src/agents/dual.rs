@@ -64,7 +64,7 @@ impl Dual {
             return f64::NAN;
         }
         self.primal.coupling.slope(&self.answers, multipliers, &mut self.slope);
-        sum(&self.values) - dot(multipliers, &self.slope)
+        sum(&self.values) - dot(multipliers, &self.slope) - self.team.inexactness()
     }
 }
 

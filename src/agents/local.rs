@@ -104,6 +104,9 @@ impl LocalAgents {
                     &mut reply.values,
                     &self.interrupt,
                 );
+                if self.setup.binaries.is_some() {
+                    reply.inexactness = team.inexactness();
+                }
                 self.note(solved, reply);
             }
             None => {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::corner::InexactCorners;
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
+use super::solvers::ends::Ends;
 use crate::base::progress::{Interrupt, Unfinished};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -25,6 +26,7 @@ pub struct Team {
 #[derive(Debug, Clone)]
 enum Solvers {
     Abreast(Bank),
+    Ends(Ends),
     Each { solvers: Vec<LocalSolver>, work_per_agent: usize },
 }
 
@@ -46,7 +48,7 @@ impl Team {
         };
         Self {
             primal: Arc::clone(primal),
-            solvers: bank.map_or_else(each, Solvers::Abreast),
+            solvers: bank.map(Solvers::Abreast).or_else(|| Ends::of(primal).map(Solvers::Ends)).unwrap_or_else(each),
             corners: InexactCorners::default(),
         }
     }
@@ -55,6 +57,14 @@ impl Team {
     pub fn at_corner(primal: &Arc<Primal>, dual_kind: DualKind, corner: &[f64], has_ray: bool) -> Self {
         let corners = if has_ray { InexactCorners::of(primal, corner) } else { InexactCorners::default() };
         Self { corners, ..Self::new(primal, dual_kind, corner) }
+    }
+
+    /// By how much the last answers together may be dearer than the best.
+    pub fn inexactness(&self) -> f64 {
+        match &self.solvers {
+            Solvers::Each { solvers, .. } => solvers.iter().fold(0.0, |sum, solver| sum + solver.inexactness()),
+            Solvers::Abreast(_) | Solvers::Ends(_) => 0.0,
+        }
     }
 
     /// Writes each agent's minimiser at its price to `answers`, and its cost there to `values`.
@@ -68,6 +78,7 @@ impl Team {
     ) -> std::result::Result<(), Unfinished> {
         match &mut self.solvers {
             Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
+            Solvers::Ends(ends) => ends.respond(prices, answers, values),
             Solvers::Each { solvers, work_per_agent } => {
                 let agents = 0..solvers.len();
                 Share { primal: &self.primal, agents, solvers, prices, answers, values, interrupt }

@@ -158,6 +158,12 @@ pub struct Outputs {
     /// Write the curves as a figure
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
+    /// Write the prices of the best bound as CSV, which --prices reads
+    #[arg(long, value_name = "FILE.csv")]
+    pub write_prices: Option<PathBuf>,
+    /// Write the best solution as lines of `name value`, which --solution, Gurobi and SCIP read
+    #[arg(long, value_name = "FILE.sol")]
+    pub write_solution: Option<PathBuf>,
     /// What the figure and the main plot show [default: gap]
     #[arg(long)]
     pub quantity: Option<Quantity>,

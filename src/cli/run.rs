@@ -7,7 +7,7 @@ use super::arguments::{Choices, Network, Outputs};
 use super::console::Console;
 use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
-use crate::base::error::{Error, Result, require};
+use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::export::{Export, write_trace};
 use crate::lab::batch::WithoutProgress;
@@ -16,7 +16,7 @@ use crate::lab::scene::Scene;
 use crate::program::oracle::Program;
 use crate::report::Format;
 use crate::report::figure::{self, Panel};
-use crate::report::{file, notes, runs};
+use crate::report::{file, handover, notes, runs};
 use crate::run::advice;
 use crate::run::record::Status;
 
@@ -52,8 +52,20 @@ pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, co
 
 /// Asks about the files before any work is done for them.
 pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
-    if let (Some(plot), Some(trace)) = (&outputs.plot, &outputs.trace) {
-        require!(!file::is_same(plot, trace), "--trace and --plot name the same file");
+    let named = [
+        ("--trace", &outputs.trace),
+        ("--plot", &outputs.plot),
+        ("--write-prices", &outputs.write_prices),
+        ("--write-solution", &outputs.write_solution),
+    ];
+    let named: Vec<(&str, &Path)> = named.iter().filter_map(|(flag, path)| Some((*flag, path.as_deref()?))).collect();
+    for (place, (flag, path)) in named.iter().enumerate() {
+        if let Some((earlier, _)) = named[..place].iter().find(|(_, other)| file::is_same(path, other)) {
+            return Err(bad_input!("{earlier} and {flag} name the same file"));
+        }
+    }
+    for path in [&outputs.write_prices, &outputs.write_solution].into_iter().flatten() {
+        console.claim(path, outputs.force)?;
     }
     outputs.plot.as_deref().map(|path| claim_figure(path, outputs.force, console)).transpose()?;
     let trace = outputs.trace.as_deref().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
@@ -83,7 +95,7 @@ pub fn write(
     scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
     let scene = &scene;
     let prints_trace = outputs.trace.as_deref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT);
-    let runs = match outputs.trace.as_deref() {
+    let mut runs = match outputs.trace.as_deref() {
         Some(_) if prints_trace => {
             console.clear();
             write_trace(std::io::stdout().lock(), scene, &WithoutProgress(watcher))?
@@ -97,11 +109,17 @@ pub fn write(
         None => Ok(()),
     };
     console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.standing.outcome)));
+    if !prints_trace && outputs.format != Format::Csv || outputs.write_solution.is_some() {
+        Finished::search_for_solutions(&mut runs, &scene.loaded.problem, &timekeeper.afresh());
+    }
     if !prints_trace {
-        if outputs.format != Format::Csv {
-            scene.loaded.search_for_a_solution(&timekeeper.afresh());
-        }
         console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
+    }
+    if let Some(path) = &outputs.write_prices {
+        file::write_text(path, &handover::prices(&scene.loaded.problem, &runs)?)?;
+    }
+    if let Some(path) = &outputs.write_solution {
+        file::write_text(path, &handover::solution(&scene.loaded.problem, &runs)?)?;
     }
     if runs.iter().any(|run| run.standing.outcome.status == Status::HostLost) {
         let hosts = scene.transport.iter().flat_map(|transport| transport.roll());

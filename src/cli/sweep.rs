@@ -6,6 +6,7 @@ use super::run;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::lab::batch;
+use crate::lab::outcome::Finished;
 use crate::lab::outcome::Outcome;
 use crate::lab::ranking::Ranking;
 use crate::lab::sweep::{Sweep, Vary};
@@ -30,7 +31,7 @@ pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     });
     console.note(&notes::of_runs(&scene.loaded.problem, outcomes.iter().flatten()));
     if *format == Format::Json {
-        scene.loaded.search_for_a_solution(&timekeeper.afresh());
+        Finished::search_for_solutions(&mut [], &scene.loaded.problem, &timekeeper.afresh());
     }
     let ranking = Ranking::new(problem, Measure::Bits, *aim);
     console.print(&report::sweep::render(&scene, &sweep, &outcomes, ranking, *format)?, *format)?;

@@ -3,6 +3,7 @@
 pub mod attachments;
 pub mod data;
 pub mod file;
+pub mod given;
 pub mod gzip;
 pub mod matpower;
 pub mod options;

@@ -38,10 +38,18 @@ pub struct Overrides {
     /// For an LP or MPS file: the .dec file that lists each block's own rows [default: the one beside it]
     #[arg(long, value_name = "FILE", conflicts_with = "link")]
     pub blocks: Option<PathBuf>,
-    /// For an LP or MPS file: price the rows that match, such as 'job_*'; the blocks that remain are the agents
+    /// For an LP or MPS file: price the rows that match, such as 'job_*', or let `auto` choose; the blocks that remain are the agents
     #[arg(long, value_name = "GLOB")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub link: Vec<String>,
+    /// Prices for the start `given`: a list such as 1,2, or a CSV file with the columns row,price
+    #[arg(long, value_name = "LIST|FILE", allow_hyphen_values = true)]
+    #[serde(skip)]
+    pub prices: Option<String>,
+    /// A known solution, as lines of `name value`; it is checked, and held-karp aims at its cost
+    #[arg(long, value_name = "FILE.sol")]
+    #[serde(skip)]
+    pub solution: Option<PathBuf>,
     /// Never solve the whole problem centrally; show the bound, and stop on the run's own estimated gap
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -238,6 +246,8 @@ impl Overrides {
             dc: mine.dc.or(theirs.dc),
             link: if mine.link.is_empty() && mine.blocks.is_none() { theirs.link } else { mine.link },
             blocks: mine.blocks.or(theirs.blocks),
+            prices: mine.prices.or(theirs.prices),
+            solution: mine.solution.or(theirs.solution),
             no_referee: mine.no_referee || theirs.no_referee,
             needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),
             table: mine.table.over(theirs.table),

@@ -20,6 +20,9 @@ pub struct Heading {
     pub description: String,
     /// Never empty.
     pub methods: Vec<Plan>,
+    /// Whether the file names them.
+    pub has_own_methods: bool,
+    pub prices: Option<Vec<f64>>,
     pub accuracy: Option<f64>,
     pub against: Measure,
 }
@@ -62,6 +65,16 @@ impl Heading {
         }
     }
 
+    /// Methods that differed only in their starts become one.
+    pub fn start_from_given(&mut self) {
+        for plan in std::mem::take(&mut self.methods) {
+            let given = plan.map(|method| method.with_start(Start::Given));
+            if !self.methods.contains(&given) {
+                self.methods.push(given);
+            }
+        }
+    }
+
     /// An accuracy that the file asks for is the only test. Otherwise the usual one stands beside the usual gap.
     pub fn settings(&self) -> Settings {
         match self.accuracy {
@@ -78,6 +91,8 @@ impl Heading {
         Ok(Self {
             title: root.optional("title", Node::text)?.unwrap_or_default(),
             description: root.optional("description", Node::text)?.unwrap_or_default().trim().to_owned(),
+            has_own_methods: root.get("methods").is_some(),
+            prices: root.optional("prices", |list| list.one_or_many().into_iter().map(Node::number).collect())?,
             methods: methods.filter(|methods: &Vec<Plan>| !methods.is_empty()).unwrap_or_else(usual_methods),
             against: root.optional("against", Node::choice)?.unwrap_or_default(),
             accuracy: root.optional("accuracy", |node| node.number_in(Settings::TOLERANCES))?,

@@ -39,6 +39,8 @@ pub struct Outcome {
     pub doubt: Option<Arc<str>>,
     /// The best feasible solution's cost, in the user's own sign.
     pub feasible: Option<f64>,
+    /// Whether an agent's solver has ever stopped at its limit.
+    pub was_inexact: bool,
     /// For a regression with rows held out.
     pub tested: Option<Score>,
     pub traffic: Option<Traffic>,
@@ -59,6 +61,7 @@ pub struct Standing {
     pub answers: Vec<f64>,
     /// The rows' prices at its best bound.
     pub prices: Vec<f64>,
+    mixture: Option<Vec<f64>>,
 }
 
 impl Outcome {
@@ -98,6 +101,8 @@ impl Standing {
             seems_endless,
             best_multipliers,
             feasible,
+            was_inexact,
+            mixture,
             doubt,
             traffic,
         } = findings;
@@ -114,11 +119,12 @@ impl Standing {
             is_estimated: problem.criterion.is_estimated(),
             seems_endless,
             doubt,
+            was_inexact,
             feasible: feasible.map(|cost| problem.outline.sense.apply(cost)),
             tested: model.and_then(|model| model.tested),
             traffic,
         };
-        Self { outcome, multipliers, answers, prices: problem.outline.row_prices(&best_multipliers) }
+        Self { outcome, multipliers, answers, mixture, prices: problem.outline.row_prices(&best_multipliers) }
     }
 
     pub fn model(&self, Loaded { problem, regression, .. }: &Loaded) -> Option<Model> {
@@ -129,6 +135,30 @@ impl Standing {
 }
 
 impl Finished {
+    /// With integers, looks for a solution near each run's mixture, and then has the referee look for the best.
+    pub fn search_for_solutions(runs: &mut [Self], problem: &Problem, watcher: &dyn Watcher) {
+        let (sense, count) = (problem.outline.sense, runs.len() + usize::from(problem.integers().is_some()));
+        for (index, Self { standing: Standing { outcome, mixture, .. }, .. }) in runs.iter_mut().enumerate() {
+            let Some(mixture) = mixture.as_ref().filter(|_| outcome.has_a_bound()) else { continue };
+            let found = problem.search_near(
+                mixture,
+                outcome.best_dual_value,
+                &ShareOfTime::of(watcher, count - index).interrupt(),
+            );
+            let known = outcome.feasible.map(|cost| sense.apply(cost));
+            outcome.feasible = found.into_iter().chain(known).reduce(f64::min).map(|cost| sense.apply(cost));
+        }
+        if let Some(integers) = problem.integers() {
+            integers.search(watcher);
+        }
+    }
+
+    /// The prices of the best bound.
+    pub fn best_prices(runs: &[Self]) -> &[f64] {
+        let bound = |run: &&Self| run.standing.outcome.best_dual_value;
+        runs.iter().rev().max_by(|a, b| bound(a).total_cmp(&bound(b))).map_or(&[], |run| &run.standing.prices)
+    }
+
     pub fn all(scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Self>> {
         Self::all_visiting(scene, watcher, |_, _| Ok(()))
     }

@@ -22,11 +22,12 @@ use crate::input::programme::decomposition::Decomposition;
 use crate::input::random::RandomConsensus;
 use crate::input::table::Table;
 use crate::input::table::regression::{Regression, RegressionSettings};
-use crate::input::{matpower, programme};
+use crate::input::{given, matpower, programme};
 use crate::model::primal::Primal;
 use crate::program::oracle::Program;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
+use crate::solutions::Solution;
 use std::time::Duration;
 
 const TABLE_ALONE: &str = "[regression]\n";
@@ -115,6 +116,21 @@ impl Argument {
 }
 
 impl Loaded {
+    fn with_what_is_given(mut self) -> Result<Self> {
+        let Recipe { overrides, attachments, .. } = &mut self.recipe;
+        let prices = given::prices(overrides, self.heading.prices.clone(), attachments, &self.problem.outline)?;
+        let primal = self.problem.primal().map(Arc::as_ref);
+        let point = given::solution(overrides, attachments, primal)?;
+        let solution = point.zip(primal).map(|(point, primal)| Solution { cost: primal.value(&point), point });
+        let has_prices = prices.is_some();
+        self.problem = Arc::new(Arc::unwrap_or_clone(self.problem).given(prices, solution));
+        self.heading.suit(&self.problem);
+        if has_prices && (overrides.prices.is_some() || !self.heading.has_own_methods) {
+            self.heading.start_from_given();
+        }
+        Ok(self)
+    }
+
     /// Waits for the referee for at most this long.
     pub fn await_referee(&mut self, patience: Option<Duration>, watcher: &dyn Watcher) -> Result<()> {
         self.problem.await_referee(patience, watcher).map_err(|error| error.at(&self.recipe.argument))?;
@@ -125,13 +141,6 @@ impl Loaded {
     /// Takes in the referee and the ray, if they have arrived. Returns whether either has.
     pub fn update(&mut self) -> bool {
         self.problem.updated().map(|newer| self.problem = Arc::new(newer)).is_some()
-    }
-
-    /// Has the referee look for the best solution in whole numbers, which a summary gives.
-    pub fn search_for_a_solution(&self, watcher: &dyn Watcher) {
-        if let Some(integers) = self.problem.integers() {
-            integers.search(watcher);
-        }
     }
 
     pub fn title(&self) -> &str {
@@ -203,7 +212,7 @@ impl Recipe {
             Some(command) => self.clone().start_program(command, watcher),
             None => self.clone().assemble(watcher),
         };
-        built.map_err(|error| error.at(&self.argument))
+        built.and_then(Loaded::with_what_is_given).map_err(|error| error.at(&self.argument))
     }
 
     fn start_program(mut self, command: &str, watcher: &dyn Watcher) -> Result<Loaded> {
@@ -251,7 +260,7 @@ impl Recipe {
     fn assemble(mut self, watcher: &dyn Watcher) -> Result<Loaded> {
         watcher.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
-        let (ProblemFile { body, given }, mut heading) = self.read(&mut notes)?;
+        let (ProblemFile { body, given }, heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, self.language, &body)?;
         let mut given = self.overrides.over(&given);
         given.needs_no_ridge.get_or_insert(heading.methods.iter().all(Plan::is_proximal));
@@ -299,7 +308,6 @@ impl Recipe {
         };
 
         let problem = if given.no_referee { problem.declining_the_referee() } else { problem };
-        heading.suit(&problem);
         Ok(Loaded {
             recipe: self,
             problem: Arc::new(problem),

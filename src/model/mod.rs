@@ -7,6 +7,7 @@ pub mod cones;
 pub mod copies;
 pub mod epigraph;
 pub mod least_squares;
+pub mod linear;
 pub mod logistic;
 pub mod names;
 pub mod outline;

@@ -8,7 +8,10 @@ use super::names::Names;
 use super::primal::Primal;
 use super::rows::coupling::{Coupling, SparseRow};
 use super::sense::Sense;
+use crate::base::error::{Result, require};
 use crate::base::limits;
+use crate::base::number::{counted, exact};
+use crate::base::text::quoted;
 
 /// The multiply-adds that an answer from outside this process counts as.
 const WORK_ELSEWHERE: usize = 1_000_000;
@@ -157,6 +160,26 @@ impl Outline {
     /// The rows' prices from their multipliers, or the other way round.
     pub fn row_prices(&self, multipliers: &[f64]) -> Vec<f64> {
         multipliers.iter().enumerate().map(|(row, &multiplier)| self.price(row, multiplier)).collect()
+    }
+
+    pub fn check_prices(&self, prices: &[f64]) -> Result<()> {
+        let count = self.coupling.row_count();
+        require!(
+            prices.len() == count,
+            "expected {}, one for each priced row, not {}",
+            counted(count, "price"),
+            prices.len()
+        );
+        for (index, (row, &multiplier)) in self.coupling.general_rows().iter().zip(&self.row_prices(prices)).enumerate()
+        {
+            require!(
+                row.allowed(multiplier) == multiplier,
+                "{} has only one side, so its price cannot be {}",
+                quoted(&self.names.row(index)),
+                exact(prices[index])
+            );
+        }
+        Ok(())
     }
 
     /// The a of |y| ≤ a, if that is every agent's box.

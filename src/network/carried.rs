@@ -29,7 +29,12 @@ impl Carried {
         reply.coded_values.clear();
         reply.curvatures.clear();
         self.agents.ask(request, reply);
-        reply.clone()
+        // The protocol has no field for it, so it comes off a cost, which keeps g a true bound.
+        let mut sent = reply.clone();
+        if let Some(first) = sent.values.first_mut() {
+            *first -= std::mem::take(&mut sent.inexactness);
+        }
+        sent
     }
 }
 

@@ -4,7 +4,6 @@ use super::answer::{MOST_LINES, rest_in_json};
 use super::table::Table;
 use crate::base::number::short;
 use crate::lab::outcome::Outcome;
-use crate::referee::integer::{Best, Solution};
 use crate::run::problem::Problem;
 
 /// What a run knows with no referee.
@@ -28,14 +27,16 @@ pub fn text(problem: &Problem, outcome: &Outcome) -> String {
         own(integers.lp_bound),
         own(bound)
     );
-    let (Solution { point, cost }, is_proved) = match integers.best_so_far() {
-        None => return bounds + "The search for a solution in whole numbers has not ended yet.\n",
-        Some(Best { solution: None, is_proved: true }) => return bounds + "There is no solution in whole numbers.\n",
-        Some(Best { solution: None, .. }) => {
-            return bounds + "The search found no solution in whole numbers within its limit of work.\n";
-        }
-        Some(Best { solution: Some(solution), is_proved }) => (solution, *is_proved),
+    let is_proved = integers.best_so_far().is_some_and(|best| best.is_proved);
+    let Some(best) = problem.best_solution() else {
+        return bounds
+            + match integers.best_so_far() {
+                None => "The search for a solution in whole numbers has not ended yet.\n",
+                Some(_) if is_proved => "There is no solution in whole numbers.\n",
+                Some(_) => "The search found no solution in whole numbers within its limit of work.\n",
+            };
     };
+    let (point, cost) = (&best.point, &best.cost);
     let gap = Some(cost - bound).filter(|gap| *gap > 1e-9 * bound.abs()).unwrap_or(0.0);
     let verdict = if is_proved {
         "is proved best, so the duality gap is"

@@ -79,7 +79,7 @@ impl Catalogue {
             let methods = heading.methods.iter().map(ToString::to_string).collect();
             PresetFields { name: preset.name, title: heading.title, description: heading.description, methods }
         });
-        let starts = Start::ALL.map(|start| Choice {
+        let starts = Start::NAMED.map(|start| Choice {
             name: start.name(),
             summary: start.summary(),
             from_paper: start.is_from_paper(),

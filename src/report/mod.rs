@@ -6,6 +6,7 @@ pub mod bounds;
 pub mod catalogue;
 pub mod figure;
 pub mod file;
+pub mod handover;
 pub mod labels;
 pub mod notes;
 pub mod paper;

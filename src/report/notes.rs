@@ -59,7 +59,10 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Out
     };
     let climbing = outcomes.iter().find(|outcome| outcome.seems_endless);
     let climb = climbing.map(|outcome| format!("the bound of {} climbs without end, so {causes}", outcome.plan.name()));
-    doubt.into_iter().chain(climb).collect()
+    let inexact = outcomes.iter().find(|outcome| outcome.was_inexact && problem.program().is_none()).map(|outcome| {
+        format!("in {}, an agent's search reached its limit of nodes; g then uses that search's own bound, so it is still true", outcome.plan.name())
+    });
+    doubt.into_iter().chain(climb).chain(inexact).collect()
 }
 
 /// What stands in for a missing L. It changes no reading, so it is no note.

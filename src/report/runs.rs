@@ -18,7 +18,6 @@ use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::messages::transport::HostState;
 use crate::model::sense::Sense;
-use crate::referee::integer::Solution;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
 
@@ -54,7 +53,7 @@ pub struct ProblemFields<'a> {
     /// The optimum, in the user's own sign.
     objective: Option<f64>,
     #[serde(flatten)]
-    integers: Option<IntegerFields<'a>>,
+    integers: Option<IntegerFields>,
     optimum_doubt: Option<f64>,
     lipschitz: Option<f64>,
     /// 1/L, or what stands in for it.
@@ -69,27 +68,25 @@ pub struct ProblemFields<'a> {
 
 /// In the user's own sign.
 #[derive(Serialize)]
-struct IntegerFields<'a> {
+struct IntegerFields {
     lp_bound: Option<f64>,
     lagrangian_bound: f64,
-    best_solution: Option<Vec<&'a [f64]>>,
+    best_solution: Option<Vec<Vec<f64>>>,
     is_proved: bool,
 }
 
-impl<'a> IntegerFields<'a> {
-    fn of(problem: &'a Problem) -> Option<Self> {
+impl IntegerFields {
+    fn of(problem: &Problem) -> Option<Self> {
         let (outline, integers) = (&problem.outline, problem.integers());
         outline.has_integers().then(|| Self {
             lp_bound: integers.map(|integers| outline.sense.apply(integers.lp_bound)),
             lagrangian_bound: outline.sense.apply(problem.optimum()),
-            best_solution: best_solution(problem).map(|solution| outline.parts(&solution.point).collect()),
+            best_solution: problem
+                .best_solution()
+                .map(|solution| outline.parts(&solution.point).map(Vec::from).collect()),
             is_proved: integers.and_then(|integers| integers.best_so_far()).is_some_and(|best| best.is_proved),
         })
     }
-}
-
-fn best_solution(problem: &Problem) -> Option<&Solution> {
-    problem.integers()?.best_so_far()?.solution.as_ref()
 }
 
 /// A list is empty where nothing in it has a name.
@@ -260,7 +257,7 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             optimum: problem.optimum(),
             sense: problem.outline.sense,
             objective: if problem.outline.has_integers() {
-                best_solution(problem).map(|solution| solution.cost)
+                problem.best_solution().map(|solution| solution.cost)
             } else {
                 Some(problem.optimum())
             }
@@ -447,6 +444,12 @@ pub fn command(scene: &Scene, runs: &[Standing]) -> String {
             .any(|outcome| matches!(outcome.status, Status::IterationLimit | Status::Stopped | Status::TimeLimit))
     {
         add("--max-iter", furthest.to_string());
+    }
+    if let Some(prices) = &recipe.overrides.prices {
+        add("--prices", prices.clone());
+    }
+    if let Some(path) = &recipe.overrides.solution {
+        add("--solution", path.display().to_string());
     }
     for outcome in outcomes() {
         add("-m", outcome.plan.to_string());

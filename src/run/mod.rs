@@ -62,6 +62,10 @@ pub struct Findings {
     pub best_multipliers: Vec<f64>,
     /// The cost of the best feasible solution that the agents have reported.
     pub feasible: Option<f64>,
+    /// Whether an agent's solver has ever stopped at its limit.
+    pub was_inexact: bool,
+    /// The method's mixture of the answers, where a solution in whole numbers is to be made of it.
+    pub mixture: Option<Vec<f64>>,
     /// What has shown that their answers are not optimal.
     pub doubt: Option<Arc<str>>,
     pub traffic: Option<Traffic>,
@@ -81,10 +85,10 @@ impl Run {
     ) -> Self {
         let method = method.resolved(&problem.priors);
         let yardstick = problem.yardstick_for(&method);
-        let multipliers = method.start.first_multipliers(&problem.priors, &method.values, yardstick);
+        let multipliers = method.first_multipliers(&problem.priors, yardstick);
         let mut here = Iterate { multipliers, ..Iterate::default() };
         agents.ask(&Request::Start { multipliers: (&here.multipliers).into() }, &mut here.reply);
-        here.add_up(&problem.setup.coupling);
+        here.add_up(&problem.setup);
         let mut run = Self {
             problem: Arc::clone(problem),
             server: Server::new(&problem.priors, &method, settings.wire, yardstick),
@@ -213,6 +217,7 @@ impl Run {
 
     fn end_as(&mut self, status: Status) {
         self.status = Some(status);
+        self.monitor.catch_up(&self.here, &self.server);
         if self.record.is_trial
             && let Some(kept) = self.server.kept()
         {
@@ -283,6 +288,12 @@ impl Run {
             }
             .clone(),
             feasible: self.monitor.feasible,
+            was_inexact: self.monitor.was_inexact,
+            mixture: self
+                .problem
+                .outline
+                .has_integers()
+                .then(|| self.server.mixture().map_or(answers, |own| own.answers).to_vec()),
             doubt: self.agents.doubt(),
             traffic: self.agents.traffic(),
         }

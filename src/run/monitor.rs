@@ -18,6 +18,8 @@ const GROWTH_TO_DIVERGE: f64 = 1e9;
 /// A bound that is this many times any cost seen so far seems to climb without end. At the second, the run ends.
 const SUSPICIOUS_CLIMB: f64 = 1e3;
 const ENDLESS_CLIMB: f64 = 1e12;
+const MANY_AGENTS: usize = 500;
+const JUDGED_EVERY: u64 = 64;
 
 #[derive(Debug, Clone)]
 pub struct Monitor {
@@ -28,6 +30,9 @@ pub struct Monitor {
     pub best: Bound,
     /// The cost of the best feasible solution that the agents have reported.
     pub feasible: Option<f64>,
+    /// Whether an agent's solver has ever stopped at its limit.
+    pub was_inexact: bool,
+    rounds: u64,
     closed_dual: Option<Box<ClosedDual>>,
     /// The dual with its open bounds closed round the optimum. It is made when the prices are first looked at.
     dual_round_optimum: Option<Box<Dual>>,
@@ -59,7 +64,9 @@ impl Monitor {
             problem: Arc::clone(problem),
             probe: None,
             best: Bound { value: f64::NEG_INFINITY, multipliers: first.multipliers.clone() },
-            feasible: None,
+            feasible: problem.priors.given.cost,
+            was_inexact: false,
+            rounds: 0,
             closed_dual: None,
             dual_round_optimum: None,
             judged: Judged::default(),
@@ -83,7 +90,7 @@ impl Monitor {
             let probe = self.probe.get_or_insert_default();
             assign(&mut probe.multipliers, &here.multipliers);
             agents.ask(&Request::Probe { multipliers: (&here.multipliers).into() }, &mut probe.reply);
-            probe.add_up(&self.problem.setup.coupling);
+            probe.add_up(&self.problem.setup);
         }
         if agents.can_fail() && agents.failure().is_some() {
             return;
@@ -104,12 +111,36 @@ impl Monitor {
                 }
                 self.cost_size = self.cost_size.max(sum(&here.reply.values).abs());
                 self.feasible = self.feasible.into_iter().chain(here.reply.feasible).reduce(f64::min);
-                self.judged = self.judge(here, server);
-                if let Some(cost) = self.feasible {
-                    self.judged.estimate = self.judged.estimate.or_solution(cost, &self.best);
+                if self.rounds.is_multiple_of(JUDGED_EVERY) || !self.has_cheap_rounds(server) {
+                    self.judge_anew(here, server);
                 }
             }
             _ => {}
+        }
+        self.was_inexact |= here.reply.inexactness > 0.0;
+        self.rounds += 1;
+    }
+
+    /// With many agents of one whole variable each, judging an answer costs far more than the round.
+    fn has_cheap_rounds(&self, server: &Server) -> bool {
+        let outline = &self.problem.outline;
+        outline.has_integers()
+            && outline.agent_count() == outline.variable_count()
+            && outline.agent_count() > MANY_AGENTS
+            && !server.keeps_cuts()
+    }
+
+    fn judge_anew(&mut self, here: &Iterate, server: &Server) {
+        self.judged = self.judge(here, server);
+        if let Some(cost) = self.feasible {
+            self.judged.estimate = self.judged.estimate.or_solution(cost, &self.best);
+        }
+    }
+
+    /// Makes up for the rounds in which the answer was not judged.
+    pub fn catch_up(&mut self, here: &Iterate, server: &Server) {
+        if self.problem.criterion.is_estimated() && self.has_cheap_rounds(server) {
+            self.judge_anew(here, server);
         }
     }
 

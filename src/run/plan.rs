@@ -172,7 +172,7 @@ impl fmt::Display for Plan {
         write!(formatter, "{}", self.first)?;
         let mut before = &self.first;
         for Switch { at, method } in &self.switches {
-            let mut news = method.without(&BETA).without(&SEED);
+            let mut news = Method { prices: None, ..method.without(&BETA).without(&SEED) };
             if method.values.get(&WALK) == before.values.get(&WALK) {
                 news = news.without(&WALK);
             }
@@ -211,7 +211,7 @@ fn parse_switch(text: &str, plan: &Plan) -> Result<Switch> {
         PRECONDITION.name
     );
     let inherited = before.start.parameters().iter().filter(|parameter| given.values.get(parameter).is_none());
-    Ok(Switch { at, method: given.clone().taking(inherited, before) })
+    Ok(Switch { at, method: Method { prices: before.prices.clone(), ..given.clone().taking(inherited, before) } })
 }
 
 impl TryFrom<String> for Plan {

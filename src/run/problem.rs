@@ -34,8 +34,9 @@ use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
 use crate::referee::summons::Summons;
 use crate::server::method::Method;
-use crate::server::priors::{Priors, Yardstick};
+use crate::server::priors::{Given, Priors, Yardstick};
 use crate::server::rule::Needs;
+use crate::solutions::{self, Incumbent, Solution};
 
 /// Whoever waits for the referee looks at their watcher this often.
 const LOOK: Duration = Duration::from_millis(50);
@@ -77,7 +78,13 @@ impl Problem {
             ray::with_corner(&primal, corner.clone(), dual_kind, watcher)?
         };
         let (outline, is_on_boxes) = (Outline::of(&primal), primal.agents.iter().all(|own| own.constraints.is_none()));
-        let source = Source::Costs(Arc::new(Costs { primal, summons: Summons::new(), corner, ray: OnceLock::new() }));
+        let source = Source::Costs(Arc::new(Costs {
+            primal,
+            summons: Summons::new(),
+            incumbent: Incumbent::default(),
+            corner,
+            ray: OnceLock::new(),
+        }));
         let criterion = Criterion::without_referee(Absence::Awaited, dual_kind);
         let problem = Self::of_source(source, outline, found, dual_kind, metric, curvature, criterion);
         Ok(match agreement {
@@ -109,10 +116,18 @@ impl Problem {
         let no_ray = ray.as_ref().err().cloned();
         let setup = Arc::new(Setup {
             binaries: outline.binaries.as_ref().map(|counts| counts.iter().sum()),
+            columns: outline.has_integers().then(|| outline.coupling.to_columns(outline.variable_count()).into()),
             unsent: (0..outline.agent_count()).map(|agent| outline.span(agent).len() - outline.sent_count(agent)).sum(),
             ..Setup::new(outline.coupling.clone(), outline.offsets.clone(), corner, ray.ok(), dual_kind)
         });
-        let priors = Priors { setup: Arc::clone(&setup), metric, step, preconditioned_step, sense: outline.sense };
+        let priors = Priors {
+            setup: Arc::clone(&setup),
+            metric,
+            step,
+            preconditioned_step,
+            sense: outline.sense,
+            given: Given::default(),
+        };
         Self {
             outline: Arc::new(outline),
             setup,
@@ -133,6 +148,33 @@ impl Problem {
     /// The same problem, for which the referee will never be called.
     pub(crate) fn declining_the_referee(self) -> Self {
         Self { criterion: Criterion::without_referee(Absence::Declined, self.setup.dual_kind), ..self }
+    }
+
+    /// The same problem with prices to start from, and a solution to aim at.
+    pub(crate) fn given(self, prices: Option<Vec<f64>>, solution: Option<Solution>) -> Self {
+        if let (Some(costs), Some(solution)) = (self.costs(), &solution) {
+            costs.incumbent.offer(solution);
+        }
+        let signs = self.outline.row_prices(&vec![1.0; self.multiplier_count()]);
+        let given = Given { prices: prices.map(Into::into), signs, cost: solution.map(|own| own.cost) };
+        Self { priors: Arc::new(Priors { given, ..Priors::clone(&self.priors) }), ..self }
+    }
+
+    /// Looks for a solution in whole numbers near a run's mixture, and returns its cost.
+    pub(crate) fn search_near(&self, mixture: &[f64], bound: f64, interrupt: &Interrupt) -> Option<f64> {
+        let costs = self.costs().filter(|_| self.outline.has_integers())?;
+        let solution = solutions::near(&costs.primal, mixture, bound, interrupt)?;
+        costs.incumbent.offer(&solution);
+        Some(solution.cost)
+    }
+
+    /// The best solution that the user, a run or the referee has given so far.
+    pub(crate) fn best_solution(&self) -> Option<Arc<Solution>> {
+        let incumbent = &self.costs()?.incumbent;
+        if let Some(found) = self.integers().and_then(|integers| integers.best_so_far()?.solution.as_ref()) {
+            incumbent.offer(found);
+        }
+        incumbent.get()
     }
 
     fn costs(&self) -> Option<&Costs> {

@@ -6,6 +6,7 @@ use crate::model::primal::Primal;
 use crate::probing::ray::Found;
 use crate::program::oracle::Program;
 use crate::referee::summons::Summons;
+use crate::solutions::Incumbent;
 
 #[derive(Debug, Clone)]
 pub enum Source {
@@ -23,6 +24,7 @@ pub enum Source {
 pub struct Costs {
     pub primal: Arc<Primal>,
     pub summons: Summons,
+    pub incumbent: Incumbent,
     /// The corner that the user has given.
     pub corner: Option<Vec<f64>>,
     /// The ray, where that is looked for only when a run needs it.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::ascent::Ascent;
 use super::bad_link::{self, Faults, LINK_SEED, LOSS};
@@ -13,6 +14,8 @@ use super::rules::{RULES, typed};
 use super::start::Start;
 use super::update::{Handover, Update};
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::limits::check_magnitude;
+use crate::base::number::exact;
 use crate::base::text::{quoted, unknown};
 use crate::messages::exchange::Format;
 use crate::messages::wire::Wire;
@@ -28,11 +31,13 @@ pub struct Method {
     pub(crate) start: Start,
     pub(crate) rule: &'static RuleInfo,
     pub(crate) values: Values,
+    /// Where the start `given` begins, in place of the problem's prices.
+    pub(crate) prices: Option<Arc<[f64]>>,
 }
 
 impl Method {
     pub(crate) fn new(start: Start, rule: &'static RuleInfo) -> Self {
-        Self { start, rule, values: Values::default() }
+        Self { start, rule, values: Values::default(), prices: None }
     }
 
     /// The same method with every default filled in for this problem.
@@ -44,7 +49,7 @@ impl Method {
                 values.0.insert(parameter.name, parameter.default_value(priors, &values));
             }
         }
-        Self { values, ..*self }
+        Self { values, ..self.clone() }
     }
 
     /// The same method without the values that are this problem's defaults.
@@ -92,7 +97,8 @@ impl Method {
     /// Keeps the start's parameters, and the link if the new rule can bear it. That rule begins on its defaults.
     pub(crate) fn with_rule(&self, rule: &'static RuleInfo) -> Self {
         let of_the_link = bad_link::PARAMETERS.iter().filter(|_| rule.needs_every_message.is_none());
-        Self::new(self.start, rule).taking(self.start.parameters().iter().chain(of_the_link), self)
+        Self { prices: self.prices.clone(), ..Self::new(self.start, rule) }
+            .taking(self.start.parameters().iter().chain(of_the_link), self)
     }
     pub(crate) fn is_typed(&self) -> bool {
         matches!(self.rule.build, Build::Typed(_))
@@ -100,7 +106,8 @@ impl Method {
 
     /// Keeps every parameter that the new start also has.
     pub(crate) fn with_start(&self, start: Start) -> Self {
-        let bare = Self::new(start, self.rule);
+        let bare =
+            Self { prices: self.prices.clone().filter(|_| start == Start::Given), ..Self::new(start, self.rule) };
         let parameters = bare.parameters();
         bare.taking(parameters, self)
     }
@@ -113,6 +120,28 @@ impl Method {
         })
     }
 
+    /// The same rule, begun afresh at these prices.
+    pub(crate) fn starting_at(&self, prices: &[f64]) -> Self {
+        Self { prices: Some(prices.into()), ..self.with_start(Start::Given) }
+    }
+
+    /// `None` unless there is one for each row.
+    fn given_prices<'a>(&'a self, priors: &'a Priors) -> Option<&'a [f64]> {
+        let prices = self.prices.as_deref().or(priors.given.prices.as_deref());
+        prices.filter(|prices| self.start == Start::Given && prices.len() == priors.given.signs.len())
+    }
+
+    /// λ⁽⁰⁾
+    pub(crate) fn first_multipliers(&self, priors: &Priors, yardstick: Option<Yardstick<'_>>) -> Vec<f64> {
+        let Some(prices) = self.given_prices(priors) else {
+            return self.start.first_multipliers(priors, &self.values, yardstick);
+        };
+        let mut multipliers: Vec<f64> =
+            prices.iter().zip(&priors.given.signs).map(|(price, sign)| price * sign + 0.0).collect();
+        priors.setup.coupling.confine(&mut multipliers);
+        multipliers
+    }
+
     /// Why it cannot take a step on this problem, if it cannot.
     pub(crate) fn obstacle(&self, priors: &Priors) -> Option<&'static str> {
         if priors.setup.dual_kind == DualKind::Unbounded && self.rule.needs != Needs::Proximal {
@@ -121,6 +150,8 @@ impl Method {
             Some(
                 "admm adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle",
             )
+        } else if self.start == Start::Given && self.given_prices(priors).is_none() {
+            Some("the start `given` needs one price for each priced row; give --prices, as in --prices 1,2")
         } else if self.codes_on_a_bad_link() {
             Some(CODED_ON_A_BAD_LINK)
         } else if priors.setup.binaries.is_some() && self.values.count(&BITS) > 0 {
@@ -166,6 +197,10 @@ impl fmt::Display for Method {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.name())?;
         let mut separator = ':';
+        if let Some(prices) = &self.prices {
+            write!(formatter, ":prices={}", Vec::from_iter(prices.iter().map(|price| exact(*price))).join(";"))?;
+            separator = ',';
+        }
         for parameter in self.parameters() {
             let Some(value) = self.values.get(parameter) else { continue };
             // The paper's rules read as the paper has them unless they are preconditioned or coded.
@@ -194,12 +229,21 @@ fn parse(text: &str) -> Result<Method> {
     let (name, settings) = text.split_once(':').unwrap_or((text, ""));
     let (start, rule) =
         name.split_once('+').ok_or_else(|| bad_input!("expected START+RULE[:name=value,...], such as `fgor+adgd`"))?;
-    let start = find("start", start.trim(), &Start::ALL, |start| start.name())?;
+    let start = find("start", start.trim(), &Start::NAMED, |start| start.name())?;
     let mut method = Method::new(start, parse_rule(rule.trim())?);
     for setting in settings.split(',').filter(|setting| !setting.trim().is_empty()) {
         let (name, value) = setting
             .split_once('=')
             .ok_or_else(|| bad_input!("expected name=value, with a point for decimals, not {}", quoted(setting)))?;
+        if start == Start::Given && name.trim() == "prices" {
+            let price = |word: &str| {
+                check_magnitude(
+                    word.trim().parse().map_err(|_| bad_input!("expected prices=1;2, with a number for each row"))?,
+                )
+            };
+            method.prices = Some(value.split(';').map(price).collect::<Result<_>>()?);
+            continue;
+        }
         // Every method can bear a good link.
         if method.rule.needs_every_message.is_some()
             && link_parameter(name.trim()).is_some()

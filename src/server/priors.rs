@@ -16,6 +16,18 @@ pub struct Priors {
     pub preconditioned_step: f64,
     /// The sense in which the user types a target.
     pub sense: Sense,
+    pub given: Given,
+}
+
+/// What the user has brought along.
+#[derive(Debug, Clone, Default)]
+pub struct Given {
+    /// Where the start `given` begins.
+    pub prices: Option<Arc<[f64]>>,
+    /// What turns each row's price into its multiplier.
+    pub signs: Vec<f64>,
+    /// The cost of a solution.
+    pub cost: Option<f64>,
 }
 
 /// What no real server knows. Only a method that [needs the optimum](super::method::Method::needs_the_optimum) gets it.

@@ -19,6 +19,7 @@ pub enum Start {
     Sphere,
     Zero,
     Jump,
+    Given,
 }
 
 pub const BETA: Parameter = Parameter {
@@ -55,6 +56,8 @@ fn default_position(priors: &Priors) -> f64 {
 }
 
 impl Start {
+    pub const NAMED: [Self; 6] = [Self::Fgor, Self::Ray, Self::Sphere, Self::Zero, Self::Jump, Self::Given];
+    /// Those that need nothing from the user.
     pub const ALL: [Self; 5] = [Self::Fgor, Self::Ray, Self::Sphere, Self::Zero, Self::Jump];
 
     pub fn name(self) -> &'static str {
@@ -64,6 +67,7 @@ impl Start {
             Self::Sphere => "sphere",
             Self::Zero => "zero",
             Self::Jump => "jump",
+            Self::Given => "given",
         }
     }
 
@@ -73,6 +77,7 @@ impl Start {
             Self::Ray => "λ = s̄/beta",
             Self::Sphere => "λ at random, with ‖λ − λ*‖ = ‖s̄/beta − λ*‖",
             Self::Zero => "λ = 0",
+            Self::Given => "λ at prices of your own",
             Self::Jump => "λ = s̄/beta, then λ ← α*·s̄",
         }
     }
@@ -83,16 +88,17 @@ impl Start {
             Self::Ray => "Start on the ray, with the rule at once. Shows what the walk itself is worth.",
             Self::Sphere => "Start at a random point as far from λ* as the ray's start: the paper's baseline.",
             Self::Zero => "Start at λ = 0, as most people would. Often the fastest.",
+            Self::Given => "Start at the prices of --prices, of the problem file, or of the method's own prices=1;2.",
             Self::Jump => "Agents work out where the ray ends, and one round replaces the walk.",
         }
     }
 
     pub fn is_from_paper(self) -> bool {
-        self != Self::Jump
+        !matches!(self, Self::Jump | Self::Given)
     }
 
     pub fn needs_the_ray(self) -> bool {
-        self != Self::Zero
+        !matches!(self, Self::Zero | Self::Given)
     }
 
     pub fn parameters(self) -> &'static [Parameter] {
@@ -100,14 +106,14 @@ impl Start {
             Self::Fgor => &[BETA, WALK],
             Self::Ray | Self::Jump => &[BETA],
             Self::Sphere => &[BETA, SEED],
-            Self::Zero => &[],
+            Self::Zero | Self::Given => &[],
         }
     }
 
     /// λ⁽⁰⁾. Without a ray, 0 stands in for s̄/beta.
     pub fn first_multipliers(self, priors: &Priors, values: &Values, yardstick: Option<Yardstick<'_>>) -> Vec<f64> {
         let on_ray = match &priors.setup.ray {
-            Some(ray) if self != Self::Zero => fgor::start(ray, values.of(&BETA)),
+            Some(ray) if self.needs_the_ray() => fgor::start(ray, values.of(&BETA)),
             _ => vec![0.0; priors.setup.coupling.row_count()],
         };
         let (Self::Sphere, Some(yardstick)) = (self, yardstick) else { return on_ray };

@@ -13,3 +13,5 @@ mod messages;
 mod model;
 #[path = "../../src/referee/mod.rs"]
 mod referee;
+#[path = "../../src/solutions/mod.rs"]
+mod solutions;

@@ -52,8 +52,6 @@ pub struct ActiveSet {
     reduced: Vec<f64>,
     noise: Vec<f64>,
     direction: Vec<f64>,
-    /// The steps of all solves so far.
-    pub steps: u64,
 }
 
 impl ActiveSet {
@@ -88,7 +86,6 @@ impl ActiveSet {
             reduced: columns.clone(),
             noise: columns.clone(),
             direction: columns,
-            steps: 0,
         }
     }
 
@@ -103,15 +100,6 @@ impl ActiveSet {
         for (index, value) in centre.iter().enumerate() {
             self.centre[index] = value / units[index];
         }
-        self.directions.clear();
-    }
-
-    /// Narrows a variable's bounds. The next solve goes on from where the last one ended.
-    pub fn narrow(&mut self, variable: usize, lower: f64, upper: f64) {
-        let (unit, bounds) = (self.scaled.units[variable], &mut self.bounds);
-        bounds.lower[variable] = bounds.lower[variable].max(lower / unit);
-        bounds.upper[variable] = bounds.upper[variable].min(upper / unit);
-        self.value[variable] = self.value[variable].max(bounds.lower[variable]).min(bounds.upper[variable]);
         self.directions.clear();
     }
 
@@ -139,7 +127,6 @@ impl ActiveSet {
         let mut search = Search::new(self.value.len());
         let mut is_feasible = self.settle();
         for step in 1..=50 * self.value.len() + 1_000 {
-            self.steps += 1;
             if step % STEPS_BETWEEN_LOOKS == 0
                 && let Some(ending) = interrupt.ending()
             {

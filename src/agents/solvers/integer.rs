@@ -1,34 +1,30 @@
-//! A linear cost with whole numbers: a knapsack, or else depth-first branch and bound on the warm active set.
+//! A linear cost with whole numbers: a knapsack, or else branch and bound with a limit on its nodes.
+
+use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
 use super::knapsack::Knapsack;
 use super::solver::Solver;
-use crate::agents::active_set::{ActiveSet, NoMinimum};
+use crate::agents::active_set::NoMinimum;
 use crate::base::progress::{Interrupt, Unfinished};
-use crate::base::vector::{dot, sum_pairs};
+use crate::base::vector::dot;
 use crate::model::agent::Agent;
+use crate::model::linear::LinearProgramme;
 
-/// About the multiply-adds of one solve.
-const MOST_WORK: u64 = 4_000_000_000;
-
-/// A value this close to a whole number is one.
-const WHOLE: f64 = 1e-9;
+/// One solve may take this many nodes, divided by the entries of the agent's rows.
+const NODES_TIMES_ENTRIES: u64 = 3_000_000;
 
 #[derive(Debug, Clone)]
-pub enum IntegerSolver {
-    Knapsack(Knapsack),
-    Branching(Box<Branching>),
-}
-
-#[derive(Debug, Clone)]
-pub struct Branching {
-    relaxation: ActiveSet,
-    integers: Vec<usize>,
+pub struct IntegerSolver {
+    knapsack: Option<Knapsack>,
+    programme: Arc<LinearProgramme>,
     /// The last answer, which the next has to beat.
     known: Option<Vec<f64>>,
-    work_per_step: u64,
-    work: u64,
+    /// The costs that it answers.
+    last_costs: Vec<f64>,
+    /// By how much the last answer may be dearer than the best. It is 0 unless the search reached its limit.
+    inexactness: f64,
 }
 
 pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
@@ -38,99 +34,60 @@ pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
 impl IntegerSolver {
     /// It also serves an agent that has no integers.
     pub fn new(agent: &Agent) -> Self {
-        let branching = || Branching {
-            relaxation: ActiveSet::new(
-                [&agent.lower.to_vec(), &agent.upper.to_vec()],
-                agent.rows(),
-                &agent.starting_point(),
-            ),
-            integers: agent.integers().into(),
+        Self {
+            knapsack: Knapsack::of(agent),
+            programme: Arc::new(LinearProgramme::of_agent(agent)),
             known: None,
-            work_per_step: (4 * agent.size() * (agent.rows().len() + 4) + 500) as u64,
-            work: 0,
-        };
-        Knapsack::of(agent).map_or_else(|| Self::Branching(Box::new(branching())), Self::Knapsack)
+            last_costs: Vec::new(),
+            inexactness: 0.0,
+        }
     }
 
-    /// Writes the point of the agent's set at which costs·y is least.
+    /// Writes the cheapest point that it finds in the agent's set, and returns a bound on costs·y there.
     pub fn minimise(
         &mut self,
         costs: &[f64],
         answer: &mut [f64],
         interrupt: &Interrupt,
-    ) -> std::result::Result<(), NoMinimum> {
-        match self {
-            Self::Knapsack(knapsack) => knapsack.minimise(costs, answer, interrupt),
-            Self::Branching(branching) => branching.minimise(costs, answer, interrupt),
-        }
+    ) -> std::result::Result<f64, NoMinimum> {
+        self.minimise_within(self.usual_nodes(), costs, answer, interrupt)
     }
 
-    /// About the multiply-adds of all its solves so far.
-    pub fn work(&self) -> u64 {
-        match self {
-            Self::Knapsack(knapsack) => 100 * knapsack.work,
-            Self::Branching(branching) => branching.work,
-        }
+    pub fn usual_nodes(&self) -> u64 {
+        (NODES_TIMES_ENTRIES / (self.programme.entry_count() as u64 + 100)).max(100)
     }
-}
 
-impl Branching {
-    fn minimise(
+    pub fn minimise_within(
         &mut self,
+        most_nodes: u64,
         costs: &[f64],
         answer: &mut [f64],
         interrupt: &Interrupt,
-    ) -> std::result::Result<(), NoMinimum> {
-        self.relaxation.minimise(costs, interrupt)?;
-        let to_beat =
-            |point: &[f64]| dot(costs, point) - 1e-13 * sum_pairs(costs, point, |cost, value| (cost * value).abs());
-        let (mut cutoff, limit) = (self.known.as_deref().map_or(f64::INFINITY, to_beat), self.work + MOST_WORK);
-        let mut waiting = vec![self.relaxation.clone()];
-        while let Some(mut node) = waiting.pop() {
-            let before = node.steps;
-            let solved = node.minimise(costs, interrupt);
-            self.work += (node.steps - before + 2) * self.work_per_step;
-            let is_too_deep = waiting.len() as u64 * self.work_per_step > MOST_WORK / 20;
-            if let Some(cause) = interrupt
-                .ending()
-                .map(Unfinished::Ended)
-                .or((self.work > limit || is_too_deep).then_some(Unfinished::WorkLimit))
-            {
-                return Err(NoMinimum::Unfinished(cause));
-            }
-            if solved == Err(NoMinimum::Infeasible) {
-                continue;
-            }
-            solved?;
-            node.point(answer);
-            if dot(costs, answer) >= cutoff {
-                continue;
-            }
-            let distance = |index: usize| (answer[index] - answer[index].round()).abs();
-            match self
-                .integers
-                .iter()
-                .copied()
-                .max_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-                .filter(|&index| distance(index) > WHOLE)
-            {
-                Some(index) => {
-                    let mut above = node.clone();
-                    node.narrow(index, f64::NEG_INFINITY, answer[index].floor());
-                    above.narrow(index, answer[index].ceil(), f64::INFINITY);
-                    waiting.extend(if answer[index].round() > answer[index] { [node, above] } else { [above, node] });
-                }
-                None => {
-                    for &index in &self.integers {
-                        answer[index] = answer[index].round() + 0.0;
-                    }
-                    cutoff = to_beat(answer);
-                    self.known = Some(answer.to_vec());
-                }
-            }
+    ) -> std::result::Result<f64, NoMinimum> {
+        if let Some(known) = self.known.as_ref().filter(|_| self.last_costs == costs) {
+            answer.copy_from_slice(known);
+            return Ok(dot(costs, answer) - self.inexactness);
         }
-        answer.copy_from_slice(self.known.as_ref().ok_or(NoMinimum::Infeasible)?);
-        Ok(())
+        (self.inexactness, self.last_costs) = (0.0, Vec::new());
+        match self.knapsack.as_mut().map(|knapsack| knapsack.minimise(costs, answer, interrupt)) {
+            None | Some(Err(NoMinimum::Unfinished(Unfinished::WorkLimit))) => {}
+            Some(solved) => return solved.map(|()| dot(costs, answer)),
+        }
+        let priced = LinearProgramme { costs: costs.into(), ..LinearProgramme::clone(&self.programme) };
+        let searched = priced.search(self.known.as_deref(), most_nodes, interrupt);
+        if let Some(ending) = interrupt.ending().filter(|_| !searched.is_complete) {
+            return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
+        }
+        let Some(point) = searched.point.filter(|_| searched.bound.is_finite()) else {
+            let is_empty = searched.bound == f64::INFINITY;
+            return Err(if is_empty { NoMinimum::Infeasible } else { NoMinimum::Unfinished(Unfinished::WorkLimit) });
+        };
+        answer.copy_from_slice(self.known.insert(point));
+        self.last_costs = priced.costs;
+        if !searched.is_complete {
+            self.inexactness = (dot(costs, answer) - searched.bound).max(0.0);
+        }
+        Ok(dot(costs, answer) - self.inexactness)
     }
 }
 
@@ -144,9 +101,13 @@ impl Solver for IntegerSolver {
     ) -> std::result::Result<f64, Unfinished> {
         let costs: Vec<f64> = agent.linear.iter().zip(prices).map(|(cost, price)| cost - price).collect();
         match self.minimise(&costs, answer, interrupt) {
-            Ok(()) => Ok(agent.linear.dot(&ArrayView1::from(&*answer)) + agent.constant),
+            Ok(_) => Ok(agent.linear.dot(&ArrayView1::from(&*answer)) + agent.constant),
             Err(NoMinimum::Unfinished(cause)) => Err(cause),
             Err(NoMinimum::Infeasible | NoMinimum::Unbounded) => Err(Unfinished::WorkLimit),
         }
+    }
+
+    fn inexactness(&self) -> f64 {
+        self.inexactness
     }
 }

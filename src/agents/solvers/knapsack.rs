@@ -20,8 +20,6 @@ pub struct Knapsack {
     lightest: Vec<f64>,
     capacity: f64,
     items: Vec<Item>,
-    /// The packings of all solves so far.
-    pub work: u64,
 }
 
 /// A change of one variable. A range of whole numbers is made up of changes of 1, 2, 4 and so on.
@@ -80,7 +78,7 @@ impl Knapsack {
         }
         // 0.1 + 0.2 must fit into 0.3.
         let rounding = 1e-12 * (limit.abs() + sum_pairs(&weights, &lightest, |weight, value| (weight * value).abs()));
-        Some(Self { capacity: limit - dot(&weights, &lightest) + rounding, lightest, items, work: 0 })
+        Some(Self { capacity: limit - dot(&weights, &lightest) + rounding, lightest, items })
     }
 
     pub fn minimise(
@@ -102,7 +100,6 @@ impl Knapsack {
         if items.len() >= MANY_ITEMS && items.iter().all(|item| item.weight.fract() == 0.0) {
             let core = Core::of(&items, &gains, &bound, self.capacity.floor());
             if core.undecided.len() as f64 * core.room <= MOST_CELLS {
-                self.work += (core.undecided.len() as f64 * core.room / 100.0) as u64 + items.len() as u64;
                 for index in core.best_packing(&items, &gains) {
                     answer[items[index].variable] += items[index].change;
                 }
@@ -145,7 +142,6 @@ impl Knapsack {
                 }
                 merged.push(packing);
             }
-            self.work += 1 + packings.len() as u64;
             packings = std::mem::take(&mut merged);
             if choices.len() > MOST_PACKINGS {
                 return Err(NoMinimum::Unfinished(Unfinished::WorkLimit));

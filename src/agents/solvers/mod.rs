@@ -4,6 +4,7 @@ pub mod box_solver;
 mod centred;
 pub mod cone;
 mod cutting_planes;
+pub mod ends;
 pub mod integer;
 pub mod knapsack;
 pub mod large_box;
@@ -78,6 +79,10 @@ impl LocalSolver {
             Self::StrictlyConvexOnABox(solver) => Ok(solver.solve(&agent.hessian, prices, answer)),
             Self::Other(solver) => solver.solve(agent, prices, answer, interrupt),
         }
+    }
+
+    pub fn inexactness(&self) -> f64 {
+        if let Self::Other(solver) = self { solver.inexactness() } else { 0.0 }
     }
 
     /// For work that has no use for the reason why there is no answer.

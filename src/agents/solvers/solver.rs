@@ -13,6 +13,11 @@ pub trait Solver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {
         answer: &mut [f64],
         interrupt: &Interrupt,
     ) -> std::result::Result<f64, Unfinished>;
+
+    /// By how much the last answer may be dearer than the best.
+    fn inexactness(&self) -> f64 {
+        0.0
+    }
 }
 
 dyn_clone::clone_trait_object!(Solver);

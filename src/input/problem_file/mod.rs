@@ -26,7 +26,7 @@ use generator::Context;
 use node::{Document, Node, TOP_VALUES};
 use pieces::Pieces;
 
-const FORMAT: f64 = 3.0;
+const FORMAT: f64 = 4.0;
 const HEADINGS: &[&str] = &["agent", "constraints", "coupling", "data", "random", "regression"];
 const RANDOM_KEYS: &[&str] = &["agents", "variables", "seed", "conditioning"];
 

@@ -245,4 +245,4 @@ impl<'a> Node<'a> {
 }
 
 pub const TOP_VALUES: &[&str] =
-    &["format", "title", "description", "methods", "against", "accuracy", "bound", "shared", "maximize"];
+    &["format", "title", "description", "methods", "against", "accuracy", "bound", "shared", "maximize", "prices"];

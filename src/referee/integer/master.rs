@@ -1,320 +1,293 @@
 //! Dantzig and Wolfe's master programme: the cheapest mixture of the agents' answers that meets the priced rows.
+//!
+//! It is solved in its dual form, where each answer is a cut on g, because `microlp` can add a row and stay warm.
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView1};
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, SolveOutcome, Variable};
+use rayon::prelude::*;
 
-use super::simplex::{Column, Simplex};
 use crate::agents::active_set::NoMinimum;
 use crate::agents::solvers::integer::IntegerSolver;
-use crate::base::progress::{Ending, Interrupt, Unfinished, Watcher};
-use crate::base::seeded::Seeded;
-use crate::base::sparse::{Entry, term, tidy};
-use crate::base::vector::{dot, largest_magnitude};
+use crate::base::error::{Error, Result, bad_input};
+use crate::base::progress::Unfinished;
+use crate::base::progress::Watcher;
+use crate::base::sparse::{Entry, product, term, tidy};
+use crate::base::vector::{add_scaled, dot, largest_magnitude};
 use crate::formula::interval::Interval;
-use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::SparseRow;
 
 /// Prices are first tried this far towards the best so far, which steadies them (Wentges, 1997).
-const SMOOTHING: [f64; 3] = [0.85, 0.5, 0.0];
+const SMOOTHING: [f64; 3] = [0.8, 0.4, 0.0];
 
-/// Rows are widened by about this much, since ties make the simplex method stall.
-const WIDENING: f64 = 1e-7;
+/// λ stays in a box round the best so far (Marsten and others, 1975). Its first width is this share of a usual price.
+const FIRST_WIDTH: f64 = 0.01;
+/// d* needs exact answers, so an agent may take this many times its usual nodes.
+const PATIENCE: u64 = 8;
 
-/// For each row.
-const COLUMNS_KEPT: usize = 6;
+const MOST_BOXES: u64 = 60;
+const MOST_ROUNDS: usize = 20_000;
 
-#[derive(Debug, Clone)]
-enum Meaning {
-    Load,
-    /// One variable of an agent that has no rows, by its place in y.
-    Variable(usize),
-    /// An answer of this agent, by its variables' places in y.
-    Answer(usize, Arc<[Entry]>),
-}
-
-/// An agent that has rows of its own.
-#[derive(Debug, Clone)]
-struct Block {
+/// One answer of one agent.
+#[derive(Clone)]
+struct Cut {
     agent: usize,
-    solver: IntegerSolver,
+    answer: Vec<f64>,
+    cost: f64,
+    /// Aᵢy, by row.
+    loads: Vec<Entry>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Master {
-    pub primal: Arc<Primal>,
-    rows: Vec<SparseRow>,
-    /// A by columns, with each row divided by its unit.
-    matrix: Arc<[Vec<Entry>]>,
-    row_units: Vec<f64>,
-    cost_unit: f64,
-    blocks: Vec<Block>,
-    simplex: Simplex<Meaning>,
-    /// The bounds of y at this node of the search.
+#[derive(Clone)]
+pub struct Master<'a> {
+    primal: &'a Primal,
+    rows: Arc<[SparseRow]>,
+    columns: Arc<[Vec<Entry>]>,
+    solvers: Vec<IntegerSolver>,
+    cuts: Vec<Cut>,
+    /// The bounds of y at this node of a search.
     pub ranges: Vec<Interval>,
     /// The λ with the best g so far, and that g.
     pub centre: Vec<f64>,
     pub bound: f64,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Goal {
-    /// A bound of this much settles the node.
+    /// A bound of this much ends a solve.
     pub cutoff: f64,
-    /// The most that all its solves may have taken.
-    pub work: u64,
-    pub is_exact: bool,
+    /// About the multiply-adds of the last solve.
+    pub work: usize,
+    watcher: &'a dyn Watcher,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Node {
-    Solved,
+    /// With a mixture that meets the rows at the cost of the bound.
+    Solved(Vec<f64>),
     CutOff,
     Infeasible,
 }
 
-impl Master {
-    pub fn new(primal: &Arc<Primal>, multipliers: &[f64]) -> Self {
-        let unit = |size: f64| if size > 0.0 { size } else { 1.0 };
-        let rows = primal.coupling.to_rows();
-        let row_units: Vec<f64> =
-            rows.iter().map(|row| unit(largest_magnitude(row.entries.iter().map(|entry| entry.value)))).collect();
-        let cost_unit = unit(largest_magnitude(primal.agents.iter().flat_map(|agent| agent.linear.iter().copied())));
-        let mut matrix = vec![Vec::new(); primal.variable_count()];
-        for (index, row) in rows.iter().enumerate() {
-            for entry in &row.entries {
-                matrix[entry.column].push(term(index, entry.value / row_units[index]));
-            }
-        }
-        let with_rows = primal.agents.iter().enumerate().filter(|(_, agent)| !agent.rows().is_empty());
-        let blocks: Vec<Block> =
-            with_rows.map(|(index, agent)| Block { agent: index, solver: IntegerSolver::new(agent) }).collect();
-        let mut simplex = Simplex::new(
-            (0..rows.len() + blocks.len())
-                .map(|row| Column::new(vec![term(row, -1.0)], 0.0, [0.0; 2], Meaning::Load))
-                .collect(),
-        );
-        for (agent, span) in primal.parts().filter(|(agent, _)| agent.rows().is_empty()) {
-            let column = |(own, index): (usize, usize)| {
-                Column::new(
-                    matrix[index].clone(),
-                    agent.linear[own] / cost_unit,
-                    [agent.lower[own], agent.upper[own]],
-                    Meaning::Variable(index),
-                )
-            };
-            simplex.columns.extend(span.enumerate().map(column));
-        }
-        let ranges = Interval::of_box(&primal.lower(), &primal.upper());
+/// The model of g within one box.
+struct Model {
+    solution: Solution,
+    /// Each row's multiplier is the sum of these.
+    multipliers: Vec<Vec<Variable>>,
+    /// Each agent's part of g.
+    heights: Vec<Variable>,
+}
+
+fn lost() -> Error {
+    Error::Failure("the search for d* has not settled".into())
+}
+
+fn solved(outcome: std::result::Result<SolveOutcome, microlp::Error>) -> Result<Solution> {
+    outcome.ok().and_then(|outcome| outcome.into_solution().ok()).ok_or_else(lost)
+}
+
+impl Cut {
+    fn terms(&self, multipliers: &[Vec<Variable>], heights: &[Variable]) -> Vec<(Variable, f64)> {
+        let of_load = |load: &Entry| Vec::from_iter(multipliers[load.column].iter().map(|own| (*own, load.value)));
+        self.loads.iter().flat_map(of_load).chain([(heights[self.agent], 1.0)]).collect()
+    }
+}
+
+impl<'a> Master<'a> {
+    /// The search for λ* begins at `multipliers`.
+    pub fn new(primal: &'a Primal, multipliers: &[f64], watcher: &'a dyn Watcher) -> Self {
         Self {
-            primal: Arc::clone(primal),
-            rows,
-            matrix: matrix.into(),
-            row_units,
-            cost_unit,
-            blocks,
-            simplex,
-            ranges,
+            primal,
+            rows: primal.coupling.to_rows().into(),
+            columns: primal.coupling.to_columns(primal.variable_count()).into(),
+            solvers: primal.agents.iter().map(IntegerSolver::new).collect(),
+            cuts: Vec::new(),
+            ranges: Interval::of_box(&primal.lower(), &primal.upper()),
             centre: multipliers.into(),
             bound: f64::NEG_INFINITY,
+            cutoff: f64::INFINITY,
+            work: 0,
+            watcher,
         }
     }
 
-    pub fn work(&self) -> u64 {
-        self.simplex.work
+    /// Narrows one variable, and drops the answers that lie outside.
+    pub fn restrict(&mut self, variable: usize, range: Interval) {
+        self.ranges[variable] = range;
+        let owner = self.primal.offsets.partition_point(|start| *start <= variable) - 1;
+        let (mut agent, span) = (self.primal.agents[owner].without_cost(), self.primal.span(owner));
+        for (own, range) in self.ranges[span.clone()].iter().enumerate() {
+            (agent.lower[own], agent.upper[own]) = (range.low, range.high);
+        }
+        self.solvers[owner] = IntegerSolver::new(&agent);
+        self.cuts.retain(|cut| cut.agent != owner || range.contains(cut.answer[variable - span.start]));
     }
 
-    /// Goes to another node, whose search for prices begins at `centre`.
-    pub fn restrict(&mut self, ranges: Vec<Interval>, centre: &[f64]) {
-        let primal = &self.primal;
-        for block in self
-            .blocks
-            .iter_mut()
-            .filter(|block| ranges[primal.span(block.agent)] != self.ranges[primal.span(block.agent)])
-        {
-            let (own, agent) = (&ranges[primal.span(block.agent)], &primal.agents[block.agent]);
-            // The solver reads no cost, so the Hessian is not worth a copy.
-            let (lower, upper) =
-                (own.iter().map(|range| range.low).collect(), own.iter().map(|range| range.high).collect());
-            block.solver = IntegerSolver::new(&Agent {
-                lower,
-                upper,
-                hessian: Array2::zeros((0, 0)),
-                linear: agent.linear.clone(),
-                centre: None,
-                constant: 0.0,
-                nonlinear: None,
-                constraints: agent.constraints.clone(),
-            });
-        }
-        let needed: Vec<usize> = (0..primal.agents.len())
-            .map(|agent| ranges[primal.span(agent)].iter().filter(|range| !range.contains(0.0)).count())
-            .collect();
-        for column in &mut self.simplex.columns {
-            match &column.meaning {
-                Meaning::Load => {}
-                Meaning::Variable(index) => (column.lower, column.upper) = (ranges[*index].low, ranges[*index].high),
-                Meaning::Answer(agent, point) => {
-                    let has_all_needed =
-                        point.iter().filter(|entry| !ranges[entry.column].contains(0.0)).count() == needed[*agent];
-                    column.upper =
-                        if has_all_needed && point.iter().all(|entry| ranges[entry.column].contains(entry.value)) {
-                            f64::INFINITY
-                        } else {
-                            0.0
-                        };
-                }
-            }
-        }
-        (self.ranges, self.centre, self.bound) = (ranges, centre.into(), f64::NEG_INFINITY);
-    }
-
-    /// Σ weight·answer
-    pub fn mixture(&self) -> Vec<f64> {
-        let mut point = vec![0.0; self.ranges.len()];
-        for column in &self.simplex.columns {
-            match &column.meaning {
-                Meaning::Load => {}
-                Meaning::Variable(index) => point[*index] = column.value,
-                Meaning::Answer(_, answer) => {
-                    for entry in answer.iter() {
-                        point[entry.column] += column.value * entry.value;
-                    }
-                }
-            }
-        }
-        point.iter().zip(&self.ranges).map(|(value, range)| value.max(range.low).min(range.high)).collect()
-    }
-
-    pub fn solve(&mut self, goal: Goal, watcher: &dyn Watcher) -> std::result::Result<Node, Unfinished> {
-        let outcome = self.generate(WIDENING, goal, watcher).and_then(|node| {
-            if goal.is_exact && node == Node::Solved { self.generate(0.0, goal, watcher) } else { Ok(node) }
-        });
-        match outcome {
-            Err(NoMinimum::Infeasible) => Ok(Node::Infeasible),
-            Err(NoMinimum::Unfinished(cause)) => Err(cause),
-            Err(NoMinimum::Unbounded) => Err(Unfinished::WorkLimit),
-            Ok(node) => Ok(node),
+    pub fn solve(&mut self) -> Result<Node> {
+        self.work = 0;
+        match self.widen_until_met() {
+            Err(Error::Input(_)) => Ok(Node::Infeasible),
+            node => node,
         }
     }
 
-    /// Adds the agents' answers as columns, until none would lower the cost.
-    fn generate(&mut self, widening: f64, goal: Goal, watcher: &dyn Watcher) -> std::result::Result<Node, NoMinimum> {
-        const MOST_ROUNDS: u64 = 100_000;
-        let mut random = Seeded::new(0, 0);
-        for row in 0..self.simplex.duals.len() {
-            let [lower, upper] =
-                self.rows.get(row).map_or([1.0; 2], |own| [own.lower, own.upper].map(|end| end / self.row_units[row]));
-            let load = &mut self.simplex.columns[row];
-            (load.lower, load.upper) =
-                (lower - widening * random.between(1.0, 2.0), upper + widening * random.between(1.0, 2.0));
-        }
-        let interrupt = watcher.interrupt();
-        self.price(self.centre.clone(), true, &interrupt)?;
-        for round in 0..MOST_ROUNDS {
-            if self.bound >= goal.cutoff {
-                return Ok(Node::CutOff);
-            }
-            watcher
-                .reached("finding d*", round.min(999), 1_000)
-                .map_err(|_| NoMinimum::Unfinished(Unfinished::Ended(Ending::Stopped)))?;
-            self.simplex.solve(goal.work).map_err(NoMinimum::Unfinished)?;
-            self.drop_dear_columns();
-            let is_feasible = self.simplex.is_feasible;
-            let duals: Vec<f64> = self
-                .row_units
-                .iter()
-                .zip(&self.simplex.duals)
-                .map(|(unit, dual)| dual * self.cost_unit / unit)
-                .collect();
-            let mut has_new_columns = false;
-            for &smoothing in if is_feasible { &SMOOTHING[..] } else { &[0.0] } {
-                let multipliers =
-                    duals.iter().zip(&self.centre).map(|(dual, centre)| dual + smoothing * (centre - dual));
-                has_new_columns = has_new_columns || self.price(multipliers.collect(), is_feasible, &interrupt)?;
-            }
-            if !has_new_columns {
-                return Ok(if !is_feasible {
-                    Node::Infeasible
-                } else if self.bound >= goal.cutoff {
-                    Node::CutOff
-                } else {
-                    Node::Solved
-                });
-            }
-        }
-        Err(NoMinimum::Unfinished(Unfinished::WorkLimit))
-    }
-
-    fn drop_dear_columns(&mut self) {
-        let most = COLUMNS_KEPT * self.simplex.duals.len();
-        let dearness = |simplex: &Simplex<Meaning>, column: &Column<Meaning>| {
-            matches!(column.meaning, Meaning::Answer(..)).then(|| simplex.reduced_cost(column))
+    /// An [`Error::Input`] says that there is no mixture.
+    fn widen_until_met(&mut self) -> Result<Node> {
+        let first = self.price(self.centre.clone())?;
+        self.cuts.extend(first);
+        let usual_cost = largest_magnitude(self.primal.agents.iter().flat_map(|agent| agent.linear.iter().copied()));
+        let width = |(row, multiplier): (&SparseRow, &f64)| {
+            let own = usual_cost / largest_magnitude(row.entries.iter().map(|entry| entry.value));
+            FIRST_WIDTH * (multiplier.abs() + if own.is_normal() { own } else { 1.0 })
         };
-        let mut costs: Vec<f64> =
-            self.simplex.columns.iter().filter_map(|column| dearness(&self.simplex, column)).collect();
-        if self.simplex.is_feasible && costs.len() > 2 * most {
-            let limit = *costs.select_nth_unstable_by(most, f64::total_cmp).1;
-            self.simplex.retain(|simplex, column| {
-                dearness(simplex, column).is_none_or(|own| own <= limit && column.upper > 0.0)
-            });
+        let mut widths: Vec<f64> = self.rows.iter().zip(&self.centre).map(width).collect();
+        for count in 0..MOST_BOXES {
+            let before = self.centre.clone();
+            let Some(point) = self.maximise_within(&widths)? else { return Ok(Node::CutOff) };
+            if self.rows.iter().all(|row| row.violation(&point, 1.0) <= 1e-9) {
+                return Ok(Node::Solved(point));
+            }
+            let direction = self.centre.iter().zip(&before).map(|(after, before)| after - before).collect();
+            if count > 3 && self.proves_infeasible(direction)? {
+                return Ok(Node::Infeasible);
+            }
+            widths.iter_mut().for_each(|width| *width *= 4.0);
         }
+        Err(lost())
     }
 
-    /// Has the agents answer λ, which gives a bound. Without their costs, they only try to mend the rows.
-    /// Returns whether any answer is a column that the master wants.
-    fn price(
-        &mut self,
-        mut multipliers: Vec<f64>,
-        with_costs: bool,
-        interrupt: &Interrupt,
-    ) -> std::result::Result<bool, NoMinimum> {
-        let primal = Arc::clone(&self.primal);
-        primal.coupling.confine(&mut multipliers);
-        let prices = primal.prices(&multipliers);
-        let net: Vec<f64> = primal
-            .agents
-            .iter()
-            .flat_map(|agent| &agent.linear)
-            .zip(&prices)
-            .map(|(cost, price)| if with_costs { cost - price } else { -price })
-            .collect();
-        let cheaper_end = |(cost, range): (&f64, &Interval)| {
-            if *cost > 0.0 {
-                range.low
-            } else if *cost < 0.0 {
-                range.high
+    /// Adds cuts until the model is exact at its own maximum, and returns the mixture there. `None` at the cutoff.
+    fn maximise_within(&mut self, widths: &[f64]) -> Result<Option<Vec<f64>>> {
+        let middle = self.centre.clone();
+        let mut model = self.model(&middle, widths)?;
+        for _ in 0..MOST_ROUNDS {
+            if self.bound >= self.cutoff {
+                return Ok(None);
+            }
+            let value = |variable: &Variable| model.solution.var_value(*variable);
+            let highest: Vec<f64> = model.multipliers.iter().map(|own| own.iter().map(value).sum()).collect();
+            let heights: Vec<f64> = model.heights.iter().map(value).collect();
+            let noise = 1e-11 * heights.iter().map(|height| height.abs()).sum::<f64>();
+            let mut new = Vec::new();
+            for smoothing in SMOOTHING {
+                if new.is_empty() {
+                    new = self.price(
+                        highest.iter().zip(&self.centre).map(|(own, best)| own + smoothing * (best - own)).collect(),
+                    )?;
+                    new.retain(|cut| cut.cost - product(&cut.loads, &highest) < heights[cut.agent] - noise);
+                    new.retain(|cut| !self.cuts.iter().any(|old| old.agent == cut.agent && old.answer == cut.answer));
+                }
+            }
+            let weights = model.solution.duals().ok_or_else(lost)?;
+            if new.is_empty() {
+                return Ok(Some(self.mixture(weights)));
+            }
+            if self.cuts.len() > 3 * (self.rows.len() + heights.len()) + 200 {
+                self.drop_slack_cuts(&highest, &heights);
+                self.cuts.extend(new);
+                model = self.model(&middle, widths)?;
+                continue;
+            }
+            for cut in new {
+                let terms = cut.terms(&model.multipliers, &model.heights);
+                model.solution = solved(
+                    model.solution.add_constraint(&terms[..], ComparisonOp::Le, cut.cost).map(|(outcome, _)| outcome),
+                )?;
+                self.cuts.push(cut);
+                self.work += self.cuts.len() * self.rows.len();
+            }
+        }
+        Err(lost())
+    }
+
+    fn model(&self, middle: &[f64], widths: &[f64]) -> Result<Model> {
+        let mut problem = Problem::new(OptimizationDirection::Maximize);
+        let mut multipliers = Vec::new();
+        for (index, row) in self.rows.iter().enumerate() {
+            let (low, high) = (middle[index] - widths[index], middle[index] + widths[index]);
+            // A positive multiplier prices the lower end, and a negative one the upper.
+            let parts = if row.is_equality() {
+                vec![(row.lower, (low, high))]
             } else {
-                0.0
-            }
-        };
-        let mut point: Vec<f64> = net.iter().zip(&self.ranges).map(cheaper_end).collect();
-        let mut has_new_columns = false;
-        for (place, block) in self.blocks.iter_mut().enumerate() {
-            let (span, before) = (primal.span(block.agent), block.solver.work());
-            block.solver.minimise(&net[span.clone()], &mut point[span.clone()], interrupt)?;
-            self.simplex.work += block.solver.work() - before + 40 * span.len() as u64;
-            let answer: Vec<Entry> =
-                span.clone().filter(|&index| point[index] != 0.0).map(|index| term(index, point[index])).collect();
-            let mut entries = vec![term(self.rows.len() + place, 1.0)];
-            entries.extend(answer.iter().flat_map(|own| {
-                self.matrix[own.column].iter().map(|entry| term(entry.column, entry.value * own.value))
-            }));
-            tidy(&mut entries);
-            let cost = primal.agents[block.agent].linear.dot(&ArrayView1::from(&point[span])) / self.cost_unit;
-            let column = Column::new(entries, cost, [0.0, f64::INFINITY], Meaning::Answer(block.agent, answer.into()));
-            if self.simplex.reduced_cost(&column) < 0.0 || self.bound == f64::NEG_INFINITY && with_costs {
-                self.simplex.columns.push(column);
-                has_new_columns = true;
-            }
+                vec![(row.lower, (low.max(0.0), high.max(0.0))), (row.upper, (low.min(0.0), high.min(0.0)))]
+            };
+            let finite = parts.into_iter().filter(|(end, _)| end.is_finite());
+            multipliers.push(finite.map(|(end, range)| problem.add_var(end, range)).collect());
         }
-        let paid: f64 =
-            self.rows.iter().zip(&multipliers).map(|(row, &multiplier)| multiplier * row.target(0.0, multiplier)).sum();
-        let dual_value = dot(&net, &point) + paid + primal.agents.iter().map(|agent| agent.constant).sum::<f64>();
-        if with_costs && dual_value > self.bound {
+        let heights: Vec<Variable> =
+            self.solvers.iter().map(|_| problem.add_var(1.0, (f64::NEG_INFINITY, f64::INFINITY))).collect();
+        for cut in &self.cuts {
+            problem.add_constraint(&cut.terms(&multipliers, &heights)[..], ComparisonOp::Le, cut.cost);
+        }
+        Ok(Model { solution: solved(problem.solve())?, multipliers, heights })
+    }
+
+    /// Keeps the two thirds that lie nearest to the model at this λ.
+    fn drop_slack_cuts(&mut self, multipliers: &[f64], heights: &[f64]) {
+        let slack = |cut: &Cut| cut.cost - product(&cut.loads, multipliers) - heights[cut.agent];
+        self.cuts.sort_by(|a, b| slack(a).total_cmp(&slack(b)));
+        let tight = self.cuts.partition_point(|cut| slack(cut) <= 1e-9 * (1.0 + cut.cost.abs()));
+        self.cuts.truncate(tight.max(2 * self.cuts.len() / 3));
+    }
+
+    fn mixture(&self, weights: &[f64]) -> Vec<f64> {
+        let mut point = vec![0.0; self.columns.len()];
+        for (cut, weight) in self.cuts.iter().zip(weights) {
+            add_scaled(&mut point[self.primal.span(cut.agent)], weight.max(0.0), &cut.answer);
+        }
+        point
+    }
+
+    /// Has the agents answer λ, which gives a bound.
+    fn price(&mut self, mut multipliers: Vec<f64>) -> Result<Vec<Cut>> {
+        self.primal.coupling.confine(&mut multipliers);
+        let (answers, dual_value) = self.answers(&multipliers, 1.0)?;
+        if dual_value > self.bound {
             (self.bound, self.centre) = (dual_value, multipliers);
         }
-        Ok(has_new_columns)
+        let cut = |(agent, answer): (usize, Vec<f64>)| {
+            let used = self.columns[self.primal.span(agent)].iter().zip(&answer).filter(|(_, value)| **value != 0.0);
+            let mut loads: Vec<Entry> = used
+                .flat_map(|(column, value)| column.iter().map(move |own| term(own.column, own.value * value)))
+                .collect();
+            tidy(&mut loads);
+            Cut { agent, cost: dot(&self.primal.agents[agent].linear.to_vec(), &answer), answer, loads }
+        };
+        Ok(answers.into_iter().enumerate().map(cut).collect())
+    }
+
+    /// Farkas's lemma: with no costs at all, a g above 0 shows that no mixture meets the rows.
+    fn proves_infeasible(&mut self, mut direction: Vec<f64>) -> Result<bool> {
+        self.primal.coupling.confine(&mut direction);
+        let size: f64 = self.rows.iter().zip(&direction).map(|(row, own)| (own * row.demand()).abs() + own.abs()).sum();
+        Ok(self.answers(&direction, 0.0)?.1 > 1e-9 * size)
+    }
+
+    /// The answers and g, with the costs multiplied by `weight`.
+    fn answers(&mut self, multipliers: &[f64], weight: f64) -> Result<(Vec<Vec<f64>>, f64)> {
+        let (primal, interrupt) = (self.primal, self.watcher.interrupt());
+        let prices = primal.prices(multipliers);
+        let answer = |(agent, solver): (usize, &mut IntegerSolver)| {
+            let own = primal.agents[agent].linear.iter().zip(&prices[primal.span(agent)]);
+            let net: Vec<f64> = own.map(|(cost, price)| weight * cost - price).collect();
+            let mut answer = vec![0.0; net.len()];
+            let bound = solver.minimise_within(PATIENCE * solver.usual_nodes(), &net, &mut answer, &interrupt)?;
+            if bound < dot(&net, &answer) {
+                Err(NoMinimum::Unfinished(Unfinished::WorkLimit))
+            } else {
+                Ok((answer, bound))
+            }
+        };
+        let found: std::result::Result<Vec<_>, NoMinimum> =
+            self.solvers.par_iter_mut().enumerate().map(answer).collect();
+        if self.watcher.cancelled() || interrupt.ending().is_some() {
+            return Err(Error::Cancelled);
+        }
+        let found = found.map_err(|cause| match cause {
+            NoMinimum::Infeasible => bad_input!("an agent has no answer"),
+            _ => Error::Failure("an agent's search has reached its limit of nodes".into()),
+        })?;
+        self.work +=
+            primal.agents.iter().map(|own| own.size() * if own.rows().len() > 1 { 3_000 } else { 100 }).sum::<usize>();
+        let paid: f64 = self.rows.iter().zip(multipliers).map(|(row, &own)| own * row.target(0.0, own)).sum();
+        let constants: f64 = primal.agents.iter().map(|agent| agent.constant).sum();
+        let dual_value = paid + weight * constants + found.iter().map(|(_, bound)| bound).sum::<f64>();
+        Ok((found.into_iter().map(|(answer, _)| answer).collect(), dual_value))
     }
 }

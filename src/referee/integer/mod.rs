@@ -2,31 +2,28 @@
 
 mod master;
 mod search;
-mod simplex;
 
 use std::sync::{Arc, OnceLock};
 
 use super::optimum::check::Checker;
-use super::optimum::solution::{Candidate, Optimum};
+use super::optimum::solution::Candidate;
+use super::optimum::solution::Optimum;
 use crate::agents::dual_kind;
-use crate::base::error::{Error, Result, bad_input};
-use crate::base::number::grouped;
+use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::formula::interval::Interval;
 use crate::model::agent::{Agent, narrow};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::referee::optimum;
-use master::{Goal, Master, Node};
-
-/// The priced rows, and the agents that have rows of their own. The master's basis is dense.
-const MOST_ROWS: usize = 3_000;
+use master::{Master, Node};
 
 #[derive(Debug)]
 pub struct Integers {
     pub lp_bound: f64,
-    /// Where the search begins. `None` if the problem is too large for one.
-    root: Option<Master>,
+    primal: Arc<Primal>,
+    /// Where the search begins.
+    optimum: Optimum,
     best: OnceLock<Best>,
 }
 
@@ -73,42 +70,27 @@ pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Int
     let relaxed =
         Arc::new(Primal { names: Arc::clone(&primal.names), ..primal.with_agents(|agent, _| agent.relaxed()) });
     let relaxation = optimum::find(&relaxed, None, DualKind::Nonsmooth, watcher)?;
-    let blocks = primal.agents.iter().filter(|agent| !agent.rows().is_empty()).count();
-    let rows = primal.coupling.row_count() + blocks;
-    let mut integers = Integers { lp_bound: relaxation.value, root: None, best: OnceLock::new() };
-    integers.root = (rows <= MOST_ROWS).then(|| Master::new(primal, &relaxation.multipliers));
+    let lp_bound = relaxation.value;
     // On boxes, whole numbers add nothing to the bound.
-    if blocks == 0 {
-        return Ok((relaxation, integers));
-    }
-    let root = integers.root.as_mut().ok_or_else(|| {
-        Error::Failure(format!(
-            "{} priced rows and blocks are past its limit of {}",
-            grouped(rows as u64),
-            grouped(MOST_ROWS as u64)
-        ))
-    })?;
-    let goal = Goal { cutoff: f64::INFINITY, work: u64::MAX, is_exact: true };
-    match root.solve(goal, watcher) {
-        Ok(Node::Solved) => {}
-        Ok(Node::Infeasible | Node::CutOff) => {
+    let optimum = if primal.agents.iter().all(|agent| agent.rows().is_empty()) {
+        relaxation
+    } else {
+        let mut master = Master::new(primal, &relaxation.multipliers, watcher);
+        let Node::Solved(point) = master.solve()? else {
             return Err(bad_input!(
                 "the problem is infeasible: no mixture of the agents' answers in whole numbers meets every row"
             ));
-        }
-        Err(_) if watcher.cancelled() => return Err(Error::Cancelled),
-        Err(_) => {
-            return Err(Error::Failure("an agent's solver has reached its limit of work".into()));
-        }
-    }
-    let found = Candidate { point: root.mixture(), multipliers: root.centre.clone() };
-    Ok((Checker::new(primal, DualKind::Nonsmooth, watcher.interrupt()).examine(found), integers))
+        };
+        let found = Candidate { point, multipliers: master.centre };
+        Checker::new(primal, DualKind::Nonsmooth, watcher.interrupt()).examine(found)
+    };
+    Ok((optimum.clone(), Integers { lp_bound, primal: Arc::clone(primal), optimum, best: OnceLock::new() }))
 }
 
 impl Integers {
     /// The first call does the search, which takes a few seconds at most. The watcher can cut it short.
     pub fn search(&self, watcher: &dyn Watcher) -> &Best {
-        self.best.get_or_init(|| self.root.clone().map(|root| search::run(root, watcher)).unwrap_or_default())
+        self.best.get_or_init(|| search::run(&self.primal, &self.optimum, watcher))
     }
 
     /// `None` until the search has ended.
@@ -117,4 +99,4 @@ impl Integers {
     }
 }
 
-pub use search::{Best, Solution};
+pub use search::Best;

@@ -64,7 +64,7 @@ impl HeldKarp {
             mu: values.of(&MU),
             patience: values.count(&PATIENCE),
             target: Some(priors.sense.apply(values.of(&TARGET))).filter(|target| target.is_finite()),
-            best_solution: None,
+            best_solution: priors.given.cost,
             safe_step: safe_step(priors, values),
             least_margin: 0.0,
             best: f64::NEG_INFINITY,

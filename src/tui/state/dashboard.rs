@@ -10,6 +10,7 @@ use super::list::moved;
 use super::selection;
 use super::studies::Studies;
 use crate::base::error::{Result, bad_input, require};
+use crate::base::progress::Watcher;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Replayer, Request};
 use crate::lab::recipe::Loaded;
@@ -45,6 +46,8 @@ pub struct Dashboard {
     /// The events to go forward by, which only a worker can find.
     events_ahead: u32,
     is_looking_ahead: bool,
+    /// The k of the last mixture near which a solution was looked for.
+    searched_at: u64,
 }
 
 fn next_round_number(position: u64) -> u64 {
@@ -66,6 +69,7 @@ impl Dashboard {
             before_tick: None,
             events_ahead: 0,
             is_looking_ahead: false,
+            searched_at: 0,
         }
     }
 
@@ -171,6 +175,23 @@ impl Dashboard {
             });
         }
         self.studies.ask(&self.scene, jobs);
+        self.ask_for_a_solution(jobs);
+    }
+
+    /// Each time that the focused run has gone twice as far, and at its end.
+    fn ask_for_a_solution(&mut self, jobs: &mut Jobs) {
+        let problem = Arc::clone(&self.scene.loaded.problem);
+        let is_proved = problem.integers().and_then(|own| own.best_so_far()).is_some_and(|best| best.is_proved);
+        let Some(run) = self.focused_run().filter(|_| !is_proved && !jobs.is_busy(Lane::Search)) else { return };
+        let (iteration, bound) = (run.record.iteration, run.findings.bound);
+        let is_due = iteration >= 2 * self.searched_at + 10 || run.status.is_some() && iteration != self.searched_at;
+        if let Some(mixture) = run.findings.mixture.as_ref().filter(|_| is_due).cloned() {
+            self.searched_at = iteration;
+            jobs.start(Lane::Search, move |reporter| {
+                problem.search_near(&mixture, bound, &reporter.interrupt());
+                Ok(Answer::Done)
+            });
+        }
     }
 
     pub(super) fn arrive_at_event(&mut self, position: u64) {
@@ -243,6 +264,7 @@ impl Dashboard {
             self.scene.loaded = loaded.clone();
             self.scene.settings = settings;
             self.shown = None;
+            self.searched_at = 0;
         }
     }
 

@@ -47,7 +47,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, integer
     let inside = painter.panel(area, title);
     let timeline = sources.timeline();
     painter.caption(area, title, &[&format!("g(λ) {}", timeline.caption())]);
-    let best = integers.best_so_far().and_then(|best| Some((best.solution.as_ref()?.cost, best.is_proved)));
+    let is_proved = integers.best_so_far().is_some_and(|best| best.is_proved);
+    let best = sources.problem.best_solution().map(|best| (best.cost, is_proved));
 
     // Only the last stretch of the climb is in sight, or the three lines would fall together.
     let top = best.map_or(bound, |(cost, _)| cost);

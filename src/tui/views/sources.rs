@@ -61,6 +61,7 @@ impl<'a> Sources<'a> {
                 .runs
                 .iter()
                 .filter_map(|run| run.findings.feasible)
+                .chain(self.problem.best_solution().map(|best| best.cost))
                 .reduce(f64::min)
                 .map(|cost| self.problem.outline.sense.apply(cost)),
         }

@@ -71,8 +71,8 @@ impl Menu {
         };
         Self {
             title: title.into(),
-            items: Start::ALL.map(item).into(),
-            cursor: Start::ALL.iter().position(|start| *start == current).unwrap_or(0),
+            items: Start::NAMED.map(item).into(),
+            cursor: Start::NAMED.iter().position(|start| *start == current).unwrap_or(0),
         }
     }
 

@@ -1,0 +1,59 @@
+//! Solutions in whole numbers, made from a mixture of the agents' answers. Nothing here needs the referee.
+
+mod greedy;
+mod neighbourhoods;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::base::progress::Interrupt;
+use crate::model::linear::LinearProgramme;
+use crate::model::primal::Primal;
+
+/// A point in whole numbers that meets every row.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Solution {
+    pub point: Vec<f64>,
+    pub cost: f64,
+}
+
+/// The best solution that any search has found so far. No rule hears of it.
+#[derive(Debug, Default)]
+pub struct Incumbent(Mutex<Option<Arc<Solution>>>);
+
+impl Incumbent {
+    fn lock(&self) -> MutexGuard<'_, Option<Arc<Solution>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn offer(&self, solution: &Solution) {
+        let mut best = self.lock();
+        if best.as_ref().is_none_or(|best| solution.cost < best.cost) {
+            *best = Some(Arc::new(solution.clone()));
+        }
+    }
+
+    pub fn get(&self) -> Option<Arc<Solution>> {
+        self.lock().clone()
+    }
+}
+
+/// The search is limited by work and not by time, so it repeats. It ends early at a solution that meets the bound.
+pub fn near(primal: &Primal, mixture: &[f64], bound: f64, interrupt: &Interrupt) -> Option<Solution> {
+    let whole = LinearProgramme::of(primal);
+    let solution = |point: Vec<f64>| Solution { cost: primal.value(&point), point };
+    let is_best = |point: &[f64]| {
+        let cost = primal.value(point);
+        cost - least_gain(&whole, cost) < bound
+    };
+    let first = greedy::solution(&whole, mixture);
+    neighbourhoods::improve(&whole, mixture, first, is_best, interrupt).map(solution)
+}
+
+/// By how much a better solution is better, at least. It is nearly 1 where every cost is a whole number.
+pub fn least_gain(whole: &LinearProgramme, cost: f64) -> f64 {
+    let is_whole = |(index, slope): (usize, &f64)| {
+        *slope == 0.0 || slope.fract() == 0.0 && whole.integers.binary_search(&index).is_ok()
+    };
+    let rounding = 1e-7 * cost.abs();
+    if whole.costs.iter().enumerate().all(is_whole) { (1.0 - 1e-6 - rounding).max(rounding) } else { rounding }
+}

@@ -1,0 +1,81 @@
+//! Fixes the integers on which the mixture is whole, and solves the rest with a limit on the nodes.
+//! Where that gives no solution, it fixes fewer. This is RENS (Berthold, 2014), and then RINS (Danna and others, 2005).
+
+use crate::base::progress::Interrupt;
+use crate::base::seeded::Seeded;
+use crate::base::vector::dot;
+use crate::formula::interval::Interval;
+use crate::model::linear::LinearProgramme;
+
+/// A value this close to a whole number counts as one.
+const NEARLY_WHOLE: f64 = 0.01;
+
+/// One search may take this many nodes, divided by its free variables.
+const NODES_TIMES_VARIABLES: usize = 400_000;
+
+/// With more entries than this, a mixture that is far from a vertex is not worth a search.
+const LARGE: usize = 10_000;
+
+/// Which of the whole values stay fixed.
+#[derive(Clone, Copy)]
+enum Fixing {
+    All,
+    /// This share of those that are not 0, chosen at random. In a row that says "choose one", they fix the others too.
+    Chosen(f64),
+}
+
+const WIDENING: [Fixing; 6] = [
+    Fixing::All,
+    Fixing::Chosen(1.0),
+    Fixing::Chosen(0.9),
+    Fixing::Chosen(0.7),
+    Fixing::Chosen(0.4),
+    Fixing::Chosen(0.0),
+];
+
+pub fn improve(
+    whole: &LinearProgramme,
+    mixture: &[f64],
+    mut best: Option<Vec<f64>>,
+    is_best: impl Fn(&[f64]) -> bool,
+    interrupt: &Interrupt,
+) -> Option<Vec<f64>> {
+    let is_whole = |index: usize| (mixture[index] - mixture[index].round()).abs() <= NEARLY_WHOLE;
+    let in_between = whole.integers.iter().filter(|&&index| mixture[index].fract() != 0.0).count();
+    if best.is_some() && whole.entry_count() > LARGE && in_between > 3 * whole.rows.len() {
+        return best;
+    }
+    let (mut random, mut has_found_one) = (Seeded::new(0, 0), false);
+    for fixing in WIDENING {
+        if best.as_deref().is_some_and(&is_best) || interrupt.ending().is_some() {
+            break;
+        }
+        let mut part = whole.clone();
+        let known = best.as_deref().filter(|_| has_found_one);
+        for &index in whole.integers.iter().filter(|&&index| is_whole(index)) {
+            let value = mixture[index].round() + 0.0;
+            let is_fixed = match fixing {
+                Fixing::All => true,
+                Fixing::Chosen(share) => value != 0.0 && random.between(0.0, 1.0) < share,
+            };
+            if is_fixed && known.is_none_or(|known| known[index] == value) {
+                part.ranges[index] = Interval::point(value);
+            }
+        }
+        let free = part.ranges.iter().filter(|range| range.low < range.high).count();
+        if best.is_some() && free > LARGE / 2 {
+            break;
+        }
+        let searched = part.search(known, (NODES_TIMES_VARIABLES / (free + 100)).max(200) as u64, interrupt);
+        let Some(point) = searched.point else { continue };
+        if best.as_ref().is_none_or(|best| dot(&whole.costs, &point) < dot(&whole.costs, best)) {
+            best = Some(point);
+        }
+        // A wider search would reach its limit too.
+        if !searched.is_complete {
+            break;
+        }
+        has_found_one = true;
+    }
+    best
+}
