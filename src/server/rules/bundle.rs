@@ -7,7 +7,7 @@ use crate::messages::exchange::Request;
 use crate::messages::iterate::Iterate;
 use crate::model::rows::coupling::SparseRow;
 use crate::server::average::Average;
-use crate::server::cuts::Cuts;
+use crate::server::cuts::{Cuts, Proposal};
 use crate::server::ledger::RoundKind;
 use crate::server::link::Link;
 use crate::server::parameter::{Parameter, Usual, Values};
@@ -42,6 +42,9 @@ const VERY_GOOD: f64 = 0.5;
 /// t halves after this many steps in a row that have lost ground.
 const FAILURES_TO_HALVE: u32 = 5;
 
+/// A step that promises and loses this many times the costs themselves shows that t is far too long.
+const FAR_OFF: f64 = 1e3;
+
 #[derive(Clone)]
 struct Bundle {
     link: Link,
@@ -55,6 +58,8 @@ struct Bundle {
     /// What the model expected the last step to gain.
     promise: f64,
     failures: u32,
+    /// The largest total cost that the agents have answered with.
+    cost_size: f64,
     mixture: Average,
 }
 
@@ -75,8 +80,34 @@ impl Bundle {
             centre: None,
             promise: 0.0,
             failures: 0,
+            cost_size: 0.0,
             mixture: handover.answer.clone(),
         }
+    }
+
+    /// The next λ. Where the cuts seem to promise nothing, t may only be far off, so others are tried.
+    fn propose(&mut self, centre: &[f64], best: f64, reach: f64) -> Option<Vec<f64>> {
+        let (first, rounding) = (self.step, 4.0 * f64::EPSILON * best.abs());
+        // The t at which a plain step would promise as much as the costs are.
+        let natural = Some(self.cost_size / reach).filter(|step| step.is_normal()).unwrap_or(first);
+        let mut first_mixture = None;
+        for step in [first, 1e3 * first, 1e-3 * first, natural, 1e-4 * natural] {
+            let steps: Vec<f64> = self.metric.iter().map(|factor| step * factor).collect();
+            let usual =
+                if self.promise > 0.0 && step == first { self.promise.max(1e-4 * step * reach) } else { step * reach };
+            let unit = usual.max(1e-9 * best.abs()).max(f64::MIN_POSITIVE.sqrt());
+            let Some(Proposal { multipliers, height }) = self.cuts.maximise(centre, &steps, best, unit) else {
+                continue;
+            };
+            if height - best > rounding {
+                (self.step, self.promise, self.mixture) = (step, height - best, self.cuts.mixture(step));
+                return Some(multipliers);
+            }
+            first_mixture.get_or_insert_with(|| self.cuts.mixture(step));
+        }
+        self.promise = 0.0;
+        self.mixture = first_mixture.unwrap_or_else(|| self.mixture.clone());
+        None
     }
 
     /// Moves the centre here if that has gained enough, and says whether it has.
@@ -88,6 +119,12 @@ impl Bundle {
             }
             (self.centre, self.failures) = (Some((Box::new(here.clone()), dual_value)), 0);
             return true;
+        }
+        if gain < -FAR_OFF * self.cost_size && self.promise > FAR_OFF * self.cost_size {
+            self.step /= 10.0;
+        } else if gain.abs() <= 1e-13 * dual_value.abs() && self.promise <= 1e-13 * dual_value.abs() {
+            // So short a step is lost in the rounding of g.
+            self.step *= 10.0;
         }
         self.failures += u32::from(gain < -self.promise);
         if self.failures >= FAILURES_TO_HALVE {
@@ -107,10 +144,13 @@ impl Update for Bundle {
             return repricing;
         }
         let heard = self.link.hear(here);
-        let (dual_value, is_readable) = (heard.dual_value, heard.dual_value.is_finite() && heard.residual.is_finite());
+        // The cuts hold the answers' own costs, so g is judged by those too.
+        let dual_value = heard.dual_value + heard.reply.inexactness;
+        let is_readable = dual_value.is_finite() && heard.residual.is_finite();
         let reach = sum_pairs(&heard.slope, &self.metric, |slope, factor| slope * factor * slope);
         if is_readable {
             self.cuts.add(&heard.reply);
+            self.cost_size = self.cost_size.max(heard.reply.values.iter().map(|cost| cost.abs()).sum());
         }
         // The same λ again would only give the same cuts.
         let is_repeat = self.centre.as_ref().is_some_and(|(centre, _)| centre.multipliers == here.multipliers)
@@ -123,24 +163,12 @@ impl Update for Bundle {
         };
         next.copy_from_slice(&here.multipliers);
         if let Some((centre, best)) = self.centre.as_ref().filter(|_| is_readable && !is_repeat) {
-            let steps: Vec<f64> = self.metric.iter().map(|factor| self.step * factor).collect();
-            let unit = self.promise.max(1e-4 * self.step * reach).max(1e-9 * best.abs()).max(f64::MIN_POSITIVE.sqrt());
-            match self.cuts.maximise(
-                &centre.multipliers,
-                &steps,
-                if self.promise > 0.0 { unit } else { unit.max(self.step * reach) },
-            ) {
-                Some(best_by_the_model) => {
-                    self.promise = self.cuts.at(&best_by_the_model) - best;
-                    next.copy_from_slice(&best_by_the_model);
-                    self.mixture = self.cuts.mixture(self.step);
-                }
-                None => self.promise = 0.0,
+            let (centre, best) = (centre.multipliers.clone(), *best);
+            let proposed = self.propose(&centre, best, reach);
+            if proposed.is_none() {
+                deed = "found that its cuts promise no more";
             }
-            if self.promise <= 4.0 * f64::EPSILON * best.abs() {
-                (self.promise, deed) = (0.0, "found that its cuts promise no more");
-                next.copy_from_slice(&centre.multipliers);
-            }
+            next.copy_from_slice(proposed.as_ref().unwrap_or(&centre));
         }
         Move {
             round: self.link.send(RoundKind::Update(deed), next),
