@@ -55,3 +55,62 @@ fn public_models_have_their_published_bounds() {
         }
     }
 }
+
+#[test]
+fn prices_and_a_solution_are_written_and_read_back() {
+    let folder = Folder::new();
+    for (name, optimum) in [("assignment", 233.0), ("fisher", 16.0)] {
+        let outputs = "--write-prices a.csv --write-solution a.sol --force";
+        let first = &folder.json(&format!("run {name} -m zero+bundle --no-referee {outputs}"))["runs"][0];
+        assert_eq!(first["feasible"], optimum);
+        let again =
+            &folder.json(&format!("run {name} --prices a.csv --solution a.sol --max-iter 0 --no-referee"))["runs"][0];
+        assert!(again["method"].as_str().unwrap().starts_with("given+"));
+        assert_eq!((&again["bound"], &again["feasible"]), (&first["bound"], &first["feasible"]));
+    }
+    folder.refuses("run assignment --prices 1,2", &["14 prices"]);
+    folder.refuses("run fisher --prices -1", &["one side"]);
+    folder.write("a.sol", "# nothing is done\n");
+    folder.refuses("run assignment --solution a.sol", &["--solution", "does not meet"]);
+    folder.write("a.sol", "nobody 1\n");
+    folder.refuses("run assignment --solution a.sol", &["line 1", "`nobody`"]);
+}
+
+/// Five machines share so many jobs, in rows whose names say nothing.
+fn assignment(jobs: usize) -> String {
+    let terms = |machine: usize, of: fn(usize, usize) -> usize| -> String {
+        (0..jobs).map(|job| format!(" + {} x{machine}_{job}", of(machine, job))).collect()
+    };
+    let costs: String =
+        (0..5).map(|machine| terms(machine, |machine, job| 10 + (7 * machine + 11) * (job + 3) % 31)).collect();
+    let weights = |machine| terms(machine, |machine, job| 5 + (3 * machine + 5) * (job + 1) % 19);
+    let rooms: String = (0..5).map(|machine| format!(" r{machine}: {} <= {}\n", weights(machine), 2 * jobs)).collect();
+    let once = |job: usize| format!(" r{}: x0_{job} + x1_{job} + x2_{job} + x3_{job} + x4_{job} = 1\n", 5 + job);
+    let names: String = (0..5 * jobs).map(|place| format!(" x{}_{}", place % 5, place / 5)).collect();
+    format!(
+        "Minimize\n {costs}\nSubject To\n{rooms}{}Binaries\n{names}\nEnd\n",
+        (0..jobs).map(once).collect::<String>()
+    )
+}
+
+#[test]
+fn link_auto_prices_the_jobs_and_the_warm_bundle_finds_the_bound() {
+    let folder = Folder::new();
+    folder.write("a.lp", assignment(70));
+    let ours = folder.json("run a.lp --link auto -m zero+bundle");
+    assert_eq!((&ours["problem"]["agents"], &ours["problem"]["multipliers"]), (&5.into(), &70.into()));
+    assert_near(&ours["runs"][0]["bound"], ours["problem"]["lagrangian_bound"].as_f64().unwrap(), 1e-4);
+    assert!(ours["runs"][0]["feasible"].as_f64().unwrap() <= 1.03 * ours["runs"][0]["bound"].as_f64().unwrap());
+    assert_says(&folder.run("run a.lp --max-iter 1 --format csv", 0).err, &["only the LP bound", "--link auto"]);
+}
+
+#[test]
+fn the_bundle_recovers_from_any_first_step() {
+    for (name, step) in ["assignment", "grid-5"]
+        .into_iter()
+        .flat_map(|name| ["1e-40", "1e-14", "1e12", "1e25"].map(|step| (name, step)))
+    {
+        let run = &Folder::new().json(&format!("run {name} -m zero+bundle:t={step} --max-iter 400"))["runs"][0];
+        assert_eq!(run["status"], "converged", "{name} from {step}");
+    }
+}

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::dec;
 use super::model::Model;
+use super::{auto, dec};
 use crate::base::error::{Result, require};
 use crate::base::number::counted;
 use crate::base::text::unknown;
@@ -65,7 +65,17 @@ impl Decomposition {
 
     pub fn blocks(&self, model: &mut Model<'_>) -> Result<Vec<Block>> {
         match self {
-            Self::None => Ok(connected(model, &[])),
+            Self::None => {
+                if model.columns.iter().any(|column| column.is_integer) {
+                    model.notes.push("every row is priced, which gives only the LP bound; --link auto looks for blocks that give a better one".into());
+                }
+                Ok(connected(model, &[]))
+            }
+            Self::Links(globs) if globs == &["auto"] && !model.row_places.contains_key("auto") => {
+                let (own, note) = auto::own_rows(model);
+                model.notes.push(note);
+                Ok(connected(model, &own))
+            }
             Self::Listed(text) => {
                 let mut listing = dec::read(text, model).map_err(|error| error.at("its .dec file"))?;
                 complete(model, &mut listing);

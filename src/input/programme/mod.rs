@@ -1,6 +1,7 @@
 //! Linear and quadratic programmes from other tools: MPS, QPS and LP files, and how they fall into agents.
 
 mod agents;
+mod auto;
 mod dec;
 pub mod decomposition;
 mod lp;
