@@ -3,6 +3,7 @@
 use super::atoms::Atom;
 use super::expression::Expression;
 use super::scope::Scope;
+use super::syntax::Condition;
 use super::syntax::{Builtin, Form, Generated, Loop, Mistake, Operand, Syntax};
 use crate::base::limits::{MAGNITUDE, TERMS};
 use crate::base::number::{exact, grouped};
@@ -79,10 +80,30 @@ impl Scope<'_> {
         self.indices.push((outer.name.clone(), 0));
         for value in values {
             self.indices[place].1 = value;
-            self.for_each(inner, visit)?;
+            if outer.condition.as_ref().map_or(Ok(true), |condition| self.holds(condition))? {
+                self.for_each(inner, visit)?;
+            }
         }
         self.indices.truncate(place);
         Ok(())
+    }
+
+    /// It stops at the first part that decides, so an earlier part can guard an index of a later one.
+    fn holds(&mut self, condition: &Condition) -> Expanded<bool> {
+        let (parts, decisive) = match condition {
+            Condition::Compared(sides, orders) => {
+                let order = self.number(&sides[0])?.partial_cmp(&self.number(&sides[1])?);
+                return Ok(order.is_some_and(|order| orders.contains(&order)));
+            }
+            Condition::All(parts) => (parts, false),
+            Condition::Any(parts) => (parts, true),
+        };
+        for part in parts {
+            if self.holds(part)? == decisive {
+                return Ok(decisive);
+            }
+        }
+        Ok(!decisive)
     }
 
     /// How many names and numbers the parts have under these loops, unless that is more than is `left` of the limit.
@@ -109,8 +130,8 @@ impl Scope<'_> {
             }
         }
         let (first, last) = (self.whole_number(&outer.first)?, self.whole_number(&outer.last)?);
-        let ends = inner.iter().flat_map(|own| [&own.first, &own.last]);
-        let varies = ends.into_iter().any(|end| end.mentions(&outer.name, true))
+        let varies = outer.condition.is_some()
+            || inner.iter().flat_map(Loop::deciders).any(|end| end.mentions(&outer.name, true))
             || parts.iter().any(|part| part.mentions(&outer.name, false));
         let (mut total, length) = (0.0, (last - first + 1).max(0) as f64);
         self.indices.push((outer.name.clone(), first));
@@ -118,7 +139,15 @@ impl Scope<'_> {
             if let Some(index) = self.indices.last_mut() {
                 index.1 = value;
             }
-            total += self.count(inner, parts, most - total)?.max(1.0);
+            let mut is_taken = true;
+            if let Some(condition) = &outer.condition {
+                // A test is no term, but one with a generator in it takes as much work.
+                for side in condition.sides().into_iter().filter(|side| side.has_a_call()) {
+                    total += self.count_in(side, most - total)?;
+                }
+                is_taken = total <= most && self.holds(condition)?;
+            }
+            total += if is_taken { self.count(inner, parts, most - total)?.max(1.0) } else { 1.0 };
             if !varies || total > most || length > most {
                 total = if varies { total.max(length) } else { total * length };
                 break;
@@ -152,6 +181,13 @@ impl Scope<'_> {
     }
 }
 
+impl Loop {
+    /// All that decides which values it takes.
+    fn deciders(&self) -> impl Iterator<Item = &Syntax> {
+        [&self.first, &self.last].into_iter().chain(self.condition.iter().flat_map(Condition::sides))
+    }
+}
+
 impl Syntax {
     fn parts(&self) -> Vec<&Self> {
         match &self.form {
@@ -175,7 +211,8 @@ impl Syntax {
             Form::Call(_, generated) => generated
                 .iter()
                 .flat_map(|argument| &argument.loops)
-                .any(|own| own.first.mentions(name, true) || own.last.mentions(name, true)),
+                .flat_map(Loop::deciders)
+                .any(|own| own.mentions(name, true)),
             _ => false,
         };
         here || self.parts().into_iter().any(|part| part.mentions(name, anywhere))

@@ -1,11 +1,17 @@
 //! From text to syntax, by recursive descent. As on paper, −x^2 is −(x²) and 2^3^2 is 2⁹.
 
-use super::syntax::{BUILTINS, Builtin, Comparison, Form, Generated, Loop, Mistake, Operand, Relation, Syntax};
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
+use super::syntax::{
+    BUILTINS, Builtin, Comparison, Condition, Form, Generated, Loop, Mistake, Operand, Relation, Syntax,
+};
 use crate::base::number::{counted, grouped};
 use crate::base::text::{quoted, unknown};
 
 const LONGEST: usize = 100_000;
 const DEEPEST: usize = 50;
+/// A bracket in a condition may be read twice, so the work doubles with each level.
+const DEEPEST_CONDITION: usize = 10;
 
 pub struct Parser<'a> {
     text: &'a str,
@@ -132,12 +138,53 @@ impl<'a> Parser<'a> {
             if !self.takes(&[".."]) {
                 return Err(self.expected("a range such as 1..n"));
             }
-            loops.push(Loop { name: name.into(), first, last: self.sum()? });
+            let last = self.sum()?;
+            let condition = if self.takes_word("if") { Some(self.condition()?) } else { None };
+            loops.push(Loop { name: name.into(), first, last, condition });
             let after_comma = self.rest().strip_prefix(',').and_then(|rest| rest.split_whitespace().nth(1));
             if !(self.takes_word("for") || (after_comma == Some("in") && self.takes(&[","]))) {
                 return Ok(loops);
             }
         }
+    }
+
+    /// `and` binds more tightly than `or`.
+    fn condition(&mut self) -> Parsed<Condition> {
+        let mut any = Vec::new();
+        while any.is_empty() || self.takes_word("or") {
+            let mut all = Vec::new();
+            while all.is_empty() || self.takes_word("and") {
+                all.push(self.test()?);
+            }
+            any.push(Condition::All(all));
+        }
+        Ok(Condition::Any(any))
+    }
+
+    fn test(&mut self) -> Parsed<Condition> {
+        const TESTS: [(&[&str], &[Ordering]); 6] = [
+            (&["==", "="], &[Equal]),
+            (&["!=", "≠"], &[Less, Greater]),
+            (&["<=", "≤"], &[Less, Equal]),
+            (&[">=", "≥"], &[Greater, Equal]),
+            (&["<"], &[Less]),
+            (&[">"], &[Greater]),
+        ];
+        let (offset, depth) = (self.place(), self.depth);
+        let left = match self.sum() {
+            Ok(left) => left,
+            // The bracket holds a condition, and not a sum.
+            Err(_) if self.text[offset..].starts_with('(') && depth < DEEPEST_CONDITION => {
+                (self.offset, self.depth) = (offset + 1, depth + 1);
+                let inside = self.condition()?;
+                self.depth = depth;
+                return if self.takes(&[")"]) { Ok(inside) } else { Err(self.expected("`and`, `or` or )")) };
+            }
+            Err(mistake) => return Err(mistake),
+        };
+        let found = TESTS.into_iter().find(|(spellings, _)| self.takes(spellings));
+        let (_, orders) = found.ok_or_else(|| self.expected("==, !=, <, <=, > or >="))?;
+        Ok(Condition::Compared(Box::new([left, self.sum()?]), orders))
     }
 
     pub fn sum(&mut self) -> Parsed {

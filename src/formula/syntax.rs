@@ -3,6 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use crate::base::text::{printable, truncated};
+use std::cmp::Ordering;
 
 /// What is wrong, and at which byte of the formula.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,6 +49,26 @@ pub struct Loop {
     pub name: String,
     pub first: Syntax,
     pub last: Syntax,
+    /// What follows `if`.
+    pub condition: Option<Condition>,
+}
+
+/// A test of data and indices.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Condition {
+    /// With the orders of the two sides for which it holds.
+    Compared(Box<[Syntax; 2]>, &'static [Ordering]),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+}
+
+impl Condition {
+    pub fn sides(&self) -> Vec<&Syntax> {
+        match self {
+            Self::Compared(sides, _) => sides.iter().collect(),
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::sides).collect(),
+        }
+    }
 }
 
 /// `LEFT <= RIGHT`, or with two relations `LEFT <= MIDDLE <= RIGHT`.

@@ -71,6 +71,16 @@ pub fn values(scope: &mut Scope<'_>, loops: &[Loop]) -> std::result::Result<Vec<
     Ok(all)
 }
 
+/// How many values pass the loops' conditions. Their size must have been checked.
+pub fn count(scope: &mut Scope<'_>, loops: &[Loop]) -> std::result::Result<usize, Mistake> {
+    let mut count = 0;
+    scope.for_each::<Mistake>(loops, &mut |_| {
+        count += 1;
+        Ok(())
+    })?;
+    Ok(count)
+}
+
 /// Says for which values of the indices a mistake was met.
 pub fn with_indices(mistake: Mistake, indices: &[(String, i64)]) -> Mistake {
     if indices.is_empty() {

@@ -44,8 +44,12 @@ pub fn read(list: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<
             }
             let mut scope = context.scope(&none, indices);
             let count = context.spend(&mut scope, &loops, &[&body])?;
-            limits::check_counts(0, variables.len() + count as usize)
-                .map_err(|error| Mistake::whole(error.to_string()))?;
+            let taken = if loops.iter().any(|own| own.condition.is_some()) {
+                generator::count(&mut scope, &loops)?
+            } else {
+                count as usize
+            };
+            limits::check_counts(0, variables.len() + taken).map_err(|error| Mistake::whole(error.to_string()))?;
             context.reserve_names(count, family.len())?;
             let variable = |indices: Indices| {
                 Ok(Variable {
