@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::own_set;
 use crate::base::cholesky::is_positive_definite;
+use crate::base::number::short;
 use crate::formula::expression::{Expression, Term};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -17,6 +18,25 @@ pub fn of(primal: &Primal) -> DualKind {
     let is_priced = primal.priced_variables();
     let own = |(index, agent): (usize, &Agent)| of_agent(agent, &is_priced[primal.span(index)]);
     primal.agents.par_iter().enumerate().map(own).max().unwrap_or(DualKind::Smooth)
+}
+
+/// Where g is −∞ for most λ and the rows imply bounds that mend this: the problem with those, and a note that says so.
+pub fn with_implied_bounds(primal: &Primal) -> Option<(Primal, String)> {
+    if primal.integers().next().is_some() || of(primal) != DualKind::Unbounded {
+        return None;
+    }
+    let closed = Some(primal.closed_by(&primal.implied_ranges())).filter(|closed| of(closed) != DualKind::Unbounded)?;
+    let [lower, upper] = [[primal.lower(), closed.lower()], [primal.upper(), closed.upper()]];
+    let example = [(upper, "≤"), (lower, "≥")].into_iter().find_map(|([open, closed], relation)| {
+        let index = (0..open.len()).find(|&index| open[index] != closed[index])?;
+        Some(format!("{} {relation} {}", primal.names.variable(&primal.coupling, index), short(closed[index], 6)))
+    })?;
+    Some((
+        closed,
+        format!(
+            "closed the open bounds with those that the rows imply, such as {example}, so that every agent has an answer at every price"
+        ),
+    ))
 }
 
 fn of_agent(agent: &Agent, is_priced: &[bool]) -> DualKind {

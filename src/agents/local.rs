@@ -8,6 +8,7 @@ use super::receiver::Receiver;
 use super::team::Team;
 use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::vector::sum_pairs;
+use crate::formula::interval::Interval;
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};
 use crate::messages::proximal::ProximalCentre;
 use crate::messages::setup::Setup;
@@ -18,6 +19,19 @@ use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 
+/// An open bound is closed this far out, and an answer that goes a tenth of the way has no end.
+const FAR: f64 = 1e13;
+
+/// `first` is the place of these answers in y.
+fn check_finite(own: &Primal, answers: &[f64], first: usize) -> std::result::Result<(), Unfinished> {
+    let mut variables =
+        own.parts().flat_map(|(agent, span)| span.enumerate().map(move |(own, index)| (agent.is_open(own), index)));
+    match variables.find(|&(is_open, index)| is_open && answers[index].abs() >= 0.1 * FAR) {
+        Some((_, index)) => Err(Unfinished::Unbounded { variable: first + index, rises: answers[index] > 0.0 }),
+        None => Ok(()),
+    }
+}
+
 /// Some consecutive agents, or all of them.
 #[derive(Debug, Clone)]
 pub struct LocalAgents {
@@ -26,7 +40,7 @@ pub struct LocalAgents {
     own: Arc<Primal>,
     /// Their variables' place in y.
     span: Range<usize>,
-    /// `None` where an answer to λ could be infinite.
+    /// Where an answer to λ could be infinite, it is made only once a rule asks for one.
     team: Option<Team>,
     receiver: Receiver,
     prices: Vec<f64>,
@@ -98,12 +112,15 @@ impl LocalAgents {
         reply.values.resize(self.own.agents.len(), 0.0);
         match &mut self.team {
             Some(team) => {
-                let solved = team.respond(
+                let mut solved = team.respond(
                     &self.prices[self.span.clone()],
                     &mut reply.answers,
                     &mut reply.values,
                     &self.interrupt,
                 );
+                if self.setup.dual_kind == DualKind::Unbounded {
+                    solved = solved.and_then(|()| check_finite(&self.own, &reply.answers, self.span.start));
+                }
                 if self.setup.binaries.is_some() {
                     reply.inexactness = team.inexactness();
                 }
@@ -196,6 +213,10 @@ impl Agents for LocalAgents {
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {
         if let Some(multipliers) = self.receiver.multipliers(request, &self.setup) {
             self.setup.coupling.prices(multipliers, &mut self.prices);
+            if self.team.is_none() && !matches!(request, Request::Start { .. }) {
+                let far = Arc::new(self.own.closed_by(&vec![Interval { low: -FAR, high: FAR }; self.span.len()]));
+                self.team = Some(Team::new(&far, DualKind::Nonsmooth, &self.own.starting_point()));
+            }
             self.answer_prices(reply);
         }
         match request {

@@ -76,6 +76,11 @@ impl Watcher for Unwatched {}
 pub enum Unfinished {
     WorkLimit,
     Ended(Ending),
+    /// The variable at this place in y runs off to infinity.
+    Unbounded {
+        variable: usize,
+        rises: bool,
+    },
 }
 
 /// One of some pieces of work that take turns. What it does not use of its share is left for the later ones.

@@ -359,7 +359,8 @@ impl Choices {
     pub fn open_at_once(&self, problem: Option<&Path>, watcher: &dyn Watcher) -> Result<Scene> {
         let plans = self.plans()?;
         let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
-        let overrides = Overrides { needs_no_ridge, ..self.overrides.clone() };
+        let overrides =
+            Overrides { needs_no_ridge, closes_bounds: needs_no_ridge == Some(false), ..self.overrides.clone() };
         self.apply(match (&self.program, problem) {
             (Some(command), saved) => Scene::of_program(command, saved, &overrides, watcher)?,
             (None, Some(problem)) => Scene::open_at_once(problem, &overrides, watcher)?,

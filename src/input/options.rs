@@ -54,6 +54,10 @@ pub struct Overrides {
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub no_referee: bool,
+    /// Whether open bounds are closed with those that the rows imply. It is set when a method needs that.
+    #[arg(skip)]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub closes_bounds: bool,
     /// Whether every method that was asked for does without strictly convex agents. `None` goes by the file's own.
     #[arg(skip)]
     #[serde(skip)]
@@ -248,6 +252,7 @@ impl Overrides {
             blocks: mine.blocks.or(theirs.blocks),
             prices: mine.prices.or(theirs.prices),
             solution: mine.solution.or(theirs.solution),
+            closes_bounds: mine.closes_bounds || theirs.closes_bounds,
             no_referee: mine.no_referee || theirs.no_referee,
             needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),
             table: mine.table.over(theirs.table),

@@ -59,7 +59,11 @@ impl Heading {
             let bundles = starts.map(|start| Method::new(start, &BUNDLE));
             self.methods = bundles.chain([Method::new(Start::Zero, &ADMM)]).map(Plan::from).collect();
         }
-        let can_run = |plan: &Plan| problem.obstacle(&plan.first).is_none() || problem.keeps_waiting(&plan.first);
+        // Where g is −∞ for most λ, other rules run only when they are asked for.
+        let can_run = |plan: &Plan| {
+            (problem.criterion.has_a_bound() || plan.is_proximal())
+                && (problem.obstacle(&plan.first).is_none() || problem.keeps_waiting(&plan.first))
+        };
         if self.methods.iter().any(can_run) {
             self.methods.retain(can_run);
         }

@@ -163,7 +163,9 @@ impl Step {
 
     pub fn scene(&self, watcher: &dyn Watcher) -> Result<Scene> {
         let problem = self.problem.as_deref().unwrap_or(Path::new(""));
-        let mut scene = Scene::open(problem, &self.options.clone().unwrap_or_default(), watcher)?;
+        let closes_bounds = self.methods.iter().flatten().any(|plan| !plan.is_proximal());
+        let mut scene =
+            Scene::open(problem, &Overrides { closes_bounds, ..self.options.clone().unwrap_or_default() }, watcher)?;
         if let Some(methods) = self.methods.clone().filter(|methods| !methods.is_empty()) {
             scene = scene.with_plans(methods);
         }

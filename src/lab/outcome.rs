@@ -37,6 +37,8 @@ pub struct Outcome {
     pub seems_endless: bool,
     /// What has shown that its agents' answers are not optimal.
     pub doubt: Option<Arc<str>>,
+    /// Which agent has had no best answer.
+    pub runaway: Option<String>,
     /// The best feasible solution's cost, in the user's own sign.
     pub feasible: Option<f64>,
     /// Whether an agent's solver has ever stopped at its limit.
@@ -104,6 +106,7 @@ impl Standing {
             was_inexact,
             mixture,
             doubt,
+            runaway,
             traffic,
         } = findings;
         let model = regression.as_ref().map(|regression| regression.model(&problem.answer(&answers)));
@@ -119,6 +122,7 @@ impl Standing {
             is_estimated: problem.criterion.is_estimated(),
             seems_endless,
             doubt,
+            runaway,
             was_inexact,
             feasible: feasible.map(|cost| problem.outline.sense.apply(cost)),
             tested: model.and_then(|model| model.tested),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::heading::Heading;
-use crate::agents::solvers;
+use crate::agents::{dual_kind, solvers};
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
@@ -263,6 +263,8 @@ impl Recipe {
         let (ProblemFile { body, given }, heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, self.language, &body)?;
         let mut given = self.overrides.over(&given);
+        let names_a_rule = heading.has_own_methods && !heading.methods.iter().all(Plan::is_proximal);
+        given.closes_bounds |= given.needs_no_ridge.is_none() && names_a_rule;
         given.needs_no_ridge.get_or_insert(heading.methods.iter().all(Plan::is_proximal));
         let mut options = Vec::new();
         let mut offer = |option: ProblemOption, value: f64| options.push(OptionValue { option, value });
@@ -272,6 +274,10 @@ impl Recipe {
                 if let Some(bound) = given.bound.filter(|_| uses_bound) {
                     offer(ProblemOption::Bound, bound);
                 }
+                let closed = given.closes_bounds.then(|| dual_kind::with_implied_bounds(&primal)).flatten();
+                self.overrides.closes_bounds = closed.is_some();
+                let (primal, note) = closed.map_or((primal, None), |(closed, note)| (closed, Some(note)));
+                notes.extend(note);
                 Problem::at_once(primal, corner, watcher)?
             }
             Body::Grid { primal, grid } => {

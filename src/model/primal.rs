@@ -6,11 +6,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::agent::Agent;
+use super::agent::narrow;
 use super::least_squares::Pooled;
 use super::names::{Names, given};
 use super::rows::coupling::Coupling;
 use super::sense::Sense;
 use crate::base::text::quoted;
+use crate::formula::interval::Interval;
 
 #[derive(Debug, Clone)]
 pub struct Primal {
@@ -159,6 +161,29 @@ impl Primal {
         };
         let moved = self.with_agents(|agent, span| agent.about(&origin[span]));
         Self { coupling, names: Arc::clone(&self.names), ..moved }
+    }
+
+    /// The agents' boxes, narrowed by their own rows and by the priced ones.
+    pub fn implied_ranges(&self) -> Vec<Interval> {
+        let mut ranges: Vec<Interval> = self.agents.iter().flat_map(Agent::implied_ranges).collect();
+        narrow(&mut ranges, &self.coupling.to_rows());
+        ranges
+    }
+
+    /// With each open bound replaced by the same end of its range.
+    pub fn closed_by(&self, ranges: &[Interval]) -> Self {
+        let mut closed = self.clone();
+        for (agent, start) in closed.agents.iter_mut().zip(&self.offsets) {
+            for (index, range) in ranges[*start..][..agent.size()].iter().enumerate() {
+                if agent.lower[index].is_infinite() {
+                    agent.lower[index] = range.low;
+                }
+                if agent.upper[index].is_infinite() {
+                    agent.upper[index] = range.high;
+                }
+            }
+        }
+        closed
     }
 
     pub fn starting_point(&self) -> Vec<f64> {

@@ -30,7 +30,7 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
         return notes;
     }
     if !problem.criterion.has_a_bound() {
-        notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so only admm runs until the bounds are closed, and the answer's error takes the gap's place".into());
+        notes.push("with an open bound and a cost that does not curve enough, g is −∞ for most λ; so admm is the safe method, other rules end where an agent has no answer, and the answer's error takes the gap's place".into());
         return notes;
     }
     if let Some(cause) = problem.no_ray.as_ref().filter(|_| !problem.awaits_its_ray()) {
@@ -62,7 +62,9 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Out
     let inexact = outcomes.iter().find(|outcome| outcome.was_inexact && problem.program().is_none()).map(|outcome| {
         format!("in {}, an agent's search reached its limit of nodes; g then uses that search's own bound, so it is still true", outcome.plan.name())
     });
-    doubt.into_iter().chain(climb).chain(inexact).collect()
+    let runaways =
+        outcomes.iter().filter_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.runaway.as_ref()?)));
+    doubt.into_iter().chain(runaways).chain(climb).chain(inexact).collect()
 }
 
 /// What stands in for a missing L. It changes no reading, so it is no note.

@@ -15,14 +15,17 @@ use std::sync::Arc;
 
 use crate::base::pass::VERY_LONG;
 use crate::base::progress::Interrupt;
+use crate::base::progress::Unfinished;
+use crate::base::text::quoted;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
+use crate::messages::transport::Failure;
 use crate::messages::transport::{Agents, Traffic};
 use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
-use crate::server::rule::Rule;
+use crate::server::rule::{Needs, Rule};
 use crate::server::update::{Answered, Messages, Move};
 use estimate::Estimate;
 use monitor::Monitor;
@@ -68,6 +71,8 @@ pub struct Findings {
     pub mixture: Option<Vec<f64>>,
     /// What has shown that their answers are not optimal.
     pub doubt: Option<Arc<str>>,
+    /// Which agent has had no best answer, and what to do about it.
+    pub runaway: Option<String>,
     pub traffic: Option<Traffic>,
 }
 
@@ -88,6 +93,10 @@ impl Run {
         let multipliers = method.first_multipliers(&problem.priors, yardstick);
         let mut here = Iterate { multipliers, ..Iterate::default() };
         agents.ask(&Request::Start { multipliers: (&here.multipliers).into() }, &mut here.reply);
+        // Where an answer could be infinite, the agents give none until they are asked.
+        if !problem.criterion.has_a_bound() && method.rule.needs != Needs::Proximal {
+            agents.ask(&Request::Probe { multipliers: (&here.multipliers).into() }, &mut here.reply);
+        }
         here.add_up(&problem.setup);
         let mut run = Self {
             problem: Arc::clone(problem),
@@ -295,8 +304,22 @@ impl Run {
                 .has_integers()
                 .then(|| self.server.mixture().map_or(answers, |own| own.answers).to_vec()),
             doubt: self.agents.doubt(),
+            runaway: self.runaway(),
             traffic: self.agents.traffic(),
         }
+    }
+
+    fn runaway(&self) -> Option<String> {
+        let Failure::Unfinished(Unfinished::Unbounded { variable, rises }) = self.agents.failure()? else {
+            return None;
+        };
+        let (outline, (way, key)) =
+            (&self.problem.outline, if rises { ("rises", "upper") } else { ("falls", "lower") });
+        let (agent, name) =
+            (quoted(&outline.names.agent(outline.owner(variable))), quoted(&outline.variable_name(variable)));
+        Some(format!(
+            "agent {agent} has no best answer, since it gains for ever as {name} {way}; give it a bound with the key `{key}`, or use admm"
+        ))
     }
 
     /// The height of its record on the main plot.

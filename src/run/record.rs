@@ -112,6 +112,8 @@ pub enum Status {
     WorkLimit,
     /// The user's program has crashed, or has sent a reply that cannot be used.
     ProgramFailed,
+    /// At these prices an agent has no best answer, since one of its variables runs off along an open bound.
+    UnboundedAgent,
 }
 
 impl From<Failure> for Status {
@@ -120,6 +122,7 @@ impl From<Failure> for Status {
             Failure::HostLost => Self::HostLost,
             Failure::ProgramFailed => Self::ProgramFailed,
             Failure::Unfinished(Unfinished::WorkLimit) => Self::WorkLimit,
+            Failure::Unfinished(Unfinished::Unbounded { .. }) => Self::UnboundedAgent,
             Failure::Unfinished(Unfinished::Ended(Ending::Stopped)) => Self::Stopped,
             Failure::Unfinished(Unfinished::Ended(Ending::TimeLimit)) => Self::TimeLimit,
         }
@@ -140,6 +143,7 @@ impl Status {
             Self::Unconfirmed => "unconfirmed",
             Self::WorkLimit => "work-limit",
             Self::ProgramFailed => "program-failed",
+            Self::UnboundedAgent => "unbounded-agent",
         }
     }
 }

@@ -144,9 +144,7 @@ impl Method {
 
     /// Why it cannot take a step on this problem, if it cannot.
     pub(crate) fn obstacle(&self, priors: &Priors) -> Option<&'static str> {
-        if priors.setup.dual_kind == DualKind::Unbounded && self.rule.needs != Needs::Proximal {
-            Some("this rule needs g, which an open bound makes −∞ here; use admm, or close the bounds")
-        } else if priors.setup.binaries.is_some() && self.rule.needs == Needs::Proximal {
+        if priors.setup.binaries.is_some() && self.rule.needs == Needs::Proximal {
             Some(
                 "admm adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle",
             )

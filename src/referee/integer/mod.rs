@@ -40,18 +40,9 @@ pub fn prepare(mut primal: Primal) -> Result<Primal> {
         ));
     }
     if dual_kind::of(&primal) == DualKind::Unbounded {
-        let mut ranges: Vec<Interval> = primal.agents.iter().flat_map(Agent::implied_ranges).collect();
-        narrow(&mut ranges, &primal.coupling.to_rows());
-        for (agent, start) in primal.agents.iter_mut().zip(&primal.offsets) {
-            for (index, range) in ranges[*start..][..agent.size()].iter().enumerate() {
-                if agent.lower[index].is_infinite() {
-                    agent.lower[index] = range.low.floor();
-                }
-                if agent.upper[index].is_infinite() {
-                    agent.upper[index] = range.high.ceil();
-                }
-            }
-        }
+        let ranges = primal.implied_ranges();
+        let whole = |range: &Interval| Interval { low: range.low.floor(), high: range.high.ceil() };
+        primal = primal.closed_by(&Vec::from_iter(ranges.iter().map(whole)));
         let is_priced = primal.priced_variables();
         let open =
             (0..ranges.len()).find(|&index| is_priced[index] && (ranges[index].high - ranges[index].low).is_infinite());

@@ -218,9 +218,12 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
             let message = problem.program().and_then(|program| program.failure()?.lines().next()).unwrap_or_default();
             format!("Stopped, since {}. Press i for its log.", message.trim_end_matches(". The end of its log:"))
         }
-        Status::WorkLimit => format!(
-            "Stopped at k = {at}: an agent's solver reached its limit of work, so the next g would be no true bound."
-        ),
+        Status::UnboundedAgent => {
+            format!("Stopped at k = {at}: {}.", run.findings.runaway.as_deref().unwrap_or_default())
+        }
+        Status::WorkLimit => {
+            format!("Stopped at k = {at}: an agent's solver reached its limit of work before it had found any answer.")
+        }
         Status::CannotRun => {
             format!("It cannot run: {}.", problem.obstacle(&run.method).unwrap_or_default())
         }
