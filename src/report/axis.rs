@@ -16,6 +16,8 @@ pub struct Axis {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Style {
     Linear,
+    /// Linear, and free to widen so that its ticks fall on whole rows.
+    Values,
     /// Whole numbers, labelled 20k and 1.5M.
     Counting,
     /// Whole numbers of either sign, labelled in full.
@@ -136,10 +138,35 @@ impl Axis {
         Self::linear(from.min(to), from.max(to))
     }
 
+    /// For a plot of curves, whose ends need not be exact.
+    pub fn free_to_widen(self) -> Self {
+        if self.style == Style::Linear { Self { style: Style::Values, ..self } } else { self }
+    }
+
+    /// The least widening at which round values lie a whole number of rows apart.
+    fn widened(self, spaces: usize) -> Option<(Self, Vec<Tick>)> {
+        let least_row = (self.high - self.low) / spaces as f64;
+        let fits = |rows_apart: usize| {
+            let first = round_up(least_row * rows_apart as f64, &[1.0, 2.0, 2.5, 5.0, 10.0]);
+            [first, round_up(1.01 * first, &[1.0, 2.0, 2.5, 5.0, 10.0])].into_iter().find_map(|step| {
+                let row = step / rows_apart as f64;
+                let low = (self.low / row + 1e-9).floor() * row;
+                let high = low + row * spaces as f64;
+                (high >= self.high - 1e-9 * row).then_some((Self { low, high, ..self }, step))
+            })
+        };
+        let (axis, step) = (2..=(spaces / 2).clamp(2, 7))
+            .filter_map(fits)
+            .min_by(|(a, _), (b, _)| (a.high - a.low).total_cmp(&(b.high - b.low)))?;
+        Some((axis, axis.every(step, spaces)))
+    }
+
     /// 0 at the low end and 1 at the high end.
     pub fn share(&self, value: f64) -> f64 {
         match self.style {
-            Style::Linear | Style::Counting | Style::Indices => (value - self.low) / (self.high - self.low),
+            Style::Linear | Style::Values | Style::Counting | Style::Indices => {
+                (value - self.low) / (self.high - self.low)
+            }
             Style::Log => (value / self.low).ln() / (self.high / self.low).ln(),
             Style::Floored => Self { style: Style::Log, ..*self }.share(value.max(self.low)),
         }
@@ -147,7 +174,9 @@ impl Axis {
 
     pub fn value_at(&self, share: f64) -> f64 {
         match self.style {
-            Style::Linear | Style::Counting | Style::Indices => self.low + share * (self.high - self.low),
+            Style::Linear | Style::Values | Style::Counting | Style::Indices => {
+                self.low + share * (self.high - self.low)
+            }
             Style::Log | Style::Floored => (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp(),
         }
     }
@@ -165,6 +194,7 @@ impl Axis {
                 let tick = |index| self.high * index as f64 / gaps as f64;
                 Some((self, (0..=gaps).map(tick).map(|value| Tick { value, label: compact(value) }).collect()))
             }
+            Style::Values if spaces >= 2 => self.widened(spaces),
             Style::Floored if spaces >= 2 => {
                 let needed = (self.high.log10() - self.low.log10()).round() as usize;
                 let rows_for = |stride: usize| spaces * stride / needed;
@@ -190,7 +220,11 @@ impl Axis {
         }
         let step = round_up((self.high - self.low) / gaps, &[1.0, 2.0, 5.0, 10.0]);
         let step = if matches!(self.style, Style::Counting | Style::Indices) { step.max(1.0) } else { step };
-        let digits = (self.low.abs().max(self.high.abs()) / step).log10().clamp(0.0, 14.0) as usize + 2;
+        self.every(step, gaps as usize)
+    }
+
+    fn every(&self, step: f64, most_gaps: usize) -> Vec<Tick> {
+        let digits = (self.low.abs().max(self.high.abs()) / step).log10().clamp(0.0, 14.0) as usize + 3;
         let tick = |index: usize| {
             let value = ((self.low / step - 1e-9).ceil() + index as f64) * step + 0.0;
             Tick {
@@ -202,7 +236,7 @@ impl Axis {
                 },
             }
         };
-        (0..=gaps as usize).map(tick).filter(|tick| tick.value <= self.high + 1e-9 * step).collect()
+        (0..=most_gaps).map(tick).filter(|tick| tick.value <= self.high + 1e-9 * step).collect()
     }
 
     fn exponents(&self) -> RangeInclusive<i32> {

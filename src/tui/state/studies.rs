@@ -23,7 +23,7 @@ use crate::run::record::Measure;
 use crate::run::record::Settings;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rule::PRECONDITION;
+use crate::server::rule::{GAMMA, PRECONDITION, safe_step};
 use crate::server::start::Start;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
@@ -63,6 +63,16 @@ pub struct Studies {
 impl Grid {
     pub fn ranking(&self, measure: Measure) -> Ranking {
         Ranking::new(&self.problem, measure, None)
+    }
+
+    /// For a sweep of γ: the multiple of 1/L below which the rule is sure to settle, and that step.
+    pub fn stable_limit(&self) -> Option<(f64, f64)> {
+        let sweep = self.sweep.as_ref().filter(|sweep| *sweep.axes[0].vary.parameter == GAMMA)?;
+        let multiple = self.problem.lipschitz().and(sweep.method.rule.stable_below)?;
+        Some((
+            multiple,
+            multiple * safe_step(&self.problem.priors, &sweep.method.resolved(&self.problem.priors).values),
+        ))
     }
 
     pub fn columns(&self) -> usize {

@@ -46,7 +46,9 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     painter.caption(area, TITLE, &Vec::from_iter(captions.iter().map(String::as_str)));
     let rules: Vec<&RuleInfo> = grid.plans.iter().step_by(Start::ALL.len()).map(|plan| plan.first.rule).collect();
 
-    let mut names = take_left(&mut inside, 11);
+    let longest = rules.iter().map(|rule| rule.name.chars().count() + 3).max().unwrap_or(0);
+    let name_width = longest.min(usize::from(inside.width / 2)).max(11);
+    let mut names = take_left(&mut inside, name_width);
     let (header_rows, starts) = (if inside.height > 12 { 2 } else { 1 }, Start::ALL.len());
     let header = take_top(&mut inside, header_rows);
     take_top(&mut names, header_rows);

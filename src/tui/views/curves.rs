@@ -150,8 +150,20 @@ pub fn draw(
     timeline: &Timeline,
 ) -> Plot {
     let (theme, across) = (painter.theme, timeline.axis(traces));
-    let mut plot = Plot::new(painter, area, across, up, 6);
-    let spot = |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(point.value) };
+    let mut plot = Plot::new(painter, area, across, up.free_to_widen(), 6);
+    // A level's line lies in the middle of its row. A value between the two goes onto the line, so as not to seem past it.
+    let drawn_at =
+        |level: &Level| Some((level.value, plot.spot_at(plot.cell(Spot { x: across.low, y: level.value })?).y));
+    let (lines, up): (Vec<(f64, f64)>, _) =
+        (levels.iter().filter_map(drawn_at).collect(), if up == up.free_to_widen() { up } else { plot.up });
+    let height = |value: f64| {
+        lines
+            .iter()
+            .find(|(own, drawn)| (own.min(*drawn)..=own.max(*drawn)).contains(&value))
+            .map_or(value, |(_, drawn)| *drawn)
+    };
+    let spot =
+        |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(height(point.value)) };
     let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
         let mut label = upright(painter, &plot, spot(&exit).x, "k₀");

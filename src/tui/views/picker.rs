@@ -113,6 +113,16 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
             styled(format!(" · {}", labels::shape(problem)), painter.theme.faint),
         ],
     );
+    if area.height >= 9 {
+        let key = "k* rounds in all, k₀ of them along the ray";
+        painter.write(take_bottom(&mut area, 1), &[styled(key, painter.theme.faint)]);
+        let axes = format!(
+            "↑ {}   → {}",
+            Quantity::Gap.plotted(problem).title.to_lowercase(),
+            preview.loaded.heading.against.name()
+        );
+        painter.write(take_top(&mut area, 1), &[styled(axes, painter.theme.faint)]);
+    }
     let results = take_bottom(&mut area, preview.runs.len());
     let names = labels::runs(preview.runs.iter().map(|run| &run.outcome.plan), problem);
     let width = names.iter().map(String::len).max().unwrap_or(0);

@@ -62,20 +62,22 @@ fn listed(painter: &mut Painter<'_>, area: Rect, count: usize, chosen: usize) ->
     lines
 }
 
-fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rows: &[SparseRow], chosen: usize) {
+pub fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rows: &[SparseRow], chosen: usize) {
     let (theme, run, problem) = (painter.theme, sources.focused, sources.problem);
 
-    let title = format!("The loads and prices of {}", counted(rows.len(), "row"));
+    let is_narrow = area.width < 60;
+    let title =
+        if is_narrow { "Prices".into() } else { format!("The loads and prices of {}", counted(rows.len(), "row")) };
     let inside = padded(painter.panel(area, &title), 1);
     painter.byline(area, &title, run.slot, &run.method.name());
     let lines = listed(painter, inside, rows.len(), chosen);
     let longest = lines.iter().map(|(index, _)| problem.outline.names.row(*index).chars().count()).fold(3, usize::max);
     let columns = [
-        words("  row", longest.min(20) + 2, 0),
-        words("", 10, 50),
-        number("load", 8, 0),
+        words("  row", longest.min(if is_narrow { 8 } else { 20 }) + 2, 0),
+        words("", if is_narrow { 0 } else { 10 }, if is_narrow { 0 } else { 50 }),
+        number("load", 7, 0),
         words("limit", 9, 3),
-        number("price", 8, 0),
+        number("price", 7, 0),
         number("at λ*", if sources.optimum.is_some() { 8 } else { 0 }, 1),
     ];
     let columns = Columns::fit(columns, inside.width);
@@ -94,6 +96,9 @@ fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ro
             vec![plain(short(best, 4))],
         ];
         columns.row(painter, line, cells);
+    }
+    if is_narrow {
+        return;
     }
     painter.legend(
         area,
@@ -159,7 +164,8 @@ fn price_history(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, in
     };
     let traces: Vec<Trace<'_>> = raw.iter().zip(futures.iter().map(Vec::as_slice)).map(as_prices).collect();
     let best = sources.optimum.map(|optimum| {
-        Level::faint(sources.problem.outline.price(index, without_noise(&optimum.multipliers, index)), " λ*")
+        let price = sources.problem.outline.price(index, without_noise(&optimum.multipliers, index));
+        Level::faint(price, &format!(" λ* {}", short(price, 4)))
     });
     curves::draw(painter, inside, &traces, axis_for(&traces, best.as_ref()), Vec::from_iter(best), &timeline);
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 4));

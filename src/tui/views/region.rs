@@ -28,12 +28,9 @@ pub fn in_brief(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
 }
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
-    let (run, faint) = (sources.focused, painter.theme.faint);
+    let run = sources.focused;
     let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
-    let Some(ray) = &sources.problem.setup.ray else {
-        let cause = sources.problem.no_ray.as_ref().map(ToString::to_string).unwrap_or_default();
-        return painter.paragraph(&mut area, &format!("No ray (i says more): {cause}."), faint);
-    };
+    let Some(ray) = &sources.problem.setup.ray else { return };
     let alpha = ray.position(&run.multipliers);
     let place = format!("α = {}", short(alpha, 3));
     let (long, setup) = match run.history.exit.filter(|_| !run.record.in_region) {

@@ -94,6 +94,14 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     }
     costs.least = costs.least.min(costs.most);
     let plot = if sweep.axes.len() == 1 { curve(painter, inside, &costs) } else { map(painter, inside, &costs) };
+    if let Some((multiple, limit)) = grid.stable_limit().filter(|_| sweep.axes.len() == 1)
+        && let Some(top) = plot.cell(Spot { x: limit, y: plot.up.high })
+    {
+        for y in (top.y..plot.area.bottom()).filter(|&y| painter.is_blank(top.x, y)).collect::<Vec<_>>() {
+            painter.put(top.x, y, "┆", theme.rule);
+        }
+        plot.label(painter, Spot { x: limit, y: plot.up.value_at(0.5) }, styled(format!("{multiple}/L"), theme.faint));
+    }
     for cell in plot.area.positions() {
         let spot = plot.spot_at(cell);
         let row = sweep.axes.get(1).map_or(0, |up| nearest(up, plot.up, spot.y));
