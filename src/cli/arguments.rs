@@ -152,6 +152,9 @@ pub struct Outputs {
     /// How to print the summary
     #[arg(long, default_value = "text")]
     pub format: Format,
+    /// Also print every round's prices, answers, bound, excess and step; with --format csv, only those
+    #[arg(long)]
+    pub working: bool,
     /// Write every iteration as CSV; `-` prints it in place of the summary
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,

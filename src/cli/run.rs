@@ -93,6 +93,7 @@ pub fn write(
 ) -> Result<()> {
     let mut scene = scene.clone();
     scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
+    scene.keeps_the_working = outputs.working;
     let scene = &scene;
     let prints_trace = outputs.trace.as_deref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT);
     let mut runs = match outputs.trace.as_deref() {

@@ -13,6 +13,8 @@ pub struct Attachments {
     pub folder: Option<PathBuf>,
     /// Those that have been read, by the name that the problem has for them.
     pub texts: BTreeMap<String, Arc<str>>,
+    /// Where they were read from.
+    pub paths: Vec<PathBuf>,
 }
 
 impl Attachments {
@@ -26,6 +28,7 @@ impl Attachments {
 
     pub fn keep(&mut self, name: &str, path: &Path) -> Result<Arc<str>> {
         let text: Arc<str> = read_document(path).map_err(|error| error.at(path.display()))?.into();
+        self.paths.push(path.into());
         self.texts.insert(name.into(), Arc::clone(&text));
         Ok(text)
     }

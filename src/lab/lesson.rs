@@ -17,7 +17,7 @@ use crate::input::syntax;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 const USUAL_SPEED: u32 = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -87,6 +87,10 @@ pub struct Step {
     from: u64,
     pub stop: Option<u64>,
     speed: Option<u32>,
+    /// Whether it waits for the student to start it.
+    pub paused: bool,
+    /// Whether the working has the Agents view to itself.
+    working: bool,
 }
 
 impl BuiltIn {
@@ -180,6 +184,7 @@ impl Step {
             measure: self.against.unwrap_or(scene.viewpoint.measure),
             quantity: self.quantity,
             subject: self.follow.saturating_sub(1),
+            working: self.working,
             speed: self.speed.or(Some(USUAL_SPEED)),
             ..Viewpoint::default()
         };

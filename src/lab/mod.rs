@@ -16,3 +16,4 @@ pub mod recipe;
 pub mod scene;
 pub mod sweep;
 pub mod tune;
+pub mod working;

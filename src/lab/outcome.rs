@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::curve::Curve;
 use super::recipe::Loaded;
 use super::scene::Scene;
+use super::working::{Sample, Working};
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::base::progress::{Ending, ShareOfTime, Watcher};
 use crate::input::table::regression::model::{Model, Score};
 use crate::messages::transport::{Traffic, Transport};
@@ -53,6 +55,8 @@ pub struct Outcome {
 pub struct Finished {
     pub standing: Standing,
     pub curve: Curve,
+    /// Empty unless it is asked for.
+    pub working: Vec<Working>,
 }
 
 /// An outcome with the λ and the answers that it stands at.
@@ -176,13 +180,24 @@ impl Finished {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
             let (problem, mut curve) = (&scene.loaded.problem, Curve::default());
+            let mut working = Vec::new();
             let share = ShareOfTime::of(watcher, scene.entries.len() - index);
             let ended = play(problem, &entry.plan, scene.settings, scene.transport.as_ref(), &share, |run| {
                 curve.push(run.record(), scene.viewpoint.quantity.of(run));
+                if scene.keeps_the_working {
+                    working.push(Sample::of(run).working(&problem.outline));
+                    limits::check_memory(
+                        working.len() as f64 * working_bytes(problem),
+                        "the working of so many rounds",
+                    )?;
+                }
                 visit(index, run)
             })?;
-            let mut run =
-                Self { standing: Standing::new(&scene.loaded, &entry.plan, ended.findings(), ended.status()), curve };
+            let mut run = Self {
+                standing: Standing::new(&scene.loaded, &entry.plan, ended.findings(), ended.status()),
+                curve,
+                working,
+            };
             let status = &mut run.standing.outcome.status;
             if scene.is_cut_short && *status == Status::IterationLimit {
                 *status = Status::Stopped;
@@ -206,8 +221,13 @@ impl Finished {
             visit(run, &curve);
             Ok(())
         })?;
-        Ok(Self { standing: Standing::new(loaded, plan, run.findings(), run.status()), curve })
+        Ok(Self { standing: Standing::new(loaded, plan, run.findings(), run.status()), curve, working: Vec::new() })
     }
+}
+
+/// About what one round takes, as numbers and then as text.
+fn working_bytes(problem: &Problem) -> f64 {
+    100.0 * (problem.outline.variable_count() + 2 * problem.multiplier_count()) as f64
 }
 
 pub fn steps_between_looks(problem: &Problem) -> u64 {

@@ -38,6 +38,8 @@ pub struct Recipe {
     pub name: String,
     /// How the command line gives it.
     pub argument: String,
+    /// The file that it is read again from when that is saved. A preset and a scene have none.
+    pub file: Option<PathBuf>,
     /// The problem file.
     pub text: Arc<str>,
     pub language: Language,
@@ -111,7 +113,7 @@ impl Argument {
                 Recipe::new(&name, TABLE_ALONE).with(&Overrides { data: Some(argument.into()), ..Overrides::default() })
             }
         };
-        Ok(Self::Recipe(Box::new(recipe)))
+        Ok(Self::Recipe(Box::new(Recipe { file: argument.is_file().then(|| argument.into()), ..recipe })))
     }
 }
 
@@ -166,6 +168,7 @@ impl Recipe {
             text: text.into(),
             language: Language::Toml,
             program: None,
+            file: None,
             overrides: Overrides::default(),
             attachments: Attachments::default(),
             kept: None,
@@ -177,6 +180,14 @@ impl Recipe {
             name: "program".into(),
             program: Some(command.into()),
             ..Self::new(&format!("--program {}", quoted(command)), "")
+        }
+    }
+
+    /// What its files say now, with the same options.
+    pub fn read_again(&self) -> Result<Self> {
+        match Argument::resolve(self.file.as_deref().unwrap_or(Path::new("")))? {
+            Argument::Recipe(recipe) => Ok(recipe.with(&self.overrides)),
+            Argument::Scene(_) => Err(bad_input!("{} is a scene now; press p to open it", self.name)),
         }
     }
 

@@ -75,6 +75,8 @@ pub struct Viewpoint {
     pub speed: Option<u32>,
     /// The Sweep view's ranges.
     pub vary: Vec<String>,
+    /// Whether the working has the Agents view to itself.
+    pub working: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -101,6 +103,8 @@ pub struct Scene {
     pub is_saved: bool,
     /// Whether the limit on k is only where the user left off.
     pub is_cut_short: bool,
+    /// Whether its runs keep the numbers of every round.
+    pub keeps_the_working: bool,
     /// The hosts that carry its agents, if they are not in this process.
     pub transport: Option<Arc<dyn Transport>>,
 }
@@ -164,6 +168,7 @@ impl Scene {
             viewpoint: Viewpoint::default(),
             is_saved: false,
             is_cut_short: false,
+            keeps_the_working: false,
             transport: None,
         }
         .with_plans(plans)
@@ -329,7 +334,16 @@ impl Scene {
         for entry in entries.iter_mut() {
             entry.plan = entry.plan.simplified(&loaded.problem.priors);
         }
-        Ok(Self { loaded, settings, entries, viewpoint, is_saved: true, is_cut_short: false, transport: None })
+        Ok(Self {
+            loaded,
+            settings,
+            entries,
+            viewpoint,
+            is_saved: true,
+            is_cut_short: false,
+            keeps_the_working: false,
+            transport: None,
+        })
     }
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.

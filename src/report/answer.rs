@@ -64,7 +64,11 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
         }
         (None, Coupling::Chain { .. }) => format!("The agents' mean answer, {source}:\ny = {}\n", numbers(&answer)),
         (None, Coupling::General { .. }) => {
-            format!("The answer, {source}:\ny = {}\nλ = {}\n", numbers(&answer), numbers(multipliers))
+            format!(
+                "The answer, {source}:\ny = {}\nλ = {}\n",
+                numbers(&answer),
+                numbers(&problem.outline.row_prices(multipliers))
+            )
         }
     };
     if outcome.is_estimated && outcome.has_a_bound() {
@@ -138,7 +142,7 @@ fn market(problem: &Problem, grid: &Grid, outputs: &[f64], multipliers: &[f64]) 
     let mut lines = Table::new(["price", "flow", "rating", "full line"]);
     for Flow { row, flow, rating } in full.iter().take(MOST_LINES) {
         lines.push([
-            short(multipliers[*row].abs(), 6),
+            short(problem.outline.price(*row, multipliers[*row]), 6),
             short(*flow, 6),
             short(*rating, 6),
             problem.outline.names.row(*row),

@@ -17,6 +17,9 @@ pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) ->
     let all: Vec<&Method> = plans.iter().flat_map(Plan::methods).collect();
     let label = |plan: &Plan| {
         let mut label = plan.first.name() + &settings(&plan.first, None, &all, problem);
+        if let Some(prices) = plan.first.prices.as_deref().filter(|prices| prices.len() <= 3) {
+            label += &format!(" from {}", Vec::from_iter(prices.iter().map(|price| short(*price, 4))).join(", "));
+        }
         for Switch { at, method } in &plan.switches {
             let before = plan.method_at(at - 1);
             label += &format!("@{at}+{}{}", method.rule.name, settings(method, Some(before), &all, problem));

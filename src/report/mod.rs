@@ -1,6 +1,7 @@
 //! Results as text, CSV, JSON and SVG.
 
 pub mod answer;
+pub mod arithmetic;
 pub mod axis;
 pub mod bounds;
 pub mod catalogue;
@@ -14,6 +15,7 @@ pub mod runs;
 pub mod sweep;
 pub mod table;
 pub mod trace;
+pub mod working;
 
 use crate::base::error::{Error, Result};
 

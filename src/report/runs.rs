@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use serde::{Serialize, Serializer};
 
 use super::table::Table;
-use super::{Format, JSON_FORMAT, answer, json, labels, notes};
+use super::{Format, JSON_FORMAT, answer, json, labels, notes, working};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::printable;
@@ -16,6 +16,7 @@ use crate::input::table::regression::model::{Model, Score};
 use crate::lab::outcome::{Finished, Outcome, Standing};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
+use crate::lab::working::Working;
 use crate::messages::transport::HostState;
 use crate::model::sense::Sense;
 use crate::run::problem::Problem;
@@ -157,6 +158,8 @@ struct RunFields<'a> {
     scalars: Scalars,
     lambda: &'a [f64],
     prices: &'a [f64],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    working: &'a [Working],
     solution: Vec<&'a [f64]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<ModelFields>,
@@ -306,14 +309,17 @@ impl From<&Outcome> for Scalars {
     }
 }
 
-pub fn render(scene: &Scene, runs: &[Finished], format: Format) -> Result<String> {
+pub fn render(scene: &Scene, finished: &[Finished], format: Format) -> Result<String> {
     let problem = &scene.loaded.problem;
-    let runs: Vec<Standing> = runs.iter().map(|run| run.standing.clone()).collect();
+    let runs: Vec<Standing> = finished.iter().map(|run| run.standing.clone()).collect();
     match format {
+        Format::Csv if scene.keeps_the_working => working::csv(&problem.outline, finished),
+        Format::Text if scene.keeps_the_working => Ok(text(scene, &runs) + &working::text(&problem.outline, finished)),
         Format::Csv => csv(&runs.into_iter().map(|run| run.outcome).collect::<Vec<_>>()),
         Format::Text => Ok(text(scene, &runs)),
         Format::Json => {
-            let fields = runs.iter().map(|run| RunFields {
+            let fields = runs.iter().zip(finished).map(|(run, finished)| RunFields {
+                working: &finished.working,
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
                 prices: &run.prices,

@@ -356,6 +356,10 @@ impl Run {
         &self.method
     }
 
+    pub(crate) fn next_multipliers(&self) -> &[f64] {
+        &self.server.next
+    }
+
     pub(crate) fn next_round(&self) -> Round {
         self.server.chosen.round
     }

@@ -55,7 +55,7 @@ pub struct Server {
     update: Box<dyn Update>,
     pub format: Format,
     pub answered: Answered,
-    next: Vec<f64>,
+    pub next: Vec<f64>,
     pub chosen: Move,
     /// The rounds in a row that have changed nothing.
     pub still_rounds: u32,

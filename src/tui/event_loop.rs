@@ -54,6 +54,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
     let mut pace = Pace::new(frames_a_second, Instant::now());
     loop {
         app.tick(Instant::now());
+        app.look_at_the_files(Instant::now());
         for job in app.jobs.outbox.drain(..) {
             workers.hand(job);
         }
@@ -79,7 +80,13 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
         // A host can be lost at any time, and says so to nobody.
         let is_hosted = app.dashboard.as_ref().is_some_and(|dashboard| dashboard.scene.transport.is_some());
         let roll_call = is_hosted.then(|| Instant::now() + ROLL_CALL);
-        let deadline = app.next_tick().into_iter().chain(pace.due).chain(roll_call).min();
+        let deadline = app
+            .next_tick()
+            .into_iter()
+            .chain(pace.due)
+            .chain(roll_call)
+            .chain(app.watch.as_ref().map(|watch| watch.due))
+            .min();
         let Some(event) = wait(&events, deadline) else {
             if deadline == roll_call {
                 pace.changed();

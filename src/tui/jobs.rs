@@ -15,6 +15,7 @@ const PROGRESS_MILLIS: u64 = 120;
 pub enum Lane {
     Live,
     Load,
+    Reload,
     Preview,
     Geometry,
     Grid,

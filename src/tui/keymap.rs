@@ -50,6 +50,10 @@ pub enum Action {
     Tune,
     SwapMouse,
     Filter,
+    /// Of the chosen row.
+    NudgePrice(i32),
+    TypePrice,
+    SwapWorking,
     Nothing,
 }
 
@@ -98,6 +102,12 @@ const LEFT_RIGHT: &[(KeyCode, Action)] = &[
 /// Without Home and End, which then go to the start and to the end of the runs.
 const ARROWS: &[(KeyCode, Action)] = UP_DOWN.split_at(4).0;
 const PAGES: &[(KeyCode, Action)] = &[(PageUp, Action::Page(-1)), (PageDown, Action::Page(1))];
+const NUDGES: &[(KeyCode, Action)] = &[
+    (Char('>'), Action::NudgePrice(1)),
+    (Char('.'), Action::NudgePrice(1)),
+    (Char('<'), Action::NudgePrice(-1)),
+    (Char(','), Action::NudgePrice(-1)),
+];
 const ACCEPT: &[(KeyCode, Action)] = &[(Enter, Action::Accept)];
 const CLOSE: &[(KeyCode, Action)] = &[(Esc, Action::Close)];
 const VIEWS: &[(KeyCode, Action)] = &[
@@ -138,7 +148,7 @@ pub const BINDINGS: &[Binding] = {
         bind(Dashboard, &[(Char('p'), PickProblem)], "p", "problem", "pick a problem"),
         bind(Dashboard, &[(Char('a'), AddRun)], "a", "add", "add a run"),
         bind(Dashboard, &[(Char('b'), SwapMeasure)], "b", "bits", "plot iterations or bits"),
-        bind(Dashboard, &[(Char('w'), Write)], "w", "write", "write scene, CSV, JSON, SVG"),
+        bind(Dashboard, &[(Char('w'), Write)], "w", "write", "write a scene, data or a picture"),
         bind(Dashboard, &[(Char('t'), Tune)], "t", "tune", "tune the focused run"),
         bind(Dashboard, &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in round k, and out"),
         bind(Dashboard, &[(Char('u'), Undo)], "u", "undo", "undo"),
@@ -151,6 +161,11 @@ pub const BINDINGS: &[Binding] = {
         bind(Dashboard, &[(Char('i'), About)], "i", "", "about the problem, and notes"),
         bind(Dashboard, &[(Char('M'), SwapMouse)], "M", "", "mouse off, to select text"),
         bind(In(Prices), ARROWS, "↑↓", "follow", "choose a row or a variable"),
+        bind(In(Prices), NUDGES, "< >", "price", "nudge the row's price by hand"),
+        bind(In(Prices), &[(Char('v'), TypePrice)], "v", "type it", "type the row's price"),
+        bind(In(Agents), &[(Char('x'), SwapWorking)], "x", "working", "the working alone, or not"),
+        bind(In(Agents), NUDGES, "< >", "price", ""),
+        bind(In(Agents), &[(Char('v'), TypePrice)], "v", "", ""),
         bind(In(Agents), UP_DOWN, "↑↓", "agent", "choose an agent"),
         bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables and rows"),
         bind(In(Geometry), &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in on λ*, and out"),
@@ -213,7 +228,10 @@ pub fn action(scopes: &[Scope], pressed: KeyCode) -> Option<Action> {
 
 /// The bindings with a hint, less those whose keys an inner scope has taken.
 pub fn hints(scopes: &[Scope]) -> impl Iterator<Item = &'static Binding> {
-    let is_live =
-        |binding: &&Binding| binding.keys.first().is_some_and(|(key, own)| action(scopes, *key) == Some(*own));
-    scopes.iter().flat_map(|&scope| of(scope)).filter(|binding| !binding.hint.is_empty()).filter(is_live)
+    let all = move || scopes.iter().flat_map(|&scope| of(scope));
+    let is_live = move |binding: &&Binding| {
+        let has_its_key = |other: &&Binding| other.keys.iter().any(|(key, _)| *key == binding.keys[0].0);
+        all().find(has_its_key).is_some_and(|first| first.scope == binding.scope)
+    };
+    all().filter(|binding| !binding.hint.is_empty()).filter(is_live)
 }

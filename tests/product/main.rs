@@ -42,6 +42,7 @@ mod teaching;
 #[cfg(unix)]
 mod terminals;
 mod verdicts;
+mod working;
 
 use folder::assert_says;
 use serde_json::Value;

@@ -37,10 +37,10 @@ struct Pivot {
 }
 
 impl Plane {
-    /// For one or two multipliers, their own axes. For more, the slice along the ray and through λ*.
+    /// For one or two multipliers, the axes of their prices. For more, the slice along the ray and through λ*.
     pub fn new(problem: &Problem) -> Self {
         let count = problem.multiplier_count();
-        let axis = |index: usize| (0..count).map(|own| f64::from(own == index)).collect();
+        let axis = |index: usize| (0..count).map(|own| problem.outline.price(own, f64::from(own == index))).collect();
         let Some(Optimum { multipliers: optimum, .. }) = problem.known_optimum().filter(|_| count > 2) else {
             return Self { origin: vec![0.0; count], across: axis(0), up: axis(1), pivot: None };
         };

@@ -1,5 +1,8 @@
 //! A run with what the screen needs of its past. A clone of it is a checkpoint.
 
+use crate::lab::working::Sample;
+use std::collections::VecDeque;
+
 use super::context::Context;
 use super::flags::FlagHistory;
 use crate::base::progress::Interrupt;
@@ -12,6 +15,8 @@ use crate::server::ledger::Round;
 
 /// The path keeps every iterate at first, and then this many for each doubling of k.
 const PATH_DENSITY: u64 = 128;
+const RECENT_ROUNDS: usize = 20;
+const MOST_NUMBERS_IN_A_TABLE: usize = 100;
 
 #[derive(Debug, Clone)]
 pub struct Playback {
@@ -24,6 +29,8 @@ pub struct Playback {
     pub switches: Vec<Point>,
     pub flags: FlagHistory,
     pub path: Vec<Visit>,
+    /// The rounds before this one, if the problem is small enough for a table of them.
+    pub recent: VecDeque<Sample>,
 }
 
 /// An iterate as the Geometry view sees it.
@@ -56,6 +63,7 @@ impl Playback {
             switches: Vec::new(),
             flags: FlagHistory::default(),
             path: Vec::new(),
+            recent: VecDeque::new(),
         };
         playback.remember(context);
         playback
@@ -71,6 +79,7 @@ impl Playback {
 
     pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
         self.previous = Some((*self.run.record(), self.run.next_round()));
+        self.keep_for_the_table();
         plan.advance(&mut self.run);
         self.switches.extend(plan.switch_at(self.iteration()).map(|_| self.here()));
         self.remember(context);
@@ -82,6 +91,15 @@ impl Playback {
         self.switches.pop_if(|mark| *mark == here);
         if plan.switch_if_due(&mut self.run) {
             self.switches.push(here);
+        }
+    }
+
+    fn keep_for_the_table(&mut self) {
+        if self.run.latest_answers().len() + self.run.multipliers().len() <= MOST_NUMBERS_IN_A_TABLE {
+            let oldest = if self.recent.len() >= RECENT_ROUNDS { self.recent.pop_front() } else { None };
+            let mut sample = oldest.unwrap_or_else(|| Sample::of(&self.run));
+            sample.retake(&self.run);
+            self.recent.push_back(sample);
         }
     }
 

@@ -9,6 +9,7 @@ use crate::lab::observable::{Observable, Quantity};
 use crate::lab::outcome::Standing;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
+use crate::lab::working::Sample;
 use crate::messages::exchange::Format;
 use crate::run::Findings;
 use crate::run::plan::Plan;
@@ -50,6 +51,8 @@ pub struct ShownRun {
     /// Ends at this iterate.
     pub path: Vec<Visit>,
     pub multipliers: Vec<f64>,
+    pub next_multipliers: Vec<f64>,
+    pub recent: Vec<Sample>,
     pub prices: Vec<f64>,
     pub answers: Vec<f64>,
     pub findings: Findings,
@@ -98,6 +101,8 @@ impl ShownRun {
             history: playback.flags.clone(),
             path,
             multipliers: run.multipliers().to_vec(),
+            next_multipliers: run.next_multipliers().to_vec(),
+            recent: playback.recent.iter().cloned().collect(),
             prices: run.prices(),
             answers: run.latest_answers().to_vec(),
             findings: run.findings(),

@@ -12,6 +12,7 @@ use super::{App, Class, Request, studies};
 use crate::base::domain::Domain;
 use crate::base::domain::LARGEST_COUNT;
 use crate::base::error::{Result, bad_input, require};
+use crate::base::limits::check_magnitude;
 use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
@@ -114,6 +115,9 @@ impl App {
                     .into(),
                 );
             }
+            Action::NudgePrice(by) => dashboard.nudge_price(by)?,
+            Action::TypePrice => self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Price, String::new()))),
+            Action::SwapWorking => dashboard.scene.viewpoint.working ^= true,
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
             Action::Restart => dashboard.restart(),
@@ -346,6 +350,14 @@ impl App {
                 let position = Domain::Count { least: 0, most: LARGEST_COUNT }.parse("k", &typed)?;
                 if let Some(dashboard) = &mut self.dashboard {
                     dashboard.go_to(position as u64);
+                }
+                self.overlays.clear();
+            }
+            Purpose::Price => {
+                let price =
+                    prompt.text.trim().parse().map_err(|_| bad_input!("Type a number, with a point for decimals."))?;
+                if let Some(dashboard) = &mut self.dashboard {
+                    dashboard.set_price(check_magnitude(price)?)?;
                 }
                 self.overlays.clear();
             }

@@ -22,6 +22,7 @@ pub enum Answer {
     /// The k of the next event.
     Found(u64),
     Rebuilt(Box<Loaded>),
+    Reloaded(Box<Loaded>),
     Previewed(Box<Preview>),
     Pictured(Box<Picture>),
     Cell(usize, Outcome),

@@ -11,12 +11,14 @@ use super::selection;
 use super::studies::Studies;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
+use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Replayer, Request};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::{Entry, MOST_RUNS, Scene, View};
 use crate::report::labels;
 use crate::run::plan::Plan;
+use crate::run::problem::Problem;
 use crate::run::record::{Measure, Phase, Settings, Status};
 use crate::server::method::Method;
 use crate::server::rule::RuleInfo;
@@ -36,6 +38,8 @@ pub struct Dashboard {
     /// Where to pause by itself.
     pub stop_at: Option<u64>,
     pub studies: Studies,
+    /// The main curves as they were before the problem was last reloaded.
+    pub earlier: Vec<Vec<Point>>,
     replayer: Arc<Mutex<Replayer>>,
     asked: Option<Request>,
     last_tick: Instant,
@@ -62,6 +66,7 @@ impl Dashboard {
             playing: false,
             stop_at: None,
             studies: Studies::default(),
+            earlier: Vec::new(),
             replayer: Arc::default(),
             asked: None,
             last_tick: Instant::now(),
@@ -259,12 +264,35 @@ impl Dashboard {
         self.scene = scene;
     }
 
+    /// Keeps the runs, the view and k.
+    pub(super) fn reload(&mut self, loaded: &Loaded) {
+        let plotted = |problem: &Problem| problem.criterion.plotted(problem.outline.sense).title;
+        let is_comparable = plotted(&loaded.problem) == plotted(&self.scene.loaded.problem);
+        let curves = self
+            .shown
+            .iter()
+            .flat_map(|shown| &shown.runs)
+            .filter(|_| is_comparable)
+            .map(|run| run.curve.clone())
+            .collect();
+        let has_own_limits = self.scene.settings
+            != Settings { max_iterations: self.scene.settings.max_iterations, ..self.scene.loaded.heading.settings() };
+        let settings = if has_own_limits {
+            self.scene.settings
+        } else {
+            Settings { max_iterations: self.scene.settings.max_iterations, ..loaded.heading.settings() }
+        };
+        self.change_problem(loaded, settings);
+        self.earlier = curves;
+    }
+
     fn change_problem(&mut self, loaded: &Loaded, settings: Settings) {
         if !Arc::ptr_eq(&loaded.problem, &self.scene.loaded.problem) || settings != self.scene.settings {
             self.scene.loaded = loaded.clone();
             self.scene.settings = settings;
             self.shown = None;
             self.searched_at = 0;
+            self.earlier.clear();
         }
     }
 

@@ -11,7 +11,9 @@ mod mouse;
 pub mod overlay;
 pub mod picker;
 pub mod preview;
+mod reload;
 pub mod selection;
+mod steering;
 pub mod studies;
 pub mod tuner;
 
@@ -27,6 +29,7 @@ use history::History;
 use overlay::{Overlay, Page};
 use picker::Picker;
 use ratatui::layout::Size;
+use reload::Watch;
 use tuner::Tuner;
 
 use super::jobs::{Lane, Report};
@@ -77,6 +80,9 @@ pub struct App {
     /// What can be clicked in the frame on the screen.
     pub targets: Vec<Target>,
     pub uses_mouse: bool,
+    pub watch: Option<Watch>,
+    /// Why the problem's file, as it was last saved, cannot be used.
+    pub broken_file: Option<Notice>,
     history: History,
     opener: Opener,
     paused: bool,
@@ -98,6 +104,8 @@ impl App {
             size: Size::ZERO,
             targets: Vec::new(),
             uses_mouse,
+            watch: None,
+            broken_file: None,
             history: History::default(),
             opener,
             paused,
@@ -276,6 +284,7 @@ impl App {
                     }
                 }
             }
+            (Answer::Reloaded(loaded), _) => self.take_reloaded(&loaded),
             (Answer::Written(path), _) => {
                 self.inform(format!("Wrote {}.", path.display()));
                 self.request = self.quits_after_writing.then_some(Request::Quit);
@@ -314,16 +323,27 @@ impl App {
             let more = if notes.len() > 1 { format!(" Press i for {} more.", notes.len() - 1) } else { String::new() };
             Notice { text: format!("Note: {first}.{more}"), is_trouble: false }
         });
+        self.watch = Watch::of(&scene.loaded.recipe).filter(|_| self.lesson.is_none() && scene.transport.is_none());
+        self.broken_file = None;
         let mut dashboard = Dashboard::new(scene);
         // A saved scene opens as it was left.
         dashboard.playing = !self.paused && !dashboard.scene.is_saved;
         if let Some(Class { lesson, step }) = &self.lesson {
-            dashboard.playing = true;
+            dashboard.playing = !lesson.steps[*step].paused;
             dashboard.stop_at = lesson.steps[*step].stop;
             // The notes would cover the step's text.
             self.notice = None;
         }
-        for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune, Lane::Referee, Lane::Ray, Lane::Search] {
+        for lane in [
+            Lane::Preview,
+            Lane::Geometry,
+            Lane::Grid,
+            Lane::Tune,
+            Lane::Referee,
+            Lane::Ray,
+            Lane::Search,
+            Lane::Reload,
+        ] {
             self.jobs.cancel(lane);
         }
         self.dashboard = Some(dashboard);
@@ -340,6 +360,11 @@ impl App {
                 Some(Overlay::Prompt(prompt)) => prompt.complaint = Some(error.to_string()),
                 _ => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
             },
+            (Lane::Reload, ..) => {
+                let cause = error.to_string();
+                let text = format!("The last good problem stays. {}", cause.lines().next().unwrap_or_default());
+                (self.notice, self.broken_file) = (None, Some(Notice { text, is_trouble: true }));
+            }
             (Lane::Referee, ..) => self.overlays.push(Overlay::Page(Page::trouble("There is no optimum", &error))),
             (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
             (Lane::Preview, _, Some(editor)) => editor.refuse(&error),

@@ -43,7 +43,7 @@ impl WholeRun {
         share: impl Fn(Self),
     ) -> Result<Self> {
         let (mut due, stride) = (Instant::now() + FIRST_LOOK, steps_between_looks(&loaded.problem));
-        let Finished { standing, curve } = Finished::new(loaded, plan, settings, watcher, |run, curve| {
+        let Finished { standing, curve, .. } = Finished::new(loaded, plan, settings, watcher, |run, curve| {
             if run.record().iteration.is_multiple_of(stride) && Instant::now() >= due {
                 let outcome = Standing::new(loaded, plan, run.findings(), run.status()).outcome;
                 share(Self { outcome, points: curve.points(), exit: curve.exit, is_growing: true });

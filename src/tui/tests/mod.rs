@@ -1,5 +1,6 @@
 //! The dashboard without a terminal or threads: keys go in, and frames come out.
 
+mod classroom;
 mod instrument;
 mod keys;
 mod lessons;

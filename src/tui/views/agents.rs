@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::{Sources, jobs, own_rows};
+use super::{Sources, jobs, own_rows, working};
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance, without_noise};
 use crate::model::agent::Agent;
@@ -20,7 +20,8 @@ use crate::tui::pointer::Click;
 #[derive(Clone, Copy)]
 struct Variable {
     value: f64,
-    price: f64,
+    /// What the agent gets for each unit of it. It is negative if the agent pays.
+    income: f64,
     corner: f64,
     optimum: Option<f64>,
     lower: f64,
@@ -33,11 +34,19 @@ impl Variable {
         let index = problem.outline.offsets[agent] + own;
         Self {
             value: run.answers[index],
-            price: problem.outline.sense.apply(run.prices[index]),
+            income: run.prices[index],
             corner: problem.setup.corner[index],
             optimum: sources.optimum.map(|optimum| without_noise(&optimum.point[problem.outline.span(agent)], own)),
             lower: problem.outline.lower[index],
             upper: problem.outline.upper[index],
+        }
+    }
+
+    /// In words, since its sign would otherwise differ from that of the row's price.
+    fn price(self) -> String {
+        match self.income {
+            0.0 => "0".into(),
+            income => format!("{} {}", if income > 0.0 { "gets" } else { "pays" }, short(income.abs(), 4)),
         }
     }
 
@@ -76,24 +85,34 @@ impl Variable {
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let (theme, agents) = (painter.theme, sources.problem.agent_count());
     let mut inside = painter.panel(area, &format!("This round of {}", sources.focused.method.name()));
-    let rows = if inside.height >= 9 { 2 } else { 0 };
+    let is_working_alone = sources.dashboard.scene.viewpoint.working;
+    let rows = if inside.height >= 9 && !is_working_alone { 2 } else { 0 };
     messages(painter, padded(take_top(&mut inside, rows), 1), sources);
     painter.write_right(
         padded(area, 1),
         &[plain(format!(" {} ", bits(sources.focused.next_round.bits(&sources.problem.setup)))).bold()],
     );
+    if is_working_alone {
+        return working::draw(painter, inside, sources);
+    }
     if rows > 0 {
         painter.divider(&mut inside, &counted(agents, "agent"));
     }
-    let (chosen, room) = (sources.dashboard.studies.agent, usize::from(inside.height));
+    let chosen = sources.dashboard.studies.agent;
+    let spare = usize::from(inside.height).saturating_sub(rows_needed(sources, chosen));
+    if spare >= 2 {
+        working::draw(painter, take_bottom(&mut inside, spare), sources);
+    }
+    let room = usize::from(inside.height);
     if let Some(jobs) = jobs::rows_of(sources.problem) {
-        let height = (agents + 3).min(room.saturating_sub(6).max(room * 2 / 3));
+        let height = (agents + 4).min(if spare >= 2 { room } else { room.saturating_sub(6).max(room * 2 / 3) });
         jobs::draw(painter, padded(take_top(&mut inside, height), 1), sources, &jobs);
         own_rows::draw(painter, inside, sources, chosen);
         return jobs::legend(painter, area);
     }
 
-    let own_rows = sources.problem.agent(chosen).map_or(0, Agent::own_row_count).min(room / 4);
+    let own_rows =
+        sources.problem.agent(chosen).map_or(0, Agent::own_row_count).min(if spare >= 2 { room } else { room / 4 });
     if own_rows > 0 {
         own_rows::draw(painter, take_bottom(&mut inside, own_rows + 1), sources, chosen);
     }
@@ -117,6 +136,18 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
             (plain("·"), "free"),
         ],
     );
+}
+
+/// What the agents and the chosen one's details take. The working gets the rest.
+fn rows_needed(sources: Sources<'_>, chosen: usize) -> usize {
+    let (outline, agents) = (&sources.problem.outline, sources.problem.agent_count());
+    let own_rows = sources.problem.agent(chosen).map_or(0, Agent::own_row_count);
+    let details = match jobs::rows_of(sources.problem) {
+        Some(_) => 3,
+        None if outline.variable_count() == agents => 0,
+        None => outline.span(chosen).len() + 2,
+    };
+    agents + 1 + details + if own_rows > 0 { own_rows + 1 } else { 0 }
 }
 
 fn messages(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
@@ -183,7 +214,7 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         words("its box", 12, 50),
         number("y", 7, 1),
         number("held", 5, 6),
-        number("price", 7, 2),
+        number("price", 11, 2),
         number("margin", 7, 3),
         number("sends", 8, 4),
         number("receives", 9, 5),
@@ -194,8 +225,8 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         let ([name, flag, margin, sends, receives], variable) =
             (facts(sources, agent, theme), Variable::of(sources, agent, 0));
         let gauge = variable.gauge(columns.width(2), theme, theme.run(sources.focused.slot));
-        let [value, held, price] = [short(variable.value, 4), variable.held().0.into(), short(variable.price, 4)]
-            .map(|text| vec![plain(text)]);
+        let [value, held, price] =
+            [short(variable.value, 4), variable.held().0.into(), variable.price()].map(|text| vec![plain(text)]);
         painter.on_click(row, Click::Item(agent));
         columns.row(painter, row, [name, flag, gauge, value, held, price, margin, sends, receives]);
     }
@@ -251,15 +282,15 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, 
         number("ȳ", 7, 3),
         number("y*", 9, 2),
         number("held", 5, 4),
-        number("price", 9, 1),
+        number("price", 13, 1),
     ];
     let columns = Columns::fit(columns, area.width);
     columns.header(painter, area);
     for (row, own) in (first..size).take(room).enumerate() {
         let variable = Variable::of(sources, agent, own);
-        let [value, corner, optimum, price] =
-            [variable.value, variable.corner, variable.optimum.unwrap_or(f64::NAN), variable.price]
-                .map(|value| vec![plain(short(value, 4))]);
+        let price = vec![plain(variable.price())];
+        let [value, corner, optimum] = [variable.value, variable.corner, variable.optimum.unwrap_or(f64::NAN)]
+            .map(|value| vec![plain(short(value, 4))]);
         let gauge = variable.gauge(columns.width(1), theme, theme.run(sources.focused.slot));
         columns.row(
             painter,

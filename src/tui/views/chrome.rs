@@ -100,7 +100,12 @@ pub fn lesson(painter: &mut Painter<'_>, area: &mut Rect, Class { lesson, step }
 pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
     let theme = painter.theme;
     let hint = |binding: &Binding| -> [Span<'static>; 2] {
-        [styled(binding.label, theme.accent.bold()), styled(format!(" {}", binding.hint), theme.faint)]
+        let pauses = binding.keys[0].1 == Action::RunOrPause
+            && app.dashboard.as_ref().is_some_and(|own| own.playing && !own.has_ended());
+        [
+            styled(binding.label, theme.accent.bold()),
+            styled(format!(" {}", if pauses { "pause" } else { binding.hint }), theme.faint),
+        ]
     };
     let (mut row, scopes) = (row, app.scopes());
     let (anywhere, own): (Vec<_>, Vec<_>) =

@@ -40,7 +40,11 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     let (theme, field, run) = (painter.theme, &landscape.field, sources.focused);
     let inside = painter.panel(area, "The dual g(λ)");
     let sense = sources.problem.outline.sense;
-    let here = format!(" λ = {}, g = {} ", short(run.multipliers[0], 4), short(sense.apply(run.record.dual_value), 4));
+    let here = format!(
+        " λ = {}, g = {} ",
+        short(sources.problem.outline.price(0, run.multipliers[0]), 4),
+        short(sense.apply(run.record.dual_value), 4)
+    );
     painter.write_right(padded(area, 1), &[styled(here, theme.run(run.slot).bold())]);
     let (low, high) = field.heights().into_inner();
     let up = if sense == Sense::Maximize {

@@ -5,7 +5,7 @@ use ratatui::style::Stylize;
 
 use super::curves::{self, Timeline, Trace};
 use super::guides::Level;
-use super::{Sources, bounds, flags, region};
+use super::{Sources, bounds, flags, prices, region};
 use crate::base::number::bits;
 use crate::lab::curve::Point;
 use crate::lab::live::flags::lane_count;
@@ -13,10 +13,29 @@ use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;
-use crate::tui::draw::painter::{Painter, padded, plain, take_bottom, take_right, take_top};
+use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right, take_top};
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
-    if area.width >= 68 && area.height >= 9 {
+    if let Some(cause) = sources.problem.no_ray.as_ref() {
+        let words = if sources.problem.awaits_its_ray() {
+            "The FGOR ray is not known yet"
+        } else {
+            "There is no FGOR ray here"
+        };
+        painter
+            .write(padded(take_bottom(&mut area, 1), 1), &[styled(format!("{words}: {cause}."), painter.theme.faint)]);
+        let rows = sources.problem.outline.coupling.general_rows();
+        if area.width >= 68 && !rows.is_empty() {
+            let width = usize::from(area.width / 3).clamp(30, 56);
+            prices::table_of_rows(
+                painter,
+                take_right(&mut area, width),
+                sources,
+                rows,
+                sources.dashboard.scene.viewpoint.subject,
+            );
+        }
+    } else if area.width >= 68 && area.height >= 9 {
         let width = usize::from(area.width * 2 / 5).clamp(36, 70);
         side(painter, take_right(&mut area, width), sources);
     } else {
@@ -34,8 +53,14 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut
         } else {
             area.height
         };
-        let traces: Vec<Trace<'_>> =
-            sources.layered().map(|run| sources.trace(painter, run, Observable::Of(quantity))).collect();
+        let earlier = sources
+            .dashboard
+            .earlier
+            .iter()
+            .filter(|_| quantity == Quantity::Gap && sources.shown.selection.window.is_none());
+        let mut traces: Vec<Trace<'_>> =
+            earlier.map(|points| Trace { points: points.clone(), ..Trace::default() }).collect();
+        traces.extend(sources.layered().map(|run| sources.trace(painter, run, Observable::Of(quantity))));
         let goal = quantity.goal(sources.dashboard.scene.settings);
         let plotted = quantity.plotted(sources.problem);
         curves::panel(painter, take_top(&mut area, rows.into()), plotted, &traces, goal, &sources.timeline());

@@ -24,6 +24,7 @@ mod sets;
 mod sources;
 mod sweep;
 mod tuner;
+mod working;
 
 pub use overlays::page_scroll_limit;
 use ratatui::layout::{Position, Rect};
@@ -99,7 +100,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
                 painter,
                 padded(take_bottom(&mut area, if is_roomy { 2 } else { 1 }), 1),
                 &sentence,
-                app.notice.as_ref(),
+                app.notice.as_ref().or(app.broken_file.as_ref()),
             );
         }
     }

@@ -127,6 +127,11 @@ fn beginning(sources: Sources<'_>) -> String {
         _ if run.next_round.is_exit => {
             format!("This beta starts λ outside the region, so the walk has no steps and {rule} takes over at once.")
         }
+        (Start::Given, _) => format!(
+            "At these prices g = {}, and the rows are missed by {}. In Prices, < and > nudge a price; n lets {rule} step on.",
+            short(sources.problem.outline.sense.apply(run.record.dual_value), 7),
+            short(run.record.residual, 4)
+        ),
         (Start::Zero, _) => {
             format!("λ starts at 0, and {rule} picks the step from the first round, for {cost} a round.")
         }

@@ -17,6 +17,7 @@ pub enum Purpose {
     /// Of this axis of the sweep.
     Range(usize),
     Iteration,
+    Price,
 }
 
 #[derive(Clone)]
@@ -53,6 +54,7 @@ impl Prompt {
             Purpose::Write(export) => format!("Write the {} to", export.name()),
             Purpose::Range(_) => "The range to sweep".into(),
             Purpose::Iteration => "Go to k".into(),
+            Purpose::Price => "The price of the chosen row".into(),
         }
     }
 
@@ -60,6 +62,7 @@ impl Prompt {
         match self.purpose {
             Purpose::Open => "A table, a problem, a scene or a lesson. Options such as --target price can follow it.",
             Purpose::Write(_) => "Ctrl-U clears the line.",
+            Purpose::Price => "The agents answer it, and a new run stands there.",
             Purpose::Iteration => "Any iteration, back or ahead.",
             Purpose::Range(_) => "NAME=LOW..HIGH, and then :log or :lin.",
         }
