@@ -12,6 +12,9 @@ fn play(name: &str, count: usize, check: impl Fn(usize, &mut Driver)) {
     let steps = BuiltIn::named(name).unwrap().lesson().unwrap().steps;
     assert_eq!(steps.len(), count);
     for (index, step) in steps.iter().enumerate() {
+        if step.paused && driver.text().contains("Press space") {
+            driver.press(" ");
+        }
         driver.play().shows(&step.title).shows(step.text.rsplit(' ').next().unwrap());
         check(index + 1, &mut driver);
         driver.press("\n");
@@ -35,15 +38,17 @@ fn cells(driver: &Driver) -> Vec<Outcome> {
 
 #[test]
 fn the_tour() {
-    play("tour", 8, |step, driver| {
+    play("tour", 10, |step, driver| {
         let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
         match step {
-            1 | 2 => assert!(rounds(first) > 0.0 && (first.answers.iter().sum::<f64>() - 283.4).abs() < 0.1),
-            3 => assert!(first.record.in_region),
-            4 => assert_eq!(first.record.bits, 5 * first.record.iteration),
-            5 => assert_eq!(first.history.exit, Some(21)),
-            6 => assert!((0.6..0.72).contains(&(bits(first) / bits(last)))),
-            7 => assert!(rounds(first) > 0.0 && last.record.gap > 0.1),
+            1 | 4 => assert!(rounds(first) > 0.0 && (first.answers.iter().sum::<f64>() - 283.4).abs() < 0.1),
+            2 => _ = driver.shows("Round 1").shows("minimise").shows("is short of 283.4").shows("price = "),
+            3 => _ = driver.shows("is short of 283.4").press("v4\n").shows("is over 283.4").press("<").shows("= 3.9"),
+            5 => assert!(first.record.in_region),
+            6 => assert_eq!(first.record.bits, 5 * first.record.iteration),
+            7 => assert_eq!(first.history.exit, Some(21)),
+            8 => assert!((0.6..0.72).contains(&(bits(first) / bits(last)))),
+            9 => assert!(rounds(first) > 0.0 && last.record.gap > 0.1),
             _ => {
                 let cells = cells(driver);
                 let cost = |cell: &Outcome| if cell.converged() { cell.record.bits } else { u64::MAX };

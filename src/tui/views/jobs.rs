@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use super::Sources;
 use crate::base::number::counted;
+use crate::base::number::short;
 use crate::model::rows::coupling::SparseRow;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_bottom, take_top};
@@ -53,7 +54,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
         }
     };
     let [twice, never] = [1.0, -1.0].map(|side| jobs.iter().filter(|&&job| side * surplus(job) > 1e-6).count());
-    let (header, foot) = (take_top(&mut area, 1), take_bottom(&mut area, 2));
+    let (header, summary) = (take_top(&mut area, 1), take_bottom(&mut area, 1));
+    let (prices, foot) = (take_bottom(&mut area, 1), take_bottom(&mut area, 1));
     let name_width = (0..outline.agent_count().min(1_000))
         .map(|agent| outline.names.agent(agent).chars().count())
         .max()
@@ -104,13 +106,20 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, job
             if surplus(job).abs() > 1e-6 { style_of(job).reversed() } else { theme.faint },
         );
     }
+    painter.write(prices, &[styled("  price", theme.faint)]);
+    for (place, &job) in shown.iter().enumerate() {
+        let price = short(outline.price(job, run.multipliers[job]), 2);
+        if price.len() < pitch {
+            painter.write(Rect { x: x_of(place), width: pitch as u16, ..prices }.intersection(prices), &[plain(price)]);
+        }
+    }
     let hidden = if shown.len() < jobs.len() {
         format!(" A wider screen shows the last {}.", jobs.len() - shown.len())
     } else {
         String::new()
     };
     painter.write(
-        line_of(foot, 1),
+        summary,
         &[plain(format!(
             "  Of {}, {twice} taken twice or more, and {never} not at all, at these prices.{hidden}",
             counted(jobs.len(), "job")
