@@ -48,6 +48,7 @@ mod base;
 #[doc(hidden)]
 pub mod benchmarks;
 mod cli;
+mod diagnosis;
 mod export;
 mod formula;
 mod input;

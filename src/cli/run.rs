@@ -9,6 +9,7 @@ use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
+use crate::diagnosis::advice;
 use crate::export::{Export, write_trace};
 use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
@@ -17,7 +18,6 @@ use crate::program::oracle::Program;
 use crate::report::Format;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, handover, notes, runs};
-use crate::run::advice;
 use crate::run::record::Status;
 
 const STANDARD_OUTPUT: &str = "-";

@@ -1,6 +1,5 @@
 //! One run of dual decomposition: the loop that joins the server, the agents and the referee, and decides the status.
 
-pub mod advice;
 pub mod criterion;
 pub mod estimate;
 mod monitor;

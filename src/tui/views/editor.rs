@@ -8,8 +8,8 @@ use super::narrative;
 use crate::base::domain::Domain;
 use crate::base::number::{grouped, short};
 use crate::base::text::truncated;
+use crate::diagnosis::advice;
 use crate::lab::observable::Quantity;
-use crate::run::advice;
 use crate::server::bad_link;
 use crate::server::rules::typed;
 use crate::tui::draw::painter::{

@@ -1,8 +1,8 @@
 //! What theory has to say about a choice of parameters.
 
-use super::problem::Problem;
 use crate::base::number::short;
 use crate::base::vector::dot;
+use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rule::{GAMMA, Needs, safe_step};
 use crate::server::start::{BETA, Start, WALK};

@@ -1,0 +1,3 @@
+//! Why a run is slow, and what would help.
+
+pub mod advice;
