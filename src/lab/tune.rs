@@ -34,6 +34,12 @@ const STEP_OVERHEAD: f64 = 150.0;
 const START_OVERHEAD: f64 = 30.0;
 const ELITE: usize = 12;
 
+/// How often the range may move to a best trial at its edge.
+const MOST_MOVES: usize = 6;
+
+/// With any one parameter multiplied by these, the best must converge within half as many rounds again.
+const NEIGHBOURS: [f64; 4] = [0.98, 1.02, 0.99, 1.01];
+
 /// A trial is given up once it costs this many times the best.
 const PATIENCE: f64 = 1.25;
 
@@ -126,12 +132,37 @@ impl Search {
 
     /// Shows `report` each batch of trials, the method as it was given first. A cancellation just ends the search.
     pub fn run(&self, seed: u64, watcher: &dyn Watcher, mut report: impl FnMut(&[Trial])) -> Vec<Trial> {
+        let (mut search, mut elite) = (self.clone(), self.run_within_the_range(seed, watcher, &mut report));
+        let defaults = self
+            .parameters
+            .iter()
+            .fold(self.given.clone(), |method, own| method.without(own))
+            .resolved(&self.problem.priors);
+        for moves in 0..MOST_MOVES {
+            let Some(best) = elite.first().filter(|_| !watcher.cancelled()) else { break };
+            search.given = match best.cost {
+                None if moves == 0 && !self.ranking.by_bound && defaults != self.given => defaults.clone(),
+                _ if search.is_at_an_edge(best) => best.method.clone(),
+                _ => break,
+            };
+            let further = search.run_within_the_range(seed, watcher, &mut report);
+            let gains = |new: &Trial| new.rank(best).is_lt() && (new.cost != best.cost || new.cost.is_none());
+            if !further.first().is_some_and(gains) {
+                break;
+            }
+            elite = further;
+        }
+        elite
+    }
+
+    fn run_within_the_range(&self, seed: u64, watcher: &dyn Watcher, report: &mut impl FnMut(&[Trial])) -> Vec<Trial> {
         let mut random = Seeded::new(seed, 0);
         let middle = self.parameters.iter().map(|parameter| self.place_of_given(parameter)).collect();
         let mut elite: Vec<Trial> = self
             .try_out(self.given.clone(), middle, Patience { limit: u64::MAX, leader: None }, watcher)
             .into_iter()
             .collect();
+        self.strike_out_flukes(&mut elite, None, watcher);
         report(&elite);
         let step_work = self.problem.outline.work as f64 + STEP_OVERHEAD;
         let is_dear = elite.iter().any(|given| given.iterations as f64 * step_work > DEAR * BUDGET);
@@ -149,11 +180,12 @@ impl Search {
             let try_one = |index: usize, watcher: &dyn Watcher| {
                 self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), patience, watcher)
             };
-            let trials: Vec<Trial> =
+            let mut trials: Vec<Trial> =
                 batch::each(BATCH, batch::workers_for(&self.problem), &batch::WithoutProgress(watcher), try_one)
                     .into_iter()
                     .flatten()
                     .collect();
+            self.strike_out_flukes(&mut trials, elite.first(), watcher);
             report(&trials);
             count += BATCH;
             work += trials.iter().map(|trial| (trial.iterations as f64 + START_OVERHEAD) * step_work).sum::<f64>();
@@ -169,12 +201,39 @@ impl Search {
         self.problem.outline.sense
     }
 
-    /// A scale that this trial has at an end of the range that is searched.
-    pub fn at_an_edge(&self, trial: &Trial) -> Option<&'static Parameter> {
-        let is_at_an_edge = |(parameter, place): &(&&Parameter, &f64)| {
-            matches!(parameter.range, Domain::Scale | Domain::ScaleOrZero) && [0.0, 1.0].contains(*place)
-        };
-        self.parameters.iter().zip(&trial.places).find(is_at_an_edge).map(|(parameter, _)| *parameter)
+    /// Whether this trial has a scale near an end of the range that is searched.
+    fn is_at_an_edge(&self, trial: &Trial) -> bool {
+        self.parameters.iter().zip(&trial.places).any(|(parameter, place)| {
+            matches!(parameter.range, Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto)
+                && !(0.03..=0.97).contains(place)
+        })
+    }
+
+    /// A trial that would take the lead counts as failed unless its neighbours do about as well.
+    fn strike_out_flukes(&self, trials: &mut [Trial], leader: Option<&Trial>, watcher: &dyn Watcher) {
+        let leads = |trial: &&mut Trial| trial.cost.is_some() && leader.is_none_or(|leader| trial.rank(leader).is_lt());
+        while let Some(best) = trials.iter_mut().filter(leads).min_by(|a, b| a.rank(b)) {
+            if self.has_good_neighbours(best, watcher) {
+                break;
+            }
+            (best.cost, best.distance, best.bound) = (None, f64::INFINITY, f64::NAN);
+        }
+    }
+
+    fn has_good_neighbours(&self, trial: &Trial, watcher: &dyn Watcher) -> bool {
+        let patience = Patience { limit: 2 * trial.cost.unwrap_or(0) + 1, leader: None };
+        self.parameters.iter().all(|parameter| {
+            let values = trial
+                .method
+                .values
+                .real(parameter)
+                .into_iter()
+                .flat_map(|value| NEIGHBOURS.map(|factor| factor * value));
+            values.filter(|value| parameter.range.contains(*value)).all(|value| {
+                let neighbour = self.try_out(trial.method.with(parameter, value), Vec::new(), patience, watcher);
+                neighbour.is_ok_and(|own| own.cost.is_some() && 2 * own.iterations <= 3 * trial.iterations + 1)
+            })
+        })
     }
 
     fn try_out(

@@ -22,18 +22,14 @@ pub fn sentence(tuner: &Tuner, is_running: bool) -> String {
     };
     let state = if is_running { "So far the best of" } else { "The best of" };
     let trials = counted(tuner.scores.len(), "trial");
-    let edge = tuner.leaders.first().and_then(|best| tuner.search.at_an_edge(best)).filter(|_| !is_running);
-    let advice =
-        edge.map_or(String::new(), |edge| format!(" Tune that again, since {} is at the search's edge.", edge.name));
+
     match (tuner.leaders.first().and_then(|best| tuner.score(best)), tuner.scores.first().copied().flatten()) {
         (None, _) => format!("None of {trials} has converged."),
-        (Some(best), Some(given)) => format!(
-            "{state} {trials} {}, where the run {}. Enter adds it as a new run.{advice}",
-            spell(best),
-            spell(given)
-        ),
+        (Some(best), Some(given)) => {
+            format!("{state} {trials} {}, where the run {}. Enter adds it as a new run.", spell(best), spell(given))
+        }
         (Some(best), None) => {
-            format!("{state} {trials} {}, where the run does not converge. Enter adds it.{advice}", spell(best))
+            format!("{state} {trials} {}, where the run does not converge. Enter adds it.", spell(best))
         }
     }
 }
