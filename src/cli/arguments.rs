@@ -155,6 +155,9 @@ pub struct Outputs {
     /// Also print every round's prices, answers, bound, excess and step; with --format csv, only those
     #[arg(long)]
     pub working: bool,
+    /// For a run that has not converged, also try remedies; on a program that takes up to 3,000 calls a run
+    #[arg(long)]
+    pub why: bool,
     /// Write every iteration as CSV; `-` prints it in place of the summary
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,

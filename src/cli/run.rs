@@ -113,8 +113,14 @@ pub fn write(
     if !prints_trace && outputs.format != Format::Csv || outputs.write_solution.is_some() {
         Finished::search_for_solutions(&mut runs, &scene.loaded.problem, &timekeeper.afresh());
     }
+    if outputs.why {
+        let timekeeper = timekeeper.afresh();
+        runs.iter_mut().try_for_each(|run| run.find_remedy(scene, &timekeeper))?;
+    }
     if !prints_trace {
-        console.print(&runs::render(scene, &runs, outputs.format)?, outputs.format)?;
+        let causes =
+            if outputs.format == Format::Text { notes::on_the_causes(&runs, outputs.why) } else { String::new() };
+        console.print(&(runs::render(scene, &runs, outputs.format)? + &causes), outputs.format)?;
     }
     if let Some(path) = &outputs.write_prices {
         file::write_text(path, &handover::prices(&scene.loaded.problem, &runs)?)?;

@@ -36,7 +36,7 @@ fn start_warning(problem: &Problem, method: &Method) -> Option<String> {
     })
 }
 
-fn step_warning(problem: &Problem, method: &Method) -> Option<String> {
+pub fn step_warning(problem: &Problem, method: &Method) -> Option<String> {
     let limit = method.rule.stable_below? * safe_step(&problem.priors, &method.values);
     if problem.lipschitz().is_none() {
         return Some("no finite L is known, so no constant step is sure to converge".into());

@@ -9,6 +9,9 @@ use super::working::{Sample, Working};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::progress::{Ending, ShareOfTime, Watcher};
+use crate::diagnosis::cause::Cause;
+use crate::diagnosis::remedy::{self, Remedy};
+use crate::diagnosis::symptoms::Symptoms;
 use crate::input::table::regression::model::{Model, Score};
 use crate::messages::transport::{Traffic, Transport};
 use crate::run::plan::Plan;
@@ -57,6 +60,9 @@ pub struct Finished {
     pub curve: Curve,
     /// Empty unless it is asked for.
     pub working: Vec<Working>,
+    /// Why it has not converged, where that is clear.
+    pub cause: Option<Cause>,
+    pub remedy: Option<Remedy>,
 }
 
 /// An outcome with the λ and the answers that it stands at.
@@ -161,6 +167,14 @@ impl Finished {
         }
     }
 
+    pub fn find_remedy(&mut self, scene: &Scene, watcher: &dyn Watcher) -> Result<()> {
+        let (problem, slow) = (&scene.loaded.problem, self.standing.outcome.plan.method_at(u64::MAX));
+        if let Some(cause) = self.cause.filter(|_| problem.answers_here()) {
+            self.remedy = remedy::find(problem, slow, cause, scene.settings, watcher)?;
+        }
+        Ok(())
+    }
+
     /// The prices of the best bound.
     pub fn best_prices(runs: &[Self]) -> &[f64] {
         let bound = |run: &&Self| run.standing.outcome.best_dual_value;
@@ -180,10 +194,11 @@ impl Finished {
         let mut runs = Vec::new();
         for (index, entry) in scene.entries.iter().enumerate() {
             let (problem, mut curve) = (&scene.loaded.problem, Curve::default());
-            let mut working = Vec::new();
+            let (mut working, mut symptoms) = (Vec::new(), Symptoms::default());
             let share = ShareOfTime::of(watcher, scene.entries.len() - index);
             let ended = play(problem, &entry.plan, scene.settings, scene.transport.as_ref(), &share, |run| {
                 curve.push(run.record(), scene.viewpoint.quantity.of(run));
+                symptoms.observe(run);
                 if scene.keeps_the_working {
                     working.push(Sample::of(run).working(&problem.outline));
                     limits::check_memory(
@@ -197,6 +212,8 @@ impl Finished {
                 standing: Standing::new(&scene.loaded, &entry.plan, ended.findings(), ended.status()),
                 curve,
                 working,
+                cause: symptoms.cause(&ended),
+                remedy: None,
             };
             let status = &mut run.standing.outcome.status;
             if scene.is_cut_short && *status == Status::IterationLimit {
@@ -221,7 +238,13 @@ impl Finished {
             visit(run, &curve);
             Ok(())
         })?;
-        Ok(Self { standing: Standing::new(loaded, plan, run.findings(), run.status()), curve, working: Vec::new() })
+        Ok(Self {
+            standing: Standing::new(loaded, plan, run.findings(), run.status()),
+            curve,
+            working: Vec::new(),
+            cause: None,
+            remedy: None,
+        })
     }
 }
 

@@ -2,6 +2,8 @@
 
 use crate::base::number::counted;
 use crate::base::number::{scientific, short};
+use crate::base::text::shell_word;
+use crate::lab::outcome::Finished;
 use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
@@ -65,6 +67,23 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Out
     let runaways =
         outcomes.iter().filter_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.runaway.as_ref()?)));
     doubt.into_iter().chain(runaways).chain(climb).chain(inexact).collect()
+}
+
+/// A paragraph for each run whose cause is clear.
+pub fn on_the_causes(runs: &[Finished], has_tried_remedies: bool) -> String {
+    let of_run = |run: &Finished| {
+        let remedy = match &run.remedy {
+            Some(remedy) => format!("{} Try -m {}", remedy.text, shell_word(&remedy.method.to_string())),
+            None if has_tried_remedies => "None of the remedies that were tried converges within the limits.".into(),
+            None => "--why tries remedies.".into(),
+        };
+        Some(format!(
+            "\nWhy {} has not converged:\n{}\n{remedy}\n",
+            run.standing.outcome.plan.name(),
+            run.cause?.text()
+        ))
+    };
+    runs.iter().filter_map(of_run).collect()
 }
 
 /// What stands in for a missing L. It changes no reading, so it is no note.

@@ -153,6 +153,25 @@ impl From<Option<Score>> for TestFields {
 }
 
 #[derive(Serialize)]
+struct DiagnosisFields {
+    cause: &'static str,
+    text: &'static str,
+    remedy: Option<String>,
+    remedy_iterations: Option<u64>,
+}
+
+impl DiagnosisFields {
+    fn of(Finished { cause, remedy, .. }: &Finished) -> Option<Self> {
+        cause.map(|cause| Self {
+            cause: cause.name(),
+            text: cause.text(),
+            remedy: remedy.as_ref().map(|own| own.method.to_string()),
+            remedy_iterations: remedy.as_ref().map(|own| own.iterations),
+        })
+    }
+}
+
+#[derive(Serialize)]
 struct RunFields<'a> {
     #[serde(flatten)]
     scalars: Scalars,
@@ -160,6 +179,9 @@ struct RunFields<'a> {
     prices: &'a [f64],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     working: &'a [Working],
+    /// A run that has converged has none, and one with no clear cause has `null`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    diagnosis: Option<Option<DiagnosisFields>>,
     solution: Vec<&'a [f64]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<ModelFields>,
@@ -320,6 +342,7 @@ pub fn render(scene: &Scene, finished: &[Finished], format: Format) -> Result<St
         Format::Json => {
             let fields = runs.iter().zip(finished).map(|(run, finished)| RunFields {
                 working: &finished.working,
+                diagnosis: (!run.outcome.converged()).then(|| DiagnosisFields::of(finished)),
                 scalars: (&run.outcome).into(),
                 lambda: &run.multipliers,
                 prices: &run.prices,

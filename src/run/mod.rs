@@ -355,6 +355,19 @@ impl Run {
         &self.method
     }
 
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// s
+    pub(crate) fn slope(&self) -> &[f64] {
+        &self.here.slope
+    }
+
+    pub(crate) fn seems_endless(&self) -> bool {
+        self.monitor.seems_endless()
+    }
+
     pub(crate) fn next_multipliers(&self) -> &[f64] {
         &self.server.next
     }

@@ -19,7 +19,6 @@ use crate::base::number::exact;
 use crate::base::text::{quoted, unknown};
 use crate::messages::exchange::Format;
 use crate::messages::wire::Wire;
-use crate::model::rows::dual_kind::DualKind;
 
 const CODED_ON_A_BAD_LINK: &str =
     "`bits` sends only changes, and both ends must add up every one in step; so it cannot go with `loss` or `delay`";

@@ -48,6 +48,7 @@ pub enum Action {
     NextQuantity,
     Undo,
     Tune,
+    FindRemedy,
     SwapMouse,
     Filter,
     /// Of the chosen row.
@@ -150,6 +151,7 @@ pub const BINDINGS: &[Binding] = {
         bind(Dashboard, &[(Char('b'), SwapMeasure)], "b", "bits", "plot iterations or bits"),
         bind(Dashboard, &[(Char('w'), Write)], "w", "write", "write a scene, data or a picture"),
         bind(Dashboard, &[(Char('t'), Tune)], "t", "tune", "tune the focused run"),
+        bind(Dashboard, &[(Char('f'), FindRemedy)], "f", "", "find a remedy for a slow run"),
         bind(Dashboard, &[(Char('z'), Zoom(1)), (Char('Z'), Zoom(-1))], "z Z", "zoom", "zoom in round k, and out"),
         bind(Dashboard, &[(Char('u'), Undo)], "u", "undo", "undo"),
         bind(Dashboard, &[(Char('g'), GoTo)], "g", "go", "go to a typed k"),

@@ -8,6 +8,7 @@ mod columns;
 mod commands;
 #[cfg(unix)]
 mod dashboard;
+mod diagnosis;
 mod estate;
 mod files;
 mod folder;

@@ -1,5 +1,6 @@
 //! A run with what the screen needs of its past. A clone of it is a checkpoint.
 
+use crate::diagnosis::symptoms::Symptoms;
 use crate::lab::working::Sample;
 use std::collections::VecDeque;
 
@@ -31,6 +32,7 @@ pub struct Playback {
     pub path: Vec<Visit>,
     /// The rounds before this one, if the problem is small enough for a table of them.
     pub recent: VecDeque<Sample>,
+    pub symptoms: Symptoms,
 }
 
 /// An iterate as the Geometry view sees it.
@@ -64,6 +66,7 @@ impl Playback {
             flags: FlagHistory::default(),
             path: Vec::new(),
             recent: VecDeque::new(),
+            symptoms: Symptoms::default(),
         };
         playback.remember(context);
         playback
@@ -80,8 +83,13 @@ impl Playback {
     pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
         self.previous = Some((*self.run.record(), self.run.next_round()));
         self.keep_for_the_table();
+        // A switch can still be made at this record, so it is looked at only once the run leaves it.
+        self.symptoms.observe(&self.run);
         plan.advance(&mut self.run);
         self.switches.extend(plan.switch_at(self.iteration()).map(|_| self.here()));
+        if plan.switch_at(self.iteration()).is_some() {
+            self.symptoms = Symptoms::default();
+        }
         self.remember(context);
     }
 
@@ -91,6 +99,7 @@ impl Playback {
         self.switches.pop_if(|mark| *mark == here);
         if plan.switch_if_due(&mut self.run) {
             self.switches.push(here);
+            self.symptoms = Symptoms::default();
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::flags::FlagHistory;
 use super::playback::Playback;
+use crate::diagnosis::cause::Cause;
 use crate::lab::curve::Point;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::outcome::Standing;
@@ -56,6 +57,8 @@ pub struct ShownRun {
     pub prices: Vec<f64>,
     pub answers: Vec<f64>,
     pub findings: Findings,
+    /// Why it is slow, where that is clear.
+    pub cause: Option<Cause>,
 }
 
 impl ShownRun {
@@ -106,6 +109,7 @@ impl ShownRun {
             prices: run.prices(),
             answers: run.latest_answers().to_vec(),
             findings: run.findings(),
+            cause: playback.symptoms.cause(run),
         }
     }
 }

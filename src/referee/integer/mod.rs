@@ -12,7 +12,6 @@ use crate::agents::dual_kind;
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::formula::interval::Interval;
-use crate::model::agent::{Agent, narrow};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::referee::optimum;

@@ -6,12 +6,12 @@ mod armijo;
 mod bb;
 pub mod bundle;
 pub mod held_karp;
-mod lbfgs;
+pub mod lbfgs;
 pub mod level;
 mod line_search;
 mod nesterov;
 mod polyak;
-mod schedules;
+pub mod schedules;
 pub mod typed;
 mod volume;
 

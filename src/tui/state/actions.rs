@@ -1,6 +1,7 @@
 //! What each action does, in each place.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::answer::Answer;
 use super::editor::Editor;
@@ -13,6 +14,7 @@ use crate::base::domain::Domain;
 use crate::base::domain::LARGEST_COUNT;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits::check_magnitude;
+use crate::diagnosis::remedy::{self, Remedy};
 use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
@@ -76,7 +78,10 @@ impl App {
     fn act_on_dashboard(&mut self, action: Action) -> Result<()> {
         let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
         let method = dashboard.focused_method().clone();
-        if matches!(action, Action::Tune | Action::Show(View::Geometry | View::Compare | View::Sweep)) {
+        if matches!(
+            action,
+            Action::Tune | Action::FindRemedy | Action::Show(View::Geometry | View::Compare | View::Sweep)
+        ) {
             dashboard.scene.loaded.problem.require_answers_here()?;
         }
         require!(
@@ -103,6 +108,16 @@ impl App {
                 // Whoever has typed a rule wants that rule tuned, to compare it with the others from the same start.
                 let holds_start = method.is_typed() && !method.rule.parameters.is_empty();
                 self.tuner = Some(Tuner::start(&dashboard.scene, holds_start, &mut self.jobs)?);
+            }
+            Action::FindRemedy => {
+                let cause = dashboard.focused_run().and_then(|run| run.cause);
+                let cause = cause.ok_or_else(|| {
+                    bad_input!("Nothing is clearly wrong with this run so far. t tunes it all the same.")
+                })?;
+                let (problem, settings) = (Arc::clone(&dashboard.scene.loaded.problem), dashboard.scene.settings);
+                self.jobs.start(Lane::Tune, move |reporter| {
+                    remedy::find(&problem, &method, cause, settings, reporter).map(Answer::Remedied)
+                });
             }
             Action::SwapMouse => {
                 self.uses_mouse = !self.uses_mouse;
@@ -146,6 +161,16 @@ impl App {
             _ => dashboard.studies.navigate(action, &mut dashboard.scene),
         }
         Ok(())
+    }
+
+    pub(super) fn take_remedy(&mut self, remedy: Option<Remedy>) {
+        let (Some(dashboard), Some(Remedy { method, text, .. })) = (&mut self.dashboard, remedy) else {
+            return self.complain("None of the remedies that were tried converges within the limits.".into());
+        };
+        match dashboard.add_run(method.simplified(&dashboard.scene.loaded.problem.priors).into()) {
+            Ok(()) => self.inform(format!("{text} It is now a run of its own.")),
+            Err(error) => self.complain(format!("{text} {error}")),
+        }
     }
 
     fn act_in_tuner(&mut self, action: Action) -> Result<()> {

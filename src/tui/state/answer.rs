@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::preview::Preview;
+use crate::diagnosis::remedy::Remedy;
 use crate::lab::geometry::Picture;
 use crate::lab::live::detail::Selection;
 use crate::lab::live::shown::ShownRun;
@@ -27,6 +28,7 @@ pub enum Answer {
     Pictured(Box<Picture>),
     Cell(usize, Outcome),
     Trials(Vec<Trial>),
+    Remedied(Option<Remedy>),
     Written(PathBuf),
     Done,
 }

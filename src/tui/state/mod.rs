@@ -224,7 +224,9 @@ impl App {
     pub fn receive(&mut self, report: Report<Answer>) {
         let lane = report.lane;
         match self.jobs.receive(report) {
-            Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_)))) => self.undoably(|app| app.take(answer)),
+            Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_) | Answer::Remedied(_)))) => {
+                self.undoably(|app| app.take(answer))
+            }
             Some(Ok(_)) if lane == Lane::Referee => self.greet_the_referee(),
             Some(Ok(answer)) => self.take(answer),
             Some(Err(error)) => self.fail(lane, error),
@@ -285,6 +287,7 @@ impl App {
                 }
             }
             (Answer::Reloaded(loaded), _) => self.take_reloaded(&loaded),
+            (Answer::Remedied(remedy), _) => self.take_remedy(remedy),
             (Answer::Written(path), _) => {
                 self.inform(format!("Wrote {}.", path.display()));
                 self.request = self.quits_after_writing.then_some(Request::Quit);

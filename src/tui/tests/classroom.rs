@@ -3,6 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::Driver;
+use crate::base::progress::Unwatched;
+use crate::diagnosis::symptoms::Symptoms;
+use crate::input::presets::PRESETS;
+use crate::lab::outcome::Finished;
+use crate::lab::scene::Scene;
 
 const PLANTS: &str = "methods = ['given+const:gamma=0.5']\nprices = [3, 1, 0]\n\
     [[agent]]\nname = 'coal'\nvariables = ['x']\ncost = 'x^2 + 2*x'\nlower = 0\nupper = 5\n\
@@ -59,4 +64,22 @@ fn a_save_reloads_the_problem_and_a_bad_one_loses_nothing() {
 #[test]
 fn a_lesson_of_format_2_opens() {
     Driver::on(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/lesson-2.lesson")).shows("paused").shows("Round 0");
+}
+
+#[test]
+fn a_default_run_that_converges_is_never_told_that_it_is_slow() {
+    for preset in PRESETS.iter().filter(|preset| !preset.name.starts_with("estate")) {
+        let scene = Scene::open(preset.name.as_ref(), &Default::default(), &Unwatched).unwrap();
+        let mut watched = vec![(Symptoms::default(), None); scene.entries.len()];
+        let runs = Finished::all_visiting(&scene, &Unwatched, |place, run| {
+            let (symptoms, told) = &mut watched[place];
+            symptoms.observe(run);
+            *told = told.or(symptoms.cause(run).map(|cause| (cause, run.record().iteration)));
+            Ok(())
+        });
+        for (run, (_, told)) in runs.unwrap().iter().zip(watched) {
+            let outcome = &run.standing.outcome;
+            assert!(!outcome.converged() || told.is_none(), "{} {}: {told:?}", preset.name, outcome.plan);
+        }
+    }
 }

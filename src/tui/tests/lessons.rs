@@ -1,6 +1,7 @@
 //! Each lesson fits the screen, and what each step says is true of the runs that it shows.
 
 use super::Driver;
+use crate::diagnosis::cause::Cause;
 use crate::lab::lesson::BuiltIn;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
@@ -63,19 +64,23 @@ fn the_tour() {
 #[test]
 fn choosing_a_stepsize() {
     let limit = 2.0 / crate::load("quad-4x3").unwrap().lipschitz().unwrap();
-    play("stepsize", 6, |step, driver| {
+    play("stepsize", 7, |step, driver| {
         let runs = driver.runs();
         match step {
             1 => assert!((9.0..11.5).contains(&(rounds(&runs[0]) / rounds(&runs[1])))),
             2 => assert!((limit - 1.95).abs() < 0.005 && rounds(&runs[0]) > 0.0 && runs[1].record.gap > 0.01),
             3 => {
+                assert_eq!(runs[0].cause, Some(Cause::TooLong));
+                assert!(rounds(&driver.press("f").shows("it converges in").runs()[1]) < 200.0);
+            }
+            4 => {
                 let cells = cells(driver);
                 assert!(cells.iter().all(|cell| cell.converged() == (cell.record.step < limit)));
                 let best = cells.iter().min_by_key(|cell| cell.record.iteration).unwrap();
                 assert!(best.record.step > 0.75 * limit);
             }
-            4 => assert!(rounds(&runs[0]) > 4.0 * rounds(&runs[1])),
-            5 => assert!(rounds(&runs[0]) <= rounds(&runs[1]) + 30.0),
+            5 => assert!(rounds(&runs[0]) > 4.0 * rounds(&runs[1])),
+            6 => assert!(rounds(&runs[0]) <= rounds(&runs[1]) + 30.0),
             _ => assert!(2.0 * rounds(&runs[2]) < rounds(&runs[0]).min(rounds(&runs[1]))),
         }
     });

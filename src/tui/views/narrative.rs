@@ -3,12 +3,15 @@
 use super::Sources;
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::base::vector::largest_magnitude;
+use crate::diagnosis::advice;
+use crate::diagnosis::remedy::MOST_CALLS;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
 use crate::model::sense::Sense;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
+use crate::run::record::Phase;
 use crate::run::record::{Record, Settings, Status};
 use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::ledger::RoundKind;
@@ -21,6 +24,20 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
     if let Some(doubt) = run.findings.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
         return format!("Press i: {doubt}.");
+    }
+    if let Some(cause) = run.cause {
+        let calls = if sources.problem.program().is_some() {
+            format!(", in at most {} calls", grouped(MOST_CALLS))
+        } else {
+            String::new()
+        };
+        let end = run.status.map_or(String::new(), |status| format!("It has ended as {}. ", status.name()));
+        return format!("{end}{} Press f to find a remedy{calls}.", cause.text());
+    }
+    if let Some(warning) = advice::step_warning(sources.problem, &run.method)
+        .filter(|_| sources.problem.lipschitz().is_some() && run.status.is_none() && record.phase == Phase::Rule)
+    {
+        return format!("{warning}. The {} is {}.", sources.problem.criterion.gap_name(), scientific(record.gap));
     }
     let gap_name = sources.problem.criterion.gap_name();
     let lost = run.deliveries.iter().filter(|delivery| **delivery == Delivery::Lost).count();

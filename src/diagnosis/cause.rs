@@ -1,0 +1,156 @@
+//! The seven causes, and how each is told from what the server has seen.
+
+use super::symptoms::Window;
+use crate::model::rows::dual_kind::DualKind;
+use crate::run::problem::Problem;
+use crate::run::record::Settings;
+use crate::server::bad_link::Faults;
+use crate::server::method::Method;
+use crate::server::rule::{Build, GAMMA, Needs, safe_step};
+use crate::server::rules::admm::RHO;
+
+/// A run is slow if its residual would shrink by less than this factor within the usual limit on rounds.
+const WANTED_SHRINKAGE: f64 = 30.0;
+
+/// As shares of the safe step 1/L: below the first a step is short, and from the second on it is as long as it may be.
+const SHORT: f64 = 0.1;
+const FULL: f64 = 0.3;
+
+/// ADMM's two residuals are out of balance past this ratio.
+const IMBALANCE: f64 = 10.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Cause {
+    TooLong,
+    TooShort,
+    DiedOut,
+    Ridges,
+    IllConditioned,
+    BadLink,
+    RhoTooSmall,
+    RhoTooLarge,
+}
+
+impl Cause {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TooLong => "too-long",
+            Self::TooShort => "too-short",
+            Self::DiedOut => "died-out",
+            Self::Ridges => "ridges",
+            Self::IllConditioned => "ill-conditioned",
+            Self::BadLink => "bad-link",
+            Self::RhoTooSmall | Self::RhoTooLarge => "rho",
+        }
+    }
+
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::TooLong => "The step is too long: the prices jump across their best values, and do not settle.",
+            Self::TooShort => "The step is too short: the prices creep the same way, and the residual hardly changes.",
+            Self::DiedOut => "The steps have shrunk to almost nothing before the prices have arrived.",
+            Self::Ridges => "The dual has ridges: the prices zigzag across them, and the bound hovers below the top.",
+            Self::IllConditioned => {
+                "The dual is ill-conditioned: a step that is safe in its steep directions crawls in its flat ones."
+            }
+            Self::BadLink => "Late or lost messages make the server act on old answers, so the prices swing.",
+            Self::RhoTooSmall => "ρ is too small: the answers have settled, but they are slow to meet the rows.",
+            Self::RhoTooLarge => {
+                "ρ is too large: the answers meet the rows, but are held back on their way to the optimum."
+            }
+        }
+    }
+}
+
+/// Two windows of one run, the second about twice as late as the first.
+pub struct Evidence<'a> {
+    pub problem: &'a Problem,
+    pub method: &'a Method,
+    pub first_step: f64,
+    pub before: &'a Window,
+    pub now: &'a Window,
+}
+
+/// Whether the rule sets its step without looking at the run, so that the step is the user's own doing.
+fn follows_a_schedule(method: &Method) -> bool {
+    method.is_typed()
+        || ["const", "harmonic", "sqrt", "geometric", "step-decay", "nesterov"].contains(&method.rule.name)
+}
+
+/// The link is to blame only if the step would be safe on a good one.
+fn of_swinging(problem: &Problem, method: &Method, step: f64) -> Cause {
+    let is_safe = step <= method.rule.stable_below.unwrap_or(2.0) * safe_step(&problem.priors, &method.values);
+    if Faults::of(&method.values).is_some() && (is_safe || !follows_a_schedule(method)) {
+        Cause::BadLink
+    } else {
+        Cause::TooLong
+    }
+}
+
+pub fn of_divergence(problem: &Problem, method: &Method) -> Option<Cause> {
+    let cause = of_swinging(problem, method, method.values.of(&GAMMA));
+    (follows_a_schedule(method) || cause == Cause::BadLink).then_some(cause)
+}
+
+impl Evidence<'_> {
+    pub fn is_slow(&self) -> bool {
+        let (before, now) = (self.before, self.now);
+        // On the flat flank nothing changes until λ has crossed it, and other rules find their own step in time.
+        let is_patient = now.in_region && now.step >= SHORT * self.safe_step()
+            || !follows_a_schedule(self.method) && now.age < 1_000;
+        let rate = (before.residual / now.residual).ln() / (now.age - before.age) as f64;
+        !is_patient && rate * (Settings::ITERATION_LIMIT as f64) < WANTED_SHRINKAGE.ln()
+            || self.is_rho_given_and_stuck(rate)
+    }
+
+    fn is_rho_given_and_stuck(&self, rate: f64) -> bool {
+        self.method.rule.needs == Needs::Proximal
+            && self.method.values.real(&RHO).is_some()
+            && self.now.age >= 100
+            && rate < 0.005
+    }
+
+    fn safe_step(&self) -> f64 {
+        safe_step(&self.problem.priors, &self.method.values)
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        let (now, problem, method) = (self.now, self.problem, self.method);
+        if method.rule.needs == Needs::Proximal {
+            return self.of_admm();
+        } else if matches!(method.rule.build, Build::Update(_)) || now.residual == 0.0 {
+            return None;
+        }
+        let (share, has_ridges) = (now.step / self.safe_step(), problem.setup.dual_kind != DualKind::Smooth);
+        let is_scheduled = follows_a_schedule(method);
+        let swings = now.falls >= 0.2 || now.cosine < -0.2;
+        let has_shrunk = is_scheduled && now.step < 0.75 * self.before.step && now.step < 0.2 * self.first_step;
+        if now.longest_step < 1e-6 * self.first_step.min(self.safe_step()) && is_scheduled {
+            Some(Cause::DiedOut)
+        } else if swings && has_ridges {
+            Some(if share > 30.0 && is_scheduled && now.cosine < -0.2 { Cause::TooLong } else { Cause::Ridges })
+        } else if swings && (Faults::of(&method.values).is_some() || is_scheduled && now.cosine < 0.5) {
+            Some(of_swinging(problem, method, now.step))
+        } else if has_ridges && now.cosine < 0.9 {
+            Some(Cause::Ridges)
+        } else if is_scheduled && share < SHORT {
+            let was_long_enough = self.first_step >= SHORT * self.safe_step();
+            Some(if has_shrunk && was_long_enough { Cause::DiedOut } else { Cause::TooShort })
+        } else {
+            let is_climbing = now.bound > self.before.bound && !now.in_region;
+            (share >= FULL && is_climbing && !has_ridges).then_some(Cause::IllConditioned)
+        }
+    }
+
+    /// Both residuals are distances between answers, so their ratio has no unit.
+    fn of_admm(&self) -> Option<Cause> {
+        if Faults::of(&self.method.values).is_some() {
+            return Some(Cause::BadLink);
+        }
+        match self.now.residual / self.now.movement {
+            ratio if ratio > IMBALANCE => Some(Cause::RhoTooSmall),
+            ratio if ratio < 1.0 / IMBALANCE => Some(Cause::RhoTooLarge),
+            _ => None,
+        }
+    }
+}
