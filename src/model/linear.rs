@@ -34,6 +34,7 @@ pub struct Searched {
     /// No point costs less. It is +∞ if there is none at all.
     pub bound: f64,
     pub is_complete: bool,
+    pub nodes: u64,
 }
 
 impl LinearProgramme {
@@ -178,6 +179,7 @@ impl Reduced {
                     point: None,
                     bound: if is_complete { f64::INFINITY } else { f64::NEG_INFINITY },
                     is_complete,
+                    nodes: 0,
                 };
             }
         };
@@ -193,6 +195,11 @@ impl Reduced {
         });
         let proved = outcome.solution().filter(|_| outcome.is_optimal()).map(microlp::Solution::objective);
         let bound = proved.or(outcome.stats().best_bound).unwrap_or(f64::NEG_INFINITY);
-        Searched { point, bound: self.fixed_cost + self.cost_unit * bound, is_complete: outcome.is_optimal() }
+        Searched {
+            point,
+            bound: self.fixed_cost + self.cost_unit * bound,
+            is_complete: outcome.is_optimal(),
+            nodes: outcome.stats().nodes_solved,
+        }
     }
 }

@@ -13,8 +13,9 @@ const NEARLY_WHOLE: f64 = 0.01;
 /// One search may take this many nodes, divided by its free variables.
 const NODES_TIMES_VARIABLES: usize = 400_000;
 
-/// With more entries than this, a mixture that is far from a vertex is not worth a search.
+/// With more entries than this, a mixture that misses a row by the second share is not worth a search.
 const LARGE: usize = 10_000;
+const ROUGH: f64 = 0.005;
 
 /// Which of the whole values stay fixed.
 #[derive(Clone, Copy)]
@@ -41,8 +42,8 @@ pub fn improve(
     interrupt: &Interrupt,
 ) -> Option<Vec<f64>> {
     let is_whole = |index: usize| (mixture[index] - mixture[index].round()).abs() <= NEARLY_WHOLE;
-    let in_between = whole.integers.iter().filter(|&&index| mixture[index].fract() != 0.0).count();
-    if best.is_some() && whole.entry_count() > LARGE && in_between > 3 * whole.rows.len() {
+    let is_rough = whole.rows.iter().any(|row| row.violation(mixture, 1.0) > ROUGH);
+    if best.is_some() && whole.entry_count() > LARGE && is_rough {
         return best;
     }
     let (mut random, mut has_found_one) = (Seeded::new(0, 0), false);

@@ -25,6 +25,8 @@ pub struct IntegerSolver {
     last_costs: Vec<f64>,
     /// By how much the last answer may be dearer than the best. It is 0 unless the search reached its limit.
     inexactness: f64,
+    /// About the multiply-adds of the last solve.
+    pub work: usize,
 }
 
 pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
@@ -40,6 +42,7 @@ impl IntegerSolver {
             known: None,
             last_costs: Vec::new(),
             inexactness: 0.0,
+            work: 0,
         }
     }
 
@@ -64,6 +67,7 @@ impl IntegerSolver {
         answer: &mut [f64],
         interrupt: &Interrupt,
     ) -> std::result::Result<f64, NoMinimum> {
+        self.work = 100 * costs.len();
         if let Some(known) = self.known.as_ref().filter(|_| self.last_costs == costs) {
             answer.copy_from_slice(known);
             return Ok(dot(costs, answer) - self.inexactness);
@@ -75,6 +79,7 @@ impl IntegerSolver {
         }
         let priced = LinearProgramme { costs: costs.into(), ..LinearProgramme::clone(&self.programme) };
         let searched = priced.search(self.known.as_deref(), most_nodes, interrupt);
+        self.work += 100 * (searched.nodes as usize + 10) * (priced.entry_count() + 100);
         if let Some(ending) = interrupt.ending().filter(|_| !searched.is_complete) {
             return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
         }

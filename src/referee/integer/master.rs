@@ -190,7 +190,7 @@ impl<'a> Master<'a> {
                     model.solution.add_constraint(&terms[..], ComparisonOp::Le, cut.cost).map(|(outcome, _)| outcome),
                 )?;
                 self.cuts.push(cut);
-                self.work += self.cuts.len() * self.rows.len();
+                self.work += self.cuts.len() * self.rows.len() * (1 + self.rows.len().pow(2) / 4_000);
             }
         }
         Err(lost())
@@ -283,8 +283,7 @@ impl<'a> Master<'a> {
             NoMinimum::Infeasible => bad_input!("an agent has no answer"),
             _ => Error::Failure("an agent's search has reached its limit of nodes".into()),
         })?;
-        self.work +=
-            primal.agents.iter().map(|own| own.size() * if own.rows().len() > 1 { 3_000 } else { 100 }).sum::<usize>();
+        self.work += self.solvers.iter().map(|solver| solver.work).sum::<usize>();
         let paid: f64 = self.rows.iter().zip(multipliers).map(|(row, &own)| own * row.target(0.0, own)).sum();
         let constants: f64 = primal.agents.iter().map(|agent| agent.constant).sum();
         let dual_value = paid + weight * constants + found.iter().map(|(_, bound)| bound).sum::<f64>();
