@@ -1,4 +1,4 @@
-//! What the benchmarks need of the crate's insides. No promise is made about any item here.
+//! What the benchmarks and the pictures in `assets/` need of the crate's insides. No promise is made about any item here.
 
 use std::ops::Range;
 
@@ -6,8 +6,12 @@ use ndarray::{ArrayView1, ArrayView2};
 
 use crate::Problem;
 use crate::base::conic::{Finding, Programme};
+use crate::base::error::Result;
+use crate::base::progress::Unwatched;
+use crate::lab::scene::Scene;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
+use crate::tui::headless::Headless;
 
 /// H and c of an agent's ½yᵀHy + c·y.
 pub fn quadratic_part(problem: &Problem, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
@@ -17,7 +21,7 @@ pub fn quadratic_part(problem: &Problem, agent: usize) -> Option<(ArrayView2<'_,
 
 /// The same problem set up afresh, as `--no-referee` does it.
 pub fn without_referee(problem: &Problem) -> Option<std::sync::Arc<Problem>> {
-    let again = Problem::with_costs(problem.primal()?.clone(), None, &crate::base::progress::Unwatched).ok()?;
+    let again = Problem::with_costs(problem.primal()?.clone(), None, &Unwatched).ok()?;
     Some(again.declining_the_referee().into())
 }
 
@@ -46,4 +50,13 @@ pub fn answer_by_clarabel(problem: &Problem, multipliers: &[f64]) -> Vec<f64> {
         if let Finding::Solved(solution) = programme.solve_as_it_comes() { solution.point } else { Vec::new() }
     };
     problem.primal().iter().flat_map(|primal| primal.parts()).flat_map(answer).collect()
+}
+
+/// The dashboard as an SVG picture, with a frame after each string of keys.
+pub fn film(preset: &str, methods: &[&str], [width, height]: [u16; 2], keys: &[&str]) -> Result<String> {
+    let mut scene = Scene::open(preset.as_ref(), &Default::default(), &Unwatched)?;
+    if !methods.is_empty() {
+        scene = scene.with_plans(methods.iter().map(|method| method.parse()).collect::<Result<_>>()?);
+    }
+    Ok(Headless::showing(scene, (width, height).into()).film(keys.iter().copied()))
 }

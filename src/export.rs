@@ -19,6 +19,28 @@ pub enum Export {
     Figure,
     Prices,
     Solution,
+    /// Only the dashboard has a view. Elsewhere the figure stands for it.
+    View,
+}
+
+/// Endings that promise a picture, a page or a document.
+const OTHER_KINDS: &[&str] = &[
+    "apng", "avif", "bmp", "doc", "docx", "emf", "eps", "gif", "heic", "heif", "htm", "html", "ico", "jpeg", "jpg",
+    "jxl", "mov", "mp4", "odp", "odt", "pdf", "pgf", "png", "ppt", "pptx", "ps", "svgz", "tex", "tif", "tiff", "tikz",
+    "webm", "webp", "wmf", "xhtml", "xlsx",
+];
+
+/// Refuses a name that promises another kind of file than the one with this ending.
+pub fn check_ending(path: &Path, kind: &str, ending: &str) -> Result<()> {
+    let own = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_other =
+        !ending[1..].starts_with(&own) && (OTHER_KINDS.contains(&own.as_str()) || own == "svg" && ending == ".html");
+    require!(
+        !is_other && path != "-",
+        "this writes {kind}, so name a file that ends in {ending}, not {}",
+        path.display()
+    );
+    Ok(())
 }
 
 /// Plays the scene's runs into a trace, and returns them.
@@ -30,7 +52,8 @@ pub fn write_trace(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Res
 }
 
 impl Export {
-    pub const ALL: [Self; 6] = [Self::Scene, Self::Trace, Self::Summary, Self::Figure, Self::Prices, Self::Solution];
+    pub const ALL: [Self; 7] =
+        [Self::Scene, Self::Trace, Self::Summary, Self::Figure, Self::View, Self::Prices, Self::Solution];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -38,6 +61,7 @@ impl Export {
             Self::Trace => "CSV",
             Self::Summary => "JSON",
             Self::Figure => "SVG",
+            Self::View => "view",
             Self::Prices => "prices",
             Self::Solution => "solution",
         }
@@ -49,6 +73,7 @@ impl Export {
             Self::Trace => "Every iteration of every run so far, at full precision.",
             Self::Summary => "Each run's result so far, with its λ and its solution.",
             Self::Figure => "The main plot's curves so far, as a figure for a slide.",
+            Self::View => "The view that is showing, as it is, as an SVG picture for a slide.",
             Self::Prices => "The prices of the best bound so far, which --prices reads.",
             Self::Solution => "The best solution so far, as lines of a name and a value.",
         }
@@ -60,23 +85,15 @@ impl Export {
             Self::Trace => "-trace.csv",
             Self::Summary => ".json",
             Self::Figure => ".svg",
+            Self::View => "-view.svg",
             Self::Prices => "-prices.csv",
             Self::Solution => ".sol",
         }
     }
 
-    /// Refuses a name that promises another kind of file.
     pub fn check_name(self, path: &Path) -> Result<()> {
-        let is_other = path.extension().is_some_and(|extension| {
-            ["png", "pdf", "jpg", "jpeg", "eps", "xlsx"].iter().any(|other| extension.eq_ignore_ascii_case(other))
-        });
-        let (name, ending) = (self.name(), self.suffix().trim_start_matches(|letter| letter != '.'));
-        require!(
-            !is_other && path != "-",
-            "this writes {name}, so name a file that ends in {ending}, not {}",
-            path.display()
-        );
-        Ok(())
+        let name = if self == Self::View { "SVG" } else { self.name() };
+        check_ending(path, name, self.suffix().trim_start_matches(|letter| letter != '.'))
     }
 
     pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
@@ -92,7 +109,7 @@ impl Export {
             Self::Summary => runs::render(scene, &with_solutions()?, Format::Json)?,
             Self::Prices => handover::prices(problem, &Finished::all(scene, watcher)?)?,
             Self::Solution => handover::solution(problem, &with_solutions()?)?,
-            Self::Figure => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
+            Self::Figure | Self::View => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
         };
         file::write_text(path, &text)
     }

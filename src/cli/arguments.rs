@@ -42,7 +42,7 @@ Commands:
   run            run to the end without the dashboard, and print a table
   sweep, tune    try a method over a grid of parameters, or search for the best
   list, show     name the presets, starts and rules, or print a preset
-  paper          run the paper's experiments afresh
+  export, paper  write a lesson as a web page, or run the paper's experiments
   remote, agent  fit rows that stay on other machines, or be such a host
 
 `fgor --help` and `fgor COMMAND --help` give every option.
@@ -94,6 +94,8 @@ pub enum Command {
     Sweep(SweepArguments),
     /// Search a method's parameters for the fewest iterations or bits
     Tune(TuneArguments),
+    /// Write a lesson or a scene as one web page that replays it, with no network
+    Export(ExportArguments),
     /// Run the paper's Figures 5 to 8 and Table I afresh
     Paper(PaperArguments),
     /// Fit one model to rows that stay on other machines
@@ -303,6 +305,19 @@ pub struct TuneArguments {
     pub choices: Choices,
     #[command(flatten)]
     pub outputs: Outputs,
+}
+
+#[derive(Debug, Args)]
+pub struct ExportArguments {
+    /// A lesson, a scene, a preset or a problem file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub source: PathBuf,
+    /// The page to write
+    #[arg(long, value_name = "FILE.html")]
+    pub out: PathBuf,
+    /// Replace that file without asking
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Debug, Args)]

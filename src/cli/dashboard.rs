@@ -106,7 +106,7 @@ fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outpu
         // Where the problem is here too, the files can be written without them.
         scene.transport = None;
     }
-    let wants_files = outputs.format != Format::Text || outputs.trace.is_some() || outputs.plot.is_some();
+    let wants_files = *outputs != Outputs { quantity: outputs.quantity, force: outputs.force, ..Outputs::default() };
     if wants_files && (answers_here || has_every_host) {
         return run::report(&scene, outputs, None, console);
     }

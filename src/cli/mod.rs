@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 mod dashboard;
+mod export;
 #[cfg_attr(not(feature = "network"), path = "no_hosting.rs")]
 mod hosting;
 // The tests are built once, with the network, and this lets them cover a build without it.
@@ -67,6 +68,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Some(Command::Agent(arguments)) => hosting::serve_as_agent(arguments, console),
         Some(Command::Sweep(arguments)) => sweep::execute(arguments, console),
         Some(Command::Tune(arguments)) => tune::execute(arguments, console),
+        Some(Command::Export(arguments)) => export::execute(arguments, console),
         Some(Command::Paper(arguments)) => paper::execute(arguments, console),
         Some(Command::Show { preset }) => {
             let text = Preset::named(preset).map(|found| found.text).or(BuiltIn::named(preset).map(|found| found.text));

@@ -4,9 +4,11 @@ mod codes;
 mod draw;
 pub mod event;
 mod event_loop;
+pub mod headless;
 mod jobs;
 mod keymap;
 mod pace;
+pub mod picture;
 mod pointer;
 #[cfg(unix)]
 mod signals;

@@ -23,6 +23,7 @@ mod network;
 mod network_links;
 mod no_referee;
 mod own_rule;
+mod pages;
 mod problem_files;
 mod programmes;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::tui::draw::theme::{Palette, Theme};
+use crate::tui::picture::{self, Paper};
+use ratatui::layout::Size;
+
 use super::answer::Answer;
 use super::editor::Editor;
 use super::list::moved;
@@ -22,7 +26,7 @@ use crate::lab::scene::View;
 use crate::report::file;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
-use crate::tui::views::page_scroll_limit;
+use crate::tui::views::{page_scroll_limit, view_alone};
 
 const PAGE_ROWS: isize = 10;
 
@@ -406,8 +410,20 @@ impl App {
     }
 
     fn write(&mut self, export: Export, path: PathBuf) -> Result<()> {
-        let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
+        let Some(dashboard) = &self.dashboard else { return Ok(()) };
         require!(!self.jobs.is_busy(Lane::Write), "The last file is still being written.");
+        if export == Export::View {
+            let screen = view_alone(
+                self,
+                &Theme::of(Palette::Light, false),
+                Size { height: self.size.height.saturating_sub(1), ..self.size },
+            );
+            self.jobs.start(Lane::Write, move |_| {
+                file::write_text(&path, &picture::of(&[screen], Paper::LIGHT)).map(|()| Answer::Written(path))
+            });
+            self.overlays.clear();
+            return Ok(());
+        }
         let scene = if export == Export::Scene { dashboard.scene.clone() } else { dashboard.scene.so_far() };
         self.jobs
             .start(Lane::Write, move |reporter| export.write(&scene, &path, reporter).map(|()| Answer::Written(path)));

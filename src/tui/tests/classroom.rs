@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
 use super::Driver;
 use crate::base::progress::Unwatched;
 use crate::diagnosis::symptoms::Symptoms;
@@ -82,4 +84,15 @@ fn a_default_run_that_converges_is_never_told_that_it_is_slow() {
             assert!(!outcome.converged() || told.is_none(), "{} {}: {told:?}", preset.name, outcome.plan);
         }
     }
+}
+
+#[test]
+fn any_view_is_written_as_a_picture() {
+    let (folder, mut driver) = opened(PLANTS);
+    let path = folder.path().join("view.svg");
+    driver.step(4).press("6w↓↓↓↓\n").app.press(KeyEvent::new(KeyCode::Char('u'), KeyModifiers::CONTROL));
+    driver.press(path.to_str().unwrap()).press("\n");
+    let text = std::fs::read_to_string(path).unwrap();
+    let picture = roxmltree::Document::parse(&text).unwrap();
+    assert!(picture.descendants().any(|node| node.text().is_some_and(|words| words.contains("priceofdemand"))));
 }

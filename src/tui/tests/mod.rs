@@ -81,18 +81,8 @@ impl Driver {
         self.runs().iter().map(|run| run.plan.to_string()).collect()
     }
 
-    fn do_one_job(&mut self) {
-        let reports = Mutex::new(Vec::new());
-        self.app.jobs.outbox.remove(0).perform(&|report| reports.lock().unwrap().push(report));
-        for report in reports.into_inner().unwrap() {
-            self.app.receive(report);
-        }
-    }
-
     fn settle(&mut self) {
-        while !self.app.jobs.outbox.is_empty() {
-            self.do_one_job();
-        }
+        self.app.do_every_job();
     }
 
     /// Arrows stand for their keys, and `⎋` for Esc.

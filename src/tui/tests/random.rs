@@ -50,7 +50,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
                     driver.app.jobs.cancel(lane);
                 }
                 driver.spare_the_machine();
-                driver.do_one_job();
+                driver.app.do_one_job();
             }
             if below(4) == 0 {
                 let frame = views::frame(&driver.app, &theme);

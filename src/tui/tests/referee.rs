@@ -14,7 +14,7 @@ fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
     let launch =
         Launch { problem, lesson: None, overrides: Default::default(), opener, paused: true, uses_mouse: true };
     let mut late = Driver { app: App::new(launch) };
-    late.do_one_job();
+    late.app.do_one_job();
     let place = late.app.jobs.outbox.iter().position(|job| job.lane == Lane::Referee).unwrap();
     let referee = late.app.jobs.outbox.remove(place);
     late.resize(80, 24)

@@ -27,7 +27,8 @@ mod tuner;
 mod working;
 
 pub use overlays::page_scroll_limit;
-use ratatui::layout::{Position, Rect};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect, Size};
 use sources::Sources;
 
 use super::draw::painter::{Frame, Painter, line_of, padded, plain, take_bottom, take_top};
@@ -62,6 +63,17 @@ pub fn frame(app: &App, theme: &Theme) -> Frame {
         overlays::draw(&mut painter, area, overlay);
     }
     painter.finish()
+}
+
+/// The dashboard for a slide or a page: with no line of keys, and nothing lying over it.
+pub fn view_alone(app: &App, theme: &Theme, size: Size) -> Buffer {
+    let area = Rect::from((Position::ORIGIN, size));
+    let mut painter = Painter::new(area, theme);
+    if let Some(dashboard) = app.dashboard.as_ref().filter(|_| size.width >= LEAST_WIDTH && size.height >= LEAST_HEIGHT)
+    {
+        draw_dashboard(&mut painter, area, app, dashboard);
+    }
+    painter.finish().buffer
 }
 
 fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboard: &Dashboard) {

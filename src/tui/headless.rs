@@ -1,0 +1,77 @@
+//! The dashboard with no terminal and no threads. Each job is done at once, so every frame is whole.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crossterm::event::KeyCode;
+use ratatui::layout::Size;
+
+use super::draw::theme::{Palette, Theme};
+use super::picture::{self, Paper};
+use super::state::{App, Launch};
+use super::views;
+use crate::base::progress::Watcher;
+use crate::lab::scene::Scene;
+
+pub struct Headless {
+    pub app: App,
+}
+
+impl App {
+    pub(super) fn do_one_job(&mut self) {
+        let reports = Mutex::new(Vec::new());
+        self.jobs
+            .outbox
+            .remove(0)
+            .perform(&|report| reports.lock().unwrap_or_else(PoisonError::into_inner).push(report));
+        for report in reports.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            self.receive(report);
+        }
+    }
+
+    pub(super) fn do_every_job(&mut self) {
+        while !self.jobs.outbox.is_empty() {
+            self.do_one_job();
+        }
+    }
+}
+
+impl Headless {
+    pub fn showing(scene: Scene, size: Size) -> Self {
+        let problem = Some(scene.loaded.recipe.argument.clone().into());
+        let opener = Arc::new(move |_: &_, _: &_, _: &dyn Watcher| Ok(scene.clone()));
+        let mut app = App::new(Launch {
+            problem,
+            lesson: None,
+            overrides: Default::default(),
+            opener,
+            paused: true,
+            uses_mouse: false,
+        });
+        app.resize(size);
+        app.do_every_job();
+        app.notice = None;
+        Self { app }
+    }
+
+    /// Returns the k that it has come to, which is less if every run ends before.
+    pub fn go_to(&mut self, position: u64) -> u64 {
+        if let Some(dashboard) = &mut self.app.dashboard {
+            dashboard.scene.viewpoint.position = position;
+        }
+        self.app.resize(self.app.size);
+        self.app.do_every_job();
+        self.app.dashboard.as_ref().map_or(0, |dashboard| dashboard.position())
+    }
+
+    /// A picture that moves, with a frame after each of these strings of keys.
+    pub fn film<'a>(mut self, script: impl IntoIterator<Item = &'a str>) -> String {
+        let frame = |keys: &str| {
+            for key in keys.chars() {
+                self.app.press(if key == '\n' { KeyCode::Enter } else { KeyCode::Char(key) }.into());
+                self.app.do_every_job();
+            }
+            views::frame(&self.app, &Theme::of(Palette::Dark, false)).buffer
+        };
+        picture::of(&Vec::from_iter(script.into_iter().map(frame)), Paper::DARK)
+    }
+}
