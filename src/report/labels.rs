@@ -51,7 +51,7 @@ fn settings(own: &Method, before: Option<&Method>, all: &[&Method], problem: &Pr
     if settings.is_empty() { String::new() } else { format!(":{}", settings.join(",")) }
 }
 
-/// What follows from `bits`, or from its absence, goes without saying.
+/// Hides the parameters that `bits` implies.
 fn is_worth_saying(parameter: &Parameter, method: &Method, problem: &Problem) -> bool {
     let unset = method.without(parameter);
     let usual = |bits: f64| unset.with(&BITS, bits).resolved(&problem.priors).values.get(parameter);

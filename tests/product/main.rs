@@ -16,6 +16,8 @@ mod formats;
 mod formulas;
 mod integers;
 mod lp_files;
+#[cfg(unix)]
+mod manual;
 mod models;
 #[cfg(all(target_os = "linux", feature = "network"))]
 mod network;

@@ -1,4 +1,4 @@
-//! One agent's exact answer to its price. A new kind of solver is one file and one line in `KINDS`.
+//! One agent's exact answer to its price. A new solver for a known kind of cost is one file and one line in `KINDS`.
 
 pub mod box_solver;
 mod centred;

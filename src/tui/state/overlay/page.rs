@@ -25,46 +25,13 @@ pub struct Term {
     pub meaning: String,
 }
 
-const GLOSSARY: &[[&str; 2]] = &[
-    ["λ", "The prices, or multipliers: one for each row of the coupling Ay = b. λ* is the best, or one of several."],
-    ["yᵢ", "Agent i's answer to its price (Aᵀλ)ᵢ. y* is its part of the optimum."],
-    ["m n", "The number of agents, and of variables for each."],
-    ["g(λ)", "The dual function: a lower bound on the best cost, which the server climbs."],
-    ["p*", "The best cost, from a central solve. The dual gap is p* − g(λ), and tol is the gap at which a run stops."],
-    [
-        "bound",
-        "The best g so far. With no p* to compare with, est. gap is the cost of the run's answer and of its violations, less that bound.",
-    ],
-    ["s", "Ay − b: how far the agents are from agreeing. It is −∇g, and ‖s‖ is the residual."],
-    ["error", "How wrong the answer is, as a share: of a table's best RMSE, or else of p* or of a row's terms."],
-    ["γ", "The step in λ ← λ − γs. A rule picks γⱼ for its j-th step; Δλ and Δs are the last changes."],
-    [
-        "ρ v z",
-        "ADMM pulls each agent towards its part of v with strength ρ. z is the nearest point to 2y − v that meets the rows.",
-    ],
-    ["L", "The largest curvature of g. A constant step below 2/L is safe."],
-    ["ȳ s̄", "A corner of the agents' boxes, and s at that corner."],
-    [
-        "flag",
-        "0 while an agent answers with its corner ȳᵢ, else 1. Bold 0 and 1 were sent; small ₀ and ₁ are only shown; ~ is a group with both.",
-    ],
-    ["region", "Where all flags are 0, so that the gradient is fixed. FGOR is short for fixed gradient over rays."],
-    [
-        "α α*",
-        "The place along the ray λ = α·s̄, and where the ray leaves the region. Off the ray, α is that of its nearest point.",
-    ],
-    ["k", "The iteration. k₀ counts the steps along the ray, and k* is the first k within the tolerance."],
-    ["saved", "How much less a run has sent so far than the run that has sent the most."],
-    ["margin", "How far an agent's price can move before it leaves its corner. It is negative once it has."],
-    [
-        "f* V ν",
-        "The conjugate f*(ν) = max ν·y − f(y), and the set V of the gradients of f. R(Aᵀ) holds the prices ν = Aᵀλ.",
-    ],
-    [
-        "A B …",
-        "Each run's letter, at the head of its curve. ○ marks its exit, ◇ a switch, × a trial that was not kept, and a faint curve what lies ahead.",
-    ],
-];
+/// The manual's table, so that the two cannot differ.
+fn glossary() -> impl Iterator<Item = [&'static str; 2]> {
+    let rows = include_str!("../../../../docs/glossary.md")
+        .lines()
+        .filter_map(|line| line.strip_prefix("| ")?.strip_suffix(" |"));
+    rows.filter_map(|row| row.split_once(" | ")).skip(1).map(<[&str; 2]>::from)
+}
 
 fn terms<'a>(pairs: impl IntoIterator<Item = [&'a str; 2]>) -> Block {
     Block::Terms(pairs.into_iter().map(|[name, meaning]| Term { name: name.into(), meaning: meaning.into() }).collect())
@@ -83,7 +50,7 @@ fn keys(scopes: &[Scope]) -> Block {
 impl Page {
     pub fn help() -> Self {
         let mut blocks = vec![Block::Heading("Keys".into()), keys(&[Scope::Dashboard, Scope::Anywhere])];
-        blocks.extend([Block::Heading("Symbols".into()), terms(GLOSSARY.iter().copied())]);
+        blocks.extend([Block::Heading("Symbols".into()), terms(glossary())]);
         let views = View::ALL[1..].iter().map(|&view| (format!("In {}", view.name()), Scope::In(view)));
         for (heading, scope) in views.chain([
             ("In the editor".into(), Scope::Editor),
