@@ -7,6 +7,7 @@ use crate::formula::expression::Expression;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::working::Working;
 use crate::model::agent::{Agent, Nonlinear};
+use crate::model::names;
 use crate::model::outline::Outline;
 use crate::model::sense::Sense;
 use crate::run::problem::Problem;
@@ -121,7 +122,8 @@ impl Arithmetic<'_> {
         let value = self.value(index).filter(|_| self.answers_prices()).map(|value| format!("value {}", number(value)));
         [
             Line {
-                label: outline.names.agent(index),
+                label: names::given(&outline.names.agents, index)
+                    .map_or_else(|| format!("agent {}", index + 1), Into::into),
                 text: format!("{verb} {}{set}", sum([cost].into_iter().chain(priced))),
             },
             Line { label: String::new(), text: Vec::from_iter(answer.chain(value)).join(", ") },

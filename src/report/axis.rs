@@ -146,18 +146,23 @@ impl Axis {
     /// The least widening at which round values lie a whole number of rows apart.
     fn widened(self, spaces: usize) -> Option<(Self, Vec<Tick>)> {
         let least_row = (self.high - self.low) / spaces as f64;
-        let fits = |rows_apart: usize| {
-            let first = round_up(least_row * rows_apart as f64, &[1.0, 2.0, 2.5, 5.0, 10.0]);
-            [first, round_up(1.01 * first, &[1.0, 2.0, 2.5, 5.0, 10.0])].into_iter().find_map(|step| {
+        let fits = |rows_apart: usize, multiples: &[f64]| {
+            let first = round_up(least_row * rows_apart as f64, multiples);
+            [first, round_up(1.01 * first, multiples)].into_iter().find_map(|step| {
                 let row = step / rows_apart as f64;
                 let low = (self.low / row + 1e-9).floor() * row;
                 let high = low + row * spaces as f64;
                 (high >= self.high - 1e-9 * row).then_some((Self { low, high, ..self }, step))
             })
         };
-        let (axis, step) = (2..=(spaces / 2).clamp(2, 7))
-            .filter_map(fits)
-            .min_by(|(a, _), (b, _)| (a.high - a.low).total_cmp(&(b.high - b.low)))?;
+        let tightest = |multiples: &[f64]| {
+            let fitting = (2..=(spaces / 2).clamp(2, 7)).filter_map(|rows_apart| fits(rows_apart, multiples));
+            fitting.min_by(|(a, _), (b, _)| (a.high - a.low).total_cmp(&(b.high - b.low)))
+        };
+        // Less usual steps serve where the usual ones would waste much of the height.
+        let usual = tightest(&[1.0, 2.0, 2.5, 5.0, 10.0])
+            .filter(|(axis, _)| axis.high - axis.low <= 1.3 * (self.high - self.low));
+        let (axis, step) = usual.or_else(|| tightest(&[1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0]))?;
         Some((axis, axis.every(step, spaces)))
     }
 
@@ -279,10 +284,18 @@ mod tests {
         for spaces in 2..60 {
             for axis in (0..30).flat_map(|power| {
                 let most = 3f64.powi(power);
-                [Axis::for_gaps([most].into_iter(), 1e-5), Axis::counting(100.0 * most)]
+                [
+                    Axis::for_gaps([most].into_iter(), 1e-5),
+                    Axis::counting(100.0 * most),
+                    Axis::linear(0.37 * most, most).free_to_widen(),
+                ]
             }) {
                 let (ruled, ticks) = axis.ruled(spaces).unwrap();
-                assert!(ticks.len() >= 2 && ruled.share(axis.high) <= 1.0 + 1e-9, "{axis:?} in {spaces}");
+                assert!(
+                    ticks.len() >= if axis.style == Style::Values { 1 } else { 2 }
+                        && ruled.share(axis.high) <= 1.0 + 1e-9,
+                    "{axis:?} in {spaces}"
+                );
                 for row in ticks.iter().map(|tick| ruled.share(tick.value) * spaces as f64) {
                     assert!((row - row.round()).abs() < 1e-6, "{axis:?} in {spaces} has a tick at row {row}");
                 }

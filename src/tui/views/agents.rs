@@ -105,7 +105,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     }
     let room = usize::from(inside.height);
     if let Some(jobs) = jobs::rows_of(sources.problem) {
-        let height = (agents + 4).min(if spare >= 2 { room } else { room.saturating_sub(6).max(room * 2 / 3) });
+        let height = (agents + 4).min(if spare >= 2 { room } else { room.saturating_sub(3).max(room * 2 / 3) });
         jobs::draw(painter, padded(take_top(&mut inside, height), 1), sources, &jobs);
         own_rows::draw(painter, inside, sources, chosen);
         return jobs::legend(painter, area);

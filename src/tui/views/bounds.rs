@@ -50,11 +50,13 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, integer
     let is_proved = integers.best_so_far().is_some_and(|best| best.is_proved);
     let best = sources.problem.best_solution().map(|best| (best.cost, is_proved));
 
-    // Only the last stretch of the climb is in sight, or the three lines would fall together.
+    // Only the last stretch of the climb is in sight, or the three lines would fall together. The focused run is always in it.
     let top = best.map_or(bound, |(cost, _)| cost);
     let span =
         Some(top - integers.lp_bound).filter(|span| *span > 1e-6 * bound.abs()).unwrap_or(0.02 * bound.abs().max(1.0));
-    let [from, to] = [integers.lp_bound - 0.7 * span, top + 0.1 * span].map(|cost| sense.apply(cost));
+    let reached = Some(sources.focused.findings.bound).filter(|own| own.is_finite()).unwrap_or(bound);
+    let foot = (integers.lp_bound - 0.7 * span).min(reached - 0.3 * (top - reached));
+    let [from, to] = [foot, top + 0.1 * span].map(|cost| sense.apply(cost));
 
     let as_bounds = |points: &[Point]| {
         Vec::from_iter(points.iter().map(|point| Point { value: sense.apply(bound - point.value), ..*point }))

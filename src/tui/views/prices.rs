@@ -76,7 +76,7 @@ pub fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>
         words("  row", longest.min(if is_narrow { 8 } else { 20 }) + 2, 0),
         words("", if is_narrow { 0 } else { 10 }, if is_narrow { 0 } else { 50 }),
         number("load", 7, 0),
-        words("limit", 9, 3),
+        if area.width < 40 { words("", 0, 0) } else { words("limit", 9, 3) },
         number("price", 7, 0),
         number("at λ*", if sources.optimum.is_some() { 8 } else { 0 }, 1),
     ];

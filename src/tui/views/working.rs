@@ -5,7 +5,7 @@ use ratatui::style::Stylize;
 
 use super::Sources;
 use crate::base::number::{grouped, short};
-use crate::base::text::truncated;
+use crate::base::text::{truncated, wrapped};
 use crate::lab::working::{Sample, Working};
 use crate::report::arithmetic::{Arithmetic, Line};
 use crate::report::working::Columns;
@@ -50,7 +50,8 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>) {
         take_top(&mut area, 1);
         let rounds: Vec<Working> =
             run.recent.iter().map(|own| own.working(&problem.outline)).chain([round.clone()]).collect();
-        table(painter, area, sources, &rounds, [all, Columns { rows: vec![row], agents: vec![agent] }]);
+        let one_agent = Columns { rows: all.rows.clone(), agents: vec![agent] };
+        table(painter, area, sources, &rounds, [all, one_agent, Columns { rows: vec![row], agents: vec![agent] }]);
     }
 }
 
@@ -73,11 +74,17 @@ fn lines(arithmetic: &Arithmetic<'_>, agents: &[usize], rows: &[usize], width: u
             vec![problem, answer]
         }
     };
-    pairs.into_iter().flat_map(of_pair).chain(rest).collect()
+    let lines: Vec<Line> = pairs.into_iter().flat_map(of_pair).chain(rest).collect();
+    let room = width.saturating_sub(label_width(&lines)).max(20);
+    let in_pieces = |Line { mut label, text }: Line| {
+        let pieces = if text.chars().count() <= room { vec![text] } else { wrapped(&text, room) };
+        pieces.into_iter().map(move |text| Line { label: std::mem::take(&mut label), text })
+    };
+    lines.into_iter().flat_map(in_pieces).collect()
 }
 
 /// It takes the first choice of columns that fits.
-fn table(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rounds: &[Working], choices: [Columns; 2]) {
+fn table(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, rounds: &[Working], choices: [Columns; 3]) {
     let rounds = &rounds[rounds.len().saturating_sub(usize::from(area.height) - 1)..];
     let spelled = choices.map(|columns| {
         let cells = rounds.iter().map(|round| columns.cells(round, |value| short(value, 5)));
