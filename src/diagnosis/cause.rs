@@ -16,6 +16,9 @@ const WANTED_SHRINKAGE: f64 = 30.0;
 const SHORT: f64 = 0.1;
 const FULL: f64 = 0.3;
 
+/// A run that gains this share of what its steps promise is still on its way, whatever ridges it crosses.
+const STEADY: f64 = 0.02;
+
 /// ADMM's two residuals are out of balance past this ratio.
 const IMBALANCE: f64 = 10.0;
 
@@ -67,6 +70,8 @@ pub struct Evidence<'a> {
     pub problem: &'a Problem,
     pub method: &'a Method,
     pub first_step: f64,
+    /// g before the rule's first step.
+    pub first_bound: f64,
     pub before: &'a Window,
     pub now: &'a Window,
 }
@@ -125,17 +130,24 @@ impl Evidence<'_> {
         let is_scheduled = follows_a_schedule(method);
         let swings = now.falls >= 0.2 || now.cosine < -0.2;
         let has_shrunk = is_scheduled && now.step < 0.75 * self.before.step && now.step < 0.2 * self.first_step;
-        if now.longest_step < 1e-6 * self.first_step.min(self.safe_step()) && is_scheduled {
+        let of_a_short_step =
+            if has_shrunk && self.first_step >= SHORT * self.safe_step() { Cause::DiedOut } else { Cause::TooShort };
+        // Along a straight slope, a round would gain step·‖s‖².
+        let gain = (now.bound - self.before.bound) / (now.age - self.before.age) as f64;
+        let keeps_climbing = gain > STEADY * self.before.step.max(now.step) * now.residual.powi(2);
+        if now.longest_step < 1e-4 * self.first_step.min(self.safe_step()) && is_scheduled {
             Some(Cause::DiedOut)
+        } else if has_ridges && is_scheduled && keeps_climbing {
+            Some(if has_shrunk { Cause::DiedOut } else { Cause::TooShort })
         } else if swings && has_ridges {
-            Some(if share > 30.0 && is_scheduled && now.cosine < -0.2 { Cause::TooLong } else { Cause::Ridges })
+            let is_wild = now.bound <= self.first_bound || share > 30.0 && now.cosine < -0.2;
+            Some(if is_wild && is_scheduled && share > 1.0 { Cause::TooLong } else { Cause::Ridges })
         } else if swings && (Faults::of(&method.values).is_some() || is_scheduled && now.cosine < 0.5) {
             Some(of_swinging(problem, method, now.step))
         } else if has_ridges && now.cosine < 0.9 {
             Some(Cause::Ridges)
         } else if is_scheduled && share < SHORT {
-            let was_long_enough = self.first_step >= SHORT * self.safe_step();
-            Some(if has_shrunk && was_long_enough { Cause::DiedOut } else { Cause::TooShort })
+            Some(of_a_short_step)
         } else {
             let is_climbing = now.bound > self.before.bound && !now.in_region;
             (share >= FULL && is_climbing && !has_ridges).then_some(Cause::IllConditioned)

@@ -40,9 +40,9 @@ fn retuning(problem: &Problem, method: &Method, cause: Cause) -> Option<Retuning
     let (parameter, symbol, usual, factors): (_, _, _, &[f64]) = match cause {
         Cause::RhoTooSmall => (&RHO, "ρ", method.values.real(&RHO)?, &[1e2, 1e3, 1e1, 1e4, 1e6]),
         Cause::RhoTooLarge => (&RHO, "ρ", method.values.real(&RHO)?, &[1e-2, 1e-3, 1e-1, 1e-4, 1e-6]),
-        Cause::BadLink => (&GAMMA, "γ", safe_step(&problem.priors, &method.values), &[0.1, 0.3, 0.03, 0.01]),
+        Cause::BadLink => (&GAMMA, "γ", safe_step(&problem.priors, &method.values), &[0.1, 0.2, 0.4, 0.03, 0.01]),
         Cause::TooLong | Cause::TooShort | Cause::DiedOut => {
-            (&GAMMA, "γ", safe_step(&problem.priors, &method.values), &[1.0, 4.0, 0.25, 16.0])
+            (&GAMMA, "γ", safe_step(&problem.priors, &method.values), &[1.0, 4.0, 0.25, 16.0, 64.0])
         }
         Cause::Ridges | Cause::IllConditioned => return None,
     };

@@ -40,6 +40,7 @@ pub struct Symptoms {
     method: Option<Method>,
     age: u64,
     first_step: f64,
+    first_bound: f64,
     windows: Vec<Window>,
     /// The sums of the window that is open, and how many rounds it has.
     sums: Window,
@@ -65,7 +66,12 @@ impl Symptoms {
 
     fn add(&mut self, run: &Run) {
         if self.method.as_ref() != Some(run.method()) {
-            *self = Self { method: Some(run.method().clone()), first_step: run.record().step, ..Self::default() };
+            *self = Self {
+                method: Some(run.method().clone()),
+                first_step: run.record().step,
+                first_bound: run.record().dual_value,
+                ..Self::default()
+            };
         }
         let (record, slope, answers, sums) = (run.record(), run.slope(), run.latest_answers(), &mut self.sums);
         if self.count > 0 {
@@ -106,8 +112,14 @@ impl Symptoms {
             .windows
             .iter()
             .rfind(|window| 2 * window.age <= now.age + u64::from(WINDOW) && window.age < now.age)?;
-        let evidence =
-            cause::Evidence { problem: run.problem(), method: run.method(), first_step: self.first_step, before, now };
+        let evidence = cause::Evidence {
+            problem: run.problem(),
+            method: run.method(),
+            first_step: self.first_step,
+            first_bound: self.first_bound,
+            before,
+            now,
+        };
         (has_ended || evidence.is_slow()).then(|| evidence.cause()).flatten()
     }
 
@@ -117,7 +129,7 @@ impl Symptoms {
             None => self.told,
             Some(Status::Diverged) if !run.seems_endless() => cause::of_divergence(run.problem(), run.method()),
             Some(Status::IterationLimit | Status::Stalled | Status::TimeLimit | Status::Stopped) => {
-                self.told.or_else(|| self.latest_cause(run, true))
+                self.latest_cause(run, true).or(self.told)
             }
             Some(_) => None,
         }

@@ -49,3 +49,13 @@ fn a_tuned_step_is_no_fluke_and_no_edge() {
         }
     }
 }
+
+#[test]
+fn on_a_dual_with_ridges_a_bad_step_is_still_named() {
+    for (method, cause) in
+        [("const:gamma=0.001", "too-short"), ("const:gamma=1000", "too-long"), ("geometric:gamma=1,q=0.8", "died-out")]
+    {
+        let ours = Folder::new().json(&format!("run assignment -m zero+{method} --max-iter 300 --no-referee"));
+        assert_eq!(ours["runs"][0]["diagnosis"]["cause"], cause, "{method}");
+    }
+}
