@@ -47,9 +47,14 @@ fn read_prices(text: &str, outline: &Outline) -> Result<Vec<f64>> {
     if let Ok(list) = text.split(',').map(number).collect() {
         return Ok(list);
     }
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let has_heading = reader.headers().is_ok_and(|names| names.iter().map(str::to_lowercase).eq(["row", "price"]));
-    require!(has_heading, "expected numbers with commas between them, or a CSV file with the columns row,price");
+    let heading = text.lines().next().unwrap_or_default();
+    let delimiter = [b',', b';', b'\t'].into_iter().find(|own| heading.contains(char::from(*own))).unwrap_or(b',');
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(delimiter).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
+    let mut column = |title: &str| reader.headers().ok()?.iter().position(|own| own.eq_ignore_ascii_case(title));
+    let (Some(of_names), Some(of_prices)) = (column("row"), column("price")) else {
+        return Err(bad_input!("expected numbers with commas between them, or a CSV file with the columns row,price"));
+    };
     let count = outline.coupling.row_count();
     // Rows that share a name take their prices in order.
     let mut places: HashMap<String, Vec<usize>> = HashMap::new();
@@ -60,12 +65,16 @@ fn read_prices(text: &str, outline: &Outline) -> Result<Vec<f64>> {
     for record in reader.records() {
         let record = record.map_err(|error| bad_input!("{error}"))?;
         let line = format!("line {}", record.position().map_or(0, csv::Position::line));
+        if record.iter().all(str::is_empty) {
+            continue;
+        }
+        let [name, price] = [of_names, of_prices].map(|column| record.get(column).unwrap_or_default());
         // A name that a spreadsheet would take for a formula is written with an apostrophe.
-        let name = if places.contains_key(&record[0]) { &record[0] } else { record[0].trim_start_matches('\'') };
+        let name = if places.contains_key(name) { name } else { name.trim_start_matches('\'') };
         let rows =
             places.get_mut(name).ok_or_else(|| bad_input!("no priced row is named {}", quoted(name)).at(&line))?;
         let row = rows.pop().ok_or_else(|| bad_input!("{} has a price already", quoted(name)).at(&line))?;
-        prices[row] = Some(number(&record[1]).map_err(|error| error.at(&line))?);
+        prices[row] = Some(number(price).map_err(|error| error.at(&line))?);
     }
     let known = |(row, price): (usize, Option<f64>)| {
         price.ok_or_else(|| {

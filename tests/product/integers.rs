@@ -68,6 +68,11 @@ fn prices_and_a_solution_are_written_and_read_back() {
         assert!(again["method"].as_str().unwrap().starts_with("given+"));
         assert_eq!((&again["bound"], &again["feasible"]), (&first["bound"], &first["feasible"]));
     }
+    folder.write("a.csv", "Price;note;Row\r\n \r\n2;x;link 3\r\n1;;link 1\r\n0;;link 2\r\n;;\r\n");
+    assert_eq!(
+        folder.json("run rate-control --prices a.csv --max-iter 0")["runs"][0]["prices"],
+        serde_json::json!([1.0, 0.0, 2.0])
+    );
     folder.refuses("run assignment --prices 1,2", &["14 prices"]);
     folder.refuses("run fisher --prices -1", &["one side"]);
     folder.write("a.sol", "# nothing is done\n");
