@@ -19,6 +19,7 @@ use crate::report::Format;
 use crate::report::figure::{self, Panel};
 use crate::report::{file, handover, notes, runs};
 use crate::run::record::Status;
+use crate::server::start::Start;
 
 const STANDARD_OUTPUT: &str = "-";
 
@@ -41,6 +42,11 @@ pub fn execute(
 
 pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, console: &Console) -> Result<()> {
     console.note(&notes::of(&scene.loaded));
+    if scene.loaded.recipe.overrides.prices.is_some()
+        && scene.plans().iter().all(|plan| plan.first.start != Start::Given)
+    {
+        console.say("note", "no run starts from --prices; that takes the start `given`, as in -m given+const");
+    }
     for plan in scene.plans() {
         let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
         for warning in warnings.iter() {

@@ -11,8 +11,11 @@ pub fn of_run(outcome: &Outcome) -> String {
     let bound = format!("No solution is better than the bound of {}.", short(outcome.bound, 10));
     let Some(cost) = outcome.feasible else { return bound + "\n" };
     let share = 100.0 * (cost - outcome.bound).abs() / cost.abs();
-    let within =
-        if share.is_finite() { format!(", which is within {}% of it", short(share, 3)) } else { String::new() };
+    let within = if share.is_finite() {
+        format!(", which is at most {}% of its own value from the best", short(share, 3))
+    } else {
+        String::new()
+    };
     format!("{bound} The best solution found has {}{within}.\n", short(cost, 10))
 }
 

@@ -77,11 +77,7 @@ pub fn on_the_causes(runs: &[Finished], has_tried_remedies: bool) -> String {
             None if has_tried_remedies => "None of the remedies that were tried converges within the limits.".into(),
             None => "--why tries remedies.".into(),
         };
-        Some(format!(
-            "\nWhy {} has not converged:\n{}\n{remedy}\n",
-            run.standing.outcome.plan.name(),
-            run.cause?.text()
-        ))
+        Some(format!("\nWhy {} has not converged:\n{}\n{remedy}\n", run.standing.outcome.plan, run.cause?.text()))
     };
     runs.iter().filter_map(of_run).collect()
 }

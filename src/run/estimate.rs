@@ -81,10 +81,16 @@ impl Estimate {
         Self { cost, gap: if total.is_finite() { gap } else { f64::MAX }, violation: violations.largest, scale }
     }
 
-    /// A known solution of this cost that meets the bound closes the gap, whatever the answer is.
+    /// A known solution of this cost caps the gap. One that meets the bound closes it, whatever the answer is.
     pub fn or_solution(self, cost: f64, bound: &Bound) -> Self {
         let gap = cost - bound.value;
-        if gap.abs() <= self.rounding() { Self { gap, violation: 0.0, ..self } } else { self }
+        if gap.abs() <= self.rounding() {
+            Self { gap, violation: 0.0, ..self }
+        } else if gap > 0.0 {
+            Self { gap: gap.min(self.gap), ..self }
+        } else {
+            self
+        }
     }
 
     /// The worse of the gap as a share of the cost, and the violations.

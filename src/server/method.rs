@@ -229,9 +229,10 @@ fn parse(text: &str) -> Result<Method> {
     let start = find("start", start.trim(), &Start::NAMED, |start| start.name())?;
     let mut method = Method::new(start, parse_rule(rule.trim())?);
     for setting in settings.split(',').filter(|setting| !setting.trim().is_empty()) {
-        let (name, value) = setting
-            .split_once('=')
-            .ok_or_else(|| bad_input!("expected name=value, with a point for decimals, not {}", quoted(setting)))?;
+        let (name, value) = setting.split_once('=').ok_or_else(|| {
+            let advice = if start == Start::Given { " and ; between prices" } else { "" };
+            bad_input!("expected name=value, with a point for decimals{advice}, not {}", quoted(setting))
+        })?;
         if start == Start::Given && name.trim() == "prices" {
             let price = |word: &str| {
                 check_magnitude(

@@ -135,7 +135,10 @@ impl App {
                 );
             }
             Action::NudgePrice(by) => dashboard.nudge_price(by)?,
-            Action::TypePrice => self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Price, String::new()))),
+            Action::TypePrice => {
+                let row = dashboard.scene.loaded.problem.outline.names.row(dashboard.scene.viewpoint.subject);
+                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Price(row), String::new())));
+            }
             Action::SwapWorking => dashboard.scene.viewpoint.working ^= true,
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
@@ -382,7 +385,7 @@ impl App {
                 }
                 self.overlays.clear();
             }
-            Purpose::Price => {
+            Purpose::Price(_) => {
                 let price =
                     prompt.text.trim().parse().map_err(|_| bad_input!("Type a number, with a point for decimals."))?;
                 if let Some(dashboard) = &mut self.dashboard {

@@ -145,7 +145,7 @@ fn beginning(sources: Sources<'_>) -> String {
             format!("This beta starts λ outside the region, so the walk has no steps and {rule} takes over at once.")
         }
         (Start::Given, _) => format!(
-            "At these prices g = {}, and the rows are missed by {}. In Prices, < and > nudge a price; n lets {rule} step on.",
+            "At these prices g = {}, and the rows are missed by {}. In Agents and Prices, < and > nudge a price; n lets {rule} step on.",
             short(sources.problem.outline.sense.apply(run.record.dual_value), 7),
             short(run.record.residual, 4)
         ),

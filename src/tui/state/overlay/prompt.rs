@@ -10,14 +10,15 @@ use crate::input::options::Overrides;
 
 const MOST_NAMES_READ: usize = 2000;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Purpose {
     Open,
     Write(Export),
     /// Of this axis of the sweep.
     Range(usize),
     Iteration,
-    Price,
+    /// Of the row with this name.
+    Price(String),
 }
 
 #[derive(Clone)]
@@ -54,7 +55,7 @@ impl Prompt {
             Purpose::Write(export) => format!("Write the {} to", export.name()),
             Purpose::Range(_) => "The range to sweep".into(),
             Purpose::Iteration => "Go to k".into(),
-            Purpose::Price => "The price of the chosen row".into(),
+            Purpose::Price(ref row) => format!("The price of {row}"),
         }
     }
 
@@ -62,7 +63,7 @@ impl Prompt {
         match self.purpose {
             Purpose::Open => "A table, a problem, a scene or a lesson. Options such as --target price can follow it.",
             Purpose::Write(_) => "Ctrl-U clears the line.",
-            Purpose::Price => "The agents answer it, and a new run stands there.",
+            Purpose::Price(_) => "A new run starts there. In the Prices view, ↑ and ↓ choose another row.",
             Purpose::Iteration => "Any iteration, back or ahead.",
             Purpose::Range(_) => "NAME=LOW..HIGH, and then :log or :lin.",
         }
