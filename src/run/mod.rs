@@ -6,6 +6,7 @@ mod monitor;
 pub mod plan;
 pub mod problem;
 pub mod record;
+mod recovery;
 pub mod source;
 #[cfg(test)]
 mod tests;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Run;
 use super::problem::Problem;
-use super::record::{Settings, Status};
+use super::record::Settings;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Interrupt;
 use crate::base::text::quoted;
@@ -16,9 +16,6 @@ use crate::server::method::Method;
 use crate::server::priors::Priors;
 use crate::server::rule::{Needs, PRECONDITION};
 use crate::server::start::{BETA, SEED, WALK};
-
-/// A host that is lost this often at the same round would be lost there for ever.
-const MOST_FRUITLESS_REPLAYS: u32 = 3;
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -61,7 +58,7 @@ impl Plan {
     }
 
     /// Whether its agents ever send something other than their exact answers to λ.
-    fn says_less(&self, settings: Settings) -> bool {
+    pub(super) fn says_less(&self, settings: Settings) -> bool {
         self.methods()
             .any(|method| method.rule.needs == Needs::Proximal || method.format(settings.wire) != Format::default())
     }
@@ -138,32 +135,6 @@ impl Plan {
 
     pub fn switch_at(&self, iteration: u64) -> Option<&Switch> {
         self.switches.iter().find(|switch| switch.at == iteration)
-    }
-
-    /// If a host is lost and another comes, the run is played again from its start, which leads to the very same point.
-    #[inline]
-    fn recover(&self, run: &mut Run, target: u64) {
-        let (mut furthest, mut fruitless) = (0, 0);
-        while run.status() == Some(Status::HostLost) && fruitless < MOST_FRUITLESS_REPLAYS {
-            let Some(transport) = run.agents.transport().filter(|transport| transport.gather()) else { return };
-            let mut again = Run::with_agents(
-                &run.problem,
-                &self.first,
-                run.settings,
-                transport.agents(self.says_less(run.settings)),
-            );
-            while again.record().iteration < target && again.status().is_none() {
-                again.step();
-                if let Some(switch) = self.switch_at(again.record().iteration) {
-                    again.switch(&switch.method);
-                }
-            }
-            fruitless = if again.record().iteration > furthest { 0 } else { fruitless + 1 };
-            furthest = furthest.max(again.record().iteration);
-            if again.status() != Some(Status::HostLost) {
-                *run = again;
-            }
-        }
     }
 }
 
