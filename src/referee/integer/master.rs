@@ -140,7 +140,10 @@ impl<'a> Master<'a> {
         for count in 0..MOST_BOXES {
             let before = self.centre.clone();
             let Some(point) = self.maximise_within(&widths)? else { return Ok(Node::CutOff) };
-            if self.rows.iter().all(|row| row.violation(&point, 1.0) <= 1e-9) {
+            // A box that holds λ back shows as a row that is missed, or as a cost above the bound.
+            let size: f64 = self.primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
+            let is_closed = self.primal.value(&point) - self.bound <= 1e-9 * (size + usual_cost);
+            if is_closed && self.rows.iter().all(|row| row.violation(&point, 1.0) <= 1e-9) {
                 return Ok(Node::Solved(point));
             }
             let direction = self.centre.iter().zip(&before).map(|(after, before)| after - before).collect();
