@@ -56,7 +56,6 @@ impl Outline {
     }
 
     /// For agents whose costs are not in this process. Each variable lies within ± `bound`.
-
     pub fn without_costs(coupling: Coupling, offsets: Vec<usize>, names: Names, bound: f64) -> Self {
         let variables = offsets.last().copied().unwrap_or(0);
         Self {

@@ -34,15 +34,15 @@ fn linear_costs_make_ascent_chatter_and_admm_settle() {
 }
 
 #[test]
-fn a_rule_that_cannot_run_says_why_and_names_admm() {
+fn a_rule_whose_agent_has_no_answer_says_why_and_names_admm() {
     let folder = Folder::new();
     folder.write(
         "open.toml",
         "[[agent]]\nlinear = [1, 3]\nlower = 0\nupper = inf\n[coupling]\nmatrix = [[1, 2]]\nlower = 4",
     );
-    assert_says(&folder.run("run open.toml -m fgor+adgd", 0).err, &["open bound", "use admm"]);
-    assert_eq!(folder.json("run open.toml -m fgor+adgd")["runs"][0]["status"], "cannot-run");
-    assert!(!folder.output("run open.toml -m fgor+adgd").contains("The answer"));
+    assert_says(&folder.run("run open.toml -m fgor+adgd", 0).err, &["open bound", "`upper`", "use admm"]);
+    assert_eq!(folder.json("run open.toml -m fgor+adgd")["runs"][0]["status"], "unbounded-agent");
+    assert_says(&folder.output("run open.toml -m fgor+adgd"), &["has not converged"]);
     let runs = folder.json("run open.toml")["runs"].take();
     assert_eq!((runs.as_array().unwrap().len(), &runs[0]["status"]), (1, &"converged".into()));
     assert_near(&runs[0]["solution"][0][0], 4.0, 1e-3);

@@ -24,7 +24,7 @@ fn a_printed_lesson_plays_and_a_mistake_in_it_is_placed() {
     let folder = Folder::new();
     let text = folder.output("show stepsize");
     folder.write("copy.lesson", &text);
-    Terminal::open(&folder, "copy.lesson").see("1 of 6: Too short");
+    Terminal::open(&folder, "copy.lesson").see("1 of 7: Too short");
     for (from, to, phrases) in [
         ("speed = 100", "sped = 100", ["line", "sped"]),
         ("quad-4x3", "gone.toml", ["line", "neither a preset nor a file"]),

@@ -43,7 +43,7 @@ fn consensus_follows_the_textbook() {
 #[test]
 fn exchange_follows_the_textbook() {
     let problem = crate::load("dispatch-30").unwrap();
-    let (agents, rho, share) = (&problem.primal().unwrap().agents, 0.05, 283.4 / 6.0);
+    let (agents, rho, share) = (problem.primal().unwrap().agents, 0.05, 283.4 / 6.0);
     let mut run = begin(&problem, "zero+admm:rho=0.05,relaxation=1,memory=0", 0.0);
     // The textbook's z meets the demand from the start. Ours begins at v = z − u = 0.
     let (mut z, mut u) = ([share; 6], share);
@@ -126,7 +126,7 @@ fn the_ledger_is_the_packed_length() {
         let problem = crate::load(preset).unwrap();
         let packed = Arc::new(AtomicU64::new(0));
         let agents = Tapped {
-            agents: LocalAgents::new(&problem.primal().unwrap(), 0, &problem.setup),
+            agents: LocalAgents::new(problem.primal().unwrap(), 0, &problem.setup),
             unsent: 0,
             bits: Arc::clone(&packed),
         };

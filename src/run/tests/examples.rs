@@ -22,7 +22,7 @@ fn assert_region_begins_at(problem: &Arc<Problem>, edge: f64) {
 
 fn assert_v_is_the_polygon(preset: &str, corners: &[[f64; 2]]) {
     let problem = crate::load(preset).unwrap();
-    let mut oracle = Oracle::new(&problem.primal().unwrap());
+    let mut oracle = Oracle::new(problem.primal().unwrap());
     let centre = [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).sum::<f64>() / corners.len() as f64);
     for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
         for (share, stretch) in

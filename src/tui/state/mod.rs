@@ -225,7 +225,7 @@ impl App {
         let lane = report.lane;
         match self.jobs.receive(report) {
             Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_) | Answer::Remedied(_)))) => {
-                self.undoably(|app| app.take(answer))
+                self.undoably(|app| app.take(answer));
             }
             Some(Ok(_)) if lane == Lane::Referee => self.greet_the_referee(),
             Some(Ok(answer)) => self.take(answer),

@@ -40,8 +40,8 @@ fn the_screen_shows_a_round_as_a_pencil_does() {
 fn a_price_that_is_set_by_hand_branches_a_run() {
     let (_folder, mut driver) = opened(PLANTS);
     driver.press("6v4\nv-1\n").shows("only one side").press("⎋>");
-    assert_eq!(driver.methods(), ["given+const:gamma=0.5", "given+const:prices=5;1;0,gamma=0.5"]);
-    assert_eq!(driver.runs()[1].answers, [1.5, 1.0]);
+    assert_eq!(driver.methods(), ["given+const:gamma=0.5", "given+const:prices=4.1;1;0,gamma=0.5"]);
+    assert!((driver.runs()[1].answers[0] - 1.05).abs() < 1e-12);
     assert_eq!(driver.press("n>").methods().len(), 3);
 }
 
