@@ -9,6 +9,9 @@ use crate::base::progress::Interrupt;
 use crate::model::linear::LinearProgramme;
 use crate::model::primal::Primal;
 
+/// A solution within this share of the bound is not polished.
+const GOOD_ENOUGH: f64 = 0.015;
+
 /// A point in whole numbers that meets every row.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solution {
@@ -46,7 +49,9 @@ pub fn near(primal: &Primal, mixture: &[f64], bound: f64, interrupt: &Interrupt)
         cost - least_gain(&whole, cost) < bound
     };
     let first = greedy::solution(&whole, mixture);
-    neighbourhoods::improve(&whole, mixture, first, is_best, interrupt).map(solution)
+    let found = neighbourhoods::improve(&whole, mixture, first, is_best, interrupt)?;
+    let is_good = |point: &[f64]| primal.value(point) - bound <= GOOD_ENOUGH * bound.abs() || is_best(point);
+    Some(solution(neighbourhoods::polish(&whole, found, is_good, interrupt)))
 }
 
 /// By how much a better solution is better, at least. It is nearly 1 where every cost is a whole number.

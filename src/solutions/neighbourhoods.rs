@@ -80,3 +80,32 @@ pub fn improve(
     }
     best
 }
+
+/// Frees a random share of the solution's choices, again and again. The share shrinks where that is too hard to solve.
+pub fn polish(
+    whole: &LinearProgramme,
+    mut best: Vec<f64>,
+    is_good: impl Fn(&[f64]) -> bool,
+    interrupt: &Interrupt,
+) -> Vec<f64> {
+    const MOST_IDLE_TRIES: u32 = 12;
+    const MOST_TRIES: usize = 60;
+    const FEW_NODES: u64 = 200;
+    let (mut random, mut share, mut idle) = (Seeded::new(0, 1), 0.2f64, 0);
+    for _ in 0..MOST_TRIES {
+        if whole.entry_count() > LARGE || idle >= MOST_IDLE_TRIES || is_good(&best) || interrupt.ending().is_some() {
+            break;
+        }
+        let mut part = whole.clone();
+        for &index in whole.integers.iter().filter(|&&index| best[index] != 0.0 && random.between(0.0, 1.0) >= share) {
+            part.ranges[index] = Interval::point(best[index]);
+        }
+        let searched = part.search(Some(&best), FEW_NODES, interrupt);
+        share = if searched.is_complete { (1.3 * share).min(1.0) } else { share / 1.3 };
+        idle += 1;
+        if let Some(point) = searched.point.filter(|point| dot(&whole.costs, point) < dot(&whole.costs, &best)) {
+            (best, idle) = (point, 0);
+        }
+    }
+    best
+}
