@@ -65,3 +65,10 @@ fn a_newer_scene_is_refused_as_newer() {
     folder.write("next.fgor", folder.read("scene-1.fgor").replacen("format = 1", "format = 99\nnovelty = 1", 1));
     folder.refuses("run next.fgor", &["format 99 is newer"]);
 }
+
+#[test]
+fn a_scene_of_format_4_keeps_its_prices() {
+    let runs = &Folder::copy_of("formats").json("run scene-4.fgor --max-iter 0")["runs"];
+    assert_eq!(runs[0]["prices"], serde_json::json!([1.0, 2.0, 1.0]));
+    assert_eq!(runs[1]["prices"], serde_json::json!([1.1, 2.0, 1.0]));
+}
