@@ -115,10 +115,16 @@ impl Arithmetic<'_> {
             },
             _ => " over its own set".into(),
         };
-        let answer = outline
-            .shown_span(index)
+        // Of many variables, only those that are not 0 are listed.
+        let has_many = outline.shown_span(index).len() > MOST_TERMS;
+        let listed: Vec<usize> =
+            outline.shown_span(index).filter(|&own| !has_many || self.run.answers[own] != 0.0).collect();
+        let rest = has_many.then(|| if listed.len() > MOST_TERMS { "…" } else { "all else 0" }.to_owned());
+        let answer = listed
+            .iter()
             .take(MOST_TERMS)
-            .map(|own| format!("{} = {}", outline.variable_name(own), number(self.run.answers[own])));
+            .map(|&own| format!("{} = {}", outline.variable_name(own), number(self.run.answers[own])))
+            .chain(rest);
         let value = self.value(index).filter(|_| self.answers_prices()).map(|value| format!("value {}", number(value)));
         [
             Line {
