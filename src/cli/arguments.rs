@@ -7,8 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::Console;
 use super::timekeeper::Timekeeper;
-use crate::base::error::Result;
-use crate::base::error::bad_input;
+use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::input::options::{Overrides, TableOptions};
 use crate::lab::observable::Quantity;
@@ -367,6 +366,14 @@ impl Choices {
     pub fn plans(&self) -> Result<Vec<Plan>> {
         self.limits.over(Settings::default())?;
         self.method.iter().map(|method| method.parse()).collect()
+    }
+
+    pub fn check_against(&self, network: &Network) -> Result<()> {
+        require!(
+            self.program.is_none() || !network.is_wanted(),
+            "a program answers on this machine, so it takes no hosts"
+        );
+        Ok(())
     }
 
     /// The scene with its referee, which gets as long as the runs do.

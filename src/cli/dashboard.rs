@@ -28,10 +28,7 @@ pub fn has_a_screen() -> bool {
 
 pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
     choices.plans()?;
-    require!(
-        choices.program.is_none() || !network.is_wanted(),
-        "a program answers on this machine, so it takes no hosts"
-    );
+    choices.check_against(&network)?;
     // The dashboard opens a problem by its path, and a program's is empty.
     let problem = problem.or(choices.program.as_ref().map(|_| PathBuf::new()));
     if let (None, Some(flag)) = (&problem, choices.overrides.flags().first()) {

@@ -25,8 +25,7 @@ use console::Console;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown;
-use crate::input::presets::EXAMPLE_PROGRAMS;
-use crate::input::presets::Preset;
+use crate::input::presets::{EXAMPLE_PROGRAMS, Preset};
 use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::report::{Format, catalogue};
 

@@ -4,8 +4,7 @@ use super::arguments::RemoteArguments;
 use super::console::Console;
 use super::hosting::Hosting;
 use super::{dashboard, run};
-use crate::base::error::Result;
-use crate::base::error::require;
+use crate::base::error::{Result, require};
 use crate::report::Format;
 
 pub fn execute(

@@ -15,9 +15,8 @@ use crate::lab::batch::WithoutProgress;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::program::oracle::Program;
-use crate::report::Format;
 use crate::report::figure::{self, Panel};
-use crate::report::{file, handover, notes, runs};
+use crate::report::{Format, file, handover, notes, runs};
 use crate::run::record::Status;
 use crate::server::start::Start;
 
@@ -30,10 +29,7 @@ pub fn execute(
     network: &Network,
     console: &Console,
 ) -> Result<()> {
-    require!(
-        choices.program.is_none() || !network.is_wanted(),
-        "a program answers on this machine, so it takes no hosts"
-    );
+    choices.check_against(network)?;
     claim(outputs, console)?;
     let mut scene = choices.open(problem, console)?;
     let _hosting = network.is_wanted().then(|| Hosting::share(&mut scene, network, false, console)).transpose()?;

@@ -6,12 +6,10 @@ use super::run;
 use super::timekeeper::Timekeeper;
 use crate::base::error::{Error, Result, require};
 use crate::lab::batch;
-use crate::lab::outcome::Finished;
-use crate::lab::outcome::Outcome;
+use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::ranking::Ranking;
 use crate::lab::sweep::{Sweep, Vary};
-use crate::report::Format;
-use crate::report::{self, notes};
+use crate::report::{self, Format, notes};
 use crate::run::record::Measure;
 
 pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {

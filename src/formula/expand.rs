@@ -3,8 +3,7 @@
 use super::atoms::Atom;
 use super::expression::Expression;
 use super::scope::Scope;
-use super::syntax::Condition;
-use super::syntax::{Builtin, Form, Generated, Loop, Mistake, Operand, Syntax};
+use super::syntax::{Builtin, Condition, Form, Generated, Loop, Mistake, Operand, Syntax};
 use crate::base::limits::{MAGNITUDE, TERMS};
 use crate::base::number::{exact, grouped};
 

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::agent::Agent;
-use super::agent::narrow;
+use super::agent::{Agent, narrow};
 use super::least_squares::Pooled;
 use super::names::{Names, given};
 use super::rows::coupling::Coupling;

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::answer;
 use super::integer::{self, Integers};
-use super::optimum;
 use super::optimum::check::MET;
 use super::optimum::solution::Optimum;
+use super::{answer, optimum};
 use crate::agents::dual::Dual;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;

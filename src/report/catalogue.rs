@@ -5,15 +5,13 @@ use serde::Serialize;
 use super::table::Table;
 use super::{Format, JSON_FORMAT, json};
 use crate::base::error::Result;
-use crate::input::presets::EXAMPLE_PROGRAMS;
-use crate::input::presets::PRESETS;
+use crate::input::presets::{EXAMPLE_PROGRAMS, PRESETS};
 use crate::lab::heading::Heading;
 use crate::lab::lesson::BUILT_IN;
 use crate::server::bad_link;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rule::SHARED;
-use crate::server::rule::{BITS, DEFLECT, PRECONDITION};
+use crate::server::rule::{BITS, DEFLECT, PRECONDITION, SHARED};
 use crate::server::rules::{RULES, typed};
 use crate::server::start::Start;
 

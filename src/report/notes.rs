@@ -1,10 +1,8 @@
 //! What a user should know before reading a run.
 
-use crate::base::number::counted;
-use crate::base::number::{scientific, short};
+use crate::base::number::{counted, scientific, short};
 use crate::base::text::shell_word;
-use crate::lab::outcome::Finished;
-use crate::lab::outcome::Outcome;
+use crate::lab::outcome::{Finished, Outcome};
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
 use crate::model::rows::dual_kind::DualKind;

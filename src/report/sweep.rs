@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::notes;
 use super::runs::{self, Scalars, Summary};
 use super::table::Table;
-use super::{Format, json};
+use super::{Format, json, notes};
 use crate::base::error::Result;
 use crate::lab::outcome::Outcome;
 use crate::lab::ranking::Ranking;

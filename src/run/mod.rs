@@ -14,13 +14,11 @@ mod tests;
 use std::sync::Arc;
 
 use crate::base::pass::VERY_LONG;
-use crate::base::progress::Interrupt;
-use crate::base::progress::Unfinished;
+use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::text::quoted;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
-use crate::messages::transport::Failure;
-use crate::messages::transport::{Agents, Traffic};
+use crate::messages::transport::{Agents, Failure, Traffic};
 use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;

@@ -2,8 +2,7 @@
 
 use super::fgor;
 use super::parameter::{Parameter, Usual, Value, Values};
-use super::priors::Priors;
-use super::priors::Yardstick;
+use super::priors::{Priors, Yardstick};
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;

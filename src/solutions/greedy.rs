@@ -5,7 +5,7 @@
 use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
 use crate::model::linear::LinearProgramme;
-use crate::model::rows::coupling::SparseRow;
+use crate::model::rows::coupling::{SparseRow, by_columns};
 
 /// About how many rows and entries it may look at.
 const MOST_WORK: usize = 30_000_000;
@@ -25,12 +25,7 @@ pub fn solution(whole: &LinearProgramme, mixture: &[f64]) -> Option<Vec<f64>> {
         return None;
     }
     let point: Vec<f64> = mixture.iter().map(|value| (value + 0.1).floor()).collect();
-    let mut columns = vec![Vec::new(); point.len()];
-    for (index, row) in whole.rows.iter().enumerate() {
-        for entry in &row.entries {
-            columns[entry.column].push(term(index, entry.value));
-        }
-    }
+    let columns = by_columns(&whole.rows, point.len());
     let loads = whole.rows.iter().map(|row| row.dot(&point)).collect();
     let weight =
         |row: &SparseRow| 1.0 / largest_magnitude(row.entries.iter().map(|entry| entry.value)).max(f64::MIN_POSITIVE);

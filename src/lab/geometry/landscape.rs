@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::field::{Field, Sample, Window};
 use super::plane::{Plane, Spot};
-use crate::base::error::Result;
-use crate::base::error::bad_input;
+use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::run::problem::Problem;
 use crate::server::method::Method;

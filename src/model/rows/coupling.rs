@@ -4,10 +4,8 @@
 
 use std::sync::Arc;
 
-use crate::base::sparse::term;
-use crate::base::sparse::{Entry, magnitude};
-use crate::base::vector::largest_magnitude;
-use crate::base::vector::set_along;
+use crate::base::sparse::{Entry, magnitude, term, tidy};
+use crate::base::vector::{largest_magnitude, set_along};
 
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
@@ -174,13 +172,7 @@ impl Coupling {
 
     /// A by columns.
     pub fn to_columns(&self, variable_count: usize) -> Vec<Vec<Entry>> {
-        let mut columns = vec![Vec::new(); variable_count];
-        for (index, row) in self.to_rows().iter().enumerate() {
-            for entry in &row.entries {
-                columns[entry.column].push(term(index, entry.value));
-            }
-        }
-        columns
+        by_columns(&self.to_rows(), variable_count)
     }
 
     /// Turns Ay into s.
@@ -223,6 +215,26 @@ impl Coupling {
             }
         }
     }
+}
+
+/// For each variable, its entries in these rows.
+pub fn by_columns(rows: &[SparseRow], variable_count: usize) -> Vec<Vec<Entry>> {
+    let mut columns = vec![Vec::new(); variable_count];
+    for (index, row) in rows.iter().enumerate() {
+        for entry in &row.entries {
+            columns[entry.column].push(term(index, entry.value));
+        }
+    }
+    columns
+}
+
+/// Ay for the variables that have these columns, without its zeros.
+pub fn loads(columns: &[Vec<Entry>], answer: &[f64]) -> Vec<Entry> {
+    let used = columns.iter().zip(answer).filter(|(_, value)| **value != 0.0);
+    let mut loads =
+        used.flat_map(|(column, value)| column.iter().map(move |own| term(own.column, own.value * value))).collect();
+    tidy(&mut loads);
+    loads
 }
 
 /// The size of this point's variables, but at most 1, for [`SparseRow::violation`].

@@ -10,13 +10,12 @@ use rayon::prelude::*;
 use crate::agents::active_set::NoMinimum;
 use crate::agents::solvers::integer::IntegerSolver;
 use crate::base::error::{Error, Result, bad_input};
-use crate::base::progress::Unfinished;
-use crate::base::progress::Watcher;
+use crate::base::progress::{Unfinished, Watcher};
 use crate::base::sparse::{Entry, product, term, tidy};
 use crate::base::vector::{add_scaled, dot, largest_magnitude};
 use crate::formula::interval::Interval;
 use crate::model::primal::Primal;
-use crate::model::rows::coupling::SparseRow;
+use crate::model::rows::coupling::{SparseRow, loads};
 
 /// Prices are first tried this far towards the best so far, which steadies them (Wentges, 1997).
 const SMOOTHING: [f64; 3] = [0.8, 0.4, 0.0];
@@ -245,11 +244,7 @@ impl<'a> Master<'a> {
             (self.bound, self.centre) = (dual_value, multipliers);
         }
         let cut = |(agent, answer): (usize, Vec<f64>)| {
-            let used = self.columns[self.primal.span(agent)].iter().zip(&answer).filter(|(_, value)| **value != 0.0);
-            let mut loads: Vec<Entry> = used
-                .flat_map(|(column, value)| column.iter().map(move |own| term(own.column, own.value * value)))
-                .collect();
-            tidy(&mut loads);
+            let loads = loads(&self.columns[self.primal.span(agent)], &answer);
             Cut { agent, cost: dot(&self.primal.agents[agent].linear.to_vec(), &answer), answer, loads }
         };
         Ok(answers.into_iter().enumerate().map(cut).collect())

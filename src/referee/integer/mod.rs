@@ -6,8 +6,7 @@ mod search;
 use std::sync::{Arc, OnceLock};
 
 use super::optimum::check::Checker;
-use super::optimum::solution::Candidate;
-use super::optimum::solution::Optimum;
+use super::optimum::solution::{Candidate, Optimum};
 use crate::agents::dual_kind;
 use crate::base::error::{Result, bad_input};
 use crate::base::progress::Watcher;

@@ -43,7 +43,7 @@ fn consensus_follows_the_textbook() {
 #[test]
 fn exchange_follows_the_textbook() {
     let problem = crate::load("dispatch-30").unwrap();
-    let (agents, rho, share) = (problem.primal().unwrap().agents, 0.05, 283.4 / 6.0);
+    let (agents, rho, share) = (&problem.primal().unwrap().agents, 0.05, 283.4 / 6.0);
     let mut run = begin(&problem, "zero+admm:rho=0.05,relaxation=1,memory=0", 0.0);
     // The textbook's z meets the demand from the start. Ours begins at v = z − u = 0.
     let (mut z, mut u) = ([share; 6], share);

@@ -11,7 +11,7 @@ use crate::base::sparse::{Entry, product, term, tidy};
 use crate::base::vector::{add_scaled, sum};
 use crate::messages::exchange::Reply;
 use crate::messages::setup::Setup;
-use crate::model::rows::coupling::SparseRow;
+use crate::model::rows::coupling::{SparseRow, loads};
 
 /// More agents than this share a part with their neighbours.
 const MOST_PARTS: usize = 200;
@@ -68,12 +68,7 @@ fn lowest(cuts: &[Cut], multipliers: &[f64]) -> f64 {
 }
 
 fn cut(columns: &[Vec<Entry>], answer: &[f64], cost: f64) -> Cut {
-    let terms = columns.iter().zip(answer).filter(|(_, value)| **value != 0.0);
-    let mut loads: Vec<Entry> = terms
-        .flat_map(|(column, value)| column.iter().map(move |entry| term(entry.column, entry.value * value)))
-        .collect();
-    tidy(&mut loads);
-    Cut { answer: answer.into(), cost, loads: loads.into(), weight: 0.0, idle_rounds: 0 }
+    Cut { answer: answer.into(), cost, loads: loads(columns, answer).into(), weight: 0.0, idle_rounds: 0 }
 }
 
 /// The mean of some cuts' answers and costs, by their weights.

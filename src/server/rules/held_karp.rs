@@ -3,8 +3,7 @@
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
-use crate::server::rule::safe_step;
-use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED, safe_step};
 
 pub const HELD_KARP: RuleInfo = RuleInfo {
     name: "held-karp",

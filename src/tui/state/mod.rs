@@ -40,8 +40,7 @@ use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
-use crate::report::labels;
-use crate::report::notes;
+use crate::report::{labels, notes};
 
 pub use launch::{Farewell, Launch, Opener};
 

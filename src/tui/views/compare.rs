@@ -5,8 +5,7 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use super::runs::status_word;
-use crate::base::number::short;
-use crate::base::number::{compact, grouped};
+use crate::base::number::{compact, grouped, short};
 use crate::base::text::truncated;
 use crate::lab::compare::shared_parameters;
 use crate::lab::outcome::Outcome;

@@ -8,10 +8,8 @@ use ratatui::text::Span;
 
 use super::bounds;
 use super::guides::{Level, horizontal, upright};
-use crate::base::number::short;
-use crate::base::number::{grouped, scientific};
-use crate::lab::curve::Point;
-use crate::lab::curve::best_so_far;
+use crate::base::number::{grouped, scientific, short};
+use crate::lab::curve::{Point, best_so_far};
 use crate::lab::geometry::plane::Spot;
 use crate::lab::scene::Measure;
 use crate::report::axis::Axis;

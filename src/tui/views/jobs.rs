@@ -5,8 +5,7 @@ use ratatui::prelude::Stylize;
 use std::collections::HashSet;
 
 use super::Sources;
-use crate::base::number::counted;
-use crate::base::number::short;
+use crate::base::number::{counted, short};
 use crate::model::rows::coupling::SparseRow;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::{Painter, line_of, plain, scrolled_to, styled, take_bottom, take_top};

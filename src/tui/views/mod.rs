@@ -35,8 +35,7 @@ use super::draw::painter::{Frame, Painter, line_of, padded, plain, take_bottom, 
 use super::draw::theme::Theme;
 use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
-use super::state::studies;
-use super::state::{App, selection};
+use super::state::{App, selection, studies};
 use crate::lab::scene::View;
 
 const LEAST_WIDTH: u16 = 30;

@@ -3,9 +3,8 @@
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 
-use super::bounds;
 use super::curves::{self, Timeline, Trace};
-use super::{chrome, narrative};
+use super::{bounds, chrome, narrative};
 use crate::lab::observable::Quantity;
 use crate::report::labels;
 use crate::tui::draw::painter::{

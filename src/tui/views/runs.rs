@@ -5,8 +5,7 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use super::Sources;
-use crate::base::number::short;
-use crate::base::number::{bits, grouped, scientific};
+use crate::base::number::{bits, grouped, scientific, short};
 use crate::base::text::truncated;
 use crate::lab::live::shown::ShownRun;
 use crate::run::problem::Problem;

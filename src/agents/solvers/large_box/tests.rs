@@ -1,7 +1,6 @@
 use ndarray::{Array1, Array2};
 
-use super::LARGE;
-use super::LargeBox;
+use super::{LARGE, LargeBox};
 use crate::agents::solvers::box_solver::BoxSolver;
 use crate::agents::solvers::solver::Solver;
 use crate::base::progress::Interrupt;
