@@ -14,6 +14,7 @@ use crate::model::linear::LinearProgramme;
 
 /// One solve may take this many nodes, divided by the entries of the agent's rows.
 const NODES_TIMES_ENTRIES: u64 = 3_000_000;
+const MOST_PATIENCE: u64 = 16;
 
 #[derive(Debug, Clone)]
 pub struct IntegerSolver {
@@ -23,6 +24,8 @@ pub struct IntegerSolver {
     known: Option<Vec<f64>>,
     /// The costs that it answers.
     last_costs: Vec<f64>,
+    /// The multiple of its usual nodes that a search may take.
+    patience: u64,
     /// By how much the last answer may be dearer than the best. It is 0 unless the search reached its limit.
     inexactness: f64,
     /// About the multiply-adds of the last solve.
@@ -41,6 +44,7 @@ impl IntegerSolver {
             programme: Arc::new(LinearProgramme::of_agent(agent)),
             known: None,
             last_costs: Vec::new(),
+            patience: 1,
             inexactness: 0.0,
             work: 0,
         }
@@ -53,7 +57,11 @@ impl IntegerSolver {
         answer: &mut [f64],
         interrupt: &Interrupt,
     ) -> std::result::Result<f64, NoMinimum> {
-        self.minimise_within(self.usual_nodes(), costs, answer, interrupt)
+        // The same prices come again when a run has settled, and a longer search then makes its bound tighter.
+        if self.inexactness > 0.0 && self.last_costs == costs && self.patience < MOST_PATIENCE {
+            (self.patience, self.last_costs) = (4 * self.patience, Vec::new());
+        }
+        self.minimise_within(self.patience * self.usual_nodes(), costs, answer, interrupt)
     }
 
     pub fn usual_nodes(&self) -> u64 {
