@@ -7,7 +7,7 @@ use super::arguments::{Choices, Network, Outputs};
 use super::console::Console;
 use super::hosting::Hosting;
 use super::timekeeper::Timekeeper;
-use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::error::{Error, Result, bad_input};
 use crate::base::progress::Watcher;
 use crate::diagnosis::advice;
 use crate::export::{Export, write_trace};

@@ -57,10 +57,14 @@ pub type Found = (Vec<f64>, Result<Ray, NoRay>);
 /// Whether the search takes long enough to be put off until a run needs the ray. It solves every agent many times.
 pub fn is_dear_to_find(primal: &Primal) -> bool {
     const MANY_INTEGERS: usize = 2_500;
+    const MANY_TERMS: usize = 5_000;
     const MANY_BRANCHES: usize = 60;
     let branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1).map(|agent| agent.integers().len());
     let has_integers = primal.integers().next().is_some();
-    has_integers && (primal.variable_count() > MANY_INTEGERS || branching.sum::<usize>() > MANY_BRANCHES)
+    let has_many_terms =
+        primal.agents.iter().filter_map(Agent::formula).any(|formula| formula.terms.len() > MANY_TERMS);
+    has_many_terms
+        || has_integers && (primal.variable_count() > MANY_INTEGERS || branching.sum::<usize>() > MANY_BRANCHES)
 }
 
 /// The corner ȳ, unless the user has given one, and its ray.

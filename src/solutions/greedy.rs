@@ -2,7 +2,7 @@
 //!
 //! A row that no change can mend without harming others gains weight, until one does (Morris, 1993).
 
-use crate::base::sparse::{Entry, term};
+use crate::base::sparse::Entry;
 use crate::base::vector::largest_magnitude;
 use crate::model::linear::LinearProgramme;
 use crate::model::rows::coupling::{SparseRow, by_columns};

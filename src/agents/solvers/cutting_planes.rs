@@ -1,13 +1,13 @@
 //! A few variables under very many `abs` and `max` terms: Kelley's cutting planes, which end at the exact minimum.
 
 use super::cone;
-use super::newton::tangent;
 use super::solver::Solver;
 use crate::agents::active_set::ActiveSet;
 use crate::base::progress::{Interrupt, Unfinished};
-use crate::base::sparse::term;
+use crate::base::sparse::{product, term};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;
+use crate::model::rows::coupling::SparseRow;
 
 /// The number of planes that it takes grows quickly with the variables.
 const MOST_VARIABLES: usize = 8;
@@ -33,19 +33,21 @@ fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], interrupt: &Interrupt)
     let lower = with_height(&agent.lower.to_vec(), f64::NEG_INFINITY);
     let upper = with_height(&agent.upper.to_vec(), f64::INFINITY);
     let slopes = with_height(&Vec::from_iter(agent.linear.iter().zip(prices).map(|(own, price)| own - price)), 1.0);
-    let (mut rows, mut point) = (agent.rows().to_vec(), with_height(near, formula.value(near)));
+    let (mut rows, mut height) = (agent.rows().to_vec(), formula.value(near));
+    let (mut point, noise) = (with_height(near, height), 1e-14 * formula.magnitude(near));
     for _ in 0..MOST_PLANES {
-        let mut plane = tangent(formula, &point[..size])?;
-        plane.entries.push(term(size, -1.0));
-        let is_known = rows.last().is_some_and(|last| last.entries == plane.entries);
-        rows.push(plane);
+        let mut entries = formula.gradient(&point[..size]);
+        let end = product(&entries, &point) - height;
+        entries.push(term(size, -1.0));
+        let is_known = rows.iter().any(|row| row.entries == entries);
+        rows.push(SparseRow { entries, lower: f64::NEG_INFINITY, upper: end });
         let mut active_set = ActiveSet::new([&lower, &upper], &rows, &point);
         active_set.set_hessian(&agent.hessian, &[]);
         active_set.minimise(&slopes, interrupt).ok()?;
         active_set.point(&mut point);
-        let own = &point[..size];
-        if is_known || formula.value(own) - point[size] <= 1e-14 * formula.magnitude(own) {
-            return Some(own.into());
+        height = formula.value(&point[..size]);
+        if is_known || height - point[size] <= noise {
+            return Some(point[..size].into());
         }
     }
     None

@@ -11,7 +11,7 @@ use crate::agents::active_set::NoMinimum;
 use crate::agents::solvers::integer::IntegerSolver;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::progress::{Unfinished, Watcher};
-use crate::base::sparse::{Entry, product, term, tidy};
+use crate::base::sparse::{Entry, product};
 use crate::base::vector::{add_scaled, dot, largest_magnitude};
 use crate::formula::interval::Interval;
 use crate::model::primal::Primal;

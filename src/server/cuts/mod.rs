@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::average::Average;
-use crate::base::sparse::{Entry, product, term, tidy};
+use crate::base::sparse::{Entry, product};
 use crate::base::vector::{add_scaled, sum};
 use crate::messages::exchange::Reply;
 use crate::messages::setup::Setup;
