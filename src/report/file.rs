@@ -22,6 +22,7 @@ pub fn abandon_drafts() {
 }
 
 /// For a process that is about to end. No draft can be begun after it.
+#[cfg_attr(not(unix), allow(dead_code))]
 pub fn discard_drafts() {
     let drafts = drafts();
     remove(&drafts);
