@@ -167,7 +167,7 @@ fn time_osqp(problem: &Arc<Problem>, path: &[Vec<f64>]) -> Result<Option<f64>, B
     let settings = osqp::Settings::default().verbose(false).eps_abs(1e-9).eps_rel(1e-9).warm_start(true);
     let mut agents = Vec::new();
     for (hessian, linear) in
-        (0..problem.agent_count()).filter_map(|agent| fgor::benchmarks::quadratic_part(&problem, agent))
+        (0..problem.agent_count()).filter_map(|agent| fgor::benchmarks::quadratic_part(problem, agent))
     {
         let size = linear.len();
         let upper = osqp::CscMatrix::from_row_iter_dense(size, size, hessian.iter().copied()).into_upper_tri();
