@@ -148,12 +148,14 @@ impl Axis {
         let least_row = (self.high - self.low) / spaces as f64;
         let fits = |rows_apart: usize, multiples: &[f64]| {
             let first = round_up(least_row * rows_apart as f64, multiples);
-            [first, round_up(1.01 * first, multiples)].into_iter().find_map(|step| {
-                let row = step / rows_apart as f64;
-                let low = (self.low / row + 1e-9).floor() * row;
-                let high = low + row * spaces as f64;
-                (high >= self.high - 1e-9 * row).then_some((Self { low, high, ..self }, step))
-            })
+            std::iter::successors(Some(first), |step| Some(round_up(1.01 * step, multiples)))
+                .take(multiples.len())
+                .find_map(|step| {
+                    let row = step / rows_apart as f64;
+                    let low = (self.low / row + 1e-9).floor() * row;
+                    let high = low + row * spaces as f64;
+                    (high >= self.high - 1e-9 * row).then_some((Self { low, high, ..self }, step))
+                })
         };
         let tightest = |multiples: &[f64]| {
             let fitting = (2..=(spaces / 2).clamp(2, 7)).filter_map(|rows_apart| fits(rows_apart, multiples));
