@@ -48,7 +48,7 @@ def test_what_the_functions_print_goes_to_the_log(capfd):
         os.write(1, b"from C\n")
         return (float("nan"), [0]) if prices[0] else plant(1)(prices)
 
-    with pytest.raises(fgor.Error, match="(?s)round 1.*NaN.*from Python.*from C"):
+    with pytest.raises(fgor.Error, match="(?s)trial prices.*NaN.*from Python.*from C"):
         fgor.run(chatty, equal=[6])
     assert capfd.readouterr() == ("", "")
 
