@@ -1,6 +1,6 @@
 //! The agents' end of the server's broadcast: it turns each request into the λ that they are to answer.
 
-use crate::base::vector::{add_scaled, assign};
+use crate::base::vector::assign;
 use crate::messages::exchange::{Broadcast, Format, Request};
 use crate::messages::setup::Setup;
 
@@ -27,7 +27,7 @@ impl Receiver {
             Request::Probe { multipliers } => return Some(multipliers),
             Request::Price { multipliers } => assign(&mut self.held, self.broadcast.receive(multipliers)),
             Request::Start { multipliers } => assign(&mut self.held, multipliers),
-            Request::Walk { step } => add_scaled(&mut self.held, -step, &setup.ray.as_ref()?.slope),
+            Request::Walk { step } => setup.walk(*step, &mut self.held),
             Request::Jump { entry } => self.held = setup.ray.as_ref()?.point(*entry),
             Request::Speak(_) | Request::Split(_) | Request::Pull { .. } | Request::Appraise { .. } => return None,
         }

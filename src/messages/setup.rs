@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::sparse::Entry;
-use crate::base::vector::{dot, set_along};
+use crate::base::vector::{add_scaled, dot, set_along};
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 
@@ -90,6 +90,21 @@ impl Setup {
             }
         }
         self.coupling.subtract_targets(multipliers, slope);
+    }
+
+    /// Moves λ by one step of the walk. Every answer is ȳ, so the server and the agents each work the step out alone.
+    #[inline]
+    pub fn walk(&self, step: f64, multipliers: &mut [f64]) {
+        let Some(ray) = &self.ray else { return };
+        if !self.has_inequalities {
+            return add_scaled(multipliers, -step, &ray.slope);
+        }
+        // The corner may break a row that has no price yet, and that price then starts to rise.
+        let from = multipliers.to_vec();
+        let mut slope = vec![0.0; from.len()];
+        self.coupling.slope(&self.corner, &from, &mut slope);
+        add_scaled(multipliers, -step, &slope);
+        self.coupling.confine_step(&from, &slope, multipliers);
     }
 
     /// m

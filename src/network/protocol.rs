@@ -13,7 +13,7 @@ use crate::messages::exchange::{Encoding, Reply, Request};
 use crate::messages::setup::Setup;
 use crate::model::agent::Agent;
 
-pub const VERSION: u8 = 2;
+pub const VERSION: u8 = 3;
 
 /// A random number by which a host is known. Nobody but the server sees it.
 pub type Token = [u8; 8];

@@ -21,12 +21,12 @@ use std::sync::Arc;
 use crate::base::vector::{has_finite_square, set_along};
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
-use crate::messages::setup::Setup;
 use crate::messages::transport::Agents;
 use crate::messages::wire::Wire;
 use ascent::Ascent;
 use average::{Average, Mixture};
 use bad_link::{BadLink, Delivery, Faults};
+use fgor::Walk;
 use ledger::{Round, RoundKind};
 use method::Method;
 use parameter::Values;
@@ -38,9 +38,7 @@ use update::{Answered, Handover, Messages, Move, Update};
 /// Who picks the step.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum State {
-    Walking {
-        step: f64,
-    },
+    Walking(Walk),
     Jumping {
         from: f64,
     },
@@ -66,9 +64,10 @@ pub struct Server {
 impl Server {
     /// The method must have its defaults filled in.
     pub fn new(priors: &Arc<Priors>, method: &Method, wire: Wire, yardstick: Option<Yardstick<'_>>) -> Self {
-        let state = match method.start {
-            Start::Fgor if priors.setup.ray.is_some() => State::Walking { step: method.values.of(&WALK) },
-            Start::Jump if priors.setup.ray.is_some() => State::Jumping { from: 1.0 / method.values.of(&BETA) },
+        let values = &method.values;
+        let state = match (method.start, &priors.setup.ray) {
+            (Start::Fgor, Some(ray)) => State::Walking(Walk::new(ray, values.of(&BETA), values.of(&WALK))),
+            (Start::Jump, Some(_)) => State::Jumping { from: 1.0 / values.of(&BETA) },
             _ => State::Updating,
         };
         let (format, answered) = (method.format(wire), Answered::TheStart);
@@ -91,8 +90,8 @@ impl Server {
 
     /// Carries on from this λ with another method and, while the walk lasts, with its `walk`.
     pub fn switch(&mut self, method: &Method, yardstick: Option<Yardstick<'_>>) {
-        if let (State::Walking { step }, Some(walk)) = (&mut self.state, method.values.real(&WALK)) {
-            *step = walk;
+        if let (State::Walking(walk), Some(step)) = (&mut self.state, method.values.real(&WALK)) {
+            walk.step = step;
         }
         self.format = method.format(self.format.wire);
         let faults = Faults::of(&method.values);
@@ -116,34 +115,47 @@ impl Server {
     /// Has the agents told what the method needs to hear, and chooses the step from here without taking it.
     #[inline]
     pub fn choose(&mut self, here: &mut Iterate, agents: &mut dyn Agents) {
-        let Setup { ray, coupling, has_inequalities, .. } = &*self.priors.setup;
         if let Some(link) = &mut self.bad_link {
             link.carry(self.rounds, here, &self.priors.setup);
         }
-        let heard = self.bad_link.as_ref().map(|link| &link.heard);
-        let is_the_methods_turn = match self.state {
-            State::Walking { .. } => !heard.unwrap_or(here).reply.all_at_corner,
-            State::Jumping { .. } => false,
-            State::Updating => true,
+        self.chosen = match self.choose_on_the_ray(here) {
+            Some(along_the_ray) => along_the_ray,
+            None => self.choose_by_the_method(here, agents),
         };
-        if is_the_methods_turn && let Some(request) = self.update.prompt(here) {
-            agents.ask(&request, &mut here.reply);
+        if self.priors.setup.has_inequalities {
+            self.priors.setup.coupling.confine(&mut self.next);
         }
-        let here = heard.unwrap_or(here);
-        self.chosen = match (self.state, ray) {
-            (State::Jumping { from }, Some(ray)) => {
+    }
+
+    /// `None` if it is the method's turn.
+    #[inline]
+    fn choose_on_the_ray(&mut self, here: &Iterate) -> Option<Move> {
+        match self.state {
+            State::Walking(walk) => {
+                let heard = self.bad_link.as_ref().map_or(here, |link| &link.heard);
+                walk.choose(&self.priors.setup, heard, &mut self.next)
+            }
+            State::Jumping { from } => {
+                let ray = self.priors.setup.ray.as_ref()?;
                 let entry = self.received_entry();
                 set_along(&mut self.next, &ray.origin, entry, &ray.slope);
-                Move::new(Round::jump(self.format.wire), from - entry)
+                Some(Move::new(Round::jump(self.format.wire), from - entry))
             }
-            (State::Walking { step }, Some(ray)) => {
-                fgor::choose(Some((ray, step)), &mut *self.update, here, &mut self.next)
-            }
-            _ => fgor::choose(None, &mut *self.update, here, &mut self.next),
-        };
-        if *has_inequalities {
-            coupling.confine(&mut self.next);
+            State::Updating => None,
         }
+    }
+
+    #[inline]
+    fn choose_by_the_method(&mut self, here: &mut Iterate, agents: &mut dyn Agents) -> Move {
+        if let Some(request) = self.update.prompt(here) {
+            agents.ask(&request, &mut here.reply);
+        }
+        let heard = self.bad_link.as_ref().map_or(&*here, |link| &link.heard);
+        let mut chosen = self.update.choose(heard, &mut self.next);
+        if matches!(self.state, State::Walking(_)) {
+            chosen.round = chosen.round.after_exit();
+        }
+        chosen
     }
 
     /// Takes the chosen step, and has the agents answer it.
@@ -163,8 +175,9 @@ impl Server {
             RoundKind::Jump => Request::Jump { entry: self.received_entry() },
             _ => self.update.request(&here.multipliers),
         };
-        if round.kind != RoundKind::Walk {
-            self.state = State::Updating;
+        match &mut self.state {
+            State::Walking(walk) if round.kind == RoundKind::Walk => walk.advance(),
+            state => *state = State::Updating,
         }
         if !round.is_on_the_ray() {
             self.answered = if request.is_priced() { Answered::Prices } else { Answered::Otherwise };

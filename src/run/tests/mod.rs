@@ -11,6 +11,7 @@ mod ray;
 mod referee;
 mod rules;
 mod sets;
+mod walk;
 
 use std::sync::Arc;
 

@@ -65,6 +65,10 @@ pub fn last_step(sources: Sources<'_>) -> String {
             )
         }
 
+        (None, _, next) if next.is_exit && record.in_region => format!(
+            "The walk has passed the end of the ray with every flag still 0. From k = {}, {rule} picks the step.",
+            grouped(record.iteration)
+        ),
         (None, _, next) if next.is_exit => {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
