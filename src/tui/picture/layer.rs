@@ -7,6 +7,7 @@ use ratatui::layout::{Position, Size};
 use ratatui::style::{Color, Modifier};
 use svg::node::element::{Group, Path, Rectangle, Text};
 use svg::{Document, Node};
+use unicode_width::UnicodeWidthStr;
 
 const CELL_WIDTH: u32 = 9;
 const CELL_HEIGHT: u32 = 18;
@@ -41,7 +42,7 @@ impl Paper {
 #[derive(Default)]
 pub struct Layer {
     shapes: BTreeMap<Pen, String>,
-    letters: BTreeMap<Lettering, Vec<Letter>>,
+    words: BTreeMap<Lettering, Vec<Word>>,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -60,14 +61,16 @@ enum Nib {
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Lettering {
-    top: u32,
     ink: String,
     is_bold: bool,
 }
 
-struct Letter {
+/// Letters in neighbouring cells. Each word is an element of its own, since many renderers ignore a list of positions.
+struct Word {
+    top: u32,
     left: u32,
-    symbol: char,
+    right: u32,
+    text: String,
 }
 
 impl Layer {
@@ -95,13 +98,31 @@ impl Layer {
             let nib = if "━┫".contains(symbol) { Nib::Thick } else { Nib::Thin };
             self.trace(nib, ink, &format!("M{left} {top}{line}"));
         } else {
-            let lettering = Lettering { top, ink, is_bold: cell.modifier.contains(Modifier::BOLD) };
-            self.letters.entry(lettering).or_default().push(Letter { left, symbol });
+            let lettering = Lettering { ink, is_bold: cell.modifier.contains(Modifier::BOLD) };
+            let right = left + CELL_WIDTH * cell.symbol().width() as u32;
+            self.write(lettering, Word { top, left, right, text: cell.symbol().into() });
+        }
+    }
+
+    /// A symbol outside ASCII may come from a font of another width, so it stands alone.
+    fn write(&mut self, lettering: Lettering, letter: Word) {
+        let words = self.words.entry(lettering).or_default();
+        match words.last_mut() {
+            Some(word)
+                if word.top == letter.top
+                    && word.right == letter.left
+                    && word.text.is_ascii()
+                    && letter.text.is_ascii() =>
+            {
+                word.text.push_str(&letter.text);
+                word.right = letter.right;
+            }
+            _ => words.push(letter),
         }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.shapes.is_empty() && self.letters.is_empty()
+        self.shapes.is_empty() && self.words.is_empty()
     }
 
     fn trace(&mut self, nib: Nib, ink: String, path: &str) {
@@ -119,12 +140,15 @@ impl Layer {
                 Nib::Dots => path.set("stroke", ink).set("stroke-width", 3).set("stroke-linecap", "round"),
             });
         }
-        for (Lettering { top, ink, is_bold }, letters) in self.letters {
-            let middles: Vec<f64> =
-                letters.iter().map(|letter| f64::from(letter.left) + f64::from(CELL_WIDTH) / 2.0).collect();
-            let symbols: String = letters.iter().map(|letter| letter.symbol).collect();
-            let text = Text::new(symbols).set("x", middles).set("y", top + 14).set("fill", ink);
-            group.append(if is_bold { text.set("font-weight", "bold") } else { text });
+        for (Lettering { ink, is_bold }, words) in self.words {
+            let mut alike = Group::new().set("fill", ink);
+            if is_bold {
+                alike.assign("font-weight", "bold");
+            }
+            for Word { top, left, right, text } in words {
+                alike.append(Text::new(text).set("x", f64::from(left + right) / 2.0).set("y", top + 14));
+            }
+            group.append(alike);
         }
         group
     }

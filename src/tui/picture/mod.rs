@@ -52,3 +52,20 @@ fn shown_during(group: Group, shown: Range<usize>, count: usize) -> Group {
         .set("repeatCount", "indefinite");
     group.set("visibility", at_last).add(change)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_word_has_one_position_and_stays_text() {
+        let picture = of(&[Buffer::with_lines(["gap <b>&  λ=1"])], Paper::LIGHT);
+        let document = roxmltree::Document::parse(&picture).unwrap();
+        let words: Vec<(&str, &str)> = document
+            .descendants()
+            .filter(|node| node.has_tag_name("text"))
+            .map(|node| (node.text().unwrap().trim(), node.attribute("x").unwrap()))
+            .collect();
+        assert_eq!(words, [("gap", "25.5"), ("<b>&", "66"), ("λ", "106.5"), ("=1", "120")]);
+    }
+}
