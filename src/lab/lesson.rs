@@ -6,7 +6,8 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::observable::Quantity;
-use super::scene::{Measure, Scene, View, Viewpoint};
+use super::scene::{Measure, Scene};
+use super::viewpoint::{Panel, View, Viewpoint};
 use crate::base::error::{Result, require};
 use crate::base::progress::Watcher;
 use crate::base::text::at_line;
@@ -17,7 +18,7 @@ use crate::input::syntax;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 const USUAL_SPEED: u32 = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -89,6 +90,8 @@ pub struct Step {
     speed: Option<u32>,
     /// Whether it waits for the student to start it.
     pub paused: bool,
+    /// With none, the view shows its usual ones.
+    panels: Vec<Panel>,
     /// Whether the working has the Agents view to itself.
     working: bool,
 }
@@ -184,10 +187,12 @@ impl Step {
             measure: self.against.unwrap_or(scene.viewpoint.measure),
             quantity: self.quantity,
             subject: self.follow.saturating_sub(1),
+            panels: self.panels.clone(),
             working: self.working,
             speed: self.speed.or(Some(USUAL_SPEED)),
             ..Viewpoint::default()
-        };
+        }
+        .migrated();
         Ok(scene)
     }
 }

@@ -16,4 +16,5 @@ pub mod recipe;
 pub mod scene;
 pub mod sweep;
 pub mod tune;
+pub mod viewpoint;
 pub mod working;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::observable::Quantity;
 use super::recipe::{Argument, Loaded, Recipe};
+use super::viewpoint::{View, Viewpoint};
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::base::text::shell_word;
@@ -25,59 +25,10 @@ use std::time::Duration;
 
 pub use crate::run::record::Measure;
 
-const FORMAT: u64 = 4;
+const FORMAT: u64 = 5;
 
 /// As many as can be told apart on a screen.
 pub const MOST_RUNS: usize = 8;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum View {
-    #[default]
-    Live,
-    Agents,
-    Geometry,
-    Compare,
-    Sweep,
-    Prices,
-}
-
-impl View {
-    pub const ALL: [Self; 6] = [Self::Live, Self::Agents, Self::Geometry, Self::Compare, Self::Sweep, Self::Prices];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Live => "Live",
-            Self::Agents => "Agents",
-            Self::Geometry => "Geometry",
-            Self::Compare => "Compare",
-            Self::Sweep => "Sweep",
-            Self::Prices => "Prices",
-        }
-    }
-}
-
-/// What the dashboard is looking at.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Viewpoint {
-    /// k
-    pub position: u64,
-    pub focus: usize,
-    pub view: View,
-    pub measure: Measure,
-    pub quantity: Quantity,
-    /// How many iterations a zoomed plot spans.
-    pub span: Option<u64>,
-    /// The row or the variable that the Prices view follows.
-    pub subject: usize,
-    /// Steps a second, where 0 is unlimited.
-    pub speed: Option<u32>,
-    /// The Sweep view's ranges.
-    pub vary: Vec<String>,
-    /// Whether the working has the Agents view to itself.
-    pub working: bool,
-}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -338,7 +289,7 @@ impl Scene {
             loaded,
             settings,
             entries,
-            viewpoint,
+            viewpoint: viewpoint.migrated(),
             is_saved: true,
             is_cut_short: false,
             keeps_the_working: false,

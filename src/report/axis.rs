@@ -47,10 +47,21 @@ fn round_up(value: f64, multiples: &[f64]) -> f64 {
         .unwrap_or(10.0 * unit)
 }
 
+fn extremes(mut values: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
+    let first = values.next()?;
+    Some(values.fold(first..=first, |range, value| range.start().min(value)..=range.end().max(value)))
+}
+
 impl Axis {
     pub fn linear(low: f64, high: f64) -> Self {
         let spare = if high > low { 0.0 } else { low.abs().max(1.0) / 2.0 };
         Self { low: low - spare, high: high + spare, style: Style::Linear }
+    }
+
+    /// From the least of the finite values to the greatest.
+    pub fn holding(values: impl Iterator<Item = f64>) -> Self {
+        extremes(values.filter(|value| value.is_finite()))
+            .map_or(Self::linear(0.0, 1.0), |range| Self::linear(*range.start(), *range.end()))
     }
 
     pub fn log(low: f64, high: f64) -> Self {

@@ -50,7 +50,7 @@ pub const SEED: Parameter = Parameter {
 };
 
 /// The α of the default start: 3α*, or one step of the problem's own size where α* is 0 or negative.
-fn default_position(priors: &Priors) -> f64 {
+pub fn default_position(priors: &Priors) -> f64 {
     if priors.ray_entry() > 1e-6 * priors.step { 3.0 * priors.ray_entry() } else { priors.reach() }
 }
 
@@ -98,6 +98,10 @@ impl Start {
 
     pub fn needs_the_ray(self) -> bool {
         !matches!(self, Self::Zero | Self::Given)
+    }
+
+    pub fn is_on_the_ray(self) -> bool {
+        matches!(self, Self::Fgor | Self::Ray | Self::Jump)
     }
 
     pub fn parameters(self) -> &'static [Parameter] {

@@ -4,7 +4,7 @@ use crossterm::event::KeyCode::{
     self, BackTab, Backspace, Char, Delete, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
 };
 
-use crate::lab::scene::View;
+use crate::lab::viewpoint::View;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -54,7 +54,9 @@ pub enum Action {
     /// Of the chosen row.
     NudgePrice(i32),
     TypePrice,
-    SwapWorking,
+    SwapWholeView,
+    NextWholeView,
+    SwapColumns,
     Nothing,
 }
 
@@ -144,6 +146,8 @@ pub const BINDINGS: &[Binding] = {
         bind(Dashboard, &[(Char('e'), Edit)], "e", "edit", "edit the run or problem"),
         bind(Dashboard, &[(Char(']'), NextEvent), (Char('['), PreviousEvent)], "[ ]", "event", "to an exit, a switch or an end"),
         bind(Dashboard, &[(Char('m'), NextQuantity)], "m", "plot", "gap, residual, error or step"),
+        bind(Dashboard, &[(Char('x'), SwapWholeView), (Char('X'), NextWholeView)], "x X", "enlarge", "one panel alone; the next"),
+        bind(Dashboard, &[(Char('o'), SwapColumns)], "o", "columns", "the table's other columns"),
         bind(Dashboard, &[(Char('+'), Faster), (Char('='), Faster), (Char('-'), Slower)], "+-", "speed", "faster or slower"),
         bind(Dashboard, &[(Char('s'), ChooseStart)], "s", "start", "choose the start, and rerun"),
         bind(Dashboard, &[(Char('p'), PickProblem)], "p", "problem", "pick a problem"),
@@ -166,7 +170,7 @@ pub const BINDINGS: &[Binding] = {
         bind(In(Prices), NUDGES, "< >", "price", "nudge the row's price by hand"),
         bind(In(Prices), &[(Char('v'), TypePrice)], "v", "", "type the row's price"),
         bind(In(Agents), UP_DOWN, "↑↓", "agent", "choose an agent"),
-        bind(In(Agents), &[(Char('x'), SwapWorking)], "x", "working", "the working alone, or not"),
+        bind(In(Agents), &[(Char('x'), SwapWholeView)], "x", "working", "the working alone, or not"),
         bind(In(Agents), NUDGES, "< >", "", "nudge the price of the row that Prices follows"),
         bind(In(Agents), &[(Char('v'), TypePrice)], "v", "", "type that price"),
         bind(In(Agents), PAGES, "pgup/dn", "", "page through its variables and rows"),

@@ -41,7 +41,7 @@ impl Plot {
             ruled.unwrap_or_else(|| (up, up.ticks(usize::from(area.height / if area.height > 16 { 3 } else { 2 }))));
         let widest = ticks.iter().map(|tick| painter.width(&[plain(&tick.label)])).fold(label_width, usize::max);
         let (labels, spine) = (take_left(&mut area, widest), take_left(&mut area, 1));
-        let plot = Self { area, across, up, inset, dots: vec![Dots::default(); area.area() as usize] };
+        let plot = Self { inset, ..Self::bare(area, across, up) };
         if area.is_empty() {
             return plot;
         }
@@ -59,6 +59,11 @@ impl Plot {
             plot.draw_foot(painter, take_bottom(&mut foot, 1));
         }
         plot
+    }
+
+    /// A plot with no axes drawn, where only the shape matters.
+    pub fn bare(area: Rect, across: Axis, up: Axis) -> Self {
+        Self { area, across, up, inset: 0.0, dots: vec![Dots::default(); area.area() as usize] }
     }
 
     fn draw_foot(&self, painter: &mut Painter<'_>, labels: Rect) {

@@ -21,7 +21,7 @@ use crate::diagnosis::remedy::{self, Remedy};
 use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
-use crate::lab::scene::View;
+use crate::lab::viewpoint::View;
 use crate::report::file;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
@@ -138,7 +138,9 @@ impl App {
                 let row = dashboard.scene.loaded.problem.outline.names.row(dashboard.scene.viewpoint.subject);
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Price(row), String::new())));
             }
-            Action::SwapWorking => dashboard.scene.viewpoint.working ^= true,
+            Action::SwapWholeView => dashboard.scene.viewpoint.swap_whole_view(),
+            Action::NextWholeView => dashboard.scene.viewpoint.next_whole_view(),
+            Action::SwapColumns => dashboard.scene.viewpoint.other_columns ^= true,
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
             Action::Restart => dashboard.restart(),

@@ -5,7 +5,7 @@ use ratatui::layout::Position;
 
 use super::App;
 use super::overlay::Overlay;
-use crate::lab::scene::View;
+use crate::lab::viewpoint::View;
 use crate::tui::keymap::{Action, Scope};
 use crate::tui::pointer::{Click, Target, target_at};
 

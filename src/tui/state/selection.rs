@@ -4,7 +4,8 @@ use ratatui::layout::Size;
 
 use crate::lab::live::detail::Selection;
 use crate::lab::observable::{Observable, Quantity};
-use crate::lab::scene::{Scene, View};
+use crate::lab::scene::Scene;
+use crate::lab::viewpoint::View;
 use crate::model::rows::coupling::Coupling;
 use crate::run::problem::Problem;
 
@@ -16,7 +17,9 @@ const MOST_LINES: usize = 32;
 /// The main plot, and the next one too on a large screen. The bound always has the residual below it.
 pub fn quantities(scene: &Scene, screen: Size) -> Vec<Quantity> {
     let main = scene.viewpoint.quantity;
-    if main == Quantity::Gap && scene.loaded.problem.criterion.goes_by_the_bound() && screen.height >= 24
+    if scene.viewpoint.has_chosen_panels() {
+        vec![main]
+    } else if main == Quantity::Gap && scene.loaded.problem.criterion.goes_by_the_bound() && screen.height >= 24
         || screen.height >= 38 && screen.width >= 100
     {
         vec![main, main.next()]

@@ -4,15 +4,18 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use super::{Sources, jobs, own_rows, working};
+use super::{Sources, answers, costs, flags, jobs, own_rows, working};
 use crate::base::number::{bits, counted, grouped, short};
 use crate::base::vector::{norm, squared_distance, without_noise};
+use crate::lab::viewpoint::Panel;
 use crate::model::agent::Agent;
 use crate::probing::entry::corner_margin;
 use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::update::Messages;
 use crate::tui::draw::columns::{Columns, number, words};
-use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_top};
+use crate::tui::draw::painter::{
+    Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_right, take_top,
+};
 use crate::tui::draw::theme::Theme;
 use crate::tui::pointer::Click;
 
@@ -83,24 +86,52 @@ impl Variable {
 }
 
 pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
+    if sources.viewpoint().shows(Panel::Agents) {
+        in_detail(painter, area, sources);
+    } else {
+        chosen_panels(painter, area, sources);
+    }
+}
+
+fn chosen_panels(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
+    let viewpoint = sources.viewpoint();
+    let (has_costs, has_working) = (viewpoint.shows(Panel::Costs), viewpoint.shows(Panel::Working));
+    let mut inside = painter.panel(area, &counted(sources.problem.agent_count(), "agent"));
+    if viewpoint.shows(Panel::Answers) {
+        let is_alone = !has_costs && !has_working;
+        let rows =
+            if is_alone { inside.height.into() } else { answers::height(sources).min((inside.height / 2).into()) };
+        answers::draw(painter, padded(take_top(&mut inside, rows), 1), sources);
+        if has_costs {
+            painter.divider(&mut inside, "");
+        }
+    }
+    if has_costs {
+        let rows = if has_working { inside.height / 2 } else { inside.height };
+        costs::side_by_side(painter, take_top(&mut inside, rows.into()), sources);
+    }
+    if has_working {
+        working::draw(painter, inside, sources);
+    }
+}
+
+fn in_detail(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     let (theme, agents) = (painter.theme, sources.problem.agent_count());
     let mut inside = painter.panel(area, &format!("This round of {}", sources.focused.method.name()));
-    let is_working_alone = sources.dashboard.scene.viewpoint.working;
-    let rows = if inside.height >= 9 && !is_working_alone { 2 } else { 0 };
-    messages(painter, padded(take_top(&mut inside, rows), 1), sources);
     painter.write_right(
         padded(area, 1),
         &[plain(format!(" {} ", bits(sources.focused.next_round.bits(&sources.problem.setup)))).bold()],
     );
-    if is_working_alone {
-        return working::draw(painter, inside, sources);
-    }
-    if rows > 0 {
+    if inside.height >= 9 {
+        messages(painter, padded(take_top(&mut inside, 2), 1), sources);
         painter.divider(&mut inside, &counted(agents, "agent"));
     }
     let chosen = sources.dashboard.studies.agent;
-    let spare = usize::from(inside.height).saturating_sub(rows_needed(sources, chosen));
-    if spare >= 2 {
+    let has_a_cost =
+        area.width >= 70 && sources.viewpoint().shows(Panel::Costs) && costs::drawable(sources, chosen).is_some();
+    let cost_rows = if has_a_cost { usize::from(inside.height * 2 / 5).max(6) } else { 0 };
+    let spare = usize::from(inside.height).saturating_sub(rows_needed(sources, chosen).max(cost_rows));
+    if spare >= 2 && sources.viewpoint().shows(Panel::Working) {
         working::draw(painter, take_bottom(&mut inside, spare), sources);
     }
     let room = usize::from(inside.height);
@@ -118,6 +149,10 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
     }
     let room = usize::from(inside.height);
     if sources.problem.outline.variable_count() == agents {
+        if has_a_cost {
+            let width = usize::from(inside.width / 3);
+            costs::draw(painter, padded(take_right(&mut inside, width), 1), sources, chosen);
+        }
         scalar_agents(painter, padded(inside, 1), sources);
     } else {
         let rows =
@@ -186,8 +221,7 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
                 format!("{} late", u8::from(flag)),
                 if flag { theme.warning } else { theme.good }.bold().reversed(),
             ),
-            (Delivery::OnTime, true) => styled(" 1 ", theme.warning.bold().reversed()),
-            (Delivery::OnTime, false) => styled(" 0 ", theme.good.bold().reversed()),
+            (Delivery::OnTime, flag) => flags::badge(flag, theme),
         },
         plain(if margin.is_finite() { short(margin, 3) } else { "–".into() }),
         plain(bits(run.next_round.sent_by_agents(1, problem.outline.sent_count(agent), binaries))),
@@ -197,7 +231,13 @@ fn facts(sources: Sources<'_>, agent: usize, theme: &Theme) -> [Vec<Span<'static
 }
 
 fn flag_width(sources: Sources<'_>) -> usize {
-    if sources.focused.method.values.of(&DELAY) > 0.0 { "0 late".len() } else { "flag".len() }
+    if !sources.has_flags() {
+        0
+    } else if sources.focused.method.values.of(&DELAY) > 0.0 {
+        "0 late".len()
+    } else {
+        "flag".len()
+    }
 }
 
 fn name_width(sources: Sources<'_>) -> usize {
@@ -215,7 +255,7 @@ fn scalar_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         number("y", 7, 1),
         number("held", 5, 6),
         number("price", 11, 2),
-        number("margin", 7, 3),
+        number("margin", if sources.problem.primal().is_some() { 7 } else { 0 }, 3),
         number("sends", 8, 4),
         number("receives", 9, 5),
     ];
@@ -240,7 +280,7 @@ fn vector_agents(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
         words("held", 12, 28),
         number("‖y − y*‖", 9, 4),
         number("‖price‖", 8, 5),
-        number("margin", 8, 1),
+        number("margin", if sources.problem.primal().is_some() { 8 } else { 0 }, 1),
         number("sends", 9, 2),
         number("receives", 10, 3),
     ];
@@ -279,7 +319,7 @@ fn variables(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>, 
         number("var", longest.min(usize::from(area.width / 5)), 0),
         words("its box", 12, 60),
         number("y", 9, 0),
-        number("ȳ", 7, 3),
+        number("ȳ", if sources.has_flags() { 7 } else { 0 }, 3),
         number("y*", 9, 2),
         number("held", 5, 4),
         number("price", 13, 1),

@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use crate::base::number::{counted, grouped};
 use crate::lab::lesson::Step;
-use crate::lab::scene::View;
+use crate::lab::viewpoint::View;
 use crate::messages::wire::Wire;
 use crate::report::{labels, notes};
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right};

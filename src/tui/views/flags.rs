@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
 
 use super::Sources;
 use crate::base::number::grouped;
@@ -43,8 +44,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         }
         let ones = run.flags[own.clone()].iter().filter(|flag| **flag).count();
         let current = match ones {
-            0 => styled(" 0 ", theme.good.bold().reversed()),
-            _ if ones == own.len() => styled(" 1 ", theme.warning.bold().reversed()),
+            0 => badge(false, theme),
+            _ if ones == own.len() => badge(true, theme),
             _ => plain(format!("{}%", (100 * ones / own.len()).max(1))).bold(),
         };
         painter.write_right(line_of(now, row), &[current]);
@@ -58,6 +59,10 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         }
     }
     painter.write_right(Rect { y: ruler.y, height: ruler.height, ..names }, &[styled("k", theme.faint)]);
+}
+
+pub fn badge(flag: bool, theme: &Theme) -> Span<'static> {
+    if flag { styled(" 1 ", theme.warning.bold().reversed()) } else { styled(" 0 ", theme.good.bold().reversed()) }
 }
 
 /// As much as fits on this rule. What the link does to the flags is the last to go.

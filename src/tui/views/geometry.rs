@@ -22,10 +22,11 @@ const SHADE: &str = "·";
 const SHADE_KEY: &str = "···";
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, picture: &Picture) {
-    if let Some(outlines) = picture.outlines.as_ref().filter(|_| area.width >= 70) {
+    let has_room = area.width >= 70 && !sources.viewpoint().has_chosen_panels();
+    if has_room && let Some(outlines) = &picture.outlines {
         let width = usize::from(area.width / 2);
         sets::draw(painter, take_right(&mut area, width), sources, outlines);
-    } else if let Some(conjugate) = picture.conjugate.as_ref().filter(|_| area.width >= 70) {
+    } else if has_room && let Some(conjugate) = &picture.conjugate {
         let width = usize::from(area.width * 9 / 20).min(usize::from(area.height) * 2 + 10);
         draw_conjugate(painter, take_right(&mut area, width), sources, conjugate);
     }

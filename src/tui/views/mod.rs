@@ -1,9 +1,11 @@
 //! Draws the state. A file for each panel.
 
 mod agents;
+mod answers;
 mod bounds;
 mod chrome;
 mod compare;
+mod costs;
 mod curves;
 mod editor;
 mod family;
@@ -36,7 +38,7 @@ use super::draw::theme::Theme;
 use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
 use super::state::{App, selection, studies};
-use crate::lab::scene::View;
+use crate::lab::viewpoint::{Panel, View};
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;
@@ -117,7 +119,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     }
     // These need the rows more, and name their run themselves.
     let is_tight = matches!(view, View::Agents | View::Prices) && area.height < 26;
-    if !matches!(view, View::Compare | View::Sweep) && !is_tight {
+    if !matches!(view, View::Compare | View::Sweep) && !is_tight && sources.viewpoint().shows(Panel::Runs) {
         let rows = sources.shown.runs.len().min(usize::from(area.height / 4).max(1));
         let has_header = area.height >= 12;
         runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), sources, has_header);

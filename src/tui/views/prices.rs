@@ -23,6 +23,10 @@ use crate::tui::pointer::Click;
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let subject = sources.dashboard.scene.viewpoint.subject;
     match &sources.problem.outline.coupling {
+        Coupling::General { .. } if sources.viewpoint().has_chosen_panels() => {
+            price_history(painter, area, sources, subject);
+        }
+        Coupling::Chain { .. } if sources.viewpoint().has_chosen_panels() => agreement(painter, area, sources, subject),
         Coupling::General { .. }
             if let Some(family) =
                 sources.problem.outline.names.families.iter().find(|family| family.rows.contains(&subject)) =>

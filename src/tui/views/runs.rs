@@ -31,18 +31,20 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let least = longest.min(usize::from(area.width) / 3 + 2);
     let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
     let by_bound = sources.problem.criterion.goes_by_the_bound();
+    let has_others = sources.viewpoint().other_columns;
+    let other = |title, width, expendable| number(title, if has_others { width } else { 0 }, expendable);
+    let walk_width = longest_walk.map_or(0, |steps| grouped(steps).len()).max(3);
     let columns = [
         words("    method", least, longest - least),
-        number("phase", runs.iter().map(|run| phase(run, sources.problem, theme).width()).fold(9, usize::max), 2),
+        number("phase", runs.iter().map(|run| phase(run, sources.problem, theme).width()).fold(9, usize::max), 7),
         number("k", grouped(sources.shown.position).len().max(3), 2),
-        number("next γ", 7, 7),
+        number("step", 7, 8),
         if by_bound { number("bound", 10, 0) } else { number("gap", 8, 0) },
-        if by_bound { number("est. gap", 8, 2) } else { number("error", 7, 3) },
-        number("k₀", longest_walk.map_or(0, |steps| grouped(steps).len()).max(3), 4),
-        number("next round", 10, 3),
-        number("total", 9, 1),
-        number("residual", 8, 8),
-        number("saved", if runs.len() > 1 { 5 } else { 0 }, 6),
+        if by_bound { other("est. gap", 8, 3) } else { other("error", 7, 3) },
+        other("k₀", if sources.has_flags() { walk_width } else { 0 }, 4),
+        other("next round", 10, 5),
+        other("residual", 8, 6),
+        number("bits", 9, 1),
     ];
     let columns = Columns::fit(columns, area.width);
     let header = take_top(&mut area, usize::from(has_header));
@@ -52,7 +54,6 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     if usize::from(area.height) < runs.len() {
         painter.write(header, &[styled(format!("{}/{}", focus + 1, runs.len()), theme.warning)]);
     }
-    let dearest = runs.iter().map(|run| run.record.bits).max().unwrap_or(0);
     for (row, (run, label)) in runs.iter().zip(labels).skip(first).take(area.height.into()).enumerate() {
         let (record, is_focused) = (run.record, sources.is_focused(run));
         let label = shortened(label, columns.width(0).saturating_sub(4));
@@ -76,9 +77,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
             } else {
                 "–".into()
             })],
-            vec![plain(bits(record.bits)).bold()],
             vec![plain(scientific(record.residual))],
-            vec![saving(run, dearest, theme)],
+            vec![plain(bits(record.bits)).bold()],
         ];
         columns.row(painter, line_of(area, row), cells);
         painter.on_click(line_of(area, row), Click::Run(first + row));
@@ -102,11 +102,4 @@ fn phase(run: &ShownRun, problem: &Problem, theme: &Theme) -> Span<'static> {
         (None, RoundKind::SetUp(_)) => styled("set-up", theme.faint),
         (None, RoundKind::Step | RoundKind::Update(_)) => styled("rule", Style::new()),
     }
-}
-
-/// Against the dearest run so far. A run that failed has saved nothing.
-fn saving(run: &ShownRun, dearest: u64, theme: &Theme) -> Span<'static> {
-    let percent = (100.0 * (1.0 - run.record.bits as f64 / dearest as f64)).min(99.0) as u64;
-    let counts = dearest > 0 && percent > 0 && matches!(run.status, None | Some(Status::Converged));
-    styled(if counts { format!("{percent}%") } else { String::new() }, theme.good)
 }

@@ -4,6 +4,7 @@ use super::curves::{Timeline, Trace};
 use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
+use crate::lab::viewpoint::Viewpoint;
 use crate::referee::optimum::solution::Optimum;
 use crate::run::problem::Problem;
 use crate::tui::draw::painter::Painter;
@@ -29,6 +30,20 @@ impl<'a> Sources<'a> {
             shown,
             focused: dashboard.focused_run()?,
         })
+    }
+
+    pub fn viewpoint(self) -> &'a Viewpoint {
+        &self.dashboard.scene.viewpoint
+    }
+
+    /// Whether some run starts on the ray.
+    pub fn uses_the_ray(self) -> bool {
+        self.shown.runs.iter().any(|run| run.plan.first.start.is_on_the_ray())
+    }
+
+    /// A program's corner is only looked for once a run needs it, and until then its flags mean nothing.
+    pub fn has_flags(self) -> bool {
+        self.problem.program().is_none() || self.uses_the_ray()
     }
 
     pub fn is_focused(&self, run: &ShownRun) -> bool {

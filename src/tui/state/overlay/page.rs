@@ -3,7 +3,8 @@
 use crate::base::error::Error;
 use crate::base::number::exact;
 use crate::lab::live::shown::ShownRun;
-use crate::lab::scene::{Scene, View};
+use crate::lab::scene::Scene;
+use crate::lab::viewpoint::View;
 use crate::report::{answer, labels, notes};
 use crate::tui::keymap::{self, Scope};
 
