@@ -23,7 +23,9 @@ enum Style {
     /// Whole numbers of either sign, labelled in full.
     Indices,
     Log,
-    /// A log axis whose foot also holds everything below it, zero and less included.
+    /// A log axis of whole decades, free to grow upwards so that its ticks fall on whole rows.
+    Decades,
+    /// The same, but its foot also holds everything below it, zero and less included.
     Floored,
 }
 
@@ -115,6 +117,28 @@ impl Axis {
         }
     }
 
+    /// Fits the gaps that have been seen. It doubles its depth when they fall out of it, so that it seldom moves.
+    pub fn for_gaps_so_far(gaps: impl Iterator<Item = f64> + Clone, tolerance: f64) -> Self {
+        let whole = Self::for_gaps(gaps.clone(), tolerance);
+        let Some(seen) = extremes(gaps.filter(|gap| gap.is_finite())) else { return whole };
+        if *seen.start() <= tolerance || *seen.end() > whole.high {
+            return whole;
+        }
+        let top = round_up(*seen.end(), &[1.0, 2.0, 3.0, 5.0, 10.0]);
+        if *seen.start() >= top / 10.0 {
+            return Self::log(top / 10.0, top);
+        }
+        let exponent = whole.high.log10().round() as i32;
+        match [2, 4, 8].map(|depth| decade(exponent - depth)).into_iter().find(|low| low <= seen.start()) {
+            Some(low) if low > tolerance => Self { low, style: Style::Decades, ..whole },
+            _ => whole,
+        }
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.style, Style::Log | Style::Decades | Style::Floored)
+    }
+
     /// The whole decades that hold the values, but no more than twenty.
     pub fn round_values(values: impl Iterator<Item = f64>) -> Self {
         let positive = values.filter(|value| value.is_normal() && *value > 0.0);
@@ -185,7 +209,7 @@ impl Axis {
             Style::Linear | Style::Values | Style::Counting | Style::Indices => {
                 (value - self.low) / (self.high - self.low)
             }
-            Style::Log => (value / self.low).ln() / (self.high / self.low).ln(),
+            Style::Log | Style::Decades => (value / self.low).ln() / (self.high / self.low).ln(),
             Style::Floored => Self { style: Style::Log, ..*self }.share(value.max(self.low)),
         }
     }
@@ -195,7 +219,9 @@ impl Axis {
             Style::Linear | Style::Values | Style::Counting | Style::Indices => {
                 self.low + share * (self.high - self.low)
             }
-            Style::Log | Style::Floored => (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp(),
+            Style::Log | Style::Decades | Style::Floored => {
+                (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp()
+            }
         }
     }
 
@@ -213,7 +239,7 @@ impl Axis {
                 Some((self, (0..=gaps).map(tick).map(|value| Tick { value, label: compact(value) }).collect()))
             }
             Style::Values if spaces >= 2 => self.widened(spaces),
-            Style::Floored if spaces >= 2 => {
+            Style::Decades | Style::Floored if spaces >= 2 => {
                 let needed = (self.high.log10() - self.low.log10()).round() as usize;
                 let rows_for = |stride: usize| spaces * stride / needed;
                 let shown = |stride: usize| (spaces * stride) as f64 / rows_for(stride) as f64;
@@ -232,7 +258,7 @@ impl Axis {
     /// Round values, with at most about `gaps` spaces between them.
     pub fn ticks(&self, gaps: usize) -> Vec<Tick> {
         let gaps = gaps.max(1) as f64;
-        if matches!(self.style, Style::Log | Style::Floored) && self.high / self.low >= 20.0 {
+        if self.is_logarithmic() && self.high / self.low >= 20.0 {
             let exponents = self.exponents();
             return self.decades((f64::from(exponents.end() - exponents.start()) / gaps).ceil().max(1.0) as usize);
         }
@@ -314,6 +340,19 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_axis_of_the_gaps_so_far_holds_them_and_moves_at_most_four_times() {
+        let gaps: Vec<f64> = (0..200).map(|round| 2_500.0 * 0.9f64.powi(round)).collect();
+        let mut axes = Vec::from_iter((1..gaps.len()).map(|seen| {
+            let axis = Axis::for_gaps_so_far(gaps[..seen].iter().copied(), 1e-5);
+            assert!(axis.low <= gaps[seen - 1] && gaps[0] <= axis.high);
+            axis
+        }));
+        axes.dedup();
+        assert_eq!([axes[0].low, axes[0].high], [300.0, 3_000.0]);
+        assert!(axes.len() <= 5, "{axes:?}");
     }
 
     #[test]

@@ -16,7 +16,7 @@ const BUDGET: f64 = 1.5e8;
 
 #[derive(Debug, Clone)]
 pub struct Landscape {
-    /// g in the user's own sign, and whether λ is in a region of fixed gradient. For one multiplier, that is either flank.
+    /// g in the user's own sign, and whether λ is in the FGOR region.
     pub field: Field,
     pub optimum: Spot,
     pub ray: Option<Segment>,
@@ -60,10 +60,6 @@ impl Landscape {
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
         let has_ridges = primal.agents.iter().all(|agent| agent.has_linear_cost() && agent.convex_rows().is_empty());
 
-        let (lower, upper) = (primal.lower(), primal.upper());
-        let opposite: Vec<f64> = (0..lower.len())
-            .map(|index| if problem.setup.corner[index] == upper[index] { lower[index] } else { upper[index] })
-            .collect();
         let field = Field::sample(window, columns, rows, watcher, |spot| {
             plane.lift(spot, &mut multipliers);
             // Where a multiplier has a forbidden sign, there is no dual to draw.
@@ -77,8 +73,7 @@ impl Landscape {
             Sample {
                 height,
                 piece: piece.digest(),
-                inside: !height.is_nan()
-                    && (dual.answers == problem.setup.corner || is_line && dual.answers == opposite),
+                inside: !height.is_nan() && problem.setup.ray.is_some() && dual.answers == problem.setup.corner,
             }
         })?;
 

@@ -28,6 +28,8 @@ pub struct Plot {
 struct Dots {
     pattern: u8,
     style: Style,
+    /// That of a line which shares the cell.
+    covered: Option<Style>,
 }
 
 impl Plot {
@@ -136,7 +138,11 @@ impl Plot {
         let [width, height] = self.dot_counts();
         if x < width && y < height {
             let dots = &mut self.dots[y / DOTS_DOWN * usize::from(self.area.width) + x / DOTS_ACROSS];
-            *dots = Dots { pattern: dots.pattern | BRAILLE[x % DOTS_ACROSS][y % DOTS_DOWN], style };
+            if dots.pattern != 0 && dots.style != style {
+                dots.covered = Some(dots.style);
+            }
+            dots.pattern |= BRAILLE[x % DOTS_ACROSS][y % DOTS_DOWN];
+            dots.style = style;
         }
     }
 
@@ -178,7 +184,13 @@ impl Plot {
 
     pub fn flush(&mut self, painter: &mut Painter<'_>) {
         for (cell, dots) in self.area.positions().zip(&mut self.dots).filter(|(_, dots)| dots.pattern != 0) {
-            let Dots { pattern, style } = std::mem::take(dots);
+            let Dots { pattern, mut style, covered } = std::mem::take(dots);
+            // A cell has one colour, so lines that run together take turns, and neither hides the other.
+            if let Some(covered) = covered
+                && cell.x % 4 >= 2
+            {
+                style = covered;
+            }
             let symbol = if painter.theme.ascii {
                 lookalike(pattern)
             } else {
@@ -191,6 +203,24 @@ impl Plot {
     pub fn mark(&self, painter: &mut Painter<'_>, spot: Spot, symbol: &Span<'_>) {
         if let Some(Position { x, y }) = self.cell(spot) {
             painter.put(x, y, &symbol.content, symbol.style);
+        }
+    }
+
+    /// Repeats a letter along a path. Each `turn` has its own columns, so that paths which coincide all show theirs.
+    pub fn letter_along(
+        &self,
+        painter: &mut Painter<'_>,
+        spots: impl Iterator<Item = Spot>,
+        turn: usize,
+        letter: &Span<'_>,
+    ) {
+        const APART: usize = 16;
+        let mut next = usize::from(self.area.x) + 3 + (5 * turn) % APART;
+        for cell in spots.filter_map(|spot| self.cell(spot)) {
+            if usize::from(cell.x) >= next {
+                painter.put(cell.x, cell.y, &letter.content, letter.style);
+                next += APART * (1 + (usize::from(cell.x) - next) / APART);
+            }
         }
     }
 

@@ -64,6 +64,10 @@ impl Theme {
         Self { ascii, palette, faint, rule, accent, good, warning, bad, runs: runs.map(style) }
     }
 
+    pub fn has_colours(&self) -> bool {
+        self.palette != Palette::Mono
+    }
+
     pub fn run(&self, slot: usize) -> Style {
         self.runs[slot % self.runs.len()]
     }

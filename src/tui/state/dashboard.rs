@@ -21,13 +21,18 @@ use crate::report::labels;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Measure, Phase, Settings, Status};
+use crate::server::ledger::RoundKind;
 use crate::server::method::Method;
 use crate::server::rule::RuleInfo;
+use crate::server::start::BETA;
 use crate::tui::jobs::Lane;
 
 pub const UNLIMITED: u32 = 0;
 const SPEEDS: [u32; 10] = [1, 2, 5, 10, 20, 50, 100, 1_000, 10_000, UNLIMITED];
 const DEFAULT_SPEED: u32 = 10;
+/// Unless the user has set a speed, a walk takes about this long, and the runs then rest at its exit.
+const WALK_SECONDS: f64 = 5.0;
+const REST_AT_THE_EXIT: Duration = Duration::from_secs(2);
 /// Faster speeds take several steps to a tick.
 const SHORTEST_TICK: Duration = Duration::from_millis(20);
 
@@ -84,7 +89,20 @@ impl Dashboard {
     }
 
     pub fn speed(&self) -> u32 {
-        self.scene.viewpoint.speed.unwrap_or(DEFAULT_SPEED)
+        self.scene.viewpoint.speed.or_else(|| self.walking_speed()).unwrap_or(DEFAULT_SPEED)
+    }
+
+    /// `None` unless a run is on its walk.
+    fn walking_speed(&self) -> Option<u32> {
+        let shown = self.shown.as_ref()?;
+        let walker = shown.runs.iter().find(|run| run.status.is_none() && run.next_round.kind == RoundKind::Walk)?;
+        let length = 1.0 / walker.method.values.of(&BETA) - shown.problem.priors.ray_entry();
+        Some((length / walker.record.step / WALK_SECONDS).round().clamp(1.0, 10_000.0) as u32)
+    }
+
+    fn rests_at_an_exit(&self) -> bool {
+        let has_just_left = |run: &ShownRun| run.exit.is_some_and(|exit| exit.iteration == self.position());
+        self.scene.viewpoint.speed.is_none() && self.focused_run().is_some_and(has_just_left)
     }
 
     pub fn focused(&self) -> &Entry {
@@ -319,7 +337,8 @@ impl Dashboard {
     }
 
     pub(super) fn next_tick(&self) -> Option<Instant> {
-        (self.playing && !self.has_ended()).then(|| self.last_tick + self.tick_length())
+        let length = if self.rests_at_an_exit() { REST_AT_THE_EXIT } else { self.tick_length() };
+        (self.playing && !self.has_ended()).then(|| self.last_tick + length)
     }
 
     pub(super) fn tick(&mut self, now: Instant) {
@@ -364,7 +383,10 @@ impl Dashboard {
     }
 
     pub(super) fn change_speed(&mut self, by: isize) {
-        let place = SPEEDS.iter().position(|speed| *speed == self.speed()).unwrap_or(3);
+        let is_as_fast = |speed: &u32| *speed == UNLIMITED || self.speed() != UNLIMITED && *speed >= self.speed();
+        let place = SPEEDS.iter().position(is_as_fast).unwrap_or(0);
+        // A walk's own speed may lie between two of these, and the faster of them is then one step up.
+        let by = if by > 0 && SPEEDS[place] != self.speed() { by - 1 } else { by };
         (self.scene.viewpoint.speed, self.stride) = (Some(SPEEDS[moved(place, by, SPEEDS.len())]), 1);
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Span;
 
@@ -50,7 +50,7 @@ impl Trace<'_> {
         Self { style, tag, points: run.points.clone(), exit: run.exit, ..Self::default() }
     }
 
-    pub fn all_points(&self) -> impl Iterator<Item = &Point> {
+    pub fn all_points(&self) -> impl Iterator<Item = &Point> + Clone {
         self.points.iter().chain(self.future)
     }
 }
@@ -75,6 +75,7 @@ impl Timeline {
     pub fn caption(&self) -> String {
         match &self.window {
             Some(window) => format!("k = {} to {}", grouped(*window.start()), grouped(*window.end())),
+            None if self.axis(&[]).is_logarithmic() => format!("against {}, log scale", self.measure.name()),
             None => format!("against {}", self.measure.name()),
         }
     }
@@ -133,7 +134,7 @@ pub fn on_a_log_scale(painter: &mut Painter<'_>, area: Rect, traces: &[Trace<'_>
     let up = if timeline.window.is_some() || goal == 0.0 {
         Axis::round_values(values())
     } else {
-        Axis::for_gaps(values(), goal)
+        Axis::for_gaps_so_far(values(), goal)
     };
     draw(painter, area, traces, up, Vec::from_iter((goal >= up.low).then(|| Level::faint(goal, " tol"))), timeline);
 }
@@ -203,11 +204,27 @@ pub fn draw(
             plot.mark(painter, spot(point), &symbol);
         }
     }
+    // Two runs have blue and orange, which everyone tells apart. More than two, or no colours, need their letters.
+    if coloured().count() > if theme.has_colours() { 2 } else { 1 } {
+        for (place, (trace, style)) in coloured().enumerate() {
+            let Some(tag) = &trace.tag else { continue };
+            plot.letter_along(
+                painter,
+                trace.points.iter().map(spot),
+                place,
+                &styled(tag.content.to_lowercase(), style),
+            );
+        }
+    }
     let mut heads = Vec::new();
-    for (trace, style) in coloured() {
-        if let Some(head) = trace.points.last() {
-            plot.mark(painter, spot(head), trace.tag.as_ref().unwrap_or(&styled("●", style)));
-            heads.extend(plot.cell(spot(head)));
+    for (trace, style) in coloured().rev() {
+        let Some(cell) = trace.points.last().and_then(|head| plot.cell(spot(head))) else { continue };
+        // A head that another covers stands beside it.
+        let mut beside = (cell.x..plot.area.right()).chain((plot.area.x..cell.x).rev()).map(|x| Position { x, ..cell });
+        if let Some(free) = beside.find(|place| !heads.contains(place)) {
+            let head = trace.tag.clone().unwrap_or_else(|| styled("●", style));
+            painter.put(free.x, free.y, &head.content, head.style);
+            heads.push(free);
         }
     }
     for label in labels {

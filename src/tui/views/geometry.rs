@@ -76,7 +76,7 @@ fn draw_curve(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     painter.legend(
         area,
         &[
-            (styled(SHADE_KEY, theme.good), "fixed gradient"),
+            (styled(SHADE_KEY, theme.good), "FGOR region"),
             (plain("●"), "iterates"),
             (plain("◆"), "λ*"),
             (styled("──", theme.accent), "cuts"),
@@ -101,7 +101,8 @@ fn draw_plane(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, lands
     let LevelSets { mut plot, labels } = if landscape.has_ridges {
         ridges(painter, inside, &landscape.field)
     } else {
-        level_sets(painter, inside, &landscape.field, sources.problem.outline.sense.apply(sources.problem.optimum()))
+        let optimum = sources.problem.outline.sense.apply(sources.problem.optimum());
+        level_sets(painter, inside, &landscape.field, optimum, Inside::Region)
     };
     // A cut says that λ* lies on one side of the line where it has the optimum's height.
     for (Cut { height, slope }, style) in cuts(sources, theme) {
@@ -149,24 +150,28 @@ fn cuts(sources: Sources<'_>, theme: &Theme) -> impl Iterator<Item = (Cut, Style
 
 /// Shades the field's inside, and draws the lines along which its flat pieces meet.
 fn ridges(painter: &mut Painter<'_>, area: Rect, field: &Field) -> LevelSets {
-    let (mut plot, samples) = shaded(painter, area, field);
+    let (mut plot, samples) = sampled(painter, area, field);
+    shade(painter, &plot, field);
     draw_borders(&mut plot, &Vec::from_iter(samples.iter().map(|sample| sample.piece)), painter.theme.rule);
     plot.flush(painter);
     LevelSets { plot, labels: Vec::new() }
 }
 
-/// A plot with the field's inside shaded, and the field at each of its dots.
-fn shaded(painter: &mut Painter<'_>, area: Rect, field: &Field) -> (Plot, Vec<Sample>) {
+/// An empty plot, and the field at each of its dots.
+fn sampled(painter: &mut Painter<'_>, area: Rect, field: &Field) -> (Plot, Vec<Sample>) {
     let Window { low, high } = field.window;
     let plot = Plot::new(painter, area, Axis::linear(low.x, high.x), Axis::linear(low.y, high.y), 3);
     let [width, height] = plot.dot_counts();
     let samples = (0..width * height)
         .map(|index| field.at(plot.spot_at_dot((index % width) as f64, (index / width) as f64)))
         .collect();
+    (plot, samples)
+}
+
+fn shade(painter: &mut Painter<'_>, plot: &Plot, field: &Field) {
     for cell in plot.area.positions().filter(|cell| field.at(plot.spot_at(*cell)).inside) {
         painter.put(cell.x, cell.y, SHADE, painter.theme.good);
     }
-    (plot, samples)
 }
 
 fn iterates(
@@ -195,7 +200,7 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, c
     let inside = painter.panel(area, title);
     painter.caption(area, title, &["ν₁ across, ν₂ up"]);
     let LevelSets { mut plot, labels } =
-        level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start());
+        level_sets(painter, inside, &conjugate.field, *conjugate.field.heights().start(), Inside::Gradients);
     for ray in &conjugate.rays {
         plot.line(ray.from, ray.to, Style::new());
     }
@@ -209,7 +214,7 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, c
     plot.label(
         painter,
         Spot { x: 0.5 * (low.x + high.x), y: low.y + 0.6 * (high.y - low.y) },
-        styled("V", theme.good.bold()),
+        styled("V", theme.warning.bold()),
     );
     for run in sources.layered() {
         // A price beyond the window waits at its edge, in its own direction.
@@ -225,13 +230,18 @@ fn draw_conjugate(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, c
         plot.mark(
             painter,
             spot,
-            &if beyond > 1.0 { styled("○", theme.run(run.slot).bold()) } else { painter.tag(run.slot) },
+            &if beyond > 1.0 { styled("+", theme.run(run.slot).bold()) } else { painter.tag(run.slot) },
         );
     }
     let (range, rays) = (styled("─", theme.accent.bold()), plain("─"));
     painter.legend(
         area,
-        &[(styled(SHADE_KEY, theme.good), "V"), (range, "R(Aᵀ)"), (rays, "rays"), (plain("○"), "Aᵀλ is further out")],
+        &[
+            (styled("─", theme.warning.bold()), "V"),
+            (range, "R(Aᵀ)"),
+            (rays, "rays"),
+            (plain("+"), "Aᵀλ is further out"),
+        ],
     );
 }
 
@@ -252,9 +262,21 @@ fn write_labels(painter: &mut Painter<'_>, plot: &Plot, labels: Vec<Label>) {
     }
 }
 
-/// Shades and outlines the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
-fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64) -> LevelSets {
-    let (theme, (mut plot, samples)) = (painter.theme, shaded(painter, area, field));
+/// What a field's inside is. Green dots mean the FGOR region alone.
+#[derive(Clone, Copy, PartialEq)]
+enum Inside {
+    Region,
+    /// V
+    Gradients,
+}
+
+/// Outlines the field's inside, and draws level sets that a round bowl about `extreme` would space evenly.
+fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64, inside: Inside) -> LevelSets {
+    let theme = painter.theme;
+    let (mut plot, samples) = sampled(painter, area, field);
+    if inside == Inside::Region {
+        shade(painter, &plot, field);
+    }
     let [width, height] = plot.dot_counts();
     let (least, most) = field.heights().into_inner();
     let (depth, count) =
@@ -268,7 +290,8 @@ fn level_sets(painter: &mut Painter<'_>, area: Rect, field: &Field, extreme: f64
     let labels = place_labels(&plot, &levels, |level| {
         extreme + side * depth * (f64::from(level) / (count.floor() * 0.999)).powi(2)
     });
-    draw_borders(&mut plot, &samples.iter().map(|sample| sample.inside).collect::<Vec<_>>(), theme.good.bold());
+    let outline = if inside == Inside::Region { theme.good } else { theme.warning };
+    draw_borders(&mut plot, &samples.iter().map(|sample| sample.inside).collect::<Vec<_>>(), outline.bold());
     plot.flush(painter);
     LevelSets { plot, labels }
 }
