@@ -13,6 +13,7 @@ pub mod outcome;
 pub mod paper;
 pub mod ranking;
 pub mod recipe;
+pub mod saving;
 pub mod scene;
 pub mod sweep;
 pub mod tune;

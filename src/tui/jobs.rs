@@ -19,6 +19,7 @@ pub enum Lane {
     Preview,
     Geometry,
     Grid,
+    Seeds,
     Tune,
     Referee,
     Ray,

@@ -5,6 +5,7 @@ pub mod field;
 pub mod landscape;
 pub mod outlines;
 pub mod plane;
+pub mod profile;
 
 pub struct Picture {
     pub landscape: landscape::Landscape,

@@ -15,6 +15,7 @@ use shown::ShownRun;
 use track::Track;
 
 use super::geometry::plane::Plane;
+use super::geometry::profile::Profile;
 use super::scene::Entry;
 use crate::base::error::Result;
 use crate::base::progress::Watcher;
@@ -64,6 +65,12 @@ impl Replayer {
         Ok(runs)
     }
 
+    /// g along the ray of the problem that was last shown.
+    pub fn profile(&self) -> Option<Profile> {
+        let context = self.context.as_ref()?;
+        context.profile.get_or_init(|| Profile::of(&context.problem)).clone()
+    }
+
     /// The first k after the position at which a run leaves the ray, switches or ends. It looks no further than `limit`.
     pub fn next_event(&mut self, request: &Request, limit: u64, watcher: &dyn Watcher) -> Result<u64> {
         self.prepare(request);
@@ -96,6 +103,7 @@ impl Replayer {
             let problem = Arc::clone(&request.problem);
             Arc::new(Context {
                 plane: Plane::new(&problem),
+                profile: Default::default(),
                 problem,
                 settings: request.settings,
                 transport: request.transport.clone(),

@@ -213,7 +213,7 @@ impl<'a> Painter<'a> {
         self.aside(self.beside_title(panel, title), wordings);
     }
 
-    fn beside_title(&self, panel: Rect, title: &str) -> Rect {
+    pub fn beside_title(&self, panel: Rect, title: &str) -> Rect {
         let mut edge = padded(panel, 1);
         take_left(&mut edge, self.width(&[plain(title)]) + 2);
         edge

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::preview::Preview;
 use crate::diagnosis::remedy::Remedy;
 use crate::lab::geometry::Picture;
+use crate::lab::geometry::profile::Profile;
 use crate::lab::live::detail::Selection;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::outcome::Outcome;
@@ -28,6 +29,8 @@ pub enum Answer {
     Pictured(Box<Picture>),
     Cell(usize, Outcome),
     Trials(Vec<Trial>),
+    /// The mean bits of the two runs that are compared.
+    Typical([Option<f64>; 2]),
     Remedied(Option<Remedy>),
     Written(PathBuf),
     Done,
@@ -40,6 +43,7 @@ pub struct Shown {
     pub position: u64,
     pub runs: Vec<ShownRun>,
     pub labels: Vec<String>,
+    pub profile: Option<Profile>,
     pub selection: Selection,
     pub took: Duration,
 }

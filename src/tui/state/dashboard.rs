@@ -9,6 +9,7 @@ use super::answer::{Answer, Jobs, Shown};
 use super::list::moved;
 use super::selection;
 use super::studies::Studies;
+use super::typical::Typical;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
 use crate::lab::curve::Point;
@@ -44,6 +45,7 @@ pub struct Dashboard {
     /// Where to pause by itself.
     pub stop_at: Option<u64>,
     pub studies: Studies,
+    pub typical: Option<Typical>,
     /// The main curves as they were before the problem was last reloaded.
     pub earlier: Vec<Vec<Point>>,
     replayer: Arc<Mutex<Replayer>>,
@@ -72,6 +74,7 @@ impl Dashboard {
             playing: false,
             stop_at: None,
             studies: Studies::default(),
+            typical: None,
             earlier: Vec::new(),
             replayer: Arc::default(),
             asked: None,
@@ -186,13 +189,17 @@ impl Dashboard {
         } else if self.asked.as_ref() != Some(&request) {
             self.asked = Some(request.clone());
             jobs.start(Lane::Live, move |reporter| {
-                let runs = replayer.lock().unwrap_or_else(PoisonError::into_inner).show(&request, reporter)?;
+                let mut replayer = replayer.lock().unwrap_or_else(PoisonError::into_inner);
+                let runs = replayer.show(&request, reporter)?;
+                let uses_the_ray = runs.iter().any(|run| run.plan.first.start.is_on_the_ray());
+                let profile = if uses_the_ray { replayer.profile() } else { None };
                 let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
                 Ok(Answer::Shown(Shown {
                     problem: request.problem,
                     position,
                     runs,
                     labels,
+                    profile,
                     selection: request.selection,
                     took: reporter.elapsed(),
                 }))
@@ -200,6 +207,7 @@ impl Dashboard {
         }
         self.studies.ask(&self.scene, jobs);
         self.ask_for_a_solution(jobs);
+        self.ask_what_is_typical(jobs);
     }
 
     /// Each time that the focused run has gone twice as far, and at its end.

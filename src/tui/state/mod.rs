@@ -16,6 +16,7 @@ pub mod selection;
 mod steering;
 pub mod studies;
 pub mod tuner;
+mod typical;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -294,6 +295,11 @@ impl App {
             (Answer::Trials(trials), _) => {
                 if let Some(tuner) = &mut self.tuner {
                     tuner.take(trials);
+                }
+            }
+            (Answer::Typical(bits), Some(dashboard)) => {
+                if let Some(typical) = &mut dashboard.typical {
+                    typical.bits = bits;
                 }
             }
             (Answer::Found(position), Some(dashboard)) => dashboard.arrive_at_event(position),

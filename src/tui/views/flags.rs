@@ -10,6 +10,7 @@ use crate::lab::live::flags::{FlagColumn, FlagHistory, LaneFlags, agents_in, lan
 use crate::lab::live::shown::ShownRun;
 use crate::model::names;
 use crate::server::bad_link::{DELAY, LOSS};
+use crate::server::ledger::RoundKind;
 use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, take_left, take_right};
 use crate::tui::draw::theme::Theme;
 
@@ -73,12 +74,12 @@ pub fn legend(painter: &mut Painter<'_>, rule: Rect, run: &ShownRun) {
     faults.extend((loss > 0.0).then(|| format!("× {} lost", grouped(run.lost_messages))));
     faults.extend((delay > 0.0).then(|| format!("{delay} late")));
     let faults = faults.join(" · ");
-    let (marks, least) =
-        if faults.is_empty() { (unsent, "0 at corner") } else { (format!("{unsent} · {faults}"), &*faults) };
-    painter.aside(
-        rule,
-        &[&format!("0 at its corner · 1 left it · {marks}"), &format!("0 at corner · {marks}"), &marks, least],
-    );
+    if run.next_round.kind == RoundKind::Walk && faults.is_empty() {
+        return painter.aside(rule, &["0: the agent is still at its limit · 1: it has left", "0: still at its limit"]);
+    }
+    let marks = if faults.is_empty() { unsent } else { format!("{unsent} · {faults}") };
+    painter
+        .aside(rule, &[&format!("0: at its limit · 1: not · {marks}"), &format!("1: left · {marks}"), &marks, &faults]);
 }
 
 /// How a 0 and a 1 look if they were not sent.

@@ -1,46 +1,59 @@
 //! The Live view: the gap beside the region, the flags and the communication.
 
 use ratatui::layout::Rect;
-use ratatui::style::Stylize;
 
-use super::curves::{self, Timeline, Trace};
-use super::guides::Level;
-use super::{Sources, bounds, flags, prices, region};
-use crate::base::number::bits;
-use crate::lab::curve::Point;
+use super::curves::{self, Trace};
+use super::{Sources, bounds, communication, flags, prices, region};
 use crate::lab::live::flags::lane_count;
-use crate::lab::live::shown::ShownRun;
 use crate::lab::observable::{Observable, Quantity};
-use crate::lab::scene::Measure;
-use crate::report::axis::Axis;
-use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right, take_top};
+use crate::lab::viewpoint::Panel;
+use crate::tui::draw::painter::{Painter, padded, styled, take_bottom, take_right, take_top};
 
-pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
-    if let Some(cause) = sources.problem.no_ray.as_ref() {
+/// A narrower screen has no panels beside the plot.
+const TWO_COLUMNS: u16 = 68;
+
+pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, quantities: &[Quantity]) {
+    let viewpoint = sources.viewpoint();
+    let side_panels =
+        Vec::from_iter([Panel::Ray, Panel::Flags, Panel::Bits].into_iter().filter(|panel| viewpoint.shows(*panel)));
+    let side_width = usize::from(area.width * 2 / 5).clamp(36, 70);
+    let has_room = area.width >= TWO_COLUMNS && area.height >= 9;
+    if !viewpoint.shows(Panel::Plot) {
+        return side(painter, area, sources, &side_panels);
+    } else if viewpoint.has_chosen_panels() {
+        if has_room && !side_panels.is_empty() {
+            side(painter, take_right(&mut area, side_width), sources, &side_panels);
+        }
+    } else if sources.problem.no_ray.is_some() {
+        without_a_ray(painter, &mut area, sources);
+    } else if has_room && sources.uses_the_ray() {
+        side(painter, take_right(&mut area, side_width), sources, &side_panels);
+    } else if sources.has_flags() {
+        region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), sources);
+    }
+    plots(painter, area, sources, quantities);
+}
+
+/// One line says why there is no ray, and the prices take the place of its panels.
+fn without_a_ray(painter: &mut Painter<'_>, area: &mut Rect, sources: Sources<'_>) {
+    if sources.has_flags()
+        && let Some(cause) = &sources.problem.no_ray
+    {
         let words = if sources.problem.awaits_its_ray() {
             "The FGOR ray is not known yet"
         } else {
             "There is no FGOR ray here"
         };
-        painter
-            .write(padded(take_bottom(&mut area, 1), 1), &[styled(format!("{words}: {cause}."), painter.theme.faint)]);
-        let rows = sources.problem.outline.coupling.general_rows();
-        if area.width >= 68 && !rows.is_empty() {
-            let width = usize::from(area.width / 3).clamp(30, 56);
-            prices::table_of_rows(
-                painter,
-                take_right(&mut area, width),
-                sources,
-                rows,
-                sources.dashboard.scene.viewpoint.subject,
-            );
-        }
-    } else if area.width >= 68 && area.height >= 9 {
-        let width = usize::from(area.width * 2 / 5).clamp(36, 70);
-        side(painter, take_right(&mut area, width), sources);
-    } else {
-        region::in_brief(painter, padded(take_bottom(&mut area, 1), 1), sources);
+        painter.write(padded(take_bottom(area, 1), 1), &[styled(format!("{words}: {cause}."), painter.theme.faint)]);
     }
+    let rows = sources.problem.outline.coupling.general_rows();
+    if area.width >= TWO_COLUMNS && !rows.is_empty() {
+        let width = usize::from(area.width / 3).clamp(30, 56);
+        prices::table_of_rows(painter, take_right(area, width), sources, rows, sources.viewpoint().subject);
+    }
+}
+
+fn plots(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
     if let Some(integers) = sources.problem.integers().filter(|_| quantities[0] == Quantity::Gap) {
         let rows = if area.height >= 22 { area.height * 3 / 5 } else { area.height };
         bounds::draw(painter, take_top(&mut area, rows.into()), sources, integers);
@@ -67,63 +80,51 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut
     }
 }
 
-fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
-    let mut inside = painter.panel(area, "FGOR region");
-    painter.byline(area, "FGOR region", sources.focused.slot, &sources.focused.method.name());
-    let region_rows = if inside.height >= 20 { 3 } else { 2 };
-    region::draw(painter, padded(take_top(&mut inside, region_rows), 1), sources);
-
-    let room = usize::from(inside.height).saturating_sub(2);
-    let has_ruler = room >= 16;
-    let flag_rows = (lane_count(sources.problem.agent_count()) + usize::from(has_ruler))
-        .min(if room > 12 { room / 2 } else { room * 3 / 5 }.max(1));
-    let rule = painter.divider(&mut inside, "Flags");
-    flags::legend(painter, rule, sources.focused);
-    flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), sources, has_ruler);
-
-    let rule = painter.divider(&mut inside, "Communication");
-    painter.write_what_fits(rule, &[vec![plain(format!(" {} ", bits(sources.focused.record.bits))).bold()]]);
-    communication(painter, inside, sources);
+fn title(panel: Panel) -> &'static str {
+    match panel {
+        Panel::Ray => "FGOR region",
+        Panel::Flags => "Flags",
+        _ => "Communication",
+    }
 }
 
-fn communication(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>) {
-    let as_bits = |run: &ShownRun| {
-        let Trace { style, tag, points, .. } = sources.trace(
-            painter,
-            run,
-            sources
-                .shown
-                .selection
-                .observables
-                .first()
-                .copied()
-                .filter(|_| sources.shown.selection.window.is_some())
-                .unwrap_or(Observable::Of(Quantity::Gap)),
-        );
-        let points = points.into_iter().map(|point| Point { value: point.bits as f64, is_trial: false, ..point });
-        Trace { style, tag, points: points.collect(), ..Trace::default() }
-    };
-    let mut traces: Vec<Trace<'_>> = sources.layered().map(as_bits).collect();
-    let furthest = sources.shown.runs.iter().filter_map(|run| run.future.last()).max_by_key(|point| point.iteration);
-    // An unseen point keeps the axis as long as the main plot's.
-    traces.insert(
-        0,
-        Trace {
-            points: furthest.map(|point| Point { value: f64::NAN, ..*point }).into_iter().collect(),
-            ..Trace::default()
-        },
+/// Those of the region, the flags and the communication that are among `panels`, one below the other.
+fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, panels: &[Panel]) {
+    let Some(&first) = panels.first() else { return };
+    let mut inside = painter.panel(area, title(first));
+    let room = usize::from(inside.height).saturating_sub(panels.len() - 1);
+    let is_tall = room >= 18;
+    let rows_for = |panel: Panel, rows: usize| if panels.contains(&panel) { rows } else { 0 };
+    let bars = sources.shown.runs.len().min(room / 4) + usize::from(is_tall);
+    let bit_rows = rows_for(Panel::Bits, 1 + bars);
+    let flag_room = room.saturating_sub(bit_rows + rows_for(Panel::Ray, (room / 3).max(2) - usize::from(room < 12)));
+    let flag_rows = rows_for(
+        Panel::Flags,
+        (lane_count(sources.problem.agent_count()) + usize::from(is_tall)).min(flag_room.max(1)),
     );
-    let spent: Vec<u64> = sources.shown.runs.iter().map(|run| run.record.bits).collect();
-    let whole = sources.problem.outline.statement_bits.map(|bits| Level::faint(bits as f64, " whole problem"));
-    let up = Axis::for_bits(&spent, 100);
-    // At the very foot the line would only say that it is small.
-    let level = whole.filter(|whole| up.share(whole.value) > 0.1);
-    curves::draw(
-        painter,
-        area,
-        &traces,
-        up,
-        Vec::from_iter(level),
-        &Timeline { measure: Measure::Iterations, ..sources.timeline() },
-    );
+    for &panel in panels {
+        let rule = if panel == first {
+            painter.beside_title(area, title(panel))
+        } else {
+            painter.divider(&mut inside, title(panel))
+        };
+        match panel {
+            Panel::Ray => {
+                painter.byline(area, title(panel), sources.focused.slot, &sources.focused.method.name());
+                region::draw(
+                    painter,
+                    padded(take_top(&mut inside, room.saturating_sub(flag_rows + bit_rows)), 1),
+                    sources,
+                );
+            }
+            Panel::Flags => {
+                flags::legend(painter, rule, sources.focused);
+                flags::draw(painter, padded(take_top(&mut inside, flag_rows), 1), sources, is_tall);
+            }
+            _ => {
+                painter.aside(rule, &["bars: all sent so far", "bars: so far"]);
+                communication::draw(painter, padded(inside, 1), sources);
+            }
+        }
+    }
 }

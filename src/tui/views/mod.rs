@@ -4,6 +4,7 @@ mod agents;
 mod answers;
 mod bounds;
 mod chrome;
+mod communication;
 mod compare;
 mod costs;
 mod curves;
@@ -120,6 +121,9 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     // These need the rows more, and name their run themselves.
     let is_tight = matches!(view, View::Agents | View::Prices) && area.height < 26;
     if !matches!(view, View::Compare | View::Sweep) && !is_tight && sources.viewpoint().shows(Panel::Runs) {
+        if view == View::Live && is_roomy && communication::has_a_saving(sources) {
+            communication::saving(painter, padded(take_bottom(&mut area, 1), 1), sources);
+        }
         let rows = sources.shown.runs.len().min(usize::from(area.height / 4).max(1));
         let has_header = area.height >= 12;
         runs::draw(painter, padded(take_bottom(&mut area, rows + usize::from(has_header)), 1), sources, has_header);

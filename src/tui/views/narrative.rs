@@ -1,6 +1,6 @@
 //! The sentence that says what just happened, and why.
 
-use super::Sources;
+use super::{Sources, communication};
 use crate::base::number::{bits_in_words, counted, grouped, scientific, short};
 use crate::base::vector::largest_magnitude;
 use crate::diagnosis::advice;
@@ -73,12 +73,12 @@ pub fn last_step(sources: Sources<'_>) -> String {
             let left = run.flags.iter().filter(|flag| **flag).count();
             let first = run.flags.iter().position(|flag| *flag).unwrap_or(0) + 1;
             let who = if left == 1 {
-                format!("Agent {first} left its corner")
+                format!("agent {first} left its limit")
             } else {
-                format!("{} left their corners", counted(left, "agent"))
+                format!("{} left their limits", counted(left, "agent"))
             };
             format!(
-                "{who} at k = {}, so the gradient is no longer fixed. All agents now send whole vectors, and {rule} picks the step.",
+                "A flag of 1: {who} at k = {}, so the slope is no longer known. All agents now send whole vectors, and {rule} picks the step.",
                 grouped(record.iteration)
             )
         }
@@ -86,10 +86,9 @@ pub fn last_step(sources: Sources<'_>) -> String {
             format!("Here {rule} takes over, from the same λ, and counts its steps from 1.")
         }
         (None, Some((previous, RoundKind::Walk)), _) => format!(
-            "Every flag was 0, so the gradient was known without asking: λ slid along the ray for {}, and g {} by {}.",
+            "Every flag is 0: each agent is still at its limit, so the server knows the slope without asking. The round cost {}, not {}.",
             bits_in_words(record.bits - previous.bits),
-            if sources.problem.outline.sense == Sense::Maximize { "fell" } else { "rose" },
-            short(record.dual_value - previous.dual_value, 3)
+            grouped(communication::full_round(sources))
         ),
         (None, Some((previous, RoundKind::Jump)), _) => {
             format!(
@@ -138,7 +137,7 @@ fn beginning(sources: Sources<'_>) -> String {
     let cost = bits_in_words(run.next_round.bits(&sources.problem.setup));
     match (run.method.start, run.next_round.kind) {
         (_, RoundKind::Walk) => format!(
-            "λ starts far out on the ray, where every agent answers with its corner. While that lasts, a round costs {cost}."
+            "The prices λ start so far out that every agent sits at its limit, and says so with a flag of 0. While that lasts, a round costs {cost}."
         ),
         (_, RoundKind::Jump) => format!("λ starts on the ray. One round of {cost} will find where the ray ends."),
         (_, RoundKind::SetUp(_)) if !run.next_round.is_exit => {

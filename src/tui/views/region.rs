@@ -5,10 +5,15 @@ use ratatui::style::Stylize;
 use ratatui::text::Span;
 
 use super::Sources;
-use crate::base::number::{grouped, short};
+use crate::base::number::{bits, grouped, short};
+use crate::lab::geometry::plane::Spot;
+use crate::lab::geometry::profile::Profile;
 use crate::messages::setup::Ray;
+use crate::model::sense::Sense;
+use crate::report::axis::Axis;
 use crate::server::start::{BETA, Start};
-use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_top};
+use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_right, take_top};
+use crate::tui::draw::plot::Plot;
 
 fn verdict(painter: &Painter<'_>, sources: Sources<'_>) -> Vec<Span<'static>> {
     let (word, style) = if sources.focused.record.in_region {
@@ -19,30 +24,79 @@ fn verdict(painter: &Painter<'_>, sources: Sources<'_>) -> Vec<Span<'static>> {
     vec![plain(if painter.theme.ascii { "" } else { "λ " }), styled(word, style.bold().reversed()), plain(" ")]
 }
 
-/// One line, for a small screen.
+/// One line, for a small screen or for runs that do not use the ray.
 pub fn in_brief(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
-    let flags: String =
-        sources.focused.flags.iter().take(row.width.into()).map(|&flag| if flag { '1' } else { '0' }).collect();
+    let (run, faint) = (sources.focused, painter.theme.faint);
     let rest = painter.write(row, &verdict(painter, sources));
-    painter.write(rest, &[styled("flags ", painter.theme.faint), plain(flags).bold()]);
+    let sent = plain(format!(" {}", bits(run.record.bits))).bold();
+    let round = styled(format!(" {} a round ·", bits(run.next_round.bits(&sources.problem.setup))), faint);
+    let wordings = [vec![round, sent.clone(), styled(" sent", faint)], vec![sent]];
+    let rest = painter.write_what_fits(rest, &wordings[usize::from(row.width < 68)..]);
+    let flags: String = run.flags.iter().take(row.width.into()).map(|&flag| if flag { '1' } else { '0' }).collect();
+    let lead = if row.width < 68 { "flags " } else { "the FGOR region · flags " };
+    painter.write(rest, &[styled(lead, faint), plain(flags).bold()]);
 }
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
-    let run = sources.focused;
-    let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
-    let Some(ray) = &sources.problem.setup.ray else { return };
-    let alpha = ray.position(&run.multipliers);
-    let place = format!("α = {}", short(alpha, 3));
-    let (long, setup) = match run.history.exit.filter(|_| !run.record.in_region) {
-        Some(exit) => {
-            let left =
-                format!("left at {} = {}", if run.record.fgor_iterations == exit { "k₀" } else { "k" }, grouped(exit));
-            (format!("{left} · {place}"), left)
-        }
-        None => (format!("{place} · α* = {}", short(ray.entry, 3)), place),
+    let Some(ray) = &sources.problem.setup.ray else {
+        return painter.paragraph(&mut area, "There is no FGOR ray here.", painter.theme.faint);
     };
-    painter.write_what_fits(rest, &[vec![plain(long)], vec![plain(setup)]]);
-    track(painter, area, sources, ray, alpha);
+    let run = sources.focused;
+    let alpha = ray.position(&run.multipliers);
+    let place = match run.history.exit {
+        Some(exit) if !run.record.in_region => {
+            format!("left at {} = {}", if run.record.fgor_iterations == exit { "k₀" } else { "k" }, grouped(exit))
+        }
+        _ => format!("α = {} · α* = {}", short(alpha, 3), short(ray.entry, 3)),
+    };
+    match &sources.shown.profile {
+        Some(profile) if area.height >= 4 => along_the_ray(painter, area, sources, profile, alpha, place),
+        _ => {
+            let rest = painter.write(take_top(&mut area, 1), &verdict(painter, sources));
+            painter.write_what_fits(rest, &[vec![plain(place)]]);
+            track(painter, area, sources, ray, alpha);
+        }
+    }
+}
+
+/// g from the ray's start on the left, with the run on it. The words stand in the two corners that the curve leaves free.
+fn along_the_ray(
+    painter: &mut Painter<'_>,
+    area: Rect,
+    sources: Sources<'_>,
+    profile: &Profile,
+    alpha: f64,
+    place: String,
+) {
+    let (theme, run) = (painter.theme, sources.focused);
+    let (Some(&exit), Some(&end)) = (profile.bend.first(), profile.bend.last()) else { return };
+    let heights = profile.bend.iter().map(|spot| spot.y).chain([profile.start.y]);
+    let mut plot = Plot::bare(area, Axis::linear(-profile.start.x, -end.x), Axis::holding(heights));
+    let mirrored = |spot: Spot| Spot { x: -spot.x, ..spot };
+    plot.path(profile.bend.iter().copied().map(mirrored), theme.faint);
+    plot.flush(painter);
+    plot.line(mirrored(profile.start), mirrored(exit), theme.good.bold());
+    plot.flush(painter);
+
+    let mut rows: Vec<Rect> = (0..area.height.into()).map(|row| line_of(area, row)).collect();
+    if sources.problem.outline.sense == Sense::Maximize {
+        rows.reverse();
+    }
+    painter.write(rows[0], &verdict(painter, sources));
+    let story = if run.record.in_region { "g is straight up to ○" } else { "past ○, the slope changes" };
+    for (words, row) in [story.into(), place].into_iter().zip(rows.iter().rev()) {
+        let words = [styled(words, theme.faint)];
+        let mut row = *row;
+        let corner = take_right(&mut row, painter.width(&words));
+        if painter.shows_only(corner, &[" "]) {
+            painter.write(corner, &words);
+        }
+    }
+    plot.mark(painter, mirrored(exit), &plain("○").bold());
+    let height = sources.problem.outline.sense.apply(run.record.dual_value);
+    let here =
+        Spot { x: (-alpha).clamp(plot.across.low, plot.across.high), y: height.clamp(plot.up.low, plot.up.high) };
+    plot.mark(painter, here, &painter.tag(run.slot));
 }
 
 /// The ray's line, from its start on the left to λ* on the right. The part in the region is heavy.
