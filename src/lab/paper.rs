@@ -109,7 +109,7 @@ pub struct Duel {
 
 impl Trial {
     pub fn is_from_paper(&self) -> bool {
-        self.method.start.is_from_paper() && self.method.rule.from_paper
+        self.method.start.is_from_paper() && self.method.rule.is_from_paper()
     }
 
     pub fn converged(&self) -> usize {
@@ -154,7 +154,7 @@ impl Paper {
 
     /// Over the paper's six rules.
     pub fn duel(&self, first: Start, second: Start) -> Duel {
-        let rules = || RULES.iter().filter(|rule| rule.from_paper);
+        let rules = || RULES.iter().filter(|rule| rule.is_from_paper());
         let pairs = self.experiments.iter().flat_map(|experiment| {
             rules().filter_map(|rule| experiment.finished(first, rule).zip(experiment.finished(second, rule)))
         });
@@ -232,7 +232,7 @@ impl Design {
             Trial { method, runs: Vec::new(), published }
         };
         let starts = |rule: &RuleInfo| -> &[Start] {
-            if rule.from_paper {
+            if rule.is_from_paper() {
                 &[Start::Fgor, Start::Ray, Start::Sphere, Start::Zero, Start::Jump]
             } else {
                 &[Start::Fgor, Start::Zero, Start::Jump]

@@ -88,7 +88,7 @@ impl Catalogue {
         let rules = RULES.iter().map(|rule| Choice {
             name: rule.name,
             summary: rule.summary,
-            from_paper: rule.from_paper,
+            from_paper: rule.is_from_paper(),
             formula: Some(rule.formula),
             source: Some(rule.source),
             parameters: Method::new(Start::Zero, rule).parameters().map(Into::into).collect(),

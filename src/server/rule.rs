@@ -70,11 +70,12 @@ impl Observation<'_> {
 #[derive(Debug)]
 pub struct RuleInfo {
     pub name: &'static str,
+    /// What it does, in a few plain words.
+    pub gist: &'static str,
     pub formula: &'static str,
     pub summary: &'static str,
     pub source: &'static str,
-    /// Whether the paper runs it.
-    pub from_paper: bool,
+    pub group: Group,
     pub needs: Needs,
     pub parameters: &'static [Parameter],
     /// Those that other rules have too.
@@ -84,6 +85,32 @@ pub struct RuleInfo {
     /// Why it cannot bear messages that are lost or late, if it cannot.
     pub needs_every_message: Option<&'static str>,
     pub build: Build,
+}
+
+/// Where a rule is from, in the order of the menus.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Group {
+    Paper,
+    Textbook,
+    RealWork,
+    Typed,
+}
+
+impl Group {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Paper => "The paper's",
+            Self::Textbook => "The textbook's",
+            Self::RealWork => "For real work",
+            Self::Typed => "Your own",
+        }
+    }
+}
+
+impl RuleInfo {
+    pub fn is_from_paper(&self) -> bool {
+        self.group == Group::Paper
+    }
 }
 
 #[derive(Debug)]

@@ -195,7 +195,7 @@ pub const BINDINGS: &[Binding] = {
         bind(Picker, UP_DOWN, "↑↓", "problem", ""),
         bind(Picker, LEFT_RIGHT, "←→", "rule", ""),
         bind(Picker, ACCEPT, "enter", "start", ""),
-        bind(Picker, &[(Char('/'), Action::Filter)], "/", "filter", ""),
+        bind(Picker, &[(Char('/'), Action::Filter)], "/", "find", ""),
         bind(Picker, &[(Char('r'), SwitchRule)], "r", "", ""),
         bind(Picker, PAGES, "", "", ""),
         bind(Picker, CLOSE, "esc", "", ""),

@@ -2,14 +2,15 @@
 
 use crate::base::pass::pass;
 use crate::base::vector::{assign, dot};
-use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const ADGD: RuleInfo = RuleInfo {
     name: "adgd",
+    gist: "A step that follows the curvature",
     formula: "γⱼ = min(√(1+θ)·γⱼ₋₁, ‖Δλ‖/(2‖Δs‖)), θ = γⱼ₋₁/γⱼ₋₂",
     summary: "Follows the local curvature, so the first step hardly matters. The best of the paper's rules.",
     source: "Malitsky and Mishchenko, 2020",
-    from_paper: true,
+    group: Group::Paper,
     needs: Needs::Slope,
     parameters: &[GAMMA],
     shared: SHARED,

@@ -13,16 +13,17 @@ use crate::model::rows::coupling::Coupling;
 use crate::server::average::Average;
 use crate::server::ledger::{Round, RoundKind};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
-use crate::server::rule::{BITS, Build, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED};
+use crate::server::rule::{BITS, Build, Group, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED};
 use crate::server::splitting::{Mixing, Options, Splitting};
 use crate::server::update::{Answered, Handover, Messages, Move, Update};
 
 pub const ADMM: RuleInfo = RuleInfo {
     name: "admm",
+    gist: "Pull the agents towards agreement",
     formula: "y = prox(v), z = 2y − v on the rows, v ← v + a·(z − y)",
     summary: "Pulls each agent towards a common point. Needs no tuning, and solves linear costs too.",
     source: "Boyd, Parikh, Chu, Peleato and Eckstein, 2011",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::Proximal,
     parameters: &[RHO, RELAXATION, MEMORY],
     shared: SHARED_PRECONDITIONED,

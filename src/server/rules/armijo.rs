@@ -4,14 +4,15 @@ use super::line_search::Line;
 use crate::base::domain::Domain;
 use crate::base::vector::{assign, scale};
 use crate::server::parameter::{Parameter, Usual, Value};
-use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const ARMIJO: RuleInfo = RuleInfo {
     name: "armijo",
+    gist: "Shorten the step until it helps",
     formula: "keep γ if g rose by c·γ·‖s‖², then try 2γ; else shrink·γ",
     summary: "Needs no L and never keeps a worse point, but pays for every trial.",
     source: "Armijo, 1966",
-    from_paper: false,
+    group: Group::Textbook,
     needs: Needs::DualValue,
     parameters: &[GAMMA, SHRINK, SUFFICIENT],
     shared: SHARED,

@@ -7,14 +7,15 @@ use crate::base::vector::norm;
 use crate::messages::setup::Setup;
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
-use crate::server::rule::{Build, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, PRECONDITION, Rule, RuleInfo, SHARED};
 
 pub const BB: RuleInfo = RuleInfo {
     name: "bb",
+    gist: "A step fitted to the last one",
     formula: "γⱼ = min(‖Δλ‖²/(Δλ·Δs), radius/‖s‖)",
     summary: "Fits the step to the last one's curvature. Fast and cheap, but the gap goes up and down.",
     source: "Burdakov, Dai and Huang, 2019",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::Slope,
     parameters: &[GAMMA, RADIUS],
     shared: SHARED,

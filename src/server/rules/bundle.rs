@@ -11,15 +11,16 @@ use crate::server::cuts::{Cuts, Proposal};
 use crate::server::ledger::RoundKind;
 use crate::server::link::Link;
 use crate::server::parameter::{Parameter, Usual, Values};
-use crate::server::rule::{Build, GAMMA, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED, steps};
+use crate::server::rule::{Build, GAMMA, Group, Needs, PRECONDITION, RuleInfo, SHARED_PRECONDITIONED, steps};
 use crate::server::update::{Handover, Messages, Move, Update};
 
 pub const BUNDLE: RuleInfo = RuleInfo {
     name: "bundle",
+    gist: "Build a model of g from past answers",
     formula: "λ = argmax model(λ) − ‖λ − centre‖²/2t",
     summary: "Keeps every answer as a cut on g. Needs no tuning, and mixes the answers into a true one on linear costs.",
     source: "Kiwiel, 1990",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP],
     shared: SHARED_PRECONDITIONED,

@@ -3,14 +3,15 @@
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
-use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED, safe_step};
+use crate::server::rule::{Build, Group, Needs, Observation, Rule, RuleInfo, SHARED, safe_step};
 
 pub const HELD_KARP: RuleInfo = RuleInfo {
     name: "held-karp",
+    gist: "Aim at a target, and halve when stuck",
     formula: "γⱼ = mu·(target − g)/‖s‖²",
     summary: "The classic step for Lagrangian relaxation. It halves mu whenever g has stopped improving.",
     source: "Held, Wolfe and Crowder, 1974",
-    from_paper: false,
+    group: Group::Textbook,
     needs: Needs::DualValue,
     parameters: &[MU, PATIENCE, TARGET],
     shared: SHARED,

@@ -6,14 +6,15 @@ use super::line_search::{Line, Probe, between};
 use crate::base::domain::Domain;
 use crate::base::vector::{add_scaled, assign, dot, scale, set_along};
 use crate::server::parameter::{Parameter, Usual, Value};
-use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED_PRECONDITIONED, steps};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED_PRECONDITIONED, steps};
 
 pub const LBFGS: RuleInfo = RuleInfo {
     name: "lbfgs",
+    gist: "Learn the curvature in every direction",
     formula: "λ ← λ − t·B⁻¹s; B fits recent (Δλ, Δs), t is a Wolfe step",
     summary: "Learns the dual's curvature as it goes. Nothing to tune, and usually the fewest bits.",
     source: "Liu and Nocedal, 1989",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::DualValue,
     parameters: &[
         Parameter {

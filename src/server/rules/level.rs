@@ -2,14 +2,15 @@
 
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value};
-use crate::server::rule::{BITS, Build, DEFLECT, GAMMA, Needs, Observation, PRECONDITION, Rule, RuleInfo};
+use crate::server::rule::{BITS, Build, DEFLECT, GAMMA, Group, Needs, Observation, PRECONDITION, Rule, RuleInfo};
 
 pub const LEVEL: RuleInfo = RuleInfo {
     name: "level",
+    gist: "Aim a little past the best bound",
     formula: "γⱼ = (best + δ − g)/‖s‖²",
     summary: "Aims a little beyond its best g, and adjusts how far by itself. It needs no target.",
     source: "after Goffin and Kiwiel, 1999",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP, PATIENCE, GROWTH],
     shared: &[PRECONDITION, BITS, Parameter { default: Usual::Fixed(Value::Real(0.7)), ..DEFLECT }],

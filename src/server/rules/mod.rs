@@ -35,3 +35,10 @@ pub static RULES: &[&RuleInfo] = &[
     &admm::ADMM,
     &lbfgs::LBFGS,
 ];
+
+/// In the order of the menus.
+pub fn by_group() -> Vec<&'static RuleInfo> {
+    let mut rules = RULES.to_vec();
+    rules.sort_by_key(|rule| rule.group);
+    rules
+}

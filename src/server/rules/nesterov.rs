@@ -1,14 +1,15 @@
 //! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
 
 use crate::base::vector::assign;
-use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const NESTEROV: RuleInfo = RuleInfo {
     name: "nesterov",
+    gist: "A constant step with momentum",
     formula: "x = λ − γs, λ = x + (t−1)/t⁺·Δx; t restarts if s·Δx > 0",
     summary: "A constant step with momentum. Needs L, and takes about the square root of const's rounds.",
     source: "O'Donoghue and Candès, 2015",
-    from_paper: false,
+    group: Group::Textbook,
     needs: Needs::Slope,
     parameters: &[GAMMA],
     shared: SHARED,

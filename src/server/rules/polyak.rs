@@ -1,13 +1,14 @@
 //! Polyak's step, the only rule that is told p*.
 
-use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED};
+use crate::server::rule::{Build, Group, Needs, Observation, Rule, RuleInfo, SHARED};
 
 pub const POLYAK: RuleInfo = RuleInfo {
     name: "polyak",
+    gist: "A step that is told the optimum",
     formula: "γⱼ = (p* − g)/‖s‖²",
     summary: "Uses p*, which no real server knows. A yardstick, not a method to deploy.",
     source: "Polyak, 1969",
-    from_paper: false,
+    group: Group::Textbook,
     needs: Needs::Optimum,
     parameters: &[],
     shared: SHARED,

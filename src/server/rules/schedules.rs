@@ -2,14 +2,15 @@
 
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value};
-use crate::server::rule::{Build, GAMMA, Needs, Observation, Rule, RuleInfo, SHARED, safe_step, steps};
+use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED, safe_step, steps};
 
 pub const CONST: RuleInfo = RuleInfo {
     name: "const",
+    gist: "The same step every round",
     formula: "γⱼ = γ",
     summary: "The same step every round. Safe below 2/L, and slow.",
     source: "the paper, section VI",
-    from_paper: true,
+    group: Group::Paper,
     needs: Needs::Slope,
     parameters: &[Parameter {
         meaning: "the step",
@@ -27,6 +28,7 @@ pub const CONST: RuleInfo = RuleInfo {
 
 pub const HARMONIC: RuleInfo = RuleInfo {
     name: "harmonic",
+    gist: "A step that shrinks fast",
     formula: "γⱼ = γ/j",
     summary: "Converges from any γ in theory, but its steps soon become too short.",
     parameters: &[Parameter {
@@ -44,6 +46,7 @@ pub const HARMONIC: RuleInfo = RuleInfo {
 
 pub const SQRT: RuleInfo = RuleInfo {
     name: "sqrt",
+    gist: "A step that shrinks slowly",
     formula: "γⱼ = γ/√j",
     summary: "A gentler decay than harmonic, and as forgiving of a large γ.",
     parameters: &[Parameter {
@@ -61,6 +64,7 @@ pub const SQRT: RuleInfo = RuleInfo {
 
 pub const GEOMETRIC: RuleInfo = RuleInfo {
     name: "geometric",
+    gist: "A step that shrinks by a fixed ratio",
     formula: "γⱼ = γ·q^(j−1)",
     summary: "Shrinks by a fixed ratio. Its steps have a finite sum, so it can stop short of λ*.",
     parameters: &[NEARLY_THE_LIMIT, RATIO],
@@ -73,6 +77,7 @@ pub const GEOMETRIC: RuleInfo = RuleInfo {
 
 pub const STEP_DECAY: RuleInfo = RuleInfo {
     name: "step-decay",
+    gist: "A step that is cut now and then",
     formula: "γⱼ = γ·factor^⌊(j−1)/stage⌋",
     summary: "Constant within a stage, and cut at the end of each.",
     parameters: &[NEARLY_THE_LIMIT, FACTOR, STAGE],

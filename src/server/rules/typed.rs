@@ -14,7 +14,7 @@ use crate::formula::syntax::Mistake;
 use crate::server::bad_link;
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
-use crate::server::rule::{Build, Needs, Observation, Rule, RuleInfo, SHARED, safe_step};
+use crate::server::rule::{Build, Group, Needs, Observation, Rule, RuleInfo, SHARED, safe_step};
 use crate::server::start::{BETA, SEED, WALK};
 
 pub const LONGEST: usize = 300;
@@ -107,6 +107,7 @@ fn describe(text: &str, tidy: &str) -> std::result::Result<RuleInfo, Mistake> {
         (is_read[CHANGES].contains(&true), is_read[DUAL_VALUE] || is_read[BEST_DUAL_VALUE]);
     Ok(RuleInfo {
         name: format!("step({tidy})").leak(),
+        gist: "Type a formula for the step",
         formula: format!("γ = {tidy}").leak(),
         summary: if is_read[OPTIMUM] {
             POLYAK.summary
@@ -114,7 +115,7 @@ fn describe(text: &str, tidy: &str) -> std::result::Result<RuleInfo, Mistake> {
             "Type a formula for the step, and watch its curve as you type."
         },
         source: "your own",
-        from_paper: false,
+        group: Group::Typed,
         needs: if is_read[OPTIMUM] {
             Needs::Optimum
         } else if reads_dual_value {

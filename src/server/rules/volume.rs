@@ -12,15 +12,16 @@ use crate::server::ledger::RoundKind;
 use crate::server::link::Link;
 use crate::server::parameter::{Parameter, Usual, Value, Values};
 use crate::server::priors::Priors;
-use crate::server::rule::{BITS, Build, GAMMA, Needs, PRECONDITION, RuleInfo};
+use crate::server::rule::{BITS, Build, GAMMA, Group, Needs, PRECONDITION, RuleInfo};
 use crate::server::update::{Handover, Messages, Move, Update};
 
 pub const VOLUME: RuleInfo = RuleInfo {
     name: "volume",
+    gist: "Step along the mean of past slopes",
     formula: "λ = best λ − δ·v/‖v‖², v ← v + alpha·(s − v)",
     summary: "Steps from its best point along a running mean of the residuals. The same mean of the answers is a solution.",
     source: "Barahona and Anbil, 2000",
-    from_paper: false,
+    group: Group::RealWork,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP, ALPHA],
     shared: &[PRECONDITION, BITS],

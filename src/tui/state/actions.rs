@@ -214,6 +214,7 @@ impl App {
                 self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)));
             }
             (Action::Accept, Item::Lesson(built_in)) => self.teach(built_in.lesson()?, 0),
+            (Action::Accept, Item::More) => picker.unfold(),
             (Action::Accept, Item::File) => {
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())));
             }

@@ -14,13 +14,15 @@ use crate::lab::lesson::{BUILT_IN, BuiltIn};
 use crate::lab::scene::Scene;
 use crate::run::plan::Plan;
 use crate::server::rule::RuleInfo;
-use crate::server::rules::RULES;
+use crate::server::rules;
 use crate::tui::jobs::Lane;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Item {
     Lesson(BuiltIn),
     Preset(Preset),
+    /// Unfolds the whole list.
+    More,
     File,
 }
 
@@ -29,6 +31,8 @@ pub struct Listed {
     pub group: &'static str,
     pub label: &'static str,
     pub title: String,
+    /// Only the few that the picker opens on have one.
+    pub plain_title: Option<&'static str>,
     pub description: String,
 }
 
@@ -37,6 +41,7 @@ pub struct Picker {
     /// Among those that the filter lets through.
     pub cursor: usize,
     pub filter: Option<String>,
+    is_unfolded: bool,
     /// `None` keeps each problem's own methods.
     pub rule: Option<&'static RuleInfo>,
     pub preview: Option<Result<Preview>>,
@@ -53,51 +58,84 @@ const FILE: &str = "A table (CSV, text or a workbook), whose rows are dealt out 
     Or a problem file or a lesson, which `fgor show NAME` prints to edit; an LP, MPS or MATPOWER file; or a scene that you \
     wrote with w.";
 
+const FEATURED: [(&str, &str); 6] = [
+    ("tour", "New here? Take the tour"),
+    ("quad-4x3", "Four agents agree on a point"),
+    ("wine-interior", "Six labs fit one model of wine"),
+    ("dispatch-30", "Power plants meet a demand"),
+    ("charging", "Twelve cars charge overnight"),
+    ("assignment", "Machines share out jobs"),
+];
+
+impl Listed {
+    fn new(item: Item, group: &'static str, label: &'static str, title: String, description: String) -> Self {
+        let plain_title = FEATURED.iter().find(|(name, _)| *name == label).map(|(_, title)| *title);
+        Self { item, group, label, title, plain_title, description }
+    }
+
+    fn matches(&self, filter: &str) -> bool {
+        let plain_title = self.plain_title.unwrap_or_default();
+        let words = format!("{} {} {plain_title} {}", self.label, self.title, self.group).to_lowercase();
+        filter.to_lowercase().split_whitespace().all(|word| words.contains(word))
+    }
+}
+
 impl Picker {
     /// With the cursor on this preset, or else on the tour.
     pub fn on(name: &str) -> Self {
-        let mut lessons = BUILT_IN.into_iter().map(|built_in| {
+        let mut all = Vec::new();
+        for built_in in BUILT_IN {
             let lesson = built_in.lesson().unwrap_or_default();
-            Listed {
-                item: Item::Lesson(built_in),
-                group: if built_in == BUILT_IN[0] { PRESETS[0].group } else { "More lessons" },
-                label: built_in.label,
-                title: lesson.title,
-                description: lesson.description,
-            }
-        });
-        let presets = PRESETS.iter().map(|&preset| {
+            all.push(Listed::new(Item::Lesson(built_in), "Lessons", built_in.name, lesson.title, lesson.description));
+        }
+        for &preset in PRESETS {
             let heading = Heading::of(preset);
-            Listed {
-                item: Item::Preset(preset),
-                group: preset.group,
-                label: preset.name,
-                title: heading.title,
-                description: heading.description,
-            }
-        });
-        let file = Listed {
-            item: Item::File,
-            group: "Your own",
-            label: "Open a file…",
-            title: "Open a file".into(),
-            description: FILE.into(),
-        };
-        let (first, later): (Vec<Listed>, Vec<Listed>) = presets.partition(|listed| listed.group == PRESETS[0].group);
-        let all: Vec<Listed> =
-            lessons.next().into_iter().chain(first).chain(lessons).chain(later).chain([file]).collect();
-        let cursor = all.iter().position(|listed| listed.label == name).unwrap_or(0);
-        Self { all, cursor, filter: None, rule: None, preview: None, asked: None }
+            all.push(Listed::new(Item::Preset(preset), preset.group, preset.name, heading.title, heading.description));
+        }
+        let more = format!(
+            "{} lessons and {} problems are built in. Enter lists them all, and / finds one by a word.",
+            BUILT_IN.len(),
+            PRESETS.len()
+        );
+        all.push(Listed::new(Item::More, "", "More…", "More problems and lessons".into(), more));
+        all.push(Listed::new(Item::File, "Your own", "Open a file…", "Open a file".into(), FILE.into()));
+        let named = all.iter().find(|listed| listed.label == name).map(|listed| listed.item);
+        let mut picker =
+            Self { all, cursor: 0, filter: None, is_unfolded: false, rule: None, preview: None, asked: None };
+        if let Some(item) = named {
+            picker.go_to(item);
+        }
+        picker
     }
 
-    /// Those with every word of the filter. Opening a file is always among them.
+    /// Whether only the featured entries are listed.
+    pub fn is_folded(&self) -> bool {
+        !self.is_unfolded && self.filter.is_none()
+    }
+
+    /// Opening a file is always among them.
     pub fn listed(&self) -> Vec<&Listed> {
-        let filter = self.filter.as_deref().unwrap_or_default().to_lowercase();
-        let passes = |listed: &&Listed| {
-            let words = format!("{} {} {}", listed.label, listed.title, listed.group).to_lowercase();
-            listed.item == Item::File || filter.split_whitespace().all(|word| words.contains(word))
-        };
-        self.all.iter().filter(passes).collect()
+        if self.is_folded() {
+            let featured = FEATURED.iter().filter_map(|(name, _)| self.all.iter().find(|listed| listed.label == *name));
+            return featured
+                .chain(self.all.iter().filter(|listed| matches!(listed.item, Item::More | Item::File)))
+                .collect();
+        }
+        let filter = self.filter.as_deref().unwrap_or_default();
+        self.all
+            .iter()
+            .filter(|listed| listed.item == Item::File || listed.item != Item::More && listed.matches(filter))
+            .collect()
+    }
+
+    fn go_to(&mut self, item: Item) {
+        self.is_unfolded |= self.listed().iter().all(|listed| listed.item != item);
+        self.cursor = self.listed().iter().position(|listed| listed.item == item).unwrap_or(0);
+    }
+
+    pub(super) fn unfold(&mut self) {
+        self.is_unfolded = true;
+        self.cursor = 0;
     }
 
     pub fn chosen(&self) -> &Listed {
@@ -113,7 +151,7 @@ impl Picker {
     pub(super) fn clear_filter(&mut self) {
         let item = self.chosen().item;
         self.filter = None;
-        self.cursor = self.all.iter().position(|listed| listed.item == item).unwrap_or(0);
+        self.go_to(item);
     }
 
     /// One step past either end comes round, which puts the last item one key from the first.
@@ -127,8 +165,9 @@ impl Picker {
     }
 
     pub(super) fn turn_rule(&mut self, by: isize) {
-        let place = RULES.iter().position(|rule| Some(*rule) == self.rule).unwrap_or(RULES.len());
-        self.rule = RULES.get((place as isize + by).rem_euclid(RULES.len() as isize + 1) as usize).copied();
+        let rules = rules::by_group();
+        let place = rules.iter().position(|rule| Some(*rule) == self.rule).unwrap_or(rules.len());
+        self.rule = rules.get((place as isize + by).rem_euclid(rules.len() as isize + 1) as usize).copied();
     }
 
     pub(super) fn with_rule(scene: Scene, rule: Option<&'static RuleInfo>) -> Scene {
@@ -151,7 +190,7 @@ impl Picker {
                 Item::Lesson(built_in) if built_in == BUILT_IN[0] => open(PRESETS[0])?,
                 Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(reporter)?,
                 Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
-                Item::File => return Ok(Answer::Done),
+                Item::More | Item::File => return Ok(Answer::Done),
             };
             let scene = scene.completed(None, reporter)?;
             let runs = scene

@@ -53,7 +53,7 @@ fn the_tour() {
             _ => {
                 let cells = cells(driver);
                 let cost = |cell: &Outcome| if cell.converged() { cell.record.bits } else { u64::MAX };
-                for row in cells.chunks(5).filter(|row| row[0].plan.first.rule.from_paper && row[0].converged()) {
+                for row in cells.chunks(5).filter(|row| row[0].plan.first.rule.is_from_paper() && row[0].converged()) {
                     assert!(cost(&row[3]) < cost(&row[0]) && cost(&row[0]) < cost(&row[2]), "{}", row[0].plan);
                 }
             }

@@ -59,7 +59,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     let first_rule = scrolled_to(grid.cursor / starts, rules.len(), usize::from(inside.height) / pitch);
     let row_of = |area: Rect, rule: usize| line_of(area, (rule - first_rule) * pitch + pitch - 1);
     for (rule, info) in rules.iter().enumerate().skip(first_rule) {
-        painter.write(row_of(names, rule), &[plain(marked(info.name, info.from_paper)).bold()]);
+        painter.write(row_of(names, rule), &[plain(marked(info.name, info.is_from_paper())).bold()]);
     }
     let overall = ranking.best(&grid.outcomes);
     let costs =

@@ -4,7 +4,8 @@ use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_top};
+use crate::tui::draw::list::GroupedList;
+use crate::tui::draw::painter::{Painter, line_of, padded, plain, styled, take_bottom, take_top};
 use crate::tui::draw::theme::{Palette, Theme};
 use crate::tui::pointer::Click;
 use crate::tui::state::overlay::{Block, Menu, Overlay, Page, Prompt, Term};
@@ -28,9 +29,10 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, overlay: &Overlay) {
 
 fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
     let theme = painter.theme;
+    let list = GroupedList::new(menu.items.iter().map(|item| item.group));
     let width = menu.items.iter().map(|item| item.label.len()).max().unwrap_or(0);
     let widest_aside = menu.items.iter().map(|item| painter.width(&[plain(&item.aside)])).max().unwrap_or(0);
-    let panel = centred(area, MENU_WIDTH.max((width + widest_aside + 8) as u16), menu.items.len() + 5);
+    let panel = centred(area, MENU_WIDTH.max((width + widest_aside + 8) as u16), list.height() + 5);
     let mut inside = painter.panel(panel, &menu.title);
     let mut foot = take_bottom(&mut inside, 5);
     painter.divider(&mut foot, "");
@@ -39,16 +41,17 @@ fn draw_menu(painter: &mut Painter<'_>, area: Rect, menu: &Menu) {
     if painter.width(&[plain(&chosen.aside)]) + width + 5 > inside.width.into() {
         painter.paragraph(&mut foot, &chosen.aside, theme.accent);
     }
+    painter.paragraph(&mut foot, chosen.formula, theme.accent);
     painter.paragraph(&mut foot, &chosen.detail, Style::new());
-    let first = scrolled_to(menu.cursor, menu.items.len(), inside.height.into());
-    for (index, item) in menu.items.iter().enumerate().skip(first) {
+    for (index, line) in list.lay_out(painter, inside, menu.cursor) {
+        let item = &menu.items[index];
         let label = if index == menu.cursor {
             styled(format!(" ▸ {:width$} ", item.label), theme.accent.bold().reversed())
         } else {
             plain(format!("   {:width$} ", item.label))
         };
-        painter.on_click(line_of(inside, index - first), Click::Item(index));
-        painter.write(line_of(inside, index - first), &[label, styled(format!(" {}", item.aside), theme.faint)]);
+        painter.on_click(line, Click::Item(index));
+        painter.write(line, &[label, styled(format!(" {}", item.aside), theme.faint)]);
     }
 }
 

@@ -2,14 +2,19 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
+use ratatui::text::Span;
 
 use super::curves::{self, Timeline, Trace};
-use super::{bounds, chrome, narrative};
+use super::{bounds, chrome};
+use crate::base::number::{bits_in_words, counted};
 use crate::lab::observable::Quantity;
+use crate::lab::outcome::Outcome;
 use crate::report::labels;
-use crate::tui::draw::painter::{
-    Painter, line_of, padded, plain, scrolled_to, styled, take_bottom, take_left, take_top,
-};
+use crate::server::rule::RuleInfo;
+use crate::server::rules;
+use crate::tui::draw::list::GroupedList;
+use crate::tui::draw::painter::{Painter, line_of, padded, plain, styled, take_bottom, take_left, take_top};
+use crate::tui::keymap::Action;
 use crate::tui::pointer::Click;
 use crate::tui::state::picker::{Item, Listed, Picker};
 use crate::tui::state::preview::Preview;
@@ -17,28 +22,16 @@ use crate::tui::state::preview::Preview;
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
     let rest = chrome::brand(painter, take_top(&mut area, 1));
     painter.write(rest, &[plain("Dual decomposition, one step at a time").bold()]);
+    let rows = if area.height >= 16 { 4 } else { 1 };
+    choice_of_rule(painter, take_bottom(&mut area, rows), picker);
     let width = match area.width {
-        ..56 => area.width,
-        56..130 => 24,
+        ..66 => area.width,
+        66..130 => 36,
         _ => 72,
     };
     list(painter, take_left(&mut area, width.into()), picker);
-    let Listed { item, title, description, .. } = picker.chosen();
-    let mut inside = painter.panel(area, title);
-    if !matches!(item, Item::Lesson(_)) {
-        let rule = picker.rule.map_or("its own", |rule| rule.name);
-        let row = padded(take_bottom(&mut inside, 1), 1);
-        let rest = painter.write(
-            row,
-            &[
-                styled("rule ", painter.theme.faint),
-                styled(format!("‹ {rule} ›"), painter.theme.accent.bold()),
-                plain("  "),
-            ],
-        );
-        painter.write(rest, &[styled(picker.rule.map_or("", |rule| rule.formula), painter.theme.faint)]);
-    }
-    let mut words = padded(inside, 1);
+    let Listed { title, description, .. } = picker.chosen();
+    let mut words = padded(painter.panel(area, title), 1);
     painter.paragraph(&mut words, description, Style::new());
     take_top(&mut words, 1);
     match &picker.preview {
@@ -46,6 +39,39 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
         Some(Err(error)) => painter.paragraph(&mut words, &error.to_string(), painter.theme.warning),
         None => {}
     }
+}
+
+/// The rules side by side, with the chosen one marked and explained.
+fn choice_of_rule(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
+    let theme = painter.theme;
+    if area.height > 1 {
+        let inside = painter.panel(area, "Stepsize rule");
+        painter.caption(area, "Stepsize rule", &["← → choose it, and r explains them all"]);
+        area = padded(inside, 1);
+    }
+    let choices: Vec<Option<&RuleInfo>> = [None].into_iter().chain(rules::by_group().into_iter().map(Some)).collect();
+    let chosen = choices.iter().position(|choice| *choice == picker.rule).unwrap_or(0);
+    let mut row = painter.write(take_top(&mut area, 1), &[styled("‹", theme.accent.bold())]);
+    row = painter.write_right(row, &[styled(" ›", theme.accent.bold())]);
+    let before = usize::from(row.width / 26);
+    for (place, choice) in choices.iter().enumerate().skip(chosen.saturating_sub(before)) {
+        let name = choice.map_or("its own", |rule| rule.name);
+        let word = if place == chosen {
+            styled(format!(" ▸ {name} "), theme.accent.bold().reversed())
+        } else {
+            plain(format!(" {name} "))
+        };
+        if word.width() > row.width.into() {
+            break;
+        }
+        row = painter.write_button(row, &[word], Click::Act(Action::Sideways(place as isize - chosen as isize)));
+    }
+    let gist = match picker.rule {
+        _ if matches!(picker.chosen().item, Item::Lesson(_)) => "A lesson chooses its own rules.",
+        Some(rule) => rule.gist,
+        None => "The rules that the problem comes with.",
+    };
+    painter.write(area, &[styled(gist, theme.faint)]);
 }
 
 fn list(painter: &mut Painter<'_>, area: Rect, picker: &Picker) {
@@ -58,48 +84,28 @@ fn list(painter: &mut Painter<'_>, area: Rect, picker: &Picker) {
         );
     }
     let listed = picker.listed();
-    let is_roomy = usize::from(inside.height) >= listed.len() + 11;
-    let mut lines = Vec::new();
-    for (index, entry) in listed.iter().enumerate() {
-        if index == 0 || listed[index - 1].group != entry.group {
-            lines.extend((is_roomy && index > 0).then_some(Line::Heading("")));
-            lines.push(Line::Heading(entry.group));
+    if picker.is_folded() && usize::from(inside.height) >= 2 * listed.len() - 2 {
+        for (index, entry) in listed.iter().enumerate() {
+            let place = take_top(&mut inside, if entry.plain_title.is_some() { 2 } else { 1 });
+            painter.write(place, &[name(entry.plain_title.unwrap_or(entry.label), index == picker.cursor)]);
+            painter.write(line_of(place, 1), &[styled(format!("     {}", entry.label), theme.faint)]);
+            painter.on_click(place, Click::Item(index));
         }
-        lines.push(Line::Entry(index));
+        return;
     }
-    let at_cursor = lines.iter().position(|line| *line == Line::Entry(picker.cursor)).unwrap_or(0);
-    let first = scrolled_to(at_cursor, lines.len(), inside.height.into());
-    for (row, line) in lines.iter().skip(first).take(inside.height.into()).enumerate() {
-        let place = line_of(inside, row);
-        let index = match line {
-            Line::Entry(index) => *index,
-            Line::Heading(group) => {
-                painter.write(place, &[styled(format!(" {group}"), theme.faint.bold())]);
-                continue;
-            }
-        };
-        let Listed { item, label, title, .. } = listed[index];
-        let style = if matches!(item, Item::Preset(_)) { Style::new() } else { theme.accent };
-        let name = if index == picker.cursor {
-            styled(format!(" ▸ {label:18} "), style.bold().reversed())
-        } else {
-            styled(format!("   {label:18} "), style)
-        };
-        let rest = painter.write(place, &[name]);
+    let list = GroupedList::new(listed.iter().map(|entry| if picker.is_folded() { "" } else { entry.group }));
+    for (index, place) in list.lay_out(painter, inside, picker.cursor) {
+        let entry = listed[index];
+        let rest = painter.write(place, &[name(entry.label, index == picker.cursor)]);
+        if !matches!(entry.item, Item::More | Item::File) {
+            painter.write(rest, &[styled(&entry.title, theme.faint)]);
+        }
         painter.on_click(place, Click::Item(index));
-        if rest.width > 20 && *item != Item::File {
-            painter.write(rest, &[styled(format!(" {title}"), theme.faint)]);
-        }
-    }
-    if first + usize::from(inside.height) < lines.len() {
-        painter.legend(area, &[(styled("↓", theme.accent.bold()), "more")]);
     }
 }
 
-#[derive(PartialEq)]
-enum Line {
-    Heading(&'static str),
-    Entry(usize),
+fn name(words: &str, is_chosen: bool) -> Span<'static> {
+    if is_chosen { plain(format!(" ▸ {words} ")).bold().reversed() } else { plain(format!("   {words} ")) }
 }
 
 /// The whole race, before it is run.
@@ -112,9 +118,7 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
             styled(format!(" · {}", labels::shape(problem)), painter.theme.faint),
         ],
     );
-    if area.height >= 9 {
-        let key = "k* rounds in all, k₀ of them along the ray";
-        painter.write(take_bottom(&mut area, 1), &[styled(key, painter.theme.faint)]);
+    if area.height >= 7 {
         let axes = format!(
             "↑ {}   → {}",
             Quantity::Gap.plotted(problem).title.to_lowercase(),
@@ -130,7 +134,14 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
             line_of(results, slot),
             &[painter.tag(slot), styled(format!(" {:width$}  ", names[slot]), painter.theme.run(slot))],
         );
-        painter.write(rest, &[plain(narrative::outcome(&run.outcome))]);
+        let Outcome { record, status, .. } = &run.outcome;
+        let rounds = counted(record.iteration as usize, "round");
+        let words = if run.outcome.converged() {
+            format!("{rounds}, {}", bits_in_words(record.bits))
+        } else {
+            format!("{} after {rounds}", status.name())
+        };
+        painter.write(rest, &[plain(words)]);
     }
     let traces: Vec<Trace<'_>> =
         preview.runs.iter().enumerate().rev().map(|(slot, run)| Trace::whole(painter, run, Some(slot))).collect();

@@ -7,10 +7,10 @@ use crate::lab::sweep::Vary;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::RuleInfo;
-use crate::server::rules::{RULES, typed};
+use crate::server::rules::{self, typed};
 use crate::server::start::Start;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub enum Choice {
     SwitchRule(&'static RuleInfo),
     StartWith(&'static RuleInfo),
@@ -23,6 +23,7 @@ pub enum Choice {
     Replace(Export, PathBuf),
     /// The axis, and its parameter or none.
     Vary(usize, Option<&'static Parameter>),
+    #[default]
     Nothing,
 }
 
@@ -32,10 +33,14 @@ pub struct Menu {
     pub cursor: usize,
 }
 
+#[derive(Default)]
 pub struct MenuItem {
+    /// The heading that it stands under, if the menu has any.
+    pub group: &'static str,
     pub label: &'static str,
     pub aside: String,
-    /// Shown while the cursor is on the item.
+    /// These are shown while the cursor is on the item.
+    pub formula: &'static str,
     pub detail: String,
     pub choice: Choice,
 }
@@ -46,20 +51,23 @@ fn origin(from_paper: bool) -> &'static str {
 
 impl Menu {
     pub fn rules(title: &str, current: Option<&RuleInfo>, choice: impl Fn(&'static RuleInfo) -> Choice) -> Self {
+        let rules = rules::by_group();
         let item = |&rule: &&'static RuleInfo| MenuItem {
-            label: rule.name,
-            aside: rule.formula.into(),
-            detail: format!("{}{}", rule.summary, origin(rule.from_paper)),
+            group: rule.group.title(),
+            label: rule.gist,
+            aside: rule.name.into(),
+            formula: rule.formula,
+            detail: rule.summary.into(),
             choice: choice(rule),
         };
-        let own = typed::example().map(|rule| MenuItem {
-            label: "your own",
-            aside: "γ = any formula".into(),
-            detail: rule.summary.into(),
+        let typed = typed::example().map(|rule| MenuItem {
+            aside: "step(…)".into(),
+            formula: "γ = any formula",
             choice: Choice::Typed(Box::new(choice(rule))),
+            ..item(&rule)
         });
-        let cursor = current.map_or(0, |current| RULES.iter().position(|rule| *rule == current).unwrap_or(RULES.len()));
-        Self { title: title.into(), items: RULES.iter().map(item).chain(own).collect(), cursor }
+        let cursor = current.map_or(0, |current| rules.iter().position(|rule| *rule == current).unwrap_or(rules.len()));
+        Self { title: title.into(), items: rules.iter().map(item).chain(typed).collect(), cursor }
     }
 
     pub fn starts(title: &str, current: Start, choice: impl Fn(Start) -> Choice) -> Self {
@@ -68,6 +76,7 @@ impl Menu {
             aside: start.formula().into(),
             detail: format!("{}{}", start.summary(), origin(start.is_from_paper())),
             choice: choice(start),
+            ..MenuItem::default()
         };
         Self {
             title: title.into(),
@@ -82,6 +91,7 @@ impl Menu {
             aside: format!("NAME{}", export.suffix()),
             detail: export.summary().into(),
             choice: Choice::Export(export),
+            ..MenuItem::default()
         };
         Self { title: "Write".into(), items: Export::ALL.map(item).into(), cursor: 0 }
     }
@@ -92,6 +102,7 @@ impl Menu {
             aside: aside.into(),
             detail: format!("{} already exists.", path.display()),
             choice,
+            ..MenuItem::default()
         };
         let items = vec![
             item("keep it", "and choose another name", Choice::Nothing),
@@ -108,6 +119,7 @@ impl Menu {
             aside: parameter.meaning.into(),
             detail: format!("It is {}.", parameter.range.describe()),
             choice: Choice::Vary(axis, Some(parameter)),
+            ..MenuItem::default()
         };
         let mut items: Vec<MenuItem> =
             method.parameters().filter(|parameter| Some(parameter.name) != on_axis(1 - axis)).map(item).collect();
@@ -115,8 +127,8 @@ impl Menu {
             items.push(MenuItem {
                 label: "nothing",
                 aside: "a curve, not a map".into(),
-                detail: String::new(),
                 choice: Choice::Vary(axis, None),
+                ..MenuItem::default()
             });
         }
         let cursor = items.iter().position(|item| Some(item.label) == on_axis(axis)).unwrap_or(0);
