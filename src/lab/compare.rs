@@ -1,5 +1,6 @@
 //! Every rule against every start.
 
+use super::scene::Scene;
 use crate::run::plan::Plan;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
@@ -8,16 +9,31 @@ use crate::server::start::Start;
 
 /// A row of starts for each rule, all of which share what `like` says of the start and the link. The rules that the
 /// user has typed come first, with their own values. The others are on their defaults.
-pub fn plans<'a>(like: &Method, methods: impl IntoIterator<Item = &'a Method>) -> Vec<Plan> {
+///
+/// A program's calls are dear, so it has no cells that cannot run, and none on the ray unless a run starts there.
+pub fn plans(scene: &Scene) -> Vec<Plan> {
+    let like = scene.focused_method();
     let mut rows: Vec<Method> = Vec::new();
-    for typed in methods.into_iter().filter(|method| method.is_typed()) {
+    for typed in scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX)).filter(|method| method.is_typed()) {
         let row = like.with_rule(typed.rule).taking(typed.rule.parameters.iter().chain(typed.rule.shared), typed);
         if !rows.contains(&row) {
             rows.push(row);
         }
     }
     rows.extend(RULES.iter().map(|rule| like.with_rule(rule)));
-    rows.iter().flat_map(|row| Start::ALL.map(|start| row.with_start(start).into())).collect()
+    let mut starts = Start::ALL.to_vec();
+    let problem = &scene.loaded.problem;
+    if problem.program().is_some() {
+        let uses_the_ray = scene.entries.iter().any(|entry| entry.plan.first.start.is_on_the_ray());
+        starts.retain(|start| *start == Start::Zero || uses_the_ray && start.is_on_the_ray());
+        rows.retain(|row| problem.obstacle(&row.with_start(Start::Zero)).is_none());
+    }
+    rows.iter().flat_map(|row| starts.iter().map(|&start| row.with_start(start).into())).collect()
+}
+
+/// Whether the cells cannot be run until the ray has been found.
+pub fn awaits_the_ray(scene: &Scene) -> bool {
+    scene.loaded.problem.awaits_its_ray() && plans(scene).iter().any(|plan| plan.first.start.needs_the_ray())
 }
 
 /// Those of `like` that every cell takes over, and that are not on their defaults.

@@ -12,6 +12,7 @@ use super::studies::Studies;
 use super::typical::Typical;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::progress::Watcher;
+use crate::lab::compare;
 use crate::lab::curve::Point;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Replayer, Request};
@@ -147,7 +148,7 @@ impl Dashboard {
             let problem = Arc::clone(problem);
             jobs.start(Lane::Referee, move |reporter| problem.await_referee(None, reporter).map(|()| Answer::Done));
         }
-        let compares_starts = self.scene.viewpoint.view == View::Compare && problem.awaits_its_ray();
+        let compares_starts = self.scene.viewpoint.view == View::Compare && compare::awaits_the_ray(&self.scene);
         if (self.scene.needs_the_ray() || compares_starts) && !jobs.is_busy(Lane::Ray) {
             let problem = Arc::clone(problem);
             jobs.start(Lane::Ray, move |reporter| problem.seek_ray(reporter).map(|()| Answer::Done));

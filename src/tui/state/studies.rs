@@ -24,7 +24,6 @@ use crate::run::record::{Measure, Settings};
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::{GAMMA, PRECONDITION, safe_step};
-use crate::server::start::Start;
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 
@@ -76,7 +75,10 @@ impl Grid {
     }
 
     pub fn columns(&self) -> usize {
-        self.sweep.as_ref().map_or(Start::ALL.len(), |sweep| sweep.axes[0].values.len())
+        match &self.sweep {
+            Some(sweep) => sweep.axes[0].values.len(),
+            None => 1 + self.plans[1..].iter().take_while(|plan| plan.first.start != self.plans[0].first.start).count(),
+        }
     }
 }
 
@@ -105,12 +107,9 @@ impl Studies {
         let method = scene.focused_method();
         match scene.viewpoint.view {
             View::Geometry if why_there_is_no_picture(problem).is_some() => {}
-            View::Compare if problem.awaits_its_ray() => {}
+            View::Compare if compare::awaits_the_ray(scene) => {}
             View::Geometry => self.ask_for_picture(scene, jobs),
-            View::Compare => {
-                let methods = scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX));
-                self.ask_for_grid(scene, compare::plans(method, methods), None, jobs);
-            }
+            View::Compare => self.ask_for_grid(scene, compare::plans(scene), None, jobs),
             View::Sweep => {
                 let varied = &varied(scene);
                 let unvaried = varied.iter().fold(method.clone(), |method, vary| method.without(vary.parameter));

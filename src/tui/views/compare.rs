@@ -13,7 +13,6 @@ use crate::lab::scene::{Measure, Scene};
 use crate::report::axis::Axis;
 use crate::run::record::Status;
 use crate::server::rule::RuleInfo;
-use crate::server::start::Start;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_left, take_top};
 use crate::tui::draw::theme::Theme;
 use crate::tui::pointer::Click;
@@ -43,12 +42,12 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         vec![format!("{}, all with {letter}'s {}", measure.name(), shared.join(", ")), format!("all like {letter}")]
     };
     painter.caption(area, TITLE, &Vec::from_iter(captions.iter().map(String::as_str)));
-    let rules: Vec<&RuleInfo> = grid.plans.iter().step_by(Start::ALL.len()).map(|plan| plan.first.rule).collect();
+    let rules: Vec<&RuleInfo> = grid.plans.iter().step_by(grid.columns()).map(|plan| plan.first.rule).collect();
 
     let longest = rules.iter().map(|rule| rule.name.chars().count() + 3).max().unwrap_or(0);
     let name_width = longest.min(usize::from(inside.width / 2)).max(11);
     let mut names = take_left(&mut inside, name_width);
-    let (header_rows, starts) = (if inside.height > 12 { 2 } else { 1 }, Start::ALL.len());
+    let (header_rows, starts) = (if inside.height > 12 { 2 } else { 1 }, grid.columns());
     let header = take_top(&mut inside, header_rows);
     take_top(&mut names, header_rows);
     let shown = (usize::from(inside.width) / LEAST_CELL).clamp(1, starts);
@@ -70,9 +69,15 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         let heading = Rect { y: header.y, height: header.height, ..column };
         painter.write(
             heading,
-            &[plain(" "), plain(marked(Start::ALL[start].name(), Start::ALL[start].is_from_paper())).bold()],
+            &[
+                plain(" "),
+                plain(marked(grid.plans[start].first.start.name(), grid.plans[start].first.start.is_from_paper()))
+                    .bold(),
+            ],
         );
-        if let Some(outcome) = grid.outcomes.iter().skip(start).step_by(starts).flatten().next() {
+        if starts > 1
+            && let Some(outcome) = grid.outcomes.iter().skip(start).step_by(starts).flatten().next()
+        {
             painter.write(
                 line_of(heading, 1),
                 &[styled(format!(" k₀ = {}", grouped(outcome.record.fgor_iterations)), theme.faint)],

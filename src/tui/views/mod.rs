@@ -134,7 +134,9 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         (View::Geometry, _) if let Some(reason) = studies::why_there_is_no_picture(sources.problem) => {
             painter.write_centred(line_of(area, usize::from(area.height / 2)), &[plain(reason)]);
         }
-        (View::Compare, _) if sources.problem.awaits_its_ray() => waiting(painter, area, app, Lane::Ray),
+        (View::Compare, _) if crate::lab::compare::awaits_the_ray(&dashboard.scene) => {
+            waiting(painter, area, app, Lane::Ray)
+        }
         (View::Agents, _) => agents::draw(painter, area, sources),
         (View::Geometry, _) => match &dashboard.studies.picture {
             Some(picture) => geometry::draw(painter, area, sources, picture),

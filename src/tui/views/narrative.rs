@@ -271,6 +271,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
 pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
     let (at, spent) = (grouped(record.iteration), bits_in_words(record.bits));
     match status {
+        Status::Converged if record.fgor_iterations == 0 => format!("k* = {at}, {spent}"),
         Status::Converged => format!("k* = {at}, k₀ = {}, {spent}", grouped(record.fgor_iterations)),
         Status::IterationLimit => format!("unfinished at k = {at}, {spent}"),
         _ => format!("{} at k = {at}, {spent}", status.name()),
