@@ -13,7 +13,7 @@ fn the_tour_is_one_small_page() {
     folder.output("export tour --out tour.html");
     let page = folder.read("tour.html");
     assert!(page.len() < 5_000_000 && !page.contains("src=") && !page.contains("https:"), "{}", page.len());
-    assert_eq!(recording(&page)["chapters"].as_array().unwrap().len(), 10);
+    assert_eq!(recording(&page)["chapters"].as_array().unwrap().len(), 12);
     folder.refuses("export tour --out tour.pdf", &[".html"]);
     folder.refuses("run bowl --plot figure.gif", &[".svg"]);
     folder.refuses("run bowl --plot figure.html", &[".svg"]);

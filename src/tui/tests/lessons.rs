@@ -39,26 +39,49 @@ fn cells(driver: &Driver) -> Vec<Outcome> {
 
 #[test]
 fn the_tour() {
-    play("tour", 10, |step, driver| {
+    play("tour", 12, |step, driver| {
         let (first, last) = (&driver.runs()[0], driver.runs().last().unwrap());
         match step {
-            1 | 4 => assert!(rounds(first) > 0.0 && (first.answers.iter().sum::<f64>() - 283.4).abs() < 0.1),
-            2 => _ = driver.shows("Round 1").shows("minimise").shows("is short of 283.4").shows("price = "),
-            3 => _ = driver.shows("is short of 283.4").press("v4\n").shows("is over 283.4").press("<").shows("= 3.9"),
-            5 => assert!(first.record.in_region),
-            6 => assert_eq!(first.record.bits, 5 * first.record.iteration),
-            7 => assert_eq!(first.history.exit, Some(21)),
-            8 => assert!((0.6..0.72).contains(&(bits(first) / bits(last)))),
-            9 => assert!(rounds(first) > 0.0 && last.record.gap > 0.1),
-            _ => {
-                let cells = cells(driver);
-                let cost = |cell: &Outcome| if cell.converged() { cell.record.bits } else { u64::MAX };
-                for row in cells.chunks(5).filter(|row| row[0].plan.first.rule.is_from_paper() && row[0].converged()) {
-                    assert!(cost(&row[3]) < cost(&row[0]) && cost(&row[0]) < cost(&row[2]), "{}", row[0].plan);
-                }
+            1 => _ = driver.shows("The price of demand is 7.99").shows("so that meets it"),
+            2 => {
+                assert_eq!(first.answers[2], 3.0);
+                assert_eq!(driver.press("v20\n").runs()[1].answers, [5.0, 4.0, 3.0]);
             }
+            3 => _ = driver.shows("Round 0").shows("minimise").shows("is short of 8").press("n").shows("demand = 5.5"),
+            4 | 5 => assert!(rounds(first) > 0.0 && (first.record.dual_value - 27.5).abs() < 1e-5),
+            6 | 7 => assert_eq!((first.history.exit, first.exit.unwrap().bits), (Some(21), 4 * 21)),
+            8 => assert_eq!(first.record.bits, 5 * first.record.iteration),
+            9 => assert_eq!(first.history.exit, Some(21)),
+            10 => {
+                let problem = crate::load("quad-4x3").unwrap();
+                let from_seed = |seed: u32| {
+                    let method = format!("sphere+adgd:seed={seed}").parse().unwrap();
+                    let mut run = crate::Run::new(&problem, &method, Default::default());
+                    while run.step().is_none() {}
+                    run.record().bits as f64
+                };
+                let mean = (1..=20).map(from_seed).sum::<f64>() / 20.0;
+                assert_eq!((1..=20).filter(|seed| from_seed(*seed) < bits(first)).count(), 4);
+                let saving = 1.0 - bits(first) / mean;
+                assert!((0.17..0.23).contains(&saving) && bits(last) > mean, "{saving}");
+                driver.shows(&format!("{:.0}% fewer over 20 seeds", 100.0 * saving));
+            }
+            11 => {
+                assert!(first.record.gap > 0.1);
+                assert!(rounds(&driver.press("r↓↓↓↓\n ").play().shows("+adgd").runs()[0]) < 140.0);
+            }
+            _ => assert!(bits(last) < bits(first)),
         }
     });
+}
+
+#[test]
+fn the_tour_opens_on_the_plants_the_price_and_the_demand_alone() {
+    let text = Driver::on("tour").text();
+    let view: Vec<&str> = text.lines().skip(3).take_while(|line| !line.starts_with('╰')).collect();
+    let numbers =
+        view.concat().split_whitespace().filter(|word| word.starts_with(|c: char| c.is_ascii_digit())).count();
+    assert_eq!(numbers, 10, "{text}");
 }
 
 #[test]

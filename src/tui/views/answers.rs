@@ -41,13 +41,14 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
         let (ends, load) = outline.stated_row(row, &run.answers);
         let limit = ends.target(load, 0.0);
         let verdict = if (load - limit).abs() <= UNSEEN_SHARE * limit.abs() {
-            styled("is met", painter.theme.good.bold())
+            styled("meets it.", painter.theme.good.bold())
         } else {
             let way = if load < limit { "short" } else { "over" };
-            let miss = short((load - limit).abs(), 4);
-            styled(format!("of {} is {way} by {miss}", short(limit, 4)), painter.theme.warning.bold())
+            styled(format!("is {way} by {}.", short((load - limit).abs(), 4)), painter.theme.warning.bold())
         };
-        let total = plain(format!("Together {}: the {} ", short(load, 4), outline.names.row(row)));
+        let end = if ends.lower.is_finite() && load <= ends.upper { ends.lower } else { ends.upper };
+        let name = outline.names.row(row);
+        let total = plain(format!("Together: {}. The {name} is {}, so that ", short(load, 4), short(end, 4)));
         painter.write(take_top(&mut foot, 1), &[total, verdict]);
     }
 }

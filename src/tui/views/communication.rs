@@ -2,7 +2,6 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
-use ratatui::text::Span;
 
 use super::Sources;
 use crate::base::number::{bits, bits_in_words, grouped, short};
@@ -74,38 +73,35 @@ pub fn saving(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
     let [first, second] = runs.map(|run| painter.tag(run.slot).content);
     let [first_bits, second_bits] = same.bits.map(bits_in_words);
     let gap = short(same.gap, 2);
-    let mut leads = vec![
-        format!("To reach a gap of {gap}, {first} sent {first_bits} and {second} {second_bits}"),
-        format!("To a gap of {gap}, {first} sent {first_bits}, {second} {second_bits}"),
-        format!("At {gap}: {first} {first_bits}, {second} {second_bits}"),
-    ];
-    let mut verdict: Span<'_> = plain(".");
-    if runs.iter().all(|run| run.status.is_some()) && same.bits[1] > 0 {
-        let ratio = same.bits[0] as f64 / same.bits[1] as f64;
+    let amounts = match same.bits {
+        [0, 0] => return,
+        [_, 0] => format!("To reach a gap of {gap}, {first} sent {first_bits}; {second} started below that."),
+        [0, _] => format!("To reach a gap of {gap}, {second} sent {second_bits}; {first} started below that."),
+        _ => format!("To reach a gap of {gap}, {first} sent {first_bits} and {second} {second_bits}."),
+    };
+    let mut wordings = Vec::new();
+    if runs.iter().all(|run| run.status.is_some()) && !same.bits.contains(&0) {
         let typical = match sources.dashboard.typical.as_ref().map(|typical| typical.bits) {
-            Some([Some(first), Some(second)]) if second > 0.0 => {
-                format!(" ({SEEDS} seeds: {})", in_words(first / second))
-            }
-            _ if runs.iter().any(|run| saving::is_random(&run.plan)) => " on this seed".into(),
+            Some([Some(first), Some(second)]) => format!(", and {} over {SEEDS} seeds", in_words(first / second)),
+            _ if runs.iter().any(|run| saving::is_random(&run.plan)) => ", on this seed".into(),
             _ => String::new(),
         };
-        verdict = plain(format!(": {}{typical}.", in_words(ratio))).bold();
-        leads.push(first.into_owned());
+        let ratio = in_words(same.bits[0] as f64 / same.bits[1] as f64);
+        let verdict = format!("{first} sent {ratio} bits than {second}{typical}.");
+        wordings = vec![format!("{amounts} {verdict}"), format!("To a gap of {gap}, {verdict}"), verdict];
     }
-    let wordings = leads.into_iter().map(|lead| [plain(lead), verdict.clone()]);
-    if let Some(words) = wordings.into_iter().find(|words| painter.width(words) <= row.width.into()) {
-        painter.write(row, &words);
+    wordings.push(amounts);
+    if let Some(words) = wordings.into_iter().map(plain).find(|words| words.width() <= row.width.into()) {
+        painter.write(row, &[words]);
     }
 }
 
 /// The first run's bits against the second's.
 fn in_words(ratio: f64) -> String {
     match ratio {
-        0.0 => "none".into(),
         ..0.1 => format!("{}× fewer", short(1.0 / ratio, 2)),
-        ..0.995 => format!("{:.0}% fewer", 100.0 * (1.0 - ratio)),
-        ..1.005 => "as many".into(),
-        ..2.0 => format!("{:.0}% more", 100.0 * (ratio - 1.0)),
-        _ => format!("{}× as many", short(ratio, 2)),
+        ..=1.0 => format!("{:.0}% fewer", 100.0 * (1.0 - ratio)),
+        ..10.0 => format!("{:.0}% more", 100.0 * (ratio - 1.0)),
+        _ => format!("{}× more", short(ratio, 2)),
     }
 }
