@@ -17,7 +17,7 @@ use crate::server::rules::RULES;
 use crate::server::start::{SEED, Start};
 
 /// `sphere` runs on the seeds from 1 to this, for every rule and problem alike.
-pub const SEEDS: u64 = 10;
+pub const SEEDS: u64 = super::saving::SEEDS;
 
 struct Design {
     figure: u8,

@@ -60,3 +60,18 @@ fn every_resaving_has_the_same_optimum() {
         assert_near(&ours["problem"]["optimum"], OPTIMUM, 1e-9);
     }
 }
+
+#[test]
+#[ignore = "needs the real estate table in FGOR_DATA_DIR"]
+fn the_manuals_savings_are_those_over_twenty_seeds() {
+    let printed = folder().output("paper --data real-estate.csv");
+    let manual = include_str!("../../docs/results.md");
+    for (start, against) in [("fgor", "sphere"), ("ray", "sphere"), ("fgor", "ray"), ("fgor", "zero")] {
+        let ratio =
+            |line: &str| line.split_whitespace().find_map(|word| word.strip_suffix(['x', '×'])?.parse::<f64>().ok());
+        let measured = printed.lines().find(|line| line.split_whitespace().take(2).eq([start, against]));
+        let quoted = manual.lines().find(|line| line.starts_with(&format!("| `{start}` | `{against}` |")));
+        assert_eq!(ratio(measured.unwrap()).unwrap(), ratio(quoted.unwrap()).unwrap(), "{start} against {against}");
+    }
+    assert!(include_str!("../../README.md").contains("0.29 times the bits") && manual.contains("| 39 of 39 | 0.29×"));
+}
