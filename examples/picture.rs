@@ -7,9 +7,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         std::fs::write(format!("{}/assets/{name}.svg", env!("CARGO_MANIFEST_DIR")), picture)
     };
     // The walk, a pause at its exit, a rule that crawls, and the menu that switches it. Each has its number of frames.
-    let script = [("nnn", 7), ("", 3), ("nnn", 6), ("r", 2), ("jj", 2), ("", 1), ("\n", 3), ("nnnn", 14)];
+    let script = [("", 2), ("n", 21), ("", 6), ("nnn", 6), ("r", 3), ("jj", 2), ("", 2), ("\n", 4), ("nnnn", 16)];
     let keys: Vec<&str> = script.into_iter().flat_map(|(keys, frames)| std::iter::repeat_n(keys, frames)).collect();
-    save("live", fgor::benchmarks::film("quad-4x10", &["fgor+harmonic", "sphere+adgd"], [112, 28], &keys)?)?;
+    save("live", fgor::benchmarks::film("quad-4x3", &["fgor+harmonic:gamma=3", "sphere+adgd"], [100, 30], &keys)?)?;
     save("geometry", fgor::benchmarks::film("kink", &[], [112, 30], &["nn3"])?)?;
     save(
         "working",

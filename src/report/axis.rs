@@ -262,6 +262,14 @@ impl Axis {
             let exponents = self.exponents();
             return self.decades((f64::from(exponents.end() - exponents.start()) / gaps).ceil().max(1.0) as usize);
         }
+        if self.style == Style::Log && self.high / self.low > 9.99 {
+            let multiples: &[f64] = if gaps < 3.0 { &[1.0, 3.0, 10.0] } else { &[1.0, 2.0, 5.0, 10.0] };
+            let values = std::iter::successors(Some(round_up(self.low, multiples)), |last| {
+                Some(round_up(1.01 * last, multiples))
+            });
+            let tick = |value: f64| Tick { value, label: short(value, 1) };
+            return values.take_while(|value| *value <= self.high * (1.0 + 1e-9)).map(tick).collect();
+        }
         let step = round_up((self.high - self.low) / gaps, &[1.0, 2.0, 5.0, 10.0]);
         let step = if matches!(self.style, Style::Counting | Style::Indices) { step.max(1.0) } else { step };
         self.every(step, gaps as usize)

@@ -9,7 +9,7 @@ fn the_wine_is_picked_walked_switched_and_solved() {
     let folder = Folder::new();
 
     let mut terminal = Terminal::open(&folder, "--paused");
-    terminal.see("Take the tour").press("j").see("▸ wine-interior").press("\r").see("INSIDE");
+    terminal.see("Take the tour").press("j").see("▸ Six labs").press("\r").see("INSIDE");
     terminal.press(&"n".repeat(20)).see("k 20").see("INSIDE").press("n").see("OUTSIDE").see("k₀ = 21");
     terminal.press("r").see("Switch the rule").press("\u{1b}[F\u{1b}[A\r").see("From k = 21, lbfgs picks the step");
     terminal.press("++++++ ").see("finished").see("Converged at k* =");

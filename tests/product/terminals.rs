@@ -141,7 +141,7 @@ fn input_that_arrives_all_at_once_is_not_lost() {
     let mut terminal = Terminal::open(&folder, PAUSED);
     terminal.see("INSIDE").signal(Signal::STOP);
     waitpid(Some(terminal.pid()), WaitOptions::UNTRACED).unwrap();
-    terminal.resize(140, 40).press(&"b".repeat(3000)).press("n").signal(Signal::CONT).see("k 1 ").see("residual");
+    terminal.resize(140, 40).press(&"b".repeat(3000)).press("n").signal(Signal::CONT).see("k 1 ").see("Residual");
 }
 
 #[test]

@@ -60,8 +60,8 @@ const FILE: &str = "A table (CSV, text or a workbook), whose rows are dealt out 
 
 const FEATURED: [(&str, &str); 6] = [
     ("tour", "New here? Take the tour"),
-    ("quad-4x3", "Four agents agree on a point"),
     ("wine-interior", "Six labs fit one model of wine"),
+    ("quad-4x3", "Four agents agree on a point"),
     ("dispatch-30", "Power plants meet a demand"),
     ("charging", "Twelve cars charge overnight"),
     ("assignment", "Machines share out jobs"),
@@ -187,7 +187,6 @@ impl Picker {
         jobs.start(Lane::Preview, move |reporter| {
             let open = |preset: Preset| opener(preset.name.as_ref(), &Overrides::default(), reporter);
             let scene = match question.item {
-                Item::Lesson(built_in) if built_in == BUILT_IN[0] => open(PRESETS[0])?,
                 Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(reporter)?,
                 Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
                 Item::More | Item::File => return Ok(Answer::Done),

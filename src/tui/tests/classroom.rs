@@ -65,6 +65,7 @@ fn a_save_reloads_the_problem_and_a_bad_one_loses_nothing() {
 
 #[test]
 fn a_lesson_of_format_2_opens() {
+    Driver::on(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/lesson-3.lesson")).shows("hydro cost − 0·z");
     Driver::on(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/lesson-2.lesson")).shows("paused").shows("Round 0");
 }
 
@@ -94,5 +95,6 @@ fn any_view_is_written_as_a_picture() {
     driver.press(path.to_str().unwrap()).press("\n");
     let text = std::fs::read_to_string(path).unwrap();
     let picture = roxmltree::Document::parse(&text).unwrap();
-    assert!(picture.descendants().any(|node| node.text().is_some_and(|words| words.contains("priceofdemand"))));
+    let words = picture.descendants().filter(|node| node.has_tag_name("text")).filter_map(|node| node.text());
+    assert!(Vec::from_iter(words.map(str::trim)).join(" ").contains("price of demand"));
 }

@@ -101,7 +101,7 @@ fn the_mouse_does_what_keys_do() {
 
 #[test]
 fn the_picker_is_filtered() {
-    Driver::new(None, None).shows("Start here").press("/links").shows("▸ rate-control").press("\n").shows("long flow");
+    Driver::new(None, None).press("/links").shows("▸ rate-control").press("\n").shows("long flow");
 }
 
 #[test]
@@ -121,16 +121,14 @@ fn tuning_offers_its_best_and_escape_keeps_it() {
 #[test]
 fn no_curve_runs_through_a_label() {
     let mut driver = Driver::on("quad-4x3");
-    for _ in 0..10 {
-        driver.step(1).shows(" whole problem");
-    }
-    for _ in 0..70 {
+    driver.press("⇲⇱");
+    for _ in 0..80 {
         driver.step(1).shows(" tol");
     }
-    let mut driver = Driver::on("quad-4x10");
+    driver.press("⇱b");
     for _ in 0..60 {
         let text = driver.step(1).text();
-        assert!(text.contains(" whole problem") || !text.contains("hole p") && !text.contains("oblem"), "{text}");
+        assert!(text.contains("whole problem") || !text.contains("hole p") && !text.contains("oblem"), "{text}");
     }
 }
 

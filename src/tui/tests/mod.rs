@@ -10,6 +10,7 @@ mod panic;
 mod random;
 mod referee;
 mod screens;
+mod story;
 
 use std::sync::Arc;
 

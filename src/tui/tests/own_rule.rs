@@ -7,7 +7,7 @@ use crate::server::bad_link::Delivery;
 fn a_rule_is_typed_tuned_and_run_beside_the_others() {
     let mut driver = Driver::on("quad-4x3");
     let before = driver.methods().len();
-    driver.step(30).press("a\n⇲").shows("your own").press("\n").shows("type a formula").shows("p_star");
+    driver.step(30).press("a\n⇲").shows("▸ Type a formula").press("\n").shows("type a formula").shows("p_star");
     driver.press("a/(b + k").shows("^ expected )").press(")").shows("now  ");
     assert!(!driver.text().contains("was  "));
     driver.press("↓↓20\n");

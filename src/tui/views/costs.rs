@@ -7,6 +7,7 @@ use super::Sources;
 use crate::base::number::short;
 use crate::lab::geometry::plane::Spot;
 use crate::model::agent::Agent;
+use crate::model::names;
 use crate::model::sense::Sense;
 use crate::report::axis::Axis;
 use crate::tui::draw::painter::{Painter, padded, plain, scrolled_to, styled, take_bottom, take_left, take_top};
@@ -48,7 +49,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, ind
     let sign = if (price >= 0.0) == is_a_cost { "−" } else { "+" };
     let noun = if is_a_cost { "cost" } else { "gain" };
     let formula = format!(" {noun} {sign} {}·{}", short(price.abs(), 3), outline.variable_name(variable));
-    painter.write(take_top(&mut area, 1), &[plain(outline.names.agent(index)).bold(), styled(formula, theme.faint)]);
+    let name = names::given(&outline.names.agents, index).map_or_else(|| format!("agent {}", index + 1), String::from);
+    painter.write(take_top(&mut area, 1), &[plain(name).bold(), styled(formula, theme.faint)]);
     let foot = take_bottom(&mut area, 1);
     for x in foot.x..foot.right() {
         painter.put(x, foot.y, "─", theme.rule);

@@ -30,8 +30,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
         _ => 72,
     };
     list(painter, take_left(&mut area, width.into()), picker);
-    let Listed { title, description, .. } = picker.chosen();
-    let mut words = padded(painter.panel(area, title), 1);
+    let Listed { title, plain_title, description, .. } = picker.chosen();
+    let mut words = padded(painter.panel(area, plain_title.unwrap_or(title)), 1);
     painter.paragraph(&mut words, description, Style::new());
     take_top(&mut words, 1);
     match &picker.preview {
