@@ -5,9 +5,9 @@ use std::ops::Range;
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::Problem;
+use crate::base::budget::Unwatched;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::Result;
-use crate::base::progress::Unwatched;
 use crate::lab::scene::Scene;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;

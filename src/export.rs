@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
+use crate::base::budget::Watcher;
 use crate::base::error::{Result, require};
-use crate::base::progress::Watcher;
 use crate::lab::outcome::Finished;
 use crate::lab::scene::Scene;
 use crate::report::figure::{self, Panel};

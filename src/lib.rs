@@ -71,7 +71,7 @@ mod tui;
 use std::path::Path;
 use std::sync::Arc;
 
-use base::progress::Unwatched;
+use base::budget::Unwatched;
 
 pub use base::error::Error;
 #[doc(hidden)]

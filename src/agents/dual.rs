@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::team::Team;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::vector::{dot, sum};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;

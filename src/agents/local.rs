@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::curvature;
 use super::receiver::Receiver;
 use super::team::Team;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::vector::sum_pairs;
 use crate::formula::interval::Interval;
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};

@@ -9,7 +9,7 @@ use super::corner::InexactCorners;
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
 use super::solvers::ends::Ends;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 

@@ -3,7 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::progress::Interrupt;
+use super::budget::Interrupt;
 use super::sparse::{Affine, Entry, term};
 use super::vector::{largest_magnitude, scale};
 

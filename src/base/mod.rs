@@ -1,6 +1,7 @@
 //! What every layer uses: errors, progress, vectors, seeded numbers and text.
 
 pub mod allocator;
+pub mod budget;
 pub mod cholesky;
 pub mod conic;
 pub mod domain;
@@ -9,7 +10,6 @@ pub mod four;
 pub mod limits;
 pub mod number;
 pub mod pass;
-pub mod progress;
 pub mod qr;
 pub mod seeded;
 pub mod sparse;

@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::Console;
 use super::timekeeper::Timekeeper;
+use crate::base::budget::Watcher;
 use crate::base::error::{Result, bad_input, require};
-use crate::base::progress::Watcher;
 use crate::input::options::{Overrides, TableOptions};
 use crate::lab::observable::Quantity;
 use crate::lab::ranking::Aim;

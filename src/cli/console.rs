@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::SIGINT;
 
+use crate::base::budget::{Progress, Watcher};
 use crate::base::error::{Result, require};
-use crate::base::progress::{Progress, Watcher};
 use crate::base::text::{ascii, printable, printable_lines};
 use crate::report::{Format, file};
 

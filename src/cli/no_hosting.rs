@@ -35,7 +35,7 @@ mod tests {
     use clap::Parser;
 
     use super::*;
-    use crate::base::progress::Unwatched;
+    use crate::base::budget::Unwatched;
     use crate::cli::arguments::{Cli, Command};
 
     #[test]

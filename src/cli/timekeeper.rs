@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::console::Console;
+use crate::base::budget::{Ending, Interrupt, Progress, Watcher};
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Ending, Interrupt, Progress, Watcher};
 use crate::program::process;
 
 pub struct Timekeeper<'a> {

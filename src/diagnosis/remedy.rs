@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::cause::Cause;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
 use crate::base::number::{counted, round_to_digits, short};
-use crate::base::progress::Watcher;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};

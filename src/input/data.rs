@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::options::TableOptions;
 use super::table::{self, Table};
+use crate::base::budget::Watcher;
 use crate::base::error::{Result, bad_input};
-use crate::base::progress::Watcher;
 
 const WINE_NAME: &str = "builtin:wine";
 const WINE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/wine.csv"));

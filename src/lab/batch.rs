@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use crate::base::budget::{Ending, Interrupt, Watcher};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::progress::{Ending, Interrupt, Watcher};
 use crate::run::problem::Problem;
 
 /// Passes on a cancellation, but not one run's own progress.

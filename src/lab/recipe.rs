@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::heading::Heading;
 use crate::agents::{dual_kind, solvers};
+use crate::base::budget::Watcher;
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
-use crate::base::progress::Watcher;
 use crate::base::text::{quoted, unknown};
 use crate::input::attachments::Attachments;
 use crate::input::data::Source;

@@ -4,9 +4,9 @@
 use super::curve::Point;
 use super::outcome::Outcome;
 use super::recipe::Loaded;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
 use crate::base::number::round_to_digits;
-use crate::base::progress::Watcher;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::server::bad_link::{LINK_SEED, LOSS};

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::recipe::{Argument, Loaded, Recipe};
 use super::viewpoint::{View, Viewpoint};
+use crate::base::budget::Watcher;
 use crate::base::error::{Error, Result, bad_input, require};
-use crate::base::progress::Watcher;
 use crate::base::text::shell_word;
 use crate::base::vector::largest_magnitude;
 use crate::input::file::{Language, STANDARD_INPUT, read_document};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::exchange::{Reply, Request};
 use super::setup::Setup;
-use crate::base::progress::Unfinished;
+use crate::base::budget::Unfinished;
 
 /// The agents, wherever they run. A clone carries on exactly as the original would.
 pub trait Agents: dyn_clone::DynClone + Send + Sync {

@@ -7,7 +7,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, SolveO
 use super::agent::Agent;
 use super::primal::Primal;
 use super::rows::coupling::SparseRow;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::sparse::magnitude;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::formula::interval::Interval;

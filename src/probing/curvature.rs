@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::trial_prices::{self, Trials};
 use crate::agents::solvers::large_box::LARGE;
+use crate::base::budget::{Unwatched, Watcher};
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::four::{Four, vectorised};
 use crate::base::pass::pass;
-use crate::base::progress::{Unwatched, Watcher};
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, with_size};
 use crate::model::agent::Agent;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::entry::{Line, side};
 use super::{any_set, corner};
+use crate::base::budget::{Interrupt, Watcher};
 use crate::base::conic::{Finding, Programme};
-use crate::base::progress::{Interrupt, Watcher};
 use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
 use crate::messages::setup::Ray;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::agents::dual::Dual;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::base::vector::{dot, largest_magnitude, mean_of_parts, set_along};
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;

@@ -7,8 +7,8 @@ use super::memory::{Key, Memory};
 use super::process::{Process, Silence, lock};
 use super::protocol::{self, Answers, Header};
 use super::ray::Search;
+use crate::base::budget::{Ending, Unfinished, Watcher};
 use crate::base::error::{Error, Result};
-use crate::base::progress::{Ending, Unfinished, Watcher};
 use crate::messages::transport::Failure;
 
 /// The lines of the log that a failure quotes.

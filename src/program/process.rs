@@ -11,8 +11,8 @@ use std::thread::{JoinHandle, sleep};
 use std::time::{Duration, Instant};
 
 use super::log::Log;
+use crate::base::budget::{Ending, Interrupt};
 use crate::base::error::{Result, bad_input};
-use crate::base::progress::{Ending, Interrupt};
 use crate::base::text::quoted;
 
 /// The longest message, and the most other output before one, in bytes.

@@ -2,8 +2,8 @@
 
 use super::agents::is_same_usage;
 use super::oracle::{Occasion, Program, prices_of};
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::norm;
 use crate::messages::setup::Ray;

@@ -1,8 +1,8 @@
 //! What the server is told of a program before the first round.
 
 use super::oracle::{Occasion, Program, prices_of, watching};
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::base::sparse::term;
 use crate::base::vector::dot;
 use crate::model::names::Names;

@@ -6,8 +6,8 @@ use std::sync::{Arc, Condvar, Mutex, Once, OnceLock, PoisonError};
 use std::time::Duration;
 
 use super::judge::Referee;
+use crate::base::budget::Interrupt;
 use crate::base::error::{Error, Result};
-use crate::base::progress::Interrupt;
 
 /// Dropping it calls the work off.
 #[derive(Debug)]

@@ -13,8 +13,8 @@ mod tests;
 
 use std::sync::Arc;
 
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::pass::VERY_LONG;
-use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::text::quoted;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::budget::{Ending, Unfinished};
 use crate::base::domain::Domain;
-use crate::base::progress::{Ending, Unfinished};
 use crate::messages::transport::Failure;
 use crate::messages::wire::Wire;
 

@@ -5,7 +5,7 @@ mod neighbourhoods;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::model::linear::LinearProgramme;
 use crate::model::primal::Primal;
 

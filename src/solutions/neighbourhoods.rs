@@ -1,7 +1,7 @@
 //! Fixes the integers on which the mixture is whole, and solves the rest with a limit on the nodes.
 //! Where that gives no solution, it fixes fewer. This is RENS (Berthold, 2014), and then RINS (Danna and others, 2005).
 
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::formula::interval::Interval;

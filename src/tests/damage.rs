@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::base::budget::Unwatched;
 use crate::base::error::{Error, Result};
-use crate::base::progress::Unwatched;
 use crate::lab::outcome::Outcome;
 use crate::lab::scene::Scene;
 use crate::run::criterion::Absence;

@@ -9,7 +9,7 @@ use super::draw::theme::{Palette, Theme};
 use super::picture::{self, Paper};
 use super::state::{App, Launch};
 use super::views;
-use crate::base::progress::Watcher;
+use crate::base::budget::Watcher;
 use crate::lab::scene::Scene;
 
 pub struct Headless {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::base::budget::{Interrupt, Progress, Watcher};
 use crate::base::error::Result;
-use crate::base::progress::{Interrupt, Progress, Watcher};
 
 /// A job that is done sooner than this shows no progress, and none shows it more often.
 const PROGRESS_MILLIS: u64 = 120;

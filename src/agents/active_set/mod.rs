@@ -18,7 +18,7 @@ use scaled::Scaled;
 use search::Search;
 use tableau::Tableau;
 
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::sparse::{Entry, magnitude, product, term};
 use crate::base::vector::{add_scaled, dot, largest_magnitude, scale, sum_pairs};
 use crate::model::rows::coupling::SparseRow;

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 
 use super::{ActiveSet, NoMinimum};
 use crate::agents::solvers::cone;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, norm};
 use crate::model::agent::{Agent, Constraints};

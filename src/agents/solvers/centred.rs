@@ -6,7 +6,7 @@ use ndarray::{Array1, ArrayView1};
 
 use super::LocalSolver;
 use super::solver::Solver;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::model::agent::Agent;
 use crate::model::centre::Centre;
 

@@ -1,8 +1,8 @@
 //! Any cost that the composition rules prove convex: the cone programme of its tree, by Clarabel.
 
 use super::solver::Solver;
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::conic::{Finding, Programme};
-use crate::base::progress::{Interrupt, Unfinished};
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;

@@ -3,7 +3,7 @@
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::ActiveSet;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::sparse::{product, term};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;

@@ -7,7 +7,7 @@ use ndarray::ArrayView1;
 use super::knapsack::Knapsack;
 use super::solver::Solver;
 use crate::agents::active_set::NoMinimum;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::vector::dot;
 use crate::model::agent::Agent;
 use crate::model::linear::LinearProgramme;

@@ -4,7 +4,7 @@
 //! The others take lists of the packings that no other beats (Nemhauser and Ullmann, 1969).
 
 use crate::agents::active_set::NoMinimum;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 

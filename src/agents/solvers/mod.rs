@@ -17,8 +17,8 @@ use box_solver::BoxSolver;
 use large_box::{LARGE, LargeBox};
 use solver::Solver;
 
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::cholesky::is_positive_definite;
-use crate::base::progress::{Interrupt, Unfinished};
 use crate::model::agent::Agent;
 
 /// Makes its solver, warm from a point, if that is exact for the agent.

@@ -3,7 +3,7 @@
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::{ActiveSet, NoMinimum};
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::vector::{dot, set_along, sum_pairs};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use super::solver::Solver;
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::number::halfway;
-use crate::base::progress::{Interrupt, Unfinished};
 use crate::formula::evaluate::Local;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;

@@ -1,6 +1,6 @@
 //! What every kind of solver does.
 
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::model::agent::Agent;
 
 pub trait Solver: dyn_clone::DynClone + std::fmt::Debug + Send + Sync {

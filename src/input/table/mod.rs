@@ -30,8 +30,8 @@ use std::path::Path;
 
 use super::file::{self, unreadable};
 use super::options::TableOptions;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use workbook::Container;
 
 pub use dataset::Table;

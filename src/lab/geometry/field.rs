@@ -1,8 +1,8 @@
 //! A function sampled on a grid.
 
 use super::plane::Spot;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Window {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::field::{Field, Sample, Window};
 use super::plane::{Plane, Spot};
+use crate::base::budget::Watcher;
 use crate::base::error::{Result, bad_input};
-use crate::base::progress::Watcher;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rules::adgd::ADGD;

@@ -3,8 +3,8 @@
 use super::field::Window;
 use super::plane::Spot;
 use crate::agents::solvers::LocalSolver;
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
 use crate::run::problem::Problem;

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::observable::Observable;
 use crate::run::Run;

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use super::context::Context;
 use super::flags::FlagHistory;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::{Cut, Spot};
 use crate::run::Run;

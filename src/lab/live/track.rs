@@ -6,8 +6,8 @@ use super::context::Context;
 use super::detail::{Detail, Selection};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
+use crate::base::budget::{Interrupt, Watcher};
 use crate::base::error::Result;
-use crate::base::progress::{Interrupt, Watcher};
 use crate::lab::curve::Point;
 use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
@@ -167,7 +167,7 @@ impl Track {
 mod tests {
     use super::super::{Replayer, Request};
     use super::*;
-    use crate::base::progress::Unwatched;
+    use crate::base::budget::Unwatched;
     use crate::base::seeded::Seeded;
     use crate::run::record::Settings;
 

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use crate::agents::active_set::NoMinimum;
 use crate::agents::solvers::integer::IntegerSolver;
+use crate::base::budget::{Unfinished, Watcher};
 use crate::base::error::{Error, Result, bad_input};
-use crate::base::progress::{Unfinished, Watcher};
 use crate::base::sparse::{Entry, product};
 use crate::base::vector::{add_scaled, dot, largest_magnitude};
 use crate::formula::interval::Interval;

@@ -1,7 +1,7 @@
 //! The referee's search for the best solution in whole numbers. It is limited by work and not by time, so it repeats.
 
 use super::master::{Master, Node};
-use crate::base::progress::Watcher;
+use crate::base::budget::Watcher;
 use crate::formula::interval::Interval;
 use crate::model::linear::LinearProgramme;
 use crate::model::primal::Primal;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::agents::own_set;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::sparse::magnitude;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;

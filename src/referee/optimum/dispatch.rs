@@ -52,7 +52,7 @@ fn least_that(is_enough: impl Fn(f64) -> bool) -> Option<f64> {
 mod tests {
     use super::super::general;
     use super::*;
-    use crate::base::progress::Unwatched;
+    use crate::base::budget::Unwatched;
     use crate::model::rows::dual_kind::DualKind;
 
     #[test]

@@ -13,8 +13,8 @@ use std::sync::Arc;
 use check::{Checker, MET};
 use solution::Optimum;
 
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::base::vector::{add_scaled, sum_pairs};
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;

@@ -4,9 +4,9 @@ use ndarray::{Array2, Axis};
 
 use super::solution::Candidate;
 use super::units::Units;
+use crate::base::budget::Interrupt;
 use crate::base::cholesky::{Squares, is_positive_semidefinite};
 use crate::base::conic::{Finding, Placed, Programme};
-use crate::base::progress::Interrupt;
 use crate::base::sparse::{Affine, nonzeros, term};
 use crate::base::vector::{add_scaled, largest_magnitude};
 use crate::formula::expression::Expression;

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::problems::{agent, sample};
 use super::{assert_near, begin};
 use crate::agents::solvers::LocalSolver;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::nonzeros;
 use crate::base::vector::dot;

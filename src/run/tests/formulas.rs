@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::{begin, finish};
 use crate::agents::solvers::{LocalSolver, cone};
+use crate::base::budget::{Interrupt, Unwatched};
 use crate::base::error::Result;
-use crate::base::progress::{Interrupt, Unwatched};
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::formula::parser::{Parser, parse};

@@ -6,7 +6,7 @@ use ndarray::Array1;
 
 use super::{begin, finish};
 use crate::agents::solvers::integer::IntegerSolver;
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::model::agent::{Agent, Constraints};

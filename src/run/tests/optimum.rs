@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::base::seeded::Seeded;
 use crate::formula::expression::Expression;
 use crate::model::agent::Agent;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2};
 
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::base::seeded::Seeded;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{begin, finish};
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::input::presets::Preset;
 use crate::lab::recipe::Recipe;
 use crate::run::problem::Problem;

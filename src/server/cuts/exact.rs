@@ -1,8 +1,8 @@
 //! The bundle's programme, solved afresh by Clarabel. It is exact, and suits few rows.
 
 use super::{Cuts, Part, lowest};
+use crate::base::budget::Interrupt;
 use crate::base::conic::{Finding, Programme};
-use crate::base::progress::Interrupt;
 use crate::base::sparse::term;
 use crate::model::rows::coupling::SparseRow;
 

@@ -8,7 +8,7 @@ use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::theme::Theme;
-use crate::base::progress::Progress;
+use crate::base::budget::Progress;
 use crate::base::text::{ascii, printable, truncated, wrapped};
 use crate::tui::keymap::Action;
 use crate::tui::pointer::{Click, Target};

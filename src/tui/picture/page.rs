@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::Paper;
 use super::layer::Layer;
+use crate::base::budget::Watcher;
 use crate::base::error::{Error, Result};
-use crate::base::progress::Watcher;
 use crate::base::text::printable;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::outcome::Standing;

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::lab::curve::Point;
 use crate::lab::outcome::{Finished, Outcome, Standing, steps_between_looks};
 use crate::lab::recipe::Loaded;

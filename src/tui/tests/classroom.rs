@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::Driver;
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::diagnosis::symptoms::Symptoms;
 use crate::input::presets::PRESETS;
 use crate::lab::outcome::Finished;

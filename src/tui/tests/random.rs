@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
 
 use super::Driver;
-use crate::base::progress::Unwatched;
+use crate::base::budget::Unwatched;
 use crate::base::seeded::Seeded;
 use crate::input::options::ProblemOption;
 use crate::lab::batch;

@@ -11,7 +11,7 @@ mod tests;
 use ndarray::Array2;
 
 use super::solver::Solver;
-use crate::base::progress::{Interrupt, Unfinished};
+use crate::base::budget::{Interrupt, Unfinished};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 use factor::Factor;

@@ -3,7 +3,7 @@ use ndarray::{Array1, Array2};
 use super::{LARGE, LargeBox};
 use crate::agents::solvers::box_solver::BoxSolver;
 use crate::agents::solvers::solver::Solver;
-use crate::base::progress::Interrupt;
+use crate::base::budget::Interrupt;
 use crate::base::seeded::Seeded;
 use crate::input::random::RandomConsensus;
 use crate::model::agent::Agent;

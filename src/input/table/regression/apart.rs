@@ -7,9 +7,9 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::{Moments, Regression, Standardised, least_squares_agent};
+use crate::base::budget::Unwatched;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
-use crate::base::progress::Unwatched;
 use crate::base::text::quoted;
 use crate::input::options::ModelKind;
 use crate::input::table::numbers::{Column, Dataset};

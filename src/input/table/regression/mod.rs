@@ -13,11 +13,11 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, s};
 
 use super::numbers::Dataset;
+use crate::base::budget::Watcher;
 use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::number::{counted, exact};
-use crate::base::progress::Watcher;
 use crate::base::text::quoted;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::input::options::ModelKind;

@@ -12,8 +12,8 @@ use sheet::Sheet;
 
 use super::collector::Collector;
 use super::dataset::Table;
+use crate::base::budget::Watcher;
 use crate::base::error::{Error, Result, bad_input};
-use crate::base::progress::Watcher;
 use crate::base::text::{quoted, unknown};
 use crate::input::file::Opened;
 use crate::input::options::TableOptions;

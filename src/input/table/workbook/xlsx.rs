@@ -7,8 +7,8 @@ use zip::ZipArchive;
 use super::look::{Look, Merge, Place};
 use super::sheet::Sheet;
 use super::xml::{Tag, attribute, count, damaged, name_of, walk};
+use crate::base::budget::Watcher;
 use crate::base::error::Result;
-use crate::base::progress::Watcher;
 use crate::input::file::Opened;
 use crate::input::table::collector::Collector;
 
