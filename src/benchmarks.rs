@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::Problem;
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::Result;
 use crate::lab::scene::Scene;
@@ -21,8 +21,8 @@ pub fn quadratic_part(problem: &Problem, agent: usize) -> Option<(ArrayView2<'_,
 
 /// The same problem set up afresh, as `--no-referee` does it.
 pub fn without_referee(problem: &Problem) -> Option<std::sync::Arc<Problem>> {
-    let again = Problem::with_costs(problem.primal()?.clone(), None, &Unwatched).ok()?;
-    Some(again.declining_the_referee().into())
+    let again = Problem::with_costs(problem.primal()?.clone(), None, &Budget::unlimited()).ok()?;
+    Some(again.without_referee(crate::run::criterion::Absence::Declined).into())
 }
 
 /// The cost that one solve by Clarabel finds, with no scaling, polish or check.
@@ -54,7 +54,7 @@ pub fn answer_by_clarabel(problem: &Problem, multipliers: &[f64]) -> Vec<f64> {
 
 /// The dashboard as an SVG picture, with a frame after each string of keys.
 pub fn film(preset: &str, methods: &[&str], [width, height]: [u16; 2], keys: &[&str]) -> Result<String> {
-    let mut scene = Scene::open(preset.as_ref(), &Default::default(), &Unwatched)?;
+    let mut scene = Scene::open(preset.as_ref(), &Default::default(), &Budget::unlimited())?;
     if !methods.is_empty() {
         scene = scene.with_plans(methods.iter().map(|method| method.parse()).collect::<Result<_>>()?);
     }

@@ -1,11 +1,10 @@
 //! The files that a scene can be written as: the lab plays it, and a report writes it.
 
-use std::io::Write;
 use std::path::Path;
 
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
-use crate::lab::outcome::Finished;
+use crate::lab::finished::Finished;
 use crate::lab::scene::Scene;
 use crate::report::figure::{self, Panel};
 use crate::report::trace::Trace;
@@ -41,14 +40,6 @@ pub fn check_ending(path: &Path, kind: &str, ending: &str) -> Result<()> {
         path.display()
     );
     Ok(())
-}
-
-/// Plays the scene's runs into a trace, and returns them.
-pub fn write_trace(out: impl Write, scene: &Scene, watcher: &dyn Watcher) -> Result<Vec<Finished>> {
-    let mut trace = Trace::begin(out, scene)?;
-    let runs = Finished::all_visiting(scene, watcher, |place, run| trace.add(place, run))?;
-    trace.finish()?;
-    Ok(runs)
 }
 
 impl Export {
@@ -96,21 +87,34 @@ impl Export {
         check_ending(path, name, self.suffix().trim_start_matches(|letter| letter != '.'))
     }
 
-    pub fn write(self, scene: &Scene, path: &Path, watcher: &dyn Watcher) -> Result<()> {
-        let problem = &scene.loaded.problem;
-        let with_solutions = || -> Result<Vec<Finished>> {
-            let mut runs = Finished::all(scene, watcher)?;
-            Finished::search_for_solutions(&mut runs, problem, watcher);
-            Ok(runs)
-        };
+    /// Writes what the runs have found. If none has an answer, the file is left as it is.
+    pub fn write(self, scene: &Scene, runs: &[Finished], path: &Path) -> Result<()> {
+        let snapshots = || runs.iter().map(|run| &run.snapshot);
         let text = match self {
-            Self::Trace => return file::write_whole(path, |out| write_trace(out, scene, watcher).map(drop)),
-            Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new("")))?,
-            Self::Summary => runs::render(scene, &with_solutions()?, Format::Json)?,
-            Self::Prices => handover::prices(problem, &Finished::all(scene, watcher)?)?,
-            Self::Solution => handover::solution(problem, &with_solutions()?)?,
-            Self::Figure | Self::View => figure::render(&[Panel::of_runs(scene, &Finished::all(scene, watcher)?)]),
+            Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new(""))),
+            Self::Summary => runs::render(scene, runs, Format::Json),
+            Self::Prices => handover::prices(&scene.loaded.problem, snapshots()),
+            Self::Solution => handover::solution(&scene.loaded, snapshots()),
+            _ if snapshots().all(|run| run.answer.is_none()) => Err(handover::no_answer()),
+            _ => Ok(figure::render(&[Panel::of_runs(scene, runs)])),
         };
-        file::write_text(path, &text)
+        file::write_text(path, &text.map_err(|error| error.at(format!("{} was not written", path.display())))?)
+    }
+
+    /// For the dashboard. A trace and a figure replay rounds that have been shown, so they make no new call.
+    pub fn write_shown(self, mut scene: Scene, mut runs: Vec<Finished>, path: &Path, budget: &Budget) -> Result<()> {
+        match self {
+            Self::Trace => {
+                return file::write_whole(path, |out| {
+                    let mut trace = Trace::begin(out, &scene)?;
+                    Finished::all(&scene, budget, |place, run| trace.add(place, run))?;
+                    trace.finish()
+                });
+            }
+            Self::Figure => runs = Finished::all(&scene, budget, |_, _| Ok(()))?,
+            Self::Summary | Self::Solution => Finished::search_for_solutions(&mut runs, &mut scene.loaded, budget),
+            Self::Scene | Self::Prices | Self::View => {}
+        }
+        self.write(&scene, &runs, path)
     }
 }

@@ -71,7 +71,7 @@ mod tui;
 use std::path::Path;
 use std::sync::Arc;
 
-use base::budget::Unwatched;
+use base::budget::Budget;
 
 pub use base::error::Error;
 #[doc(hidden)]
@@ -85,10 +85,13 @@ pub use server::rule::{Observation, Rule};
 
 /// The problem of a preset, a problem file, a table or a scene.
 pub fn load(name_or_path: impl AsRef<Path>) -> Result<Arc<Problem>, Error> {
-    Ok(lab::scene::Scene::open(name_or_path.as_ref(), &Default::default(), &Unwatched)?.loaded.problem)
+    let budget = Budget::unlimited();
+    let mut loaded = lab::scene::Scene::open_at_once(name_or_path.as_ref(), &Default::default(), &budget)?.loaded;
+    loaded.complete(true, &budget)?;
+    Ok(loaded.problem)
 }
 
 /// The problem that the text of a problem file describes.
 pub fn parse(text: &str) -> Result<Arc<Problem>, Error> {
-    Ok(lab::recipe::Recipe::new("problem", text).build(&Unwatched)?.problem)
+    Ok(lab::recipe::Recipe::new("problem", text).build(&Budget::unlimited())?.problem)
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::team::Team;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::vector::{dot, sum};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -18,7 +18,7 @@ pub struct Dual {
     pub answers: Vec<f64>,
     /// s at the last λ.
     pub slope: Vec<f64>,
-    pub interrupt: Interrupt,
+    pub budget: Budget,
 }
 
 impl Dual {
@@ -34,7 +34,7 @@ impl Dual {
             prices: vec![0.0; first.len()],
             values: vec![0.0; primal.agents.len()],
             answers: first.to_vec(),
-            interrupt: Interrupt::default(),
+            budget: Budget::unlimited(),
             slope: vec![0.0; primal.coupling.row_count()],
         }
     }
@@ -60,7 +60,7 @@ impl Dual {
     /// g(λ) = Σ fᵢ(yᵢ) − λ·s, or NaN if an agent finds no answer.
     pub fn at(&mut self, multipliers: &[f64]) -> f64 {
         self.primal.coupling.prices(multipliers, &mut self.prices);
-        if self.team.respond(&self.prices, &mut self.answers, &mut self.values, &self.interrupt).is_err() {
+        if self.team.respond(&self.prices, &mut self.answers, &mut self.values, &self.budget).is_err() {
             return f64::NAN;
         }
         self.primal.coupling.slope(&self.answers, multipliers, &mut self.slope);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::curvature;
 use super::receiver::Receiver;
 use super::team::Team;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::sum_pairs;
 use crate::formula::interval::Interval;
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};
@@ -22,14 +22,18 @@ use crate::model::rows::dual_kind::DualKind;
 /// An open bound is closed this far out, and an answer that goes a tenth of the way has no end.
 const FAR: f64 = 1e13;
 
-/// `first` is the place of these answers in y.
-fn check_finite(own: &Primal, answers: &[f64], first: usize) -> std::result::Result<(), Unfinished> {
-    let mut variables =
-        own.parts().flat_map(|(agent, span)| span.enumerate().map(move |(own, index)| (agent.is_open(own), index)));
-    match variables.find(|&(is_open, index)| is_open && answers[index].abs() >= 0.1 * FAR) {
-        Some((_, index)) => Err(Unfinished::Unbounded { variable: first + index, rises: answers[index] > 0.0 }),
-        None => Ok(()),
+/// Makes the answer of each agent that runs off NaN. `first` is the place of these answers in y.
+fn check_finite(primal: &Primal, answers: &mut [f64], first: usize) -> std::result::Result<(), Unfinished> {
+    let mut checked = Ok(());
+    for (agent, span) in primal.parts() {
+        let answer = &mut answers[span.clone()];
+        if let Some(far) = (0..answer.len()).find(|&index| agent.is_open(index) && answer[index].abs() >= 0.1 * FAR) {
+            checked = checked
+                .and(Err(Unfinished::Unbounded { variable: first + span.start + far, rises: answer[far] > 0.0 }));
+            answer.fill(f64::NAN);
+        }
     }
+    checked
 }
 
 /// Some consecutive agents, or all of them.
@@ -46,10 +50,11 @@ pub struct LocalAgents {
     prices: Vec<f64>,
     uplink: Uplink,
     pulled: Option<Box<Pulled>>,
-    interrupt: Interrupt,
+    budget: Budget,
     /// Whether an agent's solve can fail.
     can_fail: bool,
     failure: Option<Unfinished>,
+    partial_answers: Option<Vec<f64>>,
 }
 
 /// The agents under ADMM, each with (ρ/2)‖y − v‖² added to its cost.
@@ -85,15 +90,16 @@ impl LocalAgents {
             uplink: Uplink::default(),
 
             pulled: None,
-            interrupt: Interrupt::default(),
+            budget: Budget::unlimited(),
             can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
             failure: None,
+            partial_answers: None,
         }
     }
 
     /// A long round is given up when this says so.
-    pub fn until(self, interrupt: Interrupt) -> Self {
-        Self { interrupt, ..self }
+    pub fn until(self, budget: Budget) -> Self {
+        Self { budget, ..self }
     }
 
     /// On failure, records it and fills the reply with placeholders.
@@ -112,14 +118,15 @@ impl LocalAgents {
         reply.values.resize(self.own.agents.len(), 0.0);
         match &mut self.team {
             Some(team) => {
-                let mut solved = team.respond(
-                    &self.prices[self.span.clone()],
-                    &mut reply.answers,
-                    &mut reply.values,
-                    &self.interrupt,
-                );
+                let mut solved =
+                    team.respond(&self.prices[self.span.clone()], &mut reply.answers, &mut reply.values, &self.budget);
                 if self.setup.dual_kind == DualKind::Unbounded {
-                    solved = solved.and_then(|()| check_finite(&self.own, &reply.answers, self.span.start));
+                    solved = solved.and_then(|()| check_finite(&self.own, &mut reply.answers, self.span.start));
+                    if matches!(solved, Err(Unfinished::Unbounded { .. }))
+                        && reply.answers.iter().any(|value| value.is_nan())
+                    {
+                        self.partial_answers = Some(reply.answers.clone());
+                    }
                 }
                 if self.setup.binaries.is_some() {
                     reply.inexactness = team.inexactness();
@@ -185,7 +192,7 @@ impl LocalAgents {
         for ((price, point), own) in prices.iter_mut().zip(&proximal.point).zip(&*stiffness) {
             *price = own * point;
         }
-        let solved = team.respond(prices, &mut reply.answers, &mut reply.values, &self.interrupt);
+        let solved = team.respond(prices, &mut reply.answers, &mut reply.values, &self.budget);
         for (value, (agent, span)) in reply.values.iter_mut().zip(self.own.parts()) {
             let answer = &reply.answers[span.clone()];
             let pull = 0.5 * sum_pairs(&stiffness[span], answer, |own, answer| own * answer * answer);
@@ -208,6 +215,10 @@ impl Agents for LocalAgents {
 
     fn failure(&self) -> Option<Failure> {
         self.failure.map(Failure::Unfinished)
+    }
+
+    fn partial_answers(&self) -> Option<Vec<f64>> {
+        self.partial_answers.clone()
     }
 
     fn ask(&mut self, request: &Request<'_>, reply: &mut Reply) {

@@ -7,7 +7,7 @@ use super::active_set::{ActiveSet, NoMinimum};
 use super::solvers::integer::IntegerSolver;
 use super::solvers::newton::tangent;
 use crate::agents::solvers::cone;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
 use crate::base::vector::{dot, norm};
@@ -29,7 +29,7 @@ pub fn refuse_empty(primal: &Primal) -> Result<()> {
 fn is_empty(agent: &Agent) -> bool {
     let (start, zeros) = (agent.starting_point(), vec![0.0; agent.size()]);
     if !agent.integers().is_empty() {
-        return IntegerSolver::new(agent).minimise(&zeros, &mut zeros.clone(), &Interrupt::default())
+        return IntegerSolver::new(agent).minimise(&zeros, &mut zeros.clone(), &Budget::unlimited())
             == Err(NoMinimum::Infeasible);
     }
 
@@ -42,7 +42,7 @@ fn is_empty(agent: &Agent) -> bool {
         &agent.without_cost(),
         &zeros,
     );
-    matches!(programme.solve(1e-9, &Interrupt::default()), Finding::Infeasible(_)) && tangents_leave_no_point(agent)
+    matches!(programme.solve(1e-9, &Budget::unlimited()), Finding::Infeasible(_)) && tangents_leave_no_point(agent)
 }
 
 /// Kelley's cutting planes. A tangent of a convex row holds on all of the set, so if they leave no point, there is none.
@@ -55,7 +55,7 @@ fn tangents_leave_no_point(agent: &Agent) -> bool {
         if !agent.convex_rows().is_empty() {
             active_set.set_hessian(&Array2::eye(point.len()), &point);
         }
-        if let Err(failure) = active_set.minimise(&vec![0.0; point.len()], &Interrupt::default()) {
+        if let Err(failure) = active_set.minimise(&vec![0.0; point.len()], &Budget::unlimited()) {
             return failure == NoMinimum::Infeasible;
         }
         active_set.point(&mut point);
@@ -83,11 +83,11 @@ pub fn support(agent: &Agent, direction: &[f64]) -> Option<f64> {
     let point = if bare.convex_rows().is_empty() {
         let mut point = bare.starting_point();
         let mut active_set = ActiveSet::new([&bare.lower.to_vec(), &bare.upper.to_vec()], bare.rows(), &point);
-        active_set.minimise(&Vec::from_iter(direction.iter().map(|own| -own)), &Interrupt::default()).ok()?;
+        active_set.minimise(&Vec::from_iter(direction.iter().map(|own| -own)), &Budget::unlimited()).ok()?;
         active_set.point(&mut point);
         point
     } else {
-        cone::minimiser(&bare, direction, &bare.starting_point(), &Interrupt::default())
+        cone::minimiser(&bare, direction, &bare.starting_point(), &Budget::unlimited())
             .ok()
             .filter(|point| norm(point) < ENDLESS)?
     };

@@ -9,7 +9,7 @@ use super::corner::InexactCorners;
 use super::solvers::LocalSolver;
 use super::solvers::box_solver::bank::Bank;
 use super::solvers::ends::Ends;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 
@@ -74,14 +74,14 @@ impl Team {
         prices: &[f64],
         answers: &mut [f64],
         values: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<(), Unfinished> {
         match &mut self.solvers {
             Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
             Solvers::Ends(ends) => ends.respond(prices, answers, values),
             Solvers::Each { solvers, work_per_agent } => {
                 let agents = 0..solvers.len();
-                Share { primal: &self.primal, agents, solvers, prices, answers, values, interrupt }
+                Share { primal: &self.primal, agents, solvers, prices, answers, values, budget }
                     .solve(*work_per_agent)?;
             }
         }
@@ -98,7 +98,7 @@ struct Share<'a> {
     prices: &'a [f64],
     answers: &'a mut [f64],
     values: &'a mut [f64],
-    interrupt: &'a Interrupt,
+    budget: &'a Budget,
 }
 
 impl Share<'_> {
@@ -107,8 +107,8 @@ impl Share<'_> {
         if half * work_per_agent < WORTH_A_THREAD {
             return pulp::Arch::new().dispatch(self);
         }
-        let Self { primal, agents, solvers, prices, answers, values, interrupt } = self;
-        if let Some(ending) = interrupt.ending().filter(|_| !primal.agents[agents.start].is_quadratic_on_a_box()) {
+        let Self { primal, agents, solvers, prices, answers, values, budget } = self;
+        if let Some(ending) = budget.ending().filter(|_| !primal.agents[agents.start].is_quadratic_on_a_box()) {
             return Err(Unfinished::Ended(ending));
         }
         let middle = agents.start + half;
@@ -122,7 +122,7 @@ impl Share<'_> {
             prices,
             answers,
             values,
-            interrupt,
+            budget,
         };
         let first = share(agents.start..middle, solvers.0, prices.0, answers.0, values.0);
         let second = share(middle..agents.end, solvers.1, prices.1, answers.1, values.1);
@@ -141,7 +141,7 @@ impl pulp::WithSimd for Share<'_> {
         for ((agent, solver), value) in self.primal.agents[self.agents].iter().zip(self.solvers).zip(self.values) {
             let span = start..start + agent.size();
             start = span.end;
-            *value = solver.solve(agent, &self.prices[span.clone()], &mut self.answers[span], self.interrupt)?;
+            *value = solver.solve(agent, &self.prices[span.clone()], &mut self.answers[span], self.budget)?;
         }
         Ok(())
     }

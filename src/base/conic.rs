@@ -3,7 +3,7 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::budget::Interrupt;
+use super::budget::Budget;
 use super::sparse::{Affine, Entry, term};
 use super::vector::{largest_magnitude, scale};
 
@@ -181,15 +181,15 @@ impl Programme {
     }
 
     /// One solve, of a bounded number of iterations. Where Clarabel gives up can still be a place to go on from.
-    pub fn solve(self, tolerance: f64, interrupt: &Interrupt) -> Finding {
-        self.solve_with(settings(tolerance), interrupt)
+    pub fn solve(self, tolerance: f64, budget: &Budget) -> Finding {
+        self.solve_with(settings(tolerance), budget)
     }
 
     pub fn solve_as_it_comes(self) -> Finding {
-        self.solve_with(DefaultSettings { verbose: false, ..DefaultSettings::default() }, &Interrupt::default())
+        self.solve_with(DefaultSettings { verbose: false, ..DefaultSettings::default() }, &Budget::unlimited())
     }
 
-    fn solve_with(self, settings: DefaultSettings<f64>, interrupt: &Interrupt) -> Finding {
+    fn solve_with(self, settings: DefaultSettings<f64>, budget: &Budget) -> Finding {
         let columns = self.linear.len();
         let numbers = self.linear.iter().chain(&self.rhs).chain(&self.quadratic.values).chain(&self.constraints.values);
         if !numbers.into_iter().all(|number| number.abs() < 1e150) {
@@ -202,8 +202,8 @@ impl Programme {
         else {
             return Finding::Nothing;
         };
-        let interrupt = interrupt.clone();
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| interrupt.ending().is_some());
+        let budget = budget.clone();
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| budget.has_ended());
         solver.solve();
         let found = solver.solution;
         match found.status {

@@ -6,9 +6,8 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::Console;
-use super::timekeeper::Timekeeper;
-use crate::base::budget::Watcher;
-use crate::base::error::{Result, bad_input, require};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result, bad_input, require};
 use crate::input::options::{Overrides, TableOptions};
 use crate::lab::observable::Quantity;
 use crate::lab::ranking::Aim;
@@ -19,6 +18,9 @@ use crate::report::Format;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
 use crate::tui::Palette;
+
+/// However short the time limit is, a problem gets this long to be read, so that there is something to report.
+const LEAST_READING: Duration = Duration::from_secs(1);
 
 /// `-h` fits 80×24, and `--help` has the rest.
 pub const BRIEF_HELP: &str = "\
@@ -139,7 +141,7 @@ pub struct Limits {
     /// Stop at this k [default: 10000, and never in the dashboard]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     max_iter: Option<u64>,
-    /// End the runs after this long, and print how far they got; the referee gets as long again
+    /// End the runs after this long, and print how far they got; the set-up gets as long again
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     pub time_limit: Option<Duration>,
     /// Round every number sent to this, and count it so [default: f64]
@@ -376,22 +378,31 @@ impl Choices {
         Ok(())
     }
 
-    /// The scene with its referee, which gets as long as the runs do.
+    /// The scene with its referee. All of that gets as long as the runs do.
     pub fn open(&self, problem: Option<&Path>, console: &Console) -> Result<Scene> {
-        // A program may hang before its first round, and must then be ended too.
-        let _timekeeper =
-            self.program.as_ref().map(|_| Timekeeper::start(console, self.limits.time_limit)).transpose()?;
-        self.open_at_once(problem, console)?.completed(self.limits.time_limit, console)
+        let budget = console.catch_signals()?;
+        let limit = self.limits.time_limit;
+        let (whole, reading) = (budget.within(limit), budget.within(limit.map(|limit| limit.max(LEAST_READING))));
+        let (choices, problem) = (self.clone(), problem.map(Path::to_owned));
+        let open = move |budget: &Budget| choices.open_at_once(problem.as_deref(), budget);
+        let opened = if self.program.is_some() { open(&reading) } else { reading.wait_for(None, open) };
+        match opened {
+            Err(_) if budget.has_ended() => Err(Error::Failure("interrupted before the first round".into())),
+            Err(Error::Cancelled) => Err(Error::Failure(
+                "the time limit passed while the problem was being set up, before the first round".into(),
+            )),
+            opened => opened?.completed(&whole),
+        }
     }
 
-    pub fn open_at_once(&self, problem: Option<&Path>, watcher: &dyn Watcher) -> Result<Scene> {
+    pub fn open_at_once(&self, problem: Option<&Path>, budget: &Budget) -> Result<Scene> {
         let plans = self.plans()?;
         let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
         let overrides =
             Overrides { needs_no_ridge, closes_bounds: needs_no_ridge == Some(false), ..self.overrides.clone() };
         self.apply(match (&self.program, problem) {
-            (Some(command), saved) => Scene::of_program(command, saved, &overrides, watcher)?,
-            (None, Some(problem)) => Scene::open_at_once(problem, &overrides, watcher)?,
+            (Some(command), saved) => Scene::of_program(command, saved, &overrides, budget)?,
+            (None, Some(problem)) => Scene::open_at_once(problem, &overrides, budget)?,
             (None, None) => return Err(bad_input!("give a PROBLEM, or --program COMMAND")),
         })
     }

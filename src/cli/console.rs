@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::SIGINT;
 
-use crate::base::budget::{Progress, Watcher};
-use crate::base::error::{Result, require};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result, require};
 use crate::base::text::{ascii, printable, printable_lines};
 use crate::report::{Format, file};
 
@@ -39,20 +39,52 @@ impl Console {
         }
     }
 
-    /// From here on the first Ctrl-C only raises a flag. A second one, or another fatal signal, ends the process.
-    pub fn catch_interrupt(&self) -> Result<()> {
-        if self.catches_signals.swap(true, Ordering::Relaxed) { Ok(()) } else { self.watch_signals() }
+    /// Shows its progress on the bar, and ends on a signal once those are caught.
+    pub fn budget(&self) -> Budget {
+        let (bar, began) = (self.bar.clone(), self.began);
+        Budget::stopped_by(self.interruption()).shown_by(move |progress| {
+            if bar.is_hidden() || began.elapsed() < PATIENCE {
+                return;
+            }
+            if bar.is_finished() {
+                bar.reset();
+            }
+            bar.set_message(progress.stage);
+            bar.update(|state| {
+                state.set_len(progress.total);
+                state.set_pos(progress.done);
+            });
+        })
+    }
+
+    /// From here on Ctrl-C, SIGTERM and SIGHUP only end the budget. A second Ctrl-C ends the process.
+    pub fn catch_signals(&self) -> Result<Budget> {
+        if !self.catches_signals.swap(true, Ordering::Relaxed) {
+            self.watch_signals()?;
+        }
+        Ok(self.budget())
+    }
+
+    /// For the exit status, once the results are out.
+    pub fn check_interruption(&self) -> Result<()> {
+        if self.interrupted.load(Ordering::Relaxed) {
+            return Err(Error::Failure("interrupted; the runs are reported as far as they got".into()));
+        }
+        Ok(())
     }
 
     #[cfg(unix)]
     fn watch_signals(&self) -> Result<()> {
         use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
 
-        let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGHUP, SIGQUIT, SIGTERM])?;
-        let interrupted = Arc::clone(&self.interrupted);
+        let heeded = [SIGINT, SIGHUP, SIGQUIT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
+        let mut signals = signal_hook::iterator::Signals::new(heeded)?;
+        let interrupted = self.interruption();
         std::thread::spawn(move || {
             for signal in &mut signals {
-                if signal != SIGINT || interrupted.swap(true, Ordering::Relaxed) {
+                // A hang-up and `timeout` both send their signal twice, so only Ctrl-C counts as asking again.
+                let is_repeated = interrupted.swap(true, Ordering::Relaxed) && signal == SIGINT;
+                if is_repeated || signal == SIGQUIT {
                     file::discard_drafts();
                     crate::program::process::end_all();
                     _ = signal_hook::low_level::emulate_default_handler(signal);
@@ -126,23 +158,14 @@ impl Console {
     }
 }
 
-impl Watcher for Console {
-    fn show(&self, progress: Progress) {
-        if self.bar.is_hidden() || self.began.elapsed() < PATIENCE {
-            return;
-        }
-        if self.bar.is_finished() {
-            self.bar.reset();
-        }
-        self.bar.set_message(progress.stage);
-        self.bar.update(|state| {
-            state.set_len(progress.total);
-            state.set_pos(progress.done);
-        });
-    }
-
-    fn cancelled(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
+/// Whether the process was started with this signal ignored, as `nohup` does it.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

@@ -3,20 +3,17 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::arguments::{Choices, Cli, Outputs, Screen};
 use super::console::Console;
 use super::hosting::Hosting;
 use super::run;
 use crate::base::error::{Result, bad_input, require};
+use crate::lab::facts;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 use crate::report::{Format, catalogue, notes, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
-
-/// The referee of a small problem arrives within this, so that its first frame already shows the gap.
-const BRIEF_WAIT: Duration = Duration::from_millis(400);
 
 fn given(problem: &Path) -> Option<&Path> {
     Some(problem).filter(|path| !path.as_os_str().is_empty())
@@ -47,19 +44,24 @@ pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, cons
     let is_bare = choices == Choices::default() && !network.is_wanted();
     require!(lesson.is_none() || is_bare, "a lesson brings its own problems, methods and limits");
     if let Some(problem) = problem.as_ref().filter(|_| network.is_wanted()) {
-        let mut scene = choices.open(Some(problem), console)?;
+        let mut scene = choices.open_at_once(Some(problem), &console.budget())?;
+        // The hosts are told the ray once, so it cannot come later.
+        if scene.loaded.problem.awaits_its_ray() {
+            scene.loaded.learn(facts::ray(&scene.loaded.problem, &console.budget()));
+        }
+        scene.loaded.wait_briefly_for_the_referee(&console.budget())?;
         let hosting = Hosting::share(&mut scene, &network, true, console)?;
         return watch_hosted(scene, &hosting, &outputs, &screen, console);
     }
     let (overrides, quantity) = (choices.overrides.clone(), outputs.quantity);
     let first = problem.clone();
-    let opener: Opener = Arc::new(move |problem, overrides, watcher| {
+    let opener: Opener = Arc::new(move |problem, overrides, budget| {
         // A problem that is picked later has nothing to do with the program.
         let program = choices.program.clone().filter(|_| first.as_deref() == Some(problem));
         let mut scene = Choices { program, overrides: overrides.clone(), ..choices.clone() }
-            .open_at_once(given(problem), watcher)?;
-        scene.loaded.await_referee(Some(BRIEF_WAIT), watcher)?;
-        scene.update();
+            .open_at_once(given(problem), budget)?;
+        scene.loaded.wait_briefly_for_the_referee(budget)?;
+        scene.follow_a_priced_row();
         scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
         Ok(scene)
     });
@@ -93,9 +95,10 @@ pub fn watch_hosted(
     farewell.map_or(Ok(()), |farewell| take_leave(farewell, outputs, console))
 }
 
-fn take_leave(Farewell { mut scene, runs: standings }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
+fn take_leave(Farewell { mut scene, runs: finished }: Farewell, outputs: &Outputs, console: &Console) -> Result<()> {
+    let standings = Vec::from_iter(finished.iter().map(|run| &run.snapshot));
     console.note(&notes::of(&scene.loaded));
-    console.note(&notes::of_runs(&scene.loaded.problem, standings.iter().map(|run| &run.outcome)));
+    console.note(&notes::of_runs(&scene.loaded.problem, standings.iter().copied()));
     let answers_here = scene.loaded.problem.answers_here();
     let has_every_host =
         scene.transport.iter().flat_map(|transport| transport.roll()).all(|host| host.trouble.is_none());

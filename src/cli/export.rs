@@ -13,8 +13,8 @@ pub fn execute(ExportArguments { source, out, force }: &ExportArguments, console
     check_ending(out, "a web page", ".html").map_err(|error| error.at("--out"))?;
     console.claim(out, *force)?;
     let text = match Lesson::find(source)? {
-        Some(lesson) => page::of_lesson(&lesson, console)?,
-        None => page::of_scene(Scene::open(source, &Default::default(), console)?)?,
+        Some(lesson) => page::of_lesson(&lesson, &console.budget())?,
+        None => page::of_scene(Scene::open(source, &Default::default(), &console.budget())?)?,
     };
     console.clear();
     file::write_text(out, &text)

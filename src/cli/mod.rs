@@ -14,7 +14,6 @@ mod paper;
 mod remote;
 mod run;
 mod sweep;
-mod timekeeper;
 mod tune;
 
 use std::process::ExitCode;

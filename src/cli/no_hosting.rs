@@ -35,13 +35,13 @@ mod tests {
     use clap::Parser;
 
     use super::*;
-    use crate::base::budget::Unwatched;
+    use crate::base::budget::Budget;
     use crate::cli::arguments::{Cli, Command};
 
     #[test]
     fn without_the_network_its_options_say_how_to_get_it() {
         let (console, network) = (Console::new(true), Network { spawn: Some(2), ..Network::default() });
-        let mut scene = Scene::open("quad-4x3".as_ref(), &Overrides::default(), &Unwatched).unwrap();
+        let mut scene = Scene::open("quad-4x3".as_ref(), &Overrides::default(), &Budget::unlimited()).unwrap();
         let Some(Command::Agent(agent)) = Cli::parse_from(["fgor", "agent", "--invite", "key"]).command else {
             panic!("expected the command `agent`");
         };

@@ -3,7 +3,6 @@
 use super::arguments::PaperArguments;
 use super::console::Console;
 use super::run::claim_figure;
-use super::timekeeper::Timekeeper;
 use crate::base::error::Result;
 use crate::lab::paper::Paper;
 use crate::report::axis::Axis;
@@ -13,8 +12,8 @@ use crate::run::record::Settings;
 pub fn execute(arguments: &PaperArguments, console: &Console) -> Result<()> {
     let PaperArguments { data, format, plot, force, limits } = arguments;
     plot.as_deref().map(|path| claim_figure(path, *force, console)).transpose()?;
-    let timekeeper = Timekeeper::start(console, limits.time_limit)?;
-    let paper = Paper::run(data.as_deref(), limits.over(Settings::default())?, &timekeeper)?;
+    let budget = console.catch_signals()?.within(limits.time_limit);
+    let paper = Paper::run(data.as_deref(), limits.over(Settings::default())?, &budget)?;
     console.note(&paper.notes);
     if let Some(path) = plot {
         let mut panels = Vec::new();
@@ -25,5 +24,5 @@ pub fn execute(arguments: &PaperArguments, console: &Console) -> Result<()> {
         file::write_text(path, &figure::render(&panels))?;
     }
     console.print(&report::paper::render(&paper, *format)?, *format)?;
-    timekeeper.finish()
+    console.check_interruption()
 }

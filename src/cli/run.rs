@@ -1,26 +1,42 @@
 //! `fgor run`
 
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
 use super::arguments::{Choices, Network, Outputs};
 use super::console::Console;
 use super::hosting::Hosting;
-use super::timekeeper::Timekeeper;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input};
-use crate::diagnosis::advice;
-use crate::export::{Export, write_trace};
-use crate::lab::batch::WithoutProgress;
-use crate::lab::outcome::Finished;
+use crate::diagnosis::{advice, remedy};
+use crate::export::Export;
+use crate::lab::finished::Finished;
 use crate::lab::scene::Scene;
+use crate::lab::working::{Sample, Working};
 use crate::program::oracle::Program;
-use crate::report::figure::{self, Panel};
-use crate::report::{Format, file, handover, notes, runs};
+use crate::report::trace::Trace;
+use crate::report::{Format, file, notes, runs};
+use crate::run::Run;
 use crate::run::record::Status;
 use crate::server::start::Start;
 
-const STANDARD_OUTPUT: &str = "-";
+impl Outputs {
+    fn prints_the_trace(&self) -> bool {
+        self.trace.as_deref() == Some(Path::new("-"))
+    }
+
+    /// Each file to write, with its flag.
+    fn files(&self) -> Vec<(&'static str, &Path)> {
+        let named = [
+            ("--trace", &self.trace),
+            ("--plot", &self.plot),
+            ("--write-prices", &self.write_prices),
+            ("--write-solution", &self.write_solution),
+        ];
+        named.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?))).collect()
+    }
+}
 
 pub fn execute(
     problem: Option<&Path>,
@@ -54,13 +70,7 @@ pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, co
 
 /// Asks about the files before any work is done for them.
 pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
-    let named = [
-        ("--trace", &outputs.trace),
-        ("--plot", &outputs.plot),
-        ("--write-prices", &outputs.write_prices),
-        ("--write-solution", &outputs.write_solution),
-    ];
-    let named: Vec<(&str, &Path)> = named.iter().filter_map(|(flag, path)| Some((*flag, path.as_deref()?))).collect();
+    let named = outputs.files();
     for (place, (flag, path)) in named.iter().enumerate() {
         if let Some((earlier, _)) = named[..place].iter().find(|(_, other)| file::is_same(path, other)) {
             return Err(bad_input!("{earlier} and {flag} name the same file"));
@@ -70,7 +80,7 @@ pub fn claim(outputs: &Outputs, console: &Console) -> Result<()> {
         console.claim(path, outputs.force)?;
     }
     outputs.plot.as_deref().map(|path| claim_figure(path, outputs.force, console)).transpose()?;
-    let trace = outputs.trace.as_deref().filter(|path| path.as_os_str() != STANDARD_OUTPUT);
+    let trace = if outputs.prints_the_trace() { None } else { outputs.trace.as_deref() };
     trace.map_or(Ok(()), |path| console.claim(path, outputs.force))
 }
 
@@ -80,57 +90,91 @@ pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
 }
 
 pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, console: &Console) -> Result<()> {
-    let timekeeper = Timekeeper::start(console, time_limit)?;
-    write(scene, outputs, &timekeeper, &timekeeper, console)?;
-    timekeeper.finish()
+    let budget = console.catch_signals()?;
+    write(scene, outputs, &budget.within(time_limit), time_limit, console)?;
+    console.check_interruption()
 }
 
-/// The runs are played once, for the trace, the figure and the summary alike.
+/// The runs are played once, for the trace, the working, the figure and the summary alike. Also returns what became of
+/// the trace, since a file that cannot be written must not cost the summary.
+fn play(scene: &Scene, outputs: &Outputs, budget: &Budget, console: &Console) -> Result<(Vec<Finished>, Result<()>)> {
+    let outline = &scene.loaded.problem.outline;
+    let mut workings: Vec<Vec<Working>> = vec![Vec::new(); scene.entries.len()];
+    let mut keep_the_working = |place: usize, run: &Run| {
+        if outputs.working {
+            workings[place].push(Sample::of(run).working(outline));
+            Working::check_memory(workings[place].len(), outline)?;
+        }
+        Ok(())
+    };
+    let mut runs = Vec::new();
+    let mut trace_into = |out: &mut dyn Write, budget: &Budget| {
+        let mut trace = Trace::begin(out, scene)?;
+        runs = Finished::all(scene, budget, |place, run| trace.add(place, run).and(keep_the_working(place, run)))?;
+        trace.finish()
+    };
+    let mut traced = Ok(());
+    match &outputs.trace {
+        Some(_) if outputs.prints_the_trace() => {
+            console.clear();
+            traced = trace_into(&mut std::io::stdout().lock(), &budget.quiet());
+        }
+        Some(path) => traced = file::write_whole(path, |out| trace_into(out, budget)),
+        None => runs = Finished::all(scene, budget, keep_the_working)?,
+    }
+    if runs.is_empty() {
+        traced.clone()?;
+    }
+    for (run, working) in runs.iter_mut().zip(workings) {
+        run.working = working;
+    }
+    Ok((runs, traced))
+}
+
+/// The search for solutions and the remedies each get `time_limit` afresh.
 pub fn write(
     scene: &Scene,
     outputs: &Outputs,
-    watcher: &dyn Watcher,
-    timekeeper: &Timekeeper<'_>,
+    budget: &Budget,
+    time_limit: Option<Duration>,
     console: &Console,
 ) -> Result<()> {
+    for (flag, path) in outputs.files() {
+        file::refuse_an_input(path, &scene.loaded.inputs()).map_err(|error| error.at(flag))?;
+    }
     let mut scene = scene.clone();
     scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
-    scene.keeps_the_working = outputs.working;
+    let (mut runs, mut written) = play(&scene, outputs, budget, console)?;
+    console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.snapshot)));
+    if !outputs.prints_the_trace() && outputs.format != Format::Csv || outputs.write_solution.is_some() {
+        Finished::search_for_solutions(&mut runs, &mut scene.loaded, &console.budget().within(time_limit));
+    }
     let scene = &scene;
-    let prints_trace = outputs.trace.as_deref().is_some_and(|path| path.as_os_str() == STANDARD_OUTPUT);
-    let mut runs = match outputs.trace.as_deref() {
-        Some(_) if prints_trace => {
-            console.clear();
-            write_trace(std::io::stdout().lock(), scene, &WithoutProgress(watcher))?
+    // The files come first, since after a hang-up nothing can be printed.
+    let files = [
+        (Export::Figure, &outputs.plot),
+        (Export::Prices, &outputs.write_prices),
+        (Export::Solution, &outputs.write_solution),
+    ];
+    for (export, path) in files {
+        if let Some(path) = path {
+            written = written.and(export.write(scene, &runs, path));
         }
-        Some(path) => file::write_whole(path, |out| write_trace(out, scene, watcher))?,
-        None => Finished::all(scene, watcher)?,
-    };
-    // A figure that cannot be written must not cost the summary.
-    let plotted = match &outputs.plot {
-        Some(path) => file::write_text(path, &figure::render(&[Panel::of_runs(scene, &runs)])),
-        None => Ok(()),
-    };
-    console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.standing.outcome)));
-    if !prints_trace && outputs.format != Format::Csv || outputs.write_solution.is_some() {
-        Finished::search_for_solutions(&mut runs, &scene.loaded.problem, &timekeeper.afresh());
     }
-    if outputs.why {
-        let timekeeper = timekeeper.afresh();
-        runs.iter_mut().try_for_each(|run| run.find_remedy(scene, &timekeeper))?;
+    if outputs.why && scene.loaded.problem.answers_here() {
+        let budget = console.budget().within(time_limit);
+        for run in &mut runs {
+            if let Some(cause) = run.cause {
+                let slow = run.snapshot.plan.method_at(u64::MAX);
+                run.remedies = remedy::find(&scene.loaded.problem, slow, cause, scene.settings, &budget)?;
+            }
+        }
     }
-    if !prints_trace {
-        let causes =
-            if outputs.format == Format::Text { notes::on_the_causes(&runs, outputs.why) } else { String::new() };
+    if !outputs.prints_the_trace() {
+        let causes = if outputs.format == Format::Text { notes::on_the_causes(&runs) } else { String::new() };
         console.print(&(runs::render(scene, &runs, outputs.format)? + &causes), outputs.format)?;
     }
-    if let Some(path) = &outputs.write_prices {
-        file::write_text(path, &handover::prices(&scene.loaded.problem, &runs)?)?;
-    }
-    if let Some(path) = &outputs.write_solution {
-        file::write_text(path, &handover::solution(&scene.loaded.problem, &runs)?)?;
-    }
-    if runs.iter().any(|run| run.standing.outcome.status == Status::HostLost) {
+    if runs.iter().any(|run| run.snapshot.status == Status::HostLost) {
         let hosts = scene.transport.iter().flat_map(|transport| transport.roll());
         let lost: Vec<String> =
             hosts.filter_map(|host| Some(format!("host {} {}", host.name, host.trouble?))).collect();
@@ -139,8 +183,10 @@ pub fn write(
             lost.join(", ")
         )));
     }
-    check_the_program(scene)?;
-    plotted
+    if let (Err(unwritten), Err(_)) = (&written, check_the_program(scene)) {
+        console.say("note", &unwritten.to_string());
+    }
+    check_the_program(scene).and(written)
 }
 
 /// For the exit status, once the results are out.

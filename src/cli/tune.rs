@@ -3,30 +3,12 @@
 use super::arguments::TuneArguments;
 use super::console::Console;
 use super::run;
-use super::timekeeper::Timekeeper;
-use crate::base::budget::{Interrupt, Progress, Unwatched, Watcher};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, require};
 use crate::base::number::counted;
 use crate::lab::ranking::Ranking;
 use crate::lab::tune::Search;
 use crate::report::notes;
-
-/// Ctrl-C and the time limit both end the search, and keep its best.
-struct UntilEnding<'a>(&'a Timekeeper<'a>);
-
-impl Watcher for UntilEnding<'_> {
-    fn interrupt(&self) -> Interrupt {
-        self.0.interrupt()
-    }
-
-    fn show(&self, progress: Progress) {
-        self.0.show(progress);
-    }
-
-    fn cancelled(&self) -> bool {
-        self.0.ending().is_some()
-    }
-}
 
 pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     let TuneArguments { problem, aim, hold, search_seed, choices, outputs } = arguments;
@@ -39,9 +21,9 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     let measure = ranking.measure;
     let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, ranking, hold)?;
     console.note(&notes::of(&scene.loaded));
-    let timekeeper = Timekeeper::start(console, choices.limits.time_limit)?;
+    let budget = console.budget().within(choices.limits.time_limit);
     let mut count = 0;
-    let elite = search.run(*search_seed, &UntilEnding(&timekeeper), |trials| count += trials.len());
+    let elite = search.run(*search_seed, &budget, |trials| count += trials.len());
     let best = elite.first().ok_or_else(|| Error::Failure("the search was ended before its first trial".into()))?;
     let verdict = if best.cost.is_some() {
         format!("has the fewest {}", measure.name())
@@ -56,6 +38,6 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     );
     let mut scene = scene.with_plans(vec![best.method.clone().into(), given]);
     scene.viewpoint.measure = measure;
-    run::write(&scene, outputs, &Unwatched, &timekeeper, console)?;
-    timekeeper.finish()
+    run::write(&scene, outputs, &Budget::unlimited(), choices.limits.time_limit, console)?;
+    console.check_interruption()
 }

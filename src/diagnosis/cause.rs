@@ -76,16 +76,10 @@ pub struct Evidence<'a> {
     pub now: &'a Window,
 }
 
-/// Whether the rule sets its step without looking at the run, so that the step is the user's own doing.
-fn follows_a_schedule(method: &Method) -> bool {
-    method.is_typed()
-        || ["const", "harmonic", "sqrt", "geometric", "step-decay", "nesterov"].contains(&method.rule.name)
-}
-
 /// The link is to blame only if the step would be safe on a good one.
 fn of_swinging(problem: &Problem, method: &Method, step: f64) -> Cause {
     let is_safe = step <= method.rule.stable_below.unwrap_or(2.0) * safe_step(&problem.priors, &method.values);
-    if Faults::of(&method.values).is_some() && (is_safe || !follows_a_schedule(method)) {
+    if Faults::of(&method.values).is_some() && (is_safe || !method.rule.is_schedule) {
         Cause::BadLink
     } else {
         Cause::TooLong
@@ -94,15 +88,15 @@ fn of_swinging(problem: &Problem, method: &Method, step: f64) -> Cause {
 
 pub fn of_divergence(problem: &Problem, method: &Method) -> Option<Cause> {
     let cause = of_swinging(problem, method, method.values.of(&GAMMA));
-    (follows_a_schedule(method) || cause == Cause::BadLink).then_some(cause)
+    (method.rule.is_schedule || cause == Cause::BadLink).then_some(cause)
 }
 
 impl Evidence<'_> {
     pub fn is_slow(&self) -> bool {
         let (before, now) = (self.before, self.now);
         // On the flat flank nothing changes until λ has crossed it, and other rules find their own step in time.
-        let is_patient = now.in_region && now.step >= SHORT * self.safe_step()
-            || !follows_a_schedule(self.method) && now.age < 1_000;
+        let is_patient =
+            now.in_region && now.step >= SHORT * self.safe_step() || !self.method.rule.is_schedule && now.age < 1_000;
         let rate = (before.residual / now.residual).ln() / (now.age - before.age) as f64;
         !is_patient && rate * (Settings::ITERATION_LIMIT as f64) < WANTED_SHRINKAGE.ln()
             || self.is_rho_given_and_stuck(rate)
@@ -127,7 +121,7 @@ impl Evidence<'_> {
             return None;
         }
         let (share, has_ridges) = (now.step / self.safe_step(), problem.setup.dual_kind != DualKind::Smooth);
-        let is_scheduled = follows_a_schedule(method);
+        let is_scheduled = method.rule.is_schedule;
         let swings = now.falls >= 0.2 || now.cosine < -0.2;
         let has_shrunk = is_scheduled && now.step < 0.75 * self.before.step && now.step < 0.2 * self.first_step;
         let of_a_short_step =

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::cause::Cause;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::number::{counted, round_to_digits, short};
+use crate::run::drive::{drive, unobserved};
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
@@ -27,6 +28,29 @@ pub struct Remedy {
     pub method: Method,
     pub iterations: u64,
     pub text: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Remedies {
+    NotTried,
+    Found(Remedy),
+    NoneConverges,
+    OutOfTime,
+}
+
+impl Remedies {
+    pub fn found(&self) -> Option<&Remedy> {
+        if let Self::Found(remedy) = self { Some(remedy) } else { None }
+    }
+
+    pub fn text(&self) -> &str {
+        match self {
+            Self::NotTried => "--why tries remedies.",
+            Self::Found(remedy) => &remedy.text,
+            Self::NoneConverges => "None of the remedies that were tried converges within the limits.",
+            Self::OutOfTime => "The time for remedies ran out before one had converged.",
+        }
+    }
 }
 
 /// The same rule with another value of this parameter.
@@ -69,24 +93,19 @@ fn other_rules(cause: Cause) -> &'static [&'static RuleInfo] {
 struct Trials<'a> {
     problem: &'a Arc<Problem>,
     settings: Settings,
-    rounds_left: u64,
-    watcher: &'a dyn Watcher,
+    budget: Budget,
 }
 
 impl Trials<'_> {
-    /// The rounds in which it converges, if that is at most `limit`.
-    fn rounds(&mut self, method: &Method, limit: u64) -> Result<Option<u64>> {
-        let each = if self.problem.program().is_some() { MOST_CALLS_EACH } else { u64::MAX };
-        let limit = limit.min(each).min(self.rounds_left);
-        if limit == 0 {
+    /// The rounds in which it converges, if that is fewer than `limit`.
+    fn rounds(&self, method: &Method, limit: u64) -> Result<Option<u64>> {
+        let limit = if self.problem.program().is_some() { limit.min(MOST_CALLS_EACH) } else { limit };
+        if self.budget.has_ended() || !self.budget.spend_a_call() {
             return Ok(None);
         }
-        let mut run = Plan::from(method.clone()).begin(self.problem, self.settings, None, self.watcher.interrupt());
-        while run.status().is_none() && run.record().iteration + 1 < limit && self.watcher.ending().is_none() {
-            self.watcher.reached("trying remedies", run.record().iteration, limit)?;
-            run.step();
-        }
-        self.rounds_left -= run.record().iteration + 1;
+        let plan = Plan::from(method.clone());
+        let mut run = plan.begin(self.problem, self.settings, None, &self.budget);
+        drive(&mut run, &plan, limit.saturating_sub(1), &self.budget, &mut unobserved)?;
         Ok((run.status() == Some(Status::Converged)).then_some(run.record().iteration))
     }
 }
@@ -97,11 +116,11 @@ pub fn find(
     slow: &Method,
     cause: Cause,
     settings: Settings,
-    watcher: &dyn Watcher,
-) -> Result<Option<Remedy>> {
-    let rounds_left = if problem.program().is_some() { MOST_CALLS } else { u64::MAX };
-    let (mut trials, slow) =
-        (Trials { problem, settings: settings.limited(), rounds_left, watcher }, slow.resolved(&problem.priors));
+    budget: &Budget,
+) -> Result<Remedies> {
+    let limited = if problem.program().is_some() { budget.with_calls(MOST_CALLS) } else { budget.clone() };
+    let trials = Trials { problem, settings: settings.limited(), budget: limited };
+    let slow = slow.resolved(&problem.priors);
     let remedy = |method: Method, iterations: u64, change: String| Remedy {
         method: method.resolved(&problem.priors),
         iterations,
@@ -128,5 +147,9 @@ pub fn find(
             best = trials.rounds(&method, u64::MAX)?.map(|rounds| remedy(method, rounds, change));
         }
     }
-    Ok(best)
+    Ok(match best {
+        Some(remedy) => Remedies::Found(remedy),
+        None if budget.has_ended() => Remedies::OutOfTime,
+        None => Remedies::NoneConverges,
+    })
 }

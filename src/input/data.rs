@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::options::TableOptions;
 use super::table::{self, Table};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input};
 
 const WINE_NAME: &str = "builtin:wine";
@@ -53,10 +53,10 @@ impl Source {
         })
     }
 
-    pub fn read(&self, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+    pub fn read(&self, options: &TableOptions, budget: &Budget) -> Result<Table> {
         match self {
-            Self::Wine => table::read_bytes(WINE, options, watcher),
-            Self::File(path) => table::read_file(path, options, watcher),
+            Self::Wine => table::read_bytes(WINE, options, budget),
+            Self::File(path) => table::read_file(path, options, budget),
         }
     }
 }

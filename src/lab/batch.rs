@@ -3,26 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use crate::base::budget::{Ending, Interrupt, Watcher};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::run::problem::Problem;
-
-/// Passes on a cancellation, but not one run's own progress.
-pub struct WithoutProgress<'a>(pub &'a dyn Watcher);
-
-impl Watcher for WithoutProgress<'_> {
-    fn interrupt(&self) -> Interrupt {
-        self.0.interrupt()
-    }
-
-    fn ending(&self) -> Option<Ending> {
-        self.0.ending()
-    }
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
-    }
-}
 
 /// As many as there are cores, or fewer if that many runs of this problem would not fit in memory.
 pub fn workers_for(problem: &Problem) -> usize {
@@ -30,23 +14,23 @@ pub fn workers_for(problem: &Problem) -> usize {
     rayon::current_num_threads().min((limits::MEMORY_BYTES / bytes) as usize).max(1)
 }
 
-/// Does `work` for each index in order of turn. What a cancellation leaves undone is `None`.
+/// Does `work` for each index in order of turn. What is not begun before the budget ends is `None`.
 ///
 /// These are threads of their own, since a long run on rayon's would hold up the steps of a live one. The work may
 /// need rayon's threads, so never call this from one of them.
 pub fn each<T: Send>(
     count: usize,
     workers: usize,
-    watcher: &dyn Watcher,
-    work: impl Fn(usize, &dyn Watcher) -> Result<T> + Sync,
+    budget: &Budget,
+    work: impl Fn(usize, &Budget) -> Result<T> + Sync,
 ) -> Vec<Option<T>> {
     let results = Mutex::new((0..count).map(|_| None).collect::<Vec<_>>());
     let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let worker = || {
         while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|index| *index < count) {
-            let Ok(result) = work(index, &WithoutProgress(watcher)) else { break };
+            let Ok(result) = work(index, &budget.quiet()) else { break };
             results.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(result);
-            if watcher.reached("running", done.fetch_add(1, Ordering::Relaxed) as u64 + 1, count as u64).is_err() {
+            if budget.reached("running", done.fetch_add(1, Ordering::Relaxed) as u64 + 1, count as u64).is_err() {
                 break;
             }
         }

@@ -8,7 +8,7 @@ use toml::Spanned;
 use super::observable::Quantity;
 use super::scene::{Measure, Scene};
 use super::viewpoint::{Panel, View, Viewpoint};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
 use crate::base::text::at_line;
 use crate::input::file::{self, Kind};
@@ -168,11 +168,11 @@ impl Step {
         Ok(self)
     }
 
-    pub fn scene(&self, watcher: &dyn Watcher) -> Result<Scene> {
+    pub fn scene(&self, budget: &Budget) -> Result<Scene> {
         let problem = self.problem.as_deref().unwrap_or(Path::new(""));
         let closes_bounds = self.methods.iter().flatten().any(|plan| !plan.is_proximal());
         let mut scene =
-            Scene::open(problem, &Overrides { closes_bounds, ..self.options.clone().unwrap_or_default() }, watcher)?;
+            Scene::open(problem, &Overrides { closes_bounds, ..self.options.clone().unwrap_or_default() }, budget)?;
         if let Some(methods) = self.methods.clone().filter(|methods| !methods.is_empty()) {
             scene = scene.with_plans(methods);
         }

@@ -4,12 +4,13 @@ pub mod batch;
 pub mod compare;
 pub mod curve;
 
+pub mod facts;
+pub mod finished;
 pub mod geometry;
 pub mod heading;
 pub mod lesson;
 pub mod live;
 pub mod observable;
-pub mod outcome;
 pub mod paper;
 pub mod ranking;
 pub mod recipe;

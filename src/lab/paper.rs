@@ -3,14 +3,17 @@
 use std::path::Path;
 
 use super::batch;
-use super::outcome::{Finished, Outcome};
+use super::curve::Curve;
+use super::finished::{self, Finished};
 use super::recipe::{Loaded, Recipe};
-use crate::base::budget::{Unwatched, Watcher};
-use crate::base::error::{Error, Result, bad_input};
+use crate::base::budget::Budget;
+use crate::base::error::{Result, bad_input};
 use crate::input::options::Overrides;
 use crate::input::presets::Preset;
+use crate::run::Run;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
+use crate::run::snapshot::Snapshot;
 use crate::server::method::Method;
 use crate::server::rule::RuleInfo;
 use crate::server::rules::RULES;
@@ -86,7 +89,7 @@ pub struct Experiment {
 /// One start with one rule: a single run, or one for each seed.
 pub struct Trial {
     pub method: Method,
-    pub runs: Vec<Outcome>,
+    pub runs: Vec<Snapshot>,
     pub published: Option<Published>,
 }
 
@@ -117,7 +120,7 @@ impl Trial {
     }
 
     /// A run that did not converge counts where it stopped.
-    pub fn spread(&self, of: impl Fn(&Outcome) -> u64) -> Spread {
+    pub fn spread(&self, of: impl Fn(&Snapshot) -> u64) -> Spread {
         let values = || self.runs.iter().map(|run| of(run) as f64);
         Spread {
             mean: values().sum::<f64>() / self.runs.len() as f64,
@@ -128,10 +131,12 @@ impl Trial {
 }
 
 impl Paper {
-    pub fn run(data: Option<&Path>, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn run(data: Option<&Path>, settings: Settings, budget: &Budget) -> Result<Self> {
         let mut notes = Vec::new();
-        let mut experiments: Vec<Experiment> =
-            DESIGNS.iter().map(|design| design.set_up(data, &mut notes, watcher)).collect::<Result<_>>()?;
+        let mut experiments: Vec<Experiment> = DESIGNS
+            .iter()
+            .map(|design| design.set_up(data, &mut notes, &Budget::unlimited()))
+            .collect::<Result<_>>()?;
         notes.dedup();
         let seeds = |method: &Method| if method.start == Start::Sphere { SEEDS } else { 1 };
         let seeded = |method: &Method, seed: u64| {
@@ -143,11 +148,13 @@ impl Paper {
                 work.extend((1..=seeds(method)).map(|seed| (loaded, Plan::from(seeded(method, seed)))));
             }
         }
-        let run = |index: usize, watcher: &dyn Watcher| Outcome::of(work[index].0, &work[index].1, settings, watcher);
-        let mut outcomes = batch::each(work.len(), rayon::current_num_threads(), watcher, run).into_iter();
+        let run = |index: usize, budget: &Budget| finished::outcome(work[index].0, &work[index].1, settings, budget);
+        let begun = batch::each(work.len(), rayon::current_num_threads(), budget, run);
+        // The tables need every run, so one that the budget has left out is reported at k = 0.
+        let all = begun.into_iter().enumerate().map(|(index, done)| done.map_or_else(|| run(index, budget), Ok));
+        let mut outcomes = all.collect::<Result<Vec<_>>>()?.into_iter();
         for trial in experiments.iter_mut().flat_map(|experiment| &mut experiment.trials) {
-            trial.runs =
-                outcomes.by_ref().take(seeds(&trial.method) as usize).collect::<Option<_>>().ok_or(Error::Cancelled)?;
+            trial.runs = outcomes.by_ref().take(seeds(&trial.method) as usize).collect();
         }
         Ok(Self { experiments, settings, notes })
     }
@@ -158,7 +165,7 @@ impl Paper {
         let pairs = self.experiments.iter().flat_map(|experiment| {
             rules().filter_map(|rule| experiment.finished(first, rule).zip(experiment.finished(second, rule)))
         });
-        let ratios = |of: fn(&Outcome) -> u64| {
+        let ratios = |of: fn(&Snapshot) -> u64| {
             pairs.clone().map(move |(first, second)| first.spread(of).mean.max(1.0) / second.spread(of).mean.max(1.0))
         };
         let count = pairs.clone().count();
@@ -173,7 +180,7 @@ impl Paper {
     }
 }
 
-fn median(mut runs: Vec<&Outcome>) -> &Outcome {
+fn median(mut runs: Vec<&Snapshot>) -> &Snapshot {
     runs.sort_by_key(|run| run.record.iteration);
     runs[runs.len() / 2]
 }
@@ -183,22 +190,26 @@ impl Experiment {
     pub fn curves(&self, settings: Settings, reach: impl Fn(f64) -> u64) -> Result<Vec<Finished>> {
         let is_shown =
             |trial: &&Trial| trial.is_from_paper() && matches!(trial.method.start, Start::Fgor | Start::Sphere);
-        let outcomes: Vec<&Outcome> =
+        let outcomes: Vec<&Snapshot> =
             self.trials.iter().filter(is_shown).map(|trial| median(trial.runs.iter().collect())).collect();
         // The slowest runs leave at the right, or they would squeeze the rest against the axis.
         let reach = reach(2.5 * median(outcomes.clone()).record.iteration as f64);
         let mut curves = Vec::new();
         for outcome in outcomes {
             let max_iterations = Some(reach.min(outcome.record.iteration));
-            let mut cut = Finished::new(
-                &self.loaded,
-                &outcome.plan,
+            let mut curve = Curve::default();
+            let mut draw = |run: &Run| {
+                curve.push(run.record(), run.height());
+                Ok(())
+            };
+            outcome.plan.play(
+                &self.loaded.problem,
                 Settings { max_iterations, ..settings },
-                &Unwatched,
-                |_, _| {},
+                None,
+                &Budget::unlimited(),
+                &mut draw,
             )?;
-            cut.standing.outcome = outcome.clone();
-            curves.push(cut);
+            curves.push(Finished::new(outcome.clone(), curve));
         }
         Ok(curves)
     }
@@ -217,7 +228,7 @@ impl Experiment {
 }
 
 impl Design {
-    fn set_up(&self, data: Option<&Path>, notes: &mut Vec<String>, watcher: &dyn Watcher) -> Result<Experiment> {
+    fn set_up(&self, data: Option<&Path>, notes: &mut Vec<String>, budget: &Budget) -> Result<Experiment> {
         let (name, overrides) = match self.stand_in {
             Some((wine, agents)) if data.is_none() && !crate::input::has_estate_data() => {
                 notes.push("the real estate file was not found, so Figures 7 and 8 run on the wine data; `fgor run estate-6-interior` says how to get it".into());
@@ -243,6 +254,6 @@ impl Design {
             .flat_map(|rule| starts(rule).iter().map(|&start| Method::new(start, rule)))
             .map(trial)
             .collect();
-        Ok(Experiment { figure: self.figure, loaded: Recipe::from(preset).with(&overrides).build(watcher)?, trials })
+        Ok(Experiment { figure: self.figure, loaded: Recipe::from(preset).with(&overrides).build(budget)?, trials })
     }
 }

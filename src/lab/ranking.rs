@@ -1,10 +1,9 @@
-//! Which of some runs is the best.
+//! What `--for` asks of the best run.
 
-use super::outcome::Outcome;
 use crate::run::problem::Problem;
 use crate::run::record::Measure;
+use crate::run::snapshot::{Merit, Snapshot, best};
 
-/// What `--for` asks for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Aim {
     /// The fewest iterations to converge
@@ -36,14 +35,9 @@ impl Ranking {
         Self { measure, by_bound }
     }
 
-    /// The place of the best run.
-    pub fn best(self, outcomes: &[Option<Outcome>]) -> Option<usize> {
-        let done = || outcomes.iter().enumerate().filter_map(|(index, outcome)| Some((index, outcome.as_ref()?)));
-        let cost =
-            |outcome: &Outcome| (self.measure.of(outcome.record.iteration, outcome.record.bits), outcome.record.bits);
-        let cheapest = done().filter(|(_, outcome)| outcome.converged()).min_by_key(|(_, outcome)| cost(outcome));
-        let bounded = done().filter(|(_, outcome)| self.by_bound && outcome.has_a_bound());
-        let highest = bounded.min_by(|(_, a), (_, b)| b.best_dual_value.total_cmp(&a.best_dual_value));
-        cheapest.or(highest).map(|(index, _)| index)
+    /// The place of the best among the cells that are done.
+    pub fn winner(self, cells: &[Option<Snapshot>]) -> Option<usize> {
+        let (place, _) = best(cells.iter().flatten(), Merit::Cost { measure: self.measure, or_bound: self.by_bound })?;
+        (0..cells.len()).filter(|cell| cells[*cell].is_some()).nth(place)
     }
 }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::facts::Incumbent;
 use super::heading::Heading;
 use crate::agents::{dual_kind, solvers};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::domain::Domain;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::limits;
@@ -20,14 +21,16 @@ use crate::input::problem_file::{Body, ProblemFile};
 use crate::input::programme::decomposition::Decomposition;
 use crate::input::random::RandomConsensus;
 use crate::input::table::Table;
+use crate::input::table::regression::model::Model;
 use crate::input::table::regression::{Regression, RegressionSettings};
 use crate::input::{given, matpower, programme};
 use crate::model::primal::Primal;
 use crate::program::oracle::Program;
+use crate::run::criterion::Absence;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
+use crate::run::snapshot::Snapshot;
 use crate::solutions::Solution;
-use std::time::Duration;
 
 const TABLE_ALONE: &str = "[regression]\n";
 
@@ -68,6 +71,7 @@ pub struct Loaded {
     /// What was decided for the user.
     pub notes: Vec<String>,
     pub options: Vec<OptionValue>,
+    pub incumbent: Incumbent,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -117,6 +121,21 @@ impl Argument {
 }
 
 impl Loaded {
+    pub fn bare(recipe: Recipe, problem: Arc<Problem>, heading: Heading) -> Self {
+        let (notes, options, incumbent) = Default::default();
+        Self { recipe, problem, regression: None, grid: None, heading, notes, options, incumbent }
+    }
+
+    /// The fitted model of a run's answer, if the problem is a regression.
+    pub fn model(&self, run: &Snapshot) -> Option<Model> {
+        let answer = run.answer.as_ref()?;
+        Some(
+            self.regression
+                .as_ref()?
+                .model_at_cost(&answer.agreed, answer.objective / self.problem.agent_count() as f64),
+        )
+    }
+
     fn with_what_is_given(mut self) -> Result<Self> {
         let Recipe { overrides, attachments, .. } = &mut self.recipe;
         let prices = given::prices(overrides, self.heading.prices.clone(), attachments, &self.problem.outline)?;
@@ -124,7 +143,9 @@ impl Loaded {
         let point = given::solution(overrides, attachments, primal)?;
         let solution = point.zip(primal).map(|(point, primal)| Solution { cost: primal.value(&point), point });
         let has_prices = prices.is_some();
-        self.problem = Arc::new(Arc::unwrap_or_clone(self.problem).given(prices, solution));
+        self.problem =
+            Arc::new(Arc::unwrap_or_clone(self.problem).given(prices, solution.as_ref().map(|given| given.cost)));
+        self.incumbent.solution = solution.map(Arc::new);
         self.heading.suit(&self.problem);
         if has_prices && (overrides.prices.is_some() || !self.heading.has_own_methods) {
             self.heading.start_from_given();
@@ -132,16 +153,12 @@ impl Loaded {
         Ok(self)
     }
 
-    /// Waits for the referee for at most this long.
-    pub fn await_referee(&mut self, patience: Option<Duration>, watcher: &dyn Watcher) -> Result<()> {
-        self.problem.await_referee(patience, watcher).map_err(|error| error.at(&self.recipe.argument))?;
-        self.update();
-        Ok(())
-    }
-
-    /// Takes in the referee and the ray, if they have arrived. Returns whether either has.
-    pub fn update(&mut self) -> bool {
-        self.problem.updated().map(|newer| self.problem = Arc::new(newer)).is_some()
+    /// The files that it was read from.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let Recipe { argument, program, attachments, .. } = &self.recipe;
+        let of_the_program = program.as_deref().and_then(shlex::split).unwrap_or_default();
+        let named = of_the_program.iter().chain([argument]).map(PathBuf::from);
+        named.chain(self.recipe.data_file().map(PathBuf::from)).chain(attachments.paths.clone()).collect()
     }
 
     pub fn title(&self) -> &str {
@@ -208,36 +225,36 @@ impl Recipe {
         self.data_file().and(self.kept.as_ref()).map(|kept| kept.table.fingerprint())
     }
 
-    /// The problem with its referee, unless that is declined.
-    pub fn build(&self, watcher: &dyn Watcher) -> Result<Loaded> {
-        let mut loaded = self.build_at_once(watcher)?;
-        loaded.await_referee(None, watcher)?;
+    /// The problem with its ray, and with its referee unless that is declined.
+    pub fn build(&self, budget: &Budget) -> Result<Loaded> {
+        let mut loaded = self.build_at_once(budget)?;
+        loaded.complete(true, budget)?;
         Ok(loaded)
     }
 
     /// The problem as soon as its agents can answer.
-    pub fn build_at_once(&self, watcher: &dyn Watcher) -> Result<Loaded> {
+    pub fn build_at_once(&self, budget: &Budget) -> Result<Loaded> {
         check_ranges(&self.overrides)?;
         let built = match &self.program {
-            Some(command) => self.clone().start_program(command, watcher),
-            None => self.clone().assemble(watcher),
+            Some(command) => self.clone().start_program(command, budget),
+            None => self.clone().assemble(budget),
         };
         built.and_then(Loaded::with_what_is_given).map_err(|error| error.at(&self.argument))
     }
 
-    fn start_program(mut self, command: &str, watcher: &dyn Watcher) -> Result<Loaded> {
+    fn start_program(mut self, command: &str, budget: &Budget) -> Result<Loaded> {
         if let Some(flag) = self.overrides.flags().first() {
             return Err(bad_input!("--{} does not apply to a program", flag.name));
         }
-        let program = Program::start(command, watcher)?;
+        let program = Program::start(command, budget)?;
         let unknown = program.header.unknown.keys();
         let notes = unknown
             .map(|key| format!("the program's first line has the key {}, which means nothing here", quoted(key)))
             .collect();
         let heading = Heading::of_program(program.header.title.clone());
         self.overrides.no_referee = false;
-        let problem = Arc::new(Problem::of_program(program, watcher)?);
-        Ok(Loaded { recipe: self, problem, regression: None, grid: None, heading, notes, options: Vec::new() })
+        let problem = Arc::new(Problem::of_program(program, budget));
+        Ok(Loaded { notes, ..Loaded::bare(self, problem, heading) })
     }
 
     fn read(&mut self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
@@ -267,8 +284,8 @@ impl Recipe {
         Ok((ProblemFile { body, given: Overrides::default() }, Heading::titled(title)))
     }
 
-    fn assemble(mut self, watcher: &dyn Watcher) -> Result<Loaded> {
-        watcher.reached("reading the problem", 0, 1)?;
+    fn assemble(mut self, budget: &Budget) -> Result<Loaded> {
+        budget.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
         let (ProblemFile { body, given }, heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, self.language, &body)?;
@@ -288,11 +305,11 @@ impl Recipe {
                 self.overrides.closes_bounds = closed.is_some();
                 let (primal, note) = closed.map_or((primal, None), |(closed, note)| (closed, Some(note)));
                 notes.extend(note);
-                Problem::at_once(primal, corner, watcher)?
+                Problem::at_once(primal, corner, budget)?
             }
             Body::Grid { primal, grid } => {
                 network = Some(Arc::new(grid));
-                Problem::at_once(primal, None, watcher)?
+                Problem::at_once(primal, None, budget)?
             }
             Body::Random { conditioning } => {
                 let (agents, variables) = (given.agents.unwrap_or(4), given.variables.unwrap_or(3));
@@ -305,11 +322,11 @@ impl Recipe {
                 Problem::at_once(
                     RandomConsensus { agents, variables, seed, conditioning, bound }.generate(),
                     None,
-                    watcher,
+                    budget,
                 )?
             }
             Body::Regression { data } => {
-                let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, watcher)?;
+                let (regression, primal) = self.regression(data.as_deref(), &given, &mut notes, budget)?;
                 offer(ProblemOption::Bound, primal.agents[0].upper[0]);
                 // A scene, or a command that repeats the runs, may come to have other methods.
                 if given.needs_no_ridge == Some(true) && given.ridge.is_none() && regression.is_least_squares() {
@@ -319,19 +336,17 @@ impl Recipe {
                     offer(ProblemOption::Agents, primal.agents.len() as f64);
                 }
                 fitted = Some(Arc::new(regression));
-                Problem::at_once(primal, None, watcher)?
+                Problem::at_once(primal, None, budget)?
             }
         };
 
-        let problem = if given.no_referee { problem.declining_the_referee() } else { problem };
+        let problem = if given.no_referee { problem.without_referee(Absence::Declined) } else { problem };
         Ok(Loaded {
-            recipe: self,
-            problem: Arc::new(problem),
             regression: fitted,
             grid: network,
-            heading,
             notes,
             options,
+            ..Loaded::bare(self, Arc::new(problem), heading)
         })
     }
 
@@ -340,7 +355,7 @@ impl Recipe {
         data: Option<&str>,
         given: &Overrides,
         notes: &mut Vec<String>,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<(Regression, Primal)> {
         limits::check_counts(given.agents.unwrap_or(0), 0)?;
         require!(
@@ -355,7 +370,7 @@ impl Recipe {
         let kept = match self.kept.take().filter(|kept| kept.source == source && kept.options == given.table) {
             Some(kept) => kept,
             None => {
-                let table = source.read(&given.table, watcher).map_err(|error| match &source {
+                let table = source.read(&given.table, budget).map_err(|error| match &source {
                     Source::File(path) if path != Path::new(&self.argument) => error.at(path.display()),
                     _ => error,
                 })?;
@@ -377,7 +392,7 @@ impl Recipe {
             },
             solvers::minimiser,
             notes,
-            watcher,
+            budget,
         )
     }
 }

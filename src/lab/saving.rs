@@ -2,9 +2,9 @@
 //! have got nowhere.
 
 use super::curve::Point;
-use super::outcome::Outcome;
+use super::finished;
 use super::recipe::Loaded;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::number::round_to_digits;
 use crate::run::plan::Plan;
@@ -59,11 +59,11 @@ fn seeded(plan: &Plan, seed: u64) -> Plan {
 }
 
 /// The bits to converge, as the mean over the seeds. `None` if it does not converge on one of them.
-pub fn mean_bits(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Option<f64>> {
+pub fn mean_bits(loaded: &Loaded, plan: &Plan, settings: Settings, budget: &Budget) -> Result<Option<f64>> {
     let seeds = if is_random(plan) { SEEDS } else { 1 };
     let mut total = 0.0;
     for seed in 1..=seeds {
-        let outcome = Outcome::of(loaded, &seeded(plan, seed), settings, watcher)?;
+        let outcome = finished::outcome(loaded, &seeded(plan, seed), settings, budget)?;
         if !outcome.converged() {
             return Ok(None);
         }

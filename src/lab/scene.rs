@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::recipe::{Argument, Loaded, Recipe};
 use super::viewpoint::{View, Viewpoint};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::shell_word;
 use crate::base::vector::largest_magnitude;
@@ -21,7 +21,6 @@ use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::method::Method;
-use std::time::Duration;
 
 pub use crate::run::record::Measure;
 
@@ -54,8 +53,6 @@ pub struct Scene {
     pub is_saved: bool,
     /// Whether the limit on k is only where the user left off.
     pub is_cut_short: bool,
-    /// Whether its runs keep the numbers of every round.
-    pub keeps_the_working: bool,
     /// The hosts that carry its agents, if they are not in this process.
     pub transport: Option<Arc<dyn Transport>>,
 }
@@ -119,7 +116,6 @@ impl Scene {
             viewpoint: Viewpoint::default(),
             is_saved: false,
             is_cut_short: false,
-            keeps_the_working: false,
             transport: None,
         }
         .with_plans(plans)
@@ -159,10 +155,8 @@ impl Scene {
         }
     }
 
-    /// Takes in the referee and the ray, if they have arrived.
-    pub fn update(&mut self) {
-        self.loaded.update();
-        // Until λ* is known, the Prices view has no row to prefer.
+    /// Until λ* is known, the Prices view has no row to prefer.
+    pub fn follow_a_priced_row(&mut self) {
         if self.viewpoint.subject == 0 && self.viewpoint.view != View::Prices && !self.is_saved {
             self.viewpoint.subject = first_priced_row(&self.loaded.problem);
         }
@@ -173,50 +167,39 @@ impl Scene {
         self.loaded.problem.awaits_its_ray() && self.entries.iter().any(|entry| entry.plan.first.start.needs_the_ray())
     }
 
-    /// Waits for all that its runs need. A referee that takes longer than `limit` stands down.
-    pub fn completed(mut self, limit: Option<Duration>, watcher: &dyn Watcher) -> Result<Self> {
-        self.loaded.await_referee(limit, watcher)?;
-        if let Some(limit) = limit {
-            self.loaded.problem.call_off_referee(format!("it had not finished after {} s", limit.as_secs_f64()));
-        }
-        if self.needs_the_ray() {
-            self.loaded.problem.seek_ray(watcher)?;
-        }
-        self.update();
+    /// Waits for all that its runs need, while the budget lasts.
+    pub fn completed(mut self, budget: &Budget) -> Result<Self> {
+        self.loaded.complete(self.needs_the_ray(), budget)?;
+        self.follow_a_priced_row();
         Ok(self)
     }
 
     /// Opens a preset, a problem file, a table or a scene, and waits for its referee.
-    pub fn open(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
-        Self::open_at_once(argument, overrides, watcher)?.completed(None, watcher)
+    pub fn open(argument: &Path, overrides: &Overrides, budget: &Budget) -> Result<Self> {
+        Self::open_at_once(argument, overrides, budget)?.completed(budget)
     }
 
     /// Opens it as soon as its agents can answer.
-    pub fn open_at_once(argument: &Path, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn open_at_once(argument: &Path, overrides: &Overrides, budget: &Budget) -> Result<Self> {
         match Argument::resolve(argument)? {
-            Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build_at_once(watcher)?)),
-            Argument::Scene(path) => Self::read(&path, None, overrides, watcher),
+            Argument::Recipe(recipe) => Ok(Self::new(recipe.with(overrides).build_at_once(budget)?)),
+            Argument::Scene(path) => Self::read(&path, None, overrides, budget),
         }
     }
 
     /// Starts the program that the user has named, with the runs of this scene if there is one.
-    pub fn of_program(
-        command: &str,
-        saved: Option<&Path>,
-        overrides: &Overrides,
-        watcher: &dyn Watcher,
-    ) -> Result<Self> {
+    pub fn of_program(command: &str, saved: Option<&Path>, overrides: &Overrides, budget: &Budget) -> Result<Self> {
         match saved.map(Argument::resolve).transpose()? {
-            None => Ok(Self::new(Recipe::of_program(command).with(overrides).build_at_once(watcher)?)),
-            Some(Argument::Scene(path)) => Self::read(&path, Some(command), overrides, watcher),
+            None => Ok(Self::new(Recipe::of_program(command).with(overrides).build_at_once(budget)?)),
+            Some(Argument::Scene(path)) => Self::read(&path, Some(command), overrides, budget),
             Some(Argument::Recipe(_)) => {
                 Err(bad_input!("--program takes the place of the problem, so give only one of the two"))
             }
         }
     }
 
-    fn read(path: &Path, program: Option<&str>, overrides: &Overrides, watcher: &dyn Watcher) -> Result<Self> {
-        let read = || Self::parse(&read_document(path)?, path, program, overrides, watcher);
+    fn read(path: &Path, program: Option<&str>, overrides: &Overrides, budget: &Budget) -> Result<Self> {
+        let read = || Self::parse(&read_document(path)?, path, program, overrides, budget);
         let mut scene = read().map_err(|error| error.at(path.display()))?;
         scene.loaded.recipe.argument = path.display().to_string();
         Ok(scene)
@@ -228,7 +211,7 @@ impl Scene {
         path: &Path,
         program: Option<&str>,
         overrides: &Overrides,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<Self> {
         let folder = path.parent().unwrap_or(Path::new(""));
         let complaint = |error| syntax::complaint(text, &error);
@@ -268,7 +251,7 @@ impl Scene {
         if let Some(gone) = recipe.overrides.data.as_ref().filter(|data| !data.exists() && *data != STANDARD_INPUT) {
             return Err(bad_input!("its data file {} is gone; put it back, or give --data FILE", gone.display()));
         }
-        let mut loaded = recipe.build_at_once(watcher)?;
+        let mut loaded = recipe.build_at_once(budget)?;
         let is_changed = |_: &&Path| {
             problem.data_fingerprint.is_some() && problem.data_fingerprint != loaded.recipe.data_fingerprint()
         };
@@ -292,7 +275,6 @@ impl Scene {
             viewpoint: viewpoint.migrated(),
             is_saved: true,
             is_cut_short: false,
-            keeps_the_working: false,
             transport: None,
         })
     }

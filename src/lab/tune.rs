@@ -6,15 +6,15 @@
 use std::sync::Arc;
 
 use super::batch;
-use super::outcome::steps_between_looks;
 use super::ranking::Ranking;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::domain::Domain;
 use crate::base::error::{Result, require};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;
 use crate::model::sense::Sense;
 use crate::run::Run;
+use crate::run::drive::drive;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
@@ -131,21 +131,21 @@ impl Search {
     }
 
     /// Shows `report` each batch of trials, the method as it was given first. A cancellation just ends the search.
-    pub fn run(&self, seed: u64, watcher: &dyn Watcher, mut report: impl FnMut(&[Trial])) -> Vec<Trial> {
-        let (mut search, mut elite) = (self.clone(), self.run_within_the_range(seed, watcher, &mut report));
+    pub fn run(&self, seed: u64, budget: &Budget, mut report: impl FnMut(&[Trial])) -> Vec<Trial> {
+        let (mut search, mut elite) = (self.clone(), self.run_within_the_range(seed, budget, &mut report));
         let defaults = self
             .parameters
             .iter()
             .fold(self.given.clone(), |method, own| method.without(own))
             .resolved(&self.problem.priors);
         for moves in 0..MOST_MOVES {
-            let Some(best) = elite.first().filter(|_| !watcher.cancelled()) else { break };
+            let Some(best) = elite.first().filter(|_| !budget.has_ended()) else { break };
             search.given = match best.cost {
                 None if moves == 0 && !self.ranking.by_bound && defaults != self.given => defaults.clone(),
                 _ if search.is_at_an_edge(best) => best.method.clone(),
                 _ => break,
             };
-            let further = search.run_within_the_range(seed, watcher, &mut report);
+            let further = search.run_within_the_range(seed, budget, &mut report);
             let gains = |new: &Trial| new.rank(best).is_lt() && (new.cost != best.cost || new.cost.is_none());
             if !further.first().is_some_and(gains) {
                 break;
@@ -155,14 +155,14 @@ impl Search {
         elite
     }
 
-    fn run_within_the_range(&self, seed: u64, watcher: &dyn Watcher, report: &mut impl FnMut(&[Trial])) -> Vec<Trial> {
+    fn run_within_the_range(&self, seed: u64, budget: &Budget, report: &mut impl FnMut(&[Trial])) -> Vec<Trial> {
         let mut random = Seeded::new(seed, 0);
         let middle = self.parameters.iter().map(|parameter| self.place_of_given(parameter)).collect();
         let mut elite: Vec<Trial> = self
-            .try_out(self.given.clone(), middle, Patience { limit: u64::MAX, leader: None }, watcher)
+            .try_out(self.given.clone(), middle, Patience { limit: u64::MAX, leader: None }, budget)
             .into_iter()
             .collect();
-        self.strike_out_flukes(&mut elite, None, watcher);
+        self.strike_out_flukes(&mut elite, None, budget);
         report(&elite);
         let step_work = self.problem.outline.work as f64 + STEP_OVERHEAD;
         let is_dear = elite.iter().any(|given| given.iterations as f64 * step_work > DEAR * BUDGET);
@@ -171,21 +171,21 @@ impl Search {
         while !elite.is_empty() && count < MOST_TRIALS && (count < least_trials || work < BUDGET) {
             let share =
                 (count as f64 / MOST_TRIALS as f64).max((work / BUDGET).min(count as f64 / least_trials as f64));
-            if watcher.reached("tuning", (1e3 * share) as u64, 1_000).is_err() {
+            if budget.reached("tuning", (1e3 * share) as u64, 1_000).is_err() {
                 break;
             }
             let limit = elite[0].cost.map_or(u64::MAX, |best| (PATIENCE * best as f64) as u64 + 2);
             let patience = Patience { limit, leader: elite.first().filter(|_| is_dear) };
             let proposals: Vec<Vec<f64>> = (0..BATCH).map(|_| propose(&elite, share, &mut random)).collect();
-            let try_one = |index: usize, watcher: &dyn Watcher| {
-                self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), patience, watcher)
+            let try_one = |index: usize, budget: &Budget| {
+                self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), patience, budget)
             };
             let mut trials: Vec<Trial> =
-                batch::each(BATCH, batch::workers_for(&self.problem), &batch::WithoutProgress(watcher), try_one)
+                batch::each(BATCH, batch::workers_for(&self.problem), &budget.quiet(), try_one)
                     .into_iter()
                     .flatten()
                     .collect();
-            self.strike_out_flukes(&mut trials, elite.first(), watcher);
+            self.strike_out_flukes(&mut trials, elite.first(), budget);
             report(&trials);
             count += BATCH;
             work += trials.iter().map(|trial| (trial.iterations as f64 + START_OVERHEAD) * step_work).sum::<f64>();
@@ -210,17 +210,17 @@ impl Search {
     }
 
     /// A trial that would take the lead counts as failed unless its neighbours do about as well.
-    fn strike_out_flukes(&self, trials: &mut [Trial], leader: Option<&Trial>, watcher: &dyn Watcher) {
+    fn strike_out_flukes(&self, trials: &mut [Trial], leader: Option<&Trial>, budget: &Budget) {
         let leads = |trial: &&mut Trial| trial.cost.is_some() && leader.is_none_or(|leader| trial.rank(leader).is_lt());
         while let Some(best) = trials.iter_mut().filter(leads).min_by(|a, b| a.rank(b)) {
-            if self.has_good_neighbours(best, watcher) {
+            if self.has_good_neighbours(best, budget) {
                 break;
             }
             (best.cost, best.distance, best.bound) = (None, f64::INFINITY, f64::NAN);
         }
     }
 
-    fn has_good_neighbours(&self, trial: &Trial, watcher: &dyn Watcher) -> bool {
+    fn has_good_neighbours(&self, trial: &Trial, budget: &Budget) -> bool {
         let patience = Patience { limit: 2 * trial.cost.unwrap_or(0) + 1, leader: None };
         self.parameters.iter().all(|parameter| {
             let values = trial
@@ -230,21 +230,15 @@ impl Search {
                 .into_iter()
                 .flat_map(|value| NEIGHBOURS.map(|factor| factor * value));
             values.filter(|value| parameter.range.contains(*value)).all(|value| {
-                let neighbour = self.try_out(trial.method.with(parameter, value), Vec::new(), patience, watcher);
+                let neighbour = self.try_out(trial.method.with(parameter, value), Vec::new(), patience, budget);
                 neighbour.is_ok_and(|own| own.cost.is_some() && 2 * own.iterations <= 3 * trial.iterations + 1)
             })
         })
     }
 
-    fn try_out(
-        &self,
-        method: Method,
-        places: Vec<f64>,
-        patience: Patience<'_>,
-        watcher: &dyn Watcher,
-    ) -> Result<Trial> {
-        let mut run = Plan::from(method.clone()).begin(&self.problem, self.settings, None, watcher.interrupt());
-        let stride = steps_between_looks(&self.problem);
+    fn try_out(&self, method: Method, places: Vec<f64>, patience: Patience<'_>, budget: &Budget) -> Result<Trial> {
+        let plan = Plan::from(method.clone());
+        let mut run = plan.begin(&self.problem, self.settings, None, budget);
         let cost = |run: &Run| self.ranking.measure.of(run.record().iteration, run.record().bits);
         let distance = |run: &Run| match () {
             () if self.ranking.by_bound => -run.bound(),
@@ -252,20 +246,18 @@ impl Search {
             () => run.answer_error(),
         };
         let (mut progress, mut least) = (Vec::new(), f64::INFINITY);
-        while run.status().is_none() && cost(&run) < patience.limit {
-            let digits = (u64::BITS - cost(&run).leading_zeros()) as usize;
+        let mut keeps_up = |run: &Run| {
+            let digits = (u64::BITS - cost(run).leading_zeros()) as usize;
+            let mut is_behind = cost(run) >= patience.limit;
             if digits > progress.len() {
-                least = least.min(distance(&run));
+                least = least.min(distance(run));
                 progress.resize(digits, least);
-                if patience.leader.is_some_and(|leader| leader.is_ahead_of(&progress, cost(&run))) {
-                    break;
-                }
+                is_behind |= patience.leader.is_some_and(|leader| leader.is_ahead_of(&progress, cost(run)));
             }
-            if run.record().iteration.is_multiple_of(stride) {
-                watcher.reached("tuning", 0, 1)?;
-            }
-            run.step();
-        }
+            if is_behind { Err(crate::Error::Cancelled) } else { Ok(()) }
+        };
+        _ = drive(&mut run, &plan, u64::MAX, &budget.quiet(), &mut keeps_up);
+        budget.quiet().reached("tuning", 0, 1)?;
 
         let cost = (run.status() == Some(Status::Converged)).then(|| cost(&run));
         let bound = self.problem.outline.sense.apply(run.bound());

@@ -2,11 +2,14 @@
 
 use serde::Serialize;
 
+use crate::base::error::Result;
+use crate::base::limits;
 use crate::model::outline::Outline;
 use crate::run::Run;
 use crate::run::record::Record;
 
-/// All is in the user's own sign, and prices are as every screen shows them.
+/// All is in the user's own sign, and prices are as every screen shows them. What is not known is NaN, which is written
+/// as `null`, a dash or an empty cell.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Working {
     pub k: u64,
@@ -26,6 +29,14 @@ pub struct Sample {
     pub record: Record,
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
+}
+
+impl Working {
+    /// A round takes about 100 bytes a number, as numbers and then as text.
+    pub fn check_memory(rounds: usize, outline: &Outline) -> Result<()> {
+        let numbers = outline.variable_count() + 2 * outline.coupling.row_count();
+        limits::check_memory(100.0 * rounds as f64 * numbers as f64, "the working of so many rounds")
+    }
 }
 
 impl Sample {
@@ -49,13 +60,14 @@ impl Sample {
                 *own = row.dot(&self.answers) - row.demand();
             }
         }
+        let is_answered = !self.answers.iter().any(|value| value.is_nan());
         Working {
             k: self.record.iteration,
             prices: outline.row_prices(&self.multipliers),
             answers: (0..outline.agent_count()).map(|agent| self.answers[outline.shown_span(agent)].into()).collect(),
-            bound: outline.sense.apply(self.record.dual_value),
+            bound: if is_answered { outline.sense.apply(self.record.dual_value) } else { f64::NAN },
             excess: slope.iter().enumerate().map(|(row, own)| outline.price(row, -own)).collect(),
-            step: self.record.step,
+            step: if is_answered { self.record.step } else { f64::NAN },
         }
     }
 }

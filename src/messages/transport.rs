@@ -22,6 +22,11 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// After a failure: the answers of those agents that had one, with NaN for the others.
+    fn partial_answers(&self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// What has shown that their answers are not optimal, if anything has.
     fn doubt(&self) -> Option<Arc<str>> {
         None

@@ -7,12 +7,12 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, SolveO
 use super::agent::Agent;
 use super::primal::Primal;
 use super::rows::coupling::SparseRow;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::sparse::magnitude;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::formula::interval::Interval;
 
-/// The solver looks at the interrupt after this many nodes, or after this long in one large programme.
+/// The solver looks at the budget after this many nodes, or after this long in one large programme.
 const NODES_BETWEEN_LOOKS: u64 = 50;
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 
@@ -77,15 +77,15 @@ impl LinearProgramme {
     }
 
     /// Branch and bound. `known` is a point to beat.
-    pub fn search(&self, known: Option<&[f64]>, most_nodes: u64, interrupt: &Interrupt) -> Searched {
-        let mut searched = Reduced::of(self).search(self, known, most_nodes, interrupt);
+    pub fn search(&self, known: Option<&[f64]>, most_nodes: u64, budget: &Budget) -> Searched {
+        let mut searched = Reduced::of(self).search(self, known, most_nodes, budget);
         // A whole number that is off by a hair can carry a large coefficient, so the rest is solved again for the rounded one.
         if let Some(point) = searched.point.take_if(|point| self.missed_row(point).is_some()) {
             let mut fixed = self.clone();
             for &index in &self.integers {
                 fixed.ranges[index] = Interval::point(point[index]);
             }
-            let again = Reduced::of(&fixed).search(&fixed, None, 1, interrupt);
+            let again = Reduced::of(&fixed).search(&fixed, None, 1, budget);
             searched.point = again.point.filter(|point| self.missed_row(point).is_none());
             let allowed = searched.bound + 1e-9 * searched.bound.abs();
             searched.is_complete &= searched.point.as_ref().is_some_and(|point| dot(&self.costs, point) <= allowed);
@@ -149,13 +149,7 @@ impl Reduced {
         Self { problem, variables, fixed_cost, cost_unit, is_infeasible }
     }
 
-    fn search(
-        &self,
-        whole: &LinearProgramme,
-        known: Option<&[f64]>,
-        most_nodes: u64,
-        interrupt: &Interrupt,
-    ) -> Searched {
+    fn search(&self, whole: &LinearProgramme, known: Option<&[f64]>, most_nodes: u64, budget: &Budget) -> Searched {
         let mut options = SolveOptions::default();
         options.node_limit = Some(NODES_BETWEEN_LOOKS.min(most_nodes));
         options.time_limit = Some(TIME_BETWEEN_LOOKS);
@@ -166,7 +160,7 @@ impl Reduced {
         let mut outcome =
             if self.is_infeasible { Err(microlp::Error::Infeasible) } else { self.problem.solve_with(options) };
         let goes_on = |outcome: &SolveOutcome| {
-            !outcome.is_optimal() && outcome.stats().nodes_solved < most_nodes && interrupt.ending().is_none()
+            !outcome.is_optimal() && outcome.stats().nodes_solved < most_nodes && !budget.has_ended()
         };
         while outcome.as_ref().is_ok_and(goes_on) {
             outcome = outcome.and_then(SolveOutcome::resume);

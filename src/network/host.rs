@@ -12,7 +12,7 @@ use super::link::failure;
 use super::protocol::{HostMessage, RunChange, ServerMessage};
 use super::summary::CostSummary;
 use crate::agents::local::LocalAgents;
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::number::counted;
 use crate::input::options::TableOptions;
@@ -112,7 +112,8 @@ impl Host<'_> {
                 let path = self.table.as_ref().ok_or_else(out_of_turn)?;
                 let options = TableOptions { is_part: true, ..self.options.clone() }
                     .over(serde_json::from_str(&options).map_err(failure)?);
-                let table = table::read_file(path, &options, &Unwatched).map_err(|error| error.at(path.display()))?;
+                let table =
+                    table::read_file(path, &options, &Budget::unlimited()).map_err(|error| error.at(path.display()))?;
                 for note in &table.notes {
                     (self.tell)(note);
                 }

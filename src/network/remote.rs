@@ -43,6 +43,7 @@ pub fn convene(hub: &Arc<Hub>, table: &TableOptions, ridge: f64, bound: f64) -> 
         ..Heading::titled("The hosts' own rows".into())
     };
     let loaded = Loaded {
+        incumbent: Default::default(),
         recipe: Recipe::new("remote", ""),
         problem,
         regression,

@@ -7,7 +7,7 @@ use super::entry::Line;
 use super::ray::{self, Found, NoRay};
 use crate::agents::corner::is_kept;
 use crate::agents::solvers::LocalSolver;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::seeded::Seeded;
 use crate::base::text::quoted;
@@ -23,7 +23,7 @@ const RANDOM_STARTS: u64 = 4;
 const MANY_VARIABLES: usize = 5_000;
 
 /// `guess` is a corner of the agents' boxes, which gives the first direction to try.
-pub fn find(primal: &Primal, guess: Vec<f64>, watcher: &dyn Watcher) -> Result<Found> {
+pub fn find(primal: &Primal, guess: Vec<f64>, budget: &Budget) -> Result<Found> {
     let first = primal.coupling.ray_slope(&guess);
     let random = (0..RANDOM_STARTS).map(|stream| Seeded::new(0, stream).direction(first.len()));
     let directions =
@@ -35,9 +35,9 @@ pub fn find(primal: &Primal, guess: Vec<f64>, watcher: &dyn Watcher) -> Result<F
     for direction in
         directions.filter(|own| norm(own) > 0.0).take(if guess.len() > MANY_VARIABLES { 1 } else { usize::MAX })
     {
-        watcher.reached("finding the ray", 0, 1)?;
+        budget.reached("finding the ray", 0, 1)?;
         let mut corner = guess.clone();
-        match climb(primal, direction, &mut corner, watcher) {
+        match climb(primal, direction, &mut corner, budget) {
             Ok(ray) => return Ok((corner, Ok(ray))),
             Err(cause) => _ = first_failure.get_or_insert((corner, Err(cause))),
         }
@@ -50,10 +50,10 @@ fn climb(
     primal: &Primal,
     mut slope: Vec<f64>,
     corner: &mut Vec<f64>,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> std::result::Result<Ray, NoRay> {
     let mut cause = NoRay::Unsettled;
-    for round in (0..MOST_ROUNDS).take_while(|_| !watcher.cancelled()) {
+    for round in (0..MOST_ROUNDS).take_while(|_| !budget.has_ended()) {
         let outward = corner::outward(primal, &slope);
         let answer = |index: usize| {
             let (agent, span) = (&primal.agents[index], primal.span(index));

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::trial_prices::{self, Trials};
 use crate::agents::solvers::large_box::LARGE;
-use crate::base::budget::{Unwatched, Watcher};
+use crate::base::budget::Budget;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::Result;
 use crate::base::four::{Four, vectorised};
@@ -73,15 +73,15 @@ struct Effort {
 
 impl DualCurvature {
     /// A cost that is not quadratic is measured at the agents' answers to some trial prices.
-    pub fn new(primal: &Arc<Primal>, metric: &Metric, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn new(primal: &Arc<Primal>, metric: &Metric, dual_kind: DualKind, budget: &Budget) -> Result<Self> {
         let is_known = dual_kind == DualKind::Smooth && primal.agents.iter().all(is_curved_by_its_quadratic);
         if is_known {
-            return Self::at(primal, metric, dual_kind, None, watcher);
+            return Self::at(primal, metric, dual_kind, None, budget);
         } else if primal.agents.iter().all(has_one_hessian) {
-            return Self::at(primal, metric, dual_kind, Some(&primal.starting_point()), watcher);
+            return Self::at(primal, metric, dual_kind, Some(&primal.starting_point()), budget);
         }
-        let Trials { answers, step } = trial_prices::climb(primal, dual_kind, watcher)?;
-        let curvature = Self::at(primal, metric, dual_kind, Some(&answers), watcher)?;
+        let Trials { answers, step } = trial_prices::climb(primal, dual_kind, budget)?;
+        let curvature = Self::at(primal, metric, dual_kind, Some(&answers), budget)?;
         // At a kink or a flat spot the Hessian says little, so the steps that were tried keep the stand-in sensible.
         let Some(tried) = step else { return Ok(curvature) };
         let step = curvature.step.max(tried / MOST_BELOW_TRIED).min(tried * MOST_ABOVE_TRIED);
@@ -94,8 +94,13 @@ impl DualCurvature {
         let inverses: Vec<InverseHessian> = curvatures.iter().map(|own| InverseHessian::Scalar(1.0 / own)).collect();
         let (coupling, metric) =
             (Coupling::Chain { agents: inverses.len(), variables: 1 }, Metric::Chain { variables: 1 });
-        let largest =
-            Largest::of(&inverses, &coupling, &metric, &Effort { tolerance: 1e-14, iterations: 3_000 }, &Unwatched)?;
+        let largest = Largest::of(
+            &inverses,
+            &coupling,
+            &metric,
+            &Effort { tolerance: 1e-14, iterations: 3_000 },
+            &Budget::unlimited(),
+        )?;
         Ok(Self { lipschitz: None, step: 1.0 / largest.plain, preconditioned_step: 1.0 / largest.preconditioned })
     }
 
@@ -105,7 +110,7 @@ impl DualCurvature {
         metric: &Metric,
         dual_kind: DualKind,
         point: Option<&[f64]>,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<Self> {
         let flattest = if dual_kind == DualKind::Smooth { 0.0 } else { usual_curvature(primal) };
         let own = |index: usize| {
@@ -118,15 +123,15 @@ impl DualCurvature {
             Coupling::Chain { variables, .. } if is_long && agents > SHORTEST_STRETCH => {
                 let length = (STRETCH_NUMBERS / (variables * (variables + 8))).max(SHORTEST_STRETCH);
                 let stretch = |first: usize| {
-                    watcher.reached("finding L", first as u64, agents as u64)?;
+                    budget.reached("finding L", first as u64, agents as u64)?;
                     let own = first.min(agents.saturating_sub(length))..agents.min(first + length);
                     let coupling = Coupling::Chain { agents: own.len(), variables };
-                    Largest::of(&inverses(own), &coupling, metric, &precise, &Unwatched)
+                    Largest::of(&inverses(own), &coupling, metric, &precise, &Budget::unlimited())
                 };
                 let firsts = (0..agents - OVERLAP).into_par_iter().step_by(length - OVERLAP);
                 firsts.map(stretch).try_reduce(Largest::default, |one, other| Ok(one.max(other)))?
             }
-            _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, watcher)?,
+            _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, budget)?,
         };
 
         Ok(Self {
@@ -154,13 +159,13 @@ impl Largest {
         coupling: &Coupling,
         metric: &Metric,
         precise: &Effort,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<Self> {
         let work = inverses.iter().map(|own| own.size().pow(2)).sum();
         let (rows, variables) = (coupling.row_count(), inverses.iter().map(InverseHessian::size).sum());
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
-        let plain = largest_eigenvalue(rows, precise, watcher, |vector, image| {
+        let plain = largest_eigenvalue(rows, precise, budget, |vector, image| {
             coupling.prices(vector, &mut prices);
             respond(inverses, work, &prices, &mut answers);
             coupling.apply(&answers, image);
@@ -172,7 +177,7 @@ impl Largest {
             coupling.prices(&product, image);
         };
         let rough = Effort { tolerance: 5e-3, iterations: 40 };
-        let preconditioned = largest_eigenvalue(variables, &rough, watcher, |vector, image| {
+        let preconditioned = largest_eigenvalue(variables, &rough, budget, |vector, image| {
             project(vector, &mut prices);
             respond(inverses, work, &prices, &mut answers);
             project(&answers, image);
@@ -316,7 +321,7 @@ fn first_direction(size: usize) -> Vec<f64> {
 fn largest_eigenvalue(
     size: usize,
     effort: &Effort,
-    watcher: &dyn Watcher,
+    budget: &Budget,
     mut apply: impl FnMut(&[f64], &mut [f64]),
 ) -> Result<f64> {
     let mut current = first_direction(size);
@@ -324,7 +329,7 @@ fn largest_eigenvalue(
     let (mut diagonal, mut beside) = (Vec::new(), vec![0.0]);
     let mut estimate = 0.0;
     for iteration in 1..=effort.iterations {
-        watcher.reached("finding L", iteration as u64, effort.iterations as u64)?;
+        budget.reached("finding L", iteration as u64, effort.iterations as u64)?;
         apply(&current, &mut image);
         let back = beside[iteration - 1];
         let [rayleigh] = pass(&mut image, [&previous, &current], move |image, [previous, current]| {
@@ -378,7 +383,9 @@ mod tests {
     use crate::input::random::RandomConsensus;
 
     fn by_stretches(primal: &Primal, variables: usize) -> f64 {
-        1.0 / DualCurvature::at(primal, &Metric::Chain { variables }, DualKind::Smooth, None, &Unwatched).unwrap().step
+        1.0 / DualCurvature::at(primal, &Metric::Chain { variables }, DualKind::Smooth, None, &Budget::unlimited())
+            .unwrap()
+            .step
     }
 
     #[test]
@@ -387,7 +394,8 @@ mod tests {
             RandomConsensus { agents: 5_100, variables: 4, seed: 1, conditioning: 10.0, bound: 2.0 }.generate();
         let all: Vec<InverseHessian> = primal.agents.iter().map(|agent| inverse_hessian(agent, None, 0.0)).collect();
         let effort = Effort { tolerance: 1e-14, iterations: 3_000 };
-        let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Unwatched).unwrap();
+        let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Budget::unlimited())
+            .unwrap();
         assert!((by_stretches(&primal, 4) / whole.plain - 1.0).abs() < 1e-11);
 
         // With H = I, L is that of a path's Laplacian, which is all but 4.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::entry::{Line, side};
 use super::{any_set, corner};
-use crate::base::budget::{Interrupt, Watcher};
+use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::sparse::{Entry, term};
 use crate::base::vector::largest_magnitude;
@@ -40,6 +40,8 @@ pub enum NoRay {
     Unsettled,
     #[error("looking for one takes many rounds here, so that waits until a run starts from it")]
     NotSought,
+    #[error("the search for one was cut short")]
+    CutShort,
     #[error("no price along s̄ moves any agent off its corner")]
     NeverLeaves,
 }
@@ -59,12 +61,19 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     const MANY_INTEGERS: usize = 2_500;
     const MANY_TERMS: usize = 5_000;
     const MANY_BRANCHES: usize = 60;
-    let branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1).map(|agent| agent.integers().len());
+    const MANY_CHOICES: f64 = 1e9;
+    let mut branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1);
+    let integers: usize = branching.clone().map(|agent| agent.integers().len()).sum();
+    // Branch and bound is at its slowest on the ties that far prices give, and more so the wider the integers are.
+    let choices = |agent: &Agent| {
+        agent.integers().iter().map(|&index| agent.upper[index] - agent.lower[index] + 1.0).product::<f64>()
+    };
     let has_integers = primal.integers().next().is_some();
     let has_many_terms =
         primal.agents.iter().filter_map(Agent::formula).any(|formula| formula.terms.len() > MANY_TERMS);
     has_many_terms
-        || has_integers && (primal.variable_count() > MANY_INTEGERS || branching.sum::<usize>() > MANY_BRANCHES)
+        || has_integers && (primal.variable_count() > MANY_INTEGERS || integers > MANY_BRANCHES)
+        || branching.any(|agent| choices(agent) > MANY_CHOICES)
 }
 
 /// The corner ȳ, unless the user has given one, and its ray.
@@ -72,7 +81,7 @@ pub fn with_corner(
     primal: &Primal,
     given: Option<Vec<f64>>,
     dual_kind: DualKind,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> crate::base::error::Result<Found> {
     let is_given = given.is_some();
     let corner = given.unwrap_or_else(|| corner::find(primal));
@@ -80,14 +89,14 @@ pub fn with_corner(
         return Ok((corner, Err(NoRay::OpenBound)));
     }
     if primal.agents.iter().any(|agent| agent.constraints.is_some()) {
-        return any_set::find(primal, corner, watcher);
+        return any_set::find(primal, corner, budget);
     }
     let ray = on_boxes(primal, &corner);
     // A variable that has no price may rest anywhere in its box.
     if ray.is_err()
         && !is_given
         && primal.priced_variables().contains(&false)
-        && let found @ (_, Ok(_)) = any_set::find(primal, corner.clone(), watcher)?
+        && let found @ (_, Ok(_)) = any_set::find(primal, corner.clone(), budget)?
     {
         return Ok(found);
     }
@@ -198,7 +207,7 @@ fn origin_off_the_line(primal: &Primal, idle: &[Condition]) -> Result<Vec<f64>, 
                 columns[*variable].iter().map(|entry| term(entry.column, -side * entry.value / matrix_unit)).collect();
             programme.at_most(&price, -side * gradient / price_unit - margin);
         }
-        if let Finding::Solved(solution) = programme.solve(1e-11, &Interrupt::default())
+        if let Finding::Solved(solution) = programme.solve(1e-11, &Budget::unlimited())
             && solution.is_accurate
         {
             let multiplier = |(value, row): (&f64, &SparseRow)| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::agents::dual::Dual;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::vector::{dot, largest_magnitude, mean_of_parts, set_along};
 use crate::model::primal::Primal;
@@ -24,18 +24,18 @@ pub struct Trials {
 }
 
 /// Climbs g from λ = 0 by a few rough line searches.
-pub fn climb(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Trials> {
+pub fn climb(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Result<Trials> {
     let mut trials = Trials { answers: primal.starting_point(), step: None };
     if dual_kind == DualKind::Unbounded {
         return Ok(trials);
     }
     let mut dual = Dual::new(primal, dual_kind, &trials.answers);
-    dual.interrupt = watcher.interrupt();
+    dual.budget = budget.clone();
     let mut multipliers = vec![0.0; primal.coupling.row_count()];
     // A classifier's agents have similar rows, so the mean of their first answers is near enough.
     let searches = if primal.agents.iter().any(|agent| agent.formula().is_some()) { SEARCHES } else { 0 };
     for search in 0..=searches {
-        watcher.reached("trying prices", search as u64, searches as u64)?;
+        budget.reached("trying prices", search as u64, searches as u64)?;
         if dual.at(&multipliers).is_nan() {
             break;
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::consistency::{Round, Sample};
 use super::oracle::{Occasion, Program, prices_of};
 use crate::agents::receiver::Receiver;
+use crate::base::budget::Budget;
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::setup::Setup;
 use crate::messages::transport::{Agents, Failure};
@@ -14,6 +15,7 @@ use crate::messages::uplink::Uplink;
 pub struct ProgramAgents {
     program: Arc<Program>,
     setup: Arc<Setup>,
+    budget: Budget,
     receiver: Receiver,
     uplink: Uplink,
     sample: Sample,
@@ -27,8 +29,9 @@ pub fn is_same_usage(one: &[f64], other: &[f64]) -> bool {
 }
 
 impl ProgramAgents {
-    pub fn new(program: &Arc<Program>, setup: &Arc<Setup>) -> Self {
+    pub fn new(program: &Arc<Program>, setup: &Arc<Setup>, budget: &Budget) -> Self {
         Self {
+            budget: budget.quiet(),
             program: Arc::clone(program),
             setup: Arc::clone(setup),
             receiver: Receiver::default(),
@@ -40,7 +43,7 @@ impl ProgramAgents {
     }
 
     fn answer(&mut self, prices: Vec<f64>, reply: &mut Reply) -> Result<(), Failure> {
-        let answers = self.program.answer(&prices, Occasion::Round(self.rounds))?;
+        let answers = self.program.answer(&prices, Occasion::Round(self.rounds), &self.budget)?;
         self.program.spell_out(&answers, &mut reply.answers);
         reply.values = answers.each.iter().map(|answer| answer.cost).collect();
         let shortfalls = answers.each.iter().filter_map(|answer| Some(answer.priced(&prices) - answer.bound?));

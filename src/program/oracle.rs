@@ -1,13 +1,13 @@
 //! A running program as a function from prices to answers, which all runs share.
 
-use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
+
+use super::log::Log;
 
 use super::memory::{Key, Memory};
 use super::process::{Process, Silence, lock};
 use super::protocol::{self, Answers, Header};
-use super::ray::Search;
-use crate::base::budget::{Ending, Unfinished, Watcher};
+use crate::base::budget::{Budget, Ending, LOOK, Unfinished};
 use crate::base::error::{Error, Result};
 use crate::messages::transport::Failure;
 
@@ -17,15 +17,22 @@ const QUOTED_LINES: usize = 12;
 #[derive(Debug)]
 pub struct Program {
     pub header: Header,
-    process: Process,
+    log: Arc<Log>,
     /// How many values each agent gives, which its first answer has fixed.
     value_counts: OnceLock<Vec<usize>>,
     memory: Mutex<Memory>,
-    /// Only one call is on its way at a time.
-    turn: Mutex<()>,
+    /// Whoever calls the program takes it from here, and puts it back.
+    idle: Mutex<Option<Copy>>,
+    is_back: Condvar,
     /// Why it answers no more.
-    silence: OnceLock<Silence>,
-    pub ray: OnceLock<Search>,
+    failure: OnceLock<String>,
+}
+
+#[derive(Debug)]
+struct Copy {
+    process: Process,
+    /// A call whose reply nobody has waited for. The next caller receives it, so that it is not paid for twice.
+    open: Option<(Key, Occasion)>,
 }
 
 /// What a call is for, which a failure names.
@@ -35,42 +42,21 @@ pub enum Occasion {
     TrialPrices,
 }
 
-fn with_the_log(cause: &str, process: &Process) -> String {
-    let lines = process.log.last(QUOTED_LINES);
+fn with_the_log(cause: &str, log: &Log) -> String {
+    let lines = log.last(QUOTED_LINES);
     let quote: String = lines.iter().map(|line| format!("\n  | {line}")).collect();
     if lines.is_empty() { cause.into() } else { format!("{cause}. The end of its log:{quote}") }
 }
 
-/// Does work that blocks on the process, and ends the process if the watcher calls the work off.
-pub fn watching<T: Send>(
-    process: &Process,
-    stage: &'static str,
-    watcher: &dyn Watcher,
-    work: impl FnOnce() -> T + Send,
-) -> Result<T> {
-    let (sender, done) = std::sync::mpsc::channel();
-    std::thread::scope(|scope| {
-        scope.spawn(move || sender.send(work()));
-        for waits in 0.. {
-            if let Ok(result) = done.recv_timeout(Duration::from_millis(50)) {
-                return Ok(result);
-            } else if watcher.reached(stage, waits, waits + 100).is_err() {
-                break;
-            }
-        }
-        process.end();
-        Err(Error::Cancelled)
-    })
-}
-
 impl Program {
     /// Starts it, and reads its first line.
-    pub fn start(command: &str, watcher: &dyn Watcher) -> Result<Self> {
-        let process = Process::start(command)?;
+    pub fn start(command: &str, budget: &Budget) -> Result<Self> {
+        let log = Arc::default();
+        let process = Process::start(command, &log)?;
         let stage = "waiting for the program to print and flush its first line";
-        let line = watching(&process, stage, watcher, || process.call(&[], |line| protocol::object(line, "format")))?;
+        let line = process.receive(stage, budget, |line| protocol::object(line, "format"));
         let failure = |cause: &str| {
-            Error::Failure(with_the_log(&format!("the program failed before its first line: {cause}"), &process))
+            Error::Failure(with_the_log(&format!("the program failed before its first line: {cause}"), &log))
         };
         let header = match line {
             Ok(object) => {
@@ -84,75 +70,84 @@ impl Program {
         };
         Ok(Self {
             header,
-            process,
+            log,
             value_counts: OnceLock::new(),
             memory: Mutex::default(),
-            turn: Mutex::default(),
-            silence: OnceLock::new(),
-            ray: OnceLock::new(),
+            idle: Mutex::new(Some(Copy { process, open: None })),
+            is_back: Condvar::new(),
+            failure: OnceLock::new(),
         })
     }
 
     /// Its answers to these prices. Those that it has given before are still known after it has failed.
-    pub fn answer(&self, prices: &[f64], occasion: Occasion) -> std::result::Result<Arc<Answers>, Failure> {
+    pub fn answer(
+        &self,
+        prices: &[f64],
+        occasion: Occasion,
+        budget: &Budget,
+    ) -> std::result::Result<Arc<Answers>, Failure> {
         let key = Key::of(prices);
-        let recall = || lock(&self.memory).recall(key);
-        if let Some(known) = recall() {
-            return Ok(known);
-        }
-        let _turn = lock(&self.turn);
-        if let Some(known) = recall() {
-            return Ok(known);
-        }
-        match self.silence.get().cloned().map_or_else(|| self.ask(prices, occasion), Err) {
-            Ok(answers) => {
-                lock(&self.memory).keep(key, &answers);
-                Ok(answers)
+        loop {
+            let mut idle = lock(&self.idle);
+            if let Some(known) = lock(&self.memory).recall(key) {
+                return Ok(known);
+            } else if self.failure.get().is_some() {
+                return Err(Failure::ProgramFailed);
+            } else if let Some(ending) = budget.ending() {
+                return Err(Failure::Unfinished(Unfinished::Ended(ending)));
             }
-            Err(silence) => Err(match self.silence.get_or_init(|| silence) {
-                Silence::Ended(ending) => Failure::Unfinished(Unfinished::Ended(*ending)),
-                Silence::Failed(_) => Failure::ProgramFailed,
-            }),
+            let Some(mut copy) = idle.take() else {
+                drop(self.is_back.wait_timeout(idle, LOOK).unwrap_or_else(PoisonError::into_inner));
+                continue;
+            };
+            drop(idle);
+            if copy.open.is_none() {
+                copy.process.send(protocol::request(prices));
+                copy.open = Some((key, occasion));
+            }
+            self.receive(&mut copy, budget);
+            *lock(&self.idle) = Some(copy);
+            self.is_back.notify_all();
         }
     }
 
-    fn ask(&self, prices: &[f64], occasion: Occasion) -> std::result::Result<Arc<Answers>, Silence> {
-        let reply = self.process.call(&protocol::request(prices), |line| protocol::object(line, "answers"));
+    /// Remembers the reply to the open call, or why there is none.
+    fn receive(&self, copy: &mut Copy, budget: &Budget) {
+        let Some((key, occasion)) = copy.open else { return };
+        let reply =
+            copy.process.receive("waiting for the program's answer", budget, |line| protocol::object(line, "answers"));
         let known_counts = self.value_counts.get().map(Vec::as_slice);
         let cause = match reply.map(|reply| self.header.answers(&reply?, known_counts)) {
             Ok(Ok(answers)) => {
                 self.value_counts.get_or_init(|| answers.each.iter().map(|answer| answer.values.len()).collect());
-                return Ok(Arc::new(answers));
+                copy.open = None;
+                return lock(&self.memory).keep(key, &Arc::new(answers));
             }
-            Err(Silence::Ended(ending)) => return Err(Silence::Ended(ending)),
+            Err(Silence::Ended(_)) => return,
             Ok(Err(cause)) | Err(Silence::Failed(cause)) => cause,
         };
-        self.process.end();
+        copy.process.end();
         let when = match occasion {
             Occasion::Round(round) => format!("in round {round}"),
             Occasion::TrialPrices => "on trial prices before round 0".into(),
         };
-        Err(Silence::Failed(with_the_log(&format!("the program failed {when}: {cause}"), &self.process)))
-    }
-
-    pub fn process(&self) -> &Process {
-        &self.process
+        _ = self.failure.set(with_the_log(&format!("the program failed {when}: {cause}"), &self.log));
     }
 
     /// What has gone wrong, with the end of the log.
     pub fn failure(&self) -> Option<&str> {
-        if let Some(Silence::Failed(message)) = self.silence.get() { Some(message) } else { None }
+        self.failure.get().map(String::as_str)
     }
 
     pub fn log(&self) -> Vec<String> {
-        self.process.log.last(usize::MAX)
+        self.log.last(usize::MAX)
     }
 
     /// Where each agent's numbers start in y: its usage of every row, and then its values.
     pub fn offsets(&self) -> Vec<usize> {
         let mut offsets = vec![0];
-        for agent in 0..self.header.agents.len() {
-            let values = self.value_counts.get().map_or(0, |counts| counts[agent]);
+        // If the first answer has not come in time, later values have no place.
+        for (agent, values) in self.value_counts.get_or_init(|| vec![0; self.header.agents.len()]).iter().enumerate() {
             offsets.push(offsets[agent] + self.header.row_count() + values);
         }
         offsets

@@ -1,17 +1,16 @@
 //! The program's process: its pipes, and its end.
 //!
-//! A call blocks on the pipes, which is the quickest way. A supervising thread ends a call that must not go on, by
-//! ending the process.
+//! A thread reads its output, so that whoever waits for a reply can also look at their budget.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
-use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::thread::{JoinHandle, sleep};
 use std::time::{Duration, Instant};
 
 use super::log::Log;
-use crate::base::budget::{Ending, Interrupt};
+use crate::base::budget::{Budget, Ending, LOOK};
 use crate::base::error::{Result, bad_input};
 use crate::base::text::quoted;
 
@@ -20,20 +19,13 @@ const LONGEST_LINE: u64 = 64 << 20;
 const MOST_CHATTER: usize = 256 << 20;
 /// A message of this many bytes fits any pipe, so writing it cannot block.
 const FITS_A_PIPE: usize = 4_096;
-const LOOK: Duration = Duration::from_millis(50);
-/// How long a program gets to finish its reply, or to end by itself.
+/// How long a program gets to end by itself.
 const GRACE: Duration = Duration::from_millis(250);
 
 static RUNNING: Mutex<Vec<Weak<Supervised>>> = Mutex::new(Vec::new());
-static INTERRUPT: Mutex<Interrupt> = Mutex::new(Interrupt { flag: None, deadline: None });
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// From now on, a program that is still in a call when this interrupt comes is ended.
-pub fn end_calls_at(interrupt: Interrupt) {
-    *lock(&INTERRUPT) = interrupt;
 }
 
 /// For a process that is about to end.
@@ -54,18 +46,16 @@ pub enum Silence {
 struct Supervised {
     child: Mutex<Child>,
     input: Mutex<Option<ChildStdin>>,
-    is_in_a_call: AtomicBool,
-    /// Why the supervisor has ended it, if it has.
-    ending: OnceLock<Ending>,
     status: OnceLock<Option<ExitStatus>>,
 }
 
 #[derive(Debug)]
 pub struct Process {
     supervised: Arc<Supervised>,
-    output: Mutex<BufReader<ChildStdout>>,
+    /// The lines that may be messages. An error is why its output cannot be read further.
+    lines: Receiver<std::result::Result<Vec<u8>, String>>,
     errors: JoinHandle<()>,
-    pub log: Arc<Log>,
+    log: Arc<Log>,
 }
 
 fn wait_briefly(mut is_done: impl FnMut() -> bool) {
@@ -94,19 +84,38 @@ impl Supervised {
         })
     }
 
-    /// Returns false once there is nothing left to supervise.
-    fn look(&self) -> bool {
-        let ending = || lock(&INTERRUPT).ending().filter(|_| self.is_in_a_call.load(Ordering::Relaxed));
-        if ending().is_some() {
-            wait_briefly(|| ending().is_none());
-        }
-        let must_end = ending().is_some_and(|ending| self.ending.set(ending).is_ok());
-        // A child of a program that has exited may hold the pipes open.
-        if must_end || self.has_exited() {
-            self.end();
-        }
-        self.status.get().is_none()
+    /// A write fails only if the program has gone, which the next read then finds.
+    fn write(&self, request: &[u8]) {
+        _ = lock(&self.input).as_mut().map(|input| input.write_all(request));
     }
+}
+
+/// Passes on each line that has a brace, and logs the others.
+fn read_lines(output: impl Read, lines: &SyncSender<std::result::Result<Vec<u8>, String>>, log: &Log) {
+    let mut output = BufReader::with_capacity(1 << 16, output);
+    let mut line = Vec::new();
+    let mut chatter = 0;
+    loop {
+        line.clear();
+        let length = output.by_ref().take(LONGEST_LINE + 1).read_until(b'\n', &mut line).unwrap_or(0);
+        chatter += length.max(16);
+        if length == 0 {
+            return;
+        } else if length as u64 > LONGEST_LINE {
+            _ = lines.send(Err(format!("it printed a line that is past the limit of {} MiB", LONGEST_LINE >> 20)));
+        } else if line.contains(&b'{') {
+            chatter = 0;
+            _ = lines.send(Ok(std::mem::take(&mut line)));
+        } else if chatter > MOST_CHATTER {
+            _ = lines.send(Err(too_much_chatter()));
+        } else {
+            log.add(&line);
+        }
+    }
+}
+
+fn too_much_chatter() -> String {
+    format!("it printed some {} MiB of other output, and no reply", MOST_CHATTER >> 20)
 }
 
 #[cfg(unix)]
@@ -130,7 +139,7 @@ fn words_of(command: &str) -> Option<Vec<String>> {
 }
 
 impl Process {
-    pub fn start(command: &str) -> Result<Self> {
+    pub fn start(command: &str, log: &Arc<Log>) -> Result<Self> {
         let words = words_of(command).ok_or_else(|| bad_input!("a quote in it is not closed"))?;
         let (name, arguments) = words.split_first().ok_or_else(|| bad_input!("it names no program"))?;
         let mut builder = Command::new(name);
@@ -147,73 +156,61 @@ impl Process {
         })?;
         let (input, output, errors) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
         let (output, errors) = output.zip(errors).ok_or_else(|| bad_input!("its output cannot be read"))?;
-        let supervised = Arc::new(Supervised {
-            child: Mutex::new(child),
-            input: Mutex::new(input),
-            is_in_a_call: AtomicBool::new(false),
-            ending: OnceLock::new(),
-            status: OnceLock::new(),
-        });
+        let supervised =
+            Arc::new(Supervised { child: Mutex::new(child), input: Mutex::new(input), status: OnceLock::new() });
         lock(&RUNNING).push(Arc::downgrade(&supervised));
-        let (watched, log) = (Arc::downgrade(&supervised), Arc::new(Log::default()));
-        std::thread::spawn(move || {
-            while watched.upgrade().is_some_and(|program| program.look()) {
-                sleep(LOOK);
-            }
-        });
-        let own_log = Arc::clone(&log);
-        let errors = std::thread::spawn(move || own_log.follow(errors));
-        Ok(Self { supervised, output: Mutex::new(BufReader::with_capacity(1 << 16, output)), errors, log })
+        let (sender, lines) = mpsc::sync_channel(16);
+        let (output_log, error_log) = (Arc::clone(log), Arc::clone(log));
+        std::thread::spawn(move || read_lines(output, &sender, &output_log));
+        let errors = std::thread::spawn(move || error_log.follow(errors));
+        Ok(Self { supervised, lines, errors, log: Arc::clone(log) })
     }
 
-    /// Sends a request, which may be empty, and reads lines until `read` takes one for a message. The others go to the log.
-    pub fn call<T>(&self, request: &[u8], read: impl Fn(&[u8]) -> Option<T>) -> std::result::Result<T, Silence> {
-        let mut output = lock(&self.output);
-        // A write fails only if the program has gone, which the read then finds.
-        let write = || _ = lock(&self.supervised.input).as_mut().map(|input| input.write_all(request));
-        self.supervised.is_in_a_call.store(true, Ordering::Relaxed);
-        let message = if request.len() <= FITS_A_PIPE {
-            write();
-            self.receive(&mut *output, read)
+    pub fn send(&self, request: Vec<u8>) {
+        if request.len() <= FITS_A_PIPE {
+            self.supervised.write(&request);
         } else {
-            std::thread::scope(|scope| {
-                scope.spawn(write);
-                self.receive(&mut *output, read)
-            })
-        };
-        self.supervised.is_in_a_call.store(false, Ordering::Relaxed);
-        message
+            let supervised = Arc::clone(&self.supervised);
+            std::thread::spawn(move || supervised.write(&request));
+        }
     }
 
-    fn receive<T>(
+    /// Reads lines until `read` takes one for a message. The others go to the log. If the budget ends first, the
+    /// program works on, and a later call can still receive the message.
+    pub fn receive<T>(
         &self,
-        output: &mut impl BufRead,
+        stage: &'static str,
+        budget: &Budget,
         read: impl Fn(&[u8]) -> Option<T>,
     ) -> std::result::Result<T, Silence> {
-        let (mut line, mut chatter) = (Vec::new(), 0);
+        let (mut chatter, mut looks) = (0, 0);
         let cause = loop {
-            line.clear();
-            let length = output.by_ref().take(LONGEST_LINE + 1).read_until(b'\n', &mut line).unwrap_or(0);
-            if length == 0 {
-                break None;
-            } else if length as u64 > LONGEST_LINE {
-                break Some(format!("it printed a line that is past the limit of {} MiB", LONGEST_LINE >> 20));
-            } else if let Some(message) = read(&line) {
-                return Ok(message);
+            match self.lines.recv_timeout(LOOK) {
+                Ok(Ok(line)) => {
+                    if let Some(message) = read(&line) {
+                        return Ok(message);
+                    }
+                    self.log.add(&line);
+                    chatter += line.len().max(16);
+                    if chatter > MOST_CHATTER {
+                        break Some(too_much_chatter());
+                    }
+                }
+                Ok(Err(cause)) => break Some(cause),
+                Err(RecvTimeoutError::Disconnected) => break None,
+                // A child of a program that has exited may hold the pipes open.
+                Err(RecvTimeoutError::Timeout) if self.supervised.has_exited() => _ = self.supervised.end(),
+                Err(RecvTimeoutError::Timeout) => looks += 1,
             }
-            self.log.add(&line);
-            chatter += length.max(16);
-            if chatter > MOST_CHATTER {
-                break Some(format!("it printed some {} MiB of other output, and no reply", MOST_CHATTER >> 20));
+            if budget.waiting(stage, looks).is_err() {
+                return Err(Silence::Ended(budget.ending().unwrap_or(Ending::Stopped)));
             }
         };
-        let status = self.end();
-        Err(match (self.supervised.ending.get(), cause, status) {
-            (Some(&ending), ..) => Silence::Ended(ending),
-            (None, Some(cause), _) => Silence::Failed(cause),
-            (None, None, Some(status)) => Silence::Failed(format!("it ended with no reply ({status})")),
-            (None, None, None) => Silence::Failed("it closed its output with no reply".into()),
-        })
+        Err(Silence::Failed(match (cause, self.end()) {
+            (Some(cause), _) => cause,
+            (None, Some(status)) => format!("it ended with no reply ({status})"),
+            (None, None) => "it closed its output with no reply".into(),
+        }))
     }
 
     /// Ends the program, and waits for its last words to reach the log.

@@ -2,8 +2,7 @@
 
 use super::agents::is_same_usage;
 use super::oracle::{Occasion, Program, prices_of};
-use crate::base::budget::Watcher;
-use crate::base::error::Result;
+use crate::base::budget::Budget;
 use crate::base::text::quoted;
 use crate::base::vector::norm;
 use crate::messages::setup::Ray;
@@ -17,38 +16,32 @@ const FAR: [f64; 5] = [1e2, 1e4, 1e6, 1e8, 1e10];
 /// α* is found to about a thousandth.
 const BISECTIONS: usize = 13;
 
-#[derive(Debug, Clone)]
-pub struct Search {
-    pub found: Found,
-    pub calls: usize,
-}
-
 struct Trials<'a> {
     program: &'a Program,
     outline: &'a Outline,
-    watcher: &'a dyn Watcher,
+    budget: &'a Budget,
     step: f64,
     calls: usize,
 }
 
-/// `first` are the answers to prices of 0, and `step` stands in for 1/L.
-pub fn find(program: &Program, outline: &Outline, first: &[f64], step: f64, watcher: &dyn Watcher) -> Result<Search> {
-    let mut trials = Trials { program, outline, watcher, step, calls: 0 };
+/// `first` are the answers to prices of 0, and `step` stands in for 1/L. Also returns the calls that it took.
+pub fn find(program: &Program, outline: &Outline, first: &[f64], step: f64, budget: &Budget) -> (Found, usize) {
+    let mut trials = Trials { program, outline, budget, step, calls: 0 };
     let found = match trials.climb(first) {
         Ok((corner, ray)) => (corner, Ok(ray)),
         Err(cause) => (first.to_vec(), Err(cause)),
     };
-    watcher.reached("finding the ray", 1, 1)?;
-    Ok(Search { found, calls: trials.calls })
+    (found, trials.calls)
 }
 
 impl Trials<'_> {
     /// The answers to λ = α·direction.
     fn answer(&mut self, alpha: f64, direction: &[f64]) -> std::result::Result<Vec<f64>, NoRay> {
         self.calls += 1;
-        self.watcher.reached("finding the ray", self.calls as u64, 60).map_err(|_| NoRay::Unsettled)?;
+        self.budget.reached("finding the ray", self.calls as u64, 60).map_err(|_| NoRay::Unsettled)?;
         let prices = prices_of(&Vec::from_iter(direction.iter().map(|own| alpha * own)));
-        let answers = self.program.answer(&prices, Occasion::TrialPrices).map_err(|_| NoRay::Unsettled)?;
+        let answers =
+            self.program.answer(&prices, Occasion::TrialPrices, &self.budget.quiet()).map_err(|_| NoRay::Unsettled)?;
         let mut point = Vec::new();
         self.program.spell_out(&answers, &mut point);
         Ok(point)

@@ -1,8 +1,7 @@
 //! What the server is told of a program before the first round.
 
-use super::oracle::{Occasion, Program, prices_of, watching};
-use crate::base::budget::Watcher;
-use crate::base::error::Result;
+use super::oracle::{Occasion, Program, prices_of};
+use crate::base::budget::Budget;
 use crate::base::sparse::term;
 use crate::base::vector::dot;
 use crate::model::names::Names;
@@ -25,30 +24,27 @@ pub struct Opening {
 
 /// Asks for the answers to prices of 0, which most runs begin with anyway.
 /// If the program fails on them, the runs will say so.
-pub fn open(program: &Program, watcher: &dyn Watcher) -> Result<Opening> {
-    watching(program.process(), "waiting for the program's first answer", watcher, || {
-        let zeros = vec![0.0; program.header.row_count()];
-        let answers = program.answer(&zeros, Occasion::Round(0));
-        let outline = outline(program);
-        let (mut first, mut slope) = (vec![0.0; outline.variable_count()], zeros.clone());
-        let Ok(answers) = answers else { return Opening { outline, first, step: 1.0 } };
-        program.spell_out(&answers, &mut first);
-        outline.coupling.slope(&first, &zeros, &mut slope);
-        let costs: f64 = answers.each.iter().map(|answer| answer.cost.abs()).sum();
-        let by_costs =
-            [costs, answers.feasible.unwrap_or(0.0).abs()].map(|size| FIRST_GAIN * size / dot(&slope, &slope));
-        let step =
-            by_costs.into_iter().find(|step| step.is_normal()).or_else(|| step_by_trial(program, &first, &slope));
-        Opening { outline, first, step: step.unwrap_or(1.0) }
-    })
+pub fn open(program: &Program, budget: &Budget) -> Opening {
+    let zeros = vec![0.0; program.header.row_count()];
+    let answers = program.answer(&zeros, Occasion::Round(0), budget);
+    let outline = outline(program);
+    let (mut first, mut slope) = (vec![0.0; outline.variable_count()], zeros.clone());
+    let Ok(answers) = answers else { return Opening { outline, first, step: 1.0 } };
+    program.spell_out(&answers, &mut first);
+    outline.coupling.slope(&first, &zeros, &mut slope);
+    let costs: f64 = answers.each.iter().map(|answer| answer.cost.abs()).sum();
+    let by_costs = [costs, answers.feasible.unwrap_or(0.0).abs()].map(|size| FIRST_GAIN * size / dot(&slope, &slope));
+    let step =
+        by_costs.into_iter().find(|step| step.is_normal()).or_else(|| step_by_trial(program, &first, &slope, budget));
+    Opening { outline, first, step: step.unwrap_or(1.0) }
 }
 
 /// The longest step that changes no answer.
-fn step_by_trial(program: &Program, first: &[f64], slope: &[f64]) -> Option<f64> {
+fn step_by_trial(program: &Program, first: &[f64], slope: &[f64], budget: &Budget) -> Option<f64> {
     let mut point = Vec::new();
     for step in (0..MOST_TRIALS).map(|power| 1e-6 * GROWTH.powi(power)).filter(|_| dot(slope, slope) > 0.0) {
         let multipliers: Vec<f64> = slope.iter().map(|own| -step * own).collect();
-        program.spell_out(&*program.answer(&prices_of(&multipliers), Occasion::TrialPrices).ok()?, &mut point);
+        program.spell_out(&*program.answer(&prices_of(&multipliers), Occasion::TrialPrices, budget).ok()?, &mut point);
         if point != first {
             return Some(step / GROWTH);
         }

@@ -7,7 +7,7 @@ use super::optimum::check::MET;
 use super::optimum::solution::Optimum;
 use super::{answer, optimum};
 use crate::agents::dual::Dual;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
@@ -29,13 +29,13 @@ impl Referee {
         primal: &Arc<Primal>,
         agreement: Option<Arc<Agreement>>,
         dual_kind: DualKind,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<Self> {
         let (optimum, integers) = if primal.integers().next().is_some() {
-            let (optimum, integers) = integer::find(primal, watcher)?;
+            let (optimum, integers) = integer::find(primal, budget)?;
             (optimum, Some(Arc::new(integers)))
         } else {
-            (optimum::find(primal, agreement.as_deref(), dual_kind, watcher)?, None)
+            (optimum::find(primal, agreement.as_deref(), dual_kind, budget)?, None)
         };
         Ok(Self { primal: Arc::clone(primal), agreement, optimum: Arc::new(optimum), dual_kind, integers })
     }

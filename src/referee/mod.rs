@@ -4,4 +4,3 @@ pub mod answer;
 pub mod integer;
 pub mod judge;
 pub mod optimum;
-pub mod summons;

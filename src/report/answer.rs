@@ -9,24 +9,26 @@ use crate::base::vector::largest_magnitude;
 use crate::input::matpower::grid::{Flow, Grid};
 use crate::input::table::regression::Regression;
 use crate::input::table::regression::model::{Departure, Model, Score};
-use crate::lab::outcome::{Outcome, Standing};
 use crate::lab::recipe::Loaded;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;
+use crate::run::snapshot::{Answer, Snapshot};
 
 const MOST_NUMBERS: usize = 12;
 pub const MOST_LINES: usize = 30;
 
-pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String {
+pub fn text(loaded: &Loaded, settings: Settings, outcome: &Snapshot) -> String {
     let Loaded { problem, regression, grid, .. } = loaded;
-    let Standing { outcome, multipliers, answers, .. } = standing;
+    let Some(Answer { values: answers, agreed: answer, error, .. }) = &outcome.answer else {
+        return "The agents have not answered, so there is no result.\n".into();
+    };
+    let multipliers = &outcome.multipliers;
     let source =
         format!("from {}{}", outcome.plan.name(), if outcome.converged() { "" } else { ", which has not converged" });
-    let answer = problem.answer(answers);
     let names = &problem.outline.names;
-    let mut text = match (standing.model(loaded), &problem.outline.coupling) {
+    let mut text = match (loaded.model(outcome), &problem.outline.coupling) {
         (Some(model), _) => match regression.as_deref().and_then(Regression::pooled_model) {
             Some(pooled) => models(&model, &pooled, &source),
             None => model_alone(&model, &source),
@@ -39,7 +41,7 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
                     prices(problem, rows, answers, multipliers)
                 )
             });
-            return bounds::text(problem, outcome) + &priced.unwrap_or_default();
+            return bounds::text(loaded, outcome) + &priced.unwrap_or_default();
         }
 
         (None, Coupling::General { .. }) if let Some(grid) = grid => {
@@ -71,11 +73,11 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
             )
         }
     };
-    if outcome.is_estimated && outcome.has_a_bound() {
+    if outcome.is_estimated {
         text = bounds::of_run(outcome) + &text;
     }
-    if outcome.converged() && settings.accuracy == 0.0 && outcome.answer_error > USUAL_ACCURACY {
-        let percent = short(100.0 * outcome.answer_error, 2);
+    if outcome.converged() && settings.accuracy == 0.0 && *error > USUAL_ACCURACY {
+        let percent = short(100.0 * *error, 2);
         text += &format!(
             "The gap is closed, but this answer is still {percent}% off; give --accuracy {USUAL_ACCURACY} to run on until it is right.\n"
         );
@@ -88,13 +90,13 @@ pub fn text(loaded: &Loaded, settings: Settings, standing: &Standing) -> String 
     } else if outcome.converged() && grid.is_none() && passes_a_limit(problem, &answer) {
         text += "A load is a little past its limit, which the answer's error counts; a smaller --accuracy brings it closer.\n";
     } else if let Some(regression) = regression {
-        text += &departure(problem, regression, &answer, outcome.answer_error).unwrap_or_default();
+        text += &departure(problem, regression, &answer, *error).unwrap_or_default();
     }
     text
 }
 
 /// A stop on the answer alone can come before λ has arrived.
-fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Outcome) -> bool {
+fn has_unsettled_prices(problem: &Problem, settings: Settings, outcome: &Snapshot) -> bool {
     matches!(problem.outline.coupling, Coupling::General { .. })
         && outcome.converged()
         && settings.tolerance == 0.0

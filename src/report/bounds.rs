@@ -3,14 +3,15 @@
 use super::answer::{MOST_LINES, rest_in_json};
 use super::table::Table;
 use crate::base::number::short;
-use crate::lab::outcome::Outcome;
-use crate::run::problem::Problem;
+use crate::lab::recipe::Loaded;
+use crate::run::snapshot::Snapshot;
 
 /// What a run knows with no referee.
-pub fn of_run(outcome: &Outcome) -> String {
-    let bound = format!("No solution is better than the bound of {}.", short(outcome.bound, 10));
-    let Some(cost) = outcome.feasible else { return bound + "\n" };
-    let share = 100.0 * (cost - outcome.bound).abs() / cost.abs();
+pub fn of_run(run: &Snapshot) -> String {
+    let Some(value) = run.believed_bound() else { return String::new() };
+    let bound = format!("No solution is better than the bound of {}.", short(value, 10));
+    let Some(cost) = run.feasible else { return bound + "\n" };
+    let share = 100.0 * (cost - value).abs() / cost.abs();
     let within = if share.is_finite() {
         format!(", which is at most {}% of its own value from the best", short(share, 3))
     } else {
@@ -19,10 +20,8 @@ pub fn of_run(outcome: &Outcome) -> String {
     format!("{bound} The best solution found has {}{within}.\n", short(cost, 10))
 }
 
-pub fn text(problem: &Problem, outcome: &Outcome) -> String {
-    let Some(integers) = problem.integers() else {
-        return if outcome.has_a_bound() { of_run(outcome) } else { String::new() };
-    };
+pub fn text(Loaded { problem, incumbent, .. }: &Loaded, run: &Snapshot) -> String {
+    let Some(integers) = problem.integers() else { return of_run(run) };
     let (outline, bound) = (&problem.outline, problem.optimum());
     let own = |cost: f64| short(outline.sense.apply(cost), 8);
     let bounds = format!(
@@ -30,13 +29,13 @@ pub fn text(problem: &Problem, outcome: &Outcome) -> String {
         own(integers.lp_bound),
         own(bound)
     );
-    let is_proved = integers.best_so_far().is_some_and(|best| best.is_proved);
-    let Some(best) = problem.best_solution() else {
+    let is_proved = incumbent.is_proved;
+    let Some(best) = &incumbent.solution else {
         return bounds
-            + match integers.best_so_far() {
-                None => "The search for a solution in whole numbers has not ended yet.\n",
-                Some(_) if is_proved => "There is no solution in whole numbers.\n",
-                Some(_) => "The search found no solution in whole numbers within its limit of work.\n",
+            + match (incumbent.is_searched, is_proved) {
+                (false, _) => "The search for a solution in whole numbers has not ended yet.\n",
+                (true, true) => "There is no solution in whole numbers.\n",
+                (true, false) => "The search found no solution in whole numbers within its limit of work.\n",
             };
     };
     let (point, cost) = (&best.point, &best.cost);

@@ -8,7 +8,7 @@ use super::labels;
 use crate::base::number::{bits, grouped};
 use crate::base::text::{printable, truncated};
 use crate::lab::curve::{Point, best_so_far};
-use crate::lab::outcome::Finished;
+use crate::lab::finished::Finished;
 use crate::lab::scene::{Measure, Scene};
 use crate::run::criterion::Plotted;
 
@@ -50,7 +50,7 @@ pub struct Series {
 
 impl Series {
     pub fn new(label: String, run: &Finished, colour: usize, dash: usize) -> Self {
-        let outcome = &run.standing.outcome;
+        let outcome = &run.snapshot;
         let record = outcome.record;
         let verdict = if outcome.converged() { "k* =".into() } else { format!("{} at", outcome.status.name()) };
         let caption = format!("{verdict} {}, {}", grouped(record.iteration), bits(record.bits));
@@ -60,7 +60,7 @@ impl Series {
 
 impl Panel {
     pub fn of_runs(Scene { loaded, settings, viewpoint, .. }: &Scene, runs: &[Finished]) -> Self {
-        let names = labels::runs(runs.iter().map(|run| &run.standing.outcome.plan), &loaded.problem);
+        let names = labels::runs(runs.iter().map(|run| &run.snapshot.plan), &loaded.problem);
         let series =
             names.into_iter().zip(runs).enumerate().map(|(index, (label, run))| Series::new(label, run, index, index));
         let subtitle = format!("{} · {}", loaded.recipe.name, labels::shape(&loaded.problem));

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, require};
 
 const MOST_LINKS: usize = 40;
 
@@ -79,6 +79,12 @@ pub fn is_same(first: &Path, second: &Path) -> bool {
         (Ok(first), Ok(second)) if is_same_file(&first, &second) => first.is_file(),
         _ => resolved(first) == resolved(second),
     }
+}
+
+pub fn refuse_an_input(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let is_an_input = inputs.iter().any(|input| input.is_file() && is_same(path, input));
+    require!(!is_an_input, "{} is a file that the problem is read from, so it is left as it is", path.display());
+    Ok(())
 }
 
 /// Whether writing here would lose something.

@@ -6,29 +6,33 @@ use super::table::Table;
 use crate::base::error::{Error, Result};
 use crate::base::number::exact;
 use crate::base::text::printable;
-use crate::lab::outcome::Finished;
+use crate::lab::recipe::Loaded;
 use crate::run::problem::Problem;
+use crate::run::snapshot::{Merit, Snapshot, best};
 
-pub fn prices(problem: &Problem, runs: &[Finished]) -> Result<String> {
+pub fn no_answer() -> Error {
+    Error::Failure("no run has an answer".into())
+}
+
+pub fn prices<'a>(problem: &Problem, runs: impl Iterator<Item = &'a Snapshot>) -> Result<String> {
+    let (_, run) = best(runs, Merit::Bound).ok_or_else(no_answer)?;
     let mut table = Table::new(["row", "price"]);
-    for (row, price) in Finished::best_prices(runs).iter().enumerate() {
+    for (row, price) in run.prices.iter().enumerate() {
         table.push([problem.outline.names.row(row), exact(*price)]);
     }
     table.csv()
 }
 
 /// With integers it is the best that was found. Otherwise it is the answer with the least error.
-pub fn solution(problem: &Problem, runs: &[Finished]) -> Result<String> {
-    let outline = &problem.outline;
+pub fn solution<'a>(loaded: &'a Loaded, runs: impl Iterator<Item = &'a Snapshot>) -> Result<String> {
+    let outline = &loaded.problem.outline;
     let (point, objective) = if outline.has_integers() {
-        let best = problem
-            .best_solution()
-            .ok_or_else(|| Error::Failure("no solution in whole numbers has been found, so none is written".into()))?;
-        (best.point.clone(), outline.sense.apply(best.cost))
+        let found = loaded.incumbent.solution.as_ref();
+        let found = found.ok_or_else(|| Error::Failure("no solution in whole numbers has been found".into()))?;
+        (&found.point, outline.sense.apply(found.cost))
     } else {
-        let standings = runs.iter().map(|run| &run.standing);
-        let best = standings.min_by(|a, b| a.outcome.answer_error.total_cmp(&b.outcome.answer_error));
-        best.map(|own| (problem.answer(&own.answers).into_owned(), own.outcome.objective)).unwrap_or_default()
+        let answer = best(runs, Merit::Answer).and_then(|(_, run)| run.answer.as_ref()).ok_or_else(no_answer)?;
+        (&answer.agreed, answer.objective)
     };
     let (mut text, mut written) = (format!("# Objective value = {}\n", exact(objective)), HashSet::new());
     for index in

@@ -1,13 +1,14 @@
 //! What a user should know before reading a run.
 
-use crate::base::number::{counted, scientific, short};
+use crate::base::number::{scientific, short};
 use crate::base::text::shell_word;
-use crate::lab::outcome::{Finished, Outcome};
+use crate::lab::finished::Finished;
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
 use crate::model::rows::dual_kind::DualKind;
 use crate::run::criterion::Absence;
 use crate::run::problem::Problem;
+use crate::run::snapshot::Snapshot;
 
 /// What was decided for the user, and then what is unusual about the dual.
 pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
@@ -18,13 +19,6 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
     if let Some(optimum) = problem.known_optimum().filter(|optimum| !optimum.is_trusted()) {
         let doubt = scientific(optimum.doubt);
         notes.push(format!("p* could be confirmed only to within {doubt}, so a smaller gap means nothing"));
-    }
-    if let Some(search) = problem.program().and_then(|program| program.ray.get()) {
-        let calls = counted(search.calls, "call");
-        notes.push(match &search.found.1 {
-            Ok(_) => format!("finding the corner and the ray took {calls} to the program"),
-            Err(cause) => format!("{calls} to the program found no FGOR ray, so those starts begin at λ = 0 ({cause})"),
-        });
     }
     if problem.primal().is_none() {
         return notes;
@@ -48,7 +42,7 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
 }
 
 /// What the runs have shown of the problem.
-pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Outcome>) -> Vec<String> {
+pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Snapshot>) -> Vec<String> {
     let outcomes = Vec::from_iter(outcomes);
     let doubt =
         outcomes.iter().find_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.doubt.as_ref()?)));
@@ -68,14 +62,13 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Out
 }
 
 /// A paragraph for each run whose cause is clear.
-pub fn on_the_causes(runs: &[Finished], has_tried_remedies: bool) -> String {
+pub fn on_the_causes(runs: &[Finished]) -> String {
     let of_run = |run: &Finished| {
-        let remedy = match &run.remedy {
-            Some(remedy) => format!("{} Try -m {}", remedy.text, shell_word(&remedy.method.to_string())),
-            None if has_tried_remedies => "None of the remedies that were tried converges within the limits.".into(),
-            None => "--why tries remedies.".into(),
-        };
-        Some(format!("\nWhy {} has not converged:\n{}\n{remedy}\n", run.standing.outcome.plan, run.cause?.text()))
+        let mut remedy = run.remedies.text().to_owned();
+        if let Some(found) = run.remedies.found() {
+            remedy += &format!(" Try -m {}", shell_word(&found.method.to_string()));
+        }
+        Some(format!("\nWhy {} has not converged:\n{}\n{remedy}\n", run.snapshot.plan, run.cause?.text()))
     };
     runs.iter().filter_map(of_run).collect()
 }

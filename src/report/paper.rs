@@ -8,8 +8,8 @@ use super::table::Table;
 use super::{Format, JSON_FORMAT, json, labels};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, short};
+use crate::lab::finished::Finished;
 use crate::lab::observable::Quantity;
-use crate::lab::outcome::Finished;
 use crate::lab::paper::{Duel, Experiment, Paper, SEEDS, Spread, Trial};
 use crate::lab::scene::Measure;
 use crate::run::record::Settings;
@@ -69,7 +69,7 @@ struct DuelFields {
 }
 
 impl TrialFields {
-    fn new(trial: &Trial, settings: Settings) -> Self {
+    fn new(experiment: &Experiment, trial: &Trial, settings: Settings) -> Self {
         Self {
             method: trial.method.name(),
             from_paper: trial.is_from_paper(),
@@ -82,7 +82,7 @@ impl TrialFields {
                 fgor_iterations: row.walked.unwrap_or(0),
                 bits: row.flag_bits + row.reals * settings.wire.bits(),
             }),
-            runs: trial.runs.iter().map(Scalars::from).collect(),
+            runs: trial.runs.iter().map(|run| Scalars::of(&experiment.loaded, run)).collect(),
         }
     }
 
@@ -135,7 +135,7 @@ pub fn render(paper: &Paper, format: Format) -> Result<String> {
 }
 
 fn results(paper: &Paper, experiment: &Experiment) -> impl Iterator<Item = TrialFields> {
-    experiment.trials.iter().map(|trial| TrialFields::new(trial, paper.settings))
+    experiment.trials.iter().map(|trial| TrialFields::new(experiment, trial, paper.settings))
 }
 
 fn text(paper: &Paper, duels: &[DuelFields]) -> String {
@@ -218,8 +218,7 @@ fn csv(paper: &Paper) -> Result<String> {
 /// One figure's panel, from its [curves](Experiment::curves).
 pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -> Panel {
     let problem = &experiment.loaded.problem;
-    let series =
-        |(index, run): (usize, &Finished)| Series::new(run.standing.outcome.plan.name(), run, index / 2, index % 2);
+    let series = |(index, run): (usize, &Finished)| Series::new(run.snapshot.plan.name(), run, index / 2, index % 2);
     Panel {
         title: format!("Figure {}: {}", experiment.figure, experiment.name()),
         subtitle: format!("{} · sphere is the median of {SEEDS} seeds", labels::shape(problem)),

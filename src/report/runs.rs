@@ -1,7 +1,6 @@
 //! The summary of some runs on one problem.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
 use serde::{Serialize, Serializer};
 
@@ -12,7 +11,7 @@ use crate::base::number::{exact, grouped, scientific, short};
 use crate::base::text::{printable, shell_word};
 use crate::input::matpower::grid::Flow;
 use crate::input::table::regression::model::{Model, Score};
-use crate::lab::outcome::{Finished, Outcome, Standing};
+use crate::lab::finished::Finished;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::lab::working::Working;
@@ -20,6 +19,7 @@ use crate::messages::transport::HostState;
 use crate::model::sense::Sense;
 use crate::run::problem::Problem;
 use crate::run::record::{Settings, Status};
+use crate::run::snapshot::{Merit, Snapshot, best};
 
 /// The titles of [`text_cells`].
 pub fn text_columns(problem: &Problem) -> [&'static str; 7] {
@@ -76,15 +76,16 @@ struct IntegerFields {
 }
 
 impl IntegerFields {
-    fn of(problem: &Problem) -> Option<Self> {
+    fn of(Loaded { problem, incumbent, .. }: &Loaded) -> Option<Self> {
         let (outline, integers) = (&problem.outline, problem.integers());
         outline.has_integers().then(|| Self {
             lp_bound: integers.map(|integers| outline.sense.apply(integers.lp_bound)),
             lagrangian_bound: outline.sense.apply(problem.optimum()),
-            best_solution: problem
-                .best_solution()
+            best_solution: incumbent
+                .solution
+                .as_ref()
                 .map(|solution| outline.parts(&solution.point).map(Vec::from).collect()),
-            is_proved: integers.and_then(|integers| integers.best_so_far()).is_some_and(|best| best.is_proved),
+            is_proved: incumbent.is_proved,
         })
     }
 }
@@ -108,13 +109,13 @@ pub struct Scalars {
     iterations: u64,
     fgor_iterations: u64,
     bits: u64,
-    dual_value: f64,
+    dual_value: Option<f64>,
     gap: Option<f64>,
-    estimated_gap: f64,
-    residual: f64,
+    estimated_gap: Option<f64>,
+    residual: Option<f64>,
     answer_error: Option<f64>,
-    objective: f64,
-    bound: f64,
+    objective: Option<f64>,
+    bound: Option<f64>,
     feasible: Option<f64>,
     #[serde(flatten)]
     tested: TestFields,
@@ -160,12 +161,12 @@ struct DiagnosisFields {
 }
 
 impl DiagnosisFields {
-    fn of(Finished { cause, remedy, .. }: &Finished) -> Option<Self> {
+    fn of(Finished { cause, remedies, .. }: &Finished) -> Option<Self> {
         cause.map(|cause| Self {
             cause: cause.name(),
             text: cause.text(),
-            remedy: remedy.as_ref().map(|own| own.method.to_string()),
-            remedy_iterations: remedy.as_ref().map(|own| own.iterations),
+            remedy: remedies.found().map(|remedy| remedy.method.to_string()),
+            remedy_iterations: remedies.found().map(|remedy| remedy.iterations),
         })
     }
 }
@@ -181,11 +182,29 @@ struct RunFields<'a> {
     /// A run that has converged has none, and one with no clear cause has `null`.
     #[serde(skip_serializing_if = "Option::is_none")]
     diagnosis: Option<Option<DiagnosisFields>>,
-    solution: Vec<&'a [f64]>,
+    solution: Option<Vec<&'a [f64]>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<ModelFields>,
     #[serde(flatten)]
     market: Option<MarketFields>,
+}
+
+impl<'a> RunFields<'a> {
+    fn of(loaded: &Loaded, finished: &'a Finished) -> Self {
+        let (run, outline) = (&finished.snapshot, &loaded.problem.outline);
+        let by_agent =
+            |values: &'a [f64]| (0..outline.agent_count()).map(|agent| &values[outline.shown_span(agent)]).collect();
+        Self {
+            working: &finished.working,
+            diagnosis: (!run.converged()).then(|| DiagnosisFields::of(finished)),
+            scalars: Scalars::of(loaded, run),
+            lambda: &run.multipliers,
+            prices: &run.prices,
+            market: MarketFields::of(loaded, run),
+            solution: run.answer.as_ref().map(|answer| by_agent(&answer.values)),
+            model: loaded.model(run).map(Into::into),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -208,7 +227,7 @@ struct LineFields {
 }
 
 impl MarketFields {
-    fn of(loaded: &Loaded, run: &Standing) -> Option<Self> {
+    fn of(loaded: &Loaded, run: &Snapshot) -> Option<Self> {
         let (grid, outline) = (loaded.grid.as_ref()?, &loaded.problem.outline);
         let buses = grid
             .buses
@@ -218,7 +237,11 @@ impl MarketFields {
         let line = |Flow { row, flow, rating }| LineFields { line: outline.names.row(row), flow, rating };
         Some(Self {
             bus_prices: buses.collect(),
-            full_lines: grid.full_lines(outline.coupling.general_rows(), &run.answers).into_iter().map(line).collect(),
+            full_lines: grid
+                .full_lines(outline.coupling.general_rows(), &run.answer.as_ref()?.values)
+                .into_iter()
+                .map(line)
+                .collect(),
         })
     }
 }
@@ -271,7 +294,8 @@ impl<'a, T> Summary<'a, T> {
 }
 
 impl<'a> From<&'a Loaded> for ProblemFields<'a> {
-    fn from(Loaded { recipe, problem, heading, regression, .. }: &'a Loaded) -> Self {
+    fn from(loaded: &'a Loaded) -> Self {
+        let Loaded { recipe, problem, heading, regression, incumbent, .. } = loaded;
         Self {
             name: printable(&recipe.name),
             title: printable(&heading.title),
@@ -281,12 +305,12 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
             optimum: problem.optimum(),
             sense: problem.outline.sense,
             objective: if problem.outline.has_integers() {
-                problem.best_solution().map(|solution| solution.cost)
+                incumbent.solution.as_ref().map(|solution| solution.cost)
             } else {
                 Some(problem.optimum())
             }
             .map(|cost| problem.outline.sense.apply(cost)),
-            integers: IntegerFields::of(problem),
+            integers: IntegerFields::of(loaded),
             optimum_doubt: problem.known_optimum().map(|optimum| optimum.doubt),
             lipschitz: problem.lipschitz(),
             safe_step: problem.priors.step,
@@ -302,25 +326,26 @@ impl<'a> From<&'a Loaded> for ProblemFields<'a> {
     }
 }
 
-impl From<&Outcome> for Scalars {
-    fn from(outcome: &Outcome) -> Self {
-        let Outcome { plan, record, status, objective, bound, tested, traffic, .. } = outcome;
-        let known = |value: f64| (!outcome.is_estimated).then_some(value);
+impl Scalars {
+    pub fn of(loaded: &Loaded, run: &Snapshot) -> Self {
+        let Snapshot { plan, record, status, traffic, .. } = run;
+        let answer = run.answer.as_ref();
+        let refereed = if run.is_estimated { None } else { answer };
         Self {
             method: plan.to_string(),
             status: status.name(),
             iterations: record.iteration,
             fgor_iterations: record.fgor_iterations,
             bits: record.bits,
-            dual_value: record.dual_value,
-            gap: known(record.gap),
-            estimated_gap: outcome.estimated_gap,
-            residual: record.residual,
-            answer_error: known(outcome.answer_error),
-            objective: *objective,
-            bound: *bound,
-            feasible: outcome.feasible,
-            tested: (*tested).into(),
+            dual_value: run.answered().map(|record| record.dual_value),
+            gap: refereed.map(|_| record.gap),
+            estimated_gap: answer.map(|answer| answer.estimated_gap),
+            residual: run.answered().map(|record| record.residual),
+            answer_error: refereed.map(|answer| answer.error),
+            objective: answer.map(|answer| answer.objective),
+            bound: run.bound,
+            feasible: run.feasible,
+            tested: loaded.model(run).and_then(|model| model.tested).into(),
             traffic: traffic.map(|own| TrafficFields {
                 wire_bytes: own.wire_bytes,
                 audit_bytes: own.audit_bytes,
@@ -332,30 +357,16 @@ impl From<&Outcome> for Scalars {
 
 pub fn render(scene: &Scene, finished: &[Finished], format: Format) -> Result<String> {
     let problem = &scene.loaded.problem;
-    let runs: Vec<Standing> = finished.iter().map(|run| run.standing.clone()).collect();
+    let runs: Vec<&Snapshot> = finished.iter().map(|run| &run.snapshot).collect();
+    let has_working = finished.iter().any(|run| !run.working.is_empty());
     match format {
-        Format::Csv if scene.keeps_the_working => working::csv(&problem.outline, finished),
-        Format::Text if scene.keeps_the_working => Ok(text(scene, &runs) + &working::text(&problem.outline, finished)),
-        Format::Csv => csv(&runs.into_iter().map(|run| run.outcome).collect::<Vec<_>>()),
+        Format::Csv if has_working => working::csv(&problem.outline, finished),
+        Format::Text if has_working => Ok(text(scene, &runs) + &working::text(&problem.outline, finished)),
+        Format::Csv => csv(&scene.loaded, &runs),
         Format::Text => Ok(text(scene, &runs)),
         Format::Json => {
-            let fields = runs.iter().zip(finished).map(|(run, finished)| RunFields {
-                working: &finished.working,
-                diagnosis: (!run.outcome.converged()).then(|| DiagnosisFields::of(finished)),
-                scalars: (&run.outcome).into(),
-                lambda: &run.multipliers,
-                prices: &run.prices,
-                market: MarketFields::of(&scene.loaded, run),
-                solution: (0..problem.agent_count())
-                    .map(|agent| &run.answers[problem.outline.shown_span(agent)])
-                    .collect(),
-                model: run.model(&scene.loaded).map(Into::into),
-            });
-            json(&Summary::new(
-                scene,
-                fields.collect(),
-                &notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.outcome)),
-            ))
+            let fields = finished.iter().map(|run| RunFields::of(&scene.loaded, run));
+            json(&Summary::new(scene, fields.collect(), &notes::of_runs(problem, runs)))
         }
     }
 }
@@ -375,12 +386,12 @@ pub fn heading(loaded: &Loaded) -> String {
 }
 
 /// The table, and the best of the answers.
-pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String {
-    let on_the_wire = runs.iter().find_map(|run| run.outcome.traffic).map(|_| ["wire_bytes", "round_ms"]);
+pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[&Snapshot]) -> String {
+    let on_the_wire = runs.iter().find_map(|run| run.traffic).map(|_| ["wire_bytes", "round_ms"]);
     let mut table = Table::new(
         text_columns(&loaded.problem).into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]),
     );
-    for Standing { outcome, .. } in runs {
+    for outcome in runs {
         let traffic = outcome.traffic.map(|own| {
             [grouped(own.wire_bytes), short(1e3 * own.round_time(outcome.record.iteration).as_secs_f64(), 2)]
         });
@@ -388,50 +399,47 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[Standing]) -> String
             text_cells(outcome).into_iter().chain(traffic.into_iter().flatten()).chain([outcome.plan.to_string()]),
         );
     }
-    let answered = runs.iter().filter(|run| run.outcome.status != Status::CannotRun);
     let by_bound = loaded.problem.criterion.goes_by_the_bound();
-    let shortfall = |outcome: &Outcome| {
-        if by_bound && !outcome.converged() { (1, -outcome.best_dual_value) } else { (0, outcome.answer_error) }
-    };
-    let best =
-        answered.min_by(|a, b| shortfall(&a.outcome).partial_cmp(&shortfall(&b.outcome)).unwrap_or(Ordering::Equal));
+    let best = best(runs.iter().copied(), Merit::Answer);
     let choice = match runs.len() {
         1 => "",
         _ if by_bound => "What follows is from the run with the best bound.\n",
         _ => "What follows is from the run with the least answer_error.\n",
     };
-    let answer = best.map(|best| format!("{choice}\n{}", answer::text(loaded, *settings, best)));
+    let answer = best.map(|(_, best)| format!("{choice}\n{}", answer::text(loaded, *settings, best)));
     heading(loaded) + &table.text() + &answer.unwrap_or_default()
 }
 
-pub fn text_cells(outcome: &Outcome) -> [String; 7] {
-    let Outcome { record, status, .. } = outcome;
-    let [first, second, third] = if outcome.is_estimated {
-        let bound = if outcome.bound.is_finite() { short(outcome.bound, 10) } else { "-".into() };
-        [bound, scientific(record.gap), scientific(record.residual)]
-    } else {
-        [record.gap, record.residual, outcome.answer_error].map(scientific)
+pub fn text_cells(outcome: &Snapshot) -> [String; 7] {
+    let Snapshot { record, status, .. } = outcome;
+    let [first, second, third] = match outcome.answer_error() {
+        None => ["-"; 3].map(String::from),
+        Some(_) if outcome.is_estimated => {
+            let bound = outcome.bound.map_or("-".into(), |bound| short(bound, 10));
+            [bound, scientific(record.gap), scientific(record.residual)]
+        }
+        Some(error) => [record.gap, record.residual, error].map(scientific),
     };
     let [iterations, walked, bits] = [record.iteration, record.fgor_iterations, record.bits].map(grouped);
     [status.name().into(), iterations, walked, bits, first, second, third]
 }
 
-pub fn csv(outcomes: &[Outcome]) -> Result<String> {
+pub fn csv(loaded: &Loaded, outcomes: &[&Snapshot]) -> Result<String> {
     let columns = ["method", "status", "iterations", "fgor_iterations", "bits", "dual_value", "gap", "residual"];
-    let tested = outcomes.iter().find_map(|outcome| outcome.tested).map(|score| match score {
+    let tested = outcomes.iter().find_map(|outcome| loaded.model(outcome)?.tested).map(|score| match score {
         Score::Rmse(_) => "test_rmse",
         Score::Accuracy(_) => "test_accuracy",
     });
     let is_estimated = outcomes.iter().any(|outcome| outcome.is_estimated);
     let of_estimates = ["bound", "estimated_gap"].into_iter().filter(|_| is_estimated);
     let mut table = Table::new(columns.into_iter().chain(tested).chain(["answer_error"]).chain(of_estimates));
-    for run in outcomes.iter().map(Scalars::from) {
+    for run in outcomes.iter().map(|outcome| Scalars::of(loaded, outcome)) {
         let counts = [run.iterations, run.fgor_iterations, run.bits].map(|count| count.to_string());
-        let reals = [Some(run.dual_value), run.gap, Some(run.residual)]
+        let reals = [run.dual_value, run.gap, run.residual]
             .into_iter()
-            .chain(run.tested.test_rmse.or(run.tested.test_accuracy).map(Some))
+            .chain(tested.map(|_| run.tested.test_rmse.or(run.tested.test_accuracy)))
             .chain([run.answer_error])
-            .chain([Some(run.bound), Some(run.estimated_gap)].into_iter().filter(|_| is_estimated))
+            .chain([run.bound, run.estimated_gap].into_iter().filter(|_| is_estimated))
             .map(|value| value.map_or(String::new(), exact));
         table.push([run.method, run.status.into()].into_iter().chain(counts).chain(reals));
     }
@@ -439,8 +447,8 @@ pub fn csv(outcomes: &[Outcome]) -> Result<String> {
 }
 
 /// The command line that gives these runs again.
-pub fn command(scene: &Scene, runs: &[Standing]) -> String {
-    let outcomes = || runs.iter().map(|run| &run.outcome);
+pub fn command(scene: &Scene, runs: &[&Snapshot]) -> String {
+    let outcomes = || runs.iter();
     let (recipe, settings, usual) = (&scene.loaded.recipe, scene.settings, scene.loaded.heading.settings());
     let argument = if recipe.argument.starts_with('-') && recipe.argument.len() > 1 {
         format!("./{}", recipe.argument)

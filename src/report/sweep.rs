@@ -8,10 +8,10 @@ use super::runs::{self, Scalars, Summary};
 use super::table::Table;
 use super::{Format, json, notes};
 use crate::base::error::Result;
-use crate::lab::outcome::Outcome;
 use crate::lab::ranking::Ranking;
 use crate::lab::scene::Scene;
 use crate::lab::sweep::Sweep;
+use crate::run::snapshot::Snapshot;
 
 #[derive(Serialize)]
 struct PointFields {
@@ -20,20 +20,23 @@ struct PointFields {
     varied: BTreeMap<&'static str, f64>,
 }
 
-/// Points that a cancellation left undone are left out.
+/// Points that were not begun are left out.
 pub fn render(
     scene: &Scene,
     sweep: &Sweep,
-    outcomes: &[Option<Outcome>],
+    outcomes: &[Option<Snapshot>],
     ranking: Ranking,
     format: Format,
 ) -> Result<String> {
     let done = || outcomes.iter().enumerate().filter_map(|(index, outcome)| Some((index, outcome.as_ref()?)));
     match format {
-        Format::Csv => runs::csv(&outcomes.iter().flatten().cloned().collect::<Vec<_>>()),
+        Format::Csv => runs::csv(&scene.loaded, &Vec::from_iter(outcomes.iter().flatten())),
         Format::Json => {
             let varied = |index| sweep.values_at(index).map(|(parameter, value)| (parameter.name, value)).collect();
-            let points = done().map(|(index, outcome)| PointFields { scalars: outcome.into(), varied: varied(index) });
+            let points = done().map(|(index, outcome)| PointFields {
+                scalars: Scalars::of(&scene.loaded, outcome),
+                varied: varied(index),
+            });
             json(&Summary::new(
                 scene,
                 points.collect(),
@@ -41,7 +44,7 @@ pub fn render(
             ))
         }
         Format::Text => {
-            let best = ranking.best(outcomes);
+            let best = ranking.winner(outcomes);
             let mut table = Table::new(
                 sweep
                     .axes

@@ -15,6 +15,7 @@ pub struct Trace<W: Write> {
     methods: Vec<String>,
     /// With no referee the gap and the error are blank, and the estimated gap has a column of its own.
     is_estimated: bool,
+    has_a_row: bool,
 }
 
 fn failed(error: csv::Error) -> Error {
@@ -31,11 +32,15 @@ impl<W: Write> Trace<W> {
         writer.write_record(COLUMNS.into_iter().chain(is_estimated.then_some("estimated_gap"))).map_err(failed)?;
         let methods =
             scene.plans().iter().map(|plan| plan.resolved(&scene.loaded.problem.priors).to_string()).collect();
-        Ok(Self { writer, methods, is_estimated })
+        Ok(Self { writer, methods, is_estimated, has_a_row: false })
     }
 
     /// The record of the scene's run at this place.
     pub fn add(&mut self, place: usize, run: &Run) -> Result<()> {
+        if !run.has_answered() {
+            return Ok(());
+        }
+        self.has_a_row = true;
         let record = run.record();
         let flags: String = run.flags().map(|flag| if flag { '1' } else { '0' }).collect();
         let [step, value, mut gap, residual, mut error] =
@@ -51,7 +56,9 @@ impl<W: Write> Trace<W> {
         self.writer.write_record(cells.into_iter().chain(estimated_gap.as_deref())).map_err(failed)
     }
 
+    /// It fails if no run has had an answer, so that a good file is not replaced.
     pub fn finish(mut self) -> Result<()> {
-        Ok(self.writer.flush()?)
+        self.writer.flush()?;
+        if self.has_a_row { Ok(()) } else { Err(super::handover::no_answer()) }
     }
 }

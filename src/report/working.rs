@@ -3,7 +3,7 @@
 use super::table::Table;
 use crate::base::error::Result;
 use crate::base::number::{exact, short};
-use crate::lab::outcome::Finished;
+use crate::lab::finished::Finished;
 use crate::lab::working::Working;
 use crate::model::outline::Outline;
 
@@ -50,7 +50,7 @@ pub fn text(outline: &Outline, runs: &[Finished]) -> String {
         for round in &run.working {
             table.push(columns.cells(round, |value| short(value, 6)));
         }
-        format!("\nThe working of {}:\n{}", run.standing.outcome.plan, table.text())
+        format!("\nThe working of {}:\n{}", run.snapshot.plan, table.text())
     };
     runs.iter().map(of_run).collect()
 }
@@ -60,7 +60,11 @@ pub fn csv(outline: &Outline, runs: &[Finished]) -> Result<String> {
     let mut table = Table::new(["method".to_owned()].into_iter().chain(columns.titles(outline)));
     for run in runs {
         for round in &run.working {
-            table.push([run.standing.outcome.plan.to_string()].into_iter().chain(columns.cells(round, exact)));
+            table.push(
+                [run.snapshot.plan.to_string()]
+                    .into_iter()
+                    .chain(columns.cells(round, |value| if value.is_nan() { String::new() } else { exact(value) })),
+            );
         }
     }
     table.csv()

@@ -1,31 +1,30 @@
 //! One run of dual decomposition: the loop that joins the server, the agents and the referee, and decides the status.
 
 pub mod criterion;
+pub mod drive;
 pub mod estimate;
 mod monitor;
 pub mod plan;
 pub mod problem;
 pub mod record;
-mod recovery;
+pub mod snapshot;
 pub mod source;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::Budget;
 use crate::base::pass::VERY_LONG;
-use crate::base::text::quoted;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
-use crate::messages::transport::{Agents, Failure, Traffic};
+use crate::messages::transport::Agents;
 use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::rule::{Needs, Rule};
 use crate::server::update::{Answered, Messages, Move};
-use estimate::Estimate;
 use monitor::Monitor;
 use problem::Problem;
 use record::{Phase, Record, Settings, Status};
@@ -43,41 +42,16 @@ pub struct Run {
     server: Server,
     monitor: Monitor,
     here: Iterate,
+    /// What there is of the answers, if the agents have not finished even round 0.
+    partial_answers: Option<Vec<f64>>,
     record: Record,
     status: Option<Status>,
-}
-
-/// What a run would report if it ended now.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Findings {
-    pub record: Record,
-    pub multipliers: Vec<f64>,
-    pub answers: Vec<f64>,
-    pub answer_error: f64,
-    pub estimate: Estimate,
-    /// The best g so far.
-    pub bound: f64,
-    /// Whether that seems to climb without end.
-    pub seems_endless: bool,
-    /// The λ at which it was found.
-    pub best_multipliers: Vec<f64>,
-    /// The cost of the best feasible solution that the agents have reported.
-    pub feasible: Option<f64>,
-    /// Whether an agent's solver has ever stopped at its limit.
-    pub was_inexact: bool,
-    /// The method's mixture of the answers, where a solution in whole numbers is to be made of it.
-    pub mixture: Option<Vec<f64>>,
-    /// What has shown that their answers are not optimal.
-    pub doubt: Option<Arc<str>>,
-    /// Which agent has had no best answer, and what to do about it.
-    pub runaway: Option<String>,
-    pub traffic: Option<Traffic>,
 }
 
 impl Run {
     /// A run at k = 0. Parameters that the method leaves out get their defaults for this problem.
     pub fn new(problem: &Arc<Problem>, method: &Method, settings: Settings) -> Self {
-        Self::with_agents(problem, method, settings, problem.agents(Interrupt::default()))
+        Self::with_agents(problem, method, settings, problem.agents(&Budget::unlimited()))
     }
 
     pub(crate) fn with_agents(
@@ -104,11 +78,15 @@ impl Run {
             settings,
             agents,
             here,
+            partial_answers: None,
             record: Record::BLANK,
-
             status: None,
         };
         run.measure();
+        if !run.has_answered() {
+            let unknown = vec![f64::NAN; run.here.reply.answers.len()];
+            run.partial_answers = Some(run.agents.partial_answers().unwrap_or(unknown));
+        }
         run.take_up_method();
         run
     }
@@ -269,60 +247,18 @@ impl Run {
         self.monitor.answer_error(&self.record, self.monitor.answers(&self.here, &self.server))
     }
 
-    pub(crate) fn findings(&self) -> Findings {
-        let (mut record, mut point) = (self.record, &self.here);
-        if record.is_trial
-            && let Some(kept) = self.server.kept()
-        {
-            point = kept;
-            self.monitor.measure(kept, &mut record);
-        }
-        // With no referee, the answer was judged on arrival here, even if this λ is only a trial.
-        let judged = if self.problem.criterion.is_estimated() { &self.here } else { point };
-        let answers = self.monitor.answers(judged, &self.server);
-        Findings {
-            record,
-            multipliers: point.multipliers.clone(),
-            answers: answers.to_vec(),
-            answer_error: self.monitor.answer_error(&record, answers),
-            estimate: self.monitor.estimate(point, answers, self.status.is_some()),
-            bound: if self.problem.criterion.has_a_bound() { self.monitor.best.value } else { f64::NEG_INFINITY },
-            seems_endless: self.monitor.seems_endless() && self.status != Some(Status::Converged),
-            best_multipliers: if self.problem.criterion.has_a_bound() {
-                &self.monitor.best.multipliers
-            } else {
-                &point.multipliers
-            }
-            .clone(),
-            feasible: self.monitor.feasible,
-            was_inexact: self.monitor.was_inexact,
-            mixture: self
-                .problem
-                .outline
-                .has_integers()
-                .then(|| self.server.mixture().map_or(answers, |own| own.answers).to_vec()),
-            doubt: self.agents.doubt(),
-            runaway: self.runaway(),
-            traffic: self.agents.traffic(),
-        }
-    }
-
-    fn runaway(&self) -> Option<String> {
-        let Failure::Unfinished(Unfinished::Unbounded { variable, rises }) = self.agents.failure()? else {
-            return None;
-        };
-        let (outline, (way, key)) =
-            (&self.problem.outline, if rises { ("rises", "upper") } else { ("falls", "lower") });
-        let (agent, name) =
-            (quoted(&outline.names.agent(outline.owner(variable))), quoted(&outline.variable_name(variable)));
-        Some(format!(
-            "agent {agent} has no best answer, since it gains for ever as {name} {way}; give it a bound with the key `{key}`, or use admm"
-        ))
+    /// Whether the agents have answered its record. A later round that fails leaves the run at the one before.
+    pub(crate) fn has_answered(&self) -> bool {
+        self.monitor.has_observed()
     }
 
     /// The height of its record on the main plot.
     pub(crate) fn height(&self) -> f64 {
-        self.problem.criterion.height(&self.record, self.problem.outline.sense)
+        if self.has_answered() {
+            self.problem.criterion.height(&self.record, self.problem.outline.sense)
+        } else {
+            f64::NAN
+        }
     }
 
     /// Its best g so far.
@@ -331,8 +267,9 @@ impl Run {
     }
 
     /// What the agents said this round, which is not averaged.
+    /// It is NaN for an agent that has no answer.
     pub(crate) fn latest_answers(&self) -> &[f64] {
-        &self.here.reply.answers
+        self.partial_answers.as_deref().unwrap_or(&self.here.reply.answers)
     }
 
     /// What becomes of the message that this agent sends now.

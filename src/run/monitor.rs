@@ -121,6 +121,10 @@ impl Monitor {
         self.rounds += 1;
     }
 
+    pub fn has_observed(&self) -> bool {
+        self.rounds > 0
+    }
+
     /// With many agents of one whole variable each, judging an answer costs far more than the round.
     fn has_cheap_rounds(&self, server: &Server) -> bool {
         let outline = &self.problem.outline;

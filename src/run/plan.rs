@@ -5,9 +5,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::Run;
+use super::drive::{Observer, drive, unobserved};
 use super::problem::Problem;
 use super::record::Settings;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::messages::exchange::Format;
@@ -58,7 +59,7 @@ impl Plan {
     }
 
     /// Whether its agents ever send something other than their exact answers to λ.
-    pub(super) fn says_less(&self, settings: Settings) -> bool {
+    fn says_less(&self, settings: Settings) -> bool {
         self.methods()
             .any(|method| method.rule.needs == Needs::Proximal || method.format(settings.wire) != Format::default())
     }
@@ -102,35 +103,44 @@ impl Plan {
         problem: &Arc<Problem>,
         settings: Settings,
         transport: Option<&Arc<dyn Transport>>,
-        interrupt: Interrupt,
+        budget: &Budget,
     ) -> Run {
-        let Some(transport) = transport else {
-            return Run::with_agents(problem, &self.first, settings, problem.agents(interrupt));
+        let agents = match transport {
+            Some(transport) => transport.agents(self.says_less(settings)),
+            None => problem.agents(budget),
         };
-        let mut run = Run::with_agents(problem, &self.first, settings, transport.agents(self.says_less(settings)));
-        self.recover(&mut run, 0);
-        run
+        Run::with_agents(problem, &self.first, settings, agents)
     }
 
-    /// One step of a run that began on this plan.
-    #[inline]
-    pub fn advance(&self, run: &mut Run) {
-        let target = run.record().iteration + 1;
-        run.step();
-        self.recover(run, target);
-        self.switch_if_due(run);
+    /// Plays it from k = 0 to its end, or to the budget's.
+    pub fn play(
+        &self,
+        problem: &Arc<Problem>,
+        settings: Settings,
+        transport: Option<&Arc<dyn Transport>>,
+        budget: &Budget,
+        observer: &mut impl Observer,
+    ) -> Result<Run> {
+        let mut run = self.begin(problem, settings.limited(), transport, budget);
+        // A host may have been lost before round 0.
+        drive(&mut run, self, 0, budget, &mut unobserved)?;
+        observer.arrive(&run)?;
+        if let Some(status) = drive(&mut run, self, u64::MAX, budget, observer)? {
+            run.end(status);
+        }
+        Ok(run)
     }
 
     /// Makes the switch at the run's record, and says whether there was one.
     #[inline]
     pub fn switch_if_due(&self, run: &mut Run) -> bool {
-        let here = run.record().iteration;
-        let Some(switch) = self.switch_at(here).filter(|_| run.agents.failure().is_none()) else {
-            return false;
-        };
-        run.switch(&switch.method);
-        self.recover(run, here);
-        true
+        match self.switch_at(run.record().iteration) {
+            Some(switch) if run.agents.failure().is_none() => {
+                run.switch(&switch.method);
+                true
+            }
+            _ => false,
+        }
     }
 
     pub fn switch_at(&self, iteration: u64) -> Option<&Switch> {

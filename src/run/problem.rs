@@ -1,19 +1,18 @@
 //! A problem as the runs see it: what everyone may know, the source of its answers, and what it is measured by.
 //!
-//! It never changes. When the referee or the ray arrives, [`Problem::updated`] gives a new one.
+//! It never changes, and it owns no thread. Whoever has found the optimum or the ray makes a new problem that knows it.
 
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use super::criterion::{Absence, Criterion};
-use super::source::{Costs, Source};
+use super::source::Source;
 use crate::agents::dual::Dual;
 use crate::agents::local::LocalAgents;
 use crate::agents::team::Team;
 use crate::agents::{dual_kind, own_set};
-use crate::base::budget::{Interrupt, Watcher};
-use crate::base::error::{Error, Result, require};
+use crate::base::budget::Budget;
+use crate::base::error::{Result, require};
 use crate::messages::setup::Setup;
 use crate::messages::transport::{Agents, Unreachable};
 use crate::model::agent::Agent;
@@ -32,14 +31,9 @@ use crate::program::setup::Opening;
 use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
-use crate::referee::summons::Summons;
 use crate::server::method::Method;
 use crate::server::priors::{Given, Priors, Yardstick};
 use crate::server::rule::Needs;
-use crate::solutions::{self, Incumbent, Solution};
-
-/// Whoever waits for the referee looks at their watcher this often.
-const LOOK: Duration = Duration::from_millis(50);
 
 /// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -61,30 +55,24 @@ pub struct Problem {
 
 impl Problem {
     /// Does only what the first round needs. The referee is not called yet.
-    pub(crate) fn at_once(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
-        watcher.reached("setting the agents up", 0, 1)?;
+    pub(crate) fn at_once(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
+        budget.reached("setting the agents up", 0, 1)?;
         let primal = Arc::new(integer::prepare(primal)?);
         own_set::refuse_empty(&primal)?;
-        Self::with_costs(primal, corner, watcher)
+        Self::with_costs(primal, corner, budget)
     }
 
-    pub(crate) fn with_costs(primal: Arc<Primal>, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
+    pub(crate) fn with_costs(primal: Arc<Primal>, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
         let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
-        let curvature = DualCurvature::new(&primal, &metric, dual_kind, watcher)?;
+        let curvature = DualCurvature::new(&primal, &metric, dual_kind, budget)?;
         let found = if ray::is_dear_to_find(&primal) {
             (corner::find(&primal), Err(NoRay::NotSought))
         } else {
-            ray::with_corner(&primal, corner.clone(), dual_kind, watcher)?
+            ray::with_corner(&primal, corner.clone(), dual_kind, budget)?
         };
         let (outline, is_on_boxes) = (Outline::of(&primal), primal.agents.iter().all(|own| own.constraints.is_none()));
-        let source = Source::Costs(Arc::new(Costs {
-            primal,
-            summons: Summons::new(),
-            incumbent: Incumbent::default(),
-            corner,
-            ray: OnceLock::new(),
-        }));
+        let source = Source::Costs { primal, corner };
         let criterion = Criterion::without_referee(Absence::Awaited, dual_kind);
         let problem = Self::of_source(source, outline, found, dual_kind, metric, curvature, criterion);
         Ok(match agreement {
@@ -93,15 +81,15 @@ impl Problem {
         })
     }
 
-    pub(crate) fn of_program(program: Program, watcher: &dyn Watcher) -> Result<Self> {
-        let Opening { outline, first, step } = program::setup::open(&program, watcher)?;
+    pub(crate) fn of_program(program: Program, budget: &Budget) -> Self {
+        let Opening { outline, first, step } = program::setup::open(&program, budget);
         // Each row has a 1 for each agent, and no two rows share a variable.
         let agents = outline.agent_count() as f64;
         let metric = Metric::Diagonal(vec![agents; outline.coupling.row_count()]);
         let curvature = DualCurvature { lipschitz: None, step, preconditioned_step: step * agents };
         let (source, found) = (Source::Program(Arc::new(program)), (first, Err(NoRay::NotSought)));
         let criterion = Criterion::without_referee(Absence::NoCosts, DualKind::Nonsmooth);
-        Ok(Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion))
+        Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion)
     }
 
     pub(crate) fn of_source(
@@ -145,133 +133,73 @@ impl Problem {
         Self { agreement: Some(Arc::new(agreement)), has_feasible_answers: is_on_boxes, ..self }
     }
 
-    /// The same problem, for which the referee will never be called.
-    pub(crate) fn declining_the_referee(self) -> Self {
-        Self { criterion: Criterion::without_referee(Absence::Declined, self.setup.dual_kind), ..self }
+    pub(crate) fn without_referee(self, absence: Absence) -> Self {
+        Self { criterion: Criterion::without_referee(absence, self.setup.dual_kind), ..self }
     }
 
-    /// The same problem with prices to start from, and a solution to aim at.
-    pub(crate) fn given(self, prices: Option<Vec<f64>>, solution: Option<Solution>) -> Self {
-        if let (Some(costs), Some(solution)) = (self.costs(), &solution) {
-            costs.incumbent.offer(solution);
-        }
+    /// The same problem with prices to start from, and the cost of a solution to aim at.
+    pub(crate) fn given(self, prices: Option<Vec<f64>>, cost: Option<f64>) -> Self {
         let signs = self.outline.row_prices(&vec![1.0; self.multiplier_count()]);
-        let given = Given { prices: prices.map(Into::into), signs, cost: solution.map(|own| own.cost) };
+        let given = Given { prices: prices.map(Into::into), signs, cost };
         Self { priors: Arc::new(Priors { given, ..Priors::clone(&self.priors) }), ..self }
     }
 
-    /// Looks for a solution in whole numbers near a run's mixture, and returns its cost.
-    pub(crate) fn search_near(&self, mixture: &[f64], bound: f64, interrupt: &Interrupt) -> Option<f64> {
-        let costs = self.costs().filter(|_| self.outline.has_integers())?;
-        let solution = solutions::near(&costs.primal, mixture, bound, interrupt)?;
-        costs.incumbent.offer(&solution);
-        Some(solution.cost)
-    }
-
-    /// The best solution that the user, a run or the referee has given so far.
-    pub(crate) fn best_solution(&self) -> Option<Arc<Solution>> {
-        let incumbent = &self.costs()?.incumbent;
-        if let Some(found) = self.integers().and_then(|integers| integers.best_so_far()?.solution.as_ref()) {
-            incumbent.offer(found);
-        }
-        incumbent.get()
-    }
-
-    fn costs(&self) -> Option<&Costs> {
-        if let Source::Costs(costs) = &self.source { Some(costs) } else { None }
-    }
-
-    /// Calls the referee if it is awaited, and waits for it for at most this long. It then works on in the background.
-    /// It is an error if the referee has proved that there is no optimum.
-    pub(crate) fn await_referee(&self, patience: Option<Duration>, watcher: &dyn Watcher) -> Result<()> {
-        let Some(Costs { primal, summons, .. }) = self.costs().filter(|_| self.criterion.awaits_the_referee()) else {
-            return Ok(());
-        };
-        let (primal, agreement, dual_kind) = (Arc::clone(primal), self.agreement.clone(), self.setup.dual_kind);
-        summons.start(move |interrupt| Referee::solve(&primal, agreement, dual_kind, interrupt));
-        let began = Instant::now();
-        let left = || patience.map_or(LOOK, |patience| patience.saturating_sub(began.elapsed()).min(LOOK));
-        while summons.verdict().is_none() && !left().is_zero() {
-            let waited = began.elapsed().as_millis() as u64;
-            let whole = patience.map_or(waited + 5_000, |patience| patience.as_millis() as u64);
-            watcher.reached("finding the optimum (--no-referee skips it)", waited, whole)?;
-            summons.wait(left());
-        }
-        match summons.verdict() {
-            Some(Err(proof @ Error::Input(_))) => Err(proof.clone()),
-            _ => Ok(()),
-        }
-    }
-
-    /// Has a referee that is still at work stand down.
-    pub(crate) fn call_off_referee(&self, reason: String) {
-        if let Some(costs) = self.costs() {
-            costs.summons.call_off(reason);
-        }
+    /// `None` unless the referee is awaited. An [`Error::Input`](crate::Error::Input) is a proof that there is no optimum.
+    pub(crate) fn find_optimum(&self, budget: &Budget) -> Option<Result<Referee>> {
+        let primal = Arc::clone(self.primal().filter(|_| self.criterion.awaits_the_referee())?);
+        let (agreement, dual_kind) = (self.agreement.clone(), self.setup.dual_kind);
+        Some(budget.wait_for(Some("finding the optimum (--no-referee skips it)"), move |budget| {
+            Referee::solve(&primal, agreement, dual_kind, &budget.quiet())
+        }))
     }
 
     pub(crate) fn awaits_its_ray(&self) -> bool {
         self.no_ray == Some(NoRay::NotSought)
     }
 
-    /// Looks for the ray, if that has been put off.
-    pub(crate) fn seek_ray(&self, watcher: &dyn Watcher) -> Result<()> {
-        match &self.source {
-            _ if !self.awaits_its_ray() || self.later_ray().is_some() => {}
-            Source::Costs(costs) => {
-                let found = ray::with_corner(&costs.primal, costs.corner.clone(), self.setup.dual_kind, watcher)?;
-                watcher.reached("finding the ray", 1, 1)?;
-                _ = costs.ray.set(found);
+    /// The search that the set-up has put off, with the calls to a program that it took.
+    pub(crate) fn find_ray(&self, budget: &Budget) -> Result<(Found, usize)> {
+        let found = match self.source.clone() {
+            Source::Costs { primal, corner } => {
+                let dual_kind = self.setup.dual_kind;
+                (
+                    budget.wait_for(Some("finding the ray"), move |budget| {
+                        ray::with_corner(&primal, corner, dual_kind, budget)
+                    })?,
+                    0,
+                )
             }
-            Source::Program(own) => {
-                _ = own.ray.set(program::ray::find(own, &self.outline, &self.setup.corner, self.priors.step, watcher)?);
+            Source::Program(program) => {
+                program::ray::find(&program, &self.outline, &self.setup.corner, self.priors.step, budget)
             }
-            Source::Hosts => {}
-        }
-        Ok(())
+            Source::Hosts => ((self.setup.corner.clone(), Err(NoRay::Unsettled)), 0),
+        };
+        budget.reached("finding the ray", 1, 1).map(|()| found)
     }
 
-    fn later_ray(&self) -> Option<&Found> {
-        match &self.source {
-            Source::Costs(costs) => costs.ray.get(),
-            Source::Program(program) => program.ray.get().map(|search| &search.found),
-            Source::Hosts => None,
-        }
+    pub(crate) fn with_ray(self, (corner, ray): Found) -> Self {
+        let no_ray = ray.as_ref().err().cloned();
+        let setup = Arc::new(Setup { corner, ray: ray.ok(), ..Setup::clone(&self.setup) });
+        let priors = Arc::new(Priors { setup: Arc::clone(&setup), ..Priors::clone(&self.priors) });
+        Self { no_ray, setup, priors, ..self }
+    }
+
+    pub(crate) fn with_referee(self, referee: Referee) -> Self {
+        Self { criterion: Criterion::with_referee(referee), ..self }
     }
 
     pub(crate) fn program(&self) -> Option<&Program> {
         if let Source::Program(program) = &self.source { Some(program) } else { None }
     }
 
-    /// The problem with the referee and the ray that have arrived since it was made, if either has.
-    pub(crate) fn updated(&self) -> Option<Self> {
-        let verdict =
-            self.costs().and_then(|costs| costs.summons.verdict()).filter(|_| self.criterion.awaits_the_referee());
-        let found = self.later_ray().filter(|_| self.awaits_its_ray());
-        let mut newer = (verdict.is_some() || found.is_some()).then(|| self.clone())?;
-        match verdict {
-            Some(Ok(referee)) => newer.criterion = Criterion::with_referee(referee.clone()),
-            Some(Err(error)) => {
-                let absence = Absence::StoodDown(error.to_string());
-                newer.criterion = Criterion::without_referee(absence, self.setup.dual_kind);
-            }
-            None => {}
-        }
-        if let Some((corner, ray)) = found.cloned() {
-            newer.no_ray = ray.as_ref().err().cloned();
-            newer.setup = Arc::new(Setup { corner, ray: ray.ok(), ..Setup::clone(&self.setup) });
-            newer.priors = Arc::new(Priors { setup: Arc::clone(&newer.setup), ..Priors::clone(&self.priors) });
-        }
-        Some(newer)
-    }
-
     /// A problem with its referee and its ray.
     #[cfg(test)]
-    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, watcher: &dyn Watcher) -> Result<Self> {
-        let problem = Self::at_once(primal, corner, watcher)?;
-        problem.await_referee(None, watcher)?;
-        problem.seek_ray(watcher)?;
-        Ok(problem.updated().unwrap_or(problem))
+    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
+        let problem = Self::at_once(primal, corner, budget)?;
+        let referee = problem.find_optimum(budget).unwrap()?;
+        let problem =
+            if problem.awaits_its_ray() { problem.clone().with_ray(problem.find_ray(budget)?.0) } else { problem };
+        Ok(problem.with_referee(referee))
     }
 
     /// m
@@ -310,7 +238,7 @@ impl Problem {
 
     /// The agents' costs and own sets, if they are in this process.
     pub(crate) fn primal(&self) -> Option<&Arc<Primal>> {
-        self.costs().map(|costs| &costs.primal)
+        if let Source::Costs { primal, .. } = &self.source { Some(primal) } else { None }
     }
 
     pub(crate) fn agent(&self, index: usize) -> Option<&Agent> {
@@ -331,11 +259,11 @@ impl Problem {
         Ok(())
     }
 
-    /// The agents of a new run. A long round is given up when the interrupt says so.
-    pub(crate) fn agents(&self, interrupt: Interrupt) -> Box<dyn Agents> {
+    /// The agents of a new run. A long round is given up when the budget says so.
+    pub(crate) fn agents(&self, budget: &Budget) -> Box<dyn Agents> {
         match &self.source {
-            Source::Costs(costs) => Box::new(LocalAgents::new(&costs.primal, 0, &self.setup).until(interrupt)),
-            Source::Program(program) => Box::new(ProgramAgents::new(program, &self.setup)),
+            Source::Costs { primal, .. } => Box::new(LocalAgents::new(primal, 0, &self.setup).until(budget.clone())),
+            Source::Program(program) => Box::new(ProgramAgents::new(program, &self.setup, budget)),
             Source::Hosts => Box::new(Unreachable(Arc::clone(&self.setup))),
         }
     }

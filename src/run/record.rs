@@ -123,8 +123,16 @@ impl From<Failure> for Status {
             Failure::ProgramFailed => Self::ProgramFailed,
             Failure::Unfinished(Unfinished::WorkLimit) => Self::WorkLimit,
             Failure::Unfinished(Unfinished::Unbounded { .. }) => Self::UnboundedAgent,
-            Failure::Unfinished(Unfinished::Ended(Ending::Stopped)) => Self::Stopped,
-            Failure::Unfinished(Unfinished::Ended(Ending::TimeLimit)) => Self::TimeLimit,
+            Failure::Unfinished(Unfinished::Ended(ending)) => ending.into(),
+        }
+    }
+}
+
+impl From<Ending> for Status {
+    fn from(ending: Ending) -> Self {
+        match ending {
+            Ending::Stopped => Self::Stopped,
+            Ending::TimeLimit => Self::TimeLimit,
         }
     }
 }

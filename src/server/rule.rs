@@ -77,6 +77,8 @@ pub struct RuleInfo {
     pub source: &'static str,
     pub group: Group,
     pub needs: Needs,
+    /// Whether it sets its step without looking at the run, so that the step is the user's own doing.
+    pub is_schedule: bool,
     pub parameters: &'static [Parameter],
     /// Those that other rules have too.
     pub shared: &'static [Parameter],

@@ -3,9 +3,7 @@
 mod greedy;
 mod neighbourhoods;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::model::linear::LinearProgramme;
 use crate::model::primal::Primal;
 
@@ -19,29 +17,8 @@ pub struct Solution {
     pub cost: f64,
 }
 
-/// The best solution that any search has found so far. No rule hears of it.
-#[derive(Debug, Default)]
-pub struct Incumbent(Mutex<Option<Arc<Solution>>>);
-
-impl Incumbent {
-    fn lock(&self) -> MutexGuard<'_, Option<Arc<Solution>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn offer(&self, solution: &Solution) {
-        let mut best = self.lock();
-        if best.as_ref().is_none_or(|best| solution.cost < best.cost) {
-            *best = Some(Arc::new(solution.clone()));
-        }
-    }
-
-    pub fn get(&self) -> Option<Arc<Solution>> {
-        self.lock().clone()
-    }
-}
-
 /// The search is limited by work and not by time, so it repeats. It ends early at a solution that meets the bound.
-pub fn near(primal: &Primal, mixture: &[f64], bound: f64, interrupt: &Interrupt) -> Option<Solution> {
+pub fn near(primal: &Primal, mixture: &[f64], bound: f64, budget: &Budget) -> Option<Solution> {
     let whole = LinearProgramme::of(primal);
     let solution = |point: Vec<f64>| Solution { cost: primal.value(&point), point };
     let is_best = |point: &[f64]| {
@@ -49,9 +26,9 @@ pub fn near(primal: &Primal, mixture: &[f64], bound: f64, interrupt: &Interrupt)
         cost - least_gain(&whole, cost) < bound
     };
     let first = greedy::solution(&whole, mixture);
-    let found = neighbourhoods::improve(&whole, mixture, first, is_best, interrupt)?;
+    let found = neighbourhoods::improve(&whole, mixture, first, is_best, budget)?;
     let is_good = |point: &[f64]| primal.value(point) - bound <= GOOD_ENOUGH * bound.abs() || is_best(point);
-    Some(solution(neighbourhoods::polish(&whole, found, is_good, interrupt)))
+    Some(solution(neighbourhoods::polish(&whole, found, is_good, budget)))
 }
 
 /// By how much a better solution is better, at least. It is nearly 1 where every cost is a whole number.

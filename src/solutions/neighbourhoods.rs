@@ -1,7 +1,7 @@
 //! Fixes the integers on which the mixture is whole, and solves the rest with a limit on the nodes.
 //! Where that gives no solution, it fixes fewer. This is RENS (Berthold, 2014), and then RINS (Danna and others, 2005).
 
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::formula::interval::Interval;
@@ -39,7 +39,7 @@ pub fn improve(
     mixture: &[f64],
     mut best: Option<Vec<f64>>,
     is_best: impl Fn(&[f64]) -> bool,
-    interrupt: &Interrupt,
+    budget: &Budget,
 ) -> Option<Vec<f64>> {
     let is_whole = |index: usize| (mixture[index] - mixture[index].round()).abs() <= NEARLY_WHOLE;
     let is_rough = whole.rows.iter().any(|row| row.violation(mixture, 1.0) > ROUGH);
@@ -48,7 +48,7 @@ pub fn improve(
     }
     let (mut random, mut has_found_one) = (Seeded::new(0, 0), false);
     for fixing in WIDENING {
-        if best.as_deref().is_some_and(&is_best) || interrupt.ending().is_some() {
+        if best.as_deref().is_some_and(&is_best) || budget.has_ended() {
             break;
         }
         let mut part = whole.clone();
@@ -67,7 +67,7 @@ pub fn improve(
         if best.is_some() && free > LARGE / 2 {
             break;
         }
-        let searched = part.search(known, (NODES_TIMES_VARIABLES / (free + 100)).max(200) as u64, interrupt);
+        let searched = part.search(known, (NODES_TIMES_VARIABLES / (free + 100)).max(200) as u64, budget);
         let Some(point) = searched.point else { continue };
         if best.as_ref().is_none_or(|best| dot(&whole.costs, &point) < dot(&whole.costs, best)) {
             best = Some(point);
@@ -86,21 +86,21 @@ pub fn polish(
     whole: &LinearProgramme,
     mut best: Vec<f64>,
     is_good: impl Fn(&[f64]) -> bool,
-    interrupt: &Interrupt,
+    budget: &Budget,
 ) -> Vec<f64> {
     const MOST_IDLE_TRIES: u32 = 12;
     const MOST_TRIES: usize = 60;
     const FEW_NODES: u64 = 200;
     let (mut random, mut share, mut idle) = (Seeded::new(0, 1), 0.2f64, 0);
     for _ in 0..MOST_TRIES {
-        if whole.entry_count() > LARGE || idle >= MOST_IDLE_TRIES || is_good(&best) || interrupt.ending().is_some() {
+        if whole.entry_count() > LARGE || idle >= MOST_IDLE_TRIES || is_good(&best) || budget.has_ended() {
             break;
         }
         let mut part = whole.clone();
         for &index in whole.integers.iter().filter(|&&index| best[index] != 0.0 && random.between(0.0, 1.0) >= share) {
             part.ranges[index] = Interval::point(best[index]);
         }
-        let searched = part.search(Some(&best), FEW_NODES, interrupt);
+        let searched = part.search(Some(&best), FEW_NODES, budget);
         share = if searched.is_complete { (1.3 * share).min(1.0) } else { share / 1.3 };
         idle += 1;
         if let Some(point) = searched.point.filter(|point| dot(&whole.costs, point) < dot(&whole.costs, &best)) {

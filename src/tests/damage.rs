@@ -6,13 +6,13 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::lab::outcome::Outcome;
 use crate::lab::scene::Scene;
 use crate::run::criterion::Absence;
 use crate::run::plan::Plan;
 use crate::run::record::{Settings, Status};
+use crate::run::snapshot::Snapshot;
 
 const TABLE: &[u8] = b"Flats\nid,area,sold,side,rent\n1,30.5,2024-01-05,north,\"1,200.5\"\n2,41,2024-02-11,south,900\n\
 3,52.25,2024-02-20,north,1100\n4,NA,2024-03-01,south,950\n5,38,2024-03-09,north,870\n6,66,2024-04-17,south,1500\n\
@@ -76,7 +76,7 @@ fn workbook() -> Vec<u8> {
 fn open(name: &str, bytes: &[u8]) -> Result<Scene> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
-    Scene::open(&folder.path().join(name), &Default::default(), &Unwatched)
+    Scene::open(&folder.path().join(name), &Default::default(), &Budget::unlimited())
 }
 
 fn assert_refused_or_runs(opened: Result<Scene>) {
@@ -88,7 +88,8 @@ fn assert_refused_or_runs(opened: Result<Scene>) {
     assert!(problem.optimum().is_finite() || matches!(problem.criterion.absence(), Some(Absence::StoodDown(_))));
     for plan in scene.plans() {
         let settings = Settings { max_iterations: Some(30), ..scene.settings };
-        let Outcome { record, status, .. } = Outcome::of(&scene.loaded, &plan, settings, &Unwatched).unwrap();
+        let Snapshot { record, status, .. } =
+            crate::lab::finished::outcome(&scene.loaded, &plan, settings, &Budget::unlimited()).unwrap();
         assert!(!record.gap.is_nan() && (record.gap.is_finite() || status == Status::Diverged), "{plan}: {record:?}");
     }
 }
@@ -150,7 +151,7 @@ proptest! {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("a.lp"), LP).unwrap();
         std::fs::write(folder.path().join("a.dec"), bytes).unwrap();
-        assert_refused_or_runs(Scene::open(&folder.path().join("a.lp"), &Default::default(), &Unwatched));
+        assert_refused_or_runs(Scene::open(&folder.path().join("a.lp"), &Default::default(), &Budget::unlimited()));
     }
 
     #[test]
@@ -170,7 +171,7 @@ proptest! {
 
     #[test]
     fn methods(bytes in damaged(Just(METHOD.to_vec()))) {
-        let with_plan = |plan| Ok(Scene::open(Path::new("scalar-3"), &Default::default(), &Unwatched)?.with_plans(vec![plan]));
+        let with_plan = |plan| Ok(Scene::open(Path::new("scalar-3"), &Default::default(), &Budget::unlimited())?.with_plans(vec![plan]));
         assert_refused_or_runs(String::from_utf8_lossy(&bytes).parse::<Plan>().and_then(with_plan));
     }
 }

@@ -31,7 +31,8 @@ impl Workers {
             let ((lane, jobs), events) = (mpsc::channel::<Job<Answer>>(), self.events.clone());
             std::thread::spawn(move || {
                 for job in jobs {
-                    job.perform(&|report| _ = events.send(Event::Report(Box::new(report))));
+                    let events = events.clone();
+                    job.perform(move |report| _ = events.send(Event::Report(Box::new(report))));
                 }
             });
             lane

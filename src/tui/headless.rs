@@ -1,6 +1,6 @@
 //! The dashboard with no terminal and no threads. Each job is done at once, so every frame is whole.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, mpsc};
 
 use crossterm::event::KeyCode;
 use ratatui::layout::Size;
@@ -9,7 +9,7 @@ use super::draw::theme::{Palette, Theme};
 use super::picture::{self, Paper};
 use super::state::{App, Launch};
 use super::views;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::lab::scene::Scene;
 
 pub struct Headless {
@@ -18,12 +18,9 @@ pub struct Headless {
 
 impl App {
     pub(super) fn do_one_job(&mut self) {
-        let reports = Mutex::new(Vec::new());
-        self.jobs
-            .outbox
-            .remove(0)
-            .perform(&|report| reports.lock().unwrap_or_else(PoisonError::into_inner).push(report));
-        for report in reports.into_inner().unwrap_or_else(PoisonError::into_inner) {
+        let (sender, reports) = mpsc::channel();
+        self.jobs.outbox.remove(0).perform(move |report| _ = sender.send(report));
+        for report in reports.try_iter() {
             self.receive(report);
         }
     }
@@ -38,7 +35,7 @@ impl App {
 impl Headless {
     pub fn showing(scene: Scene, size: Size) -> Self {
         let problem = Some(scene.loaded.recipe.argument.clone().into());
-        let opener = Arc::new(move |_: &_, _: &_, _: &dyn Watcher| Ok(scene.clone()));
+        let opener = Arc::new(move |_: &_, _: &_, _: &Budget| Ok(scene.clone()));
         let mut app = App::new(Launch {
             problem,
             lesson: None,

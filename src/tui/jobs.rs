@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use crate::base::budget::{Interrupt, Progress, Watcher};
+use crate::base::budget::{Budget, Owner, Progress, catching_panics};
 use crate::base::error::Result;
 
 /// A job that is done sooner than this shows no progress, and none shows it more often.
@@ -27,13 +27,13 @@ pub enum Lane {
     Write,
 }
 
-type Work<A> = Box<dyn FnOnce(&Reporter<'_, A>) -> Result<A> + Send>;
+type Work<A> = Box<dyn FnOnce(&Reporter<A>) -> Result<A> + Send>;
 
 /// Work that gives an answer of type `A`.
 pub struct Job<A> {
     pub lane: Lane,
     number: u64,
-    cancelled: Arc<AtomicBool>,
+    budget: Budget,
     work: Work<A>,
 }
 
@@ -49,18 +49,16 @@ enum News<A> {
     Finished(Result<A>),
 }
 
-pub struct Reporter<'a, A> {
-    lane: Lane,
-    number: u64,
-    cancelled: &'a Arc<AtomicBool>,
-    send: &'a (dyn Fn(Report<A>) + Sync),
+pub struct Reporter<A> {
+    /// It ends when the job is no longer wanted, and its progress goes to the screen.
+    pub budget: Budget,
+    tell: Arc<dyn Fn(News<A>) + Send + Sync>,
     began: Instant,
-    shown_at: AtomicU64,
 }
 
 struct Active {
     number: u64,
-    cancelled: Arc<AtomicBool>,
+    _owner: Owner,
     progress: Option<Progress>,
 }
 
@@ -71,52 +69,33 @@ pub struct Jobs<A> {
     pub outbox: Vec<Job<A>>,
 }
 
-impl<A> Job<A> {
-    pub fn perform(self, send: &(dyn Fn(Report<A>) + Sync)) {
-        let Self { lane, number, cancelled, work } = self;
-        let reporter =
-            Reporter { lane, number, cancelled: &cancelled, send, began: Instant::now(), shown_at: AtomicU64::new(0) };
-        if !reporter.cancelled() {
-            reporter.tell(News::Finished(work(&reporter)));
+impl<A: 'static> Job<A> {
+    pub fn perform(self, send: impl Fn(Report<A>) + Send + Sync + 'static) {
+        let Self { lane, number, budget, work } = self;
+        if budget.has_ended() {
+            return;
         }
+        let tell = Arc::new(move |news| send(Report { lane, number, news }));
+        let (began, shown_at, show) = (Instant::now(), AtomicU64::new(0), Arc::clone(&tell));
+        let budget = budget.shown_by(move |progress| {
+            let now = began.elapsed().as_millis() as u64;
+            if now >= shown_at.load(Ordering::Relaxed) + PROGRESS_MILLIS {
+                shown_at.store(now, Ordering::Relaxed);
+                show(News::Progress(progress));
+            }
+        });
+        let reporter = Reporter { budget, tell, began };
+        (reporter.tell)(News::Finished(catching_panics(|| work(&reporter))));
     }
 }
 
-impl<A> Reporter<'_, A> {
+impl<A> Reporter<A> {
     pub fn share(&self, answer: A) {
-        self.tell(News::Partial(answer));
+        (self.tell)(News::Partial(answer));
     }
 
     pub fn elapsed(&self) -> Duration {
         self.began.elapsed()
-    }
-
-    fn tell(&self, news: News<A>) {
-        (self.send)(Report { lane: self.lane, number: self.number, news });
-    }
-}
-
-impl<A> Watcher for Reporter<'_, A> {
-    fn show(&self, progress: Progress) {
-        let now = self.elapsed().as_millis() as u64;
-        if now >= self.shown_at.load(Ordering::Relaxed) + PROGRESS_MILLIS {
-            self.shown_at.store(now, Ordering::Relaxed);
-            self.tell(News::Progress(progress));
-        }
-    }
-
-    fn interrupt(&self) -> Interrupt {
-        Interrupt { flag: Some(Arc::clone(self.cancelled)), deadline: None }
-    }
-
-    fn cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
-    }
-}
-
-impl Drop for Active {
-    fn drop(&mut self) {
-        self.cancelled.store(true, Ordering::Relaxed);
     }
 }
 
@@ -125,11 +104,11 @@ impl<A> Jobs<A> {
         Self { started: 0, active: HashMap::new(), outbox: Vec::new() }
     }
 
-    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Reporter<'_, A>) -> Result<A> + Send + 'static) {
+    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Reporter<A>) -> Result<A> + Send + 'static) {
         self.started += 1;
-        let (number, cancelled) = (self.started, Arc::default());
-        self.active.insert(lane, Active { number, cancelled: Arc::clone(&cancelled), progress: None });
-        self.outbox.push(Job { lane, number, cancelled, work: Box::new(work) });
+        let (number, owner) = (self.started, Owner::default());
+        self.outbox.push(Job { lane, number, budget: owner.budget(), work: Box::new(work) });
+        self.active.insert(lane, Active { number, _owner: owner, progress: None });
     }
 
     pub fn cancel(&mut self, lane: Lane) {

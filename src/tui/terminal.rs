@@ -28,11 +28,15 @@ const MOUSE_OFF: &str = "\u{1b}[?1006l\u{1b}[?1000l";
 impl Screen {
     pub fn open() -> io::Result<Self> {
         let report = std::panic::take_hook();
+        let drawing = std::thread::current().id();
         std::panic::set_hook(Box::new(move |panic| {
+            // A job's panic is caught, and becomes a note.
+            if std::thread::current().id() != drawing {
+                return;
+            }
             restore();
             report(panic);
             crate::program::process::end_all();
-            // A panic on a worker's thread would otherwise leave the dashboard waiting for it.
             std::process::exit(1);
         }));
         let mut screen = Self { out: BufWriter::with_capacity(1 << 16, io::stdout()), shown: None, has_mouse: false };

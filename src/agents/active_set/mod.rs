@@ -18,7 +18,7 @@ use scaled::Scaled;
 use search::Search;
 use tableau::Tableau;
 
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::sparse::{Entry, magnitude, product, term};
 use crate::base::vector::{add_scaled, dot, largest_magnitude, scale, sum_pairs};
 use crate::model::rows::coupling::SparseRow;
@@ -123,12 +123,12 @@ impl ActiveSet {
         multipliers
     }
 
-    pub fn minimise(&mut self, linear: &[f64], interrupt: &Interrupt) -> std::result::Result<(), NoMinimum> {
+    pub fn minimise(&mut self, linear: &[f64], budget: &Budget) -> std::result::Result<(), NoMinimum> {
         let mut search = Search::new(self.value.len());
         let mut is_feasible = self.settle();
         for step in 1..=50 * self.value.len() + 1_000 {
             if step % STEPS_BETWEEN_LOOKS == 0
-                && let Some(ending) = interrupt.ending()
+                && let Some(ending) = budget.ending()
             {
                 return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
             }
@@ -153,7 +153,7 @@ impl ActiveSet {
                 return Ok(());
             } else {
                 return if self.is_nearly_feasible() {
-                    self.minimise_loosened(linear, interrupt)
+                    self.minimise_loosened(linear, budget)
                 } else {
                     Err(NoMinimum::Infeasible)
                 };
@@ -205,7 +205,7 @@ impl ActiveSet {
     }
 
     /// Rows that miss each other only in their last digits are moved that far.
-    fn minimise_loosened(&mut self, linear: &[f64], interrupt: &Interrupt) -> std::result::Result<(), NoMinimum> {
+    fn minimise_loosened(&mut self, linear: &[f64], budget: &Budget) -> std::result::Result<(), NoMinimum> {
         let mut has_moved = false;
         for &quantity in &self.tableau.basic {
             let (value, Bounds { lower, upper, .. }) = (self.value[quantity], &mut self.bounds);
@@ -215,7 +215,7 @@ impl ActiveSet {
         }
         self.bounds.loosenings += 1;
         if has_moved && self.bounds.loosenings < 20 {
-            self.minimise(linear, interrupt)
+            self.minimise(linear, budget)
         } else {
             Err(NoMinimum::Infeasible)
         }

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 
 use super::{ActiveSet, NoMinimum};
 use crate::agents::solvers::cone;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, norm};
 use crate::model::agent::{Agent, Constraints};
@@ -50,9 +50,9 @@ fn a_warm_minimum_is_feasible_and_as_low_as_clarabels() {
         for round in 0..8 {
             let prices: Vec<f64> =
                 point.iter().map(|_| (random.between(-9.0, 9.0) * [1.0, 1e6, 0.2][round % 3]).round()).collect();
-            active_set.minimise(&prices.iter().map(|price| -price).collect::<Vec<_>>(), &Interrupt::default()).unwrap();
+            active_set.minimise(&prices.iter().map(|price| -price).collect::<Vec<_>>(), &Budget::unlimited()).unwrap();
             active_set.point(&mut point);
-            let theirs = cone::minimiser(&agent, &prices, &point, &Interrupt::default()).unwrap();
+            let theirs = cone::minimiser(&agent, &prices, &point, &Budget::unlimited()).unwrap();
             let excess = agent.value(&point) - dot(&prices, &point) - (agent.value(&theirs) - dot(&prices, &theirs));
             assert!(
                 agent.violation(&point) < 1e-10 && excess <= 1e-7 * (1.0 + norm(&prices)),
@@ -66,7 +66,7 @@ fn a_warm_minimum_is_feasible_and_as_low_as_clarabels() {
 fn it_says_when_there_is_no_minimum() {
     let row = |lower, upper| SparseRow { lower, upper, ..SparseRow::from_dense(&[1.0, -1.0], 0.0) };
     let outcome = |rows: &[SparseRow]| {
-        ActiveSet::new([&[0.0; 2], &[f64::INFINITY; 2]], rows, &[0.0; 2]).minimise(&[-1.0, 0.5], &Interrupt::default())
+        ActiveSet::new([&[0.0; 2], &[f64::INFINITY; 2]], rows, &[0.0; 2]).minimise(&[-1.0, 0.5], &Budget::unlimited())
     };
     assert_eq!(outcome(&[row(0.0, 1.0)]), Err(NoMinimum::Unbounded));
     assert_eq!(outcome(&[row(0.0, 1.0), row(2.0, 3.0)]), Err(NoMinimum::Infeasible));

@@ -6,7 +6,7 @@ use ndarray::{Array1, ArrayView1};
 
 use super::LocalSolver;
 use super::solver::Solver;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::model::agent::Agent;
 use crate::model::centre::Centre;
 
@@ -31,10 +31,10 @@ impl Solver for Centred {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         let net = (&ArrayView1::from(prices) - &self.centre.gradient).to_vec();
-        self.solver.solve(&self.moved, &net, answer, interrupt)?;
+        self.solver.solve(&self.moved, &net, answer, budget)?;
         for (index, own) in answer.iter_mut().enumerate() {
             // A bound is met to the last bit, since a flag compares with it.
             *own = match *own {

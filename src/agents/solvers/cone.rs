@@ -1,7 +1,7 @@
 //! Any cost that the composition rules prove convex: the cone programme of its tree, by Clarabel.
 
 use super::solver::Solver;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::conic::{Finding, Programme};
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
@@ -26,9 +26,9 @@ impl Solver for Cone {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
-        self.last = minimiser(agent, prices, &self.last, interrupt)?;
+        self.last = minimiser(agent, prices, &self.last, budget)?;
         answer.copy_from_slice(&self.last);
         Ok(agent.value(answer))
     }
@@ -39,7 +39,7 @@ pub fn minimiser(
     agent: &Agent,
     prices: &[f64],
     near: &[f64],
-    interrupt: &Interrupt,
+    budget: &Budget,
 ) -> std::result::Result<Vec<f64>, Unfinished> {
     const ATTEMPTS: usize = 3;
     let mut centre = near.to_vec();
@@ -58,7 +58,7 @@ pub fn minimiser(
         let frame = Frame::new(&mut programme, &centre, &units);
         frame.add_agent(&mut programme, agent, prices);
         programme.divide_cost(programme.largest_cost());
-        let Finding::Solved(solution) = programme.solve(1e-12, interrupt) else { break };
+        let Finding::Solved(solution) = programme.solve(1e-12, budget) else { break };
         centre = frame
             .point(&solution.point)
             .iter()
@@ -69,5 +69,5 @@ pub fn minimiser(
             return Ok(centre);
         }
     }
-    Err(interrupt.ending().map_or(Unfinished::WorkLimit, Unfinished::Ended))
+    Err(budget.ending().map_or(Unfinished::WorkLimit, Unfinished::Ended))
 }

@@ -3,7 +3,7 @@
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::ActiveSet;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::sparse::{product, term};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;
@@ -26,7 +26,7 @@ pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
 }
 
 /// `None` if the planes leave the cost unbounded, or do not close in.
-fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], interrupt: &Interrupt) -> Option<Vec<f64>> {
+fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Option<Vec<f64>> {
     let (formula, size) = (agent.formula()?, agent.size());
     // The last variable is the height of the planes.
     let with_height = |own: &[f64], height: f64| [own, &[height]].concat();
@@ -43,7 +43,7 @@ fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], interrupt: &Interrupt)
         rows.push(SparseRow { entries, lower: f64::NEG_INFINITY, upper: end });
         let mut active_set = ActiveSet::new([&lower, &upper], &rows, &point);
         active_set.set_hessian(&agent.hessian, &[]);
-        active_set.minimise(&slopes, interrupt).ok()?;
+        active_set.minimise(&slopes, budget).ok()?;
         active_set.point(&mut point);
         height = formula.value(&point[..size]);
         if is_known || height - point[size] <= noise {
@@ -59,11 +59,11 @@ impl Solver for CuttingPlanes {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
-        self.last = match minimiser(agent, prices, &self.last, interrupt) {
+        self.last = match minimiser(agent, prices, &self.last, budget) {
             Some(point) => point,
-            None => cone::minimiser(agent, prices, &self.last, interrupt)?,
+            None => cone::minimiser(agent, prices, &self.last, budget)?,
         };
         answer.copy_from_slice(&self.last);
         Ok(agent.value(answer))

@@ -7,7 +7,7 @@ use ndarray::ArrayView1;
 use super::knapsack::Knapsack;
 use super::solver::Solver;
 use crate::agents::active_set::NoMinimum;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::dot;
 use crate::model::agent::Agent;
 use crate::model::linear::LinearProgramme;
@@ -55,13 +55,13 @@ impl IntegerSolver {
         &mut self,
         costs: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, NoMinimum> {
         // The same prices come again when a run has settled, and a longer search then makes its bound tighter.
         if self.inexactness > 0.0 && self.last_costs == costs && self.patience < MOST_PATIENCE {
             (self.patience, self.last_costs) = (4 * self.patience, Vec::new());
         }
-        self.minimise_within(self.patience * self.usual_nodes(), costs, answer, interrupt)
+        self.minimise_within(self.patience * self.usual_nodes(), costs, answer, budget)
     }
 
     pub fn usual_nodes(&self) -> u64 {
@@ -73,7 +73,7 @@ impl IntegerSolver {
         most_nodes: u64,
         costs: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, NoMinimum> {
         self.work = 100 * costs.len();
         if let Some(known) = self.known.as_ref().filter(|_| self.last_costs == costs) {
@@ -81,14 +81,14 @@ impl IntegerSolver {
             return Ok(dot(costs, answer) - self.inexactness);
         }
         (self.inexactness, self.last_costs) = (0.0, Vec::new());
-        match self.knapsack.as_mut().map(|knapsack| knapsack.minimise(costs, answer, interrupt)) {
+        match self.knapsack.as_mut().map(|knapsack| knapsack.minimise(costs, answer, budget)) {
             None | Some(Err(NoMinimum::Unfinished(Unfinished::WorkLimit))) => {}
             Some(solved) => return solved.map(|()| dot(costs, answer)),
         }
         let priced = LinearProgramme { costs: costs.into(), ..LinearProgramme::clone(&self.programme) };
-        let searched = priced.search(self.known.as_deref(), most_nodes, interrupt);
+        let searched = priced.search(self.known.as_deref(), most_nodes, budget);
         self.work += 100 * (searched.nodes as usize + 10) * (priced.entry_count() + 100);
-        if let Some(ending) = interrupt.ending().filter(|_| !searched.is_complete) {
+        if let Some(ending) = budget.ending().filter(|_| !searched.is_complete) {
             return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
         }
         let Some(point) = searched.point.filter(|_| searched.bound.is_finite()) else {
@@ -110,10 +110,10 @@ impl Solver for IntegerSolver {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         let costs: Vec<f64> = agent.linear.iter().zip(prices).map(|(cost, price)| cost - price).collect();
-        match self.minimise(&costs, answer, interrupt) {
+        match self.minimise(&costs, answer, budget) {
             Ok(_) => Ok(agent.linear.dot(&ArrayView1::from(&*answer)) + agent.constant),
             Err(NoMinimum::Unfinished(cause)) => Err(cause),
             Err(NoMinimum::Infeasible | NoMinimum::Unbounded) => Err(Unfinished::WorkLimit),

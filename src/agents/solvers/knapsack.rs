@@ -4,7 +4,7 @@
 //! The others take lists of the packings that no other beats (Nemhauser and Ullmann, 1969).
 
 use crate::agents::active_set::NoMinimum;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 
@@ -85,7 +85,7 @@ impl Knapsack {
         &mut self,
         costs: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<(), NoMinimum> {
         if self.capacity < 0.0 {
             return Err(NoMinimum::Infeasible);
@@ -147,7 +147,7 @@ impl Knapsack {
                 return Err(NoMinimum::Unfinished(Unfinished::WorkLimit));
             }
             if packings.len() > 10_000
-                && let Some(ending) = interrupt.ending()
+                && let Some(ending) = budget.ending()
             {
                 return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
             }

@@ -17,7 +17,7 @@ use box_solver::BoxSolver;
 use large_box::{LARGE, LargeBox};
 use solver::Solver;
 
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::cholesky::is_positive_definite;
 use crate::model::agent::Agent;
 
@@ -73,11 +73,11 @@ impl LocalSolver {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         match self {
             Self::StrictlyConvexOnABox(solver) => Ok(solver.solve(&agent.hessian, prices, answer)),
-            Self::Other(solver) => solver.solve(agent, prices, answer, interrupt),
+            Self::Other(solver) => solver.solve(agent, prices, answer, budget),
         }
     }
 
@@ -88,7 +88,7 @@ impl LocalSolver {
     /// For work that has no use for the reason why there is no answer.
     pub fn answer(&mut self, agent: &Agent, prices: &[f64]) -> Option<Vec<f64>> {
         let mut answer = vec![0.0; agent.size()];
-        self.solve(agent, prices, &mut answer, &Interrupt::default()).ok().map(|_| answer)
+        self.solve(agent, prices, &mut answer, &Budget::unlimited()).ok().map(|_| answer)
     }
 }
 

@@ -11,7 +11,7 @@ use ndarray::{Array2, ArrayView1};
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::ActiveSet;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::cholesky::Cholesky;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::{magnitude, product};
@@ -59,7 +59,7 @@ struct Proposal {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum Snapshot {
     Settled,
     /// No step gains anything.
     Stuck,
@@ -86,23 +86,23 @@ impl Solver for Newton {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         if !self.cost.is_finite() {
             self.move_to(agent, inside_the_domain(agent));
         }
         let outcome =
-            self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, interrupt)?;
-        if (outcome != Outcome::Settled || self.is_beside_an_apex(agent)) && agent.has_cones() {
+            self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, budget)?;
+        if (outcome != Snapshot::Settled || self.is_beside_an_apex(agent)) && agent.has_cones() {
             let near = if self.point.iter().all(|value| value.abs() < 1e12) {
                 self.point.clone()
             } else {
                 agent.starting_point()
             };
             let mut candidates = vec![self.point.clone()];
-            self.move_to(agent, cone::minimiser(agent, prices, &near, interrupt)?);
+            self.move_to(agent, cone::minimiser(agent, prices, &near, budget)?);
             candidates.push(self.point.clone());
-            if self.iterate(agent, prices, MOST_STEPS / 3, interrupt)? != Outcome::Settled {
+            if self.iterate(agent, prices, MOST_STEPS / 3, budget)? != Snapshot::Settled {
                 let height = |point: &Vec<f64>| {
                     if agent.violation(point) <= 1e-9 { agent.value(point) - dot(prices, point) } else { f64::INFINITY }
                 };
@@ -115,7 +115,7 @@ impl Solver for Newton {
                     .unwrap_or_default();
                 self.move_to(agent, lowest);
             }
-        } else if outcome == Outcome::OutOfSteps {
+        } else if outcome == Snapshot::OutOfSteps {
             return Err(Unfinished::WorkLimit);
         }
         answer.copy_from_slice(&self.point);
@@ -168,22 +168,22 @@ impl Newton {
         agent: &Agent,
         prices: &[f64],
         most_steps: usize,
-        interrupt: &Interrupt,
-    ) -> std::result::Result<Outcome, Unfinished> {
+        budget: &Budget,
+    ) -> std::result::Result<Snapshot, Unfinished> {
         let size = agent.size();
         let (mut failures, mut last_promise) = (0, f64::INFINITY);
         for step in 1..=most_steps {
             if step > 3
-                && let Some(ending) = interrupt.ending()
+                && let Some(ending) = budget.ending()
             {
                 return Err(Unfinished::Ended(ending));
             }
             let here = self.epigraph.complete(&self.point);
-            let Some(Proposal { target, promise, steepness }) = self.propose(agent, prices, &here, interrupt) else {
+            let Some(Proposal { target, promise, steepness }) = self.propose(agent, prices, &here, budget) else {
                 // On the edge of the domain there is no slope, so it moves in.
                 let inside = inside_the_domain(agent);
                 if failures > 0 || self.point == inside {
-                    return Ok(Outcome::Stuck);
+                    return Ok(Snapshot::Stuck);
                 }
                 let nearer = self.point.iter().zip(inside).map(|(own, inside)| own + 0.01 * (inside - own)).collect();
                 self.move_to(agent, nearer);
@@ -202,20 +202,20 @@ impl Newton {
                     self.point.copy_from_slice(last);
                     self.cost = cost;
                 }
-                return Ok(Outcome::Settled);
+                return Ok(Snapshot::Settled);
             }
             let is_closing_in = promise.abs() < 0.25 * last_promise;
             last_promise = promise.abs().min(last_promise);
             let length = self.search(agent, prices, &target[..size], promise, noise, is_closing_in);
             let has_new_cuts = self.cut_off(&target, length < 1.0);
             if length == 0.0 && !has_new_cuts {
-                return Ok(Outcome::Stuck);
+                return Ok(Snapshot::Stuck);
             }
         }
-        Ok(Outcome::OutOfSteps)
+        Ok(Snapshot::OutOfSteps)
     }
 
-    fn propose(&mut self, agent: &Agent, prices: &[f64], here: &[f64], interrupt: &Interrupt) -> Option<Proposal> {
+    fn propose(&mut self, agent: &Agent, prices: &[f64], here: &[f64], budget: &Budget) -> Option<Proposal> {
         let epigraph = Arc::clone(&self.epigraph);
         let mut derivatives = Derivatives::at(agent, &epigraph, here);
         let mut tangents: Vec<(usize, SparseRow)> = self.cuts.iter().cloned().collect();
@@ -244,7 +244,7 @@ impl Newton {
         }
         let target = match self.free_minimum(agent, here, &gradient, &hessian) {
             Some(target) => target,
-            None => self.constrained_minimum(here, &gradient, &hessian, &tangents, interrupt)?,
+            None => self.constrained_minimum(here, &gradient, &hessian, &tangents, budget)?,
         };
         let step = &ArrayView1::from(&target) - &ArrayView1::from(here);
         let left = hessian.dot(&step);
@@ -278,14 +278,14 @@ impl Newton {
         gradient: &[f64],
         hessian: &Array2<f64>,
         tangents: &[(usize, SparseRow)],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> Option<Vec<f64>> {
         let epigraph = Arc::clone(&self.epigraph);
         let rows: Vec<SparseRow> = tangents.iter().map(|(_, row)| row.clone()).collect();
         let fresh = || ActiveSet::new([&epigraph.lower, &epigraph.upper], &[&epigraph.rows[..], &rows].concat(), here);
         let mut active_set = self.active_set.take().unwrap_or_else(fresh);
         active_set.set_hessian(hessian, here);
-        active_set.minimise(gradient, interrupt).ok()?;
+        active_set.minimise(gradient, budget).ok()?;
         let mut target = here.to_vec();
         active_set.point(&mut target);
         if epigraph.curved.is_empty() {

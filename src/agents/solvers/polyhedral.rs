@@ -3,7 +3,7 @@
 use super::cone;
 use super::solver::Solver;
 use crate::agents::active_set::{ActiveSet, NoMinimum};
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::{dot, set_along, sum_pairs};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;
@@ -38,13 +38,13 @@ impl Solver for Polyhedral {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        interrupt: &Interrupt,
+        budget: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         set_along(&mut self.net[..prices.len()], &self.slopes, -1.0, prices);
-        match self.active_set.minimise(&self.net, interrupt) {
+        match self.active_set.minimise(&self.net, budget) {
             Ok(()) => self.active_set.point(answer),
             Err(NoMinimum::Unfinished(Unfinished::Ended(ending))) => return Err(Unfinished::Ended(ending)),
-            Err(_) => answer.copy_from_slice(&cone::minimiser(agent, prices, &agent.starting_point(), interrupt)?),
+            Err(_) => answer.copy_from_slice(&cone::minimiser(agent, prices, &agent.starting_point(), budget)?),
         }
         Ok(match &self.diagonal {
             Some(diagonal) => {

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::solver::Solver;
-use crate::base::budget::{Interrupt, Unfinished};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::number::halfway;
 use crate::formula::evaluate::Local;
 use crate::formula::expression::Expression;
@@ -46,7 +46,7 @@ impl Solver for Separable {
         agent: &Agent,
         prices: &[f64],
         answer: &mut [f64],
-        _: &Interrupt,
+        _: &Budget,
     ) -> std::result::Result<f64, Unfinished> {
         let mut cost = agent.constant;
         for (index, (terms, last)) in self.terms.iter().zip(&mut self.last).enumerate() {

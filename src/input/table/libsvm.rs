@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Seek};
 use super::collector::Collector;
 use super::dataset::Table;
 use super::row::{Form, Row};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input};
 use crate::base::limits;
 use crate::base::sparse::{Entry, term};
@@ -68,13 +68,13 @@ fn for_each_example(file: &mut Opened, mut visit: impl FnMut(Example) -> Result<
 }
 
 /// The columns are `x1`, `x2` and so on, and then `label`.
-pub fn read(mut file: Opened, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+pub fn read(mut file: Opened, options: &TableOptions, budget: &Budget) -> Result<Table> {
     let (mut indices, mut lines) = (BTreeSet::new(), 0);
     for_each_example(&mut file, |example| {
         indices.extend(example.entries.iter().map(|entry| entry.column));
         lines = example.line;
         limits::check_counts(0, indices.len() + 1)?;
-        watcher.reached("counting the columns", 0, 1)
+        budget.reached("counting the columns", 0, 1)
     })?;
     limits::check_memory(10.0 * lines as f64 * indices.len() as f64, "this table")?;
 
@@ -96,7 +96,7 @@ pub fn read(mut file: Opened, options: &TableOptions, watcher: &dyn Watcher) -> 
         }
         row.push_number(label);
         collector.take(&row)?;
-        watcher.reached("reading the table", line, lines)
+        budget.reached("reading the table", line, lines)
     })?;
     collector.finish()
 }

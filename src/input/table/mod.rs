@@ -30,29 +30,29 @@ use std::path::Path;
 
 use super::file::{self, unreadable};
 use super::options::TableOptions;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use workbook::Container;
 
 pub use dataset::Table;
 
 /// Goes by the content, since extensions lie.
-pub fn read_file(path: &Path, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+pub fn read_file(path: &Path, options: &TableOptions, budget: &Budget) -> Result<Table> {
     let open = || file::open(path, file::TABLE_BYTES);
     let mut file = open()?;
     let mut magic = Vec::new();
     (&mut file).take(4).read_to_end(&mut magic).and_then(|_| file.rewind()).map_err(unreadable)?;
     match magic[..] {
-        [b'P', b'K', 3, 4] => workbook::read(Container::Zip, &open, options, watcher),
-        [0xd0, 0xcf, 0x11, 0xe0] => workbook::read(Container::Compound, &open, options, watcher),
-        _ if libsvm::is_one(&file::head(path)?) => libsvm::read(file, options, watcher),
+        [b'P', b'K', 3, 4] => workbook::read(Container::Zip, &open, options, budget),
+        [0xd0, 0xcf, 0x11, 0xe0] => workbook::read(Container::Compound, &open, options, budget),
+        _ if libsvm::is_one(&file::head(path)?) => libsvm::read(file, options, budget),
         _ => {
             let size = file.seek(SeekFrom::End(0)).and_then(|size| file.rewind().map(|()| size)).map_err(unreadable)?;
-            text::read(file, size, options, watcher)
+            text::read(file, size, options, budget)
         }
     }
 }
 
-pub fn read_bytes(bytes: &[u8], options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
-    text::read(bytes, bytes.len() as u64, options, watcher)
+pub fn read_bytes(bytes: &[u8], options: &TableOptions, budget: &Budget) -> Result<Table> {
+    text::read(bytes, bytes.len() as u64, options, budget)
 }

@@ -11,7 +11,7 @@ use super::delimiter;
 use super::records::Records;
 use super::row::{Form, Row};
 use super::strict::{Validity, validity};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::text::quoted;
 use crate::input::file::{encoding_of, unreadable};
@@ -19,7 +19,7 @@ use crate::input::options::TableOptions;
 
 const HEAD_BYTES: u64 = 1 << 18;
 
-pub fn read(mut source: impl Read, size: u64, options: &TableOptions, watcher: &dyn Watcher) -> Result<Table> {
+pub fn read(mut source: impl Read, size: u64, options: &TableOptions, budget: &Budget) -> Result<Table> {
     require!(options.sheet.is_none(), "--sheet is for workbooks, and this is text");
     let raw_head = head_of(&mut source)?;
     let encoding = choose_encoding(&raw_head, options)?;
@@ -31,7 +31,7 @@ pub fn read(mut source: impl Read, size: u64, options: &TableOptions, watcher: &
         .build(io::Cursor::new(raw_head).chain(source));
     let is_wide = encoding == UTF_16LE || encoding == UTF_16BE;
     let mut late_guess = None;
-    let table = read_decoded(decoded, if is_wide { size / 2 } else { size }, options, &mut late_guess, watcher);
+    let table = read_decoded(decoded, if is_wide { size / 2 } else { size }, options, &mut late_guess, budget);
     let used = late_guess.unwrap_or(encoding);
     match table {
         Err(Error::Input(cause)) if used != UTF_8 || options.encoding.is_some() => {
@@ -60,7 +60,7 @@ fn read_decoded(
     size: u64,
     options: &TableOptions,
     code_page: &mut Option<&'static Encoding>,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> Result<Table> {
     let head = head_of(&mut decoded)?;
     let declared = delimiter::declared(&head);
@@ -83,7 +83,7 @@ fn read_decoded(
         if done - reported >= HEAD_BYTES {
             reported = done;
             collector.check_memory(size as f64 / done as f64)?;
-            watcher.reached("reading the table", done, size)?;
+            budget.reached("reading the table", done, size)?;
         }
     }
     collector.finish()

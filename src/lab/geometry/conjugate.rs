@@ -4,7 +4,7 @@ use super::field::{Field, Sample, Window};
 use super::landscape::Segment;
 use super::plane::Spot;
 use crate::agents::solvers::LocalSolver;
-use crate::base::budget::{Interrupt, Watcher};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::formula::atoms::Atom;
 use crate::formula::atoms::powers::Powers;
@@ -54,9 +54,9 @@ impl<'a> Oracle<'a> {
         let mut sample = Sample { height: 0.0, inside: true, piece: 0 };
         for (((agent, span), boxed), (wide, roomy)) in self.primal.parts().zip(&mut self.boxed).zip(&mut self.roomy) {
             let (prices, answer) = (&prices[span.clone()], &mut answer[span]);
-            let value = boxed.solve(agent, prices, answer, &Interrupt::default()).unwrap_or(f64::NAN);
+            let value = boxed.solve(agent, prices, answer, &Budget::unlimited()).unwrap_or(f64::NAN);
             sample.height += crate::base::vector::dot(prices, answer) - value;
-            sample.inside &= roomy.solve(wide, prices, answer, &Interrupt::default()).is_ok();
+            sample.inside &= roomy.solve(wide, prices, answer, &Budget::unlimited()).is_ok();
             sample.inside &= answer
                 .iter()
                 .zip(&agent.lower)
@@ -69,7 +69,7 @@ impl<'a> Oracle<'a> {
 
 impl Conjugate {
     /// `None` unless the problem has exactly two variables.
-    pub fn new(problem: &Problem, watcher: &dyn Watcher) -> Result<Option<Self>> {
+    pub fn new(problem: &Problem, budget: &Budget) -> Result<Option<Self>> {
         let Some(primal) = problem.primal() else { return Ok(None) };
         // The picture needs a closed box, and costs that are defined beyond it.
         let is_drawable = |agent: &Agent| {
@@ -110,6 +110,6 @@ impl Conjugate {
             Segment { from: onward(Spot::default(), direction, -reach), to: onward(Spot::default(), direction, reach) }
         });
         let mut oracle = Oracle::new(primal);
-        Ok(Some(Self { field: Field::sample(window, SIDE, SIDE, watcher, |spot| oracle.at(spot))?, rays, range }))
+        Ok(Some(Self { field: Field::sample(window, SIDE, SIDE, budget, |spot| oracle.at(spot))?, rays, range }))
     }
 }

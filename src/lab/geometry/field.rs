@@ -1,7 +1,7 @@
 //! A function sampled on a grid.
 
 use super::plane::Spot;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,7 +54,7 @@ impl Field {
         window: Window,
         columns: usize,
         rows: usize,
-        watcher: &dyn Watcher,
+        budget: &Budget,
         mut at: impl FnMut(Spot) -> Sample,
     ) -> Result<Self> {
         let mut field = Self {
@@ -64,7 +64,7 @@ impl Field {
             samples: vec![Sample { height: 0.0, inside: false, piece: 0 }; columns * rows],
         };
         for turn in 0..columns * rows {
-            watcher.reached("sampling the dual", turn as u64, (columns * rows) as u64)?;
+            budget.reached("sampling the dual", turn as u64, (columns * rows) as u64)?;
             let (row, column) = (turn / columns, turn % columns);
             let index = row * columns + if row % 2 == 0 { column } else { columns - 1 - column };
             field.samples[index] = at(field.spot(index));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::field::{Field, Sample, Window};
 use super::plane::{Plane, Spot};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input};
 use crate::run::problem::Problem;
 use crate::server::method::Method;
@@ -32,7 +32,7 @@ pub struct Segment {
 
 impl Landscape {
     /// The window holds λ*, the ray's end and every method's start. `zoom` narrows it towards λ*.
-    pub fn new(problem: &Arc<Problem>, methods: &[Method], zoom: f64, watcher: &dyn Watcher) -> Result<Self> {
+    pub fn new(problem: &Arc<Problem>, methods: &[Method], zoom: f64, budget: &Budget) -> Result<Self> {
         let plane = Plane::new(problem);
         let (Some(primal), Some(mut dual), Some(best)) = (problem.primal(), problem.dual(), problem.known_optimum())
         else {
@@ -60,7 +60,7 @@ impl Landscape {
         let (columns, rows) = if is_line { ((side * side).min(1201), 1) } else { (side, side * 3 / 4) };
         let has_ridges = primal.agents.iter().all(|agent| agent.has_linear_cost() && agent.convex_rows().is_empty());
 
-        let field = Field::sample(window, columns, rows, watcher, |spot| {
+        let field = Field::sample(window, columns, rows, budget, |spot| {
             plane.lift(spot, &mut multipliers);
             // Where a multiplier has a forbidden sign, there is no dual to draw.
             let height = Some(problem.outline.sense.apply(dual.at(&multipliers)))

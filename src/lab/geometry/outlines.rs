@@ -3,7 +3,7 @@
 use super::field::Window;
 use super::plane::Spot;
 use crate::agents::solvers::LocalSolver;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
@@ -21,7 +21,7 @@ pub struct Outlines {
 
 impl Outlines {
     /// `None` unless every agent has two variables, and some have constraints.
-    pub fn new(problem: &Problem, watcher: &dyn Watcher) -> Result<Option<Self>> {
+    pub fn new(problem: &Problem, budget: &Budget) -> Result<Option<Self>> {
         let Some((primal, optimum)) = problem.primal().zip(problem.known_optimum()) else { return Ok(None) };
         let agents = &primal.agents;
         if agents.iter().any(|agent| agent.size() != 2) || agents.iter().all(|agent| agent.constraints.is_none()) {
@@ -31,7 +31,7 @@ impl Outlines {
         let reach = 3.0 * (1.0 + largest_magnitude(optimum.point.iter().copied()));
         let mut lines = Vec::new();
         for agent in agents.iter().take(MOST_AGENTS) {
-            watcher.reached("tracing the sets", lines.len() as u64, MOST_AGENTS as u64)?;
+            budget.reached("tracing the sets", lines.len() as u64, MOST_AGENTS as u64)?;
             lines.push(outline(agent, reach));
         }
         let spots: Vec<Spot> = lines.concat();

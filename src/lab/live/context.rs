@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::base::budget::Budget;
 use crate::lab::geometry::plane::Plane;
 use crate::lab::geometry::profile::Profile;
 use crate::messages::transport::Transport;
@@ -12,6 +13,8 @@ use crate::run::record::Settings;
 pub struct Context {
     pub problem: Arc<Problem>,
     pub settings: Settings,
+    /// It ends when the problem is left. A job's own budget would not do, since the runs outlive each job.
+    pub budget: Budget,
     pub plane: Plane,
     /// It is worked out when a screen first draws it.
     pub profile: OnceLock<Option<Profile>>,

@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::observable::Observable;
 use crate::run::Run;
+use crate::run::drive::drive;
 use crate::run::plan::Plan;
 
 /// What a view wants to see.
@@ -46,7 +47,7 @@ impl Detail {
             run,
             curves: vec![Curve::default(); selection.observables.len()],
         };
-        detail.read();
+        read(&detail.run, detail.first, &detail.observables, &mut detail.curves);
         detail
     }
 
@@ -56,24 +57,20 @@ impl Detail {
             && self.run.record().iteration <= target
     }
 
-    pub fn reach(&mut self, plan: &Plan, target: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
-        let from = self.run.record().iteration;
-        while self.run.record().iteration < target && self.run.status().is_none() {
-            let done = self.run.record().iteration - from;
-            if done.is_multiple_of(16) {
-                watcher.reached("replaying", done, target - from)?;
-            }
-            plan.advance(&mut self.run);
-            self.read();
-        }
+    pub fn reach(&mut self, plan: &Plan, target: u64, budget: &Budget) -> Result<Vec<Vec<Point>>> {
+        let mut observer = |run: &Run| {
+            read(run, self.first, &self.observables, &mut self.curves);
+            Ok(())
+        };
+        drive(&mut self.run, plan, target, budget, &mut observer)?;
         Ok(self.curves.iter().map(Curve::points).collect())
     }
+}
 
-    fn read(&mut self) {
-        if self.run.record().iteration >= self.first {
-            for (curve, observable) in self.curves.iter_mut().zip(&self.observables) {
-                curve.push(self.run.record(), observable.of(&self.run));
-            }
+fn read(run: &Run, first: u64, observables: &[Observable], curves: &mut [Curve]) {
+    if run.record().iteration >= first {
+        for (curve, observable) in curves.iter_mut().zip(observables) {
+            curve.push(run.record(), observable.of(run));
         }
     }
 }

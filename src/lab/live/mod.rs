@@ -17,9 +17,10 @@ use track::Track;
 use super::geometry::plane::Plane;
 use super::geometry::profile::Profile;
 use super::scene::Entry;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::messages::transport::Transport;
+use crate::run::drive::{drive, unobserved};
 use crate::run::problem::Problem;
 use crate::run::record::{Phase, Settings};
 
@@ -31,6 +32,8 @@ pub struct Request {
     pub entries: Vec<Entry>,
     pub position: u64,
     pub selection: Selection,
+    /// For the agents' work.
+    pub budget: Budget,
     pub transport: Option<Arc<dyn Transport>>,
 }
 
@@ -52,13 +55,13 @@ pub struct Replayer {
 }
 
 impl Replayer {
-    pub fn show(&mut self, request: &Request, watcher: &dyn Watcher) -> Result<Vec<ShownRun>> {
+    pub fn show(&mut self, request: &Request, budget: &Budget) -> Result<Vec<ShownRun>> {
         self.prepare(request);
         let mut runs = Vec::new();
         for (index, (track, entry)) in self.tracks.iter_mut().zip(&request.entries).enumerate() {
-            let mut run = track.show(entry, request.position, watcher)?;
+            let mut run = track.show(entry, request.position, budget)?;
             if request.selection.only.is_none_or(|only| only == index) {
-                run.details = track.details(&request.selection, entry.reached.max(request.position), watcher)?;
+                run.details = track.details(&request.selection, entry.reached.max(request.position), budget)?;
             }
             runs.push(run);
         }
@@ -72,17 +75,17 @@ impl Replayer {
     }
 
     /// The first k after the position at which a run leaves the ray, switches or ends. It looks no further than `limit`.
-    pub fn next_event(&mut self, request: &Request, limit: u64, watcher: &dyn Watcher) -> Result<u64> {
+    pub fn next_event(&mut self, request: &Request, limit: u64, budget: &Budget) -> Result<u64> {
         self.prepare(request);
         let mut runs =
-            self.tracks.iter_mut().map(|track| track.run_at(request.position, watcher)).collect::<Result<Vec<_>>>()?;
+            self.tracks.iter_mut().map(|track| track.run_at(request.position, budget)).collect::<Result<Vec<_>>>()?;
         for position in request.position + 1..limit {
-            watcher.reached("looking ahead", position - request.position, limit - request.position)?;
+            budget.reached("looking ahead", position - request.position, limit - request.position)?;
             for (run, Entry { plan, .. }) in
                 runs.iter_mut().zip(&request.entries).filter(|(run, _)| run.status().is_none())
             {
                 let was_on_the_ray = run.record().phase == Phase::Fgor;
-                plan.advance(run);
+                drive(run, plan, position, &budget.quiet(), &mut unobserved)?;
                 if plan.switch_at(position).is_some()
                     || run.status().is_some()
                     || (was_on_the_ray && run.record().phase == Phase::Rule)
@@ -106,6 +109,7 @@ impl Replayer {
                 profile: Default::default(),
                 problem,
                 settings: request.settings,
+                budget: request.budget.clone(),
                 transport: request.transport.clone(),
             })
         });

@@ -6,10 +6,12 @@ use std::collections::VecDeque;
 
 use super::context::Context;
 use super::flags::FlagHistory;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
 use crate::lab::curve::{Curve, Point};
 use crate::lab::geometry::plane::{Cut, Spot};
 use crate::run::Run;
+use crate::run::drive::{Observer, drive, unobserved};
 use crate::run::plan::Plan;
 use crate::run::record::Record;
 use crate::server::ledger::Round;
@@ -22,6 +24,11 @@ const MOST_NUMBERS_IN_A_TABLE: usize = 100;
 #[derive(Debug, Clone)]
 pub struct Playback {
     pub run: Run,
+    pub past: Past,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Past {
     /// The record before this one, with the round that led on from it.
     pub previous: Option<(Record, Round)>,
     pub curve: Curve,
@@ -57,18 +64,11 @@ impl Visit {
 
 impl Playback {
     pub(super) fn new(context: &Context, plan: &Plan) -> Self {
-        let mut playback = Self {
-            run: plan.begin(&context.problem, context.settings, context.transport.as_ref(), Interrupt::default()),
-            previous: None,
-            curve: Curve::default(),
-            residuals: Curve::default(),
-            switches: Vec::new(),
-            flags: FlagHistory::default(),
-            path: Vec::new(),
-            recent: VecDeque::new(),
-            symptoms: Symptoms::default(),
-        };
-        playback.remember(context);
+        let run = plan.begin(&context.problem, context.settings, context.transport.as_ref(), &context.budget);
+        let mut playback = Self { run, past: Past::default() };
+        // A host may have been lost before round 0.
+        _ = drive(&mut playback.run, plan, 0, &context.budget, &mut unobserved);
+        playback.past.remember(&playback.run, context);
         playback
     }
 
@@ -76,51 +76,67 @@ impl Playback {
         self.run.record().iteration
     }
 
-    fn here(&self) -> Point {
-        Point { value: self.run.height(), ..Point::from(self.run.record()) }
-    }
-
-    pub(super) fn step(&mut self, context: &Context, plan: &Plan) {
-        self.previous = Some((*self.run.record(), self.run.next_round()));
-        self.keep_for_the_table();
-        // A switch can still be made at this record, so it is looked at only once the run leaves it.
-        self.symptoms.observe(&self.run);
-        plan.advance(&mut self.run);
-        self.switches.extend(plan.switch_at(self.iteration()).map(|_| self.here()));
-        if plan.switch_at(self.iteration()).is_some() {
-            self.symptoms = Symptoms::default();
-        }
-        self.remember(context);
+    pub(super) fn play_to(&mut self, target: u64, context: &Context, plan: &Plan, budget: &Budget) -> Result<()> {
+        drive(&mut self.run, plan, target, budget, &mut Recorder { past: &mut self.past, context, plan }).map(drop)
     }
 
     /// A switch changes only the step from this record, so it can be made after the record was remembered.
     pub fn switch_if_due(&mut self, plan: &Plan) {
-        let here = self.here();
-        self.switches.pop_if(|mark| *mark == here);
+        let here = self.iteration();
+        self.past.switches.pop_if(|mark| mark.iteration == here);
         if plan.switch_if_due(&mut self.run) {
-            self.switches.push(here);
-            self.symptoms = Symptoms::default();
+            self.past.mark_a_switch(&self.run);
         }
     }
+}
 
-    fn keep_for_the_table(&mut self) {
-        if self.run.latest_answers().len() + self.run.multipliers().len() <= MOST_NUMBERS_IN_A_TABLE {
+struct Recorder<'a> {
+    past: &'a mut Past,
+    context: &'a Context,
+    plan: &'a Plan,
+}
+
+impl Observer for Recorder<'_> {
+    fn leave(&mut self, run: &Run) {
+        self.past.previous = Some((*run.record(), run.next_round()));
+        self.past.keep_for_the_table(run);
+        self.past.symptoms.observe(run);
+    }
+
+    fn arrive(&mut self, run: &Run) -> Result<()> {
+        if self.plan.switch_at(run.record().iteration).is_some() {
+            self.past.mark_a_switch(run);
+        }
+        self.past.remember(run, self.context);
+        Ok(())
+    }
+}
+
+impl Past {
+    fn mark_a_switch(&mut self, run: &Run) {
+        self.switches.push(Point { value: run.height(), ..Point::from(run.record()) });
+        self.symptoms = Symptoms::default();
+    }
+
+    fn keep_for_the_table(&mut self, run: &Run) {
+        if run.latest_answers().len() + run.multipliers().len() <= MOST_NUMBERS_IN_A_TABLE {
             let oldest = if self.recent.len() >= RECENT_ROUNDS { self.recent.pop_front() } else { None };
-            let mut sample = oldest.unwrap_or_else(|| Sample::of(&self.run));
-            sample.retake(&self.run);
+            let mut sample = oldest.unwrap_or_else(|| Sample::of(run));
+            sample.retake(run);
             self.recent.push_back(sample);
         }
     }
 
-    fn remember(&mut self, context: &Context) {
-        self.curve.push(self.run.record(), self.run.height());
-        if context.problem.criterion.goes_by_the_bound() {
-            self.residuals.push(self.run.record(), self.run.record().residual);
+    fn remember(&mut self, run: &Run, context: &Context) {
+        let record = run.record();
+        self.curve.push(record, run.height());
+        if context.problem.criterion.goes_by_the_bound() && run.has_answered() {
+            self.residuals.push(record, record.residual);
         }
-        self.flags.push(&self.run, context.problem.agent_count());
-        let stride = (self.iteration() / PATH_DENSITY).checked_ilog2().unwrap_or(0);
-        if self.iteration().trailing_zeros() >= stride {
-            self.path.push(Visit::of(&self.run, context));
+        self.flags.push(run, context.problem.agent_count());
+        let stride = (record.iteration / PATH_DENSITY).checked_ilog2().unwrap_or(0);
+        if record.iteration.trailing_zeros() >= stride {
+            self.path.push(Visit::of(run, context));
         }
     }
 }

@@ -7,14 +7,12 @@ use super::playback::Playback;
 use crate::diagnosis::cause::Cause;
 use crate::lab::curve::Point;
 use crate::lab::observable::{Observable, Quantity};
-use crate::lab::outcome::Standing;
-use crate::lab::recipe::Loaded;
 use crate::lab::scene::Entry;
 use crate::lab::working::Sample;
 use crate::messages::exchange::Format;
-use crate::run::Findings;
 use crate::run::plan::Plan;
 use crate::run::record::{Record, Status};
+use crate::run::snapshot::Snapshot;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
@@ -56,7 +54,7 @@ pub struct ShownRun {
     pub recent: Vec<Sample>,
     pub prices: Vec<f64>,
     pub answers: Vec<f64>,
-    pub findings: Findings,
+    pub snapshot: Snapshot,
     /// Why it is slow, where that is clear.
     pub cause: Option<Cause>,
 }
@@ -66,50 +64,46 @@ impl ShownRun {
         match observable {
             Observable::Of(Quantity::Gap) => self.curve.last().map_or(f64::NAN, |point| point.value),
             Observable::Of(Quantity::Residual) => self.record.residual,
-            Observable::Of(Quantity::Error) => self.findings.answer_error,
+            Observable::Of(Quantity::Error) => self.snapshot.answer_error().unwrap_or(f64::NAN),
             Observable::Of(Quantity::Step) => self.record.step,
             Observable::Multiplier(row) => self.multipliers[row],
             Observable::Answer(index) => self.answers[index],
         }
     }
 
-    pub fn standing(&self, loaded: &Loaded) -> Standing {
-        Standing::new(loaded, &self.plan, self.findings.clone(), self.status)
-    }
-
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
-        let run = &playback.run;
-        let mut path = playback.path.clone();
+        let Playback { run, past } = playback;
+        let mut path = past.path.clone();
         path.extend(Some(here).filter(|here| path.last() != Some(here)));
         Self {
             plan: entry.plan.clone(),
             slot: entry.slot,
             method: run.method().clone(),
             record: *run.record(),
-            previous: playback.previous,
+            previous: past.previous,
             status: run.status(),
 
             next_round: run.next_round(),
             next_messages: run.next_messages(),
             format: run.format(),
-            curve: playback.curve.points(),
-            residuals: playback.residuals.points(),
+            curve: past.curve.points(),
+            residuals: past.residuals.points(),
             future,
             details: Vec::new(),
-            exit: playback.curve.exit,
-            switches: playback.switches.clone(),
+            exit: past.curve.exit,
+            switches: past.switches.clone(),
             flags: run.flags().collect(),
             deliveries: (0..run.solution().count()).map(|agent| run.delivery(agent)).collect(),
             lost_messages: run.lost_messages(),
-            history: playback.flags.clone(),
+            history: past.flags.clone(),
             path,
             multipliers: run.multipliers().to_vec(),
             next_multipliers: run.next_multipliers().to_vec(),
-            recent: playback.recent.iter().cloned().collect(),
+            recent: past.recent.iter().cloned().collect(),
             prices: run.prices(),
             answers: run.latest_answers().to_vec(),
-            findings: run.findings(),
-            cause: playback.symptoms.cause(run),
+            snapshot: Snapshot::of(run, &entry.plan),
+            cause: past.symptoms.cause(run),
         }
     }
 }

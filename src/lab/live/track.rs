@@ -6,12 +6,12 @@ use super::context::Context;
 use super::detail::{Detail, Selection};
 use super::playback::{Playback, Visit};
 use super::shown::ShownRun;
-use crate::base::budget::{Interrupt, Watcher};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::lab::curve::Point;
-use crate::lab::outcome::steps_between_looks;
 use crate::lab::scene::Entry;
 use crate::run::Run;
+use crate::run::drive::steps_between_looks;
 use crate::run::plan::Plan;
 
 const CHECKPOINT_BYTES: f64 = 16e6;
@@ -76,19 +76,19 @@ impl Track {
         branch
     }
 
-    pub fn show(&mut self, entry: &Entry, position: u64, watcher: &dyn Watcher) -> Result<ShownRun> {
+    pub fn show(&mut self, entry: &Entry, position: u64, budget: &Budget) -> Result<ShownRun> {
         let reached = entry.reached;
         if reached > position && self.future.as_ref().is_none_or(|future| future.reached != reached) {
-            self.seek(reached, watcher)?;
-            self.future = Some(Future { reached, points: self.current.curve.points().into() });
+            self.seek(reached, budget)?;
+            self.future = Some(Future { reached, points: self.current.past.curve.points().into() });
         }
-        self.seek(position, watcher)?;
+        self.seek(position, budget)?;
         let future = self.future.as_ref().filter(|_| reached > position).map(|future| Arc::clone(&future.points));
         Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.context)))
     }
 
     /// The selection's curves up to this k.
-    pub fn details(&mut self, selection: &Selection, reached: u64, watcher: &dyn Watcher) -> Result<Vec<Vec<Point>>> {
+    pub fn details(&mut self, selection: &Selection, reached: u64, budget: &Budget) -> Result<Vec<Vec<Point>>> {
         if selection.observables.is_empty() {
             self.detail = None;
             return Ok(Vec::new());
@@ -101,42 +101,41 @@ impl Track {
                     &self.context.problem,
                     self.context.settings,
                     self.context.transport.as_ref(),
-                    Interrupt::default(),
+                    &self.context.budget,
                 )
             };
             Detail::new(selection, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
         });
-        self.detail.insert(detail).reach(&self.plan, target, watcher)
+        self.detail.insert(detail).reach(&self.plan, target, budget)
     }
 
     /// The run as it stands at this k.
-    pub fn run_at(&mut self, position: u64, watcher: &dyn Watcher) -> Result<Run> {
-        self.seek(position, watcher)?;
+    pub fn run_at(&mut self, position: u64, budget: &Budget) -> Result<Run> {
+        self.seek(position, budget)?;
         Ok(self.current.run.clone())
     }
 
-    fn seek(&mut self, target: u64, watcher: &dyn Watcher) -> Result<()> {
+    fn seek(&mut self, target: u64, budget: &Budget) -> Result<()> {
         let here = Some(self.current.iteration()).filter(|here| *here <= target);
         match self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= target) {
             Some(checkpoint) if here < Some(checkpoint.iteration()) => self.current = Playback::clone(checkpoint),
             None if here.is_none() => self.current = Playback::new(&self.context, &self.plan),
             _ => {}
         }
-        let (from, stride) = (
-            self.current.iteration(),
-            if self.context.transport.is_some() { 1 } else { steps_between_looks(&self.context.problem) },
-        );
-        while self.current.iteration() < target && self.current.run.status().is_none() {
-            watcher.reached("stepping", self.current.iteration() - from, target - from)?;
-            self.keep_checkpoint(target);
-            let left = target - self.current.iteration();
-            for _ in 0..stride.min((left / 2).max(LEAST_SPACING)).min(left) {
-                if self.current.run.status().is_none() {
-                    self.current.step(&self.context, &self.plan);
-                }
+        let from = self.current.iteration();
+        let stride = steps_between_looks(&self.context.problem);
+        loop {
+            let here = self.current.iteration();
+            if here < target && self.current.run.status().is_none() {
+                budget.reached("stepping", here - from, target - from)?;
+                self.keep_checkpoint(target);
+            }
+            let next = target.min(here + stride.min(((target - here) / 2).max(LEAST_SPACING)));
+            self.current.play_to(next, &self.context, &self.plan, &budget.quiet())?;
+            if self.current.iteration() >= target || self.current.run.status().is_some() {
+                return Ok(());
             }
         }
-        Ok(())
     }
 
     /// Checkpoints crowd towards the target and thin out away from it, so a step back is cheap wherever it is taken.
@@ -167,7 +166,7 @@ impl Track {
 mod tests {
     use super::super::{Replayer, Request};
     use super::*;
-    use crate::base::budget::Unwatched;
+    use crate::base::budget::Budget;
     use crate::base::seeded::Seeded;
     use crate::run::record::Settings;
 
@@ -180,6 +179,7 @@ mod tests {
             entries,
             position,
             transport: None,
+            budget: Budget::unlimited(),
             selection: Selection {
                 observables: vec![crate::lab::observable::Observable::Multiplier(1)],
                 window: (position > 30).then(|| position / 2..=position + 9),
@@ -202,7 +202,8 @@ mod tests {
                 ..request(&[plans[pick(5)], plans[pick(5)]], position, pick(2) as u64 * 400)
             };
             assert!(
-                replayer.show(&request, &Unwatched) == Replayer::default().show(&request, &Unwatched),
+                replayer.show(&request, &Budget::unlimited())
+                    == Replayer::default().show(&request, &Budget::unlimited()),
                 "{:?} at {position}",
                 request.entries
             );
@@ -216,7 +217,7 @@ mod tests {
         for position in (0..100_000).step_by(50).chain((60_000..60_100).rev()) {
             request.position = position;
             request.selection = Selection::default();
-            replayer.show(&request, &Unwatched).unwrap();
+            replayer.show(&request, &Budget::unlimited()).unwrap();
         }
         let kept: Vec<u64> = replayer.tracks[0].checkpoints.iter().map(|checkpoint| checkpoint.iteration()).collect();
         assert!(kept.len() <= 48);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::agents::active_set::NoMinimum;
 use crate::agents::solvers::integer::IntegerSolver;
-use crate::base::budget::{Unfinished, Watcher};
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::sparse::{Entry, product};
 use crate::base::vector::{add_scaled, dot, largest_magnitude};
@@ -54,7 +54,7 @@ pub struct Master<'a> {
     pub cutoff: f64,
     /// About the multiply-adds of the last solve.
     pub work: usize,
-    watcher: &'a dyn Watcher,
+    budget: &'a Budget,
 }
 
 pub enum Node {
@@ -90,7 +90,7 @@ impl Cut {
 
 impl<'a> Master<'a> {
     /// The search for λ* begins at `multipliers`.
-    pub fn new(primal: &'a Primal, multipliers: &[f64], watcher: &'a dyn Watcher) -> Self {
+    pub fn new(primal: &'a Primal, multipliers: &[f64], budget: &'a Budget) -> Self {
         Self {
             primal,
             rows: primal.coupling.to_rows().into(),
@@ -102,7 +102,7 @@ impl<'a> Master<'a> {
             bound: f64::NEG_INFINITY,
             cutoff: f64::INFINITY,
             work: 0,
-            watcher,
+            budget,
         }
     }
 
@@ -259,13 +259,13 @@ impl<'a> Master<'a> {
 
     /// The answers and g, with the costs multiplied by `weight`.
     fn answers(&mut self, multipliers: &[f64], weight: f64) -> Result<(Vec<Vec<f64>>, f64)> {
-        let (primal, interrupt) = (self.primal, self.watcher.interrupt());
+        let (primal, budget) = (self.primal, self.budget.clone());
         let prices = primal.prices(multipliers);
         let answer = |(agent, solver): (usize, &mut IntegerSolver)| {
             let own = primal.agents[agent].linear.iter().zip(&prices[primal.span(agent)]);
             let net: Vec<f64> = own.map(|(cost, price)| weight * cost - price).collect();
             let mut answer = vec![0.0; net.len()];
-            let bound = solver.minimise_within(PATIENCE * solver.usual_nodes(), &net, &mut answer, &interrupt)?;
+            let bound = solver.minimise_within(PATIENCE * solver.usual_nodes(), &net, &mut answer, &budget)?;
             if bound < dot(&net, &answer) {
                 Err(NoMinimum::Unfinished(Unfinished::WorkLimit))
             } else {
@@ -274,7 +274,7 @@ impl<'a> Master<'a> {
         };
         let found: std::result::Result<Vec<_>, NoMinimum> =
             self.solvers.par_iter_mut().enumerate().map(answer).collect();
-        if self.watcher.cancelled() || interrupt.ending().is_some() {
+        if self.budget.has_ended() || budget.has_ended() {
             return Err(Error::Cancelled);
         }
         let found = found.map_err(|cause| match cause {

@@ -3,12 +3,12 @@
 mod master;
 mod search;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::optimum::check::Checker;
 use super::optimum::solution::{Candidate, Optimum};
 use crate::agents::dual_kind;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input};
 use crate::formula::interval::Interval;
 use crate::model::primal::Primal;
@@ -22,7 +22,6 @@ pub struct Integers {
     primal: Arc<Primal>,
     /// Where the search begins.
     optimum: Optimum,
-    best: OnceLock<Best>,
 }
 
 /// Refuses what is not linear, and closes the open bounds that would make g infinite, as far as the rows allow.
@@ -55,36 +54,31 @@ pub fn prepare(mut primal: Primal) -> Result<Primal> {
 }
 
 /// The optimum has d* for its value, and for its point a mixture of the agents' answers that meets the rows.
-pub fn find(primal: &Arc<Primal>, watcher: &dyn Watcher) -> Result<(Optimum, Integers)> {
+pub fn find(primal: &Arc<Primal>, budget: &Budget) -> Result<(Optimum, Integers)> {
     let relaxed =
         Arc::new(Primal { names: Arc::clone(&primal.names), ..primal.with_agents(|agent, _| agent.relaxed()) });
-    let relaxation = optimum::find(&relaxed, None, DualKind::Nonsmooth, watcher)?;
+    let relaxation = optimum::find(&relaxed, None, DualKind::Nonsmooth, budget)?;
     let lp_bound = relaxation.value;
     // On boxes, whole numbers add nothing to the bound.
     let optimum = if primal.agents.iter().all(|agent| agent.rows().is_empty()) {
         relaxation
     } else {
-        let mut master = Master::new(primal, &relaxation.multipliers, watcher);
+        let mut master = Master::new(primal, &relaxation.multipliers, budget);
         let Node::Solved(point) = master.solve()? else {
             return Err(bad_input!(
                 "the problem is infeasible: no mixture of the agents' answers in whole numbers meets every row"
             ));
         };
         let found = Candidate { point, multipliers: master.centre };
-        Checker::new(primal, DualKind::Nonsmooth, watcher.interrupt()).examine(found)
+        Checker::new(primal, DualKind::Nonsmooth, budget.clone()).examine(found)
     };
-    Ok((optimum.clone(), Integers { lp_bound, primal: Arc::clone(primal), optimum, best: OnceLock::new() }))
+    Ok((optimum.clone(), Integers { lp_bound, primal: Arc::clone(primal), optimum }))
 }
 
 impl Integers {
-    /// The first call does the search, which takes a few seconds at most. The watcher can cut it short.
-    pub fn search(&self, watcher: &dyn Watcher) -> &Best {
-        self.best.get_or_init(|| search::run(&self.primal, &self.optimum, watcher))
-    }
-
-    /// `None` until the search has ended.
-    pub fn best_so_far(&self) -> Option<&Best> {
-        self.best.get()
+    /// It takes a few seconds at most.
+    pub fn search(&self, budget: &Budget) -> Best {
+        search::run(&self.primal, &self.optimum, budget)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The referee's search for the best solution in whole numbers. It is limited by work and not by time, so it repeats.
 
 use super::master::{Master, Node};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::formula::interval::Interval;
 use crate::model::linear::LinearProgramme;
 use crate::model::primal::Primal;
@@ -27,17 +27,17 @@ struct Search<'a> {
     solution: Option<Solution>,
 }
 
-pub fn run(primal: &Primal, optimum: &Optimum, watcher: &dyn Watcher) -> Best {
-    let (bound, interrupt) = (optimum.value - optimum.doubt, watcher.interrupt());
-    let solution = solutions::near(primal, &optimum.point, bound, &interrupt);
+pub fn run(primal: &Primal, optimum: &Optimum, budget: &Budget) -> Best {
+    let (bound, budget) = (optimum.value - optimum.doubt, budget.clone());
+    let solution = solutions::near(primal, &optimum.point, bound, &budget);
     let mut search = Search { primal, whole: LinearProgramme::of(primal), solution };
     let has_blocks = primal.agents.iter().any(|agent| !agent.rows().is_empty());
     let mut is_proved = search.cutoff() < bound
-        || has_blocks && search.branch_and_price(Master::new(primal, &optimum.multipliers, watcher));
+        || has_blocks && search.branch_and_price(Master::new(primal, &optimum.multipliers, &budget));
     if !is_proved {
         let most_nodes = NODES_TIMES_ENTRIES / (search.whole.entry_count() + 100) * if has_blocks { 1 } else { 10 };
         let known = search.solution.as_ref().map(|own| &own.point[..]);
-        let searched = search.whole.search(known, most_nodes as u64, &interrupt);
+        let searched = search.whole.search(known, most_nodes as u64, &budget);
         searched.point.into_iter().for_each(|point| search.offer(point));
         is_proved = searched.is_complete;
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::solution::{Candidate, Optimum};
 use crate::agents::dual::Dual;
 use crate::agents::own_set;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::sparse::magnitude;
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;
@@ -27,12 +27,12 @@ pub struct Checker<'a> {
     dual_kind: DualKind,
     /// Made at the first point, from which the agents start warm.
     dual: Option<Dual>,
-    interrupt: Interrupt,
+    budget: Budget,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(primal: &'a Arc<Primal>, dual_kind: DualKind, interrupt: Interrupt) -> Self {
-        Self { primal, dual_kind, dual: None, interrupt }
+    pub fn new(primal: &'a Arc<Primal>, dual_kind: DualKind, budget: Budget) -> Self {
+        Self { primal, dual_kind, dual: None, budget }
     }
 
     /// Open bounds are closed round the point. A point that is best in that box is, by convexity, best of all.
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
             DualKind::Unbounded => self.dual.insert(Dual::closed_round(self.primal, point)),
             kind => self.dual.get_or_insert_with(|| Dual::new(self.primal, kind, point)),
         };
-        dual.interrupt = self.interrupt.clone();
+        dual.budget = self.budget.clone();
         dual.at(multipliers)
     }
 

@@ -52,7 +52,7 @@ fn least_that(is_enough: impl Fn(f64) -> bool) -> Option<f64> {
 mod tests {
     use super::super::general;
     use super::*;
-    use crate::base::budget::Unwatched;
+    use crate::base::budget::Budget;
     use crate::model::rows::dual_kind::DualKind;
 
     #[test]
@@ -64,7 +64,7 @@ mod tests {
             );
             let primal = crate::parse(&text).unwrap().primal().unwrap().clone();
             let (ours, theirs) =
-                (solve(&primal).unwrap(), general::solve(&primal, DualKind::Smooth, &Unwatched).unwrap());
+                (solve(&primal).unwrap(), general::solve(&primal, DualKind::Smooth, &Budget::unlimited()).unwrap());
             assert!((ours.multipliers[0] - theirs.multipliers[0]).abs() < 1e-7, "{limit}");
             assert!((primal.value(&ours.point) - theirs.value).abs() < 1e-6, "{limit}");
         }

@@ -7,7 +7,7 @@ use super::solution::{Candidate, Optimum};
 use super::step::{self, Form, Step};
 use super::units::{Guess, Units};
 use crate::agents::solvers::newton::inside_the_domain;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
 use crate::base::vector::{dot, largest_magnitude, set_along};
 use crate::model::agent::Agent;
@@ -41,11 +41,11 @@ struct Search<'a> {
     primal: &'a Primal,
     rows: Vec<SparseRow>,
     checker: Checker<'a>,
-    watcher: &'a dyn Watcher,
+    budget: &'a Budget,
     is_large: bool,
 }
 
-pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -> Result<Optimum> {
+pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Result<Optimum> {
     let rows = primal.coupling.to_rows();
     let start = Candidate {
         point: primal.agents.iter().flat_map(inside_the_domain).collect(),
@@ -53,8 +53,8 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, watcher: &dyn Watcher) -
     };
     let numbers =
         rows.iter().map(|row| row.entries.len()).chain(primal.agents.iter().map(Agent::number_count)).sum::<usize>();
-    let checker = Checker::new(primal, dual_kind, watcher.interrupt());
-    let mut search = Search { primal, rows, checker, watcher, is_large: numbers > LARGE };
+    let checker = Checker::new(primal, dual_kind, budget.clone());
+    let mut search = Search { primal, rows, checker, budget, is_large: numbers > LARGE };
     let mut best: Option<Optimum> = None;
     // Whoever states a large problem has mostly scaled it for a solver already.
     let guesses = if search.is_large {
@@ -124,13 +124,13 @@ fn is_better(found: &Optimum, best: &Optimum) -> bool {
 
 impl Search<'_> {
     fn step(&self, centre: &Candidate, units: &Units, form: Form) -> Result<Step> {
-        let step = step::from(centre, self.primal, &self.rows, units, form, &self.watcher.interrupt());
-        if self.watcher.cancelled() { Err(Error::Cancelled) } else { Ok(step) }
+        let step = step::from(centre, self.primal, &self.rows, units, form, self.budget);
+        if self.budget.has_ended() { Err(Error::Cancelled) } else { Ok(step) }
     }
 
     fn find_any_point(&self) -> Result<Optimum> {
         let costless = Arc::new(self.primal.with_agents(|agent, _| agent.without_cost()));
-        solve(&costless, DualKind::Unbounded, self.watcher)
+        solve(&costless, DualKind::Unbounded, self.budget)
     }
 
     /// A direction proves nothing until some point meets the rows.
@@ -178,7 +178,7 @@ impl Search<'_> {
             {
                 break;
             }
-            self.watcher.reached("finding p*", steps, MOST_STEPS)?;
+            self.budget.reached("finding p*", steps, MOST_STEPS)?;
             let units = Units::round(&current, self.primal, ZOOMS[idle % ZOOMS.len()]);
             let Step::To(mut next) = self.step(&current.candidate(), &units, Form::Model)? else {
                 idle += 1;

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use check::{Checker, MET};
 use solution::Optimum;
 
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::vector::{add_scaled, sum_pairs};
 use crate::model::agreement::Agreement;
@@ -24,18 +24,18 @@ pub fn find(
     primal: &Arc<Primal>,
     agreement: Option<&Agreement>,
     dual_kind: DualKind,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> Result<Optimum> {
     if let Some(origin) = primal.far_origin() {
         let moved = Arc::new(primal.about(&origin));
-        let mut optimum = find(&moved, Agreement::of(&moved)?.as_ref(), dual_kind, watcher)?;
+        let mut optimum = find(&moved, Agreement::of(&moved)?.as_ref(), dual_kind, budget)?;
         add_scaled(&mut optimum.point, 1.0, &origin);
         // A run rounds its answers where they lie, and the prices turn that into cost.
         optimum.magnitude +=
             sum_pairs(&primal.prices(&optimum.multipliers), &origin, |price, own| (price * own).abs()) / 16.0;
         return Ok(optimum);
     }
-    let examine = |found| Checker::new(primal, dual_kind, watcher.interrupt()).examine(found);
+    let examine = |found| Checker::new(primal, dual_kind, budget.clone()).examine(found);
     if let Some(agreement) = agreement
         && let Some(found) = consensus::solve(primal, agreement, dual_kind)?
     {
@@ -47,5 +47,5 @@ pub fn find(
         return Ok(found);
     }
 
-    general::solve(primal, dual_kind, watcher)
+    general::solve(primal, dual_kind, budget)
 }

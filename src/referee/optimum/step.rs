@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis};
 
 use super::solution::Candidate;
 use super::units::Units;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::cholesky::{Squares, is_positive_semidefinite};
 use crate::base::conic::{Finding, Placed, Programme};
 use crate::base::sparse::{Affine, nonzeros, term};
@@ -43,7 +43,7 @@ pub fn from(
     rows: &[SparseRow],
     units: &Units,
     form: Form,
-    interrupt: &Interrupt,
+    budget: &Budget,
 ) -> Step {
     let mut programme = Programme::default();
     let whole = Frame::new(&mut programme, &centre.point, &units.variables);
@@ -73,7 +73,7 @@ pub fn from(
     }
     let objective = units.objective.unwrap_or_else(|| programme.largest_cost());
     programme.divide_cost(objective);
-    match programme.solve(1e-11, interrupt) {
+    match programme.solve(1e-11, budget) {
         Finding::Solved(solution) => {
             let (mut point, lower, upper) = (whole.point(&solution.point), primal.lower(), primal.upper());
             for (index, value) in point.iter_mut().enumerate() {

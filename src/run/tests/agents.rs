@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::problems::{agent, sample};
 use super::{assert_near, begin};
 use crate::agents::solvers::LocalSolver;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::nonzeros;
 use crate::base::vector::dot;
@@ -26,7 +26,7 @@ fn a_warm_answer_meets_its_kkt_conditions_at_any_price() {
                 random.between(-4.0, 4.0) * if round % 3 == 0 && random.between(0.0, 1.0) < 0.3 { 1e12 } else { 1.0 }
             };
             let prices: Vec<f64> = (0..size).map(|_| price()).collect();
-            let value = solver.solve(&agent, &prices, &mut answer, &Interrupt::default()).unwrap();
+            let value = solver.solve(&agent, &prices, &mut answer, &Budget::unlimited()).unwrap();
             if round % 3 != 0 {
                 assert_near(value, agent.value(&answer), 1e-10);
             }
@@ -58,7 +58,7 @@ fn no_point_nearby_beats_a_kinked_or_quartic_answer() {
         for _ in 0..20 {
             let prices = [(); 3].map(|()| random.between(-4.0, 4.0));
             let least =
-                solver.solve(&agent, &prices, &mut answer, &Interrupt::default()).unwrap() - dot(&prices, &answer);
+                solver.solve(&agent, &prices, &mut answer, &Budget::unlimited()).unwrap() - dot(&prices, &answer);
             for reach in [1e-5, 1e-2, 1.0].repeat(20) {
                 let near = [0, 1, 2].map(|index| {
                     (answer[index] + random.between(-reach, reach)).clamp(agent.lower[index], agent.upper[index])

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{begin, finish};
 use crate::agents::solvers::{LocalSolver, cone};
-use crate::base::budget::{Interrupt, Unwatched};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
@@ -45,7 +45,7 @@ fn stated(cost: &str, cost_unit: f64, row_unit: f64) -> Result<Loaded> {
     let text = agent("['x', 'y']", cost)
         + &agent("'z'", "(z - 2)^2")
         + &format!("[constraints]\nrow = '{row_unit:e}*(x + y - z) = 0'");
-    Recipe::new("a", &text).build(&Unwatched)
+    Recipe::new("a", &text).build(&Budget::unlimited())
 }
 
 fn proved(seeds: std::ops::Range<u64>) -> Vec<(String, Arc<Problem>)> {
@@ -88,7 +88,7 @@ fn a_warm_answer_is_as_good_as_clarabels() {
         for _ in 0..6 {
             let prices = [(); 2].map(|()| random.between(-5.0, 5.0));
             let ours = solver.answer(agent, &prices).unwrap_or_else(|| panic!("{cost} at {prices:?}"));
-            let Ok(theirs) = cone::minimiser(agent, &prices, &agent.starting_point(), &Interrupt::default()) else {
+            let Ok(theirs) = cone::minimiser(agent, &prices, &agent.starting_point(), &Budget::unlimited()) else {
                 continue;
             };
             let [ours, theirs] = [ours, theirs].map(|point| agent.value(&point) - dot(&prices, &point));
@@ -141,9 +141,8 @@ fn a_round_that_is_interrupted_leaves_the_run_where_it_stood() {
     let problem = stated(&format!("({})^2 + exp(x*9 - y)", kinks.join(" + ")), 1.0, 1.0).unwrap().problem;
     let flag = Arc::new(AtomicBool::new(false));
     let plan: Plan = "zero+const:gamma=1e6".parse().unwrap();
-    let mut run =
-        plan.begin(&problem, Settings::default(), None, Interrupt { flag: Some(Arc::clone(&flag)), deadline: None });
-    let before = run.findings();
+    let mut run = plan.begin(&problem, Settings::default(), None, &Budget::stopped_by(Arc::clone(&flag)));
+    let before = crate::run::snapshot::Snapshot::of(&run, &plan);
     flag.store(true, std::sync::atomic::Ordering::Relaxed);
-    assert_eq!((run.step(), run.findings()), (Some(Status::Stopped), before));
+    assert_eq!((run.step(), crate::run::snapshot::Snapshot::of(&run, &plan)), (Some(Status::Stopped), before));
 }

@@ -6,7 +6,7 @@ use ndarray::Array1;
 
 use super::{begin, finish};
 use crate::agents::solvers::integer::IntegerSolver;
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::base::vector::dot;
 use crate::model::agent::{Agent, Constraints};
@@ -75,10 +75,13 @@ fn the_bounds_are_in_order_and_the_search_finds_what_enumeration_does() {
         let Some(least) = points(7).filter(is_feasible).map(|point| primal.value(&point)).reduce(f64::min) else {
             continue;
         };
-        let problem = Arc::new(crate::Problem::new(primal, None, &Unwatched).unwrap());
+        let problem = Arc::new(crate::Problem::new(primal, None, &Budget::unlimited()).unwrap());
         let integers = problem.integers().unwrap();
         assert_eq!(
-            (integers.search(&Unwatched).solution.as_ref().unwrap().cost, integers.search(&Unwatched).is_proved),
+            (
+                integers.search(&Budget::unlimited()).solution.as_ref().unwrap().cost,
+                integers.search(&Budget::unlimited()).is_proved
+            ),
             (least, true),
             "seed {seed}"
         );

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::formula::expression::Expression;
 use crate::model::agent::Agent;
@@ -58,7 +58,8 @@ fn planted(seed: u64) -> Planted {
 fn the_optimum_is_found_at_every_scale() {
     for seed in 0..300 {
         let Planted { primal, optimum, magnitude } = planted(seed);
-        let problem = Problem::new(primal, None, &Unwatched).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let problem =
+            Problem::new(primal, None, &Budget::unlimited()).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let found = problem.known_optimum().unwrap();
         assert!((found.value - optimum).abs() <= 1e-9 * magnitude, "seed {seed}: {optimum} but {found:?}");
         assert!(found.is_trusted(), "seed {seed}: {found:?}");
@@ -74,7 +75,7 @@ fn a_row_out_of_reach_is_proved_infeasible_at_every_scale() {
         let rows = std::sync::Arc::make_mut(rows);
         let furthest: f64 = rows[0].entries.iter().map(|entry| entry.value.abs() * upper[entry.column]).sum();
         rows[0] = SparseRow::equal(rows[0].entries.clone(), 1.01 * furthest);
-        let error = Problem::new(primal, None, &Unwatched).unwrap_err().to_string();
+        let error = Problem::new(primal, None, &Budget::unlimited()).unwrap_err().to_string();
         assert!(error.contains("is infeasible"), "seed {seed}: {error}");
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2};
 
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -46,7 +46,7 @@ pub fn sample(seed: u64) -> Sample {
         }
         Primal::new(agents, Coupling::general(rows))
     };
-    Sample { problem: Arc::new(Problem::new(primal, None, &Unwatched).unwrap()), scale }
+    Sample { problem: Arc::new(Problem::new(primal, None, &Budget::unlimited()).unwrap()), scale }
 }
 
 /// A sparse row that `inside` meets.

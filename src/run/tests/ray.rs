@@ -81,3 +81,11 @@ fn without_a_ray_the_rule_carries_on_alone() {
         assert_eq!((run.status(), run.record().fgor_iterations), (Some(Status::Converged), 0));
     }
 }
+
+#[test]
+fn the_library_returns_the_ray_however_dear_it_is() {
+    let text = "[[agent]]\nfor = 'i in 1..2600'\nvariables = ['x[i]']\ncost = '-x[i]'\nbinary = ['x']\n\
+        [constraints]\ntotal = 'sum(x[i] for i in 1..2600) <= 1000'";
+    // Every agent takes its item at a price below 1, so from a price of 1 on the corner is 0, with s̄ = −1000.
+    assert_near(crate::parse(text).unwrap().ray_entry().unwrap(), 1e-3, 1e-12);
+}

@@ -7,6 +7,7 @@ use super::{begin, finish};
 use crate::messages::wire::Wire;
 use crate::run::Run;
 use crate::run::record::{Settings, Status};
+use crate::run::snapshot::Snapshot;
 use crate::server::rules::RULES;
 use crate::server::start::Start;
 
@@ -144,7 +145,8 @@ fn a_line_search_that_is_cut_short_reports_its_last_kept_point() {
             let settings = Settings { tolerance: 0.0, max_iterations: Some(limit), ..Settings::default() };
             let cut = finish(Run::new(&problem, &method.parse().unwrap(), settings));
             assert_eq!((cut.multipliers(), cut.record().iteration), (&kept[..], limit), "{rule}");
-            assert_eq!(cut.findings(), whole.findings());
+            let found = |run: &Run| Snapshot { status: Status::Stopped, ..Snapshot::of(run, &method.parse().unwrap()) };
+            assert_eq!(found(&cut), found(&whole));
             super::assert_near(cut.record().dual_value, problem.dual().unwrap().at(&kept), 1e-9);
         }
         assert!(trials > 0, "{rule}");

@@ -1,7 +1,7 @@
 //! The bundle's programme, solved afresh by Clarabel. It is exact, and suits few rows.
 
 use super::{Cuts, Part, lowest};
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::sparse::term;
 use crate::model::rows::coupling::SparseRow;
@@ -44,7 +44,7 @@ impl Cuts {
                 );
             }
         }
-        let Finding::Solved(solution) = programme.solve(1e-11, &Interrupt::default()) else { return None };
+        let Finding::Solved(solution) = programme.solve(1e-11, &Budget::unlimited()) else { return None };
         for (cut, place) in self.parts.iter_mut().flat_map(|part| &mut part.cuts).zip(places) {
             cut.weight = (solution.duals[place.row] / place.divisor).max(0.0);
         }

@@ -11,6 +11,7 @@ pub const ADGD: RuleInfo = RuleInfo {
     summary: "Follows the local curvature, so the first step hardly matters. The best of the paper's rules.",
     source: "Malitsky and Mishchenko, 2020",
     group: Group::Paper,
+    is_schedule: false,
     needs: Needs::Slope,
     parameters: &[GAMMA],
     shared: SHARED,

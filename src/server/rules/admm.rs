@@ -24,6 +24,7 @@ pub const ADMM: RuleInfo = RuleInfo {
     summary: "Pulls each agent towards a common point. Needs no tuning, and solves linear costs too.",
     source: "Boyd, Parikh, Chu, Peleato and Eckstein, 2011",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::Proximal,
     parameters: &[RHO, RELAXATION, MEMORY],
     shared: SHARED_PRECONDITIONED,

@@ -13,6 +13,7 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     summary: "Needs no L and never keeps a worse point, but pays for every trial.",
     source: "Armijo, 1966",
     group: Group::Textbook,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[GAMMA, SHRINK, SUFFICIENT],
     shared: SHARED,

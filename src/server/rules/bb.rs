@@ -16,6 +16,7 @@ pub const BB: RuleInfo = RuleInfo {
     summary: "Fits the step to the last one's curvature. Fast and cheap, but the gap goes up and down.",
     source: "Burdakov, Dai and Huang, 2019",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::Slope,
     parameters: &[GAMMA, RADIUS],
     shared: SHARED,

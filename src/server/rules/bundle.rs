@@ -21,6 +21,7 @@ pub const BUNDLE: RuleInfo = RuleInfo {
     summary: "Keeps every answer as a cut on g. Needs no tuning, and mixes the answers into a true one on linear costs.",
     source: "Kiwiel, 1990",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP],
     shared: SHARED_PRECONDITIONED,

@@ -12,6 +12,7 @@ pub const HELD_KARP: RuleInfo = RuleInfo {
     summary: "The classic step for Lagrangian relaxation. It halves mu whenever g has stopped improving.",
     source: "Held, Wolfe and Crowder, 1974",
     group: Group::Textbook,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[MU, PATIENCE, TARGET],
     shared: SHARED,

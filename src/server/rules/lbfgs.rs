@@ -15,6 +15,7 @@ pub const LBFGS: RuleInfo = RuleInfo {
     summary: "Learns the dual's curvature as it goes. Nothing to tune, and usually the fewest bits.",
     source: "Liu and Nocedal, 1989",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[
         Parameter {

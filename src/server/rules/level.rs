@@ -11,6 +11,7 @@ pub const LEVEL: RuleInfo = RuleInfo {
     summary: "Aims a little beyond its best g, and adjusts how far by itself. It needs no target.",
     source: "after Goffin and Kiwiel, 1999",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP, PATIENCE, GROWTH],
     shared: &[PRECONDITION, BITS, Parameter { default: Usual::Fixed(Value::Real(0.7)), ..DEFLECT }],

@@ -10,6 +10,7 @@ pub const NESTEROV: RuleInfo = RuleInfo {
     summary: "A constant step with momentum. Needs L, and takes about the square root of const's rounds.",
     source: "O'Donoghue and Candès, 2015",
     group: Group::Textbook,
+    is_schedule: true,
     needs: Needs::Slope,
     parameters: &[GAMMA],
     shared: SHARED,

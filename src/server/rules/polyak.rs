@@ -9,6 +9,7 @@ pub const POLYAK: RuleInfo = RuleInfo {
     summary: "Uses p*, which no real server knows. A yardstick, not a method to deploy.",
     source: "Polyak, 1969",
     group: Group::Textbook,
+    is_schedule: false,
     needs: Needs::Optimum,
     parameters: &[],
     shared: SHARED,

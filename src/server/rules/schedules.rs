@@ -11,6 +11,7 @@ pub const CONST: RuleInfo = RuleInfo {
     summary: "The same step every round. Safe below 2/L, and slow.",
     source: "the paper, section VI",
     group: Group::Paper,
+    is_schedule: true,
     needs: Needs::Slope,
     parameters: &[Parameter {
         meaning: "the step",

@@ -116,6 +116,7 @@ fn describe(text: &str, tidy: &str) -> std::result::Result<RuleInfo, Mistake> {
         },
         source: "your own",
         group: Group::Typed,
+        is_schedule: true,
         needs: if is_read[OPTIMUM] {
             Needs::Optimum
         } else if reads_dual_value {

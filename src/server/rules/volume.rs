@@ -22,6 +22,7 @@ pub const VOLUME: RuleInfo = RuleInfo {
     summary: "Steps from its best point along a running mean of the residuals. The same mean of the answers is a solution.",
     source: "Barahona and Anbil, 2000",
     group: Group::RealWork,
+    is_schedule: false,
     needs: Needs::DualValue,
     parameters: &[FIRST_STEP, ALPHA],
     shared: &[PRECONDITION, BITS],

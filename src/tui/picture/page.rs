@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::Paper;
 use super::layer::Layer;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::lab::lesson::Lesson;
@@ -52,11 +52,11 @@ struct Frame {
     lines: Vec<usize>,
 }
 
-pub fn of_lesson(lesson: &Lesson, watcher: &dyn Watcher) -> Result<String> {
+pub fn of_lesson(lesson: &Lesson, budget: &Budget) -> Result<String> {
     let mut recording = Recording::new(&lesson.title);
     for (index, step) in lesson.steps.iter().enumerate() {
-        watcher.reached("drawing the lesson", index as u64, lesson.steps.len() as u64)?;
-        let scene = step.scene(watcher).map_err(|error| error.at(format!("step {}", index + 1)))?;
+        budget.reached("drawing the lesson", index as u64, lesson.steps.len() as u64)?;
+        let scene = step.scene(budget).map_err(|error| error.at(format!("step {}", index + 1)))?;
         recording.add(&step.title, &step.text, scene, step.stop)?;
     }
     recording.into_page()

@@ -17,7 +17,7 @@ use super::{App, Class, Request, studies};
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits::check_magnitude;
-use crate::diagnosis::remedy::{self, Remedy};
+use crate::diagnosis::remedy::{self, Remedies, Remedy};
 use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
@@ -119,7 +119,7 @@ impl App {
                 })?;
                 let (problem, settings) = (Arc::clone(&dashboard.scene.loaded.problem), dashboard.scene.settings);
                 self.jobs.start(Lane::Tune, move |reporter| {
-                    remedy::find(&problem, &method, cause, settings, reporter).map(Answer::Remedied)
+                    remedy::find(&problem, &method, cause, settings, &reporter.budget).map(Answer::Remedied)
                 });
             }
             Action::SwapMouse => {
@@ -171,9 +171,9 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn take_remedy(&mut self, remedy: Option<Remedy>) {
-        let (Some(dashboard), Some(Remedy { method, text, .. })) = (&mut self.dashboard, remedy) else {
-            return self.complain("None of the remedies that were tried converges within the limits.".into());
+    pub(super) fn take_remedy(&mut self, remedies: Remedies) {
+        let (Some(dashboard), Some(Remedy { method, text, .. })) = (&mut self.dashboard, remedies.found()) else {
+            return self.complain(remedies.text().into());
         };
         match dashboard.add_run(method.simplified(&dashboard.scene.loaded.problem.priors).into()) {
             Ok(()) => self.inform(format!("{text} It is now a run of its own.")),
@@ -398,6 +398,9 @@ impl App {
             Purpose::Write(export) => {
                 let path = prompt.path()?;
                 export.check_name(&path)?;
+                if let Some(dashboard) = self.dashboard.as_ref().filter(|dashboard| !dashboard.scene.is_saved) {
+                    file::refuse_an_input(&path, &dashboard.scene.loaded.inputs())?;
+                }
                 if file::is_taken(&path) {
                     self.overlays.push(Overlay::Menu(Menu::replace(export, path)));
                 } else {
@@ -429,9 +432,16 @@ impl App {
             self.overlays.clear();
             return Ok(());
         }
-        let scene = if export == Export::Scene { dashboard.scene.clone() } else { dashboard.scene.so_far() };
-        self.jobs
-            .start(Lane::Write, move |reporter| export.write(&scene, &path, reporter).map(|()| Answer::Written(path)));
+        let (shown, runs) = dashboard.as_shown().ok_or_else(|| bad_input!("No round has been shown yet."))?;
+        let mut scene = dashboard.scene.clone();
+        if export == Export::Scene {
+            scene.viewpoint.position = dashboard.settled_position();
+        } else {
+            scene = shown.so_far();
+        }
+        self.jobs.start(Lane::Write, move |reporter| {
+            export.write_shown(scene, runs, &path, &reporter.budget).map(|()| Answer::Written(path))
+        });
         self.overlays.clear();
         Ok(())
     }

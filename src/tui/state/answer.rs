@@ -4,16 +4,17 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::preview::Preview;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::remedy::Remedies;
+use crate::lab::facts::Fact;
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::profile::Profile;
 use crate::lab::live::detail::Selection;
 use crate::lab::live::shown::ShownRun;
-use crate::lab::outcome::Outcome;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::lab::tune::Trial;
 use crate::run::problem::Problem;
+use crate::run::snapshot::Snapshot;
 use std::sync::Arc;
 
 pub type Jobs = crate::tui::jobs::Jobs<Answer>;
@@ -27,11 +28,12 @@ pub enum Answer {
     Reloaded(Box<Loaded>),
     Previewed(Box<Preview>),
     Pictured(Box<Picture>),
-    Cell(usize, Outcome),
+    Cell(usize, Box<Snapshot>),
     Trials(Vec<Trial>),
     /// The mean bits of the two runs that are compared.
     Typical([Option<f64>; 2]),
-    Remedied(Option<Remedy>),
+    Remedied(Remedies),
+    Learned(Box<Fact>),
     Written(PathBuf),
     Done,
 }

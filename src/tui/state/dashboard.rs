@@ -8,12 +8,12 @@ use ratatui::layout::Size;
 use super::answer::{Answer, Jobs, Shown};
 use super::list::moved;
 use super::selection;
+use super::session::Session;
 use super::studies::Studies;
 use super::typical::Typical;
-use crate::base::budget::Watcher;
 use crate::base::error::{Result, bad_input, require};
-use crate::lab::compare;
-use crate::lab::curve::Point;
+use crate::lab::curve::{Curve, Point};
+use crate::lab::finished::Finished;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Replayer, Request};
 use crate::lab::recipe::Loaded;
@@ -59,8 +59,7 @@ pub struct Dashboard {
     /// The events to go forward by, which only a worker can find.
     events_ahead: u32,
     is_looking_ahead: bool,
-    /// The k of the last mixture near which a solution was looked for.
-    searched_at: u64,
+    pub session: Session,
 }
 
 fn next_round_number(position: u64) -> u64 {
@@ -68,8 +67,9 @@ fn next_round_number(position: u64) -> u64 {
 }
 
 impl Dashboard {
-    pub fn new(scene: Scene) -> Self {
+    pub fn new(scene: Scene, jobs: &mut Jobs) -> Self {
         Self {
+            session: Session::begin(&scene, jobs),
             scene,
             shown: None,
             playing: false,
@@ -84,12 +84,16 @@ impl Dashboard {
             before_tick: None,
             events_ahead: 0,
             is_looking_ahead: false,
-            searched_at: 0,
         }
     }
 
     pub fn position(&self) -> u64 {
         self.scene.viewpoint.position
+    }
+
+    /// Without a tick that is not on the screen yet.
+    pub fn settled_position(&self) -> u64 {
+        self.before_tick.unwrap_or(self.position())
     }
 
     pub fn speed(&self) -> u32 {
@@ -138,25 +142,23 @@ impl Dashboard {
         self.position() < self.focused().reached
     }
 
-    /// Takes in the referee and the ray if they have arrived, and otherwise has a worker wait for them.
-    fn ask_for_what_comes_later(&mut self, jobs: &mut Jobs) {
-        if self.scene.loaded.problem.updated().is_some() {
-            self.scene.update();
-        }
-        let problem = &self.scene.loaded.problem;
-        if problem.criterion.awaits_the_referee() && !jobs.is_busy(Lane::Referee) {
-            let problem = Arc::clone(problem);
-            jobs.start(Lane::Referee, move |reporter| problem.await_referee(None, reporter).map(|()| Answer::Done));
-        }
-        let compares_starts = self.scene.viewpoint.view == View::Compare && compare::awaits_the_ray(&self.scene);
-        if (self.scene.needs_the_ray() || compares_starts) && !jobs.is_busy(Lane::Ray) {
-            let problem = Arc::clone(problem);
-            jobs.start(Lane::Ray, move |reporter| problem.seek_ray(reporter).map(|()| Answer::Done));
-        }
+    /// The scene and its runs, stopped where the screen shows them.
+    pub fn as_shown(&self) -> Option<(Scene, Vec<Finished>)> {
+        let shown = self.shown.as_ref()?;
+        let mut scene = self.scene.clone();
+        scene.viewpoint.position = shown.position;
+        scene.loaded.problem = Arc::clone(&shown.problem);
+        let finished =
+            |run: &ShownRun| Finished { cause: run.cause, ..Finished::new(run.snapshot.clone(), Curve::default()) };
+        Some((scene, shown.runs.iter().map(finished).collect()))
     }
 
     pub(super) fn ask(&mut self, jobs: &mut Jobs, screen: Size) {
-        self.ask_for_what_comes_later(jobs);
+        if !self.session.is_of(&self.scene) {
+            self.session = Session::begin(&self.scene, jobs);
+        }
+        let focused = self.shown.as_ref().and_then(|shown| shown.runs.get(self.scene.viewpoint.focus));
+        self.session.ask(&self.scene, focused.map(|run| &run.snapshot), jobs);
         let subject = &mut self.scene.viewpoint.subject;
         *subject = (*subject).min(selection::subject_count(&self.scene.loaded.problem) - 1);
         let position = self.position();
@@ -173,6 +175,7 @@ impl Dashboard {
             position,
             selection: selection::of(&self.scene, screen),
             transport: self.scene.transport.clone(),
+            budget: self.session.budget(),
         };
         let replayer = Arc::clone(&self.replayer);
         if self.events_ahead > 0 {
@@ -183,7 +186,7 @@ impl Dashboard {
                     replayer
                         .lock()
                         .unwrap_or_else(PoisonError::into_inner)
-                        .next_event(&request, limit, reporter)
+                        .next_event(&request, limit, &reporter.budget)
                         .map(Answer::Found)
                 });
             }
@@ -191,7 +194,7 @@ impl Dashboard {
             self.asked = Some(request.clone());
             jobs.start(Lane::Live, move |reporter| {
                 let mut replayer = replayer.lock().unwrap_or_else(PoisonError::into_inner);
-                let runs = replayer.show(&request, reporter)?;
+                let runs = replayer.show(&request, &reporter.budget)?;
                 let uses_the_ray = runs.iter().any(|run| run.plan.first.start.is_on_the_ray());
                 let profile = if uses_the_ray { replayer.profile() } else { None };
                 let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
@@ -207,24 +210,7 @@ impl Dashboard {
             });
         }
         self.studies.ask(&self.scene, jobs);
-        self.ask_for_a_solution(jobs);
         self.ask_what_is_typical(jobs);
-    }
-
-    /// Each time that the focused run has gone twice as far, and at its end.
-    fn ask_for_a_solution(&mut self, jobs: &mut Jobs) {
-        let problem = Arc::clone(&self.scene.loaded.problem);
-        let is_proved = problem.integers().and_then(|own| own.best_so_far()).is_some_and(|best| best.is_proved);
-        let Some(run) = self.focused_run().filter(|_| !is_proved && !jobs.is_busy(Lane::Search)) else { return };
-        let (iteration, bound) = (run.record.iteration, run.findings.bound);
-        let is_due = iteration >= 2 * self.searched_at + 10 || run.status.is_some() && iteration != self.searched_at;
-        if let Some(mixture) = run.findings.mixture.as_ref().filter(|_| is_due).cloned() {
-            self.searched_at = iteration;
-            jobs.start(Lane::Search, move |reporter| {
-                problem.search_near(&mixture, bound, &reporter.interrupt());
-                Ok(Answer::Done)
-            });
-        }
     }
 
     pub(super) fn arrive_at_event(&mut self, position: u64) {
@@ -286,7 +272,11 @@ impl Dashboard {
     }
 
     /// Goes back to a scene as it was.
-    pub(super) fn restore(&mut self, scene: Scene) {
+    pub(super) fn restore(&mut self, mut scene: Scene) {
+        if self.session.is_of(&scene) {
+            // What has been learned of the problem since then stays known.
+            scene.loaded = self.scene.loaded.clone();
+        }
         self.pause();
         self.change_problem(&scene.loaded, scene.settings);
         self.scene = scene;
@@ -319,18 +309,22 @@ impl Dashboard {
             self.scene.loaded = loaded.clone();
             self.scene.settings = settings;
             self.shown = None;
-            self.searched_at = 0;
             self.earlier.clear();
         }
     }
 
     pub(super) fn take(&mut self, mut shown: Shown) {
-        for (entry, run) in self.scene.entries.iter_mut().zip(&shown.runs) {
+        let is_waiting = |run: &ShownRun| shown.problem.keeps_waiting(&run.method);
+        for (entry, run) in self.scene.entries.iter_mut().zip(&shown.runs).filter(|(_, run)| !is_waiting(run)) {
             let furthest = run.future.last().map_or(0, |point| point.iteration);
             entry.reached = run.record.iteration.max(furthest);
         }
+        let is_any_waiting = shown.runs.iter().any(is_waiting);
         shown.position = shown.runs.iter().map(|run| run.record.iteration).max().unwrap_or(0);
-        self.scene.viewpoint.position = shown.position;
+        // A run that waits for the ray or the referee will come to the position once it has begun.
+        if !is_any_waiting || self.before_tick.is_some() {
+            self.scene.viewpoint.position = shown.position;
+        }
         if self.before_tick.take().is_some() && self.speed() == UNLIMITED {
             self.stride =
                 if shown.took < SHORTEST_TICK { self.stride.saturating_mul(2) } else { (self.stride * 3 / 4).max(1) };

@@ -287,7 +287,8 @@ impl Editor {
         jobs.start(Lane::Preview, move |reporter| {
             if !is_built {
                 loaded.recipe.overrides = draft.overrides;
-                loaded = loaded.recipe.build(reporter)?;
+                loaded = loaded.recipe.build_at_once(&reporter.budget)?;
+                loaded.wait_briefly_for_the_referee(&reporter.budget)?;
                 reporter.share(Answer::Rebuilt(Box::new(loaded.clone())));
             }
             let preview = |runs| {
@@ -297,14 +298,14 @@ impl Editor {
                     runs,
                 }))
             };
-            let mut runs = vec![WholeRun::growing(&loaded, &draft.plan, draft.settings, reporter, |part| {
+            let mut runs = vec![WholeRun::growing(&loaded, &draft.plan, draft.settings, &reporter.budget, |part| {
                 reporter.share(preview(vec![part]));
             })?];
             if !originals.is_empty() {
                 reporter.share(preview(runs.clone()));
             }
             for plan in &originals {
-                runs.push(WholeRun::new(&problem, plan, settings, reporter)?);
+                runs.push(WholeRun::new(&problem, plan, settings, &reporter.budget)?);
             }
             Ok(preview(runs))
         });

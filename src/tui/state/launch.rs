@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::input::options::Overrides;
+use crate::lab::finished::Finished;
 use crate::lab::lesson::Lesson;
-use crate::lab::outcome::Standing;
 use crate::lab::scene::Scene;
 
 /// Opens a problem with the command line's methods and limits.
-pub type Opener = Arc<dyn Fn(&Path, &Overrides, &dyn Watcher) -> Result<Scene> + Send + Sync>;
+pub type Opener = Arc<dyn Fn(&Path, &Overrides, &Budget) -> Result<Scene> + Send + Sync>;
 
 pub struct Launch {
     pub problem: Option<PathBuf>,
@@ -26,5 +26,5 @@ pub struct Launch {
 /// What was on the screen at the end.
 pub struct Farewell {
     pub scene: Scene,
-    pub runs: Vec<Standing>,
+    pub runs: Vec<Finished>,
 }

@@ -13,6 +13,7 @@ pub mod picker;
 pub mod preview;
 mod reload;
 pub mod selection;
+mod session;
 mod steering;
 pub mod studies;
 pub mod tuner;
@@ -39,6 +40,7 @@ use super::pointer::Target;
 use crate::base::error::Error;
 use crate::base::text::printable;
 use crate::input::options::Overrides;
+use crate::lab::facts::Fact;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 use crate::report::{labels, notes};
@@ -129,7 +131,9 @@ impl App {
         let own = lesson.steps[step].clone();
         self.lesson = Some(Class { lesson, step });
         self.jobs.start(Lane::Load, move |reporter| {
-            Ok(Answer::Opened(Box::new(own.scene(reporter).map_err(|error| error.at(format!("step {}", step + 1)))?)))
+            Ok(Answer::Opened(Box::new(
+                own.scene(&reporter.budget).map_err(|error| error.at(format!("step {}", step + 1)))?,
+            )))
         });
     }
 
@@ -227,7 +231,6 @@ impl App {
             Some(Ok(answer @ (Answer::Opened(_) | Answer::Rebuilt(_) | Answer::Remedied(_)))) => {
                 self.undoably(|app| app.take(answer));
             }
-            Some(Ok(_)) if lane == Lane::Referee => self.greet_the_referee(),
             Some(Ok(answer)) => self.take(answer),
             Some(Err(error)) => self.fail(lane, error),
             None => return,
@@ -252,11 +255,7 @@ impl App {
     }
 
     pub fn farewell(&self) -> Option<Farewell> {
-        let dashboard = self.dashboard.as_ref()?;
-        let (shown, mut scene) = (dashboard.shown.as_ref()?, dashboard.scene.clone());
-        scene.viewpoint.position = shown.position;
-        scene.loaded.problem = Arc::clone(&shown.problem);
-        let runs = shown.runs.iter().map(|run| run.standing(&scene.loaded)).collect();
+        let (scene, runs) = self.dashboard.as_ref()?.as_shown()?;
         Some(Farewell { scene: scene.so_far(), runs })
     }
 
@@ -264,7 +263,7 @@ impl App {
         let opener = Arc::clone(&self.opener);
         self.lesson = None;
         self.jobs.start(Lane::Load, move |reporter| {
-            let scene = adjust(opener(&problem, &overrides, reporter)?);
+            let scene = adjust(opener(&problem, &overrides, &reporter.budget)?);
             scene.check_fits_a_screen()?;
             Ok(Answer::Opened(Box::new(scene)))
         });
@@ -287,6 +286,7 @@ impl App {
                 }
             }
             (Answer::Reloaded(loaded), _) => self.take_reloaded(&loaded),
+            (Answer::Learned(fact), _) => self.learn(*fact),
             (Answer::Remedied(remedy), _) => self.take_remedy(remedy),
             (Answer::Written(path), _) => {
                 self.inform(format!("Wrote {}.", path.display()));
@@ -305,14 +305,19 @@ impl App {
             (Answer::Found(position), Some(dashboard)) => dashboard.arrive_at_event(position),
             (Answer::Shown(shown), Some(dashboard)) => dashboard.take(shown),
             (Answer::Pictured(picture), Some(dashboard)) => dashboard.studies.picture = Some(*picture),
-            (Answer::Cell(index, outcome), Some(dashboard)) => dashboard.studies.fill(index, outcome),
+            (Answer::Cell(index, outcome), Some(dashboard)) => dashboard.studies.fill(index, *outcome),
             (Answer::Done, _) | (_, None) => {}
         }
     }
 
-    fn greet_the_referee(&mut self) {
+    fn learn(&mut self, fact: Fact) {
         let Some(Dashboard { scene, .. }) = &mut self.dashboard else { return };
-        scene.update();
+        let is_news = matches!(fact, Fact::Optimum(_) | Fact::NoOptimum(_));
+        scene.loaded.learn(fact);
+        if !is_news {
+            return;
+        }
+        scene.follow_a_priced_row();
         let problem = &scene.loaded.problem;
         let news = match problem.criterion.absence() {
             None => format!(
@@ -333,7 +338,7 @@ impl App {
         });
         self.watch = Watch::of(&scene.loaded.recipe).filter(|_| self.lesson.is_none() && scene.transport.is_none());
         self.broken_file = None;
-        let mut dashboard = Dashboard::new(scene);
+        let mut dashboard = Dashboard::new(scene, &mut self.jobs);
         // A saved scene opens as it was left.
         dashboard.playing = !self.paused && !dashboard.scene.is_saved;
         if let Some(Class { lesson, step }) = &self.lesson {
@@ -342,16 +347,7 @@ impl App {
             // The notes would cover the step's text.
             self.notice = None;
         }
-        for lane in [
-            Lane::Preview,
-            Lane::Geometry,
-            Lane::Grid,
-            Lane::Tune,
-            Lane::Referee,
-            Lane::Ray,
-            Lane::Search,
-            Lane::Reload,
-        ] {
+        for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune, Lane::Reload] {
             self.jobs.cancel(lane);
         }
         self.dashboard = Some(dashboard);
@@ -362,6 +358,9 @@ impl App {
     }
 
     fn fail(&mut self, lane: Lane, error: Error) {
+        if let Some(dashboard) = &mut self.dashboard {
+            dashboard.session.failed.push(lane);
+        }
         match (lane, &mut self.picker, &mut self.editor) {
             (Lane::Load, None, _) if self.dashboard.is_none() => self.request = Some(Request::Fail(error)),
             (Lane::Load, ..) => match self.overlays.last_mut() {
@@ -373,7 +372,10 @@ impl App {
                 let text = format!("The last good problem stays. {}", cause.lines().next().unwrap_or_default());
                 (self.notice, self.broken_file) = (None, Some(Notice { text, is_trouble: true }));
             }
-            (Lane::Referee, ..) => self.overlays.push(Overlay::Page(Page::trouble("There is no optimum", &error))),
+            (Lane::Referee, ..) => {
+                self.overlays.push(Overlay::Page(Page::trouble("There is no optimum", &error)));
+                self.learn(Fact::NoOptimum(error.to_string()));
+            }
             (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
             (Lane::Preview, _, Some(editor)) => editor.refuse(&error),
             _ => {

@@ -185,17 +185,17 @@ impl Picker {
         self.preview = None;
         let opener = Arc::clone(opener);
         jobs.start(Lane::Preview, move |reporter| {
-            let open = |preset: Preset| opener(preset.name.as_ref(), &Overrides::default(), reporter);
+            let open = |preset: Preset| opener(preset.name.as_ref(), &Overrides::default(), &reporter.budget);
             let scene = match question.item {
-                Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(reporter)?,
+                Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(&reporter.budget)?,
                 Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
                 Item::More | Item::File => return Ok(Answer::Done),
             };
-            let scene = scene.completed(None, reporter)?;
+            let scene = scene.completed(&reporter.budget)?;
             let runs = scene
                 .entries
                 .iter()
-                .map(|entry| WholeRun::new(&scene.loaded, &entry.plan, scene.settings, reporter))
+                .map(|entry| WholeRun::new(&scene.loaded, &entry.plan, scene.settings, &reporter.budget))
                 .collect::<Result<_>>()?;
             Ok(Answer::Previewed(Box::new(Preview { loaded: scene.loaded, tolerance: scene.settings.tolerance, runs })))
         });

@@ -2,13 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::lab::curve::Point;
-use crate::lab::outcome::{Finished, Outcome, Standing, steps_between_looks};
+use crate::lab::curve::{Curve, Point};
 use crate::lab::recipe::Loaded;
+use crate::run::Run;
+use crate::run::drive::steps_between_looks;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
+use crate::run::snapshot::Snapshot;
 
 pub struct Preview {
     pub loaded: Loaded,
@@ -18,7 +20,7 @@ pub struct Preview {
 
 #[derive(Clone)]
 pub struct WholeRun {
-    pub outcome: Outcome,
+    pub outcome: Snapshot,
     pub points: Vec<Point>,
     pub exit: Option<Point>,
     /// Whether the rest is still being worked out.
@@ -30,8 +32,8 @@ const FIRST_LOOK: Duration = Duration::from_millis(15);
 const LATER_LOOKS: Duration = Duration::from_millis(100);
 
 impl WholeRun {
-    pub fn new(loaded: &Loaded, plan: &Plan, settings: Settings, watcher: &dyn Watcher) -> Result<Self> {
-        Self::growing(loaded, plan, settings, watcher, |_| {})
+    pub fn new(loaded: &Loaded, plan: &Plan, settings: Settings, budget: &Budget) -> Result<Self> {
+        Self::growing(loaded, plan, settings, budget, |_| {})
     }
 
     /// Shows `share` as much as there is, while it takes long.
@@ -39,17 +41,26 @@ impl WholeRun {
         loaded: &Loaded,
         plan: &Plan,
         settings: Settings,
-        watcher: &dyn Watcher,
+        budget: &Budget,
         share: impl Fn(Self),
     ) -> Result<Self> {
         let (mut due, stride) = (Instant::now() + FIRST_LOOK, steps_between_looks(&loaded.problem));
-        let Finished { standing, curve, .. } = Finished::new(loaded, plan, settings, watcher, |run, curve| {
+        let so_far = |run: &Run, curve: &Curve, is_growing: bool| Self {
+            outcome: Snapshot::of(run, plan).brief(),
+            points: curve.points(),
+            exit: curve.exit,
+            is_growing,
+        };
+        let mut curve = Curve::default();
+        let mut observer = |run: &Run| {
+            curve.push(run.record(), run.height());
             if run.record().iteration.is_multiple_of(stride) && Instant::now() >= due {
-                let outcome = Standing::new(loaded, plan, run.findings(), run.status()).outcome;
-                share(Self { outcome, points: curve.points(), exit: curve.exit, is_growing: true });
+                share(so_far(run, &curve, true));
                 due = Instant::now() + LATER_LOOKS;
             }
-        })?;
-        Ok(Self { outcome: standing.outcome, points: curve.points(), exit: curve.exit, is_growing: false })
+            Ok(())
+        };
+        let run = plan.play(&loaded.problem, settings, None, budget, &mut observer)?;
+        Ok(so_far(&run, &curve, false))
     }
 }

@@ -11,9 +11,6 @@ use crate::tui::jobs::Lane;
 /// The files are looked at by name, so an editor that saves by renaming is seen too.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(100);
 
-/// A small problem's referee is waited for, so that the plot does not change twice.
-const REFEREE_PATIENCE: Duration = Duration::from_millis(150);
-
 #[derive(PartialEq)]
 struct Stamp {
     modified: SystemTime,
@@ -65,8 +62,8 @@ impl App {
         if watch.has_changed() {
             let recipe = dashboard.scene.loaded.recipe.clone();
             self.jobs.start(Lane::Reload, move |reporter| {
-                let mut loaded = recipe.read_again()?.build_at_once(reporter)?;
-                loaded.await_referee(Some(REFEREE_PATIENCE), reporter)?;
+                let mut loaded = recipe.read_again()?.build_at_once(&reporter.budget)?;
+                loaded.wait_briefly_for_the_referee(&reporter.budget)?;
                 Ok(Answer::Reloaded(Box::new(loaded)))
             });
         }
@@ -81,7 +78,7 @@ impl App {
             watch.files.extend(added);
         }
         dashboard.reload(loaded);
-        for lane in [Lane::Referee, Lane::Ray, Lane::Search, Lane::Preview, Lane::Tune] {
+        for lane in [Lane::Preview, Lane::Tune] {
             self.jobs.cancel(lane);
         }
         (self.editor, self.tuner, self.broken_file) = (None, None, None);

@@ -5,22 +5,21 @@ use std::sync::Arc;
 use super::answer::{Answer, Jobs};
 use super::list::moved;
 use super::selection;
-use crate::base::budget::Unwatched;
 use crate::base::error::Result;
 use crate::lab::geometry::Picture;
 use crate::lab::geometry::conjugate::Conjugate;
 use crate::lab::geometry::landscape::Landscape;
 use crate::lab::geometry::outlines::Outlines;
-use crate::lab::outcome::Outcome;
 use crate::lab::ranking::Ranking;
 use crate::lab::scene::Scene;
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::viewpoint::View;
-use crate::lab::{batch, compare};
+use crate::lab::{batch, compare, finished};
 use crate::model::agent::Agent;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
 use crate::run::record::{Measure, Settings};
+use crate::run::snapshot::Snapshot;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::{GAMMA, PRECONDITION, safe_step};
@@ -44,7 +43,7 @@ pub struct Grid {
     /// `None` for Compare.
     pub sweep: Option<Sweep>,
     pub plans: Arc<[Plan]>,
-    pub outcomes: Vec<Option<Outcome>>,
+    pub outcomes: Vec<Option<Snapshot>>,
     pub cursor: usize,
 }
 
@@ -92,16 +91,6 @@ impl Studies {
         if self.grid.take_if(|grid| !Arc::ptr_eq(&grid.problem, problem) || grid.settings != scene.settings).is_some() {
             jobs.cancel(Lane::Grid);
         }
-        if let Some(integers) = problem
-            .integers()
-            .cloned()
-            .filter(|integers| integers.best_so_far().is_none() && !jobs.is_busy(Lane::Search))
-        {
-            jobs.start(Lane::Search, move |_| {
-                integers.search(&Unwatched);
-                Ok(Answer::Done)
-            });
-        }
 
         self.agent = self.agent.min(problem.agent_count() - 1);
         let method = scene.focused_method();
@@ -129,8 +118,9 @@ impl Studies {
         if self.pictured.as_ref().is_none_or(|asked| asked.methods != methods || asked.zoom != zoom) {
             self.pictured = Some(PictureQuestion { problem: Arc::clone(&problem), methods: methods.clone(), zoom });
             jobs.start(Lane::Geometry, move |reporter| {
-                let landscape = Landscape::new(&problem, &methods, 2f64.powi(zoom), reporter)?;
-                let (conjugate, outlines) = (Conjugate::new(&problem, reporter)?, Outlines::new(&problem, reporter)?);
+                let landscape = Landscape::new(&problem, &methods, 2f64.powi(zoom), &reporter.budget)?;
+                let (conjugate, outlines) =
+                    (Conjugate::new(&problem, &reporter.budget)?, Outlines::new(&problem, &reporter.budget)?);
                 Ok(Answer::Pictured(Box::new(Picture { landscape, conjugate, outlines })))
             });
         }
@@ -159,15 +149,15 @@ impl Studies {
         });
         let loaded = scene.loaded.clone();
         jobs.start(Lane::Grid, move |reporter| {
-            batch::each(plans.len(), batch::workers_for(&problem), reporter, |index, watcher| {
-                Outcome::of(&loaded, &plans[index], settings, watcher)
-                    .map(|outcome| reporter.share(Answer::Cell(index, outcome)))
+            batch::each(plans.len(), batch::workers_for(&problem), &reporter.budget, |index, budget| {
+                finished::outcome(&loaded, &plans[index], settings, budget)
+                    .map(|outcome| reporter.share(Answer::Cell(index, Box::new(outcome))))
             });
             Ok(Answer::Done)
         });
     }
 
-    pub(super) fn fill(&mut self, index: usize, outcome: Outcome) {
+    pub(super) fn fill(&mut self, index: usize, outcome: Snapshot) {
         if let Some(cell) = self.grid.as_mut().and_then(|grid| grid.outcomes.get_mut(index)) {
             *cell = Some(outcome);
         }

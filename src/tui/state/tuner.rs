@@ -28,7 +28,7 @@ impl Tuner {
         let search = Search::new(&scene.loaded.problem, method, scene.settings, ranking, &held)?;
         let own = search.clone();
         jobs.start(Lane::Tune, move |reporter| {
-            own.run(1, reporter, |trials| reporter.share(Answer::Trials(trials.to_vec())));
+            own.run(1, &reporter.budget, |trials| reporter.share(Answer::Trials(trials.to_vec())));
             Ok(Answer::Done)
         });
         Ok(Self { search, holds_start, scores: Vec::new(), leaders: Vec::new() })

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::answer::{Answer, Jobs};
 use super::dashboard::Dashboard;
-use crate::lab::batch::WithoutProgress;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::saving::{self, SEEDS};
 use crate::run::plan::Plan;
@@ -60,7 +59,7 @@ impl Dashboard {
         let loaded = loaded.clone();
         jobs.start(Lane::Seeds, move |reporter| {
             let [first, second] =
-                plans.map(|plan| saving::mean_bits(&loaded, &plan, settings, &WithoutProgress(reporter)));
+                plans.map(|plan| saving::mean_bits(&loaded, &plan, settings, &reporter.budget.quiet()));
             Ok(Answer::Typical([first?, second?]))
         });
     }

@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::Driver;
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::diagnosis::symptoms::Symptoms;
 use crate::input::presets::PRESETS;
-use crate::lab::outcome::Finished;
+use crate::lab::finished::Finished;
 use crate::lab::scene::Scene;
 
 const PLANTS: &str = "methods = ['given+const:gamma=0.5']\nprices = [3, 1, 0]\n\
@@ -72,16 +72,16 @@ fn a_lesson_of_format_2_opens() {
 #[test]
 fn a_default_run_that_converges_is_never_told_that_it_is_slow() {
     for preset in PRESETS.iter().filter(|preset| !preset.name.starts_with("estate")) {
-        let scene = Scene::open(preset.name.as_ref(), &Default::default(), &Unwatched).unwrap();
+        let scene = Scene::open(preset.name.as_ref(), &Default::default(), &Budget::unlimited()).unwrap();
         let mut watched = vec![(Symptoms::default(), None); scene.entries.len()];
-        let runs = Finished::all_visiting(&scene, &Unwatched, |place, run| {
+        let runs = Finished::all(&scene, &Budget::unlimited(), |place, run| {
             let (symptoms, told) = &mut watched[place];
             symptoms.observe(run);
             *told = told.or(symptoms.cause(run).map(|cause| (cause, run.record().iteration)));
             Ok(())
         });
         for (run, (_, told)) in runs.unwrap().iter().zip(watched) {
-            let outcome = &run.standing.outcome;
+            let outcome = &run.snapshot;
             assert!(!outcome.converged() || told.is_none(), "{} {}: {told:?}", preset.name, outcome.plan);
         }
     }

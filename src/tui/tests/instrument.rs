@@ -53,7 +53,7 @@ fn each_plot_shows_its_value_at_the_cursor() {
     let run = driver.step(40).press("←←←").runs()[0].clone();
     for (title, value) in [
         ("Residual", run.record.residual),
-        ("Answer's error", run.findings.answer_error),
+        ("Answer's error", run.snapshot.answer_error().unwrap()),
         ("Step", run.record.step),
         ("Dual gap", run.record.gap),
     ] {

@@ -4,8 +4,8 @@ use super::Driver;
 use crate::diagnosis::cause::Cause;
 use crate::lab::lesson::BuiltIn;
 use crate::lab::live::shown::ShownRun;
-use crate::lab::outcome::Outcome;
 use crate::run::record::Status;
+use crate::run::snapshot::Snapshot;
 
 /// Plays every step to its stop, and shows it to `check` with its number.
 fn play(name: &str, count: usize, check: impl Fn(usize, &mut Driver)) {
@@ -33,7 +33,7 @@ fn bits(run: &ShownRun) -> f64 {
     run.record.bits as f64
 }
 
-fn cells(driver: &Driver) -> Vec<Outcome> {
+fn cells(driver: &Driver) -> Vec<Snapshot> {
     driver.app.dashboard.as_ref().unwrap().studies.grid.as_ref().unwrap().outcomes.iter().flatten().cloned().collect()
 }
 
@@ -128,7 +128,10 @@ fn prices_and_admm() {
                 );
             }
             5 => assert!(is_near(&[first.answers.iter().sum(), first.multipliers[6]], &[1000.0, 62.32])),
-            _ => assert!(rounds(last) < 500.0 && first.findings.answer_error > 1e5 * last.findings.answer_error),
+            _ => assert!(
+                rounds(last) < 500.0
+                    && first.snapshot.answer_error().unwrap() > 1e5 * last.snapshot.answer_error().unwrap()
+            ),
         }
     });
 }

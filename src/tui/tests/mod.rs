@@ -30,8 +30,8 @@ struct Driver {
 
 impl Driver {
     fn new(problem: Option<&str>, max_iterations: Option<u64>) -> Self {
-        let opener: Opener = Arc::new(move |problem, overrides, watcher| {
-            let mut scene = Scene::open(problem, overrides, watcher)?;
+        let opener: Opener = Arc::new(move |problem, overrides, budget| {
+            let mut scene = Scene::open(problem, overrides, budget)?;
             scene.settings.max_iterations = max_iterations;
             Ok(scene)
         });

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
 
 use super::Driver;
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::input::options::ProblemOption;
 use crate::lab::batch;
@@ -19,7 +19,7 @@ fn a_hundred_thousand_keys_and_resizes_never_panic() {
     let bound = BINDINGS.iter().flat_map(|binding| binding.keys).map(|(key, _)| *key);
     let keys: Vec<KeyCode> = bound.chain("0123456789.e-é価\u{7}".chars().map(KeyCode::Char)).collect();
     // Not on rayon's threads: a job waits for workers that need those.
-    batch::each(20, rayon::current_num_threads(), &Unwatched, |index, _| {
+    batch::each(20, rayon::current_num_threads(), &Budget::unlimited(), |index, _| {
         let seed = index as u64;
         let mut random = Seeded::new(seed, 0);
         let mut below = |count: usize| random.between(0.0, count as f64) as usize;

@@ -1,4 +1,4 @@
-//! The dashboard while the referee is until the referee comes.
+//! The dashboard before the referee has come.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::tui::state::{App, Launch, Opener};
 
 #[test]
 fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
-    let opener: Opener = Arc::new(|problem, overrides, watcher| Scene::open_at_once(problem, overrides, watcher));
+    let opener: Opener = Arc::new(|problem, overrides, budget| Scene::open_at_once(problem, overrides, budget));
     let problem = Some("quad-4x3".into());
     let launch =
         Launch { problem, lesson: None, overrides: Default::default(), opener, paused: true, uses_mouse: true };

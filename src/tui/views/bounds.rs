@@ -47,14 +47,14 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, integer
     let inside = painter.panel(area, title);
     let timeline = sources.timeline();
     painter.caption(area, title, &[&format!("g(λ) {}", timeline.caption())]);
-    let is_proved = integers.best_so_far().is_some_and(|best| best.is_proved);
-    let best = sources.problem.best_solution().map(|best| (best.cost, is_proved));
+    let incumbent = &sources.dashboard.scene.loaded.incumbent;
+    let best = incumbent.solution.as_ref().map(|best| (best.cost, incumbent.is_proved));
 
     // Only the last stretch of the climb is in sight, or the three lines would fall together. The focused run is always in it.
     let top = best.map_or(bound, |(cost, _)| cost);
     let span =
         Some(top - integers.lp_bound).filter(|span| *span > 1e-6 * bound.abs()).unwrap_or(0.02 * bound.abs().max(1.0));
-    let reached = Some(sources.focused.findings.bound).filter(|own| own.is_finite()).unwrap_or(bound);
+    let reached = sources.focused.snapshot.bound.map_or(bound, |reached| sense.apply(reached));
     let foot = (integers.lp_bound - 0.7 * span).min(reached - 0.3 * (top - reached));
     let [from, to] = [foot, top + 0.1 * span].map(|cost| sense.apply(cost));
 
@@ -94,7 +94,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, integer
         let words = format!("duality gap {relation}{} ↕", short(top - bound, 3));
         painter.write_right(Rect { y: one.midpoint(other), height: 1, ..plot.area }, &[styled(words, theme.warning)]);
     }
-    if integers.best_so_far().is_none() {
+    if !incumbent.is_searched {
         painter.write_right(line_of(plot.area, 0), &[styled(" searching for a solution…", theme.faint)]);
     }
     curves::readings(painter, area, &traces, &timeline, |value| short(value, 6));

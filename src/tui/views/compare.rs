@@ -8,10 +8,10 @@ use super::runs::status_word;
 use crate::base::number::{compact, grouped, short};
 use crate::base::text::truncated;
 use crate::lab::compare::shared_parameters;
-use crate::lab::outcome::Outcome;
 use crate::lab::scene::{Measure, Scene};
 use crate::report::axis::Axis;
 use crate::run::record::Status;
+use crate::run::snapshot::Snapshot;
 use crate::server::rule::RuleInfo;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, scrolled_to, styled, take_left, take_top};
 use crate::tui::draw::theme::Theme;
@@ -60,7 +60,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     for (rule, info) in rules.iter().enumerate().skip(first_rule) {
         painter.write(row_of(names, rule), &[plain(marked(info.name, info.is_from_paper())).bold()]);
     }
-    let overall = ranking.best(&grid.outcomes);
+    let overall = ranking.winner(&grid.outcomes);
     let costs =
         || grid.outcomes.iter().flatten().filter(|outcome| outcome.converged()).map(|outcome| cost(outcome, measure));
     let scale = Axis::log(costs().fold(f64::INFINITY, f64::min).min(f64::MAX) / 1.5, costs().fold(1.0, f64::max));
@@ -85,7 +85,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         }
         for rule in first_rule..rules.len() {
             let index = rule * starts + start;
-            let leads_row = ranking.best(&grid.outcomes[rule * starts..][..starts]) == Some(start);
+            let leads_row = ranking.winner(&grid.outcomes[rule * starts..][..starts]) == Some(start);
             let style = if leads_row { theme.good.bold() } else { Style::new() };
             let mut place = row_of(column, rule);
             painter.on_click(place, Click::Item(index));
@@ -102,7 +102,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     }
     // The winner is named, since its row may be out of sight.
     let winner = overall.map_or(String::new(), |index| format!(": {}", truncated(&grid.plans[index].name(), 18, "…")));
-    let has_converged = overall.and_then(|index| grid.outcomes[index].as_ref()).is_none_or(Outcome::converged);
+    let has_converged = overall.and_then(|index| grid.outcomes[index].as_ref()).is_none_or(Snapshot::converged);
     let merit = if has_converged { format!("fewest {}", measure.name()) } else { "best bound".into() };
     let (fewest, in_row) = (merit + &winner, styled("bold", theme.good.bold()));
     let is_cut = (usize::from(names.height) / pitch) + first_rule < rules.len();
@@ -116,7 +116,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     painter.legend(area, &Vec::from_iter(more.into_iter().chain(entries)));
 }
 
-fn cost(outcome: &Outcome, measure: Measure) -> f64 {
+fn cost(outcome: &Snapshot, measure: Measure) -> f64 {
     measure.of(outcome.record.iteration, outcome.record.bits).max(1) as f64
 }
 
@@ -132,13 +132,13 @@ fn bar(share: f64, room: usize, theme: &Theme) -> Span<'static> {
 }
 
 fn words(
-    outcome: Option<&Outcome>,
+    outcome: Option<&Snapshot>,
     measure: Measure,
     is_wide: bool,
     style: Style,
     theme: &Theme,
 ) -> Vec<Span<'static>> {
-    let Some(Outcome { record, status, .. }) = outcome else { return vec![styled("·", theme.faint)] };
+    let Some(Snapshot { record, status, .. }) = outcome else { return vec![styled("·", theme.faint)] };
     match status {
         Status::Converged => {
             let [first, second] =
@@ -148,9 +148,9 @@ fn words(
             [styled(format!("{first:>5}"), style)].into_iter().chain(other).collect()
         }
         Status::IterationLimit | Status::Stalled
-            if outcome.is_some_and(|own| own.is_estimated && own.has_a_bound()) =>
+            if let Some(bound) = outcome.filter(|run| run.is_estimated).and_then(Snapshot::believed_bound) =>
         {
-            vec![styled(outcome.map_or(String::new(), |own| short(own.bound, 7)), style)]
+            vec![styled(short(bound, 7), style)]
         }
         Status::IterationLimit => vec![styled(format!("k* > {}", compact(record.iteration as f64)), theme.faint)],
         status => vec![status_word(*status, theme)],

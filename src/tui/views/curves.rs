@@ -110,7 +110,9 @@ pub fn readings(
     spell: impl Fn(f64) -> String,
 ) {
     let Some(cursor) = timeline.cursor else { return };
-    let reading = |trace: &Trace<'_>| Some((trace.tag.clone()?, spell(trace.points.last()?.value)));
+    let reading = |trace: &Trace<'_>| {
+        Some((trace.tag.clone()?, spell(trace.points.last().filter(|last| !last.value.is_nan())?.value)))
+    };
     let at = (styled("▲", painter.theme.accent.bold()), format!("k = {}", grouped(cursor.iteration)));
     let mut readings: Vec<(Span<'_>, String)> = traces.iter().filter_map(reading).collect();
     let fits = |entries: &[(Span<'_>, String)]| {

@@ -78,8 +78,10 @@ pub fn legend(painter: &mut Painter<'_>, rule: Rect, run: &ShownRun) {
         return painter.aside(rule, &["0: the agent is still at its limit · 1: it has left", "0: still at its limit"]);
     }
     let marks = if faults.is_empty() { unsent } else { format!("{unsent} · {faults}") };
-    painter
-        .aside(rule, &[&format!("0: at its limit · 1: not · {marks}"), &format!("1: left · {marks}"), &marks, &faults]);
+    painter.aside(
+        rule,
+        &[&format!("0: at its limit · 1: not · {marks}"), &format!("1: it moved · {marks}"), &marks, &faults],
+    );
 }
 
 /// How a 0 and a 1 look if they were not sent.

@@ -22,7 +22,7 @@ pub fn draw(painter: &mut Painter<'_>, mut row: Rect, hosts: &[HostState], run: 
         );
         return;
     }
-    if let Some((traffic, run)) = run.and_then(|run| Some((run.findings.traffic?, run))) {
+    if let Some((traffic, run)) = run.and_then(|run| Some((run.snapshot.traffic?, run))) {
         let round = millis(traffic.round_time(run.record.iteration));
         row = painter.write_right(
             row,

@@ -6,12 +6,12 @@ use crate::base::vector::largest_magnitude;
 use crate::diagnosis::advice;
 use crate::diagnosis::remedy::MOST_CALLS;
 use crate::lab::live::shown::ShownRun;
-use crate::lab::outcome::Outcome;
 use crate::messages::wire::Wire;
 use crate::model::sense::Sense;
 use crate::referee::answer::USUAL_ACCURACY;
 use crate::run::problem::Problem;
 use crate::run::record::{Phase, Record, Settings, Status};
+use crate::run::snapshot::Snapshot;
 use crate::server::bad_link::{DELAY, Delivery};
 use crate::server::ledger::RoundKind;
 use crate::server::start::Start;
@@ -21,7 +21,7 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
     let (record, rule) = (run.record, run.method.rule.name);
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
-    if let Some(doubt) = run.findings.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
+    if let Some(doubt) = run.snapshot.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
         return format!("Press i: {doubt}.");
     }
     if let Some(cause) = run.cause {
@@ -188,7 +188,8 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
 
 /// With no gap to speak of, a step is told by what it did to the bound.
 fn climbing_step(run: &ShownRun, previous: Record, sense: Sense) -> String {
-    let (record, rule, best) = (run.record, run.plan.method_at(previous.iteration).rule.name, run.findings.bound);
+    let (record, rule, best) = (run.record, run.plan.method_at(previous.iteration).rule.name, run.snapshot.bound);
+    let best = best.map_or(record.dual_value, |bound| sense.apply(bound));
     let effect = if record.dual_value >= best {
         "the best bound so far".into()
     } else {
@@ -203,7 +204,7 @@ fn climbing_step(run: &ShownRun, previous: Record, sense: Sense) -> String {
 }
 
 fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem) -> String {
-    let error = run.findings.answer_error;
+    let error = run.snapshot.answer_error().unwrap_or(f64::NAN);
     let (at, gap, spent, wire) =
         (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.format.wire);
     let gap = if problem.criterion.is_estimated() { format!("about {gap}") } else { gap };
@@ -211,7 +212,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
         Status::CannotRun if problem.keeps_waiting(&run.method) => {
             format!("It has not begun: {}.", problem.obstacle(&run.method).unwrap_or_default())
         }
-        _ if run.findings.seems_endless => {
+        _ if run.snapshot.seems_endless => {
             format!("Stopped at k = {at}: the bound climbs without end. Press i for the likely causes.")
         }
         Status::Converged if problem.outline.has_integers() => format!(
@@ -243,7 +244,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
             format!("Stopped, since {}. Press i for its log.", message.trim_end_matches(". The end of its log:"))
         }
         Status::UnboundedAgent => {
-            format!("Stopped at k = {at}: {}.", run.findings.runaway.as_deref().unwrap_or_default())
+            format!("Stopped at k = {at}: {}.", run.snapshot.runaway.as_deref().unwrap_or_default())
         }
         Status::WorkLimit => {
             format!("Stopped at k = {at}: an agent's solver reached its limit of work before it had found any answer.")
@@ -268,7 +269,7 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
 }
 
 /// k* = 76, k₀ = 21, 247 kbit
-pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
+pub fn outcome(Snapshot { record, status, .. }: &Snapshot) -> String {
     let (at, spent) = (grouped(record.iteration), bits_in_words(record.bits));
     match status {
         Status::Converged if record.fgor_iterations == 0 => format!("k* = {at}, {spent}"),
@@ -281,8 +282,12 @@ pub fn outcome(Outcome { record, status, .. }: &Outcome) -> String {
 pub fn chosen_cell(dashboard: &Dashboard) -> String {
     let Some(grid) = &dashboard.studies.grid else { return String::new() };
     let result = grid.outcomes[grid.cursor].as_ref().map_or("Not run yet.".into(), |done| {
-        if done.is_estimated {
-            format!("{}, bound {}", outcome(done), short(done.bound, 8))
+        if done.answer.is_none() {
+            outcome(done)
+        } else if done.is_estimated
+            && let Some(bound) = done.bound
+        {
+            format!("{}, bound {}", outcome(done), short(bound, 8))
         } else {
             format!("{}, gap {}", outcome(done), scientific(done.record.gap))
         }

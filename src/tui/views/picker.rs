@@ -8,8 +8,8 @@ use super::curves::{self, Timeline, Trace};
 use super::{bounds, chrome};
 use crate::base::number::{bits_in_words, counted};
 use crate::lab::observable::Quantity;
-use crate::lab::outcome::Outcome;
 use crate::report::labels;
+use crate::run::snapshot::Snapshot;
 use crate::server::rule::RuleInfo;
 use crate::server::rules;
 use crate::tui::draw::list::GroupedList;
@@ -27,6 +27,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, picker: &Picker) {
     let width = match area.width {
         ..66 => area.width,
         66..130 => 36,
+        _ if picker.is_folded() => 40,
         _ => 72,
     };
     list(painter, take_left(&mut area, width.into()), picker);
@@ -134,7 +135,7 @@ fn outlook(painter: &mut Painter<'_>, mut area: Rect, preview: &Preview) {
             line_of(results, slot),
             &[painter.tag(slot), styled(format!(" {:width$}  ", names[slot]), painter.theme.run(slot))],
         );
-        let Outcome { record, status, .. } = &run.outcome;
+        let Snapshot { record, status, .. } = &run.outcome;
         let rounds = counted(record.iteration as usize, "round");
         let words = if run.outcome.converged() {
             format!("{rounds}, {}", bits_in_words(record.bits))

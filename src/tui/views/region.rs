@@ -84,7 +84,7 @@ fn along_the_ray(
     }
     painter.write(rows[0], &verdict(painter, sources));
     let story = if run.record.in_region { "g is straight up to ○" } else { "past ○, the slope changes" };
-    let has_room = area.height >= 8 || !run.record.in_region;
+    let has_room = area.height >= 8 && !sources.viewpoint().has_chosen_panels() || !run.record.in_region;
     for (words, row) in [story.into()].into_iter().chain(has_room.then_some(place)).zip(rows.iter().rev()) {
         let words = [styled(words, theme.faint)];
         let mut row = *row;

@@ -59,10 +59,10 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         let label = shortened(label, columns.width(0).saturating_sub(4));
         let name =
             styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });
-        let [standing, doubt] = if by_bound {
-            [short(sources.problem.outline.sense.apply(run.findings.bound), 7), scientific(record.gap)]
-        } else {
-            [record.gap, run.findings.answer_error].map(scientific)
+        let [standing, doubt, residual] = match (run.snapshot.answer_error(), run.snapshot.bound) {
+            (None, _) => ["–"; 3].map(String::from),
+            (_, Some(bound)) if by_bound => [short(bound, 7), scientific(record.gap), scientific(record.residual)],
+            (Some(error), _) => [record.gap, error, record.residual].map(scientific),
         };
         let cells = [
             vec![plain(if is_focused { "▸ " } else { "  " }).bold(), painter.tag(run.slot), name],
@@ -77,7 +77,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
             } else {
                 "–".into()
             })],
-            vec![plain(scientific(record.residual))],
+            vec![plain(residual)],
             vec![plain(bits(record.bits)).bold()],
         ];
         columns.row(painter, line_of(area, row), cells);

@@ -75,8 +75,8 @@ impl<'a> Sources<'a> {
                 .shown
                 .runs
                 .iter()
-                .filter_map(|run| run.findings.feasible)
-                .chain(self.problem.best_solution().map(|best| best.cost))
+                .filter_map(|run| Some(run.snapshot.sense.apply(run.snapshot.feasible?)))
+                .chain(self.dashboard.scene.loaded.incumbent.solution.as_ref().map(|best| best.cost))
                 .reduce(f64::min)
                 .map(|cost| self.problem.outline.sense.apply(cost)),
         }

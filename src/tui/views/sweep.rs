@@ -6,11 +6,11 @@ use ratatui::text::Span;
 
 use crate::base::number::compact;
 use crate::lab::geometry::plane::Spot;
-use crate::lab::outcome::Outcome;
 use crate::lab::scene::Measure;
 use crate::lab::sweep::{Spacing, Sweep, SweptAxis};
 use crate::report::axis::Axis;
 use crate::run::record::Status;
+use crate::run::snapshot::Snapshot;
 use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom};
 use crate::tui::draw::plot::Plot;
 use crate::tui::draw::theme::Theme;
@@ -20,7 +20,7 @@ use crate::tui::state::studies::Grid;
 /// A sweep with its costs on a log scale.
 struct Costs<'a> {
     sweep: &'a Sweep,
-    outcomes: &'a [Option<Outcome>],
+    outcomes: &'a [Option<Snapshot>],
     measure: Measure,
     /// While no run has converged and bounds count, a run costs what its bound is short of this.
     top: Option<f64>,
@@ -31,7 +31,7 @@ struct Costs<'a> {
 impl Costs<'_> {
     fn of(&self, index: usize) -> Option<f64> {
         if let Some(top) = self.top {
-            return self.outcomes[index].as_ref().filter(|own| own.has_a_bound()).map(|own| top - own.best_dual_value);
+            return Some(top - height(self.outcomes[index].as_ref()?)?);
         }
         let record = self.outcomes[index].as_ref().filter(|outcome| outcome.converged())?.record;
         Some(self.measure.of(record.iteration, record.bits).max(1) as f64)
@@ -46,11 +46,17 @@ impl Costs<'_> {
     }
 }
 
+/// Its best g, which is to be as high as it can be.
+fn height(run: &Snapshot) -> Option<f64> {
+    run.believed_bound().map(|bound| run.sense.apply(bound))
+}
+
 /// A little above the best bound of these runs, so that its shortfall has a place on a log scale.
-fn top_of(outcomes: &[Option<Outcome>], best: &Outcome) -> f64 {
-    let shortfalls = outcomes.iter().flatten().map(|own| best.best_dual_value - own.best_dual_value);
+fn top_of(outcomes: &[Option<Snapshot>], best: &Snapshot) -> f64 {
+    let best = height(best).unwrap_or(0.0);
+    let shortfalls = outcomes.iter().flatten().filter_map(height).map(|lower| best - lower);
     let nearest = shortfalls.filter(|own| own.is_normal() && *own > 0.0).reduce(f64::min);
-    best.best_dual_value + nearest.unwrap_or(1.0) / 2.0
+    best + nearest.unwrap_or(1.0) / 2.0
 }
 
 /// The values' range with half a step to spare at each end.
@@ -66,7 +72,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
     let names: Vec<&str> = sweep.axes.iter().map(|axis| axis.vary.parameter.name).collect();
     let against =
         if let [across, up] = names[..] { format!("{across} (across) and {up} (up)") } else { names.concat() };
-    let leader = grid.ranking(measure).best(&grid.outcomes).and_then(|index| grid.outcomes[index].as_ref());
+    let leader = grid.ranking(measure).winner(&grid.outcomes).and_then(|index| grid.outcomes[index].as_ref());
     let top = leader.filter(|best| !best.converged()).map(|best| top_of(&grid.outcomes, best));
     let unit = if top.is_some() { "the bound's shortfall" } else { measure.name() };
     let title = format!("{}: {unit} against {against}", sweep.method.name());
@@ -111,10 +117,10 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         );
     }
     let star = styled("★", theme.good.bold());
-    if let Some(best) = grid.ranking(measure).best(&grid.outcomes) {
+    if let Some(best) = grid.ranking(measure).winner(&grid.outcomes) {
         plot.mark(painter, place(&costs, &plot, best), &star);
     }
-    let is_on_best = grid.ranking(measure).best(&grid.outcomes) == Some(grid.cursor);
+    let is_on_best = grid.ranking(measure).winner(&grid.outcomes) == Some(grid.cursor);
     let under = costs.failure(grid.cursor, theme).unwrap_or(if is_on_best { star.clone() } else { plain("●") });
     plot.mark(painter, place(&costs, &plot, grid.cursor), &under.bold().reversed());
     painter.legend(

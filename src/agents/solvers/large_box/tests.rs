@@ -3,14 +3,14 @@ use ndarray::{Array1, Array2};
 use super::{LARGE, LargeBox};
 use crate::agents::solvers::box_solver::BoxSolver;
 use crate::agents::solvers::solver::Solver;
-use crate::base::budget::Interrupt;
+use crate::base::budget::Budget;
 use crate::base::seeded::Seeded;
 use crate::input::random::RandomConsensus;
 use crate::model::agent::Agent;
 
 /// Returns the cost.
 fn solve_and_check(solver: &mut LargeBox, agent: &Agent, prices: &[f64], answer: &mut [f64], scale: f64) -> f64 {
-    let value = solver.solve(agent, prices, answer, &Interrupt::default()).unwrap();
+    let value = solver.solve(agent, prices, answer, &Budget::unlimited()).unwrap();
     assert!((value / agent.value(answer) - 1.0).abs() < 1e-9);
     for (index, (gradient, price)) in agent.gradient(answer).iter().zip(prices).enumerate() {
         let (own, rise) = (answer[index], (price - gradient) / scale);

@@ -7,7 +7,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::{Moments, Regression, Standardised, least_squares_agent};
-use crate::base::budget::Unwatched;
+use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::text::quoted;
@@ -207,7 +207,7 @@ impl Standardisation {
                 .map_or_else(|| vec![0.0; rows], |own| own.values.clone())
         };
         let squares: Array2<f64> =
-            self.with_rows(data.target.values.clone(), values).mean_squares(0..rows, &Unwatched)?;
+            self.with_rows(data.target.values.clone(), values).mean_squares(0..rows, &Budget::unlimited())?;
         let mut agent =
             least_squares_agent(&(squares * (self.hosts as f64 * rows as f64 / self.rows as f64)), self.ridge);
         agent.lower.fill(-self.bound);

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, s};
 
 use super::numbers::Dataset;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::cholesky::{Cholesky, independence, is_positive_definite};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
@@ -94,7 +94,7 @@ impl Regression {
         settings: RegressionSettings,
         minimise: fn(&Agent) -> Vec<f64>,
         notes: &mut Vec<String>,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<(Self, Primal)> {
         let mut regression = Self::standardise(data, settings.train_rows, notes)?;
         let rows = regression.train_rows;
@@ -104,7 +104,7 @@ impl Regression {
         };
         let size = regression.features.len() + 1;
         limits::check_uniform(shares.count(), size)?;
-        let mut squares = regression.squares_of(&shares, watcher)?;
+        let mut squares = regression.squares_of(&shares, budget)?;
         regression.kind = settings.kind;
         regression.ridge = match settings.ridge {
             Some(ridge) => ridge,
@@ -118,7 +118,7 @@ impl Regression {
             && regression.change_basis(&squares)
         {
             notes.push("the columns are nearly dependent, so the agents' variables are orthogonal mixtures of them; the model is still given by column".into());
-            squares = regression.squares_of(&shares, watcher)?;
+            squares = regression.squares_of(&shares, budget)?;
         }
 
         regression.has_uneven_shares = shares.weigh_rows_unevenly();
@@ -213,11 +213,11 @@ impl Regression {
     }
 
     /// [X 1 t]ᵀ[X 1 t]/N over these rows, a block at a time so that the table is never copied whole.
-    fn mean_squares(&self, rows: Range<usize>, watcher: &dyn Watcher) -> Result<Array2<f64>> {
+    fn mean_squares(&self, rows: Range<usize>, budget: &Budget) -> Result<Array2<f64>> {
         let width = self.features.len() + 2;
         let mut sums = Array2::<f64>::zeros((width, width));
         for first in rows.clone().step_by(BLOCK_ROWS) {
-            watcher.reached("dealing out the rows", first as u64, self.train_rows as u64)?;
+            budget.reached("dealing out the rows", first as u64, self.train_rows as u64)?;
             let block = self.block(first..rows.end.min(first + BLOCK_ROWS));
             ndarray::linalg::general_mat_mul(1.0, &block, &block.t(), 1.0, &mut sums);
         }
@@ -241,8 +241,8 @@ impl Regression {
         block
     }
 
-    fn squares_of(&self, shares: &Shares, watcher: &dyn Watcher) -> Result<Vec<Array2<f64>>> {
-        (0..shares.count()).map(|agent| self.mean_squares(shares.rows(agent), watcher)).collect()
+    fn squares_of(&self, shares: &Shares, budget: &Budget) -> Result<Vec<Array2<f64>>> {
+        (0..shares.count()).map(|agent| self.mean_squares(shares.rows(agent), budget)).collect()
     }
 
     fn standardised(&self, feature: &Standardised, rows: Range<usize>) -> impl Iterator<Item = f64> {

@@ -12,7 +12,7 @@ use sheet::Sheet;
 
 use super::collector::Collector;
 use super::dataset::Table;
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::text::{quoted, unknown};
 use crate::input::file::Opened;
@@ -37,11 +37,11 @@ pub fn read(
     container: Container,
     open: &dyn Fn() -> Result<Opened>,
     options: &TableOptions,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> Result<Table> {
     let mut workbook = Workbook::open(container, open)?;
     let sheets = workbook.sheets().to_vec();
-    let mut read_sheet = |index: usize| workbook.read_sheet(index, &sheets[index].name, open()?, options, watcher);
+    let mut read_sheet = |index: usize| workbook.read_sheet(index, &sheets[index].name, open()?, options, budget);
     if let Some(wanted) = &options.sheet {
         let Some(index) = sheets.iter().position(|sheet| sheet.name.to_lowercase() == wanted.to_lowercase()) else {
             let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
@@ -90,12 +90,12 @@ impl Workbook {
         name: &str,
         file: Opened,
         options: &'a TableOptions,
-        watcher: &dyn Watcher,
+        budget: &Budget,
     ) -> Result<Collector<'a>> {
         let (look, cells) = match self {
             Self::Xlsx(workbook) => {
                 let sheet = Sheet::new(xlsx::look(file, index)?, options);
-                return xlsx::read_cells(workbook, name, sheet, watcher);
+                return xlsx::read_cells(workbook, name, sheet, budget);
             }
             Self::Xls(workbook) => {
                 (xls::look(file, workbook, index)?, workbook.worksheet_range(name).map_err(xml::damaged)?)

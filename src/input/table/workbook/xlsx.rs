@@ -7,7 +7,7 @@ use zip::ZipArchive;
 use super::look::{Look, Merge, Place};
 use super::sheet::Sheet;
 use super::xml::{Tag, attribute, count, damaged, name_of, walk};
-use crate::base::budget::Watcher;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::input::file::Opened;
 use crate::input::table::collector::Collector;
@@ -16,7 +16,7 @@ pub fn read_cells<'a>(
     workbook: &mut Xlsx<Opened>,
     name: &str,
     mut sheet: Sheet<'a>,
-    watcher: &dyn Watcher,
+    budget: &Budget,
 ) -> Result<Collector<'a>> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
         Err(XlsxError::NotAWorksheet(_)) => return sheet.finish(),
@@ -27,7 +27,7 @@ pub fn read_cells<'a>(
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
         let (row, column) = cell.get_position();
         if row % 1024 == 0 {
-            watcher.reached("reading the workbook", row.into(), last_row)?;
+            budget.reached("reading the workbook", row.into(), last_row)?;
         }
         if *cell.get_value() != DataRef::Empty {
             sheet.take(Place { row, column }, cell.get_value().clone().into(), is_number.get(style) == Some(&true))?;

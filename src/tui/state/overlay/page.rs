@@ -70,8 +70,8 @@ impl Page {
         let (tolerance, wire) = (exact(scene.settings.tolerance), scene.settings.wire.to_string());
         let introduction = format!("{}\n{}", labels::shape(problem), loaded.heading.description);
         let mut blocks = vec![Block::Heading(loaded.title().into()), Block::Text(introduction)];
-        let standing = focused.map(|run| run.standing(loaded));
-        let notes = [notes::of(loaded), notes::of_runs(problem, standing.iter().map(|run| &run.outcome))].concat();
+        let standing = focused.map(|run| &run.snapshot);
+        let notes = [notes::of(loaded), notes::of_runs(problem, standing)].concat();
         if !notes.is_empty() {
             blocks.extend([
                 Block::Heading("Notes".into()),
@@ -91,7 +91,7 @@ impl Page {
                 blocks.extend([Block::Heading("The program's log".into()), Block::Text(log.join("\n"))]);
             }
         }
-        if let Some(standing) = &standing {
+        if let Some(standing) = standing {
             blocks.extend([
                 Block::Heading("Result of the focused run".into()),
                 Block::Text(answer::text(loaded, scene.settings, standing)),

@@ -1,0 +1,176 @@
+//! What a run has found so far. Every screen and writer reads this, so none of them waits for an agent.
+
+use std::sync::Arc;
+
+use super::Run;
+use super::plan::Plan;
+use super::record::{Measure, Record, Status};
+use crate::base::budget::Unfinished;
+use crate::base::text::quoted;
+use crate::messages::transport::{Failure, Traffic};
+use crate::model::sense::Sense;
+
+/// What is not known is `None`. Costs and bounds are in the user's own sign.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Snapshot {
+    /// With every default filled in.
+    pub plan: Plan,
+    /// Its g, gap and residual mean something only if there is an answer.
+    pub record: Record,
+    /// A run that could go on counts as stopped.
+    pub status: Status,
+    pub sense: Sense,
+    pub multipliers: Vec<f64>,
+    /// The rows' prices at its best bound.
+    pub prices: Vec<f64>,
+    pub answer: Option<Answer>,
+    /// Its best g.
+    pub bound: Option<f64>,
+    /// The cost of the best feasible solution that it knows of.
+    pub feasible: Option<f64>,
+    /// Whether the gap and the error are only its own estimates.
+    pub is_estimated: bool,
+    /// Whether its bound seems to climb without end.
+    pub seems_endless: bool,
+    /// Whether an agent's solver has ever stopped at its limit.
+    pub was_inexact: bool,
+    /// What has shown that its agents' answers are not optimal.
+    pub doubt: Option<Arc<str>>,
+    /// Which agent has had no best answer, and what to do about it.
+    pub runaway: Option<String>,
+    pub traffic: Option<Traffic>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Answer {
+    /// Every agent's variables, end to end.
+    pub values: Vec<f64>,
+    /// In consensus the agents' mean, and otherwise the same again.
+    pub agreed: Vec<f64>,
+    pub error: f64,
+    pub objective: f64,
+    pub estimated_gap: f64,
+    /// The method's mixture of the answers, where a solution in whole numbers is to be made of it.
+    pub mixture: Option<Vec<f64>>,
+}
+
+impl Snapshot {
+    pub fn of(run: &Run, plan: &Plan) -> Self {
+        let (problem, monitor) = (&run.problem, &run.monitor);
+        let (sense, has_a_bound) = (problem.outline.sense, problem.criterion.has_a_bound());
+        let mut record = run.record;
+        let mut point = &run.here;
+        if record.is_trial
+            && let Some(kept) = run.server.kept()
+        {
+            point = kept;
+            monitor.measure(kept, &mut record);
+        }
+        let answer = run.has_answered().then(|| {
+            // With no referee, the answer was judged on arrival here, even if this λ is only a trial.
+            let values = monitor.answers(if problem.criterion.is_estimated() { &run.here } else { point }, &run.server);
+            let estimate = monitor.estimate(point, values, run.status.is_some());
+            let mixture = run.server.mixture().map_or(values, |mixture| mixture.answers);
+            Answer {
+                values: values.to_vec(),
+                agreed: problem.answer(values).into_owned(),
+                error: monitor.answer_error(&record, values),
+                objective: sense.apply(estimate.cost),
+                estimated_gap: estimate.gap,
+                mixture: problem.outline.has_integers().then(|| mixture.to_vec()),
+            }
+        });
+        Self {
+            plan: plan.resolved(&problem.priors),
+            record,
+            status: run.status.unwrap_or(Status::Stopped),
+            sense,
+            multipliers: point.multipliers.clone(),
+            prices: problem.outline.row_prices(if has_a_bound {
+                &monitor.best.multipliers
+            } else {
+                &point.multipliers
+            }),
+            answer,
+            bound: (has_a_bound && monitor.best.value.is_finite()).then(|| sense.apply(monitor.best.value)),
+            feasible: monitor.feasible.map(|cost| sense.apply(cost)),
+            is_estimated: problem.criterion.is_estimated(),
+            seems_endless: monitor.seems_endless() && run.status != Some(Status::Converged),
+            was_inexact: monitor.was_inexact,
+            doubt: run.agents.doubt(),
+            runaway: runaway(run),
+            traffic: run.agents.traffic(),
+        }
+    }
+
+    /// Without its long vectors, for work that keeps thousands of runs. A fitted model is short, and stays.
+    pub fn brief(self) -> Self {
+        let answer = self.answer.map(|answer| {
+            let agreed = if answer.agreed.len() < answer.values.len() { answer.agreed } else { Vec::new() };
+            Answer { values: Vec::new(), mixture: None, agreed, ..answer }
+        });
+        Self { multipliers: Vec::new(), prices: Vec::new(), answer, ..self }
+    }
+
+    pub fn converged(&self) -> bool {
+        self.status == Status::Converged
+    }
+
+    /// Its record, if the agents have answered it.
+    pub fn answered(&self) -> Option<&Record> {
+        self.answer.as_ref().map(|_| &self.record)
+    }
+
+    pub fn answer_error(&self) -> Option<f64> {
+        self.answer.as_ref().map(|answer| answer.error)
+    }
+
+    /// Its bound, if it has run and nothing speaks against that.
+    pub fn believed_bound(&self) -> Option<f64> {
+        if self.status == Status::CannotRun || self.seems_endless || self.doubt.is_some() { None } else { self.bound }
+    }
+}
+
+fn runaway(run: &Run) -> Option<String> {
+    let Failure::Unfinished(Unfinished::Unbounded { variable, rises }) = run.agents.failure()? else { return None };
+    let outline = &run.problem.outline;
+    let (way, key) = if rises { ("rises", "upper") } else { ("falls", "lower") };
+    let agent = quoted(&outline.names.agent(outline.owner(variable)));
+    let name = quoted(&outline.variable_name(variable));
+    Some(format!(
+        "agent {agent} has no best answer, since it gains for ever as {name} {way}; give it a bound with the key `{key}`, or use admm"
+    ))
+}
+
+/// What makes one run better than another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Merit {
+    /// The least error. Runs that have only estimates and have not converged follow, by their bounds.
+    Answer,
+    /// The best bound. Where there is none, it is the best answer.
+    Bound,
+    /// The least cost to converge. If `or_bound`, the other runs follow by their bounds.
+    Cost { measure: Measure, or_bound: bool },
+}
+
+/// The best run, with its place. A run that has no answer, or could not run, never is. Of equals it is the first.
+pub fn best<'a>(runs: impl IntoIterator<Item = &'a Snapshot>, merit: Merit) -> Option<(usize, &'a Snapshot)> {
+    let ranked = runs.into_iter().enumerate().filter_map(|(place, run)| Some((rank(run, merit)?, place, run)));
+    let best =
+        ranked.min_by(|(first, ..), (second, ..)| first.partial_cmp(second).unwrap_or(std::cmp::Ordering::Equal));
+    best.map(|(_, place, run)| (place, run))
+}
+
+/// A class, a figure within it, and a figure that breaks ties. Less is better.
+fn rank(run: &Snapshot, merit: Merit) -> Option<[f64; 3]> {
+    let error = run.answer_error().filter(|_| run.status != Status::CannotRun)?;
+    let by_bound = run.believed_bound().map(|bound| [1.0, -run.sense.apply(bound), 0.0]);
+    let Record { iteration, bits, .. } = run.record;
+    match merit {
+        Merit::Answer if run.converged() || !run.is_estimated => Some([0.0, error, 0.0]),
+        Merit::Answer | Merit::Bound => by_bound.or(Some([2.0, error, 0.0])),
+        Merit::Cost { measure, .. } if run.converged() => Some([0.0, measure.of(iteration, bits) as f64, bits as f64]),
+        Merit::Cost { or_bound: true, .. } => by_bound,
+        Merit::Cost { .. } => None,
+    }
+}
