@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::tui::draw::theme::{Palette, Theme};
 use crate::tui::picture::{self, Paper};
+use crate::tui::state::Mode;
 use ratatui::layout::Size;
 
 use super::answer::Answer;
@@ -56,7 +57,7 @@ impl App {
     }
 
     fn try_to_act(&mut self, action: Action) -> Result<()> {
-        let can_go_back = self.dashboard.is_some() || self.picker.is_some();
+        let can_go_back = self.dashboard.is_some() || matches!(self.mode, Mode::Picking(_));
         match action {
             Action::Quit if self.jobs.is_busy(Lane::Write) && !self.quits_after_writing => {
                 self.quits_after_writing = true;
@@ -69,9 +70,9 @@ impl App {
                 self.lesson = None;
             }
             _ if !self.overlays.is_empty() => self.act_on_overlay(action)?,
-            _ if self.picker.is_some() => self.act_in_picker(action)?,
-            _ if self.tuner.is_some() => self.act_in_tuner(action)?,
-            _ if self.editor.is_some() => self.act_in_editor(action),
+            _ if matches!(self.mode, Mode::Picking(_)) => self.act_in_picker(action)?,
+            _ if matches!(self.mode, Mode::Tuning(_)) => self.act_in_tuner(action)?,
+            _ if matches!(self.mode, Mode::Editing(_)) => self.act_in_editor(action),
             Action::Accept | Action::Back | Action::Close if self.lesson.is_some() => self.act_in_lesson(action),
             _ => self.act_on_dashboard(action)?,
         }
@@ -110,7 +111,7 @@ impl App {
                 dashboard.settle();
                 // Whoever has typed a rule wants that rule tuned, to compare it with the others from the same start.
                 let holds_start = method.is_typed() && !method.rule.parameters.is_empty();
-                self.tuner = Some(Tuner::start(&dashboard.scene, holds_start, &mut self.jobs)?);
+                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, holds_start, &mut self.jobs)?);
             }
             Action::FindRemedy => {
                 let cause = dashboard.focused_run().and_then(|run| run.cause);
@@ -161,9 +162,9 @@ impl App {
             Action::About => self.overlays.push(Overlay::Page(Page::about(&dashboard.scene, dashboard.focused_run()))),
             Action::Edit => {
                 dashboard.settle();
-                self.editor = Some(Editor::new(dashboard));
+                self.mode = Mode::Editing(Editor::new(dashboard));
             }
-            Action::PickProblem => self.picker = Some(Picker::on(&dashboard.scene.loaded.recipe.name)),
+            Action::PickProblem => self.mode = Mode::Picking(Picker::on(&dashboard.scene.loaded.recipe.name)),
             Action::Accept => dashboard.watch_chosen_cell()?,
             Action::Close if dashboard.scene.viewpoint.view == View::Sweep => self.jobs.cancel(Lane::Grid),
             _ => dashboard.studies.navigate(action, &mut dashboard.scene),
@@ -182,7 +183,7 @@ impl App {
     }
 
     fn act_in_tuner(&mut self, action: Action) -> Result<()> {
-        let (Some(tuner), Some(dashboard)) = (&self.tuner, &mut self.dashboard) else { return Ok(()) };
+        let (Mode::Tuning(tuner), Some(dashboard)) = (&self.mode, &mut self.dashboard) else { return Ok(()) };
         match action {
             Action::Accept => {
                 let best = tuner.leaders.first().ok_or_else(|| bad_input!("No trial has converged yet."))?;
@@ -191,18 +192,20 @@ impl App {
                 dashboard.restart();
                 dashboard.playing = true;
                 self.jobs.cancel(Lane::Tune);
-                self.tuner = None;
+                self.mode = Mode::Watching;
             }
-            Action::SwapScope => self.tuner = Some(Tuner::start(&dashboard.scene, !tuner.holds_start, &mut self.jobs)?),
+            Action::SwapScope => {
+                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, !tuner.holds_start, &mut self.jobs)?)
+            }
             Action::Close if self.jobs.is_busy(Lane::Tune) => self.jobs.cancel(Lane::Tune),
-            Action::Close => self.tuner = None,
+            Action::Close => self.mode = Mode::Watching,
             _ => {}
         }
         Ok(())
     }
 
     fn act_in_picker(&mut self, action: Action) -> Result<()> {
-        let Some(picker) = &mut self.picker else { return Ok(()) };
+        let Mode::Picking(picker) = &mut self.mode else { return Ok(()) };
         match (action, picker.chosen().item) {
             (Action::Filter, _) => picker.edit_filter(|_| {}),
             (Action::Back, _) => picker.edit_filter(|text| _ = text.pop()),
@@ -221,7 +224,7 @@ impl App {
             (Action::Accept, Item::Preset(preset)) => self.open_picked(preset.name.into(), Overrides::default()),
             (Action::Close, _) if self.dashboard.is_some() => {
                 self.jobs.cancel(Lane::Preview);
-                self.picker = None;
+                self.mode = Mode::Watching;
             }
             _ => {}
         }
@@ -229,7 +232,7 @@ impl App {
     }
 
     fn open_picked(&mut self, problem: PathBuf, overrides: Overrides) {
-        let rule = self.picker.as_ref().and_then(|picker| picker.rule);
+        let rule = if let Mode::Picking(picker) = &self.mode { picker.rule } else { None };
         self.open(problem, overrides, move |scene| Picker::with_rule(scene, rule));
     }
 
@@ -237,14 +240,14 @@ impl App {
         let Some(Class { lesson, step }) = self.lesson.take() else { return };
         match action {
             Action::Accept if step + 1 < lesson.steps.len() => self.teach(lesson, step + 1),
-            Action::Accept => self.picker = Some(Picker::on(crate::input::presets::PRESETS[0].name)),
+            Action::Accept => self.mode = Mode::Picking(Picker::on(crate::input::presets::PRESETS[0].name)),
             Action::Back => self.teach(lesson, step.saturating_sub(1)),
             _ => {}
         }
     }
 
     fn act_in_editor(&mut self, action: Action) {
-        let Some(editor) = &mut self.editor else { return };
+        let Mode::Editing(editor) = &mut self.mode else { return };
         match action {
             Action::Vertical(by) => editor.move_cursor(by),
             Action::Sideways(by) => editor.nudge(by as i32),
@@ -256,20 +259,20 @@ impl App {
             Action::Close if editor.typed.is_some() => editor.drop_typed(),
             Action::Close => {
                 self.jobs.cancel(Lane::Preview);
-                self.editor = None;
+                self.mode = Mode::Watching;
             }
             _ => {}
         }
     }
 
     pub(super) fn accept_edit(&mut self) {
-        let (Some(editor), Some(dashboard)) = (&mut self.editor, &mut self.dashboard) else { return };
+        let (Mode::Editing(editor), Some(dashboard)) = (&mut self.mode, &mut self.dashboard) else { return };
         editor.accepts_when_built = editor.complaint.is_none();
         if editor.complaint.is_none() && editor.is_built() {
             match dashboard.apply(editor.plan(), &editor.loaded, editor.settings) {
                 Ok(()) => {
                     self.jobs.cancel(Lane::Preview);
-                    self.editor = None;
+                    self.mode = Mode::Watching;
                 }
                 Err(error) => editor.refuse(&error),
             }
@@ -279,7 +282,7 @@ impl App {
     pub(super) fn clear_prompt(&mut self) {
         if let Some(Overlay::Prompt(prompt)) = self.overlays.last_mut() {
             prompt.edit(String::clear);
-        } else if let Some(editor) = &mut self.editor {
+        } else if let Mode::Editing(editor) = &mut self.mode {
             editor.clear_formula();
         }
     }
@@ -314,7 +317,7 @@ impl App {
             return self.begin_typing_a_rule(*choice);
         }
 
-        if let (Choice::StartWith(rule), Some(picker)) = (&choice, &mut self.picker) {
+        if let (Choice::StartWith(rule), Mode::Picking(picker)) = (&choice, &mut self.mode) {
             picker.rule = Some(rule);
         }
         let Some(dashboard) = &mut self.dashboard else { return Ok(()) };
@@ -359,13 +362,13 @@ impl App {
         if !is_a_switch {
             self.choose(choice)?;
         }
-        if let (Some(dashboard), None) = (&mut self.dashboard, &self.picker) {
+        if let (Some(dashboard), Mode::Watching) = (&mut self.dashboard, &self.mode) {
             dashboard.settle();
             let mut editor = Editor::for_a_new_formula(dashboard);
             // A new run takes the formula from its first step.
             editor.from_here &= is_a_switch;
             editor.is_new_run = is_new_run;
-            self.editor = Some(editor);
+            self.mode = Mode::Editing(editor);
         }
         Ok(())
     }

@@ -66,12 +66,19 @@ pub enum Request {
     Fail(Error),
 }
 
+/// What the keys act on. All but the first lie over the dashboard.
+#[allow(clippy::large_enum_variant, reason = "there is only ever one")]
+pub enum Mode {
+    Watching,
+    Picking(Picker),
+    Editing(Editor),
+    Tuning(Tuner),
+}
+
 pub struct App {
     pub dashboard: Option<Dashboard>,
-    /// These lie over the dashboard, the last on top.
-    pub picker: Option<Picker>,
-    pub editor: Option<Editor>,
-    pub tuner: Option<Tuner>,
+    pub mode: Mode,
+    /// These lie over everything else, the last on top.
     pub overlays: Vec<Overlay>,
     pub lesson: Option<Class>,
     pub notice: Option<Notice>,
@@ -95,9 +102,7 @@ impl App {
     pub fn new(Launch { problem, lesson, overrides, opener, paused, uses_mouse }: Launch) -> Self {
         let mut app = Self {
             dashboard: None,
-            picker: None,
-            editor: None,
-            tuner: None,
+            mode: Mode::Watching,
             overlays: Vec::new(),
             lesson: None,
             notice: None,
@@ -116,7 +121,7 @@ impl App {
         match (lesson, problem) {
             (Some(lesson), _) => app.teach(lesson, 0),
             (None, Some(problem)) => app.open(problem, overrides, |scene| scene),
-            (None, None) => app.picker = Some(Picker::on("")),
+            (None, None) => app.mode = Mode::Picking(Picker::on("")),
         }
         app.ask_for_what_is_missing();
         app
@@ -153,10 +158,10 @@ impl App {
             (Some(Overlay::Prompt(_)), _) => return vec![Scope::Prompt],
             (Some(Overlay::Menu(_)), _) => vec![Scope::Menu],
             (Some(Overlay::Page(_)), _) => vec![Scope::Page],
-            _ if self.picker.as_ref().is_some_and(|picker| picker.filter.is_some()) => return vec![Scope::Filter],
-            _ if self.picker.is_some() => vec![Scope::Picker],
-            _ if self.tuner.is_some() => vec![Scope::Tuner],
-            _ if self.editor.is_some() => vec![Scope::Editor],
+            _ if matches!(&self.mode, Mode::Picking(picker) if picker.filter.is_some()) => return vec![Scope::Filter],
+            _ if matches!(self.mode, Mode::Picking(_)) => vec![Scope::Picker],
+            _ if matches!(self.mode, Mode::Tuning(_)) => vec![Scope::Tuner],
+            _ if matches!(self.mode, Mode::Editing(_)) => vec![Scope::Editor],
             (None, Some(view)) => {
                 self.lesson.as_ref().map(|_| Scope::Lesson).into_iter().chain([view, Scope::Dashboard]).collect()
             }
@@ -194,10 +199,10 @@ impl App {
     /// Pasted text is never run as keys.
     pub fn paste(&mut self, text: &str) {
         let line = printable(text.trim().lines().next().unwrap_or_default());
-        match (self.overlays.last_mut(), &mut self.editor) {
+        match (self.overlays.last_mut(), &mut self.mode) {
             (Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push_str(&line)),
-            (None, None) if let Some(picker) = &mut self.picker => picker.edit_filter(|text| text.push_str(&line)),
-            (None, Some(editor)) => {
+            (None, Mode::Picking(picker)) => picker.edit_filter(|text| text.push_str(&line)),
+            (None, Mode::Editing(editor)) => {
                 for character in line.chars() {
                     editor.type_in(Some(character));
                 }
@@ -210,15 +215,12 @@ impl App {
     fn dispatch(&mut self, code: KeyCode) {
         let scopes = self.scopes();
         let action = keymap::action(&scopes, code);
-        match (code, self.overlays.last_mut(), &mut self.editor) {
+        match (code, self.overlays.last_mut(), &mut self.mode) {
             (KeyCode::Char(typed), Some(Overlay::Prompt(prompt)), _) => prompt.edit(|text| text.push(typed)),
-            (KeyCode::Char(typed), None, Some(editor)) if action.is_none() || editor.takes_every_letter() => {
+            (KeyCode::Char(typed), None, Mode::Editing(editor)) if action.is_none() || editor.takes_every_letter() => {
                 editor.type_in(Some(typed));
             }
-            (KeyCode::Char(typed), None, None)
-                if let Some(picker) = &mut self.picker
-                    && picker.filter.is_some() =>
-            {
+            (KeyCode::Char(typed), None, Mode::Picking(picker)) if picker.filter.is_some() => {
                 picker.edit_filter(|text| text.push(typed));
             }
             _ => self.act(action.unwrap_or(Action::Nothing)),
@@ -240,8 +242,7 @@ impl App {
 
     /// When the runs should next move on, if they are running.
     pub fn next_tick(&self) -> Option<Instant> {
-        let is_watched =
-            self.picker.is_none() && self.editor.is_none() && self.tuner.is_none() && self.overlays.is_empty();
+        let is_watched = matches!(self.mode, Mode::Watching) && self.overlays.is_empty();
         self.dashboard.as_ref().filter(|_| is_watched && !self.jobs.is_busy(Lane::Live))?.next_tick()
     }
 
@@ -272,13 +273,13 @@ impl App {
     fn take(&mut self, answer: Answer) {
         match (answer, &mut self.dashboard) {
             (Answer::Opened(scene), _) => self.show_scene(*scene),
-            (Answer::Previewed(preview), _) => match (&mut self.picker, &mut self.editor) {
-                (Some(picker), _) => picker.preview = Some(Ok(*preview)),
-                (_, Some(editor)) => editor.take_preview(*preview),
+            (Answer::Previewed(preview), _) => match &mut self.mode {
+                Mode::Picking(picker) => picker.preview = Some(Ok(*preview)),
+                Mode::Editing(editor) => editor.take_preview(*preview),
                 _ => {}
             },
             (Answer::Rebuilt(loaded), _) => {
-                if let Some(editor) = &mut self.editor {
+                if let Mode::Editing(editor) = &mut self.mode {
                     editor.loaded = *loaded;
                     if editor.accepts_when_built {
                         self.accept_edit();
@@ -293,7 +294,7 @@ impl App {
                 self.request = self.quits_after_writing.then_some(Request::Quit);
             }
             (Answer::Trials(trials), _) => {
-                if let Some(tuner) = &mut self.tuner {
+                if let Mode::Tuning(tuner) = &mut self.mode {
                     tuner.take(trials);
                 }
             }
@@ -351,9 +352,7 @@ impl App {
             self.jobs.cancel(lane);
         }
         self.dashboard = Some(dashboard);
-        self.picker = None;
-        self.editor = None;
-        self.tuner = None;
+        self.mode = Mode::Watching;
         self.overlays.clear();
     }
 
@@ -361,8 +360,8 @@ impl App {
         if let Some(dashboard) = &mut self.dashboard {
             dashboard.session.failed.push(lane);
         }
-        match (lane, &mut self.picker, &mut self.editor) {
-            (Lane::Load, None, _) if self.dashboard.is_none() => self.request = Some(Request::Fail(error)),
+        match (lane, &mut self.mode) {
+            (Lane::Load, Mode::Watching) if self.dashboard.is_none() => self.request = Some(Request::Fail(error)),
             (Lane::Load, ..) => match self.overlays.last_mut() {
                 Some(Overlay::Prompt(prompt)) => prompt.complaint = Some(error.to_string()),
                 _ => self.overlays.push(Overlay::Page(Page::trouble("Cannot open it", &error))),
@@ -376,8 +375,8 @@ impl App {
                 self.overlays.push(Overlay::Page(Page::trouble("There is no optimum", &error)));
                 self.learn(Fact::NoOptimum(error.to_string()));
             }
-            (Lane::Preview, Some(picker), _) => picker.preview = Some(Err(error)),
-            (Lane::Preview, _, Some(editor)) => editor.refuse(&error),
+            (Lane::Preview, Mode::Picking(picker)) => picker.preview = Some(Err(error)),
+            (Lane::Preview, Mode::Editing(editor)) => editor.refuse(&error),
             _ => {
                 self.quits_after_writing = false;
                 self.complain(error.to_string());
@@ -387,9 +386,9 @@ impl App {
 
     /// Compares what the screen needs with what was last asked for, and starts jobs for the difference.
     fn ask_for_what_is_missing(&mut self) {
-        if let Some(picker) = &mut self.picker {
+        if let Mode::Picking(picker) = &mut self.mode {
             picker.ask(&mut self.jobs, &self.opener);
-        } else if let Some(editor) = &mut self.editor {
+        } else if let Mode::Editing(editor) = &mut self.mode {
             editor.ask(&mut self.jobs);
         }
         if let Some(dashboard) = &mut self.dashboard {

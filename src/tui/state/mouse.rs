@@ -3,8 +3,8 @@
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-use super::App;
 use super::overlay::Overlay;
+use super::{App, Mode};
 use crate::lab::viewpoint::View;
 use crate::tui::keymap::{Action, Scope};
 use crate::tui::pointer::{Click, Target, target_at};
@@ -51,17 +51,17 @@ impl App {
 
     /// A first click chooses, and a second accepts. A menu needs only one.
     fn choose_item(&mut self, index: usize) {
-        let accepts = match (self.overlays.last_mut(), &mut self.picker, &mut self.editor, &mut self.dashboard) {
+        let accepts = match (self.overlays.last_mut(), &mut self.mode, &mut self.dashboard) {
             (Some(Overlay::Menu(menu)), ..) => {
                 menu.cursor = index.min(menu.items.len() - 1);
                 true
             }
-            (None, Some(picker), ..) => std::mem::replace(&mut picker.cursor, index) == index,
-            (None, None, Some(editor), _) => {
+            (None, Mode::Picking(picker), _) => std::mem::replace(&mut picker.cursor, index) == index,
+            (None, Mode::Editing(editor), _) => {
                 editor.move_cursor(index as isize - editor.cursor as isize);
                 false
             }
-            (None, None, None, Some(dashboard)) => {
+            (None, Mode::Watching, Some(dashboard)) => {
                 dashboard.studies.choose(index, &mut dashboard.scene) && self.lesson.is_none()
             }
             _ => false,

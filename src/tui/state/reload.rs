@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use super::App;
 use super::answer::Answer;
+use super::{App, Mode};
 use crate::lab::recipe::{Loaded, Recipe};
 use crate::tui::jobs::Lane;
 
@@ -81,7 +81,10 @@ impl App {
         for lane in [Lane::Preview, Lane::Tune] {
             self.jobs.cancel(lane);
         }
-        (self.editor, self.tuner, self.broken_file) = (None, None, None);
+        if !matches!(self.mode, Mode::Picking(_)) {
+            self.mode = Mode::Watching;
+        }
+        self.broken_file = None;
         self.inform(format!("Reloaded {}. The faint curves are from before.", loaded.recipe.name));
     }
 }

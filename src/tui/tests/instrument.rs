@@ -5,6 +5,7 @@ use crossterm::event::{MouseButton, MouseEventKind};
 use super::{Driver, code_of};
 use crate::base::number::scientific;
 use crate::tui::jobs::Lane;
+use crate::tui::state::Mode;
 
 impl Driver {
     fn position(&self) -> u64 {
@@ -108,14 +109,15 @@ fn the_picker_is_filtered() {
 fn tuning_offers_its_best_and_escape_keeps_it() {
     let mut driver = Driver::on("quad-4x3");
     driver.press("t").shows("The best of");
-    let promised = driver.app.tuner.as_ref().unwrap().leaders[0].cost;
+    let Mode::Tuning(tuner) = &driver.app.mode else { panic!() };
+    let promised = tuner.leaders[0].cost;
     driver.press("\n⇲");
     assert_eq!(Some(driver.runs()[2].record.iteration), promised);
     assert!(promised < Some(driver.runs()[0].record.iteration));
     driver.app.press(crossterm::event::KeyCode::Char('t').into());
     assert!(driver.app.jobs.is_busy(Lane::Tune));
-    assert!(driver.press("⎋").app.tuner.is_some() && !driver.app.jobs.is_busy(Lane::Tune));
-    assert!(driver.press("⎋").app.tuner.is_none());
+    assert!(matches!(driver.press("⎋").app.mode, Mode::Tuning(_)) && !driver.app.jobs.is_busy(Lane::Tune));
+    assert!(matches!(driver.press("⎋").app.mode, Mode::Watching));
 }
 
 #[test]

@@ -28,7 +28,8 @@ fn editing_a_schedule_keeps_its_values() {
 fn a_late_flag_makes_the_walk_overshoot_and_a_lost_one_is_marked() {
     let mut driver = Driver::on("quad-4x3");
     driver.press("e");
-    while driver.app.editor.as_ref().is_some_and(|editor| editor.fields[editor.cursor].name() != "loss") {
+    while matches!(&driver.app.mode, crate::tui::state::Mode::Editing(editor) if editor.fields[editor.cursor].name() != "loss")
+    {
         driver.press("↓");
     }
     driver.press("0.3↓2\n").step(21).shows("overshoots");

@@ -82,7 +82,7 @@ impl Driver {
             dashboard.scene.settings.max_iterations = Some(4);
         }
 
-        let is_large = self.app.editor.iter().any(|editor| {
+        let is_large = matches!(&self.app.mode, crate::tui::state::Mode::Editing(editor) if {
             let is_size = |field: &&Field| {
                 matches!(field, Field::ProblemOption(ProblemOption::Agents | ProblemOption::Variables))
             };

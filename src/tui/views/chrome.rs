@@ -14,7 +14,7 @@ use crate::tui::jobs::Lane;
 use crate::tui::keymap::{self, Action, Binding, Scope};
 use crate::tui::pointer::Click;
 use crate::tui::state::dashboard::{Dashboard, UNLIMITED};
-use crate::tui::state::{App, Class, Notice};
+use crate::tui::state::{App, Class, Mode, Notice};
 
 pub fn brand(painter: &mut Painter<'_>, row: Rect) -> Rect {
     painter.write(row, &[styled(" fgor ", painter.theme.accent.bold().reversed()), plain(" ")])
@@ -116,7 +116,7 @@ pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {
         take_right(&mut row, 2);
     }
     let lanes = [Lane::Write, Lane::Load, Lane::Live, Lane::Tune, Lane::Preview, Lane::Geometry, Lane::Ray];
-    let is_shown_in_the_body = app.dashboard.is_none() && app.picker.is_none();
+    let is_shown_in_the_body = app.dashboard.is_none() && matches!(app.mode, Mode::Watching);
     if let Some(progress) = lanes.into_iter().find_map(|lane| app.jobs.progress(lane)).filter(|_| !is_shown_in_the_body)
     {
         row = painter.write_right(row, &painter.progress(progress));

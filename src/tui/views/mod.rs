@@ -40,6 +40,7 @@ use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
 use super::state::{App, selection, studies};
 use crate::lab::viewpoint::{Panel, View};
+use crate::tui::state::Mode;
 
 const LEAST_WIDTH: u16 = 30;
 const LEAST_HEIGHT: u16 = 9;
@@ -56,10 +57,10 @@ pub fn frame(app: &App, theme: &Theme) -> Frame {
         return painter.finish();
     }
     chrome::footer(&mut painter, padded(take_bottom(&mut area, 1), 1), app);
-    match (&app.picker, &app.dashboard) {
-        (Some(picker), _) => picker::draw(&mut painter, area, picker),
-        (None, Some(dashboard)) => draw_dashboard(&mut painter, area, app, dashboard),
-        (None, None) => waiting(&mut painter, area, app, Lane::Load),
+    match (&app.mode, &app.dashboard) {
+        (Mode::Picking(picker), _) => picker::draw(&mut painter, area, picker),
+        (_, Some(dashboard)) => draw_dashboard(&mut painter, area, app, dashboard),
+        (_, None) => waiting(&mut painter, area, app, Lane::Load),
     }
     if let Some(overlay) = app.overlays.last() {
         overlays::draw(&mut painter, area, overlay);
@@ -87,10 +88,10 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     if let Some(transport) = &dashboard.scene.transport {
         hosts::draw(painter, padded(take_top(&mut area, 1), 1), &transport.roll(), dashboard.focused_run());
     }
-    if let Some(editor) = &app.editor {
+    if let Mode::Editing(editor) = &app.mode {
         return editor::draw(painter, area, editor, dashboard);
     }
-    if let Some(tuner) = &app.tuner {
+    if let Mode::Tuning(tuner) = &app.mode {
         let is_running = app.jobs.is_busy(Lane::Tune);
         chrome::sentence(
             painter,
