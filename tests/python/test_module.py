@@ -62,6 +62,22 @@ def test_an_exception_comes_back_with_its_traceback():
     assert caught.traceback[-1].name == "broken"
 
 
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, ZeroDivisionError])
+def test_an_interrupt_or_a_failure_keeps_the_rounds_so_far(kind, tmp_path):
+    calls = []
+
+    def tiring(prices):
+        calls.append(prices)
+        if len(calls) == 40:
+            raise kind
+        return plant(1)(prices)
+
+    with pytest.raises(kind) as caught:
+        fgor.run(tiring, equal=[6], methods="zero+const:gamma=0.01", trace=tmp_path / "t.csv")
+    (run,) = caught.value.summary["runs"]
+    assert run["iterations"] >= 10 and len((tmp_path / "t.csv").read_text().splitlines()) == run["iterations"] + 2
+
+
 def test_a_wrong_option_is_an_error():
     with pytest.raises(fgor.Error, match="--no-such"):
         fgor.run(plant(1), equal=[1], no_such=3)

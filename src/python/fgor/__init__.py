@@ -60,6 +60,7 @@ def run(
     The agents' usages must add up to exactly ``equal``, and then to at most ``at_most``. ``feasible`` is a function of
     the prices that returns the cost of a whole solution, or None. Any other keyword is an option of the command, with
     ``_`` for ``-``, such as ``max_iter=500``. An exception in one of your functions is raised again here.
+    Then, and on Ctrl-C, the files are still written, and the exception's ``summary`` has the rounds so far.
     """
     program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
     printed = serve(program, ["run", *arguments(methods, options), "--format", "json"], output=subprocess.PIPE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import queue
 import shlex
@@ -14,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from multiprocessing.connection import Connection, Listener
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from ._command import find_binary
 from ._messages import Functions
@@ -25,6 +26,18 @@ MOST_PRINTED = 1 << 16
 
 class Error(RuntimeError):
     """The command has refused its input, or has failed. The message is its own."""
+
+    summary: dict[str, Any] | None = None
+
+
+def with_summary(error: BaseException, printed: bytes | None) -> BaseException:
+    """Hands on the rounds so far, if the binary has reported any."""
+    try:
+        summary = json.loads(printed or b"")
+    except ValueError:
+        summary = None
+    setattr(error, "summary", summary)  # noqa: B010 (any exception may come through here)
+    return error
 
 
 @contextmanager
@@ -95,19 +108,25 @@ def serve(functions: Functions, arguments: list[str], output: int | None) -> byt
         command = [find_binary(), *arguments, f"--program={relay}"]
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE, env=environment)
         outputs = reader.submit(process.communicate)
+        connection = None
         try:
             connection = accept(listener, process)
             if connection is not None:
-                with connection:
-                    answer_until_closed(functions, connection)
-        except BaseException:
-            # On this signal the binary gives the terminal back. Windows has none, so there the user quits.
+                answer_until_closed(functions, connection)
+        except BaseException as error:
+            # On this signal the binary writes its files, and gives the terminal back. Windows has no such signal, so
+            # there it learns of the failure from the closed connection.
             if os.name == "posix":
                 process.terminate()
+            elif connection is not None:
+                connection.close()
+            with_summary(error, outputs.result()[0])
             raise
         finally:
-            printed, said = outputs.result()
+            if connection is not None:
+                connection.close()
+        printed, said = outputs.result()
     if process.returncode != 0:
-        raise Error(said.decode(errors="replace").strip())
+        raise with_summary(Error(said.decode(errors="replace").strip()), printed)
     sys.stderr.write(said.decode(errors="replace"))
     return printed
