@@ -152,6 +152,7 @@ impl Budget {
         let (sender, result) = mpsc::channel();
         let budget = self.clone();
         std::thread::Builder::new()
+            .name("waited for".into())
             .stack_size(STACK_BYTES)
             .spawn(move || sender.send(catching_panics(|| work(&budget))))?;
         for looks in 0.. {

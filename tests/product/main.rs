@@ -45,6 +45,8 @@ mod tables;
 mod teaching;
 #[cfg(unix)]
 mod terminals;
+#[cfg(target_os = "linux")]
+mod time;
 mod verdicts;
 mod working;
 

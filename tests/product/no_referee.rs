@@ -22,7 +22,7 @@ fn with_no_referee_a_run_has_a_bound_and_an_estimate_but_no_gap() {
 #[test]
 fn a_referee_that_is_out_of_time_stands_down_with_a_note() {
     let ours = Folder::new().json("run assignment -m zero+bundle --time-limit 0");
-    assert_says(&ours["notes"].to_string(), &["the referee has stood down", "after 0 s"]);
+    assert_says(&ours["notes"].to_string(), &["the referee has stood down", "within the time limit"]);
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! No result is lost, to a signal, a time limit or an unusual file.
 
 use std::fs::File;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::assert_says;
-use crate::folder::{Folder, rows};
+use crate::folder::{Folder, PROGRAM, rows};
 
 /// The first run converges, and the second would take for ever.
 const ENDLESS: &str = "run quad-4x3 -m zero+adgd -m zero+const:gamma=1e-12 -m zero+bb --max-iter 1000000000000";
@@ -16,35 +16,73 @@ fn names(folder: &Folder) -> Vec<std::fs::DirEntry> {
     folder.path("").read_dir().unwrap().flatten().collect()
 }
 
-fn while_tracing(folder: &Folder, signal: Signal) -> Child {
-    let mut command = folder.command(&format!("{ENDLESS} --trace t.csv --format csv"));
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    while !names(folder).iter().any(|draft| draft.metadata().unwrap().len() > 100_000) {
+/// Whoever runs the tests may ignore a signal, so `env` says which ones the product starts with.
+fn start(folder: &Folder, signals: &str, arguments: &str) -> Child {
+    let mut command = Command::new("env");
+    command.arg(signals).arg(PROGRAM).args(shlex::split(arguments).unwrap());
+    command.current_dir(folder.path("")).envs(folder.environment());
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
+}
+
+fn signal_once(child: &mut Child, signal: Signal, is_due: impl Fn() -> bool) {
+    while !is_due() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(2));
     }
-    kill_process(Pid::from_child(&child), signal).unwrap();
-    child
+    kill_process(Pid::from_child(child), signal).unwrap();
+}
+
+fn has_traced(folder: &Folder, bytes: u64) -> bool {
+    names(folder).iter().any(|draft| draft.metadata().unwrap().len() > bytes)
 }
 
 #[test]
-fn control_c_prints_every_run_and_keeps_the_trace() {
-    let folder = Folder::new();
-    let ended = while_tracing(&folder, Signal::INT).wait_with_output().unwrap();
-    let runs = rows(&String::from_utf8(ended.stdout).unwrap());
-    let statuses: Vec<&str> = runs.iter().map(|run| run["status"].as_str()).collect();
-    assert_eq!((ended.status.code(), statuses), (Some(1), vec!["converged", "stopped", "stopped"]));
-    let records: usize = runs.iter().map(|run| run["iterations"].parse::<usize>().unwrap() + 1).sum();
-    assert_eq!(rows(&folder.read("t.csv")).len(), records);
-}
-
-#[test]
-fn a_fatal_signal_leaves_no_temporary_file() {
-    for signal in [Signal::TERM, Signal::HUP] {
+#[cfg(target_os = "linux")]
+fn a_signal_prints_every_run_and_keeps_the_files() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let folder = Folder::new();
-        assert_eq!(while_tracing(&folder, signal).wait().unwrap().code(), None);
-        assert!(names(&folder).is_empty());
+        let mut child =
+            start(&folder, "--default-signal", &format!("{ENDLESS} --trace t.csv --write-prices p.csv --format csv"));
+        signal_once(&mut child, signal, || has_traced(&folder, 100_000));
+        let ended = child.wait_with_output().unwrap();
+        let runs = rows(&String::from_utf8(ended.stdout).unwrap());
+        let statuses: Vec<&str> = runs.iter().map(|run| run["status"].as_str()).collect();
+        assert_eq!((ended.status.code(), statuses), (Some(1), vec!["converged", "stopped", "stopped"]));
+        let records: usize = runs.iter().map(|run| run["iterations"].parse::<usize>().unwrap() + 1).sum();
+        assert_eq!((rows(&folder.read("t.csv")).len(), rows(&folder.read("p.csv")).len()), (records, 9));
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_ends_a_sweep_and_a_search_with_what_they_have() {
+    for command in ["sweep --vary gamma=0.1..1", "tune"] {
+        for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+            let folder = Folder::copy_of("programs");
+            let arguments = format!("{command} --program 'sh agents.sh hang 60' -m zero+const --max-iter 20 --format json");
+            let mut child = start(&folder, "--default-signal", &arguments);
+            signal_once(&mut child, signal, || folder.path("child").exists());
+            let ended = child.wait_with_output().unwrap();
+            assert_eq!(ended.status.code(), Some(1), "{command}");
+            assert_says(&String::from_utf8(ended.stdout).unwrap(), &["\"stopped\""]);
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_ignored_hang_up_stays_ignored_and_quitting_leaves_no_temporary_file() {
+    let folder = Folder::new();
+    let mut child = start(&folder, "--ignore-signal=HUP", &format!("{ENDLESS} --trace t.csv"));
+    signal_once(&mut child, Signal::HUP, || has_traced(&folder, 100_000));
+    signal_once(&mut child, Signal::TERM, || has_traced(&folder, 3_000_000));
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+
+    let folder = Folder::new();
+    let mut child = start(&folder, "--default-signal", &format!("{ENDLESS} --trace t.csv"));
+    signal_once(&mut child, Signal::QUIT, || has_traced(&folder, 100_000));
+    assert_eq!(child.wait().unwrap().code(), None);
+    assert!(names(&folder).iter().all(|file| !file.file_name().to_string_lossy().starts_with(".fgor")));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Two agents that take a job while it pays more than their costs of 3 and 5. One of them must take it.
-# The first argument names a fault, which comes in the third round. The shell is all that this needs.
+# The first argument names a fault, which comes in the third call, or in that of the second argument. The shell is all that this needs.
 fault=$1
 echo $$ > pid
 [ "$fault" = banner ] && echo 'Welcome to {solver} 1.0' && echo 'licence ok' >&2
@@ -9,7 +9,7 @@ round=0
 while read -r line; do
     echo "$line" >> calls
     round=$((round + 1))
-    if [ $round = 3 ]; then
+    if [ $round = "${2:-3}" ]; then
         case $fault in
             crash) sleep 600 & echo $! > child; echo 'out of memory' >&2; exit 3 ;;
             hang) sleep 600 & echo $! > child; wait ;;
