@@ -23,7 +23,7 @@ use crate::model::rows::dual_kind::DualKind;
 const FAR: f64 = 1e13;
 
 /// Makes the answer of each agent that runs off NaN. `first` is the place of these answers in y.
-fn check_finite(primal: &Primal, answers: &mut [f64], first: usize) -> std::result::Result<(), Unfinished> {
+fn check_finite(primal: &Primal, answers: &mut [f64], first: usize) -> Result<(), Unfinished> {
     let mut checked = Ok(());
     for (agent, span) in primal.parts() {
         let answer = &mut answers[span.clone()];
@@ -104,7 +104,7 @@ impl LocalAgents {
 
     /// On failure, records it and fills the reply with placeholders.
     #[inline]
-    fn note(&mut self, solved: std::result::Result<(), Unfinished>, reply: &mut Reply) {
+    fn note(&mut self, solved: Result<(), Unfinished>, reply: &mut Reply) {
         if let Err(failure) = solved {
             self.failure = self.failure.or(Some(failure));
             reply.answers = self.own.starting_point();

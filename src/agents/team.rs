@@ -75,7 +75,7 @@ impl Team {
         answers: &mut [f64],
         values: &mut [f64],
         budget: &Budget,
-    ) -> std::result::Result<(), Unfinished> {
+    ) -> Result<(), Unfinished> {
         match &mut self.solvers {
             Solvers::Abreast(bank) => bank.respond(&self.primal.agents, prices, answers, values),
             Solvers::Ends(ends) => ends.respond(prices, answers, values),
@@ -102,7 +102,7 @@ struct Share<'a> {
 }
 
 impl Share<'_> {
-    fn solve(self, work_per_agent: usize) -> std::result::Result<(), Unfinished> {
+    fn solve(self, work_per_agent: usize) -> Result<(), Unfinished> {
         let half = self.agents.len() / 2;
         if half * work_per_agent < WORTH_A_THREAD {
             return pulp::Arch::new().dispatch(self);
@@ -132,7 +132,7 @@ impl Share<'_> {
 }
 
 impl pulp::WithSimd for Share<'_> {
-    type Output = std::result::Result<(), Unfinished>;
+    type Output = Result<(), Unfinished>;
 
     /// Compiled once for each level of processor; the best is chosen at run time.
     #[inline(always)]

@@ -17,11 +17,11 @@ pub enum Arithmetic {
     Call(Builtin, Vec<Self>),
 }
 
-type Compiled = std::result::Result<Arithmetic, Mistake>;
+type Compiled = Result<Arithmetic, Mistake>;
 
 impl Arithmetic {
     /// `place` says which input a name stands for, or why it cannot be used.
-    pub fn of(syntax: &Syntax, place: &mut dyn FnMut(&str) -> std::result::Result<usize, String>) -> Compiled {
+    pub fn of(syntax: &Syntax, place: &mut dyn FnMut(&str) -> Result<usize, String>) -> Compiled {
         Ok(match &syntax.form {
             Form::Number(value) => Self::Number(*value),
             Form::Name(_, indices) if !indices.is_empty() => {
@@ -53,10 +53,7 @@ impl Arithmetic {
             }
             Form::Call(builtin, arguments) => Self::Call(
                 *builtin,
-                arguments
-                    .iter()
-                    .map(|argument| Self::of(&argument.body, place))
-                    .collect::<std::result::Result<_, _>>()?,
+                arguments.iter().map(|argument| Self::of(&argument.body, place)).collect::<Result<_, _>>()?,
             ),
         })
     }

@@ -7,7 +7,7 @@ use super::syntax::{Builtin, Condition, Form, Generated, Loop, Mistake, Operand,
 use crate::base::limits::{MAGNITUDE, TERMS};
 use crate::base::number::{exact, grouped};
 
-type Expanded<T = Expression> = std::result::Result<T, Mistake>;
+type Expanded<T = Expression> = Result<T, Mistake>;
 
 /// An index of this size is still exact, and its products do not overflow.
 const LARGEST_INDEX: f64 = 1e15;
@@ -72,8 +72,8 @@ impl Scope<'_> {
     pub fn for_each<E: From<Mistake>>(
         &mut self,
         loops: &[Loop],
-        visit: &mut dyn FnMut(&mut Self) -> std::result::Result<(), E>,
-    ) -> std::result::Result<(), E> {
+        visit: &mut dyn FnMut(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
         let Some((outer, inner)) = loops.split_first() else { return visit(self) };
         let (values, place) = (self.whole_number(&outer.first)?..=self.whole_number(&outer.last)?, self.indices.len());
         self.indices.push((outer.name.clone(), 0));
@@ -228,7 +228,7 @@ fn raised(base: Expression, exponent: Expression) -> Expression {
     }
 }
 
-fn call(builtin: Builtin, mut arguments: Vec<Expression>) -> std::result::Result<Expression, &'static str> {
+fn call(builtin: Builtin, mut arguments: Vec<Expression>) -> Result<Expression, &'static str> {
     Ok(match builtin {
         Builtin::Sum => Expression::sum(arguments),
         Builtin::Floor => Expression::number(

@@ -19,13 +19,13 @@ pub struct Parser<'a> {
     depth: usize,
 }
 
-type Parsed<T = Syntax> = std::result::Result<T, Mistake>;
+type Parsed<T = Syntax> = Result<T, Mistake>;
 
 fn is_in_name(character: char) -> bool {
     (character.is_alphanumeric() || character == '_') && !"²³".contains(character)
 }
 
-pub fn check_name(name: &str) -> std::result::Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), String> {
     if !name.chars().all(is_in_name) || !name.starts_with(|first: char| first.is_alphabetic() || first == '_') {
         return Err(format!(
             "{} cannot name a variable: start with a letter, and use letters, digits and _",

@@ -84,7 +84,7 @@ impl Variables {
 }
 
 impl Array {
-    fn at(&self, name: &str, indices: &[i64]) -> std::result::Result<f64, String> {
+    fn at(&self, name: &str, indices: &[i64]) -> Result<f64, String> {
         let ranges: Vec<String> =
             self.lengths.iter().filter(|_| !self.holds(indices)).map(|length| format!("1..{length}")).collect();
         if self.holds(indices) {
@@ -116,7 +116,7 @@ impl<'a> Scope<'a> {
         self.indices.iter().rfind(|(own, _)| own == name).map(|(_, value)| *value)
     }
 
-    pub fn look_up(&self, name: &str, indices: &[i64]) -> std::result::Result<Expression, String> {
+    pub fn look_up(&self, name: &str, indices: &[i64]) -> Result<Expression, String> {
         if let (Some(index), []) = (self.index(name), indices) {
             return Ok(Expression::number(index as f64));
         } else if let Some(array) = self.data.get(name) {

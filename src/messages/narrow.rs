@@ -24,7 +24,7 @@ pub fn bytes(numbers: &[f64]) -> u64 {
     numbers.len() as u64 * narrowest(numbers).bits() / 8
 }
 
-pub fn serialize<S: Serializer>(numbers: &[f64], serializer: S) -> std::result::Result<S::Ok, S::Error> {
+pub fn serialize<S: Serializer>(numbers: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
     let packed = match narrowest(numbers) {
         Wire::F16 => Packed::Half(numbers.iter().map(|&number| half::f16::from_f64(number).to_le_bytes()).collect()),
         Wire::F32 => Packed::Single(numbers.iter().map(|&number| number as f32).collect()),
@@ -33,7 +33,7 @@ pub fn serialize<S: Serializer>(numbers: &[f64], serializer: S) -> std::result::
     packed.serialize(serializer)
 }
 
-pub fn deserialize<'de, D: Deserializer<'de>, T: From<Vec<f64>>>(deserializer: D) -> std::result::Result<T, D::Error> {
+pub fn deserialize<'de, D: Deserializer<'de>, T: From<Vec<f64>>>(deserializer: D) -> Result<T, D::Error> {
     Ok(T::from(match Packed::deserialize(deserializer)? {
         Packed::Double(numbers) => numbers.into_owned(),
         Packed::Single(numbers) => numbers.into_iter().map(f64::from).collect(),

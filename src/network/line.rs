@@ -63,7 +63,7 @@ fn place_that_answers(address: &str) -> std::io::Result<SocketAddr> {
 }
 
 impl Line<'_> {
-    pub fn open(invitation: &Invitation) -> std::result::Result<Self, NoLink> {
+    pub fn open(invitation: &Invitation) -> Result<Self, NoLink> {
         let address = || invitation.address.clone();
         let place = place_that_answers(&invitation.address).map_err(|error| match error.kind() {
             ErrorKind::ConnectionRefused => NoLink::Refused { address: address(), cause: error.to_string() },

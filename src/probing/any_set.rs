@@ -46,12 +46,7 @@ pub fn find(primal: &Primal, guess: Vec<f64>, budget: &Budget) -> Result<Found> 
 }
 
 /// Repeats s̄ ← Aȳ − b until it stands still. Each round raises ‖s̄‖.
-fn climb(
-    primal: &Primal,
-    mut slope: Vec<f64>,
-    corner: &mut Vec<f64>,
-    budget: &Budget,
-) -> std::result::Result<Ray, NoRay> {
+fn climb(primal: &Primal, mut slope: Vec<f64>, corner: &mut Vec<f64>, budget: &Budget) -> Result<Ray, NoRay> {
     let mut cause = NoRay::Unsettled;
     for round in (0..MOST_ROUNDS).take_while(|_| !budget.has_ended()) {
         let outward = corner::outward(primal, &slope);
@@ -62,7 +57,7 @@ fn climb(
         let answers: Vec<_> = (0..primal.agents.len()).into_par_iter().map(answer).collect();
         let answers: Vec<Vec<f64>> = answers
             .into_iter()
-            .collect::<std::result::Result<_, _>>()
+            .collect::<Result<_, _>>()
             .map_err(|index| NoRay::NeverRests { agent: primal.describe_agent(index) })?;
         let stands_still = std::mem::replace(corner, answers.concat()) == *corner && round > 0;
         slope = primal.coupling.ray_slope(corner);

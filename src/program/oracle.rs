@@ -80,12 +80,7 @@ impl Program {
     }
 
     /// Its answers to these prices. Those that it has given before are still known after it has failed.
-    pub fn answer(
-        &self,
-        prices: &[f64],
-        occasion: Occasion,
-        budget: &Budget,
-    ) -> std::result::Result<Arc<Answers>, Failure> {
+    pub fn answer(&self, prices: &[f64], occasion: Occasion, budget: &Budget) -> Result<Arc<Answers>, Failure> {
         let key = Key::of(prices);
         loop {
             let mut idle = lock(&self.idle);

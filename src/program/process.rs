@@ -53,7 +53,7 @@ struct Supervised {
 pub struct Process {
     supervised: Arc<Supervised>,
     /// The lines that may be messages. An error is why its output cannot be read further.
-    lines: Receiver<std::result::Result<Vec<u8>, String>>,
+    lines: Receiver<Result<Vec<u8>, String>>,
     errors: JoinHandle<()>,
     log: Arc<Log>,
 }
@@ -91,7 +91,7 @@ impl Supervised {
 }
 
 /// Passes on each line that has a brace, and logs the others.
-fn read_lines(output: impl Read, lines: &SyncSender<std::result::Result<Vec<u8>, String>>, log: &Log) {
+fn read_lines(output: impl Read, lines: &SyncSender<Result<Vec<u8>, String>>, log: &Log) {
     let mut output = BufReader::with_capacity(1 << 16, output);
     let mut line = Vec::new();
     let mut chatter = 0;
@@ -182,7 +182,7 @@ impl Process {
         stage: &'static str,
         budget: &Budget,
         read: impl Fn(&[u8]) -> Option<T>,
-    ) -> std::result::Result<T, Silence> {
+    ) -> Result<T, Silence> {
         let (mut chatter, mut looks) = (0, 0);
         let cause = loop {
             match self.lines.recv_timeout(LOOK) {

@@ -36,7 +36,7 @@ pub fn find(program: &Program, outline: &Outline, first: &[f64], step: f64, budg
 
 impl Trials<'_> {
     /// The answers to λ = α·direction.
-    fn answer(&mut self, alpha: f64, direction: &[f64]) -> std::result::Result<Vec<f64>, NoRay> {
+    fn answer(&mut self, alpha: f64, direction: &[f64]) -> Result<Vec<f64>, NoRay> {
         self.calls += 1;
         self.budget.reached("finding the ray", self.calls as u64, 60).map_err(|_| NoRay::Unsettled)?;
         let prices = prices_of(&Vec::from_iter(direction.iter().map(|own| alpha * own)));
@@ -56,7 +56,7 @@ impl Trials<'_> {
             .position(|(one, other)| !is_same_usage(&one[..rows], other))
     }
 
-    fn climb(&mut self, first: &[f64]) -> std::result::Result<(Vec<f64>, Ray), NoRay> {
+    fn climb(&mut self, first: &[f64]) -> Result<(Vec<f64>, Ray), NoRay> {
         let (outline, coupling) = (self.outline, &self.outline.coupling);
         // High prices on the rows that the first answers leave no direction for push their usage down.
         let usual = norm(&coupling.ray_slope(first)).max(1.0);
@@ -83,7 +83,7 @@ impl Trials<'_> {
     }
 
     /// The answers at which a hundred times the prices change nothing, and the α that gives them.
-    fn far_answer(&mut self, direction: &[f64]) -> std::result::Result<(f64, Vec<f64>), NoRay> {
+    fn far_answer(&mut self, direction: &[f64]) -> Result<(f64, Vec<f64>), NoRay> {
         let (mut last, mut mover) = (self.answer(FAR[0] * self.step, direction)?, 0);
         for multiples in FAR.windows(2) {
             let further = self.answer(multiples[1] * self.step, direction)?;
@@ -96,7 +96,7 @@ impl Trials<'_> {
     }
 
     /// α*, from above. The agents are at their corner at `high`.
-    fn entry(&mut self, corner: &[f64], slope: &[f64], mut high: f64) -> std::result::Result<f64, NoRay> {
+    fn entry(&mut self, corner: &[f64], slope: &[f64], mut high: f64) -> Result<f64, NoRay> {
         let (step, has_inequalities) = (self.step, self.outline.coupling.has_inequalities());
         let mut stays =
             |alpha: f64| self.answer(alpha, slope).map(|point| self.first_to_differ(corner, &point).is_none());

@@ -273,7 +273,7 @@ impl From<Model> for ModelFields {
     }
 }
 
-fn by_column<S: Serializer>(model: &Model, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+fn by_column<S: Serializer>(model: &Model, serializer: S) -> Result<S::Ok, S::Error> {
     serializer
         .collect_map(model.coefficients.iter().map(|coefficient| (printable(&coefficient.column), coefficient.value)))
 }

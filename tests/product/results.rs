@@ -59,7 +59,8 @@ fn a_signal_ends_a_sweep_and_a_search_with_what_they_have() {
     for command in ["sweep --vary gamma=0.1..1", "tune"] {
         for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
             let folder = Folder::copy_of("programs");
-            let arguments = format!("{command} --program 'sh agents.sh hang 60' -m zero+const --max-iter 20 --format json");
+            let arguments =
+                format!("{command} --program 'sh agents.sh hang 60' -m zero+const --max-iter 20 --format json");
             let mut child = start(&folder, "--default-signal", &arguments);
             signal_once(&mut child, signal, || folder.path("child").exists());
             let ended = child.wait_with_output().unwrap();

@@ -123,7 +123,7 @@ impl ActiveSet {
         multipliers
     }
 
-    pub fn minimise(&mut self, linear: &[f64], budget: &Budget) -> std::result::Result<(), NoMinimum> {
+    pub fn minimise(&mut self, linear: &[f64], budget: &Budget) -> Result<(), NoMinimum> {
         let mut search = Search::new(self.value.len());
         let mut is_feasible = self.settle();
         for step in 1..=50 * self.value.len() + 1_000 {
@@ -205,7 +205,7 @@ impl ActiveSet {
     }
 
     /// Rows that miss each other only in their last digits are moved that far.
-    fn minimise_loosened(&mut self, linear: &[f64], budget: &Budget) -> std::result::Result<(), NoMinimum> {
+    fn minimise_loosened(&mut self, linear: &[f64], budget: &Budget) -> Result<(), NoMinimum> {
         let mut has_moved = false;
         for &quantity in &self.tableau.basic {
             let (value, Bounds { lower, upper, .. }) = (self.value[quantity], &mut self.bounds);
@@ -298,7 +298,7 @@ impl ActiveSet {
     }
 
     /// Lets a held column move. Where the cost curves that way it joins the face, and otherwise it goes as far as it can.
-    fn release(&mut self, column: usize, search: &mut Search) -> std::result::Result<(), NoMinimum> {
+    fn release(&mut self, column: usize, search: &mut Search) -> Result<(), NoMinimum> {
         let is_feasible = search.is_feasible;
         self.direction.fill(0.0);
         self.direction[column] = -self.reduced[column].signum();

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use ndarray::{Array1, ArrayView1};
 
 use super::LocalSolver;
-use super::solver::Solver;
-use crate::base::budget::{Budget, Unfinished};
+use super::solver::{Solved, Solver};
+use crate::base::budget::Budget;
 use crate::model::agent::Agent;
 use crate::model::centre::Centre;
 
@@ -26,13 +26,7 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Option<Box<dyn Solver>> {
 }
 
 impl Solver for Centred {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         let net = (&ArrayView1::from(prices) - &self.centre.gradient).to_vec();
         self.solver.solve(&self.moved, &net, answer, budget)?;
         for (index, own) in answer.iter_mut().enumerate() {

@@ -1,6 +1,6 @@
 //! Any cost that the composition rules prove convex: the cone programme of its tree, by Clarabel.
 
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::conic::{Finding, Programme};
 use crate::base::vector::largest_magnitude;
@@ -21,13 +21,7 @@ pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
 }
 
 impl Solver for Cone {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         self.last = minimiser(agent, prices, &self.last, budget)?;
         answer.copy_from_slice(&self.last);
         Ok(agent.value(answer))
@@ -35,12 +29,7 @@ impl Solver for Cone {
 }
 
 /// It is scaled for an answer of about the size of `near`, and then once more for the answer that it finds.
-pub fn minimiser(
-    agent: &Agent,
-    prices: &[f64],
-    near: &[f64],
-    budget: &Budget,
-) -> std::result::Result<Vec<f64>, Unfinished> {
+pub fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Result<Vec<f64>, Unfinished> {
     const ATTEMPTS: usize = 3;
     let mut centre = near.to_vec();
     for attempt in (0..ATTEMPTS).filter(|_| agent.has_cones()) {

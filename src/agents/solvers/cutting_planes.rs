@@ -1,9 +1,9 @@
 //! A few variables under very many `abs` and `max` terms: Kelley's cutting planes, which end at the exact minimum.
 
 use super::cone;
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::agents::active_set::ActiveSet;
-use crate::base::budget::{Budget, Unfinished};
+use crate::base::budget::Budget;
 use crate::base::sparse::{product, term};
 use crate::model::agent::Agent;
 use crate::model::epigraph::Epigraph;
@@ -54,13 +54,7 @@ fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Op
 }
 
 impl Solver for CuttingPlanes {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         self.last = match minimiser(agent, prices, &self.last, budget) {
             Some(point) => point,
             None => cone::minimiser(agent, prices, &self.last, budget)?,

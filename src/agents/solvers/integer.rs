@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::ArrayView1;
 
 use super::knapsack::Knapsack;
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::agents::active_set::NoMinimum;
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::dot;
@@ -51,12 +51,7 @@ impl IntegerSolver {
     }
 
     /// Writes the cheapest point that it finds in the agent's set, and returns a bound on costs·y there.
-    pub fn minimise(
-        &mut self,
-        costs: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, NoMinimum> {
+    pub fn minimise(&mut self, costs: &[f64], answer: &mut [f64], budget: &Budget) -> Result<f64, NoMinimum> {
         // The same prices come again when a run has settled, and a longer search then makes its bound tighter.
         if self.inexactness > 0.0 && self.last_costs == costs && self.patience < MOST_PATIENCE {
             (self.patience, self.last_costs) = (4 * self.patience, Vec::new());
@@ -74,7 +69,7 @@ impl IntegerSolver {
         costs: &[f64],
         answer: &mut [f64],
         budget: &Budget,
-    ) -> std::result::Result<f64, NoMinimum> {
+    ) -> Result<f64, NoMinimum> {
         self.work = 100 * costs.len();
         if let Some(known) = self.known.as_ref().filter(|_| self.last_costs == costs) {
             answer.copy_from_slice(known);
@@ -105,13 +100,7 @@ impl IntegerSolver {
 }
 
 impl Solver for IntegerSolver {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         let costs: Vec<f64> = agent.linear.iter().zip(prices).map(|(cost, price)| cost - price).collect();
         match self.minimise(&costs, answer, budget) {
             Ok(_) => Ok(agent.linear.dot(&ArrayView1::from(&*answer)) + agent.constant),

@@ -81,12 +81,7 @@ impl Knapsack {
         Some(Self { capacity: limit - dot(&weights, &lightest) + rounding, lightest, items })
     }
 
-    pub fn minimise(
-        &mut self,
-        costs: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<(), NoMinimum> {
+    pub fn minimise(&mut self, costs: &[f64], answer: &mut [f64], budget: &Budget) -> Result<(), NoMinimum> {
         if self.capacity < 0.0 {
             return Err(NoMinimum::Infeasible);
         }

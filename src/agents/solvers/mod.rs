@@ -15,9 +15,9 @@ mod solver;
 
 use box_solver::BoxSolver;
 use large_box::{LARGE, LargeBox};
-use solver::Solver;
+use solver::{Solved, Solver};
 
-use crate::base::budget::{Budget, Unfinished};
+use crate::base::budget::Budget;
 use crate::base::cholesky::is_positive_definite;
 use crate::model::agent::Agent;
 
@@ -68,13 +68,7 @@ impl LocalSolver {
 
     /// Writes yᵢ(λ) to `answer` and returns fᵢ there.
     #[inline(always)]
-    pub fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    pub fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         match self {
             Self::StrictlyConvexOnABox(solver) => Ok(solver.solve(&agent.hessian, prices, answer)),
             Self::Other(solver) => solver.solve(agent, prices, answer, budget),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView1};
 
 use super::cone;
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::agents::active_set::ActiveSet;
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::cholesky::Cholesky;
@@ -81,13 +81,7 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Box<dyn Solver> {
 }
 
 impl Solver for Newton {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         if !self.cost.is_finite() {
             self.move_to(agent, inside_the_domain(agent));
         }
@@ -169,7 +163,7 @@ impl Newton {
         prices: &[f64],
         most_steps: usize,
         budget: &Budget,
-    ) -> std::result::Result<Snapshot, Unfinished> {
+    ) -> Result<Snapshot, Unfinished> {
         let size = agent.size();
         let (mut failures, mut last_promise) = (0, f64::INFINITY);
         for step in 1..=most_steps {

@@ -1,7 +1,7 @@
 //! A quadratic cost with `abs` and `max` of linear parts, under linear rows: one warm active set.
 
 use super::cone;
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::agents::active_set::{ActiveSet, NoMinimum};
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::{dot, set_along, sum_pairs};
@@ -33,13 +33,7 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Option<Box<dyn Solver>> {
 }
 
 impl Solver for Polyhedral {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        budget: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         set_along(&mut self.net[..prices.len()], &self.slopes, -1.0, prices);
         match self.active_set.minimise(&self.net, budget) {
             Ok(()) => self.active_set.point(answer),

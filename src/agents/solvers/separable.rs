@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::solver::Solver;
+use super::solver::{Solved, Solver};
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::number::halfway;
 use crate::formula::evaluate::Local;
@@ -41,13 +41,7 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Option<Box<dyn Solver>> {
 }
 
 impl Solver for Separable {
-    fn solve(
-        &mut self,
-        agent: &Agent,
-        prices: &[f64],
-        answer: &mut [f64],
-        _: &Budget,
-    ) -> std::result::Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], _: &Budget) -> Solved {
         let mut cost = agent.constant;
         for (index, (terms, last)) in self.terms.iter().zip(&mut self.last).enumerate() {
             let (curvature, net) = (agent.hessian[[index, index]], agent.linear[index] - prices[index]);

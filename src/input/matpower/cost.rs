@@ -22,7 +22,7 @@ fn polynomial(square: f64, slope: f64, constant: f64) -> Agent {
 }
 
 /// The row has its model, two costs of starting and stopping, a count, and then the numbers.
-pub fn of(record: &[f64]) -> std::result::Result<Cost, &'static str> {
+pub fn of(record: &[f64]) -> Result<Cost, &'static str> {
     let (model, count) = (record[0], record[3]);
     let needed = if model == 1.0 { 2.0 * count } else { count };
     let numbers = record
@@ -47,7 +47,7 @@ pub fn of(record: &[f64]) -> std::result::Result<Cost, &'static str> {
 }
 
 /// As in MATPOWER, the cost is the largest of the lines through neighbouring points.
-fn broken_line(points: &[[f64; 2]]) -> std::result::Result<Cost, &'static str> {
+fn broken_line(points: &[[f64; 2]]) -> Result<Cost, &'static str> {
     let line = |pair: &[[f64; 2]]| {
         let slope = (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]);
         (slope, pair[0][1] - slope * pair[0][0])

@@ -22,7 +22,7 @@ pub fn agent(
     names: &[String],
     sense: Sense,
     mut agent: Agent,
-) -> std::result::Result<(Agent, Option<String>), Mistake> {
+) -> Result<(Agent, Option<String>), Mistake> {
     let ranges = agent.implied_ranges();
     let cost = recognise(&cost.clone().times(sense.apply(1.0)), &ranges);
     let mut domain = ranges.clone();

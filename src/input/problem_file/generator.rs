@@ -35,7 +35,7 @@ impl Context {
     }
 
     /// The same for so many names of this length.
-    pub fn reserve_names(&self, count: f64, length: usize) -> std::result::Result<(), Mistake> {
+    pub fn reserve_names(&self, count: f64, length: usize) -> Result<(), Mistake> {
         self.reserve(limits::names_bytes(count, length)).map_err(|error| Mistake::whole(error.to_string()))
     }
 
@@ -44,25 +44,25 @@ impl Context {
     }
 
     /// Takes the terms that the parts have under these loops off what is left, and returns their number.
-    pub fn spend(&self, scope: &mut Scope<'_>, loops: &[Loop], parts: &[&Syntax]) -> std::result::Result<f64, Mistake> {
+    pub fn spend(&self, scope: &mut Scope<'_>, loops: &[Loop], parts: &[&Syntax]) -> Result<f64, Mistake> {
         let terms = scope.check_size(loops, parts, self.terms_left.get())?;
         self.terms_left.set(self.terms_left.get() - terms);
         Ok(terms)
     }
 
     /// Only checks that they would fit.
-    pub fn check(&self, scope: &mut Scope<'_>, loops: &[Loop], parts: &[&Syntax]) -> std::result::Result<f64, Mistake> {
+    pub fn check(&self, scope: &mut Scope<'_>, loops: &[Loop], parts: &[&Syntax]) -> Result<f64, Mistake> {
         scope.check_size(loops, parts, self.terms_left.get())
     }
 
-    pub fn number(&self, scope: &mut Scope<'_>, syntax: &Syntax) -> std::result::Result<f64, Mistake> {
+    pub fn number(&self, scope: &mut Scope<'_>, syntax: &Syntax) -> Result<f64, Mistake> {
         self.spend(scope, &[], &[syntax])?;
         scope.number(syntax)
     }
 }
 
 /// Each value of the loops, with the indices that the scope has already. Their size must have been checked.
-pub fn values(scope: &mut Scope<'_>, loops: &[Loop]) -> std::result::Result<Vec<Indices>, Mistake> {
+pub fn values(scope: &mut Scope<'_>, loops: &[Loop]) -> Result<Vec<Indices>, Mistake> {
     let mut all = Vec::new();
     scope.for_each::<Mistake>(loops, &mut |scope| {
         all.push(scope.indices.clone());
@@ -72,7 +72,7 @@ pub fn values(scope: &mut Scope<'_>, loops: &[Loop]) -> std::result::Result<Vec<
 }
 
 /// How many values pass the loops' conditions. Their size must have been checked.
-pub fn count(scope: &mut Scope<'_>, loops: &[Loop]) -> std::result::Result<usize, Mistake> {
+pub fn count(scope: &mut Scope<'_>, loops: &[Loop]) -> Result<usize, Mistake> {
     let mut count = 0;
     scope.for_each::<Mistake>(loops, &mut |_| {
         count += 1;
@@ -96,7 +96,7 @@ pub fn spelled(indices: &[(String, i64)]) -> String {
 }
 
 /// A name with each `{i}` replaced. One that has none gets the indices after it.
-pub fn name(template: &str, scope: &mut Scope<'_>) -> std::result::Result<String, Mistake> {
+pub fn name(template: &str, scope: &mut Scope<'_>) -> Result<String, Mistake> {
     if scope.indices.is_empty() || template.is_empty() {
         return Ok(template.into());
     }

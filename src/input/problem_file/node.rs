@@ -149,7 +149,7 @@ impl<'a> Node<'a> {
     }
 
     /// Reads this text as a formula, and points at the character of any mistake.
-    pub fn formula<T>(self, read: impl FnOnce(&str) -> std::result::Result<T, Mistake>) -> Result<T> {
+    pub fn formula<T>(self, read: impl FnOnce(&str) -> Result<T, Mistake>) -> Result<T> {
         let formula = self.text()?;
         read(&formula).map_err(|mistake| self.mistake(&mistake))
     }

@@ -65,7 +65,7 @@ fn convex(
     left: &Expression,
     right: &Expression,
     ranges: &[Interval],
-) -> std::result::Result<Expression, &'static str> {
+) -> Result<Expression, &'static str> {
     let [lesser, greater] = match relation {
         Relation::AtMost => [left, right],
         Relation::AtLeast => [right, left],

@@ -13,7 +13,7 @@ pub struct Constraint {
     pub constant: f64,
 }
 
-type Stated<T> = std::result::Result<T, Mistake>;
+type Stated<T> = Result<T, Mistake>;
 
 pub fn sides(comparison: &Comparison, scope: &mut Scope<'_>) -> Stated<Vec<Expression>> {
     comparison

@@ -8,7 +8,7 @@ use crate::formula::scope::{Data, Scope, Variables};
 use crate::formula::syntax::Mistake;
 use crate::model::agent::Agent;
 
-fn on(text: &str, lower: f64, upper: f64) -> std::result::Result<(Agent, Option<String>), Mistake> {
+fn on(text: &str, lower: f64, upper: f64) -> Result<(Agent, Option<String>), Mistake> {
     let (data, names) = (Data::new(), ["x".into(), "y".into()]);
     let expression = Scope::new(&data, &Variables::new(&names)).expression(&parse(text, Parser::sum)?)?;
     cost::agent(

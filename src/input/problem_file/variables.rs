@@ -58,10 +58,7 @@ pub fn read(list: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<
                     indices,
                 })
             };
-            generator::values(&mut scope, &loops)?
-                .into_iter()
-                .map(variable)
-                .collect::<std::result::Result<Vec<_>, Mistake>>()
+            generator::values(&mut scope, &loops)?.into_iter().map(variable).collect::<Result<Vec<_>, Mistake>>()
         })?;
         if let Some(twice) = made.iter().find(|variable| !names.insert(variable.name.clone())) {
             return Err(node.error(format!("{} is named twice", quoted(&twice.name))));

@@ -77,7 +77,7 @@ fn lost() -> Error {
     Error::Failure("the search for d* has not settled".into())
 }
 
-fn solved(outcome: std::result::Result<SolveOutcome, microlp::Error>) -> Result<Solution> {
+fn solved(outcome: Result<SolveOutcome, microlp::Error>) -> Result<Solution> {
     outcome.ok().and_then(|outcome| outcome.into_solution().ok()).ok_or_else(lost)
 }
 
@@ -272,8 +272,7 @@ impl<'a> Master<'a> {
                 Ok((answer, bound))
             }
         };
-        let found: std::result::Result<Vec<_>, NoMinimum> =
-            self.solvers.par_iter_mut().enumerate().map(answer).collect();
+        let found: Result<Vec<_>, NoMinimum> = self.solvers.par_iter_mut().enumerate().map(answer).collect();
         if self.budget.has_ended() || budget.has_ended() {
             return Err(Error::Cancelled);
         }

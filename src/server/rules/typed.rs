@@ -66,7 +66,7 @@ pub fn example() -> Option<&'static RuleInfo> {
 }
 
 /// Each formula is kept for as long as the program runs, so that it is a rule like those that are built in.
-pub fn rule(text: &str) -> std::result::Result<&'static RuleInfo, Mistake> {
+pub fn rule(text: &str) -> Result<&'static RuleInfo, Mistake> {
     static KNOWN: Mutex<BTreeMap<String, &'static RuleInfo>> = Mutex::new(BTreeMap::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     let tidy = text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -78,7 +78,7 @@ pub fn rule(text: &str) -> std::result::Result<&'static RuleInfo, Mistake> {
     Ok(rule)
 }
 
-fn describe(text: &str, tidy: &str) -> std::result::Result<RuleInfo, Mistake> {
+fn describe(text: &str, tidy: &str) -> Result<RuleInfo, Mistake> {
     if text.len() > LONGEST {
         return Err(Mistake::whole(format!("it is past the limit of {LONGEST} bytes for a step")));
     }

@@ -10,8 +10,8 @@ mod tests;
 
 use ndarray::Array2;
 
-use super::solver::Solver;
-use crate::base::budget::{Budget, Unfinished};
+use super::solver::{Solved, Solver};
+use crate::base::budget::Budget;
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 use factor::Factor;
@@ -44,7 +44,7 @@ struct Trial {
 }
 
 impl Solver for LargeBox {
-    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], _: &Budget) -> Result<f64, Unfinished> {
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], _: &Budget) -> Solved {
         let net: Vec<f64> = prices.iter().zip(&agent.linear).map(|(price, linear)| price - linear).collect();
         let Trial { point, product } = self.minimise(agent, &net);
         for (index, answer) in answer.iter_mut().enumerate() {
