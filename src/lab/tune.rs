@@ -37,9 +37,6 @@ const ELITE: usize = 12;
 /// How often the range may move to a best trial at its edge.
 const MOST_MOVES: usize = 6;
 
-/// With any one parameter multiplied by these, the best must converge within half as many rounds again.
-const NEIGHBOURS: [f64; 4] = [0.98, 1.02, 0.99, 1.01];
-
 /// A trial is given up once it costs this many times the best.
 const PATIENCE: f64 = 1.25;
 
@@ -162,7 +159,6 @@ impl Search {
             .try_out(self.given.clone(), middle, Patience { limit: u64::MAX, leader: None }, budget)
             .into_iter()
             .collect();
-        self.strike_out_flukes(&mut elite, None, budget);
         report(&elite);
         let step_work = self.problem.outline.work as f64 + STEP_OVERHEAD;
         let is_dear = elite.iter().any(|given| given.iterations as f64 * step_work > DEAR * BUDGET);
@@ -180,12 +176,10 @@ impl Search {
             let try_one = |index: usize, budget: &Budget| {
                 self.try_out(self.method_at(&proposals[index]), proposals[index].clone(), patience, budget)
             };
-            let mut trials: Vec<Trial> =
-                batch::each(BATCH, batch::workers_for(&self.problem), &budget.quiet(), try_one)
-                    .into_iter()
-                    .flatten()
-                    .collect();
-            self.strike_out_flukes(&mut trials, elite.first(), budget);
+            let trials: Vec<Trial> = batch::each(BATCH, batch::workers_for(&self.problem), &budget.quiet(), try_one)
+                .into_iter()
+                .flatten()
+                .collect();
             report(&trials);
             count += BATCH;
             work += trials.iter().map(|trial| (trial.iterations as f64 + START_OVERHEAD) * step_work).sum::<f64>();
@@ -206,33 +200,6 @@ impl Search {
         self.parameters.iter().zip(&trial.places).any(|(parameter, place)| {
             matches!(parameter.range, Domain::Scale | Domain::ScaleOrZero | Domain::ScaleOrAuto)
                 && !(0.03..=0.97).contains(place)
-        })
-    }
-
-    /// A trial that would take the lead counts as failed unless its neighbours do about as well.
-    fn strike_out_flukes(&self, trials: &mut [Trial], leader: Option<&Trial>, budget: &Budget) {
-        let leads = |trial: &&mut Trial| trial.cost.is_some() && leader.is_none_or(|leader| trial.rank(leader).is_lt());
-        while let Some(best) = trials.iter_mut().filter(leads).min_by(|a, b| a.rank(b)) {
-            if self.has_good_neighbours(best, budget) {
-                break;
-            }
-            (best.cost, best.distance, best.bound) = (None, f64::INFINITY, f64::NAN);
-        }
-    }
-
-    fn has_good_neighbours(&self, trial: &Trial, budget: &Budget) -> bool {
-        let patience = Patience { limit: 2 * trial.cost.unwrap_or(0) + 1, leader: None };
-        self.parameters.iter().all(|parameter| {
-            let values = trial
-                .method
-                .values
-                .real(parameter)
-                .into_iter()
-                .flat_map(|value| NEIGHBOURS.map(|factor| factor * value));
-            values.filter(|value| parameter.range.contains(*value)).all(|value| {
-                let neighbour = self.try_out(trial.method.with(parameter, value), Vec::new(), patience, budget);
-                neighbour.is_ok_and(|own| own.cost.is_some() && 2 * own.iterations <= 3 * trial.iterations + 1)
-            })
         })
     }
 

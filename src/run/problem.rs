@@ -192,16 +192,6 @@ impl Problem {
         if let Source::Program(program) = &self.source { Some(program) } else { None }
     }
 
-    /// A problem with its referee and its ray.
-    #[cfg(test)]
-    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
-        let problem = Self::at_once(primal, corner, budget)?;
-        let referee = problem.find_optimum(budget).unwrap()?;
-        let problem =
-            if problem.awaits_its_ray() { problem.clone().with_ray(problem.find_ray(budget)?.0) } else { problem };
-        Ok(problem.with_referee(referee))
-    }
-
     /// m
     pub fn agent_count(&self) -> usize {
         self.outline.agent_count()

@@ -59,3 +59,16 @@ fn row(random: &mut Seeded, inside: &[f64], index: usize) -> SparseRow {
     let row = SparseRow::from_dense(&(0..inside.len()).map(entry).collect::<Vec<_>>(), 0.0);
     SparseRow::equal(row.entries.clone(), row.dot(inside))
 }
+
+impl Problem {
+    /// A problem with its referee and its ray.
+    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> crate::Result<Self> {
+        let mut problem = Self::at_once(primal, corner, budget)?;
+        let referee = problem.find_optimum(budget).unwrap()?;
+        if problem.awaits_its_ray() {
+            let (found, _) = problem.find_ray(budget)?;
+            problem = problem.with_ray(found);
+        }
+        Ok(problem.with_referee(referee))
+    }
+}
