@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::own_set;
 use crate::base::cholesky::is_positive_definite;
 use crate::base::number::short;
+use crate::formula::atoms::Atom;
 use crate::formula::expression::{Expression, Term};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -76,6 +77,15 @@ fn is_positive_definite_on(agent: &Agent, variables: &[usize]) -> bool {
     variables.is_empty() || is_positive_definite(&agent.hessian.select(Axis(0), variables).select(Axis(1), variables))
 }
 
+/// A convex polynomial whose Hessian is positive definite anywhere outgrows every price (Jeyakumar, Pham and Li, 2014).
+fn is_a_polynomial(terms: &[Term]) -> bool {
+    let is_a_monomial = |term: &Term| match &term.atom {
+        Atom::Powers(powers) => powers.0.iter().all(|exponent| *exponent >= 0.0 && exponent.fract() == 0.0),
+        _ => false,
+    };
+    terms.iter().all(|term| is_a_monomial(term) && term.arguments.iter().all(|inner| is_a_polynomial(&inner.terms)))
+}
+
 /// A variable that has no price cannot run off by itself, or the problem would have no optimum.
 fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
     let ranges = agent.implied_ranges();
@@ -87,6 +97,9 @@ fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
         return true;
     }
     let terms = agent.formula().map_or(&[][..], |formula| &formula.terms);
+    if is_a_polynomial(terms) && is_strictly_convex(agent) {
+        return true;
+    }
     let outgrows_every_price = |&index: &usize| {
         let own = Expression {
             terms: terms.iter().filter(|term| term.variables() == [index]).cloned().collect(),

@@ -7,6 +7,7 @@ use super::curvature;
 use super::receiver::Receiver;
 use super::team::Team;
 use crate::base::budget::{Budget, Unfinished};
+use crate::base::tolerance::RUNAWAY;
 use crate::base::vector::sum_pairs;
 use crate::formula::interval::Interval;
 use crate::messages::exchange::{AdmmStart, Broadcast, Encoding, Numbers, Reply, Request};
@@ -19,15 +20,15 @@ use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 
-/// An open bound is closed this far out, and an answer that goes a tenth of the way has no end.
-const FAR: f64 = 1e13;
+/// An open bound is closed this far out.
+const FAR: f64 = 10.0 * RUNAWAY;
 
 /// Makes the answer of each agent that runs off NaN. `first` is the place of these answers in y.
 fn check_finite(primal: &Primal, answers: &mut [f64], first: usize) -> Result<(), Unfinished> {
     let mut checked = Ok(());
     for (agent, span) in primal.parts() {
         let answer = &mut answers[span.clone()];
-        if let Some(far) = (0..answer.len()).find(|&index| agent.is_open(index) && answer[index].abs() >= 0.1 * FAR) {
+        if let Some(far) = (0..answer.len()).find(|&index| agent.is_open(index) && answer[index].abs() >= RUNAWAY) {
             checked = checked
                 .and(Err(Unfinished::Unbounded { variable: first + span.start + far, rises: answer[far] > 0.0 }));
             answer.fill(f64::NAN);
@@ -53,6 +54,7 @@ pub struct LocalAgents {
     budget: Budget,
     /// Whether an agent's solve can fail.
     can_fail: bool,
+    may_run_away: bool,
     failure: Option<Unfinished>,
     partial_answers: Option<Vec<f64>>,
 }
@@ -92,6 +94,7 @@ impl LocalAgents {
             pulled: None,
             budget: Budget::unlimited(),
             can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
+            may_run_away: setup.dual_kind != DualKind::Smooth,
             failure: None,
             partial_answers: None,
         }
@@ -120,7 +123,9 @@ impl LocalAgents {
             Some(team) => {
                 let mut solved =
                     team.respond(&self.prices[self.span.clone()], &mut reply.answers, &mut reply.values, &self.budget);
-                if self.setup.dual_kind == DualKind::Unbounded {
+                if self.may_run_away {
+                    // Where g is finite, only a variable with no price can run off, and it does so in the first round.
+                    self.may_run_away = self.setup.dual_kind == DualKind::Unbounded;
                     solved = solved.and_then(|()| check_finite(&self.own, &mut reply.answers, self.span.start));
                     if matches!(solved, Err(Unfinished::Unbounded { .. }))
                         && reply.answers.iter().any(|value| value.is_nan())

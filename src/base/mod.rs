@@ -14,4 +14,5 @@ pub mod qr;
 pub mod seeded;
 pub mod sparse;
 pub mod text;
+pub mod tolerance;
 pub mod vector;

@@ -94,6 +94,13 @@ pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
+/// The median size of those that are not 0, which one huge value does not move. It is 0 if all are.
+pub fn usual_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sizes: Vec<f64> = values.into_iter().map(f64::abs).filter(|size| *size > 0.0).collect();
+    let Some(last) = sizes.len().checked_sub(1) else { return 0.0 };
+    *sizes.select_nth_unstable_by(last / 2, f64::total_cmp).1
+}
+
 /// The mean of vectors of this size that lie end to end.
 pub fn mean_of_parts(values: &[f64], size: usize) -> Vec<f64> {
     let count = (values.len() / size) as f64;

@@ -8,8 +8,8 @@ use super::agent::Agent;
 use super::primal::Primal;
 use super::rows::coupling::SparseRow;
 use crate::base::budget::Budget;
-use crate::base::sparse::magnitude;
-use crate::base::vector::{dot, largest_magnitude};
+use crate::base::tolerance::{EXACT_ROW, SEARCH_MEETS};
+use crate::base::vector::{dot, largest_magnitude, usual_magnitude};
 use crate::formula::interval::Interval;
 
 /// The solver looks at the budget after this many nodes, or after this long in one large programme.
@@ -69,11 +69,7 @@ impl LinearProgramme {
 
     /// The first row that the point misses by more than rounding.
     pub fn missed_row(&self, point: &[f64]) -> Option<usize> {
-        self.rows.iter().position(|row| {
-            let load = row.dot(point);
-            let size = magnitude(&row.entries, point);
-            (load - row.target(load, 0.0)).abs() > 1e-7 * size.min(1.0) + 1e-9 + 1e-12 * size
-        })
+        self.rows.iter().position(|row| !row.is_met(point, &self.integers, SEARCH_MEETS))
     }
 
     /// Branch and bound. `known` is a point to beat.
@@ -108,10 +104,16 @@ struct Reduced {
     is_infeasible: bool,
 }
 
+/// The largest one that is at most this size, so that dividing by it rounds nothing. It is 1 for a size of 0.
+fn power_of_two(size: f64) -> f64 {
+    if size.is_normal() { 2f64.powi(size.log2().floor() as i32) } else { 1.0 }
+}
+
 impl Reduced {
     fn of(whole: &LinearProgramme) -> Self {
+        // Beside one huge penalty, the other costs must still be larger than the solver's tolerances.
         let largest = largest_magnitude(whole.costs.iter().copied());
-        let cost_unit = if largest.is_normal() { 2f64.powi(largest.log2() as i32 - 12) } else { 1.0 };
+        let cost_unit = power_of_two((largest / 4096.0).min(usual_magnitude(whole.costs.iter().copied())));
         let (mut problem, mut fixed_cost) = (Problem::new(OptimizationDirection::Minimize), 0.0);
         let mut variables = Vec::new();
         for (index, (&Interval { low, high }, cost)) in whole.ranges.iter().zip(&whole.costs).enumerate() {
@@ -126,22 +128,24 @@ impl Reduced {
         }
         let mut is_infeasible = false;
         for row in &whole.rows {
+            // The solver's tolerances are absolute, so a row in small units is enlarged.
+            let unit = power_of_two(largest_magnitude(row.entries.iter().map(|entry| entry.value))).min(1.0);
             let (mut free, mut load, mut size) = (Vec::new(), 0.0, 0.0);
             for entry in &row.entries {
                 let fixed = entry.value * whole.ranges[entry.column].low;
                 match variables[entry.column] {
-                    Some(variable) => free.push((variable, entry.value)),
+                    Some(variable) => free.push((variable, entry.value / unit)),
                     None => (load, size) = (load + fixed, size + fixed.abs()),
                 }
             }
             if free.is_empty() {
-                is_infeasible |= (load - row.target(load, 0.0)).abs() > 1e-9 + 1e-12 * size;
+                is_infeasible |= (load - row.target(load, 0.0)).abs() > 1e-9 * unit + EXACT_ROW * size;
             } else if row.is_equality() {
-                problem.add_constraint(&free[..], ComparisonOp::Eq, row.upper - load);
+                problem.add_constraint(&free[..], ComparisonOp::Eq, (row.upper - load) / unit);
             } else {
                 for (end, relation) in [(row.lower, ComparisonOp::Ge), (row.upper, ComparisonOp::Le)] {
                     if end.is_finite() {
-                        problem.add_constraint(&free[..], relation, end - load);
+                        problem.add_constraint(&free[..], relation, (end - load) / unit);
                     }
                 }
             }

@@ -125,6 +125,11 @@ impl Primal {
         prices
     }
 
+    /// The part of the cost that no answer changes. A cost that is kept about its centre has none to speak of.
+    pub fn constant(&self) -> f64 {
+        self.agents.iter().filter(|agent| agent.centre.is_none()).map(|agent| agent.constant).sum()
+    }
+
     /// Whether each variable stands in a row.
     pub fn priced_variables(&self) -> Vec<bool> {
         let mut is_priced = vec![matches!(self.coupling, Coupling::Chain { .. }); self.variable_count()];

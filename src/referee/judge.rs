@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::integer::{self, Integers};
-use super::optimum::check::MET;
 use super::optimum::solution::Optimum;
 use super::{answer, optimum};
 use crate::agents::dual::Dual;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::tolerance::REFEREE_MEETS;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
@@ -48,7 +48,8 @@ impl Referee {
     pub fn confirms(&self, gap: f64, tolerance: f64, accuracy: f64) -> bool {
         let optimum = &self.optimum;
         let is_relative = self.dual_kind == DualKind::Unbounded;
-        let doubt = if is_relative || optimum.violation > MET { optimum.doubt } else { optimum.doubt.min(gap.abs()) };
+        let doubt =
+            if is_relative || optimum.violation > REFEREE_MEETS { optimum.doubt } else { optimum.doubt.min(gap.abs()) };
         let allowed = [if is_relative { tolerance * optimum.scale() } else { tolerance }, accuracy * optimum.scale()];
         !optimum.is_lost_in_rounding()
             && allowed.into_iter().filter(|own| *own > 0.0).all(|own| doubt <= own.max(optimum.rounding()))

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use crate::base::sparse::{Entry, magnitude, term, tidy};
+use crate::base::tolerance::EXACT_ROW;
 use crate::base::vector::{largest_magnitude, set_along};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -86,6 +87,29 @@ impl SparseRow {
         }
         let usual = self.entries.iter().map(|entry| entry.value.abs()).sum::<f64>() / self.entries.len() as f64;
         (load - target).abs() / magnitude(&self.entries, point).max(target.abs()).max(usual * unit)
+    }
+
+    /// By how much the point misses the row.
+    pub fn miss(&self, point: &[f64]) -> f64 {
+        let load = self.dot(point);
+        (load - self.target(load, 0.0)).abs()
+    }
+
+    /// The one test of a solution against a row. A solver's inexactness, `share`, is allowed only in the continuous
+    /// terms, since the `integers`, which are in order, have been rounded.
+    pub fn is_met(&self, point: &[f64], integers: &[usize], share: f64) -> bool {
+        let miss = self.miss(point);
+        if miss == 0.0 {
+            return true;
+        }
+        let (mut terms, mut coefficients, mut count) = (0.0, 0.0, 0.0_f64);
+        for entry in self.entries.iter().filter(|entry| integers.binary_search(&entry.column).is_err()) {
+            terms += (entry.value * point[entry.column]).abs();
+            coefficients += entry.value.abs();
+            count += 1.0;
+        }
+        let continuous = f64::max(terms, coefficients / count.max(1.0));
+        miss <= EXACT_ROW * magnitude(&self.entries, point) + share * continuous
     }
 
     pub fn add_to(&self, target: &mut [f64], factor: f64) {
@@ -239,5 +263,6 @@ pub fn loads(columns: &[Vec<Entry>], answer: &[f64]) -> Vec<Entry> {
 
 /// The size of this point's variables, but at most 1, for [`SparseRow::violation`].
 pub fn unit_of(point: &[f64]) -> f64 {
-    Some(largest_magnitude(point.iter().copied()).min(1.0)).filter(|size| *size > 1e-9).unwrap_or(1.0)
+    let size = largest_magnitude(point.iter().copied()).min(1.0);
+    if size > 1e-9 { size } else { 1.0 }
 }

@@ -12,7 +12,8 @@ use crate::agents::solvers::integer::IntegerSolver;
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::error::{Error, Result, bad_input};
 use crate::base::sparse::{Entry, product};
-use crate::base::vector::{add_scaled, dot, largest_magnitude};
+use crate::base::tolerance::{REFEREE_MEETS, SUM_ROUNDING};
+use crate::base::vector::{add_scaled, dot, largest_magnitude, sum_pairs, usual_magnitude};
 use crate::formula::interval::Interval;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{SparseRow, loads};
@@ -130,7 +131,8 @@ impl<'a> Master<'a> {
     fn widen_until_met(&mut self) -> Result<Node> {
         let first = self.price(self.centre.clone())?;
         self.cuts.extend(first);
-        let usual_cost = largest_magnitude(self.primal.agents.iter().flat_map(|agent| agent.linear.iter().copied()));
+        let costs: Vec<f64> = self.primal.agents.iter().flat_map(|agent| agent.linear.iter().copied()).collect();
+        let usual_cost = usual_magnitude(costs.iter().copied());
         let width = |(row, multiplier): (&SparseRow, &f64)| {
             let own = usual_cost / largest_magnitude(row.entries.iter().map(|entry| entry.value));
             FIRST_WIDTH * (multiplier.abs() + if own.is_normal() { own } else { 1.0 })
@@ -140,9 +142,10 @@ impl<'a> Master<'a> {
             let before = self.centre.clone();
             let Some(point) = self.maximise_within(&widths)? else { return Ok(Node::CutOff) };
             // A box that holds λ back shows as a row that is missed, or as a cost above the bound.
-            let size: f64 = self.primal.parts().map(|(agent, span)| agent.magnitude(&point[span])).sum();
-            let is_closed = self.primal.value(&point) - self.bound <= 1e-9 * (size + usual_cost);
-            if is_closed && self.rows.iter().all(|row| row.violation(&point, 1.0) <= 1e-9) {
+            let size = sum_pairs(&costs, &point, |cost, value| (cost * value).abs());
+            let rounding = REFEREE_MEETS * (size + usual_cost) + SUM_ROUNDING * self.primal.constant().abs();
+            let is_closed = self.primal.value(&point) - self.bound <= rounding;
+            if is_closed && self.rows.iter().all(|row| row.is_met(&point, &[], REFEREE_MEETS)) {
                 return Ok(Node::Solved(point));
             }
             let direction = self.centre.iter().zip(&before).map(|(after, before)| after - before).collect();

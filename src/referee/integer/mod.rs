@@ -1,6 +1,7 @@
 //! With integers: the LP bound, the Lagrangian bound d*, and the best solution that a bounded search finds.
 
 mod master;
+pub mod open_bounds;
 mod search;
 
 use std::sync::Arc;
@@ -10,7 +11,6 @@ use super::optimum::solution::{Candidate, Optimum};
 use crate::agents::dual_kind;
 use crate::base::budget::Budget;
 use crate::base::error::{Result, bad_input};
-use crate::formula::interval::Interval;
 use crate::model::primal::Primal;
 use crate::model::rows::dual_kind::DualKind;
 use crate::referee::optimum;
@@ -38,8 +38,7 @@ pub fn prepare(mut primal: Primal) -> Result<Primal> {
     }
     if dual_kind::of(&primal) == DualKind::Unbounded {
         let ranges = primal.implied_ranges();
-        let whole = |range: &Interval| Interval { low: range.low.floor(), high: range.high.ceil() };
-        primal = primal.closed_by(&Vec::from_iter(ranges.iter().map(whole)));
+        primal = open_bounds::closed_by(&primal, &ranges);
         let is_priced = primal.priced_variables();
         let open =
             (0..ranges.len()).find(|&index| is_priced[index] && (ranges[index].high - ranges[index].low).is_infinite());
@@ -58,6 +57,7 @@ pub fn find(primal: &Arc<Primal>, budget: &Budget) -> Result<(Optimum, Integers)
     let relaxed =
         Arc::new(Primal { names: Arc::clone(&primal.names), ..primal.with_agents(|agent, _| agent.relaxed()) });
     let relaxation = optimum::find(&relaxed, None, DualKind::Nonsmooth, budget)?;
+    let relaxation = as_a_bound(relaxation);
     let lp_bound = relaxation.value;
     // On boxes, whole numbers add nothing to the bound.
     let optimum = if primal.agents.iter().all(|agent| agent.rows().is_empty()) {
@@ -70,9 +70,15 @@ pub fn find(primal: &Arc<Primal>, budget: &Budget) -> Result<(Optimum, Integers)
             ));
         };
         let found = Candidate { point, multipliers: master.centre };
-        Checker::new(primal, DualKind::Nonsmooth, budget.clone()).examine(found)
+        as_a_bound(Checker::new(primal, DualKind::Nonsmooth, budget.clone()).examine(found))
     };
     Ok((optimum.clone(), Integers { lp_bound, primal: Arc::clone(primal), optimum }))
+}
+
+/// A value that is in doubt is quoted as a bound only from its safe side.
+fn as_a_bound(optimum: Optimum) -> Optimum {
+    let is_in_doubt = !optimum.is_trusted() && optimum.doubt.is_finite();
+    if is_in_doubt { Optimum { value: optimum.value - optimum.doubt, ..optimum } } else { optimum }
 }
 
 impl Integers {

@@ -47,7 +47,7 @@ pub fn run(primal: &Primal, optimum: &Optimum, budget: &Budget) -> Best {
 impl Search<'_> {
     /// No solution of this cost or more is better than the one at hand.
     fn cutoff(&self) -> f64 {
-        self.solution.as_ref().map_or(f64::INFINITY, |own| own.cost - least_gain(&self.whole, own.cost))
+        self.solution.as_ref().map_or(f64::INFINITY, |known| known.cost - least_gain(&self.whole, &known.point))
     }
 
     fn offer(&mut self, point: Vec<f64>) {

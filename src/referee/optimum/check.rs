@@ -7,17 +7,12 @@ use crate::agents::dual::Dual;
 use crate::agents::own_set;
 use crate::base::budget::Budget;
 use crate::base::sparse::magnitude;
+use crate::base::tolerance::{MOST_SCALE, REFEREE_MEETS, SCALE_AT_ZERO};
 use crate::base::vector::{dot, largest_magnitude};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::rows::dual_kind::DualKind;
-
-/// A row that is violated by less than this share of its terms is met.
-pub const MET: f64 = 1e-9;
-
-/// An error in cost is measured against at least this share of the costs' own size, or against 1 if that is less.
-const FLOOR: f64 = 1e-3;
 
 /// How often a direction is projected on each row before it is checked.
 const PROJECTIONS: usize = 300;
@@ -58,11 +53,14 @@ impl<'a> Checker<'a> {
             .filter(|(agent, _)| agent.constraints.is_some())
             .map(|(agent, span)| agent.violation_beside(&point[span], floor));
         let violation = of_own.fold(largest_violation(primal, &point, &slope, floor), f64::max);
-        let unmet = if violation > MET { violation * magnitude } else { 0.0 };
+        let varying = (magnitude - primal.constant().abs()).max(0.0);
+        let unmet = if violation > REFEREE_MEETS { violation * varying } else { 0.0 };
         let doubt = (value - self.dual_value(&point, &multipliers)).abs() + unmet;
         let doubt = if doubt.is_nan() { f64::INFINITY } else { doubt };
-        let floor = (FLOOR * magnitude.max(variation(primal, &point))).min(1.0);
-        Optimum { value, point, multipliers, doubt, magnitude, violation, floor: if floor > 0.0 { floor } else { 1.0 } }
+        let variation = variation(primal, &point).max(varying);
+        let floor = if variation > 0.0 { (SCALE_AT_ZERO * variation).min(1.0) } else { 1.0 };
+        let ceiling = if variation > 0.0 { MOST_SCALE * variation } else { f64::INFINITY };
+        Optimum { value, point, multipliers, doubt, magnitude, varying, violation, floor, ceiling }
     }
 }
 
@@ -78,15 +76,7 @@ fn variation(primal: &Primal, point: &[f64]) -> f64 {
         let change = agent.value(&point.iter().enumerate().map(moved).collect::<Vec<_>>()) - agent.value(point);
         if change.is_finite() { change.abs() } else { 0.0 }
     };
-    // Past this, the floor is 1 anyway.
-    let mut total = 0.0;
-    for change in primal.parts().map(of_agent) {
-        total += change;
-        if FLOOR * total >= 1.0 {
-            break;
-        }
-    }
-    total
+    primal.parts().map(of_agent).sum()
 }
 
 /// A row whose terms all vanish is measured against the other variables, or else against the boxes.

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::check::{Checker, MET, proves_infeasible, proves_unbounded};
+use super::check::{Checker, proves_infeasible, proves_unbounded};
 use super::solution::{Candidate, Optimum};
 use super::step::{self, Form, Step};
 use super::units::{Guess, Units};
 use crate::agents::solvers::newton::inside_the_domain;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
+use crate::base::tolerance::REFEREE_MEETS;
 use crate::base::vector::{dot, largest_magnitude, set_along};
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
@@ -91,7 +92,7 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Resu
             Step::Unbounded(direction) => search.refuse_if_unbounded(&start.point, &direction)?,
             Step::Lost => {}
         }
-        if best.as_ref().is_some_and(|best| best.violation <= MET && best.is_trusted()) {
+        if best.as_ref().is_some_and(|best| best.violation <= REFEREE_MEETS && best.is_trusted()) {
             break;
         }
     }
@@ -115,7 +116,7 @@ pub fn solve(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Resu
 fn is_better(found: &Optimum, best: &Optimum) -> bool {
     if found.value.is_finite() != best.value.is_finite() {
         found.value.is_finite()
-    } else if found.violation.max(best.violation) > MET {
+    } else if found.violation.max(best.violation) > REFEREE_MEETS {
         found.violation < best.violation
     } else {
         found.doubt < best.doubt
@@ -136,7 +137,7 @@ impl Search<'_> {
     /// A direction proves nothing until some point meets the rows.
     fn refuse_if_unbounded(&self, from: &[f64], direction: &[f64]) -> Result<()> {
         let Some(variable) = proves_unbounded(self.primal, &self.rows, from, direction) else { return Ok(()) };
-        if self.find_any_point()?.violation > MET {
+        if self.find_any_point()?.violation > REFEREE_MEETS {
             return Ok(());
         }
         Err(bad_input!(
@@ -172,7 +173,7 @@ impl Search<'_> {
             let is_fine = steps > 0 || best.doubt <= FINE * best.value.abs();
             let is_enough = self.is_large && has_cones && is_fine && best.is_trusted();
             if idle >= patience
-                || (best.violation <= MET
+                || (best.violation <= REFEREE_MEETS
                     && (is_enough || best.doubt <= (SETTLED * best.magnitude).max(1e-30))
                     && best.doubt.is_finite())
             {
@@ -189,8 +190,8 @@ impl Search<'_> {
             }
             let found = self.checker.examine(next);
             let has_fallen = !is_quadratic && current.value - found.value > 1e-3 * found.magnitude;
-            let has_gained =
-                found.doubt < 0.9 * best.doubt || (best.violation > MET && found.violation < 0.5 * best.violation);
+            let has_gained = found.doubt < 0.9 * best.doubt
+                || (best.violation > REFEREE_MEETS && found.violation < 0.5 * best.violation);
             idle = if (has_gained && (!is_quadratic || is_better(&found, &best))) || has_fallen { 0 } else { idle + 1 };
             if is_better(&found, &best) {
                 best = found.clone();

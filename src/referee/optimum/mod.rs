@@ -10,7 +10,8 @@ mod units;
 
 use std::sync::Arc;
 
-use check::{Checker, MET};
+use crate::base::tolerance::REFEREE_MEETS;
+use check::Checker;
 use solution::Optimum;
 
 use crate::base::budget::Budget;
@@ -42,7 +43,7 @@ pub fn find(
         return Ok(examine(found));
     }
     if let Some(found) =
-        dispatch::solve(primal).map(examine).filter(|found| found.violation <= MET && found.is_trusted())
+        dispatch::solve(primal).map(examine).filter(|found| found.violation <= REFEREE_MEETS && found.is_trusted())
     {
         return Ok(found);
     }

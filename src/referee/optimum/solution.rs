@@ -1,9 +1,6 @@
 //! An optimum, with how far it can be trusted.
 
-/// A sum of many terms is off by up to this share of their total size.
-const ROUNDING: f64 = 64.0 * f64::EPSILON;
-/// A doubt below this share of p* is not worth a user's attention.
-const TRUSTED: f64 = 1e-7;
+use crate::base::tolerance::{GAP_ROUNDING, SUM_ROUNDING, TRUSTED};
 
 #[derive(Debug, Clone)]
 pub struct Optimum {
@@ -19,24 +16,30 @@ pub struct Optimum {
     pub magnitude: f64,
     /// The largest violation of a row at y*, as a share of the row's terms.
     pub violation: f64,
-    /// The least that an error in cost is relative to.
+    /// The same as `magnitude`, without the cost's constant.
+    pub varying: f64,
+    /// What an error in cost is a share of where p* is 0.
     pub floor: f64,
+    /// The most that an error in cost is a share of.
+    pub ceiling: f64,
 }
 
 impl Optimum {
     /// A gap of at most this says nothing but that p* and g are rounded.
     pub fn rounding(&self) -> f64 {
-        ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.magnitude)
+        SUM_ROUNDING * self.magnitude + self.doubt.min(1e-12 * self.varying)
     }
 
     /// How far g may pass p* by rounding alone. Along a flat direction, a slope that is only rounding adds up over the box.
     pub fn harmless_doubt(&self) -> f64 {
-        1e-10 * self.magnitude + if self.is_trusted() { 2.0 * self.doubt } else { 0.0 }
+        GAP_ROUNDING * self.varying + if self.is_trusted() { 2.0 * self.doubt } else { 0.0 }
     }
 
-    /// What an error in cost is relative to: |p*|, unless that is all but 0.
+    /// What an error in cost is a share of: |p*|, unless that cannot be told from 0, or is nearly all a constant.
     pub fn scale(&self) -> f64 {
-        self.value.abs().max(self.floor)
+        let size = self.value.abs();
+        let is_zero = size <= 100.0 * (self.doubt + self.rounding()) + 1e-6 * self.floor;
+        if is_zero { size.max(self.floor) } else { size.min(self.ceiling) }
     }
 
     /// Whether its terms cancel so far that rounding alone leaves fewer than six digits.
@@ -45,9 +48,12 @@ impl Optimum {
     }
 
     pub fn is_trusted(&self) -> bool {
-        self.doubt.is_finite()
-            && !self.is_lost_in_rounding()
-            && self.doubt <= (TRUSTED * self.value.abs()).max(1e-10 * self.magnitude).max(1e-9 * self.floor)
+        self.doubt.is_finite() && !self.is_lost_in_rounding() && self.doubt <= self.trusted_doubt()
+    }
+
+    fn trusted_doubt(&self) -> f64 {
+        let of_the_value = TRUSTED * self.value.abs().min(self.ceiling);
+        of_the_value.max(GAP_ROUNDING * self.varying).max(SUM_ROUNDING * self.magnitude).max(1e-9 * self.floor)
     }
 
     pub fn candidate(&self) -> Candidate {
