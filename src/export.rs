@@ -94,7 +94,7 @@ impl Export {
             Self::Scene => scene.to_text(path.parent().unwrap_or(Path::new(""))),
             Self::Summary => runs::render(scene, runs, Format::Json),
             Self::Prices => handover::prices(&scene.loaded.problem, snapshots()),
-            Self::Solution => handover::solution(&scene.loaded, snapshots()),
+            Self::Solution => handover::solution(&scene.loaded, snapshots()).map(|file| file.text),
             _ if snapshots().all(|run| run.answer.is_none()) => Err(handover::no_answer()),
             _ => Ok(figure::render(&[Panel::of_runs(scene, runs)])),
         };

@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use super::table::Table;
 use crate::base::error::{Error, Result};
-use crate::base::number::exact;
-use crate::base::text::printable;
+use crate::base::number::{exact, short};
+use crate::base::text::{printable, quoted};
+use crate::base::tolerance::SOLVERS_MEET;
+use crate::input::given;
 use crate::lab::recipe::Loaded;
 use crate::run::problem::Problem;
 use crate::run::snapshot::{Merit, Snapshot, best};
@@ -23,8 +25,15 @@ pub fn prices<'a>(problem: &Problem, runs: impl Iterator<Item = &'a Snapshot>) -
     table.csv()
 }
 
+/// The text of a solution's file.
+pub struct SolutionFile {
+    pub text: String,
+    /// Why its point is not feasible, which the text then says too.
+    pub shortfall: Option<String>,
+}
+
 /// With integers it is the best that was found. Otherwise it is the answer with the least error.
-pub fn solution<'a>(loaded: &'a Loaded, runs: impl Iterator<Item = &'a Snapshot>) -> Result<String> {
+pub fn solution<'a>(loaded: &'a Loaded, runs: impl Iterator<Item = &'a Snapshot>) -> Result<SolutionFile> {
     let outline = &loaded.problem.outline;
     let (point, objective) = if outline.has_integers() {
         let found = loaded.incumbent.solution.as_ref();
@@ -46,5 +55,23 @@ pub fn solution<'a>(loaded: &'a Loaded, runs: impl Iterator<Item = &'a Snapshot>
             text += &format!("{} {}\n", printable(&name), exact(point[index]));
         }
     }
-    Ok(text)
+    let shortfall = shortfall(&loaded.problem, point, &text);
+    if let Some(shortfall) = &shortfall {
+        text.insert_str(0, &format!("# Not feasible: {}\n", printable(shortfall)));
+    }
+    Ok(SolutionFile { text, shortfall })
+}
+
+/// The file is read back as `--solution` would read it, so that one with no mark is sure to be accepted.
+fn shortfall(problem: &Problem, point: &[f64], text: &str) -> Option<String> {
+    if problem.has_feasible_answers() {
+        return None;
+    }
+    if let Some(primal) = problem.primal() {
+        return given::read_solution(text, primal).err().map(|error| error.to_string());
+    }
+    let rows = problem.outline.coupling.general_rows();
+    let row = rows.iter().position(|row| !row.is_met(point, &[], SOLVERS_MEET))?;
+    let name = quoted(&problem.outline.names.row(row));
+    Some(format!("it does not meet {name}, but misses it by {}", short(rows[row].miss(point), 4)))
 }

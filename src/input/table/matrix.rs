@@ -25,10 +25,16 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
     let (mut records, mut row) = (Records::new(text.as_bytes(), delimiter), Row::default());
     let (mut rows, mut has_header, mut first_column) = (Vec::<Vec<f64>>::new(), false, 0);
     while records.next_into(&mut row)? {
+        if let Some(column) = row.filled().find(|&index| is_an_error(row.text(index))) {
+            let cause = bad_input!("expected a number, not the spreadsheet's error {}", quoted(row.text(column)));
+            return Err(cause.at(format!("row {}, column {}", row.number, column + 1)));
+        }
         if row.is_blank() || row.opening().starts_with('#') {
             continue;
         }
-        if rows.is_empty() && (0..row.len()).all(|index| !row.cell(index).is_value()) {
+        // A row of nothing but NA is data that is missing, and no header.
+        let has_words = row.filled().any(|index| row.cell(index) == Cell::Word);
+        if rows.is_empty() && has_words && (0..row.len()).all(|index| !row.cell(index).is_value()) {
             has_header = true;
             continue;
         }
@@ -51,6 +57,14 @@ pub fn read(text: &str, notes: &mut Vec<String>) -> Result<Vec<Vec<f64>>> {
     notes.extend(has_header.then(|| "left out its header".into()));
     notes.extend((first_column > 0).then(|| "left out its first column, which is words".into()));
     Ok(rows)
+}
+
+/// Such as #N/A, #DIV/0! or #WERT!, or the ##### of a column that was too narrow.
+fn is_an_error(cell: &str) -> bool {
+    let Some(word) = cell.strip_prefix('#') else { return false };
+    let is_a_code = word.chars().all(|letter| letter.is_uppercase() || "/0_!?¡¿".contains(letter));
+    is_a_code && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "N/B"].contains(&word))
+        || (4..=12).contains(&word.len()) && word.chars().all(|letter| letter == '#')
 }
 
 fn number(row: &Row, index: usize, delimiter: Delimiter) -> Result<f64> {

@@ -115,11 +115,29 @@ pub fn read(text: &str, form: Form) -> Result<Model<'_>> {
         column.upper = Some(1.0);
     }
 
+    if text.lines().any(|line| line.starts_with("*<meta creator='lp_solve")) {
+        undo_the_signs_of_lp_solve(&mut model, text);
+    }
     if model.sense.is_none() && maximises_by_comment(text) {
         model.sense = Some(Sense::Maximize);
         model.notes.push("it maximises, as its comment `*SENSE:Maximize` says".into());
     }
     Ok(model)
+}
+
+/// lp_solve writes the objective's constant with its own sign, and a maximum as the minimum of the negated objective.
+fn undo_the_signs_of_lp_solve(model: &mut Model<'_>, text: &str) {
+    let Some(objective) = model.objective.map(|place| &mut model.rows[place]) else { return };
+    objective.rhs = -objective.rhs;
+    if model.sense.is_none() && text.contains("*<meta origsense='MAX'>") {
+        objective.rhs = -objective.rhs;
+        objective.entries.values_mut().for_each(|cost| *cost = -*cost);
+        model.sense = Some(Sense::Maximize);
+        model.notes.push("lp_solve wrote it with its maximum negated, so it maximises again".into());
+    }
+    if objective.rhs != 0.0 {
+        model.notes.push("lp_solve wrote it, so the objective's constant is read with lp_solve's sign".into());
+    }
 }
 
 /// PuLP states the sense only there.
