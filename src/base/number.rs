@@ -78,6 +78,14 @@ fn with_prefix(value: f64) -> (String, &'static str) {
     (short(rounded / unit, 3), prefix)
 }
 
+/// A time in the unit that suits it, such as 3.2ms or 45min.
+pub fn duration(seconds: f64) -> String {
+    let units = [(86_400.0, 2.0, "d"), (3_600.0, 2.0, "h"), (60.0, 2.0, "min"), (1.0, 0.995, "s"), (1e-3, 0.995, "ms")];
+    let (size, _, unit) =
+        units.into_iter().find(|(size, least, _)| seconds >= size * least).unwrap_or((1e-6, 0.0, "µs"));
+    format!("{}{unit}", short(seconds / size, if seconds < 100.0 * size { 2 } else { 3 }))
+}
+
 /// 1 agent, 2 agents
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })

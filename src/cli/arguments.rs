@@ -16,7 +16,7 @@ use crate::lab::sweep::DEFAULT_POINTS;
 use crate::messages::wire::Wire;
 use crate::report::Format;
 use crate::run::plan::Plan;
-use crate::run::record::Settings;
+use crate::run::record::{Measure, Settings};
 use crate::tui::Palette;
 
 /// However short the time limit is, a problem gets this long to be read, so that there is something to report.
@@ -58,6 +58,9 @@ pub struct Cli {
     /// A preset, a problem file, a table, a scene or a lesson [default: the picker]
     #[arg(value_hint = ValueHint::FilePath)]
     pub problem: Option<PathBuf>,
+    /// Reopen what the dashboard last showed, at the same round
+    #[arg(long, conflicts_with = "problem")]
+    pub resume: bool,
     #[command(flatten)]
     pub choices: Choices,
     #[command(flatten)]
@@ -176,6 +179,9 @@ pub struct Outputs {
     /// What the figure and the main plot show [default: gap]
     #[arg(long)]
     pub quantity: Option<Quantity>,
+    /// What the plots' horizontal axis counts, and what runs are ranked by [default: iterations]
+    #[arg(long)]
+    pub against: Option<Measure>,
     /// Replace files without asking
     #[arg(long)]
     pub force: bool,

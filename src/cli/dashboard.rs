@@ -9,9 +9,10 @@ use super::console::Console;
 use super::hosting::Hosting;
 use super::run;
 use crate::base::error::{Result, bad_input, require};
-use crate::lab::facts;
+use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
+use crate::lab::{facts, saved};
 use crate::report::{Format, catalogue, notes, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
@@ -23,7 +24,8 @@ pub fn has_a_screen() -> bool {
     std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
+pub fn execute(Cli { problem, resume, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
+    let problem = if resume { Some(saved::latest(choices.program.as_deref())?) } else { problem };
     choices.plans()?;
     choices.check_against(&network)?;
     // The dashboard opens a problem by its path, and a program's is empty.
@@ -53,7 +55,8 @@ pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, cons
         let hosting = Hosting::share(&mut scene, &network, true, console)?;
         return watch_hosted(scene, &hosting, &outputs, &screen, console);
     }
-    let (overrides, quantity) = (choices.overrides.clone(), outputs.quantity);
+    let overrides = Overrides { keeps_a_journal: true, ..choices.overrides.clone() };
+    let plots = outputs.clone();
     let first = problem.clone();
     let opener: Opener = Arc::new(move |problem, overrides, budget| {
         // A problem that is picked later has nothing to do with the program.
@@ -62,10 +65,12 @@ pub fn execute(Cli { problem, choices, outputs, screen, network, .. }: Cli, cons
             .open_at_once(given(problem), budget)?;
         scene.loaded.wait_briefly_for_the_referee(budget)?;
         scene.follow_a_priced_row();
-        scene.viewpoint.quantity = quantity.unwrap_or(scene.viewpoint.quantity);
+        plots.aim(&mut scene);
         Ok(scene)
     });
-    let launch = Launch { problem, lesson, overrides, opener, paused: screen.paused, uses_mouse: !screen.no_mouse };
+    let resumable = saved::latest(None).ok();
+    let launch =
+        Launch { problem, lesson, overrides, opener, paused: screen.paused, uses_mouse: !screen.no_mouse, resumable };
     let farewell = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?;
     farewell.map_or(Ok(()), |farewell| take_leave(farewell, &outputs, console))
 }
@@ -77,17 +82,10 @@ pub fn watch_hosted(
     screen: &Screen,
     console: &Console,
 ) -> Result<()> {
-    scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
+    outputs.aim(&mut scene);
     let problem = Some(scene.loaded.recipe.argument.clone().into());
     let opener: Opener = Arc::new(move |_, _, _| Ok(scene.clone()));
-    let launch = Launch {
-        problem,
-        lesson: None,
-        overrides: Default::default(),
-        opener,
-        paused: screen.paused,
-        uses_mouse: !screen.no_mouse,
-    };
+    let launch = Launch { paused: screen.paused, uses_mouse: !screen.no_mouse, ..Launch::new(problem, opener) };
     console.clear();
     hosting.set_watched(true);
     let farewell = tui::run(launch, Theme::new(screen.theme, console.ascii), screen.fps)?;
@@ -106,14 +104,16 @@ fn take_leave(Farewell { mut scene, runs: finished }: Farewell, outputs: &Output
         // Where the problem is here too, the files can be written without them.
         scene.transport = None;
     }
-    let wants_files = *outputs != Outputs { quantity: outputs.quantity, force: outputs.force, ..Outputs::default() };
+    let wants_files = outputs.wants_a_report();
     if wants_files && (answers_here || has_every_host) {
         return run::report(&scene, outputs, None, console);
     }
     console.print(&runs::text(&scene, &standings), Format::Text)?;
-    if answers_here {
+    // The functions of a Python caller are gone once it has returned, so no command can repeat those runs.
+    if answers_here && std::env::var_os("FGOR_RELAY").is_none() {
         console.print_exactly(&format!("\nTo repeat these runs:\n{}\n", runs::command(&scene, &standings)))?;
     }
+    scene.loaded.problem.program().inspect(|program| program.finish());
     require!(!wants_files, "a host is missing, so the files could not be written");
     run::check_the_program(&scene)
 }

@@ -43,16 +43,22 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let console = Console::new(cli.ascii);
-    let result = dispatch(cli, &console);
-    crate::program::process::end_all();
-    match result {
+    // A limit on the size of files is then an error like a full disk, and not the end of the process.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    let status = match dispatch(cli, &console) {
         // A reader that has closed the pipe wants no more, which is no failure.
         Ok(()) | Err(Error::Closed) => ExitCode::SUCCESS,
         Err(error) => {
             console.say("error", &error.to_string());
             ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
         }
-    }
+    };
+    crate::program::process::close_all(|| {
+        console.interruption().store(true, std::sync::atomic::Ordering::Relaxed);
+        console.say("note", "waiting up to ten seconds for the program to save its results; Ctrl-C ends it now");
+    });
+    status
 }
 
 fn dispatch(cli: Cli, console: &Console) -> Result<()> {

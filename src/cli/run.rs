@@ -16,7 +16,7 @@ use crate::lab::scene::Scene;
 use crate::lab::working::{Sample, Working};
 use crate::program::oracle::Program;
 use crate::report::trace::Trace;
-use crate::report::{Format, file, notes, runs};
+use crate::report::{Format, file, handover, notes, runs};
 use crate::run::Run;
 use crate::run::record::Status;
 use crate::server::start::Start;
@@ -24,6 +24,18 @@ use crate::server::start::Start;
 impl Outputs {
     fn prints_the_trace(&self) -> bool {
         self.trace.as_deref() == Some(Path::new("-"))
+    }
+
+    /// Has the plots show what was asked for.
+    pub fn aim(&self, scene: &mut Scene) {
+        let viewpoint = &mut scene.viewpoint;
+        viewpoint.quantity = self.quantity.unwrap_or(viewpoint.quantity);
+        viewpoint.measure = self.against.unwrap_or(viewpoint.measure);
+    }
+
+    /// Whether more is asked for than the dashboard prints when it ends.
+    pub fn wants_a_report(&self) -> bool {
+        !self.files().is_empty() || self.working || self.why || self.format != Format::Text
     }
 
     /// Each file to write, with its flag.
@@ -143,13 +155,13 @@ pub fn write(
         file::refuse_an_input(path, &scene.loaded.inputs()).map_err(|error| error.at(flag))?;
     }
     let mut scene = scene.clone();
-    scene.viewpoint.quantity = outputs.quantity.unwrap_or(scene.viewpoint.quantity);
+    outputs.aim(&mut scene);
     let (mut runs, mut written) = play(&scene, outputs, budget, console)?;
-    console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.snapshot)));
     if !outputs.prints_the_trace() && outputs.format != Format::Csv || outputs.write_solution.is_some() {
         Finished::search_for_solutions(&mut runs, &mut scene.loaded, &console.budget().within(time_limit));
     }
     let scene = &scene;
+    console.note(&notes::of_runs(&scene.loaded.problem, runs.iter().map(|run| &run.snapshot)));
     // The files come first, since after a hang-up nothing can be printed.
     let files = [
         (Export::Figure, &outputs.plot),
@@ -161,6 +173,12 @@ pub fn write(
             written = written.and(export.write(scene, &runs, path));
         }
     }
+    if let Some(path) = &outputs.write_solution
+        && let Ok(file) = handover::solution(&scene.loaded, runs.iter().map(|run| &run.snapshot))
+        && let Some(shortfall) = file.shortfall
+    {
+        console.say("note", &format!("the point in {} is not feasible: {shortfall}", path.display()));
+    }
     if outputs.why && scene.loaded.problem.answers_here() {
         let budget = console.budget().within(time_limit);
         for run in &mut runs {
@@ -168,6 +186,12 @@ pub fn write(
                 let slow = run.snapshot.plan.method_at(u64::MAX);
                 run.remedies = remedy::find(&scene.loaded.problem, slow, cause, scene.settings, &budget)?;
             }
+        }
+    }
+    if let Some(program) = scene.loaded.problem.program() {
+        program.finish();
+        for run in runs.iter_mut().filter(|_| program.has_sent_an_extra_reply()) {
+            run.snapshot.cast_doubt("the program sent an extra reply, so some answers may be those to other prices");
         }
     }
     if !outputs.prints_the_trace() {

@@ -22,10 +22,14 @@ pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     console.note(&notes::of(&scene.loaded));
 
     let (problem, plans) = (&scene.loaded.problem.clone(), sweep.plans());
+    if let Some(warning) = batch::time_needed(problem, plans.len(), scene.settings) {
+        console.say("note", &format!("this makes {warning}"));
+    }
     let budget = console.budget().within(choices.limits.time_limit);
     let outcomes = batch::each(plans.len(), batch::workers_for(problem), &budget, |index, budget| {
         finished::outcome(&scene.loaded, &plans[index], scene.settings, budget)
     });
+    problem.program().inspect(|program| program.finish());
     console.note(&notes::of_runs(problem, outcomes.iter().flatten()));
     let begun = outcomes.iter().flatten().count();
     if begun < outcomes.len() {

@@ -1,7 +1,6 @@
-//! The seven causes, and how each is told from what the server has seen.
+//! The causes, and the evidence for each. Where the evidence fits two of them, none is named.
 
 use super::symptoms::Window;
-use crate::model::rows::dual_kind::DualKind;
 use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::bad_link::Faults;
@@ -32,6 +31,9 @@ pub enum Cause {
     BadLink,
     RhoTooSmall,
     RhoTooLarge,
+    Infeasible,
+    Unbounded,
+    PassedTarget,
 }
 
 impl Cause {
@@ -44,6 +46,9 @@ impl Cause {
             Self::IllConditioned => "ill-conditioned",
             Self::BadLink => "bad-link",
             Self::RhoTooSmall | Self::RhoTooLarge => "rho",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::PassedTarget => "passed-target",
         }
     }
 
@@ -58,6 +63,11 @@ impl Cause {
             }
             Self::BadLink => "Late or lost messages make the server act on old answers, so the prices swing.",
             Self::RhoTooSmall => "ρ is too small: the answers have settled, but they are slow to meet the rows.",
+            Self::Infeasible => {
+                "The problem may be infeasible: weighted by these prices, the rows add up to one that no answers meet."
+            }
+            Self::Unbounded => "The problem may be unbounded: the answers run off, and the cost improves without end.",
+            Self::PassedTarget => "g has passed the target, so the steps are 0. The target must be a solution's cost.",
             Self::RhoTooLarge => {
                 "ρ is too large: the answers meet the rows, but are held back on their way to the optimum."
             }
@@ -72,23 +82,24 @@ pub struct Evidence<'a> {
     pub first_step: f64,
     /// g before the rule's first step.
     pub first_bound: f64,
+    pub is_known_feasible: bool,
     pub before: &'a Window,
     pub now: &'a Window,
 }
 
-/// The link is to blame only if the step would be safe on a good one.
-fn of_swinging(problem: &Problem, method: &Method, step: f64) -> Cause {
-    let is_safe = step <= method.rule.stable_below.unwrap_or(2.0) * safe_step(&problem.priors, &method.values);
+/// The link is to blame only if the step would be safe on a good one, and the step only if it would not.
+fn of_swinging(problem: &Problem, method: &Method, step: f64) -> Option<Cause> {
+    let safe_step = safe_step(&problem.priors, &method.values);
+    let is_safe = step <= method.rule.stable_below.unwrap_or(2.0) * safe_step;
     if Faults::of(&method.values).is_some() && (is_safe || !method.rule.is_schedule) {
-        Cause::BadLink
+        Some(Cause::BadLink)
     } else {
-        Cause::TooLong
+        (method.rule.is_schedule && step > safe_step).then_some(Cause::TooLong)
     }
 }
 
 pub fn of_divergence(problem: &Problem, method: &Method) -> Option<Cause> {
-    let cause = of_swinging(problem, method, method.values.of(&GAMMA));
-    (method.rule.is_schedule || cause == Cause::BadLink).then_some(cause)
+    of_swinging(problem, method, method.values.of(&GAMMA))
 }
 
 impl Evidence<'_> {
@@ -120,7 +131,7 @@ impl Evidence<'_> {
         } else if matches!(method.rule.build, Build::Update(_)) || now.residual == 0.0 {
             return None;
         }
-        let (share, has_ridges) = (now.step / self.safe_step(), problem.setup.dual_kind != DualKind::Smooth);
+        let (share, has_ridges) = (now.step / self.safe_step(), problem.has_ridges);
         let is_scheduled = method.rule.is_schedule;
         let swings = now.falls >= 0.2 || now.cosine < -0.2;
         let has_shrunk = is_scheduled && now.step < 0.75 * self.before.step && now.step < 0.2 * self.first_step;
@@ -129,7 +140,12 @@ impl Evidence<'_> {
         // Along a straight slope, a round would gain step·‖s‖².
         let gain = (now.bound - self.before.bound) / (now.age - self.before.age) as f64;
         let keeps_climbing = gain > STEADY * self.before.step.max(now.step) * now.residual.powi(2);
-        if now.longest_step < 1e-4 * self.first_step.min(self.safe_step()) && is_scheduled {
+        let has_died = now.longest_step < 1e-4 * self.first_step.min(self.safe_step()) && is_scheduled;
+        let was_short = is_scheduled && self.first_step < SHORT * self.safe_step();
+        if keeps_climbing && !was_short && !has_died && self.may_be_infeasible() {
+            return None;
+        }
+        if has_died {
             Some(Cause::DiedOut)
         } else if has_ridges && is_scheduled && keeps_climbing {
             Some(if has_shrunk { Cause::DiedOut } else { Cause::TooShort })
@@ -137,15 +153,21 @@ impl Evidence<'_> {
             let is_wild = now.bound <= self.first_bound || share > 30.0 && now.cosine < -0.2;
             Some(if is_wild && is_scheduled && share > 1.0 { Cause::TooLong } else { Cause::Ridges })
         } else if swings && (Faults::of(&method.values).is_some() || is_scheduled && now.cosine < 0.5) {
-            Some(of_swinging(problem, method, now.step))
+            of_swinging(problem, method, now.step)
         } else if has_ridges && now.cosine < 0.9 {
             Some(Cause::Ridges)
         } else if is_scheduled && share < SHORT {
             Some(of_a_short_step)
         } else {
             let is_climbing = now.bound > self.before.bound && !now.in_region;
-            (share >= FULL && is_climbing && !has_ridges).then_some(Cause::IllConditioned)
+            let has_directions = problem.multiplier_count() > 1 && now.movement > 0.0;
+            (share >= FULL && is_climbing && !has_ridges && has_directions).then_some(Cause::IllConditioned)
         }
+    }
+
+    /// Where the rows cannot be met, the residual settles above 0 and g climbs for ever, just as on a long slope.
+    fn may_be_infeasible(&self) -> bool {
+        !self.is_known_feasible && self.now.residual > 0.9 * self.before.residual
     }
 
     /// Both residuals are distances between answers, so their ratio has no unit.
@@ -153,9 +175,11 @@ impl Evidence<'_> {
         if Faults::of(&self.method.values).is_some() {
             return Some(Cause::BadLink);
         }
+        // The residuals alone mislead where an own bound holds the answers, so ρ must also be far from 1/L.
+        let share = self.method.values.real(&RHO)? / self.problem.priors.step;
         match self.now.residual / self.now.movement {
-            ratio if ratio > IMBALANCE => Some(Cause::RhoTooSmall),
-            ratio if ratio < 1.0 / IMBALANCE => Some(Cause::RhoTooLarge),
+            ratio if ratio > IMBALANCE && share < 1.0 => Some(Cause::RhoTooSmall),
+            ratio if ratio < 1.0 / IMBALANCE && share > IMBALANCE => Some(Cause::RhoTooLarge),
             _ => None,
         }
     }

@@ -2,5 +2,6 @@
 
 pub mod advice;
 pub mod cause;
+mod proofs;
 pub mod remedy;
 pub mod symptoms;

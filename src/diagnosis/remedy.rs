@@ -33,6 +33,7 @@ pub struct Remedy {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Remedies {
     NotTried,
+    Pointless,
     Found(Remedy),
     NoneConverges,
     OutOfTime,
@@ -45,6 +46,7 @@ impl Remedies {
 
     pub fn text(&self) -> &str {
         match self {
+            Self::Pointless => "No other method would help, so check the model.",
             Self::NotTried => "--why tries remedies.",
             Self::Found(remedy) => &remedy.text,
             Self::NoneConverges => "None of the remedies that were tried converges within the limits.",
@@ -68,14 +70,20 @@ fn retuning(problem: &Problem, method: &Method, cause: Cause) -> Option<Retuning
         Cause::TooLong | Cause::TooShort | Cause::DiedOut => {
             (&GAMMA, "γ", safe_step(&problem.priors, &method.values), &[1.0, 4.0, 0.25, 16.0, 64.0])
         }
-        Cause::Ridges | Cause::IllConditioned => return None,
+        Cause::Ridges | Cause::IllConditioned | Cause::Infeasible | Cause::Unbounded | Cause::PassedTarget => {
+            return None;
+        }
     };
     method.parameter(parameter.name).ok()?;
-    Some(Retuning {
-        parameter,
-        symbol,
-        values: factors.iter().map(|factor| round_to_digits(usual * factor, 2)).collect(),
-    })
+    let mut values: Vec<f64> = factors.iter().map(|factor| round_to_digits(usual * factor, 2)).collect();
+    // A remedy never goes against its cause.
+    let given = method.values.of(parameter);
+    values.retain(|value| match cause {
+        Cause::TooLong => *value < given,
+        Cause::TooShort => *value > given,
+        _ => true,
+    });
+    Some(Retuning { parameter, symbol, values })
 }
 
 /// The nearest relatives come first.
@@ -87,6 +95,8 @@ fn other_rules(cause: Cause) -> &'static [&'static RuleInfo] {
         Cause::IllConditioned => &[&LBFGS, &ADMM, &BUNDLE],
         Cause::BadLink => &[&SQRT, &CONST, &ADMM],
         Cause::RhoTooSmall | Cause::RhoTooLarge => &[&ADMM, &BUNDLE],
+        Cause::PassedTarget => &[&LEVEL, &BUNDLE],
+        Cause::Infeasible | Cause::Unbounded => &[],
     }
 }
 
@@ -118,6 +128,9 @@ pub fn find(
     settings: Settings,
     budget: &Budget,
 ) -> Result<Remedies> {
+    if other_rules(cause).is_empty() {
+        return Ok(Remedies::Pointless);
+    }
     let limited = if problem.program().is_some() { budget.with_calls(MOST_CALLS) } else { budget.clone() };
     let trials = Trials { problem, settings: settings.limited(), budget: limited };
     let slow = slow.resolved(&problem.priors);

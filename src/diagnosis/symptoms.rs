@@ -1,6 +1,7 @@
 //! Looks at short windows of a run's rounds, ever further apart, and keeps the cause that they agree on.
 
 use super::cause::{self, Cause};
+use super::proofs::{self, Earlier};
 use crate::base::vector::{assign, dot, squared_distance};
 use crate::run::Run;
 use crate::run::record::{Phase, Status};
@@ -48,6 +49,8 @@ pub struct Symptoms {
     last_slope: Vec<f64>,
     last_answers: Vec<f64>,
     last_dual_value: f64,
+    /// Where the run stood when the latest window opened. It is kept only where no referee vouches for the problem.
+    earlier: Earlier,
     /// What the latest windows say, and how many of them.
     suspected: (Option<Cause>, u32),
     told: Option<Cause>,
@@ -72,6 +75,10 @@ impl Symptoms {
                 first_bound: run.record().dual_value,
                 ..Self::default()
             };
+        }
+        if self.count == 0 && run.problem().criterion.is_estimated() && run.status().is_none() {
+            assign(&mut self.earlier.multipliers, run.multipliers());
+            assign(&mut self.earlier.answers, run.latest_answers());
         }
         let (record, slope, answers, sums) = (run.record(), run.slope(), run.latest_answers(), &mut self.sums);
         if self.count > 0 {
@@ -117,10 +124,20 @@ impl Symptoms {
             method: run.method(),
             first_step: self.first_step,
             first_bound: self.first_bound,
+            is_known_feasible: run.problem().criterion.referee().is_some()
+                || run.problem().has_feasible_answers()
+                || run.feasible().is_some(),
             before,
             now,
         };
-        (has_ended || evidence.is_slow()).then(|| evidence.cause()).flatten()
+        if !has_ended && !evidence.is_slow() {
+            return None;
+        }
+        // A check of the drift can take as long as many rounds, so it is made only while g or the answers run on.
+        let runs_on = now.bound - before.bound > 0.1 * (now.bound - self.first_bound) || now.cosine > 0.99;
+        let is_suspect = !evidence.is_known_feasible && (runs_on || !run.problem().criterion.has_a_bound());
+        let proved = if is_suspect { proofs::of_the_drift(run, &self.earlier) } else { None };
+        proved.or_else(|| proofs::of_the_target(run)).or_else(|| evidence.cause())
     }
 
     /// `None` unless the run is slow or has failed, and the cause is clear.
@@ -128,8 +145,11 @@ impl Symptoms {
         match run.status() {
             None => self.told,
             Some(Status::Diverged) if !run.seems_endless() => cause::of_divergence(run.problem(), run.method()),
+            Some(Status::Diverged) => proofs::of_the_drift(run, &self.earlier),
+            Some(Status::UnboundedAgent) => proofs::of_a_runaway(run),
+            Some(_) if run.doubt().is_some() => None,
             Some(Status::IterationLimit | Status::Stalled | Status::TimeLimit | Status::Stopped) => {
-                self.latest_cause(run, true).or(self.told)
+                self.latest_cause(run, true).or_else(|| proofs::of_the_target(run)).or(self.told)
             }
             Some(_) => None,
         }

@@ -54,6 +54,18 @@ pub struct Overrides {
     #[arg(long)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub no_referee: bool,
+    /// Keep the program's replies in this file, and never ask for them again; the same command then resumes
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip)]
+    pub journal: Option<PathBuf>,
+    /// Start up to this many copies of the program [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[serde(skip)]
+    pub jobs: Option<u16>,
+    /// Whether a program with no journal gets one in the state folder.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub keeps_a_journal: bool,
     /// Whether open bounds are closed with those that the rows imply. It is set when a method needs that.
     #[arg(skip)]
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -252,6 +264,9 @@ impl Overrides {
             blocks: mine.blocks.or(theirs.blocks),
             prices: mine.prices.or(theirs.prices),
             solution: mine.solution.or(theirs.solution),
+            journal: mine.journal.or(theirs.journal),
+            jobs: mine.jobs.or(theirs.jobs),
+            keeps_a_journal: mine.keeps_a_journal || theirs.keeps_a_journal,
             closes_bounds: mine.closes_bounds || theirs.closes_bounds,
             no_referee: mine.no_referee || theirs.no_referee,
             needs_no_ridge: mine.needs_no_ridge.or(theirs.needs_no_ridge),

@@ -6,10 +6,36 @@ use std::sync::{Mutex, PoisonError};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::number::{duration, grouped};
 use crate::run::problem::Problem;
+use crate::run::record::Settings;
 
-/// As many as there are cores, or fewer if that many runs of this problem would not fit in memory.
+/// Calls that take less than this many seconds in all need no warning.
+const WORTH_A_WARNING: f64 = 20.0;
+
+/// How long so many runs may take, if they make many slow calls.
+pub fn time_needed(problem: &Problem, runs: usize, settings: Settings) -> Option<String> {
+    let program = problem.program()?;
+    let rounds = settings.limited().max_iterations?.saturating_add(1);
+    let at_once = program.most_calls_at_once() as f64;
+    let seconds = runs as f64 * rounds as f64 * program.usual_seconds() / at_once;
+    (seconds > WORTH_A_WARNING && program.usual_seconds() > 2e-3).then(|| {
+        format!(
+            "{runs} runs of up to {} calls of {} each: about {} for every 100 rounds, and at most {}; --max-iter shortens that",
+            grouped(rounds),
+            duration(program.usual_seconds()),
+            duration(100.0 * seconds / rounds as f64),
+            duration(seconds)
+        )
+    })
+}
+
+/// As many as there are cores, or fewer if that many runs of this problem would not fit in memory. With `--jobs`, it is
+/// as many as the program can serve.
 pub fn workers_for(problem: &Problem) -> usize {
+    if let Some(program) = problem.program().filter(|program| program.jobs > 1) {
+        return program.most_calls_at_once();
+    }
     let bytes = problem.outline.run_bytes;
     rayon::current_num_threads().min((limits::MEMORY_BYTES / bytes) as usize).max(1)
 }

@@ -1,7 +1,8 @@
 //! One of a run's values, with its bits, in bounded memory, with every spike kept.
 
 use crate::model::sense::Sense;
-use crate::run::record::{Phase, Record};
+use crate::run::clock::Seconds;
+use crate::run::record::{Measure, Phase, Record};
 
 const MOST_BUCKETS: usize = 1024;
 
@@ -9,13 +10,26 @@ const MOST_BUCKETS: usize = 1024;
 pub struct Point {
     pub iteration: u64,
     pub bits: u64,
+    pub seconds: Seconds,
     pub value: f64,
     pub is_trial: bool,
 }
 
 impl From<&Record> for Point {
     fn from(record: &Record) -> Self {
-        Self { iteration: record.iteration, bits: record.bits, value: record.gap, is_trial: record.is_trial }
+        Self {
+            iteration: record.iteration,
+            bits: record.bits,
+            seconds: record.seconds,
+            value: record.gap,
+            is_trial: record.is_trial,
+        }
+    }
+}
+
+impl Point {
+    pub fn along(&self, measure: Measure) -> f64 {
+        measure.among(self.iteration, self.bits, self.seconds)
     }
 }
 

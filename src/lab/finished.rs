@@ -1,5 +1,6 @@
 //! A plan played to its end, with the way there.
 
+use super::batch;
 use super::curve::Curve;
 use super::facts::{self, Fact};
 use super::recipe::Loaded;
@@ -10,8 +11,9 @@ use crate::base::error::Result;
 use crate::diagnosis::cause::Cause;
 use crate::diagnosis::remedy::Remedies;
 use crate::diagnosis::symptoms::Symptoms;
+use crate::program::oracle::Program;
 use crate::run::Run;
-use crate::run::drive::unobserved;
+use crate::run::drive::{drive, unobserved};
 use crate::run::plan::Plan;
 use crate::run::record::{Settings, Status};
 use crate::run::snapshot::Snapshot;
@@ -37,29 +39,48 @@ impl Finished {
         Self { snapshot, curve, working: Vec::new(), cause: None, remedies: Remedies::NotTried }
     }
 
-    /// Plays the scene's runs in turn, each with its share of the time. `visit` sees every record, with its run's place.
+    fn play(scene: &Scene, place: usize, budget: &Budget, mut visit: impl FnMut(&Run) -> Result<()>) -> Result<Self> {
+        let plan = &scene.entries[place].plan;
+        let (mut curve, mut symptoms) = (Curve::default(), Symptoms::default());
+        let mut observer = |run: &Run| {
+            curve.push(run.record(), scene.viewpoint.quantity.of(run));
+            symptoms.observe(run);
+            visit(run)
+        };
+        let run = plan.play(&scene.loaded.problem, scene.settings, scene.transport.as_ref(), budget, &mut observer)?;
+        let mut snapshot = Snapshot::of(&run, plan);
+        if scene.is_cut_short && snapshot.status == Status::IterationLimit {
+            snapshot.status = Status::Stopped;
+        }
+        Ok(Self { cause: symptoms.cause(&run), ..Self::new(snapshot, curve) })
+    }
+
+    /// Plays the scene's runs, each with its share of the time. `visit` sees every record in order, with its run's place.
     pub fn all(scene: &Scene, budget: &Budget, mut visit: impl FnMut(usize, &Run) -> Result<()>) -> Result<Vec<Self>> {
+        let (problem, count) = (&scene.loaded.problem, scene.entries.len());
+        let workers = problem.program().map_or(1, Program::most_calls_at_once).min(count);
+        let mut played = Vec::new();
+        if workers > 1 {
+            played = batch::each(count, workers, budget, |place, budget| {
+                Self::play(scene, place, &budget.share((count - place).div_ceil(workers)), unobserved)
+            });
+        }
+        played.resize(count, None);
         let mut runs = Vec::new();
-        for (place, entry) in scene.entries.iter().enumerate() {
-            let (mut curve, mut symptoms) = (Curve::default(), Symptoms::default());
-            let share = budget.share(scene.entries.len() - place);
-            let mut observer = |run: &Run| {
-                curve.push(run.record(), scene.viewpoint.quantity.of(run));
-                symptoms.observe(run);
-                visit(place, run)
+        for (place, finished) in played.into_iter().enumerate() {
+            let mut visit = |run: &Run| visit(place, run);
+            let Some(finished) = finished else {
+                runs.push(Self::play(scene, place, &budget.share(count - place), visit)?);
+                continue;
             };
-            let run = entry.plan.play(
-                &scene.loaded.problem,
-                scene.settings,
-                scene.transport.as_ref(),
-                &share,
-                &mut observer,
-            )?;
-            let mut snapshot = Snapshot::of(&run, &entry.plan);
-            if scene.is_cut_short && snapshot.status == Status::IterationLimit {
-                snapshot.status = Status::Stopped;
+            // Runs that were played side by side are visited in a replay, whose replies are all known.
+            if let Some(record) = finished.snapshot.answered() {
+                let (plan, unlimited) = (&scene.entries[place].plan, Budget::unlimited());
+                let mut replay = plan.begin(problem, scene.settings.limited(), None, &unlimited);
+                visit(&replay)?;
+                drive(&mut replay, plan, record.iteration, &unlimited, &mut visit)?;
             }
-            runs.push(Self { cause: symptoms.cause(&run), ..Self::new(snapshot, curve) });
+            runs.push(finished);
         }
         Ok(runs)
     }
@@ -69,9 +90,7 @@ impl Finished {
         let searches = runs.len() + usize::from(loaded.problem.integers().is_some());
         for (place, Self { snapshot, .. }) in runs.iter_mut().enumerate() {
             if let Some(found) = facts::solution_near(snapshot, &loaded.problem, &budget.share(searches - place)) {
-                if snapshot.feasible.is_none_or(|known| found.cost < snapshot.sense.apply(known)) {
-                    snapshot.feasible = Some(snapshot.sense.apply(found.cost));
-                }
+                snapshot.learn_of_a_solution(found.cost);
                 loaded.learn(Fact::Solution(found));
             }
         }

@@ -14,6 +14,7 @@ pub mod observable;
 pub mod paper;
 pub mod ranking;
 pub mod recipe;
+pub mod saved;
 pub mod saving;
 pub mod scene;
 pub mod sweep;

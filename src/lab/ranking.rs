@@ -10,6 +10,8 @@ pub enum Aim {
     Iterations,
     /// The fewest bits to converge
     Bits,
+    /// The least time to converge
+    Seconds,
     /// The best bound after --max-iter rounds
     Bound,
 }
@@ -30,6 +32,7 @@ impl Ranking {
         let measure = match aim {
             Some(Aim::Iterations) => Measure::Iterations,
             Some(Aim::Bits) => Measure::Bits,
+            Some(Aim::Seconds) => Measure::Seconds,
             Some(Aim::Bound) | None => measure,
         };
         Self { measure, by_bound }

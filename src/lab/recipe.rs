@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::facts::Incumbent;
 use super::heading::Heading;
+use super::saved;
 use crate::agents::{dual_kind, solvers};
 use crate::base::budget::Budget;
 use crate::base::domain::Domain;
@@ -25,7 +26,9 @@ use crate::input::table::regression::model::Model;
 use crate::input::table::regression::{Regression, RegressionSettings};
 use crate::input::{given, matpower, programme};
 use crate::model::primal::Primal;
+use crate::program::journal::Journal;
 use crate::program::oracle::Program;
+use crate::referee::integer::open_bounds;
 use crate::run::criterion::Absence;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -158,7 +161,11 @@ impl Loaded {
         let Recipe { argument, program, attachments, .. } = &self.recipe;
         let of_the_program = program.as_deref().and_then(shlex::split).unwrap_or_default();
         let named = of_the_program.iter().chain([argument]).map(PathBuf::from);
-        named.chain(self.recipe.data_file().map(PathBuf::from)).chain(attachments.paths.clone()).collect()
+        named
+            .chain(self.recipe.overrides.journal.clone())
+            .chain(self.recipe.data_file().map(PathBuf::from))
+            .chain(attachments.paths.clone())
+            .collect()
     }
 
     pub fn title(&self) -> &str {
@@ -246,15 +253,34 @@ impl Recipe {
         if let Some(flag) = self.overrides.flags().first() {
             return Err(bad_input!("--{} does not apply to a program", flag.name));
         }
-        let program = Program::start(command, budget)?;
+        let mut notes = Vec::new();
+        let journal = self.open_the_journal(&mut notes)?;
+        let mut program = Program::start(command, self.overrides.jobs.map_or(1, usize::from), budget)?;
+        if let Some(journal) = journal {
+            program.keep_a_journal(&journal, budget)?;
+        }
         let unknown = program.header.unknown.keys();
-        let notes = unknown
-            .map(|key| format!("the program's first line has the key {}, which means nothing here", quoted(key)))
-            .collect();
+        notes.extend(
+            unknown
+                .map(|key| format!("the program's first line has the key {}, which means nothing here", quoted(key))),
+        );
         let heading = Heading::of_program(program.header.title.clone());
         self.overrides.no_referee = false;
-        let problem = Arc::new(Problem::of_program(program, budget));
+        let problem = Arc::new(Problem::of_program(program, &mut notes, budget));
         Ok(Loaded { notes, ..Loaded::bare(self, problem, heading) })
+    }
+
+    fn open_the_journal(&mut self, notes: &mut Vec<String>) -> Result<Option<Arc<Journal>>> {
+        if self.overrides.journal.is_none() && self.overrides.keeps_a_journal {
+            match saved::new_journal() {
+                Ok(path) => self.overrides.journal = Some(path),
+                Err(error) => {
+                    notes.push(format!("no journal is kept, so --resume would call the program again: {error}"))
+                }
+            }
+        }
+        let Some(path) = &self.overrides.journal else { return Ok(None) };
+        Journal::open(path, if saved::holds(path) { saved::MOST_BYTES } else { u64::MAX }).map(Some)
     }
 
     fn read(&mut self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
@@ -287,6 +313,9 @@ impl Recipe {
     fn assemble(mut self, budget: &Budget) -> Result<Loaded> {
         budget.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
+        if self.overrides.journal.take().is_some() {
+            notes.push("--journal keeps a program's replies, and this problem has no program, so none is kept".into());
+        }
         let (ProblemFile { body, given }, heading) = self.read(&mut notes)?;
         refuse_what_does_not_apply(&self.overrides, self.language, &body)?;
         let mut given = self.overrides.over(&given);
@@ -303,6 +332,7 @@ impl Recipe {
                 }
                 let closed = given.closes_bounds.then(|| dual_kind::with_implied_bounds(&primal)).flatten();
                 self.overrides.closes_bounds = closed.is_some();
+                let closed = closed.or_else(|| open_bounds::closed_by_the_cost(&primal, budget));
                 let (primal, note) = closed.map_or((primal, None), |(closed, note)| (closed, Some(note)));
                 notes.extend(note);
                 Problem::at_once(primal, corner, budget)?

@@ -77,7 +77,10 @@ mod tests {
     use super::*;
 
     fn curve(points: &[(u64, f64)]) -> Vec<Point> {
-        points.iter().map(|&(bits, value)| Point { iteration: 0, bits, value, is_trial: false }).collect()
+        points
+            .iter()
+            .map(|&(bits, value)| Point { seconds: Default::default(), iteration: 0, bits, value, is_trial: false })
+            .collect()
     }
 
     #[test]

@@ -1,12 +1,13 @@
 //! A saved dashboard. It holds the problem's text and each run's plan, so opening it replays the runs.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::recipe::{Argument, Loaded, Recipe};
+use super::saved;
 use super::viewpoint::{View, Viewpoint};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input, require};
@@ -82,6 +83,9 @@ struct ProblemPart {
     data_fingerprint: Option<String>,
     /// A program's command, which is only ever text here.
     program: Option<String>,
+    /// How the program was called. Only the dashboard's own scenes say so, and only they are believed.
+    journal: Option<PathBuf>,
+    jobs: Option<u16>,
     #[serde(default)]
     language: Language,
     text: String,
@@ -95,6 +99,20 @@ struct ProblemPart {
 #[derive(Deserialize)]
 struct FormatOnly {
     format: u64,
+}
+
+pub struct SavedProgram {
+    pub command: String,
+    pub journal: Option<PathBuf>,
+}
+
+/// What a scene says of its program, without building anything. The scene of a program is small.
+pub fn program_in(path: &Path) -> Option<SavedProgram> {
+    if path.metadata().ok()?.len() > 16 << 20 {
+        return None;
+    }
+    let SceneFile { problem, .. } = toml::from_str(&read_document(path).ok()?).ok()?;
+    Some(SavedProgram { command: problem.program?, journal: problem.journal })
 }
 
 /// A row that has no price at λ* has nothing to show. In consensus, the Prices view follows the first variable.
@@ -232,12 +250,19 @@ impl Scene {
         viewpoint.focus = viewpoint.focus.min(entries.len() - 1);
 
         problem.overrides.data = problem.overrides.data.map(|data| folder.join(data));
+        let is_resumed = saved::holds(path);
+        if is_resumed {
+            // Another command has other replies.
+            problem.overrides.journal = problem.journal.filter(|_| program == problem.program.as_deref());
+            problem.overrides.jobs = problem.jobs;
+        }
         let recipe = match (program, &problem.program) {
             (Some(command), Some(_)) => Recipe::of_program(command),
             (None, None) => Recipe::new(&problem.name, &problem.text),
             (Some(_), None) => return Err(bad_input!("it holds its own problem, so leave --program out")),
             (None, Some(saved)) => {
-                let [path, command] = [&path.to_string_lossy()[..], saved].map(shell_word);
+                let command = shell_word(saved);
+                let path = if is_resumed { "--resume".into() } else { shell_word(&path.to_string_lossy()) };
                 return Err(bad_input!(
                     "its agents are a program, and a file never starts one. If you trust this command, run:\n  fgor {path} --program {command}"
                 ));
@@ -281,6 +306,19 @@ impl Scene {
 
     /// The file's text. Data in or below `folder` is named relative to it, so that the two can be moved together.
     pub fn to_text(&self, folder: &Path) -> Result<String> {
+        spelled(&self.to_file(folder)?)
+    }
+
+    /// The same for the dashboard's own scene, which also says where the program's replies are.
+    pub fn to_saved_text(&self, folder: &Path) -> Result<String> {
+        let overrides = &self.loaded.recipe.overrides;
+        let mut file = self.to_file(folder)?;
+        file.problem.journal = overrides.journal.as_deref().and_then(|path| std::path::absolute(path).ok());
+        file.problem.jobs = overrides.jobs;
+        spelled(&file)
+    }
+
+    fn to_file(&self, folder: &Path) -> Result<SceneFile> {
         let Loaded { recipe, problem, .. } = &self.loaded;
         require!(problem.answers_here(), "a scene holds its problem, and this one stays with the hosts");
         require!(
@@ -291,7 +329,7 @@ impl Scene {
             let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
             whole(data).strip_prefix(whole(folder)).map_or_else(|_| whole(data), Path::to_owned)
         });
-        let file = SceneFile {
+        Ok(SceneFile {
             kind: SceneTag::Scene,
             format: FORMAT,
             settings: self.settings,
@@ -305,12 +343,17 @@ impl Scene {
                 name: recipe.name.clone(),
                 data_fingerprint: recipe.data_fingerprint(),
                 program: recipe.program.clone(),
+                journal: None,
+                jobs: None,
                 language: recipe.language,
                 text: recipe.text.to_string(),
                 overrides: Overrides { data, blocks: None, ..recipe.overrides.clone() },
                 files: recipe.attachments.texts.iter().map(|(name, text)| (name.clone(), text.to_string())).collect(),
             },
-        };
-        toml::to_string_pretty(&file).map_err(|error| Error::Failure(format!("the scene cannot be spelled: {error}")))
+        })
     }
+}
+
+fn spelled(file: &SceneFile) -> Result<String> {
+    toml::to_string_pretty(file).map_err(|error| Error::Failure(format!("the scene cannot be spelled: {error}")))
 }

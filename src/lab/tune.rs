@@ -206,7 +206,7 @@ impl Search {
     fn try_out(&self, method: Method, places: Vec<f64>, patience: Patience<'_>, budget: &Budget) -> Result<Trial> {
         let plan = Plan::from(method.clone());
         let mut run = plan.begin(&self.problem, self.settings, None, budget);
-        let cost = |run: &Run| self.ranking.measure.of(run.record().iteration, run.record().bits);
+        let cost = |run: &Run| self.ranking.measure.of(run.record()) as u64;
         let distance = |run: &Run| match () {
             () if self.ranking.by_bound => -run.bound(),
             () if self.settings.tolerance > 0.0 => run.record().gap,

@@ -63,6 +63,14 @@ pub enum Panel {
     Working,
 }
 
+/// Whose parameters the dashboard tunes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum TuningScope {
+    Rule,
+    StartAndRule,
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Viewpoint {
@@ -84,6 +92,8 @@ pub struct Viewpoint {
     pub panels: Vec<Panel>,
     /// Whether the table of runs has its other columns.
     pub other_columns: bool,
+    /// If the focused run was being tuned.
+    pub tuning: Option<TuningScope>,
     /// How scenes up to format 4 say `panels = ["working"]`.
     #[serde(skip_serializing)]
     pub working: bool,

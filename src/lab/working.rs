@@ -7,6 +7,7 @@ use crate::base::limits;
 use crate::model::outline::Outline;
 use crate::run::Run;
 use crate::run::record::Record;
+use crate::server::rule::Needs;
 
 /// All is in the user's own sign, and prices are as every screen shows them. What is not known is NaN, which is written
 /// as `null`, a dash or an empty cell.
@@ -29,6 +30,12 @@ pub struct Sample {
     pub record: Record,
     pub multipliers: Vec<f64>,
     pub answers: Vec<f64>,
+    /// ADMM's rounds say nothing of a g that is −∞ for most λ.
+    pub has_a_bound: bool,
+}
+
+fn has_a_bound(run: &Run) -> bool {
+    run.problem().criterion.has_a_bound() || run.method().rule.needs != Needs::Proximal
 }
 
 impl Working {
@@ -41,12 +48,18 @@ impl Working {
 
 impl Sample {
     pub fn of(run: &Run) -> Self {
-        Self { record: *run.record(), multipliers: run.multipliers().into(), answers: run.latest_answers().into() }
+        Self {
+            record: *run.record(),
+            multipliers: run.multipliers().into(),
+            answers: run.latest_answers().into(),
+            has_a_bound: has_a_bound(run),
+        }
     }
 
     /// The same in memory that is there already.
     pub fn retake(&mut self, run: &Run) {
         self.record = *run.record();
+        self.has_a_bound = has_a_bound(run);
         self.multipliers.copy_from_slice(run.multipliers());
         self.answers.copy_from_slice(run.latest_answers());
     }
@@ -65,7 +78,7 @@ impl Sample {
             k: self.record.iteration,
             prices: outline.row_prices(&self.multipliers),
             answers: (0..outline.agent_count()).map(|agent| self.answers[outline.shown_span(agent)].into()).collect(),
-            bound: if is_answered { outline.sense.apply(self.record.dual_value) } else { f64::NAN },
+            bound: if is_answered && self.has_a_bound { outline.sense.apply(self.record.dual_value) } else { f64::NAN },
             excess: slope.iter().enumerate().map(|(row, own)| outline.price(row, -own)).collect(),
             step: if is_answered { self.record.step } else { f64::NAN },
         }

@@ -32,6 +32,11 @@ pub trait Agents: dyn_clone::DynClone + Send + Sync {
         None
     }
 
+    /// If they are a program.
+    fn calls(&self) -> Option<Calls> {
+        None
+    }
+
     /// The hosts that carry them, if they are not in this process.
     fn transport(&self) -> Option<Arc<dyn Transport>> {
         None
@@ -88,6 +93,15 @@ pub struct HostState {
     pub trouble: Option<String>,
     /// How long its last answer took.
     pub lag: Duration,
+}
+
+/// The replies of a program that a run has used.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Calls {
+    pub count: u64,
+    /// What they took when they were first made, and what this run has waited for them.
+    pub seconds: f64,
+    pub waited: f64,
 }
 
 /// What a run has sent and received.

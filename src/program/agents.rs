@@ -1,6 +1,7 @@
 //! One run's agents, whose answers come from the program.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::consistency::{Round, Sample};
 use super::oracle::{Occasion, Program, prices_of};
@@ -8,7 +9,7 @@ use crate::agents::receiver::Receiver;
 use crate::base::budget::Budget;
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::setup::Setup;
-use crate::messages::transport::{Agents, Failure};
+use crate::messages::transport::{Agents, Calls, Failure};
 use crate::messages::uplink::Uplink;
 
 #[derive(Clone)]
@@ -19,7 +20,7 @@ pub struct ProgramAgents {
     receiver: Receiver,
     uplink: Uplink,
     sample: Sample,
-    rounds: u64,
+    calls: Calls,
     failure: Option<Failure>,
 }
 
@@ -37,13 +38,17 @@ impl ProgramAgents {
             receiver: Receiver::default(),
             uplink: Uplink::default(),
             sample: Sample::default(),
-            rounds: 0,
+            calls: Calls::default(),
             failure: None,
         }
     }
 
     fn answer(&mut self, prices: Vec<f64>, reply: &mut Reply) -> Result<(), Failure> {
-        let answers = self.program.answer(&prices, Occasion::Round(self.rounds), &self.budget)?;
+        let began = Instant::now();
+        let answers = self.program.answer(&prices, Occasion::Round(self.calls.count), &self.budget);
+        self.calls.waited += began.elapsed().as_secs_f64();
+        let answers = answers?;
+        self.calls.seconds += answers.seconds;
         self.program.spell_out(&answers, &mut reply.answers);
         reply.values = answers.each.iter().map(|answer| answer.cost).collect();
         let shortfalls = answers.each.iter().filter_map(|answer| Some(answer.priced(&prices) - answer.bound?));
@@ -53,8 +58,8 @@ impl ProgramAgents {
             self.keep_corners(&mut reply.answers);
         }
         reply.all_at_corner = reply.answers == self.setup.corner;
-        self.sample.check(Round { number: self.rounds, prices: prices.into(), answers }, &self.program.header);
-        self.rounds += 1;
+        self.sample.check(Round { number: self.calls.count, prices: prices.into(), answers }, &self.program.header);
+        self.calls.count += 1;
         Ok(())
     }
 
@@ -94,6 +99,10 @@ impl Agents for ProgramAgents {
 
     fn failure(&self) -> Option<Failure> {
         self.failure
+    }
+
+    fn calls(&self) -> Option<Calls> {
+        Some(self.calls)
     }
 
     fn doubt(&self) -> Option<Arc<str>> {

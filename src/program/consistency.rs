@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::digits;
 use super::protocol::{Answer, Answers, Header};
 use crate::base::number::short;
 use crate::model::sense::Sense;
@@ -30,7 +31,13 @@ pub struct Sample {
 /// By how much the other answer is better than the agent claimed that any could be, beyond rounding.
 fn advantage(claimed: &Answer, other: &Answer, prices: &[f64]) -> Option<f64> {
     let amount = claimed.bound.unwrap_or_else(|| claimed.priced(prices)) - other.priced(prices);
-    (amount > 0.0 && amount > ROUNDING * (claimed.magnitude(prices) + other.magnitude(prices))).then_some(amount)
+    let size = claimed.magnitude(prices) + other.magnitude(prices);
+    if amount <= 0.0 || amount <= ROUNDING * size {
+        return None;
+    }
+    // C's `%g` gives six digits, and numbers that happen to need fewer are no more rounded for that.
+    let printed = digits::rounded_to(claimed.numbers().chain(other.numbers()));
+    (amount > printed.map_or(0.0, |printed| digits::error_of(printed.max(6))) * size).then_some(amount)
 }
 
 fn contradiction(claim: &Round, other: &Round, header: &Header) -> Option<String> {

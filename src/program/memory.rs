@@ -22,6 +22,9 @@ pub struct Memory {
     replies: HashMap<Key, Arc<Answers>>,
     order: VecDeque<Key>,
     bytes: usize,
+    /// Of all the calls that it has been told of.
+    calls: u32,
+    seconds: f64,
 }
 
 fn bytes_of(answers: &Answers) -> usize {
@@ -33,6 +36,10 @@ impl Memory {
         self.replies.get(&key).cloned()
     }
 
+    pub fn usual_seconds(&self) -> f64 {
+        self.seconds / f64::from(self.calls.max(1))
+    }
+
     pub fn keep(&mut self, key: Key, answers: &Arc<Answers>) {
         while self.bytes > MOST_BYTES
             && let Some(oldest) = self.order.pop_front()
@@ -40,6 +47,8 @@ impl Memory {
             self.bytes -= self.replies.remove(&oldest).map_or(0, |forgotten| bytes_of(&forgotten));
         }
         self.bytes += bytes_of(answers);
+        self.calls = self.calls.saturating_add(1);
+        self.seconds += answers.seconds;
         self.replies.insert(key, Arc::clone(answers));
         self.order.push_back(key);
     }

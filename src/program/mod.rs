@@ -2,6 +2,10 @@
 
 pub mod agents;
 mod consistency;
+mod copy;
+mod crew;
+pub mod digits;
+pub mod journal;
 mod log;
 mod memory;
 pub mod oracle;
@@ -9,3 +13,4 @@ pub mod process;
 mod protocol;
 pub mod ray;
 pub mod setup;
+pub mod shape;

@@ -4,6 +4,7 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::thread::{JoinHandle, sleep};
@@ -19,8 +20,10 @@ const LONGEST_LINE: u64 = 64 << 20;
 const MOST_CHATTER: usize = 256 << 20;
 /// A message of this many bytes fits any pipe, so writing it cannot block.
 const FITS_A_PIPE: usize = 4_096;
-/// How long a program gets to end by itself.
+/// How long a program gets to end by itself: one that has failed or hangs, and one that may be saving its results.
 const GRACE: Duration = Duration::from_millis(250);
+const TIME_TO_SAVE: Duration = Duration::from_secs(10);
+const WORTH_A_NOTE: Duration = Duration::from_secs(1);
 
 static RUNNING: Mutex<Vec<Weak<Supervised>>> = Mutex::new(Vec::new());
 
@@ -28,11 +31,30 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// For a process that is about to end.
+fn running() -> Vec<Arc<Supervised>> {
+    lock(&RUNNING).iter().filter_map(Weak::upgrade).collect()
+}
+
+/// For a process that is about to end, and has no time.
 pub fn end_all() {
-    for program in lock(&RUNNING).iter().filter_map(Weak::upgrade) {
-        program.end();
+    let programs = running();
+    programs.iter().for_each(|program| program.close_input());
+    wait(GRACE, || programs.iter().all(|program| program.has_exited()));
+    for program in programs {
+        program.end_within(Duration::ZERO);
     }
+}
+
+/// The same, but each program that is not in the middle of a call gets time to save its results.
+pub fn close_all(say_that_it_takes_long: impl FnOnce()) {
+    let programs = running();
+    programs.iter().for_each(|program| program.close_input());
+    let are_done = || programs.iter().all(|program| program.is_busy.load(Ordering::Relaxed) || program.has_exited());
+    if !wait(WORTH_A_NOTE, are_done) {
+        say_that_it_takes_long();
+        wait(TIME_TO_SAVE - WORTH_A_NOTE, are_done);
+    }
+    end_all();
 }
 
 /// Why a call has no message.
@@ -47,6 +69,8 @@ struct Supervised {
     child: Mutex<Child>,
     input: Mutex<Option<ChildStdin>>,
     status: OnceLock<Option<ExitStatus>>,
+    /// Whether a line is awaited from it.
+    is_busy: AtomicBool,
 }
 
 #[derive(Debug)]
@@ -54,28 +78,41 @@ pub struct Process {
     supervised: Arc<Supervised>,
     /// The lines that may be messages. An error is why its output cannot be read further.
     lines: Receiver<Result<Vec<u8>, String>>,
+    /// When the last of them arrived, which may be long before anyone looks.
+    last_line_at: Arc<Mutex<Instant>>,
+    output: JoinHandle<()>,
     errors: JoinHandle<()>,
     log: Arc<Log>,
 }
 
-fn wait_briefly(mut is_done: impl FnMut() -> bool) {
+/// Returns whether it was done in time.
+fn wait(limit: Duration, is_done: impl Fn() -> bool) -> bool {
     let began = Instant::now();
-    while !is_done() && began.elapsed() < GRACE {
+    while !is_done() {
+        if began.elapsed() >= limit {
+            return false;
+        }
         sleep(Duration::from_millis(2));
     }
+    true
 }
 
 impl Supervised {
+    /// That asks it to end.
+    fn close_input(&self) {
+        drop(self.input.try_lock().map(|mut input| input.take()));
+    }
+
     fn has_exited(&self) -> bool {
         !matches!(lock(&self.child).try_wait(), Ok(None))
     }
 
-    /// Closes its input, which asks it to end, and then kills what is left of it and of its children.
+    /// Closes its input, and then kills what is left of it and of its children.
     /// Returns its status if it ended by itself.
-    fn end(&self) -> Option<ExitStatus> {
+    fn end_within(&self, grace: Duration) -> Option<ExitStatus> {
+        self.close_input();
+        wait(grace, || self.has_exited());
         *self.status.get_or_init(|| {
-            drop(self.input.try_lock().map(|mut input| input.take()));
-            wait_briefly(|| self.has_exited());
             let mut child = lock(&self.child);
             let status = child.try_wait().ok().flatten();
             kill_with_children(&mut child);
@@ -91,7 +128,12 @@ impl Supervised {
 }
 
 /// Passes on each line that has a brace, and logs the others.
-fn read_lines(output: impl Read, lines: &SyncSender<Result<Vec<u8>, String>>, log: &Log) {
+fn read_lines(
+    output: impl Read,
+    lines: &SyncSender<Result<Vec<u8>, String>>,
+    last_line_at: &Mutex<Instant>,
+    log: &Log,
+) {
     let mut output = BufReader::with_capacity(1 << 16, output);
     let mut line = Vec::new();
     let mut chatter = 0;
@@ -105,6 +147,7 @@ fn read_lines(output: impl Read, lines: &SyncSender<Result<Vec<u8>, String>>, lo
             _ = lines.send(Err(format!("it printed a line that is past the limit of {} MiB", LONGEST_LINE >> 20)));
         } else if line.contains(&b'{') {
             chatter = 0;
+            *lock(last_line_at) = Instant::now();
             _ = lines.send(Ok(std::mem::take(&mut line)));
         } else if chatter > MOST_CHATTER {
             _ = lines.send(Err(too_much_chatter()));
@@ -156,17 +199,43 @@ impl Process {
         })?;
         let (input, output, errors) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
         let (output, errors) = output.zip(errors).ok_or_else(|| bad_input!("its output cannot be read"))?;
-        let supervised =
-            Arc::new(Supervised { child: Mutex::new(child), input: Mutex::new(input), status: OnceLock::new() });
+        let supervised = Arc::new(Supervised {
+            child: Mutex::new(child),
+            input: Mutex::new(input),
+            status: OnceLock::new(),
+            is_busy: AtomicBool::new(true),
+        });
         lock(&RUNNING).push(Arc::downgrade(&supervised));
         let (sender, lines) = mpsc::sync_channel(16);
         let (output_log, error_log) = (Arc::clone(log), Arc::clone(log));
-        std::thread::spawn(move || read_lines(output, &sender, &output_log));
+        let last_line_at = Arc::new(Mutex::new(Instant::now()));
+        let arrival = Arc::clone(&last_line_at);
+        let output = std::thread::spawn(move || read_lines(output, &sender, &arrival, &output_log));
         let errors = std::thread::spawn(move || error_log.follow(errors));
-        Ok(Self { supervised, lines, errors, log: Arc::clone(log) })
+        Ok(Self { supervised, lines, last_line_at, output, errors, log: Arc::clone(log) })
+    }
+
+    pub fn last_line_at(&self) -> Instant {
+        *lock(&self.last_line_at)
+    }
+
+    pub fn set_busy(&self, is_busy: bool) {
+        self.supervised.is_busy.store(is_busy, Ordering::Relaxed);
+    }
+
+    /// A line that it has printed unasked, which also goes to the log.
+    pub fn waiting_line(&self) -> Option<Vec<u8>> {
+        self.lines.try_recv().ok()?.ok().inspect(|line| self.log.add(line))
+    }
+
+    /// Closes its input, and waits at most this long for the end of its output.
+    pub fn close(&self, limit: Duration) {
+        self.supervised.close_input();
+        wait(limit, || self.output.is_finished());
     }
 
     pub fn send(&self, request: Vec<u8>) {
+        self.set_busy(true);
         if request.len() <= FITS_A_PIPE {
             self.supervised.write(&request);
         } else {
@@ -199,7 +268,7 @@ impl Process {
                 Ok(Err(cause)) => break Some(cause),
                 Err(RecvTimeoutError::Disconnected) => break None,
                 // A child of a program that has exited may hold the pipes open.
-                Err(RecvTimeoutError::Timeout) if self.supervised.has_exited() => _ = self.supervised.end(),
+                Err(RecvTimeoutError::Timeout) if self.supervised.has_exited() => _ = self.supervised.end_within(GRACE),
                 Err(RecvTimeoutError::Timeout) => looks += 1,
             }
             if budget.waiting(stage, looks).is_err() {
@@ -215,14 +284,16 @@ impl Process {
 
     /// Ends the program, and waits for its last words to reach the log.
     pub fn end(&self) -> Option<ExitStatus> {
-        let status = self.supervised.end();
-        wait_briefly(|| self.errors.is_finished());
+        let status = self.supervised.end_within(GRACE);
+        wait(GRACE, || self.errors.is_finished());
         status
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.supervised.end();
+        let supervised = Arc::clone(&self.supervised);
+        let grace = if supervised.is_busy.load(Ordering::Relaxed) { GRACE } else { TIME_TO_SAVE };
+        std::thread::spawn(move || supervised.end_within(grace));
     }
 }

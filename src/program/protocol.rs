@@ -1,8 +1,9 @@
-//! The program's messages, format 1. Each is one JSON object on one line.
+//! The program's messages, formats 1 and 2. Each is one JSON object on one line.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::base::limits::{AGENTS, MAGNITUDE};
@@ -10,7 +11,7 @@ use crate::base::number::{counted, grouped};
 use crate::base::text::quoted;
 use crate::model::sense::Sense;
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 /// The agents times the rows. A run keeps several vectors of this length.
 const MOST_USAGES: usize = 20_000_000;
 /// A cost this large would overflow in a sum.
@@ -20,11 +21,12 @@ const LARGEST: f64 = 1e150;
 pub type Fault = String;
 
 /// The first line.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Header {
-    #[serde(rename = "format")]
-    _format: u64,
+    format: u64,
+    /// Whether a request may be for only some of the agents.
+    split: bool,
     pub equal: Vec<f64>,
     pub at_most: Vec<f64>,
     pub agents: Vec<String>,
@@ -36,21 +38,38 @@ pub struct Header {
 }
 
 /// A reply that has been checked. Its costs are those of a minimum.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Deserialize, Serialize)]
 pub struct Answers {
     pub each: Vec<Answer>,
     pub feasible: Option<f64>,
+    /// How long the call took when it was first made.
+    pub seconds: f64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Deserialize, Serialize)]
 pub struct Answer {
     pub cost: f64,
     usage: Vec<f64>,
     /// The rows that `usage` is of, if not all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     rows: Option<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<f64>,
     /// For an inexact solve, a proved bound on its priced cost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bound: Option<f64>,
+}
+
+impl Answers {
+    /// Whether answers from a file have the shape that this program's must have.
+    pub fn fits(&self, header: &Header, value_counts: Option<&[usize]>) -> bool {
+        let fits = |(agent, answer): (usize, &Answer)| {
+            answer.usage.len() == answer.rows.as_ref().map_or(header.row_count(), Vec::len)
+                && answer.rows.iter().flatten().all(|row| *row < header.row_count())
+                && value_counts.is_none_or(|counts| counts[agent] == answer.values.len())
+        };
+        self.each.len() == header.agents.len() && self.each.iter().enumerate().all(fits)
+    }
 }
 
 impl Answer {
@@ -58,6 +77,10 @@ impl Answer {
     pub fn usage(&self) -> impl Iterator<Item = (usize, f64)> {
         let row = |place: usize| self.rows.as_ref().map_or(place, |rows| rows[place]);
         self.usage.iter().enumerate().map(move |(place, &amount)| (row(place), amount))
+    }
+
+    pub fn numbers(&self) -> impl Iterator<Item = f64> + Clone {
+        self.usage.iter().copied().chain([self.cost])
     }
 
     /// cost + prices·usage
@@ -75,27 +98,70 @@ impl Answer {
     }
 }
 
-pub fn request(prices: &[f64]) -> Vec<u8> {
-    let list = serde_json::to_vec(prices).unwrap_or_default();
-    [&b"{\"prices\": "[..], &list, b"}\n"].concat()
+/// A line that is meant as a message.
+#[derive(Debug)]
+pub struct Message {
+    pub object: Result<Map<String, Value>, Fault>,
+    /// Whether other text stands before it. It may then be a line of a log that only quotes a message.
+    pub has_a_prefix: bool,
 }
 
-/// The object on this line, or `None` if the line is only something that the program has printed.
-/// `key` is one that the message must have. It tells a broken message, or one behind a banner, from other output.
-pub fn object(line: &[u8], key: &str) -> Option<Result<Map<String, Value>, Fault>> {
-    let start = line.iter().position(|byte| *byte == b'{')?;
-    let (is_alone, rest) = (line[..start].trim_ascii().is_empty(), &line[start..]);
-    let parsed = serde_json::from_slice::<Map<String, Value>>(rest)
-        .or_else(|_| serde_json::from_str(&with_words_quoted(&String::from_utf8_lossy(rest))));
-    match parsed {
-        Ok(object) => (is_alone || object.contains_key(key)).then_some(Ok(object)),
-        Err(error) => {
-            let text = String::from_utf8_lossy(rest);
-            let is_meant =
-                is_alone && (text.contains(&format!("\"{key}\"")) || text.starts_with(&format!("{{'{key}'")));
-            is_meant.then(|| Err(format!("its message is not valid JSON ({error})")))
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Expected {
+    FirstLine,
+    Reply,
+}
+
+impl Expected {
+    fn key(self) -> &'static str {
+        if self == Self::FirstLine { "format" } else { "answers" }
+    }
+
+    fn is_met_by(self, object: &Map<String, Value>) -> bool {
+        match self {
+            Self::FirstLine => object.get("format").map(as_single).is_some_and(Value::is_number),
+            Self::Reply => object.get("answers").is_some_and(|answers| answers.is_array() || answers.is_object()),
         }
     }
+
+    /// A logger's object has keys of its own, such as `level`. One that has only these is a message gone wrong.
+    fn is_attempted_by(self, object: &Map<String, Value>) -> bool {
+        let words: &[&str] = match self {
+            Self::FirstLine => &["format", "equal", "at_most", "agents", "maximize", "title", "names", "split"],
+            Self::Reply => {
+                &["answers", "answer", "cost", "usage", "rows", "values", "bound", "feasible", "id", "error"]
+            }
+        };
+        object.keys().all(|key| words.contains(&key.to_lowercase().as_str()))
+    }
+
+    /// `None` if the line is only something that the program has printed.
+    pub fn read(self, line: &[u8]) -> Option<Message> {
+        let start = line.iter().position(|byte| *byte == b'{')?;
+        let has_a_prefix = !line[..start].trim_ascii().is_empty();
+        let rest = &line[start..];
+        let parsed = serde_json::from_slice::<Map<String, Value>>(rest)
+            .or_else(|_| serde_json::from_str(&with_words_quoted(&String::from_utf8_lossy(rest))));
+        let is_meant = match &parsed {
+            Ok(object) => self.is_met_by(object) || !has_a_prefix && self.is_attempted_by(object),
+            Err(_) => {
+                let (text, key) = (String::from_utf8_lossy(rest), self.key());
+                !has_a_prefix && (text.contains(&format!("\"{key}\"")) || text.starts_with(&format!("{{'{key}'")))
+            }
+        };
+        let object = parsed.map_err(|error| format!("its message is not valid JSON ({error})"));
+        is_meant.then_some(Message { object, has_a_prefix })
+    }
+}
+
+/// R and Octave write a list of one as that one.
+fn as_list(given: &Value) -> &[Value] {
+    given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice)
+}
+
+/// The other way round, R writes each single value as a list of one.
+fn as_single(given: &Value) -> &Value {
+    if let [only] = as_list(given) { only } else { given }
 }
 
 /// JSON has no NaN and no infinity, but Python and C print them. As strings they reach the checks that name them.
@@ -117,13 +183,20 @@ fn with_words_quoted(text: &str) -> String {
 }
 
 impl Header {
-    pub fn read(object: Map<String, Value>) -> Result<Self, Fault> {
+    pub fn read(mut object: Map<String, Value>) -> Result<Self, Fault> {
+        for (key, value) in object.iter_mut().filter(|(_, value)| !value.is_null()) {
+            match key.as_str() {
+                "equal" | "at_most" | "agents" | "names" => *value = as_list(value).into(),
+                "format" | "maximize" | "title" | "split" => *value = as_single(value).clone(),
+                _ => {}
+            }
+        }
         match object.get("format").and_then(Value::as_u64) {
-            Some(FORMAT) => {}
+            Some(1..=FORMAT) => {}
             Some(newer) if newer > FORMAT => {
                 return Err(format!("format {newer} is newer than this fgor, which reads format {FORMAT}; upgrade it"));
             }
-            _ => return Err(format!("it must have \"format\": {FORMAT}")),
+            _ => return Err(format!("it must have \"format\": 1, or {FORMAT}")),
         }
         // Each key is read alone, so that a complaint can name it.
         for (key, value) in &object {
@@ -156,6 +229,27 @@ impl Header {
         }
     }
 
+    pub fn can_split(&self) -> bool {
+        self.split && self.format >= 2
+    }
+
+    /// A program of format 1 gets nothing but the prices.
+    pub fn request(&self, prices: &[f64], id: u64, agents: &Range<usize>) -> Vec<u8> {
+        let mut line = format!("{{\"prices\": {}", serde_json::to_string(prices).unwrap_or_default());
+        if self.format >= 2 {
+            line += &format!(", \"id\": {id}");
+        }
+        if agents.len() < self.agents.len() {
+            line += &format!(", \"agents\": {:?}", Vec::from_iter(agents.clone()));
+        }
+        (line + "}\n").into_bytes()
+    }
+
+    /// The id that a reply echoes. In format 1 that key means nothing.
+    pub fn id_of(&self, reply: &Map<String, Value>) -> Option<f64> {
+        if self.format >= 2 { as_single(reply.get("id")?).as_f64() } else { None }
+    }
+
     pub fn row_count(&self) -> usize {
         self.equal.len() + self.at_most.len()
     }
@@ -169,15 +263,19 @@ impl Header {
         format!("agent {}", if name.is_empty() { (index + 1).to_string() } else { quoted(name) })
     }
 
-    /// `value_counts` is how many values each agent has given before, once that is known.
-    pub fn answers(&self, reply: &Map<String, Value>, value_counts: Option<&[usize]>) -> Result<Answers, Fault> {
-        let list = reply.get("answers").and_then(Value::as_array).ok_or("its reply has no list \"answers\"")?;
-        if list.len() != self.agents.len() {
-            return Err(format!(
-                "it sent {} for {}",
-                counted(list.len(), "answer"),
-                counted(self.agents.len(), "agent")
-            ));
+    /// The answers of `count` agents from the `first` on. `value_counts` is how many values each agent has given
+    /// before, once that is known.
+    pub fn answers(
+        &self,
+        reply: &Map<String, Value>,
+        count: usize,
+        first: usize,
+        value_counts: Option<&[usize]>,
+    ) -> Result<Answers, Fault> {
+        let given = reply.get("answers").filter(|given| given.is_array() || given.is_object());
+        let list = as_list(given.ok_or("its reply has no list \"answers\"")?);
+        if list.len() != count {
+            return Err(format!("it sent {} for {}", counted(list.len(), "answer"), counted(count, "agent")));
         }
         let answer = |(index, given): (usize, &Value)| {
             let read = self.answer(given, value_counts.map(|counts| counts[index]));
@@ -189,7 +287,8 @@ impl Header {
             given => optional(given, |cost| number(cost, "feasible"))?,
         };
         Ok(Answers {
-            each: list.iter().enumerate().map(answer).collect::<Result<_, _>>()?,
+            seconds: 0.0,
+            each: (first..).zip(list).map(answer).collect::<Result<_, _>>()?,
             feasible: feasible.map(|cost| self.sense().apply(cost)),
         })
     }
@@ -239,6 +338,7 @@ fn optional<T>(given: Option<&Value>, read: impl FnOnce(&Value) -> Result<T, Fau
 }
 
 fn number(given: &Value, what: &str) -> Result<f64, Fault> {
+    let given = as_single(given);
     match given.as_f64().or(given.as_bool().map(f64::from)) {
         Some(number) if number.abs() <= LARGEST => Ok(number),
         Some(number) => Err(format!("{what} has {number:e}, which is past the limit of {LARGEST:e}")),
@@ -250,6 +350,37 @@ fn number(given: &Value, what: &str) -> Result<f64, Fault> {
 }
 
 fn numbers(given: &Value, what: &str) -> Result<Vec<f64>, Fault> {
-    let list = given.as_array().ok_or_else(|| format!("{what} must be a list of numbers"))?;
-    list.iter().map(|own| number(own, what)).collect()
+    if !(given.is_array() || given.is_number()) {
+        return Err(format!("{what} must be a list of numbers"));
+    }
+    as_list(given).iter().map(|entry| number(entry, what)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_is_a_reply_a_broken_reply_or_part_of_the_log() {
+        let kind = |line: &str| {
+            Expected::Reply.read(line.as_bytes()).map(|message| (message.object.is_ok(), message.has_a_prefix))
+        };
+        assert_eq!(kind(r#"{"answers": []}"#), Some((true, false)));
+        assert_eq!(kind(r#"solver 1.0 {"answers": []}"#), Some((true, true)));
+        assert_eq!(kind("{'answers': []}"), Some((false, false)));
+        assert_eq!(kind(r#"{"cost": 1, "usage": [2]}"#), Some((true, false)));
+        for logged in [r#"{"level": "info", "cost": 1}"#, r#"{"event": "done", "answers": 3}"#, "set {1, 2}"] {
+            assert_eq!(kind(logged), None, "{logged}");
+        }
+    }
+
+    #[test]
+    fn a_list_of_one_and_that_one_are_read_alike() {
+        let read =
+            |line: &str| Header::read(Expected::FirstLine.read(line.as_bytes()).unwrap().object.unwrap()).unwrap();
+        assert_eq!(
+            read(r#"{"format": [1], "equal": 6, "agents": "a"}"#),
+            read(r#"{"format": 1, "equal": [6], "agents": ["a"]}"#)
+        );
+    }
 }

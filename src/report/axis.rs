@@ -76,6 +76,11 @@ impl Axis {
         Self { low: 0.0, high: round_up(most.max(1.0), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]), style: Style::Counting }
     }
 
+    /// From 0 to a round time.
+    pub fn for_seconds(most: f64) -> Self {
+        Self::linear(0.0, round_up(most.max(1e-6), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]))
+    }
+
     /// For runs that have spent this many bits each: a log scale where they differ tenfold.
     pub fn for_bits(spent: &[u64], least_end: u64) -> Self {
         let most = spent.iter().copied().fold(least_end, u64::max) as f64;

@@ -83,10 +83,11 @@ impl Panel {
 
     fn draw(&self) -> Group {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let along = |point: &Point| self.measure.of(point.iteration, point.bits) as f64;
+        let along = |point: &Point| point.along(self.measure);
         let spent: Vec<u64> = self.series.iter().filter_map(|series| Some(series.points.last()?.bits)).collect();
         let across = match self.measure {
             Measure::Bits => Axis::for_bits(&spent, 1),
+            Measure::Seconds => Axis::for_seconds(points().map(along).fold(0.0, f64::max)),
             Measure::Iterations => Axis::counting(points().map(along).fold(0.0, f64::max)),
         };
         let up = match self.plotted.bound {

@@ -6,6 +6,7 @@ use crate::lab::finished::Finished;
 use crate::lab::recipe::Loaded;
 use crate::messages::setup::Ray;
 use crate::model::rows::dual_kind::DualKind;
+use crate::program::oracle::Program;
 use crate::run::criterion::Absence;
 use crate::run::problem::Problem;
 use crate::run::snapshot::Snapshot;
@@ -58,7 +59,8 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Sna
     });
     let runaways =
         outcomes.iter().filter_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.runaway.as_ref()?)));
-    doubt.into_iter().chain(runaways).chain(climb).chain(inexact).collect()
+    let of_the_journal = problem.program().and_then(Program::journal_trouble);
+    doubt.into_iter().chain(runaways).chain(climb).chain(inexact).chain(of_the_journal).collect()
 }
 
 /// A paragraph for each run whose cause is clear.

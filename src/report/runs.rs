@@ -117,6 +117,9 @@ pub struct Scalars {
     objective: Option<f64>,
     bound: Option<f64>,
     feasible: Option<f64>,
+    seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calls: Option<u64>,
     #[serde(flatten)]
     tested: TestFields,
     #[serde(flatten)]
@@ -345,6 +348,8 @@ impl Scalars {
             objective: answer.map(|answer| answer.objective),
             bound: run.bound,
             feasible: run.feasible,
+            seconds: record.seconds.0,
+            calls: run.calls,
             tested: loaded.model(run).and_then(|model| model.tested).into(),
             traffic: traffic.map(|own| TrafficFields {
                 wire_bytes: own.wire_bytes,
@@ -486,6 +491,12 @@ pub fn command(scene: &Scene, runs: &[&Snapshot]) -> String {
     }
     if let Some(path) = &recipe.overrides.solution {
         add("--solution", path.display().to_string());
+    }
+    if let Some(jobs) = recipe.overrides.jobs {
+        add("--jobs", jobs.to_string());
+    }
+    if let Some(path) = &recipe.overrides.journal {
+        add("--journal", path.display().to_string());
     }
     for outcome in outcomes() {
         add("-m", outcome.plan.to_string());

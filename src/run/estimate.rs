@@ -1,14 +1,10 @@
 //! The estimated gap: a run's own test of its answer against its best bound, as a solver would make it.
 
 use super::problem::Problem;
+use crate::base::number::short;
+use crate::base::tolerance::{CONTRADICTION, GAP_ROUNDING, MOST_SCALE, NEARLY_MET, SOLUTION_SLACK, SUM_ROUNDING};
 use crate::model::rows::coupling::{Coupling, unit_of};
-
-/// A gap below this share of the cost is rounding.
-const ROUNDING: f64 = 1e-10;
-/// A gap that is negative by this share of the cost is more than rounding.
-const CONTRADICTION: f64 = 1e-7;
-/// A row's price may be far too low, so `--tol` also asks that no row is missed by more than this share of its terms.
-const NEARLY_MET: f64 = 1e-4;
+use crate::model::sense::Sense;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Estimate {
@@ -20,6 +16,18 @@ pub struct Estimate {
     pub violation: f64,
     /// What the gap is a share of.
     scale: f64,
+    /// A gap of at most this says nothing but that it is rounded.
+    rounding: f64,
+}
+
+/// What the first round says of the size of the costs.
+#[derive(Debug, Clone, Copy)]
+pub struct Sizes {
+    /// The least that a gap is a share of.
+    pub floor: f64,
+    pub first_bound: f64,
+    /// What one safe step promises.
+    pub first_gain: f64,
 }
 
 /// A g, with the λ at which it was found.
@@ -34,6 +42,8 @@ pub struct Bound {
 struct Violations {
     cost: f64,
     largest: f64,
+    /// What changes hands at these prices, which no constant in the cost is part of.
+    payments: f64,
 }
 
 impl Violations {
@@ -49,6 +59,7 @@ impl Violations {
             Coupling::General { rows } => {
                 for (row, &multiplier) in rows.iter().zip(multipliers) {
                     let load = row.dot(answers);
+                    all.payments += (multiplier * load).abs();
                     let miss = load - row.target(load, 0.0);
                     if miss != 0.0 {
                         all.add(miss, row.violation(answers, unit), multiplier, step);
@@ -66,19 +77,39 @@ impl Violations {
 }
 
 impl Estimate {
-    /// `cost` is that of [`Problem::answer`], and `floor` the least that a gap is a share of.
-    pub fn new(problem: &Problem, answers: &[f64], cost: f64, bound: &Bound, floor: f64) -> Self {
+    /// `cost` is that of [`Problem::answer`], .
+    pub fn new(problem: &Problem, answers: &[f64], cost: f64, bound: &Bound, sizes: Sizes) -> Self {
         let violations = if problem.has_feasible_answers() {
             Violations::default()
         } else {
             Violations::of(problem, answers, &bound.multipliers)
         };
-        let size = Some(cost.abs().min(bound.value.abs())).filter(|size| size.is_finite()).unwrap_or(0.0);
-        let (scale, total) = (size.max(floor), cost + violations.cost - bound.value);
+        let size = cost.abs().min(bound.value.abs());
+        let size = if size.is_finite() { size } else { 0.0 };
+        // Only a program's constant is not known. There the payments and the climb of g show what part can change.
+        let changing = match problem.constant {
+            Some(constant) => (cost - constant).abs() + sizes.first_gain,
+            None => 10.0 * (violations.payments + (bound.value - sizes.first_bound).abs() + sizes.first_gain),
+        };
+        let scale = size.min((MOST_SCALE * changing).max(1e-7 * size)).max(sizes.floor);
+        let of_printing = problem.printing_error() * 0.5 * (size + violations.payments);
+        let rounding = (GAP_ROUNDING * scale).max(SUM_ROUNDING * size).max(of_printing);
+        let total = cost + violations.cost - bound.value;
         // An answer gets no credit for being cheaper than the bound by its violations. If it is cheaper still, the bound is wrong.
-        let gap = if total < -CONTRADICTION * scale { total } else { total.max(violations.cost) };
+        let gap = if total < -(CONTRADICTION * scale).max(2.0 * rounding) { total } else { total.max(violations.cost) };
         // A cost is infinite outside its domain, and a record holds only finite numbers.
-        Self { cost, gap: if total.is_finite() { gap } else { f64::MAX }, violation: violations.largest, scale }
+        Self {
+            cost,
+            gap: if total.is_finite() { gap } else { f64::MAX },
+            violation: violations.largest,
+            scale,
+            rounding,
+        }
+    }
+
+    /// By how much a bound may pass the cost of a solution with neither being wrong.
+    pub fn slack(&self) -> f64 {
+        SOLUTION_SLACK * self.scale + 4.0 * self.rounding
     }
 
     /// A known solution of this cost caps the gap. One that meets the bound closes it, whatever the answer is.
@@ -99,10 +130,21 @@ impl Estimate {
     }
 
     pub fn rounding(&self) -> f64 {
-        ROUNDING * self.scale
+        self.rounding
     }
 
     pub fn nearly_meets_the_rows(&self) -> bool {
         self.violation <= NEARLY_MET
     }
+}
+
+/// The last check of every bound: none may pass the cost of a solution. Both are those of a minimum.
+pub fn contradiction(bound: f64, feasible: f64, slack: f64, sense: Sense) -> Option<String> {
+    (bound > feasible + slack).then(|| {
+        format!(
+            "its bound of {} has passed the solution of {}, so one of the two is wrong; they may leave out different costs",
+            short(sense.apply(bound), 8),
+            short(sense.apply(feasible), 8)
+        )
+    })
 }

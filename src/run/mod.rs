@@ -1,5 +1,6 @@
 //! One run of dual decomposition: the loop that joins the server, the agents and the referee, and decides the status.
 
+pub mod clock;
 pub mod criterion;
 pub mod drive;
 pub mod estimate;
@@ -14,17 +15,18 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Unfinished};
 use crate::base::pass::VERY_LONG;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
-use crate::messages::transport::Agents;
+use crate::messages::transport::{Agents, Failure};
 use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
 use crate::server::rule::{Needs, Rule};
 use crate::server::update::{Answered, Messages, Move};
+use clock::Clock;
 use monitor::Monitor;
 use problem::Problem;
 use record::{Phase, Record, Settings, Status};
@@ -45,6 +47,7 @@ pub struct Run {
     /// What there is of the answers, if the agents have not finished even round 0.
     partial_answers: Option<Vec<f64>>,
     record: Record,
+    clock: Clock,
     status: Option<Status>,
 }
 
@@ -60,6 +63,8 @@ impl Run {
         settings: Settings,
         mut agents: Box<dyn Agents>,
     ) -> Self {
+        let clock = Clock::new(problem.outline.work, agents.calls().is_some() || agents.transport().is_some());
+        let began = clock.start(0);
         let method = method.resolved(&problem.priors);
         let yardstick = problem.yardstick_for(&method);
         let multipliers = method.first_multipliers(&problem.priors, yardstick);
@@ -80,6 +85,7 @@ impl Run {
             here,
             partial_answers: None,
             record: Record::BLANK,
+            clock,
             status: None,
         };
         run.measure();
@@ -88,6 +94,7 @@ impl Run {
             run.partial_answers = Some(run.agents.partial_answers().unwrap_or(unknown));
         }
         run.take_up_method();
+        run.record.seconds = run.clock.stop(began, || run.agents.calls());
         run
     }
 
@@ -106,12 +113,14 @@ impl Run {
     /// One round: the server steps, the agents answer, the referee measures, and the server chooses again.
     #[inline]
     fn advance(&mut self) {
+        let began = self.clock.start(self.record.iteration);
         self.record.iteration += 1;
         self.record.bits = self.record.bits.saturating_add(self.next_round().bits(&self.problem.setup));
         self.record.fgor_iterations += u64::from(self.record.phase == Phase::Fgor);
         self.server.advance(&mut self.here, &mut *self.agents);
         self.measure();
         self.look_ahead();
+        self.record.seconds = self.clock.stop(began, || self.agents.calls());
     }
 
     /// A round that the agents do not finish ends the run where it stood.
@@ -144,7 +153,7 @@ impl Run {
         if let Some(status) = self.monitor.verdict(&self.record, &self.here, &self.server, &self.settings) {
             // A trial that meets the goal is as good as any point.
             self.record.is_trial = false;
-            self.end_as(if self.agents.doubt().is_some() { Status::Unconfirmed } else { status });
+            self.end_as(if self.doubt().is_some() { Status::Unconfirmed } else { status });
         } else if let Some(status) = self.reason_to_give_up() {
             self.end_as(if self.monitor.may_be_there(&self.record, &self.settings) {
                 Status::Unconfirmed
@@ -158,11 +167,14 @@ impl Run {
         if !self.server.can_go_on() {
             // A search that runs out of numbers still stands on a good point.
             let is_search = self.server.kept().is_some() && self.server.format == Format::default();
-            Some(if is_search { Status::Stalled } else { Status::Diverged })
+            // So does a run whose gap is too small for any number.
+            let has_arrived = self.record.gap.abs() <= self.settings.tolerance.max(f64::MIN_POSITIVE.sqrt());
+            Some(if is_search || has_arrived { Status::Stalled } else { Status::Diverged })
         } else if self.monitor.is_hopeless(&self.record) {
             Some(Status::Diverged)
         } else if self.settings.has_a_goal() && self.server.still_rounds >= STILL_ROUNDS_TO_STALL {
-            Some(Status::Stalled)
+            let has_arrived = self.monitor.is_within_the_printing(&self.record) && self.doubt().is_none();
+            Some(if has_arrived { Status::Converged } else { Status::Stalled })
         } else if self.settings.max_iterations.is_some_and(|limit| self.record.iteration >= limit) {
             Some(Status::IterationLimit)
         } else {
@@ -266,6 +278,11 @@ impl Run {
         self.monitor.best.value
     }
 
+    /// The same, where g is a bound at all.
+    pub(crate) fn known_bound(&self) -> Option<f64> {
+        (self.problem.criterion.has_a_bound() && self.bound().is_finite()).then(|| self.bound())
+    }
+
     /// What the agents said this round, which is not averaged.
     /// It is NaN for an agent that has no answer.
     pub(crate) fn latest_answers(&self) -> &[f64] {
@@ -298,6 +315,24 @@ impl Run {
     /// s
     pub(crate) fn slope(&self) -> &[f64] {
         &self.here.slope
+    }
+
+    /// What has shown that its g is no bound.
+    pub(crate) fn doubt(&self) -> Option<Arc<str>> {
+        self.agents.doubt().or_else(|| self.monitor.contradiction().map(Arc::from))
+    }
+
+    /// The cost of the best solution that it knows of.
+    pub(crate) fn feasible(&self) -> Option<f64> {
+        self.monitor.feasible
+    }
+
+    /// The variable that has run off along an open bound, and whether it rose.
+    pub(crate) fn runaway(&self) -> Option<(usize, bool)> {
+        let Failure::Unfinished(Unfinished::Unbounded { variable, rises }) = self.agents.failure()? else {
+            return None;
+        };
+        Some((variable, rises))
     }
 
     pub(crate) fn seems_endless(&self) -> bool {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::criterion::{Candidate, Criterion};
-use super::estimate::{Bound, Estimate};
+use super::estimate::{self, Bound, Estimate, Sizes};
 use super::problem::Problem;
 use super::record::{Record, Settings, Status};
 use crate::agents::dual::{ClosedDual, Dual};
+use crate::base::tolerance::{SCALE_AT_ZERO, SOLUTION_SLACK, SUM_ROUNDING};
 use crate::base::vector::{assign, dot, sum, sum_pairs};
 use crate::messages::exchange::{Reply, Request};
 use crate::messages::iterate::Iterate;
@@ -40,8 +41,7 @@ pub struct Monitor {
     judged: Judged,
     /// The size of the costs that the agents have answered with.
     cost_size: f64,
-    /// The least that an estimated gap is a share of.
-    floor: f64,
+    sizes: Sizes,
     hopeless_gap: f64,
 }
 
@@ -59,7 +59,10 @@ impl Monitor {
             .max(reference - first.dual_value)
             .max(reference.abs());
         let can_diverge = usual_gap > 0.0 && problem.criterion.has_a_bound();
-        let cost_size = sum(&first.reply.values).abs() + problem.priors.step * first.residual * first.residual;
+        let first_gain = problem.priors.step * first.residual * first.residual;
+        let cost_size = sum(&first.reply.values).abs() + first_gain;
+        let changing = (sum(&first.reply.values) - problem.constant.unwrap_or(0.0)).abs() + first_gain;
+        let floor = if changing > 0.0 { (SCALE_AT_ZERO * changing).min(1.0) } else { 1.0 };
         Self {
             problem: Arc::clone(problem),
             probe: None,
@@ -71,7 +74,7 @@ impl Monitor {
             dual_round_optimum: None,
             judged: Judged::default(),
             cost_size,
-            floor: if cost_size > 0.0 { (1e-3 * cost_size).min(1.0) } else { 1.0 },
+            sizes: Sizes { floor, first_bound: first.dual_value, first_gain },
             hopeless_gap: if can_diverge { GROWTH_TO_DIVERGE * usual_gap } else { f64::INFINITY },
         }
     }
@@ -102,7 +105,7 @@ impl Monitor {
         }
         match self.problem.criterion {
             Criterion::Certified => {
-                let estimate = Estimate::new(&self.problem, &[], sum(&costs.values), &self.best, self.floor);
+                let estimate = Estimate::new(&self.problem, &[], sum(&costs.values), &self.best, self.sizes);
                 self.judged = Judged { is_mixture: server.mixture().is_some(), estimate };
             }
             Criterion::Estimated { has_a_bound, .. } => {
@@ -161,7 +164,7 @@ impl Monitor {
     fn judge(&self, here: &Iterate, server: &Server) -> Judged {
         let estimate = |answers: &[f64], reported_cost: f64| {
             let cost = self.problem.cost(answers).unwrap_or(reported_cost);
-            Estimate::new(&self.problem, answers, cost, &self.best, self.floor)
+            Estimate::new(&self.problem, answers, cost, &self.best, self.sizes)
         };
         let last = Judged { is_mixture: false, estimate: estimate(&here.reply.answers, sum(&here.reply.values)) };
         let Some(mixture) = server.mixture() else { return last };
@@ -219,7 +222,7 @@ impl Monitor {
             let value = ClosedDual::new(primal, answers).dual.at(&here.multipliers);
             bound = Bound { value, multipliers: here.multipliers.clone() };
         }
-        Estimate::new(&self.problem, answers, cost, &bound, self.floor)
+        Estimate::new(&self.problem, answers, cost, &bound, self.sizes)
     }
 
     /// The status, if the run has met its goal.
@@ -238,7 +241,7 @@ impl Monitor {
         // Far from the optimum, g is the difference of large numbers.
         let priced = self.priced(here);
         let terms = sum_pairs(&priced.multipliers, &priced.slope, |multiplier, slope| (multiplier * slope).abs());
-        let mut overshoot = criterion.rounding(candidate) + 64.0 * f64::EPSILON * terms;
+        let mut overshoot = criterion.rounding(candidate) + SUM_ROUNDING * terms;
         let mut is_confirmed = true;
         if let Some(referee) = criterion.referee() {
             let share = if settings.tolerance > 0.0 { settings.tolerance } else { settings.accuracy };
@@ -249,6 +252,28 @@ impl Monitor {
             is_confirmed = referee.confirms(record.gap, settings.tolerance, settings.accuracy);
         }
         Some(if is_confirmed && record.gap >= -overshoot { Status::Converged } else { Status::Unconfirmed })
+    }
+
+    /// By how much its bound may pass the cost of a solution with neither being wrong.
+    pub fn slack(&self) -> f64 {
+        match self.problem.known_optimum() {
+            Some(optimum) => SOLUTION_SLACK * optimum.scale() + optimum.harmless_doubt() + optimum.rounding(),
+            None => self.judged.estimate.slack(),
+        }
+    }
+
+    /// What is wrong, if its bound has passed a solution.
+    pub fn contradiction(&self) -> Option<String> {
+        if !self.problem.criterion.has_a_bound() {
+            return None;
+        }
+        estimate::contradiction(self.best.value, self.feasible?, self.slack(), self.problem.outline.sense)
+    }
+
+    /// Whether a step from this record would gain less than the rounding of a program's printed numbers can show.
+    pub fn is_within_the_printing(&self, record: &Record) -> bool {
+        let promise = self.problem.priors.step * record.residual * record.residual;
+        self.problem.printed_digits.is_some() && promise <= self.judged.estimate.rounding()
     }
 
     /// Whether all that keeps a run from its tolerance may be the doubt in p*.

@@ -28,6 +28,7 @@ use crate::program;
 use crate::program::agents::ProgramAgents;
 use crate::program::oracle::Program;
 use crate::program::setup::Opening;
+use crate::program::shape::Shape;
 use crate::referee::integer::{self, Integers};
 use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
@@ -46,6 +47,12 @@ pub struct Problem {
     pub(crate) criterion: Criterion,
     /// Why the set-up has no ray.
     pub(crate) no_ray: Option<NoRay>,
+    /// The part of the cost that no answer changes, where that is known.
+    pub(crate) constant: Option<f64>,
+    /// Whether g is made of flat pieces, as far as is known.
+    pub(crate) has_ridges: bool,
+    /// The significant digits of a program's numbers, if it is seen to round them.
+    pub(crate) printed_digits: Option<usize>,
     source: Source,
     lipschitz: Option<f64>,
     agreement: Option<Arc<Agreement>>,
@@ -72,24 +79,34 @@ impl Problem {
             ray::with_corner(&primal, corner.clone(), dual_kind, budget)?
         };
         let (outline, is_on_boxes) = (Outline::of(&primal), primal.agents.iter().all(|own| own.constraints.is_none()));
+        let constant = Some(primal.constant());
         let source = Source::Costs { primal, corner };
         let criterion = Criterion::without_referee(Absence::Awaited, dual_kind);
-        let problem = Self::of_source(source, outline, found, dual_kind, metric, curvature, criterion);
+        let problem =
+            Self { constant, ..Self::of_source(source, outline, found, dual_kind, metric, curvature, criterion) };
         Ok(match agreement {
             Some(agreement) => problem.in_consensus(agreement, is_on_boxes),
             None => problem,
         })
     }
 
-    pub(crate) fn of_program(program: Program, budget: &Budget) -> Self {
-        let Opening { outline, first, step } = program::setup::open(&program, budget);
+    pub(crate) fn of_program(mut program: Program, notes: &mut Vec<String>, budget: &Budget) -> Self {
+        let Opening { outline, first, shape, note } = program::setup::open(&mut program, budget);
+        let Shape { step, is_smooth, printed_digits } = shape;
+        notes.extend(note);
+        notes.extend(
+            printed_digits.map(|digits| {
+                format!("the program prints only {digits} digits, so its bound is no more exact than that")
+            }),
+        );
         // Each row has a 1 for each agent, and no two rows share a variable.
         let agents = outline.agent_count() as f64;
         let metric = Metric::Diagonal(vec![agents; outline.coupling.row_count()]);
         let curvature = DualCurvature { lipschitz: None, step, preconditioned_step: step * agents };
         let (source, found) = (Source::Program(Arc::new(program)), (first, Err(NoRay::NotSought)));
         let criterion = Criterion::without_referee(Absence::NoCosts, DualKind::Nonsmooth);
-        Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion)
+        let problem = Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion);
+        Self { has_ridges: !is_smooth, printed_digits, ..problem }
     }
 
     pub(crate) fn of_source(
@@ -122,6 +139,9 @@ impl Problem {
             priors: Arc::new(priors),
             criterion,
             no_ray,
+            constant: None,
+            has_ridges: dual_kind != DualKind::Smooth,
+            printed_digits: None,
             source,
             lipschitz,
             agreement: None,
@@ -310,6 +330,15 @@ impl Problem {
     /// ŷ: in consensus the agents' mean, and otherwise their y as it is.
     pub(crate) fn answer<'a>(&self, answers: &'a [f64]) -> Cow<'a, [f64]> {
         self.agreement.as_ref().map_or(answers.into(), |agreement| agreement.answer(answers).into())
+    }
+
+    /// The most by which a program's printing changes a number, as a share of it.
+    pub(crate) fn printing_error(&self) -> f64 {
+        self.printed_digits.map_or(0.0, program::digits::error_of)
+    }
+
+    pub(crate) fn is_priced(&self, variable: usize) -> bool {
+        self.primal().is_none_or(|primal| primal.priced_variables()[variable])
     }
 
     pub(crate) fn has_feasible_answers(&self) -> bool {

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::clock::Seconds;
 use crate::base::budget::{Ending, Unfinished};
 use crate::base::domain::Domain;
+use crate::base::number::{compact, duration};
 use crate::messages::transport::Failure;
 use crate::messages::wire::Wire;
 
@@ -51,19 +53,46 @@ pub enum Measure {
     #[default]
     Iterations,
     Bits,
+    Seconds,
 }
 
 impl Measure {
-    pub fn other(self) -> Self {
-        if self == Self::Bits { Self::Iterations } else { Self::Bits }
+    pub fn next(self) -> Self {
+        match self {
+            Self::Iterations => Self::Bits,
+            Self::Bits => Self::Seconds,
+            Self::Seconds => Self::Iterations,
+        }
     }
 
-    pub fn of(self, iterations: u64, bits: u64) -> u64 {
-        if self == Self::Bits { bits } else { iterations }
+    pub fn among(self, iterations: u64, bits: u64, seconds: Seconds) -> f64 {
+        match self {
+            Self::Iterations => iterations as f64,
+            Self::Bits => bits as f64,
+            Self::Seconds => seconds.0,
+        }
+    }
+
+    pub fn of(self, record: &Record) -> f64 {
+        self.among(record.iteration, record.bits, record.seconds)
+    }
+
+    /// The same, but above 0, so that it has a ratio and a place on a log scale.
+    pub fn cost(self, record: &Record) -> f64 {
+        self.of(record).max(if self == Self::Seconds { 1e-9 } else { 1.0 })
+    }
+
+    /// An amount in a few letters.
+    pub fn spell(self, amount: f64) -> String {
+        if self == Self::Seconds { duration(amount) } else { compact(amount) }
     }
 
     pub fn name(self) -> &'static str {
-        if self == Self::Bits { "bits" } else { "iterations" }
+        match self {
+            Self::Iterations => "iterations",
+            Self::Bits => "bits",
+            Self::Seconds => "seconds",
+        }
     }
 }
 
@@ -169,6 +198,7 @@ impl Record {
         gap: 0.0,
         residual: 0.0,
         bits: 0,
+        seconds: Seconds(0.0),
     };
 }
 
@@ -196,4 +226,5 @@ pub struct Record {
     pub residual: f64,
     /// The bits spent to get here.
     pub bits: u64,
+    pub(crate) seconds: Seconds,
 }

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Run;
 use super::plan::Plan;
 use super::record::{Measure, Record, Status};
-use crate::base::budget::Unfinished;
+use super::{Run, estimate};
 use crate::base::text::quoted;
-use crate::messages::transport::{Failure, Traffic};
+use crate::messages::transport::Traffic;
 use crate::model::sense::Sense;
 
 /// What is not known is `None`. Costs and bounds are in the user's own sign.
@@ -34,11 +33,15 @@ pub struct Snapshot {
     pub seems_endless: bool,
     /// Whether an agent's solver has ever stopped at its limit.
     pub was_inexact: bool,
-    /// What has shown that its agents' answers are not optimal.
+    /// What has shown that its g is no bound.
     pub doubt: Option<Arc<str>>,
+    /// By how much its bound may pass the cost of a solution with neither being wrong.
+    pub slack: f64,
     /// Which agent has had no best answer, and what to do about it.
     pub runaway: Option<String>,
     pub traffic: Option<Traffic>,
+    /// The replies of a program that it has used.
+    pub calls: Option<u64>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -92,14 +95,34 @@ impl Snapshot {
                 &point.multipliers
             }),
             answer,
-            bound: (has_a_bound && monitor.best.value.is_finite()).then(|| sense.apply(monitor.best.value)),
+            bound: run.known_bound().map(|bound| sense.apply(bound)),
             feasible: monitor.feasible.map(|cost| sense.apply(cost)),
             is_estimated: problem.criterion.is_estimated(),
             seems_endless: monitor.seems_endless() && run.status != Some(Status::Converged),
             was_inexact: monitor.was_inexact,
-            doubt: run.agents.doubt(),
+            doubt: run.doubt(),
+            slack: monitor.slack(),
             runaway: runaway(run),
             traffic: run.agents.traffic(),
+            calls: run.agents.calls().map(|calls| calls.count),
+        }
+    }
+
+    /// Takes in the cost of a solution that was found afterwards, and checks its bound against that.
+    pub fn learn_of_a_solution(&mut self, cost: f64) {
+        if self.feasible.is_none_or(|known| cost < self.sense.apply(known)) {
+            self.feasible = Some(self.sense.apply(cost));
+        }
+        let bound = self.bound.map_or(f64::NEG_INFINITY, |bound| self.sense.apply(bound));
+        if let Some(contradiction) = estimate::contradiction(bound, cost, self.slack, self.sense) {
+            self.cast_doubt(&contradiction);
+        }
+    }
+
+    pub fn cast_doubt(&mut self, cause: &str) {
+        self.doubt.get_or_insert(cause.into());
+        if self.converged() {
+            self.status = Status::Unconfirmed;
         }
     }
 
@@ -132,14 +155,17 @@ impl Snapshot {
 }
 
 fn runaway(run: &Run) -> Option<String> {
-    let Failure::Unfinished(Unfinished::Unbounded { variable, rises }) = run.agents.failure()? else { return None };
+    let (variable, rises) = run.runaway()?;
     let outline = &run.problem.outline;
     let (way, key) = if rises { ("rises", "upper") } else { ("falls", "lower") };
     let agent = quoted(&outline.names.agent(outline.owner(variable)));
     let name = quoted(&outline.variable_name(variable));
-    Some(format!(
-        "agent {agent} has no best answer, since it gains for ever as {name} {way}; give it a bound with the key `{key}`, or use admm"
-    ))
+    let advice = if run.problem.is_priced(variable) {
+        format!("; give it a bound with the key `{key}`, or use admm")
+    } else {
+        format!(", whatever the prices; so {name} is unbounded, and the problem has no optimum")
+    };
+    Some(format!("agent {agent} has no best answer, since it gains for ever as {name} {way}{advice}"))
 }
 
 /// What makes one run better than another.
@@ -165,11 +191,10 @@ pub fn best<'a>(runs: impl IntoIterator<Item = &'a Snapshot>, merit: Merit) -> O
 fn rank(run: &Snapshot, merit: Merit) -> Option<[f64; 3]> {
     let error = run.answer_error().filter(|_| run.status != Status::CannotRun)?;
     let by_bound = run.believed_bound().map(|bound| [1.0, -run.sense.apply(bound), 0.0]);
-    let Record { iteration, bits, .. } = run.record;
     match merit {
         Merit::Answer if run.converged() || !run.is_estimated => Some([0.0, error, 0.0]),
         Merit::Answer | Merit::Bound => by_bound.or(Some([2.0, error, 0.0])),
-        Merit::Cost { measure, .. } if run.converged() => Some([0.0, measure.of(iteration, bits) as f64, bits as f64]),
+        Merit::Cost { measure, .. } if run.converged() => Some([0.0, measure.of(&run.record), run.record.bits as f64]),
         Merit::Cost { or_bound: true, .. } => by_bound,
         Merit::Cost { .. } => None,
     }

@@ -1,15 +1,18 @@
 //! Keys, signals and workers feed one channel. The loop sleeps until one of them, or the next step, is due.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
+use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{self, Event as Input};
 
 use super::draw::theme::Theme;
 use super::event::Event;
 use super::jobs::{Job, Lane};
 use super::pace::Pace;
+use super::saver::Saver;
 use super::state::answer::Answer;
 use super::state::{App, Farewell, Launch, Request};
 use super::terminal::Screen;
@@ -42,9 +45,20 @@ impl Workers {
 }
 
 pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<Farewell>> {
+    let saver = Saver::start();
+    let ended = watch(launch, theme, frames_a_second, &saver);
+    saver.save();
+    let mut farewell = ended?;
+    if let Some(Farewell { scene, .. }) = &mut farewell {
+        scene.loaded.notes.extend(saver.trouble());
+    }
+    Ok(farewell)
+}
+
+fn watch(launch: Launch, theme: Theme, frames_a_second: u32, saver: &Arc<Saver>) -> Result<Option<Farewell>> {
     let (sender, events) = mpsc::channel();
     #[cfg(unix)]
-    super::signals::watch(sender.clone())?;
+    super::signals::watch(sender.clone(), saver)?;
     let mut screen = Screen::open()?;
     let keys = sender.clone();
     std::thread::spawn(move || while keys.send(Event::Input(event::read())).is_ok() {});
@@ -59,7 +73,16 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
         for job in app.jobs.outbox.drain(..) {
             workers.hand(job);
         }
+        let is_frame_due = pace.due.is_some_and(|due| due <= Instant::now());
+        if (is_frame_due || app.request.is_some())
+            && let Some(scene) = app.scene_to_resume()
+        {
+            saver.offer(scene);
+        }
         match app.request.take() {
+            Some(Request::Copy(text)) => {
+                crossterm::execute!(std::io::stdout(), CopyToClipboard::to_clipboard_from(text))?
+            }
             Some(Request::Quit) => {
                 if app.jobs.is_busy(Lane::Write) {
                     file::abandon_drafts();
@@ -71,7 +94,7 @@ pub fn run(launch: Launch, theme: Theme, frames_a_second: u32) -> Result<Option<
             Some(Request::Suspend) => super::signals::suspend(),
             _ => {}
         }
-        if pace.due.is_some_and(|due| due <= Instant::now()) {
+        if is_frame_due {
             pace.drawn(Instant::now());
             let frame = views::frame(&app, &theme);
             app.targets = frame.targets;

@@ -36,14 +36,7 @@ impl Headless {
     pub fn showing(scene: Scene, size: Size) -> Self {
         let problem = Some(scene.loaded.recipe.argument.clone().into());
         let opener = Arc::new(move |_: &_, _: &_, _: &Budget| Ok(scene.clone()));
-        let mut app = App::new(Launch {
-            problem,
-            lesson: None,
-            overrides: Default::default(),
-            opener,
-            paused: true,
-            uses_mouse: false,
-        });
+        let mut app = App::new(Launch { paused: true, uses_mouse: false, ..Launch::new(problem, opener) });
         app.resize(size);
         app.do_every_job();
         app.notice = None;

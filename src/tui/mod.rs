@@ -10,6 +10,7 @@ mod keymap;
 mod pace;
 pub mod picture;
 mod pointer;
+mod saver;
 #[cfg(unix)]
 mod signals;
 mod state;

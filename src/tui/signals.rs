@@ -1,6 +1,7 @@
 //! Signals, and a terminal that goes away without one.
 
 use std::io;
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
 use super::event::Event;
+use super::saver::Saver;
 use super::terminal;
 use crate::program::process;
 use crate::report::file;
@@ -17,7 +19,8 @@ use crate::report::file;
 /// How long a terminal that takes no output may delay the end.
 const LAST_WAIT: Duration = Duration::from_millis(500);
 
-pub fn watch(events: Sender<Event>) -> io::Result<()> {
+pub fn watch(events: Sender<Event>, saver: &Arc<Saver>) -> io::Result<()> {
+    let [on_a_signal, on_a_hangup] = [saver; 2].map(Arc::clone);
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT, SIGWINCH])?;
     std::thread::spawn(move || {
         for signal in &mut signals {
@@ -30,11 +33,11 @@ pub fn watch(events: Sender<Event>) -> io::Result<()> {
                     _ = emulate_default_handler(SIGTSTP);
                 }
                 SIGCONT => _ = events.send(Event::Resumed),
-                fatal => die_of(fatal),
+                fatal => die_of(fatal, &on_a_signal),
             }
         }
     });
-    std::thread::spawn(wait_for_hangup);
+    std::thread::spawn(move || wait_for_hangup(&on_a_hangup));
     Ok(())
 }
 
@@ -52,9 +55,19 @@ pub fn suspend() {
     _ = rustix::process::kill_current_process_group(rustix::process::Signal::TSTP);
 }
 
-fn die_of(signal: i32) {
+/// Saves all that can be. Whoever has pressed a key to end it does not wait for the program.
+fn wind_up(saver: &Saver, is_in_a_hurry: bool) {
+    saver.save();
+    if is_in_a_hurry {
+        process::end_all()
+    } else {
+        process::close_all(|| {})
+    }
     file::discard_drafts();
-    process::end_all();
+}
+
+fn die_of(signal: i32, saver: &Saver) {
+    wind_up(saver, matches!(signal, SIGINT | SIGQUIT));
     std::thread::spawn(move || {
         std::thread::sleep(LAST_WAIT);
         emulate_default_handler(signal)
@@ -67,15 +80,14 @@ fn die_of(signal: i32) {
 }
 
 /// Crossterm's reader spins for ever on a dead terminal, so nothing short of ending the process will do.
-fn wait_for_hangup() {
+fn wait_for_hangup(saver: &Saver) {
     let output = io::stdout();
     loop {
         let mut watched = [PollFd::new(&output, PollFlags::empty())];
         match poll(&mut watched, None) {
             Err(rustix::io::Errno::INTR) => {}
             Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => {
-                file::discard_drafts();
-                process::end_all();
+                wind_up(saver, false);
                 std::process::exit(1)
             }
             _ => return,

@@ -76,9 +76,9 @@ fn no_file_is_replaced_unasked() {
     assert_eq!(folder.read("trace.csv"), "precious");
     folder.output("run quad-4x3 --trace trace.csv --force");
     assert!(
-        folder
-            .read("trace.csv")
-            .starts_with("method,k,phase,in_region,flags,step,dual_value,gap,residual,bits,answer_error\n")
+        folder.read("trace.csv").starts_with(
+            "method,k,phase,in_region,flags,step,dual_value,gap,residual,bits,answer_error,bound,feasible\n"
+        )
     );
     assert_says(&folder.run("run quad-4x3 --trace gone/trace.csv", 1).err, &["cannot write", "folder does not exist"]);
 }

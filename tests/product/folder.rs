@@ -45,7 +45,8 @@ impl Folder {
     }
 
     pub fn environment(&self) -> Vec<(&'static str, OsString)> {
-        let folders = ["HOME", "XDG_DATA_HOME", "FGOR_DATA_DIR"].map(|name| (name, self.path("").into()));
+        let folders =
+            ["HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "FGOR_DATA_DIR"].map(|name| (name, self.path("").into()));
         let terminal = [("LC_ALL", "C.UTF-8"), ("TERM", "xterm-256color"), ("NO_COLOR", ""), ("COLORTERM", "")];
         folders.into_iter().chain(terminal.map(|(name, value)| (name, value.into()))).collect()
     }
@@ -70,9 +71,14 @@ impl Folder {
         self.run(arguments, 0).out
     }
 
+    /// Without the runs' seconds, which are all that does not repeat.
     #[track_caller]
     pub fn json(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.output(&format!("{arguments} --format json"))).unwrap()
+        let mut summary: Value = serde_json::from_str(&self.output(&format!("{arguments} --format json"))).unwrap();
+        for run in summary.get_mut("runs").and_then(Value::as_array_mut).into_iter().flatten() {
+            run.as_object_mut().unwrap().remove("seconds");
+        }
+        summary
     }
 
     /// The call must be refused as bad input, with these phrases and with no result.

@@ -46,7 +46,7 @@ fn the_walk_works_and_admm_says_why_it_cannot() {
     assert_says(&said, &["calls to the program", "answers only prices"]);
 }
 
-/// The first answers of this program cost nothing, so trial prices would come before round 1. A cost spares them.
+/// A fault in the third call first strikes the trial prices, and then, once the program has been started again, a round.
 fn with_a_cost(fault: &str, options: &str, status: i32) -> (Value, String) {
     let folder = Folder::copy_of("programs");
     folder.write("agents.sh", folder.read("agents.sh").replace("3 * a, a", "1 + 3 * a, a"));
@@ -65,15 +65,16 @@ fn a_program_that_fails_keeps_its_rounds_and_is_told_why() {
         ("endless", &["past the limit of 64 MiB"]),
     ] {
         let (run, said) = with_a_cost(fault, "", 1);
-        assert_eq!((&run["status"], &run["iterations"]), (&"program-failed".into(), &1.into()), "{fault}");
-        assert_says(&said, &[&["in round 2"], phrases].concat());
+        let rounds = run["iterations"].as_u64().unwrap();
+        assert!(run["status"] == "program-failed" && rounds >= 1, "{fault}");
+        assert_says(&said, &[&["started again", &format!("in round {}", rounds + 1)], phrases].concat());
     }
 }
 
 #[test]
 fn the_time_limit_ends_a_program_that_hangs() {
-    let (run, _) = with_a_cost("hang", "--time-limit 2", 0);
-    assert_eq!((&run["status"], &run["iterations"]), (&"time-limit".into(), &1.into()));
+    let (run, _) = with_a_cost("hang 12", "--tol 0 --time-limit 2", 0);
+    assert!(run["status"] == "time-limit" && run["iterations"].as_u64() > Some(1));
     assert_says(&Folder::new().run("run --program 'sleep 600' --time-limit 0.1", 1).err, &["flush"]);
 }
 
@@ -107,7 +108,7 @@ fn an_escape_code_in_a_name_stays_text() {
 fn a_wrong_first_line_or_command_is_refused() {
     let folder = Folder::new();
     for (line, phrase) in [
-        (r#"{"format": 2, "equal": [1]}"#, "newer"),
+        (r#"{"format": 3, "equal": [1]}"#, "newer"),
         (r#"{"format": 1}"#, "no rows"),
         (r#"{"format": 1, "equal": ["x"]}"#, "`equal` is wrong"),
         (r#"{"format": 1, "equal": [1], "names": ["a", "b"]}"#, "2 names for 1 row"),

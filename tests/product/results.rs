@@ -56,16 +56,16 @@ fn a_signal_prints_every_run_and_keeps_the_files() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_signal_ends_a_sweep_and_a_search_with_what_they_have() {
-    for command in ["sweep --vary gamma=0.1..1", "tune"] {
+    for (command, result) in [("sweep --vary gamma=0.1..1", "\"stopped\""), ("tune", "\"runs\"")] {
         for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
             let folder = Folder::copy_of("programs");
             let arguments =
-                format!("{command} --program 'sh agents.sh hang 60' -m zero+const --max-iter 20 --format json");
+                format!("{command} --program 'sh agents.sh hang 60' -m zero+sqrt --tol 0 --max-iter 20 --format json");
             let mut child = start(&folder, "--default-signal", &arguments);
             signal_once(&mut child, signal, || folder.path("child").exists());
             let ended = child.wait_with_output().unwrap();
             assert_eq!(ended.status.code(), Some(1), "{command}");
-            assert_says(&String::from_utf8(ended.stdout).unwrap(), &["\"stopped\""]);
+            assert_says(&String::from_utf8(ended.stdout).unwrap(), &[result]);
         }
     }
 }

@@ -57,6 +57,14 @@ pub struct Replayer {
 impl Replayer {
     pub fn show(&mut self, request: &Request, budget: &Budget) -> Result<Vec<ShownRun>> {
         self.prepare(request);
+        if request.problem.program().is_some_and(|program| program.most_calls_at_once() > 1) {
+            // The program's copies work for all the runs at once.
+            std::thread::scope(|scope| {
+                for track in &mut self.tracks {
+                    scope.spawn(|| track.seek(request.position, budget));
+                }
+            });
+        }
         let mut runs = Vec::new();
         for (index, (track, entry)) in self.tracks.iter_mut().zip(&request.entries).enumerate() {
             let mut run = track.show(entry, request.position, budget)?;

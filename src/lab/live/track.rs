@@ -115,7 +115,7 @@ impl Track {
         Ok(self.current.run.clone())
     }
 
-    fn seek(&mut self, target: u64, budget: &Budget) -> Result<()> {
+    pub fn seek(&mut self, target: u64, budget: &Budget) -> Result<()> {
         let here = Some(self.current.iteration()).filter(|here| *here <= target);
         match self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= target) {
             Some(checkpoint) if here < Some(checkpoint.iteration()) => self.current = Playback::clone(checkpoint),

@@ -62,7 +62,7 @@ fn row(random: &mut Seeded, inside: &[f64], index: usize) -> SparseRow {
 
 impl Problem {
     /// A problem with its referee and its ray.
-    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> crate::Result<Self> {
+    pub(crate) fn new(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self, crate::Error> {
         let mut problem = Self::at_once(primal, corner, budget)?;
         let referee = problem.find_optimum(budget).unwrap()?;
         if problem.awaits_its_ray() {

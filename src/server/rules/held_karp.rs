@@ -37,7 +37,7 @@ const PATIENCE: Parameter = Parameter {
     default_text: "30",
     default: Usual::Fixed(Value::Count(30)),
 };
-const TARGET: Parameter = Parameter {
+pub const TARGET: Parameter = Parameter {
     name: "target",
     meaning: "the objective of a known solution",
     range: Domain::LevelOrAuto,

@@ -22,8 +22,8 @@ use crate::diagnosis::remedy::{self, Remedies, Remedy};
 use crate::export::Export;
 use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
-use crate::lab::viewpoint::View;
-use crate::report::file;
+use crate::lab::viewpoint::{TuningScope, View};
+use crate::report::{file, runs};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::Action;
 use crate::tui::views::{page_scroll_limit, view_alone};
@@ -111,7 +111,8 @@ impl App {
                 dashboard.settle();
                 // Whoever has typed a rule wants that rule tuned, to compare it with the others from the same start.
                 let holds_start = method.is_typed() && !method.rule.parameters.is_empty();
-                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, holds_start, &mut self.jobs)?);
+                let scope = if holds_start { TuningScope::Rule } else { TuningScope::StartAndRule };
+                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, scope, &mut self.jobs)?);
             }
             Action::FindRemedy => {
                 let cause = dashboard.focused_run().and_then(|run| run.cause);
@@ -150,8 +151,21 @@ impl App {
                 self.inform(format!("Deleted {deleted}. u brings it back."));
             }
             Action::Focus(by) => dashboard.move_focus(by),
-            Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.other(),
-            Action::Show(view) => dashboard.scene.viewpoint.view = view,
+            Action::SwapMeasure => dashboard.scene.viewpoint.measure = dashboard.scene.viewpoint.measure.next(),
+            Action::Show(view) => {
+                dashboard.scene.viewpoint.view = view;
+                if let Some(warning) = studies::time_needed(&dashboard.scene) {
+                    self.inform(format!("This makes {warning}."));
+                }
+            }
+            Action::CopyCommand => {
+                dashboard.scene.loaded.problem.require_answers_here()?;
+                let (scene, finished) =
+                    dashboard.as_shown().ok_or_else(|| bad_input!("No round has been shown yet."))?;
+                let command = runs::command(&scene.so_far(), &Vec::from_iter(finished.iter().map(|run| &run.snapshot)));
+                self.inform(format!("Copied, if your terminal allows it: {command}"));
+                self.request = Some(Request::Copy(command));
+            }
             Action::SwitchRule => {
                 offer(Menu::rules("Switch the rule, keeping λ", Some(method.rule), Choice::SwitchRule));
             }
@@ -195,7 +209,9 @@ impl App {
                 self.mode = Mode::Watching;
             }
             Action::SwapScope => {
-                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, !tuner.holds_start, &mut self.jobs)?)
+                let other =
+                    if tuner.scope == TuningScope::Rule { TuningScope::StartAndRule } else { TuningScope::Rule };
+                self.mode = Mode::Tuning(Tuner::start(&dashboard.scene, other, &mut self.jobs)?);
             }
             Action::Close if self.jobs.is_busy(Lane::Tune) => self.jobs.cancel(Lane::Tune),
             Action::Close => self.mode = Mode::Watching,
@@ -217,6 +233,11 @@ impl App {
                 self.overlays.push(Overlay::Menu(Menu::rules("Start with the rule", picker.rule, Choice::StartWith)));
             }
             (Action::Accept, Item::Lesson(built_in)) => self.teach(built_in.lesson()?, 0),
+            (Action::Accept, Item::Resume) => {
+                if let Some(path) = self.resumable.clone() {
+                    self.open(path, Overrides::default(), |scene| scene);
+                }
+            }
             (Action::Accept, Item::More) => picker.unfold(),
             (Action::Accept, Item::File) => {
                 self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Open, String::new())));

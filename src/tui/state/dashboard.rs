@@ -19,6 +19,7 @@ use crate::lab::live::{Replayer, Request};
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::{Entry, MOST_RUNS, Scene};
 use crate::lab::viewpoint::View;
+use crate::program::oracle::Program;
 use crate::report::labels;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -98,6 +99,16 @@ impl Dashboard {
 
     pub fn speed(&self) -> u32 {
         self.scene.viewpoint.speed.or_else(|| self.walking_speed()).unwrap_or(DEFAULT_SPEED)
+    }
+
+    /// The steps a second that slow rounds allow, if that is clearly below the chosen speed.
+    pub fn real_speed(&self) -> Option<f64> {
+        let going = self.shown.as_ref()?.runs.iter().filter(|run| run.status.is_none() && run.record.iteration > 0);
+        let seconds: f64 = going.map(|run| run.record.seconds.0 / (run.record.iteration + 1) as f64).sum();
+        let at_once = self.scene.loaded.problem.program().map_or(1, Program::most_calls_at_once);
+        let speed = at_once.min(self.scene.entries.len()) as f64 / seconds;
+        let is_slow = seconds > SHORTEST_TICK.as_secs_f64();
+        (is_slow && (self.speed() == UNLIMITED || speed < 0.8 * f64::from(self.speed()))).then_some(speed)
     }
 
     /// `None` unless a run is on its walk.
@@ -259,10 +270,16 @@ impl Dashboard {
     }
 
     /// Goes to where the focused run has spent about this much.
-    pub(super) fn go_to_spent(&mut self, amount: u64, measure: Measure) {
-        let Some(run) = self.focused_run().filter(|_| measure == Measure::Bits) else { return self.go_to(amount) };
+    pub(super) fn go_to_spent(&mut self, amount: f64, measure: Measure) {
+        if measure == Measure::Iterations {
+            return self.go_to(amount.round() as u64);
+        }
+        let Some(run) = self.focused_run() else { return };
+        let distance = |point: &Point| (point.along(measure) - amount).abs();
         let points = run.curve.iter().chain(&*run.future).chain(run.details.iter().flatten());
-        self.go_to(points.min_by_key(|point| point.bits.abs_diff(amount)).map_or(0, |point| point.iteration));
+        self.go_to(
+            points.min_by(|one, other| distance(one).total_cmp(&distance(other))).map_or(0, |point| point.iteration),
+        );
     }
 
     fn pause(&mut self) {

@@ -21,6 +21,16 @@ pub struct Launch {
     pub opener: Opener,
     pub paused: bool,
     pub uses_mouse: bool,
+    /// The scene that the picker offers to go on with.
+    pub resumable: Option<PathBuf>,
+}
+
+impl Launch {
+    /// On this problem, or else on the picker.
+    pub fn new(problem: Option<PathBuf>, opener: Opener) -> Self {
+        let overrides = Overrides::default();
+        Self { problem, lesson: None, overrides, opener, paused: false, uses_mouse: true, resumable: None }
+    }
 }
 
 /// What was on the screen at the end.

@@ -63,6 +63,8 @@ pub struct Notice {
 pub enum Request {
     Quit,
     Suspend,
+    /// To the clipboard of the machine that the terminal runs on.
+    Copy(String),
     Fail(Error),
 }
 
@@ -95,11 +97,12 @@ pub struct App {
     history: History,
     opener: Opener,
     paused: bool,
+    resumable: Option<PathBuf>,
     quits_after_writing: bool,
 }
 
 impl App {
-    pub fn new(Launch { problem, lesson, overrides, opener, paused, uses_mouse }: Launch) -> Self {
+    pub fn new(Launch { problem, lesson, overrides, opener, paused, uses_mouse, resumable }: Launch) -> Self {
         let mut app = Self {
             dashboard: None,
             mode: Mode::Watching,
@@ -116,11 +119,13 @@ impl App {
             history: History::default(),
             opener,
             paused,
+            resumable,
             quits_after_writing: false,
         };
         match (lesson, problem) {
             (Some(lesson), _) => app.teach(lesson, 0),
             (None, Some(problem)) => app.open(problem, overrides, |scene| scene),
+            (None, None) if app.resumable.is_some() => app.mode = Mode::Picking(Picker::on("").offering_to_resume()),
             (None, None) => app.mode = Mode::Picking(Picker::on("")),
         }
         app.ask_for_what_is_missing();
@@ -255,6 +260,14 @@ impl App {
         }
     }
 
+    pub fn scene_to_resume(&self) -> Option<Scene> {
+        let dashboard = self.dashboard.as_ref()?;
+        let mut scene = dashboard.scene.clone();
+        scene.viewpoint.position = dashboard.settled_position();
+        scene.viewpoint.tuning = if let Mode::Tuning(tuner) = &self.mode { Some(tuner.scope) } else { None };
+        Some(scene)
+    }
+
     pub fn farewell(&self) -> Option<Farewell> {
         let (scene, runs) = self.dashboard.as_ref()?.as_shown()?;
         Some(Farewell { scene: scene.so_far(), runs })
@@ -351,8 +364,15 @@ impl App {
         for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune, Lane::Reload] {
             self.jobs.cancel(lane);
         }
+        // A search repeats, so it soon stands where it stood.
+        let tuner = dashboard
+            .scene
+            .viewpoint
+            .tuning
+            .take()
+            .and_then(|scope| Tuner::start(&dashboard.scene, scope, &mut self.jobs).ok());
+        self.mode = tuner.map_or(Mode::Watching, Mode::Tuning);
         self.dashboard = Some(dashboard);
-        self.mode = Mode::Watching;
         self.overlays.clear();
     }
 

@@ -43,7 +43,7 @@ impl App {
             }
             (Click::Plot { across, measure }, Some(dashboard)) => {
                 let share = (f64::from(column - area.x) + 0.5) / f64::from(area.width);
-                dashboard.go_to_spent(across.value_at(share).round() as u64, measure);
+                dashboard.go_to_spent(across.value_at(share), measure);
             }
             (Click::Run(_) | Click::Plot { .. }, None) => {}
         }

@@ -21,6 +21,8 @@ use crate::tui::jobs::Lane;
 pub enum Item {
     Lesson(BuiltIn),
     Preset(Preset),
+    /// The scene that the dashboard last showed.
+    Resume,
     /// Unfolds the whole list.
     More,
     File,
@@ -108,6 +110,15 @@ impl Picker {
         picker
     }
 
+    pub fn offering_to_resume(mut self) -> Self {
+        let description =
+            "The problem and the runs that were last on the screen, at the same round. `fgor --resume` opens them too.";
+        let resume =
+            Listed::new(Item::Resume, "Your own", "Resume…", "Go on where you left off".into(), description.into());
+        self.all.insert(self.all.len() - 1, resume);
+        self
+    }
+
     /// Whether only the featured entries are listed.
     pub fn is_folded(&self) -> bool {
         !self.is_unfolded && self.filter.is_none()
@@ -118,7 +129,7 @@ impl Picker {
         if self.is_folded() {
             let featured = FEATURED.iter().filter_map(|(name, _)| self.all.iter().find(|listed| listed.label == *name));
             return featured
-                .chain(self.all.iter().filter(|listed| matches!(listed.item, Item::More | Item::File)))
+                .chain(self.all.iter().filter(|listed| matches!(listed.item, Item::More | Item::Resume | Item::File)))
                 .collect();
         }
         let filter = self.filter.as_deref().unwrap_or_default();
@@ -189,7 +200,7 @@ impl Picker {
             let scene = match question.item {
                 Item::Lesson(built_in) => built_in.lesson()?.steps.pop().unwrap_or_default().scene(&reporter.budget)?,
                 Item::Preset(preset) => Self::with_rule(open(preset)?, question.rule),
-                Item::More | Item::File => return Ok(Answer::Done),
+                Item::More | Item::Resume | Item::File => return Ok(Answer::Done),
             };
             let scene = scene.completed(&reporter.budget)?;
             let runs = scene

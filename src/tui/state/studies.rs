@@ -252,3 +252,13 @@ impl Studies {
         Ok(())
     }
 }
+
+/// How long the view's runs may take, if they make many slow calls.
+pub fn time_needed(scene: &Scene) -> Option<String> {
+    let runs = match scene.viewpoint.view {
+        View::Compare => compare::plans(scene).len(),
+        View::Sweep => DEFAULT_POINTS.pow(varied(scene).len() as u32),
+        _ => return None,
+    };
+    batch::time_needed(&scene.loaded.problem, runs, scene.settings)
+}

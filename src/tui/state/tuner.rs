@@ -5,14 +5,14 @@ use crate::base::error::Result;
 use crate::lab::ranking::Ranking;
 use crate::lab::scene::Scene;
 use crate::lab::tune::{Search, Trial};
+use crate::lab::viewpoint::TuningScope;
 use crate::tui::jobs::Lane;
 
 const LEADERS: usize = 8;
 
 pub struct Tuner {
     pub search: Search,
-    /// Whether only the rule is tuned.
-    pub holds_start: bool,
+    pub scope: TuningScope,
     /// Each trial's score, the method as it was given first.
     pub scores: Vec<Option<f64>>,
     /// The best first.
@@ -20,9 +20,9 @@ pub struct Tuner {
 }
 
 impl Tuner {
-    pub fn start(scene: &Scene, holds_start: bool, jobs: &mut Jobs) -> Result<Self> {
+    pub fn start(scene: &Scene, scope: TuningScope, jobs: &mut Jobs) -> Result<Self> {
         let method = scene.focused_method();
-        let of_start = if holds_start { method.start.parameters() } else { &[] };
+        let of_start = if scope == TuningScope::Rule { method.start.parameters() } else { &[] };
         let held: Vec<String> = of_start.iter().map(|parameter| parameter.name.into()).collect();
         let ranking = Ranking::new(&scene.loaded.problem, scene.viewpoint.measure, None);
         let search = Search::new(&scene.loaded.problem, method, scene.settings, ranking, &held)?;
@@ -31,7 +31,7 @@ impl Tuner {
             own.run(1, &reporter.budget, |trials| reporter.share(Answer::Trials(trials.to_vec())));
             Ok(Answer::Done)
         });
-        Ok(Self { search, holds_start, scores: Vec::new(), leaders: Vec::new() })
+        Ok(Self { search, scope, scores: Vec::new(), leaders: Vec::new() })
     }
 
     /// Its bound, or else what it cost to converge.

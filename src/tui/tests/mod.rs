@@ -36,12 +36,9 @@ impl Driver {
             Ok(scene)
         });
         let launch = Launch {
-            problem: problem.map(Into::into),
             lesson: problem.and_then(|name| Lesson::find(name.as_ref()).unwrap()),
-            overrides: Default::default(),
-            opener,
             paused: true,
-            uses_mouse: true,
+            ..Launch::new(problem.map(Into::into), opener)
         };
         let mut driver = Self { app: App::new(launch) };
         driver.resize(80, 24).settle();

@@ -11,8 +11,7 @@ use crate::tui::state::{App, Launch, Opener};
 fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
     let opener: Opener = Arc::new(|problem, overrides, budget| Scene::open_at_once(problem, overrides, budget));
     let problem = Some("quad-4x3".into());
-    let launch =
-        Launch { problem, lesson: None, overrides: Default::default(), opener, paused: true, uses_mouse: true };
+    let launch = Launch { paused: true, ..Launch::new(problem, opener) };
     let mut late = Driver { app: App::new(launch) };
     late.app.do_one_job();
     let place = late.app.jobs.outbox.iter().position(|job| job.lane == Lane::Referee).unwrap();

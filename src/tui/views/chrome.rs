@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
-use crate::base::number::{counted, grouped};
+use crate::base::number::{counted, grouped, short};
 use crate::lab::lesson::Step;
 use crate::lab::viewpoint::View;
 use crate::messages::wire::Wire;
@@ -32,7 +32,9 @@ pub fn header(painter: &mut Painter<'_>, row: Rect, dashboard: &Dashboard) {
         () if dashboard.playing => styled(" running", theme.good.bold()),
         () => styled("  paused", theme.warning.bold()),
     };
-    let speed = if dashboard.speed() == UNLIMITED {
+    let speed = if let Some(real) = dashboard.real_speed() {
+        format!("only {} steps/s", short(real, 2))
+    } else if dashboard.speed() == UNLIMITED {
         "unlimited".into()
     } else {
         format!("{}/s", counted(dashboard.speed() as usize, "step"))

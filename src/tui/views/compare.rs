@@ -61,9 +61,15 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         painter.write(row_of(names, rule), &[plain(marked(info.name, info.is_from_paper())).bold()]);
     }
     let overall = ranking.winner(&grid.outcomes);
-    let costs =
-        || grid.outcomes.iter().flatten().filter(|outcome| outcome.converged()).map(|outcome| cost(outcome, measure));
-    let scale = Axis::log(costs().fold(f64::INFINITY, f64::min).min(f64::MAX) / 1.5, costs().fold(1.0, f64::max));
+    let costs = || {
+        grid.outcomes
+            .iter()
+            .flatten()
+            .filter(|outcome| outcome.converged())
+            .map(|outcome| measure.cost(&outcome.record))
+    };
+    let scale =
+        Axis::log(costs().fold(f64::INFINITY, f64::min).min(f64::MAX) / 1.5, costs().reduce(f64::max).unwrap_or(1.0));
     for start in (scrolled_to(grid.cursor % starts, starts, shown)..starts).take(shown) {
         let column = take_left(&mut inside, width);
         let heading = Rect { y: header.y, height: header.height, ..column };
@@ -95,7 +101,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
                 words.into_iter().map(|span| if index == grid.cursor { span.reversed() } else { span }).collect();
             place = painter.write(place, &words);
             if let Some(outcome) = grid.outcomes[index].as_ref().filter(|outcome| outcome.converged()) {
-                let bar = bar(scale.share(cost(outcome, measure)), usize::from(place.width).saturating_sub(1), theme);
+                let bar =
+                    bar(scale.share(measure.cost(&outcome.record)), usize::from(place.width).saturating_sub(1), theme);
                 painter.write(place, &[bar]);
             }
         }
@@ -114,10 +121,6 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
         (styled("■■■", theme.warning), "dearer, by log"),
     ];
     painter.legend(area, &Vec::from_iter(more.into_iter().chain(entries)));
-}
-
-fn cost(outcome: &Snapshot, measure: Measure) -> f64 {
-    measure.of(outcome.record.iteration, outcome.record.bits).max(1) as f64
 }
 
 /// Its colour and its length both go from the cheapest to the dearest.
@@ -141,9 +144,9 @@ fn words(
     let Some(Snapshot { record, status, .. }) = outcome else { return vec![styled("·", theme.faint)] };
     match status {
         Status::Converged => {
-            let [first, second] =
-                [measure, measure.other()].map(|own| compact(own.of(record.iteration, record.bits) as f64));
-            let unit = if measure == Measure::Bits { " it" } else { "b" };
+            let (beside, unit) =
+                if measure == Measure::Iterations { (Measure::Bits, "b") } else { (Measure::Iterations, " it") };
+            let [first, second] = [measure, beside].map(|measure| measure.spell(measure.of(record)));
             let other = is_wide.then(|| styled(format!(" {:>8}", second + unit), theme.faint));
             [styled(format!("{first:>5}"), style)].into_iter().chain(other).collect()
         }

@@ -56,19 +56,18 @@ impl Trace<'_> {
 }
 
 impl Timeline {
-    fn along(&self, point: &Point) -> u64 {
-        self.measure.of(point.iteration, point.bits)
-    }
-
     fn axis(&self, traces: &[Trace<'_>]) -> Axis {
-        let places = || traces.iter().flat_map(Trace::all_points).map(|point| self.along(point));
-        let furthest = places().max().unwrap_or(0);
+        let places = || traces.iter().flat_map(Trace::all_points).map(|point| point.along(self.measure));
+        let nearest = places().reduce(f64::min).unwrap_or(0.0);
+        let furthest = places().fold(0.0, f64::max);
         match (&self.window, self.measure) {
             (Some(window), Measure::Iterations) => Axis::window(*window.start(), *window.end()),
-            (Some(_), Measure::Bits) => Axis::window(places().min().unwrap_or(0), furthest),
+            (Some(_), Measure::Bits) => Axis::window(nearest as u64, furthest as u64),
+            (Some(_), Measure::Seconds) => Axis::linear(nearest, furthest),
+            (None, Measure::Seconds) => Axis::for_seconds(furthest),
             // Long enough from the start to hold a default walk and its exit.
-            (None, Measure::Iterations) => Axis::counting(furthest.max(30) as f64),
-            (None, Measure::Bits) => Axis::for_bits(&self.spent, furthest.max(1000)),
+            (None, Measure::Iterations) => Axis::counting(furthest.max(30.0)),
+            (None, Measure::Bits) => Axis::for_bits(&self.spent, furthest.max(1000.0) as u64),
         }
     }
 
@@ -164,7 +163,7 @@ pub fn draw(
             .map_or(value, |(_, drawn)| *drawn)
     };
     let spot =
-        |point: &Point| Spot { x: across.within(timeline.along(point) as f64), y: up.within(height(point.value)) };
+        |point: &Point| Spot { x: across.within(point.along(timeline.measure)), y: up.within(height(point.value)) };
     let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
         let mut label = upright(painter, &plot, spot(&exit).x, "k₀");

@@ -4,7 +4,6 @@ use ratatui::layout::{Rect, Size};
 use ratatui::style::Stylize;
 use ratatui::text::Span;
 
-use crate::base::number::compact;
 use crate::lab::geometry::plane::Spot;
 use crate::lab::scene::Measure;
 use crate::lab::sweep::{Spacing, Sweep, SweptAxis};
@@ -34,7 +33,7 @@ impl Costs<'_> {
             return Some(top - height(self.outcomes[index].as_ref()?)?);
         }
         let record = self.outcomes[index].as_ref().filter(|outcome| outcome.converged())?.record;
-        Some(self.measure.of(record.iteration, record.bits).max(1) as f64)
+        Some(self.measure.cost(&record))
     }
 
     fn failure(&self, index: usize, theme: &Theme) -> Option<Span<'static>> {
@@ -93,7 +92,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, measure: Measure
         measure,
         top,
         least: f64::INFINITY,
-        most: if top.is_some() { f64::MIN_POSITIVE } else { 1.0 },
+        most: if top.is_some() || measure == Measure::Seconds { f64::MIN_POSITIVE } else { 1.0 },
     };
     for cost in (0..grid.plans.len()).filter_map(|index| costs.of(index)).collect::<Vec<_>>() {
         (costs.least, costs.most) = (costs.least.min(cost), costs.most.max(cost));
@@ -170,8 +169,12 @@ fn map(painter: &mut Painter<'_>, mut area: Rect, costs: &Costs<'_>) -> Plot {
     let (key, scale) = (take_bottom(&mut area, 1), Axis::log(costs.least, costs.most));
     let ramp = (0..16).map(|step| Some(f64::from(step) / 16.0)).filter_map(|share| theme.heat(share, share));
     let (least, most) = (
-        plain(format!("{} ", compact(costs.least))),
-        plain(format!(" {} {}", compact(costs.most), if costs.top.is_some() { "short" } else { costs.measure.name() })),
+        plain(format!("{} ", costs.measure.spell(costs.least))),
+        plain(format!(
+            " {} {}",
+            costs.measure.spell(costs.most),
+            if costs.top.is_some() { "short" } else { costs.measure.name() }
+        )),
     );
     painter.write_centred(key, &[least].into_iter().chain(ramp).chain([most]).collect::<Vec<_>>());
 

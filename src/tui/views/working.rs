@@ -9,6 +9,7 @@ use crate::base::text::{truncated, wrapped};
 use crate::lab::working::{Sample, Working};
 use crate::report::arithmetic::{Arithmetic, Line};
 use crate::report::working::Columns;
+use crate::server::rule::Needs;
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, styled, take_left, take_top};
 
 /// A problem with more agents or rows than these shows only the chosen one.
@@ -17,7 +18,12 @@ const MOST_ROWS: usize = 4;
 
 pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>) {
     let (problem, run) = (sources.problem, sources.focused);
-    let sample = Sample { record: run.record, multipliers: run.multipliers.clone(), answers: run.answers.clone() };
+    let sample = Sample {
+        record: run.record,
+        multipliers: run.multipliers.clone(),
+        answers: run.answers.clone(),
+        has_a_bound: problem.criterion.has_a_bound() || run.method.rule.needs != Needs::Proximal,
+    };
     let round = sample.working(&problem.outline);
     let (agent, row) =
         (sources.dashboard.studies.agent, sources.dashboard.scene.viewpoint.subject.min(round.prices.len() - 1));
