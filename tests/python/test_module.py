@@ -111,3 +111,60 @@ def test_an_exception_leaves_the_terminal_usable():
     script = "import fgor; fgor.explore(lambda p: (1 // int(p[0] == 0), [0]), equal=[3])"
     printed, status, echoes = in_a_terminal(script, b"", b"")
     assert printed.rindex(b"\x1b[?1049l") < printed.index(b"ZeroDivisionError") and (status, echoes) == (1, True)
+
+
+def test_options_may_be_arrays_and_whole_floats():
+    rows = 30_000
+    result = fgor.run(
+        lambda prices: (0.0, np.zeros(rows)), equal=np.zeros(rows), prices=np.arange(rows) / 3, max_iter=1e3
+    )
+    assert result["settings"]["max_iterations"] == 1000
+    assert result["runs"][0]["prices"][-1] == (rows - 1) / 3
+
+
+def test_a_usage_may_be_a_sparse_array():
+    class Sparse:
+        def __init__(self, amount):
+            self.toarray = lambda: np.array([[amount]])
+
+    result = fgor.run(lambda prices: (prices[0] ** 2 / 4, Sparse(-prices[0] / 2)), equal=[3], methods="zero+bb")
+    assert result["runs"][0]["bound"] == pytest.approx(9)
+
+
+def test_other_threads_and_logging_keep_their_output():
+    script = """
+import logging, sys, threading, fgor
+logging.basicConfig(stream=sys.stdout, level=logging.INFO)
+def agent(prices):
+    print("to the log")
+    logging.info("logged")
+    thread = threading.Thread(target=print, args=["from a thread"])
+    thread.start()
+    thread.join()
+    return prices[0] ** 2 / 4, [-prices[0] / 2]
+fgor.run(agent, equal=[3], methods="zero+bb")
+"""
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert "logged" in printed and "from a thread" in printed and "to the log" not in printed
+
+
+def test_jobs_spread_the_functions_over_processes_and_a_journal_spares_them(tmp_path):
+    def plant(rate):
+        def answer(prices):
+            with open(tmp_path / "calls", "a") as calls:
+                print(os.getpid(), file=calls)
+            time.sleep(0.01)
+            return prices[0] ** 2 / (4 * rate), [-prices[0] / (2 * rate)]
+
+        return answer
+
+    def bound(**options):
+        (tmp_path / "calls").write_text("")
+        run = fgor.run([plant(1), plant(2)], equal=[6], methods="zero+bundle", **options)["runs"][0]
+        return run["bound"], (tmp_path / "calls").read_text().split()
+
+    alone, _ = bound()
+    spread, callers = bound(jobs=2, journal=tmp_path / "journal")
+    assert spread == alone and len(set(callers)) == 2 and str(os.getpid()) not in callers
+    again, callers = bound(journal=tmp_path / "journal")
+    assert again == alone and len(callers) == 2

@@ -9,13 +9,12 @@ An agent is a function from a NumPy array of prices to ``(cost, usage)``. It min
 from __future__ import annotations
 
 import json
-import subprocess
 from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._command import Option, arguments
+from ._command import Option
 from ._messages import Agent, Feasible, Functions
 from ._session import Error, serve
 
@@ -38,7 +37,7 @@ def explore(
 ) -> None:
     """Opens the dashboard in this terminal, and returns when you quit. The keywords are those of `run`."""
     program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
-    serve(program, arguments(methods, options), output=None)
+    serve([program], None, methods, options)
 
 
 def run(
@@ -63,6 +62,5 @@ def run(
     Then, and on Ctrl-C, the files are still written, and the exception's ``summary`` has the rounds so far.
     """
     program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
-    printed = serve(program, ["run", *arguments(methods, options), "--format", "json"], output=subprocess.PIPE)
-    summary: dict[str, Any] = json.loads(printed)
+    summary: dict[str, Any] = json.loads(serve([program], "run", methods, options))
     return summary

@@ -17,7 +17,9 @@ Feasible = Callable[[Prices], Optional[float]]
 
 
 def numbers(given: ArrayLike) -> list[float]:
-    flat: list[float] = np.asarray(given, dtype=float).ravel().tolist()
+    # SciPy's sparse arrays have this method, and NumPy cannot convert them.
+    dense = getattr(given, "toarray", lambda: given)()
+    flat: list[float] = np.asarray(dense, dtype=float).ravel().tolist()
     return flat
 
 
@@ -37,13 +39,13 @@ class Functions:
     def __init__(
         self,
         functions: Agent | Sequence[Agent],
-        equal: ArrayLike,
-        at_most: ArrayLike,
-        agents: Sequence[str],
-        maximize: bool,
-        title: str,
-        names: Sequence[str],
-        feasible: Feasible | None,
+        equal: ArrayLike = (),
+        at_most: ArrayLike = (),
+        agents: Sequence[str] = (),
+        maximize: bool = False,
+        title: str = "",
+        names: Sequence[str] = (),
+        feasible: Feasible | None = None,
     ) -> None:
         self.functions = [functions] if callable(functions) else list(functions)
         self.agents = [str(name) for name in agents] or [str(place + 1) for place in range(len(self.functions))]
@@ -52,7 +54,8 @@ class Functions:
         self.feasible = feasible
         self.first_line = json.dumps(
             {
-                "format": 1,
+                "format": 2,
+                "split": True,
                 "equal": numbers(equal),
                 "at_most": numbers(at_most),
                 "agents": self.agents,
@@ -63,8 +66,10 @@ class Functions:
         )
 
     def reply(self, request: str) -> str:
-        prices = np.array(json.loads(request)["prices"], dtype=float)
+        asked = json.loads(request)
+        prices = np.array(asked["prices"], dtype=float)
+        places = asked.get("agents", range(len(self.functions)))
         # Each function gets a copy, which it may change.
-        answers = [spelled(function(prices.copy()), name) for function, name in zip(self.functions, self.agents)]
-        cost = None if self.feasible is None else self.feasible(prices)
+        answers = [spelled(self.functions[place](prices.copy()), self.agents[place]) for place in places]
+        cost = self.feasible(prices) if self.feasible is not None and 0 in places else None
         return json.dumps({"answers": answers, "feasible": None if cost is None else float(cost)})

@@ -7,6 +7,8 @@ from multiprocessing.connection import Client
 
 def main() -> None:
     with Client(os.environ["FGOR_RELAY"], authkey=bytes.fromhex(os.environ["FGOR_RELAY_KEY"])) as connection:
+        # In a family, the argument is the number of the instance.
+        connection.send_bytes("".join(sys.argv[1:]).encode())
         while True:
             try:
                 printed, message = connection.recv_bytes(), connection.recv_bytes()

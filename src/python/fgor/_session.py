@@ -1,8 +1,9 @@
-"""Runs the binary, and answers its prices in the caller's own thread."""
+"""Runs the binary, and answers its prices in the caller's own thread, or with `jobs` in processes forked from it."""
 
 from __future__ import annotations
 
 import json
+import multiprocessing
 import os
 import queue
 import shlex
@@ -10,24 +11,37 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import Connection, Listener
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-from ._command import find_binary
+from ._command import Option, arguments, find_binary
 from ._messages import Functions
+from ._printing import printing_to, take_printed
 
-# Of what the functions print in one round, this many bytes at the end reach the log.
-MOST_PRINTED = 1 << 16
+# The instances that are being served. A forked process finds them here, so the functions need not be pickled.
+served: dict[int, Sequence[Functions]] = {}
 
 
 class Error(RuntimeError):
     """The command has refused its input, or has failed. The message is its own."""
 
-    summary: dict[str, Any] | None = None
+    summary: dict[str, object] | None = None
+
+
+@dataclass
+class Event:
+    """A relay that waits for a line: its first, the reply to `request`, or one that a process has worked out."""
+
+    connection: Connection
+    instance: int
+    request: str | None = None
+    reply: Future[str] | None = None
 
 
 def with_summary(error: BaseException, printed: bytes | None) -> BaseException:
@@ -40,91 +54,107 @@ def with_summary(error: BaseException, printed: bytes | None) -> BaseException:
     return error
 
 
-@contextmanager
-def printing_to(log: IO[bytes]) -> Iterator[None]:
-    """Catches what Python prints, and also what a solver written in C does."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
-    text = open(log.fileno(), "w", buffering=1, encoding="utf-8", errors="replace", closefd=False)
-    try:
-        for descriptor in saved:
-            os.dup2(log.fileno(), descriptor)
-        with text, redirect_stdout(text), redirect_stderr(text):
-            yield
-    finally:
-        for descriptor, original in saved.items():
-            os.dup2(original, descriptor)
-            os.close(original)
-
-
-def take_printed(log: IO[bytes]) -> bytes:
-    sys.stdout.flush()
-    log.seek(max(0, log.seek(0, os.SEEK_END) - MOST_PRINTED))
-    printed = log.read()
-    log.seek(0)
-    log.truncate()
-    return printed
-
-
-def answer_until_closed(functions: Functions, connection: Connection) -> None:
-    message = functions.first_line
-    with tempfile.TemporaryFile(buffering=0) as log, printing_to(log):
+def listen_to(connection: Connection, events: queue.Queue[Event]) -> None:
+    with suppress(EOFError, OSError, TypeError):
+        instance = int(connection.recv_bytes() or 0)
+        events.put(Event(connection, instance))
         while True:
-            try:
-                connection.send_bytes(take_printed(log))
-                connection.send_bytes(message.encode())
-                request = connection.recv_bytes()
-            except (EOFError, ConnectionError):
-                return
-            message = functions.reply(request.decode())
+            events.put(Event(connection, instance, request=connection.recv_bytes().decode()))
 
 
-def accept(listener: Listener, process: subprocess.Popen[bytes]) -> Connection | None:
-    """The relay's connection, or None if the binary ends before it has started the relay."""
-    arrivals: queue.Queue[Connection] = queue.Queue()
-
-    def wait() -> None:
-        try:
-            arrivals.put(listener.accept())
-        except (OSError, EOFError):
-            pass
-
-    threading.Thread(target=wait, daemon=True).start()
-    while process.poll() is None:
-        try:
-            return arrivals.get(timeout=0.02)
-        except queue.Empty:
-            pass
-    return None
+def accept_all(listener: Listener, connections: list[Connection], events: queue.Queue[Event]) -> None:
+    with suppress(EOFError, OSError):
+        while True:
+            connection = listener.accept()
+            connections.append(connection)
+            threading.Thread(target=listen_to, args=(connection, events), daemon=True).start()
 
 
-def serve(functions: Functions, arguments: list[str], output: int | None) -> bytes:
-    """Returns the binary's standard output, if `output` catches it."""
+def reply_in_a_process(key: int, instance: int, request: str) -> str:
+    return served[key][instance].reply(request)
+
+
+def hand_back(event: Event, events: queue.Queue[Event], reply: Future[str]) -> None:
+    events.put(Event(event.connection, event.instance, reply=reply))
+
+
+def answer(
+    event: Event, family: Sequence[Functions], pool: ProcessPoolExecutor | None, events: queue.Queue[Event], log: IO[bytes]
+) -> None:
+    if event.reply is not None:
+        line = event.reply.result()
+    elif event.request is None:
+        line = family[event.instance].first_line
+    elif pool is None:
+        line = family[event.instance].reply(event.request)
+    else:
+        reply = pool.submit(reply_in_a_process, id(family), event.instance, event.request)
+        reply.add_done_callback(partial(hand_back, event, events))
+        return
+    with suppress(ConnectionError):
+        event.connection.send_bytes(take_printed(log))
+        event.connection.send_bytes(line.encode())
+
+
+def fork(family: Sequence[Functions], jobs: int, undo: ExitStack) -> ProcessPoolExecutor:
+    if "fork" not in multiprocessing.get_all_start_methods():
+        raise ValueError("jobs needs a system that can fork; write a program, and give it to `fgor --jobs`")
+    served[id(family)] = family
+    undo.callback(served.pop, id(family))
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("fork"))
+    undo.callback(pool.shutdown, cancel_futures=True)
+    # The first task makes it fork.
+    pool.submit(int).result()
+    for worker in set(multiprocessing.active_children()) - others:
+        undo.callback(worker.terminate)
+    return pool
+
+
+def serve(
+    family: Sequence[Functions], command: str | None, methods: str | Sequence[str], options: Mapping[str, Option]
+) -> bytes:
+    """Runs this command, or else the dashboard, and returns what the command has printed."""
     key = os.urandom(32)
     relay = shlex.join([Path(sys.executable).as_posix(), "-I", Path(__file__).with_name("_relay.py").as_posix()])
-    with Listener(authkey=key) as listener, ThreadPoolExecutor(1) as reader:
+    events: queue.Queue[Event] = queue.Queue()
+    connections: list[Connection] = []
+    with ExitStack() as undo:
+        scratch = Path(undo.enter_context(tempfile.TemporaryDirectory()))
+        words = arguments(methods, options, scratch)
+        if command in ("tune", "compare"):
+            relay += " {}"
+            words += [str(instance) for instance in range(len(family))]
+        words = words if command is None else [command, *words, "--format=json"]
+        listener = undo.enter_context(Listener(authkey=key, backlog=128))
         environment = {**os.environ, "FGOR_RELAY": str(listener.address), "FGOR_RELAY_KEY": key.hex()}
-        command = [find_binary(), *arguments, f"--program={relay}"]
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE, env=environment)
-        outputs = reader.submit(process.communicate)
-        connection = None
+        output = None if command is None else subprocess.PIPE
+        process = subprocess.Popen(
+            [find_binary(), *words, f"--program={relay}"], stdout=output, stderr=subprocess.PIPE, env=environment
+        )
+        outputs = undo.enter_context(ThreadPoolExecutor(1)).submit(process.communicate)
         try:
-            connection = accept(listener, process)
-            if connection is not None:
-                answer_until_closed(functions, connection)
+            log = undo.enter_context(tempfile.TemporaryFile(buffering=0))
+            undo.enter_context(printing_to(log, spares_others=command is not None))
+            jobs = int(float(str(options.get("jobs") or 1)))
+            pool = fork(family, jobs, undo) if jobs > 1 else None
+            threading.Thread(target=accept_all, args=(listener, connections, events), daemon=True).start()
+            while not outputs.done():
+                try:
+                    event = events.get(timeout=0.02)
+                except queue.Empty:
+                    continue
+                answer(event, family, pool, events, log)
         except BaseException as error:
             # On this signal the binary writes its files, and gives the terminal back. Windows has no such signal, so
-            # there it learns of the failure from the closed connection.
+            # there it learns of the failure from the closed connections.
             if os.name == "posix":
                 process.terminate()
-            elif connection is not None:
-                connection.close()
+            else:
+                for connection in connections:
+                    connection.close()
             with_summary(error, outputs.result()[0])
             raise
-        finally:
-            if connection is not None:
-                connection.close()
         printed, said = outputs.result()
     if process.returncode != 0:
         raise with_summary(Error(said.decode(errors="replace").strip()), printed)
