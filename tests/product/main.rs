@@ -4,6 +4,8 @@
 
 mod admm;
 mod answers;
+#[cfg(unix)]
+mod claims;
 mod columns;
 mod commands;
 #[cfg(unix)]
@@ -15,6 +17,8 @@ mod folder;
 mod formats;
 mod formulas;
 mod integers;
+#[cfg(target_os = "linux")]
+mod long_runs;
 mod lp_files;
 #[cfg(unix)]
 mod manual;
