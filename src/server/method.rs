@@ -43,9 +43,12 @@ impl Method {
         let mut values = self.values.clone();
         // The metric comes first, since the default step depends on it.
         for parameter in self.rule.shared.iter().chain(self.parameters()) {
-            if values.get(parameter).is_none() {
-                values.0.insert(parameter.name, parameter.default_value(priors, &values));
-            }
+            let value = match values.get(parameter) {
+                None => parameter.default_value(priors, &values),
+                Some(Value::Multiple(multiple)) => parameter.multiple_of_default(multiple, priors, &values),
+                Some(value) => value,
+            };
+            values.0.insert(parameter.name, value);
         }
         Self { values, ..self.clone() }
     }
@@ -81,8 +84,12 @@ impl Method {
     }
 
     pub(crate) fn with(&self, parameter: &Parameter, value: f64) -> Self {
+        self.with_value(parameter, Value::at(value, parameter.range))
+    }
+
+    pub(crate) fn with_value(&self, parameter: &Parameter, value: Value) -> Self {
         let mut method = self.clone();
-        method.values.0.insert(parameter.name, Value::at(value, parameter.range));
+        method.values.0.insert(parameter.name, value);
         method
     }
 
@@ -113,7 +120,7 @@ impl Method {
     /// Takes over what `other` says of these parameters, be it a value or none.
     pub(crate) fn taking<'a>(self, parameters: impl IntoIterator<Item = &'a Parameter>, other: &Self) -> Self {
         parameters.into_iter().fold(self, |method, parameter| match other.values.get(parameter) {
-            Some(value) => method.with(parameter, value.number()),
+            Some(value) => method.with_value(parameter, value),
             None => method.without(parameter),
         })
     }
@@ -205,7 +212,7 @@ impl fmt::Display for Method {
             if !(is_idle_seed
                 || is_off && (self.rule.shared.contains(parameter) || bad_link::PARAMETERS.contains(parameter)))
             {
-                write!(formatter, "{separator}{}={}", parameter.name, parameter.range.spell(value.number()))?;
+                write!(formatter, "{separator}{}={}", parameter.name, parameter.spell(value))?;
                 separator = ',';
             }
         }
@@ -251,7 +258,7 @@ fn parse(text: &str) -> Result<Method> {
 
         let parameter = method.parameter(name.trim())?;
         require!(method.values.get(parameter).is_none(), "{} is given twice", parameter.name);
-        method = method.with(parameter, parameter.range.parse(parameter.name, value)?);
+        method = method.with_value(parameter, parameter.parse(value)?);
     }
     require!(!method.codes_on_a_bad_link(), "{CODED_ON_A_BAD_LINK}");
     Ok(method)

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use super::priors::Priors;
 use crate::base::domain::Domain;
+use crate::base::error::{Result, require};
+use crate::base::number::{exact, round_to_digits};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameter {
@@ -30,6 +32,8 @@ pub enum Value {
     Switch(bool),
     /// Left to the method.
     Auto,
+    /// So many times the default, on whichever problem the method is run.
+    Multiple(f64),
 }
 
 /// Parameter values by name.
@@ -54,6 +58,52 @@ impl Parameter {
     }
 }
 
+impl Parameter {
+    /// Whether its default depends on the problem, so that only a multiple of it suits another problem too.
+    pub fn has_units(&self) -> bool {
+        matches!(self.default, Usual::Derived(_)) && self.range == Domain::Scale
+    }
+
+    /// A number, `auto`, or a multiple such as `1.86x`.
+    pub fn parse(&self, text: &str) -> Result<Value> {
+        let Some(multiple) = text.trim().strip_suffix(['x', 'X', '×']) else {
+            return Ok(Value::at(self.range.parse(self.name, text)?, self.range));
+        };
+        let multiple = Domain::Scale.parse(&format!("a multiple of {}", self.name), multiple)?;
+        if let Usual::Fixed(usual) = self.default {
+            let has_a_size = usual.number().is_normal() && self.range != Domain::Switch;
+            require!(has_a_size, "{} has no default to take a multiple of, so give its value", self.name);
+            self.range.check(self.name, self.times(usual, multiple))?;
+        }
+        Ok(Value::Multiple(multiple))
+    }
+
+    fn times(&self, usual: Value, multiple: f64) -> f64 {
+        let product = multiple * usual.number();
+        match usual {
+            Value::Count(_) => product.round(),
+            _ if multiple == 1.0 => product,
+            _ => round_to_digits(product, 12),
+        }
+    }
+
+    pub fn multiple_of_default(&self, multiple: f64, priors: &Priors, known: &Values) -> Value {
+        let product = self.times(self.default_value(priors, known), multiple);
+        match self.range {
+            Domain::Count { least, most } => Value::Count((product as u64).clamp(least, most)),
+            _ => Value::Real(product.clamp(1e-100, 1e100)),
+        }
+    }
+
+    pub fn spell(&self, value: Value) -> String {
+        if let Value::Multiple(multiple) = value {
+            format!("{}x", exact(multiple))
+        } else {
+            self.range.spell(value.number())
+        }
+    }
+}
+
 impl Value {
     /// The value at this place on the range's number line, along which sweeps, tuning and nudges move.
     pub fn at(place: f64, range: Domain) -> Self {
@@ -67,7 +117,7 @@ impl Value {
 
     pub fn number(self) -> f64 {
         match self {
-            Self::Real(value) => value,
+            Self::Real(value) | Self::Multiple(value) => value,
             Self::Count(count) => count as f64,
             Self::Switch(is_on) => f64::from(is_on),
             Self::Auto => 0.0,
