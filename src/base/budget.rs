@@ -118,6 +118,10 @@ impl Budget {
         self.ending().is_some()
     }
 
+    pub fn calls_left(&self) -> Option<u64> {
+        self.calls_left.as_ref().map(|left| left.load(Ordering::Relaxed))
+    }
+
     /// Pays for one round of the agents, unless the calls are used up.
     #[inline]
     pub fn spend_a_call(&self) -> bool {

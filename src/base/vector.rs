@@ -94,6 +94,16 @@ pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    Some(0.5 * (values.get(values.len() / 2)? + values[(values.len() - 1) / 2]))
+}
+
+pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let logarithms: Vec<f64> = values.into_iter().map(libm::log).collect();
+    (!logarithms.is_empty()).then(|| libm::exp(sum(&logarithms) / logarithms.len() as f64))
+}
+
 /// The median size of those that are not 0, which one huge value does not move. It is 0 if all are.
 pub fn usual_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut sizes: Vec<f64> = values.into_iter().map(f64::abs).filter(|size| *size > 0.0).collect();

@@ -7,8 +7,9 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::Console;
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result, bad_input, require};
-use crate::input::options::{Overrides, TableOptions};
+use crate::base::error::{Error, Result, require};
+use crate::input::options::{Assignment, Overrides, TableOptions};
+use crate::lab::family;
 use crate::lab::observable::Quantity;
 use crate::lab::ranking::Aim;
 use crate::lab::scene::Scene;
@@ -34,7 +35,6 @@ A METHOD is START+RULE[:name=value,...]; `fgor list` names them all.
 
 Examples:
   fgor                              pick a problem, or take the tour
-  fgor wine-interior                watch FGOR race the paper's baseline
   fgor houses.csv --target price    fit your own table
   fgor --program 'python3 mine.py'  your own code as the agents
   fgor run quad-4x10 -m fgor+adgd -m 'zero+step(a/k)' --format json
@@ -42,6 +42,7 @@ Examples:
 Commands:
   run            run to the end without the dashboard, and print a table
   sweep, tune    try a method over a grid of parameters, or search for the best
+  compare        set several methods side by side on several instances
   list, show     name the presets, starts and rules, or print a preset
   export, paper  write a lesson as a web page, or run the paper's experiments
   remote, agent  fit rows that stay on other machines, or be such a host
@@ -55,11 +56,10 @@ Commands:
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A preset, a problem file, a table, a scene or a lesson [default: the picker]
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub problem: Option<PathBuf>,
+    #[command(flatten)]
+    pub instances: Instances,
     /// Reopen what the dashboard last showed, at the same round
-    #[arg(long, conflicts_with = "problem")]
+    #[arg(long, conflicts_with = "problems")]
     pub resume: bool,
     #[command(flatten)]
     pub choices: Choices,
@@ -96,8 +96,10 @@ pub enum Command {
     },
     /// Run one method over a grid of one or two of its parameters
     Sweep(SweepArguments),
-    /// Search a method's parameters for the fewest iterations or bits
+    /// Search for a setting of a method that holds on the next instance too
     Tune(TuneArguments),
+    /// Run several methods on several instances, and print a paper's table
+    Compare(CompareArguments),
     /// Write a lesson or a scene as one web page that replays it, with no network
     Export(ExportArguments),
     /// Run the paper's Figures 5 to 8 and Table I afresh
@@ -116,6 +118,26 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Debug, Clone, Default, Args)]
+pub struct Instances {
+    /// A preset, a problem file, a table, a scene or a lesson; several make a family, or each takes the place of {} in --program
+    #[arg(value_name = "PROBLEM", value_hint = ValueHint::FilePath)]
+    pub problems: Vec<PathBuf>,
+    /// Make a family over an option or an entry of [data], as in seed=1..12 or demand=200,250
+    #[arg(long, value_name = "NAME=VALUES", help_heading = "Problem")]
+    pub over: Vec<Assignment>,
+}
+
+impl Instances {
+    pub fn one(problem: Option<&Path>) -> Self {
+        Self { problems: problem.into_iter().map(Into::into).collect(), over: Vec::new() }
+    }
+
+    pub fn is_a_family(&self) -> bool {
+        self.problems.len() > 1 || !self.over.is_empty()
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Args)]
@@ -295,10 +317,35 @@ pub struct SweepArguments {
 }
 
 #[derive(Debug, Args)]
+pub struct CompareArguments {
+    #[command(flatten)]
+    pub instances: Instances,
+    /// What a run costs [default: iterations, or the gap of its bound where no optimum is known]
+    #[arg(long = "for")]
+    pub aim: Option<Aim>,
+    /// The same as --for
+    #[arg(long, conflicts_with = "aim")]
+    pub against: Option<Measure>,
+    /// How to print the results
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Write the performance profile as a figure
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Replace that file without asking
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub choices: Choices,
+}
+
+#[derive(Debug, Args)]
 pub struct TuneArguments {
-    /// A preset, a problem file, a table or a scene
-    #[arg(value_hint = ValueHint::FilePath, required_unless_present = "program")]
-    pub problem: Option<PathBuf>,
+    #[command(flatten)]
+    pub instances: Instances,
+    /// The most rounds of the agents, for all that the command does [default: by how long they take]
+    #[arg(long, value_name = "N", conflicts_with = "why", value_parser = clap::value_parser!(u64).range(1..))]
+    pub calls: Option<u64>,
     /// What to tune for [default: iterations, or the bound where no optimum is known]
     #[arg(long = "for")]
     pub aim: Option<Aim>,
@@ -385,12 +432,15 @@ impl Choices {
     }
 
     /// The scene with its referee. All of that gets as long as the runs do.
-    pub fn open(&self, problem: Option<&Path>, console: &Console) -> Result<Scene> {
-        let budget = console.catch_signals()?;
+    pub fn open(&self, instances: &Instances, console: &Console) -> Result<Scene> {
+        self.open_within(instances, &console.catch_signals()?)
+    }
+
+    pub fn open_within(&self, instances: &Instances, budget: &Budget) -> Result<Scene> {
         let limit = self.limits.time_limit;
         let (whole, reading) = (budget.within(limit), budget.within(limit.map(|limit| limit.max(LEAST_READING))));
-        let (choices, problem) = (self.clone(), problem.map(Path::to_owned));
-        let open = move |budget: &Budget| choices.open_at_once(problem.as_deref(), budget);
+        let (choices, instances) = (self.clone(), instances.clone());
+        let open = move |budget: &Budget| choices.open_at_once(&instances, budget);
         let opened = if self.program.is_some() { open(&reading) } else { reading.wait_for(None, open) };
         match opened {
             Err(_) if budget.has_ended() => Err(Error::Failure("interrupted before the first round".into())),
@@ -401,16 +451,13 @@ impl Choices {
         }
     }
 
-    pub fn open_at_once(&self, problem: Option<&Path>, budget: &Budget) -> Result<Scene> {
+    pub fn open_at_once(&self, instances: &Instances, budget: &Budget) -> Result<Scene> {
         let plans = self.plans()?;
         let needs_no_ridge = (!plans.is_empty()).then(|| plans.iter().all(Plan::is_proximal));
         let overrides =
             Overrides { needs_no_ridge, closes_bounds: needs_no_ridge == Some(false), ..self.overrides.clone() };
-        self.apply(match (&self.program, problem) {
-            (Some(command), saved) => Scene::of_program(command, saved, &overrides, budget)?,
-            (None, Some(problem)) => Scene::open_at_once(problem, &overrides, budget)?,
-            (None, None) => return Err(bad_input!("give a PROBLEM, or --program COMMAND")),
-        })
+        let members = family::members(&instances.problems, self.program.as_deref(), &instances.over, &overrides)?;
+        self.apply(family::open(&members, budget)?)
     }
 
     /// The scene with these methods and limits.

@@ -4,7 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::arguments::{Choices, Cli, Outputs, Screen};
+use super::arguments::{Choices, Cli, Instances, Outputs, Screen};
 use super::console::Console;
 use super::hosting::Hosting;
 use super::run;
@@ -24,8 +24,22 @@ pub fn has_a_screen() -> bool {
     std::io::stdout().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
-pub fn execute(Cli { problem, resume, choices, outputs, screen, network, .. }: Cli, console: &Console) -> Result<()> {
-    let problem = if resume { Some(saved::latest(choices.program.as_deref())?) } else { problem };
+pub fn execute(
+    Cli { mut instances, resume, choices, outputs, screen, network, .. }: Cli,
+    console: &Console,
+) -> Result<()> {
+    if resume {
+        instances.problems = vec![saved::latest(choices.program.as_deref())?];
+    }
+    let problem = instances.problems.first().cloned();
+    require!(
+        !instances.is_a_family() || has_a_screen() && !network.is_wanted(),
+        "a family of instances is for the dashboard on this machine, for `fgor tune` and for `fgor compare`"
+    );
+    require!(
+        problem.is_some() || choices.program.is_some() || !instances.is_a_family(),
+        "--over needs a PROBLEM to apply to"
+    );
     choices.plans()?;
     choices.check_against(&network)?;
     // The dashboard opens a problem by its path, and a program's is empty.
@@ -42,11 +56,15 @@ pub fn execute(Cli { problem, resume, choices, outputs, screen, network, .. }: C
     }
     require!(choices.limits.time_limit.is_none(), "--time-limit is for `fgor run`; in the dashboard, space pauses");
     run::claim(&outputs, console)?;
-    let lesson = problem.as_deref().and_then(given).map(Lesson::find).transpose()?.flatten();
-    let is_bare = choices == Choices::default() && !network.is_wanted();
+    let named = problem.as_deref().and_then(given).filter(|_| choices.program.is_none());
+    let lesson = named.map(Lesson::find).transpose()?.flatten();
+    let mut rest = choices.clone();
+    let set = std::mem::take(&mut rest.overrides.set);
+    let lesson = lesson.map(|lesson| lesson.with(&set)).transpose()?;
+    let is_bare = rest == Choices::default() && !network.is_wanted() && !instances.is_a_family();
     require!(lesson.is_none() || is_bare, "a lesson brings its own problems, methods and limits");
     if let Some(problem) = problem.as_ref().filter(|_| network.is_wanted()) {
-        let mut scene = choices.open_at_once(Some(problem), &console.budget())?;
+        let mut scene = choices.open_at_once(&Instances::one(Some(problem)), &console.budget())?;
         // The hosts are told the ray once, so it cannot come later.
         if scene.loaded.problem.awaits_its_ray() {
             scene.loaded.learn(facts::ray(&scene.loaded.problem, &console.budget()));
@@ -60,9 +78,14 @@ pub fn execute(Cli { problem, resume, choices, outputs, screen, network, .. }: C
     let first = problem.clone();
     let opener: Opener = Arc::new(move |problem, overrides, budget| {
         // A problem that is picked later has nothing to do with the program.
-        let program = choices.program.clone().filter(|_| first.as_deref() == Some(problem));
-        let mut scene = Choices { program, overrides: overrides.clone(), ..choices.clone() }
-            .open_at_once(given(problem), budget)?;
+        let is_first = first.as_deref() == Some(problem);
+        let program = if is_first { choices.program.clone() } else { None };
+        let instances = if is_first { instances.clone() } else { Instances::one(Some(problem)) };
+        let mut scene =
+            Choices { program, overrides: overrides.clone(), ..choices.clone() }.open_at_once(&instances, budget)?;
+        if !scene.family.is_empty() {
+            scene = scene.completed(budget)?;
+        }
         scene.loaded.wait_briefly_for_the_referee(budget)?;
         scene.follow_a_priced_row();
         plots.aim(&mut scene);

@@ -1,6 +1,7 @@
 //! The arguments, and a file for each command that does more than print.
 
 mod arguments;
+mod compare;
 mod console;
 mod dashboard;
 mod export;
@@ -72,6 +73,7 @@ fn dispatch(cli: Cli, console: &Console) -> Result<()> {
         Some(Command::Agent(arguments)) => hosting::serve_as_agent(arguments, console),
         Some(Command::Sweep(arguments)) => sweep::execute(arguments, console),
         Some(Command::Tune(arguments)) => tune::execute(arguments, console),
+        Some(Command::Compare(arguments)) => compare::execute(arguments, console),
         Some(Command::Export(arguments)) => export::execute(arguments, console),
         Some(Command::Paper(arguments)) => paper::execute(arguments, console),
         Some(Command::Show { preset }) => {

@@ -4,13 +4,15 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use super::arguments::{Choices, Network, Outputs};
+use super::arguments::{Choices, Instances, Network, Outputs};
 use super::console::Console;
 use super::hosting::Hosting;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, bad_input};
+use crate::base::text::quoted;
 use crate::diagnosis::{advice, remedy};
 use crate::export::Export;
+use crate::lab::family::Instance;
 use crate::lab::finished::Finished;
 use crate::lab::scene::Scene;
 use crate::lab::working::{Sample, Working};
@@ -59,7 +61,7 @@ pub fn execute(
 ) -> Result<()> {
     choices.check_against(network)?;
     claim(outputs, console)?;
-    let mut scene = choices.open(problem, console)?;
+    let mut scene = choices.open(&Instances::one(problem), console)?;
     let _hosting = network.is_wanted().then(|| Hosting::share(&mut scene, network, false, console)).transpose()?;
     advise_and_report(&scene, choices, outputs, console)
 }
@@ -103,7 +105,10 @@ pub fn claim_figure(path: &Path, force: bool, console: &Console) -> Result<()> {
 
 pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, console: &Console) -> Result<()> {
     let budget = console.catch_signals()?;
-    write(scene, outputs, &budget.within(time_limit), time_limit, console)?;
+    write(scene, outputs, &budget.within(time_limit), time_limit, console, |scene, runs| {
+        let causes = if outputs.format == Format::Text { notes::on_the_causes(runs) } else { String::new() };
+        Ok(runs::render(scene, runs, outputs.format)? + &causes)
+    })?;
     console.check_interruption()
 }
 
@@ -150,9 +155,10 @@ pub fn write(
     budget: &Budget,
     time_limit: Option<Duration>,
     console: &Console,
+    summary: impl FnOnce(&Scene, &[Finished]) -> Result<String>,
 ) -> Result<()> {
     for (flag, path) in outputs.files() {
-        file::refuse_an_input(path, &scene.loaded.inputs()).map_err(|error| error.at(flag))?;
+        file::refuse_an_input(path, &scene.inputs()).map_err(|error| error.at(flag))?;
     }
     let mut scene = scene.clone();
     outputs.aim(&mut scene);
@@ -195,8 +201,7 @@ pub fn write(
         }
     }
     if !outputs.prints_the_trace() {
-        let causes = if outputs.format == Format::Text { notes::on_the_causes(&runs) } else { String::new() };
-        console.print(&(runs::render(scene, &runs, outputs.format)? + &causes), outputs.format)?;
+        console.print(&summary(scene, &runs)?, outputs.format)?;
     }
     if runs.iter().any(|run| run.snapshot.status == Status::HostLost) {
         let hosts = scene.transport.iter().flat_map(|transport| transport.roll());
@@ -215,6 +220,15 @@ pub fn write(
 
 /// For the exit status, once the results are out.
 pub fn check_the_program(scene: &Scene) -> Result<()> {
-    let failure = scene.loaded.problem.program().and_then(Program::failure);
-    failure.map_or(Ok(()), |message| Err(Error::Failure(message.into())))
+    for Instance { name, loaded } in scene.instances() {
+        if let Some(message) = loaded.problem.program().and_then(Program::failure) {
+            let failure = Error::Failure(message.into());
+            return Err(if scene.family.is_empty() {
+                failure
+            } else {
+                failure.at(format!("instance {}", quoted(&name)))
+            });
+        }
+    }
+    Ok(())
 }

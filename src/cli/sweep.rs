@@ -1,6 +1,6 @@
 //! `fgor sweep`
 
-use super::arguments::SweepArguments;
+use super::arguments::{Instances, SweepArguments};
 use super::console::Console;
 use super::run;
 use crate::base::error::{Result, require};
@@ -14,7 +14,7 @@ use crate::run::record::Measure;
 pub fn execute(arguments: &SweepArguments, console: &Console) -> Result<()> {
     let SweepArguments { problem, vary, points, aim, format, choices } = arguments;
     require!(choices.method.len() <= 1, "a sweep takes one method, not {}", choices.method.len());
-    let mut scene = choices.open(problem.as_deref(), console)?;
+    let mut scene = choices.open(&Instances::one(problem.as_deref()), console)?;
     let plan = &scene.entries[scene.viewpoint.focus].plan;
     require!(plan.switches.is_empty(), "a sweep takes a method without switches; give one with -m");
     let varied: Vec<Vary> = vary.iter().map(|text| Vary::parse(text, &plan.first)).collect::<Result<_>>()?;

@@ -5,39 +5,73 @@ use super::console::Console;
 use super::run;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, require};
-use crate::base::number::counted;
+use crate::base::number::{duration, grouped};
+use crate::lab::finished::Finished;
 use crate::lab::ranking::Ranking;
-use crate::lab::tune::Search;
-use crate::report::notes;
+use crate::lab::scene::Scene;
+use crate::lab::tune::{Search, Tuning};
+use crate::report::{Format, notes, runs, tuning};
+use crate::server::method::Method;
 
 pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
-    let TuneArguments { problem, aim, hold, search_seed, choices, outputs } = arguments;
-    require!(choices.method.len() <= 1, "tune takes one method, not {}", choices.method.len());
+    let TuneArguments { instances, aim, hold, search_seed, calls, choices, outputs } = arguments;
+    for plan in choices.plans()? {
+        require!(plan.switches.is_empty(), "tune takes methods without switches");
+    }
     run::claim(outputs, console)?;
-    let scene = choices.open(problem.as_deref(), console)?;
-    let given = scene.entries[scene.viewpoint.focus].plan.clone();
-    require!(given.switches.is_empty(), "tune takes a method without switches; give one with -m");
+    // The set-up of a program draws on the same calls.
+    let allowance = console.catch_signals()?.with_calls(calls.unwrap_or(u64::MAX));
+    let mut scene = choices.open_within(instances, &allowance)?;
+    let spent = calls.unwrap_or(u64::MAX) - allowance.calls_left().unwrap_or(0);
+    outputs.aim(&mut scene);
+    let plans =
+        if choices.method.is_empty() { vec![scene.entries[scene.viewpoint.focus].plan.clone()] } else { scene.plans() };
+    require!(plans[0].switches.is_empty(), "tune takes a method without switches; give one with -m");
+    let methods: Vec<Method> = plans.into_iter().map(|plan| plan.first).collect();
     let ranking = Ranking::new(&scene.loaded.problem, scene.viewpoint.measure, *aim);
-    let measure = ranking.measure;
-    let search = Search::new(&scene.loaded.problem, &given.first, scene.settings, ranking, hold)?;
+    let mut search = Search::new(&scene, &methods, ranking, hold)?;
+    search.seed = *search_seed;
+    search.calls = calls.or(search.calls).map(|calls| calls.saturating_sub(spent));
     console.note(&notes::of(&scene.loaded));
+    if let Some((calls, seconds)) = search.calls.zip(search.seconds()) {
+        let (calls, rounds) = (grouped(calls + spent), grouped(search.most_rounds()));
+        let plan = format!(
+            "this makes up to {calls} calls, in runs of up to {rounds} rounds, and takes about {}",
+            duration(seconds)
+        );
+        console.say("note", &format!("{plan}; --calls and --max-iter change that"));
+    }
+
     let budget = console.budget().within(choices.limits.time_limit);
-    let mut count = 0;
-    let elite = search.run(*search_seed, &budget, |trials| count += trials.len());
-    let best = elite.first().ok_or_else(|| Error::Failure("the search was ended before its first trial".into()))?;
-    let verdict = if best.cost.is_some() {
-        format!("has the fewest {}", measure.name())
-    } else if ranking.by_bound {
-        "has the best bound".into()
-    } else {
-        "came nearest, though none converged,".into()
+    search.add_other_seeds(&budget);
+    let Some(mut found) = search.run(&budget, drop) else {
+        run::check_the_program(&scene)?;
+        return Err(Error::Failure("the search ran out of time or of calls before its first round".into()));
     };
-    console.say(
-        "note",
-        &format!("the first run {verdict} of {}; the second is the method as given", counted(count, "trial")),
-    );
-    let mut scene = scene.with_plans(vec![best.method.clone().into(), given]);
-    scene.viewpoint.measure = measure;
-    run::write(&scene, outputs, &Budget::unlimited(), choices.limits.time_limit, console)?;
+    found.calls += spent;
+    let mut scene = scene.with_plans(vec![found.best.method.clone().into(), methods[0].clone().into()]);
+    scene.viewpoint.measure = ranking.measure;
+    scene.settings.max_iterations = found.cut_short_at.or(search.settings.max_iterations);
+    scene.is_cut_short = found.cut_short_at.is_some();
+    scene.loaded.notes.extend(tuning::on_the_walk(&found));
+    let summary = |scene: &Scene, runs: &[Finished]| summary(&search, &found, scene, runs, outputs.format);
+    run::write(&scene, outputs, &Budget::unlimited(), choices.limits.time_limit, console, summary)?;
     console.check_interruption()
+}
+
+fn summary(search: &Search, found: &Tuning, scene: &Scene, finished: &[Finished], format: Format) -> Result<String> {
+    match format {
+        Format::Json => runs::as_json(scene, finished, Some(found.into())),
+        Format::Csv => runs::render(scene, finished, format),
+        Format::Text => {
+            let shown: Vec<_> = finished.iter().skip(usize::from(!found.is_better)).map(|run| &run.snapshot).collect();
+            let place = if search.is_a_family() { "On the first instance:\n" } else { "" };
+            let working = if finished.iter().any(|run| !run.working.is_empty()) {
+                crate::report::working::text(&scene.loaded.problem.outline, finished)
+            } else {
+                String::new()
+            };
+            Ok(format!("{}\n{place}{}{working}", tuning::text(search, found), runs::table(&scene.loaded, &shown)))
+        }
+    }
 }

@@ -42,6 +42,10 @@ pub struct Overrides {
     #[arg(long, value_name = "GLOB")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub link: Vec<String>,
+    /// Change one entry of [data] or one option of the problem, or fill in {NAME} in a program's command
+    #[arg(long, value_name = "NAME=VALUE")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub set: Vec<Assignment>,
     /// Prices for the start `given`: a list such as 1,2, or a CSV file with the columns row,price
     #[arg(long, value_name = "LIST|FILE", allow_hyphen_values = true)]
     #[serde(skip)]
@@ -76,6 +80,37 @@ pub struct Overrides {
     pub needs_no_ridge: Option<bool>,
     #[command(flatten)]
     pub table: TableOptions,
+}
+
+/// `NAME=VALUE`
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Assignment {
+    pub name: String,
+    pub value: String,
+}
+
+impl std::str::FromStr for Assignment {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as demand=250")?;
+        Ok(Self { name: name.trim().into(), value: value.into() })
+    }
+}
+
+impl TryFrom<String> for Assignment {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse()
+    }
+}
+
+impl From<Assignment> for String {
+    fn from(Assignment { name, value }: Assignment) -> Self {
+        format!("{name}={value}")
+    }
 }
 
 fn row_count(text: &str) -> Result<usize, &'static str> {
@@ -193,6 +228,8 @@ pub enum ProblemOption {
 }
 
 impl ProblemOption {
+    pub const ALL: [Self; 4] = [Self::Bound, Self::Agents, Self::Variables, Self::Seed];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Bound => "bound",
@@ -250,8 +287,10 @@ impl Overrides {
 
     /// These where they are given, and `base` elsewhere.
     pub fn over(&self, base: &Self) -> Self {
-        let (mine, theirs) = (self.clone(), base.clone());
+        let (mine, mut theirs) = (self.clone(), base.clone());
+        theirs.set.retain(|theirs| mine.set.iter().all(|mine| mine.name != theirs.name));
         Self {
+            set: [theirs.set, mine.set].concat(),
             agents: mine.agents.or(theirs.agents),
             variables: mine.variables.or(theirs.variables),
             bound: mine.bound.or(theirs.bound),
@@ -311,6 +350,7 @@ impl Overrides {
             .into_iter()
             .chain(ignored)
             .chain(kept)
+            .chain(self.set.iter().map(|assignment| ("set", Some(assignment.clone().into()))))
             .chain(self.link.iter().map(|glob| ("link", Some(glob.clone()))))
             .filter_map(|(name, value)| Some(Flag { name, value: value? }))
             .collect()

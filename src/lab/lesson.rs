@@ -6,14 +6,16 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::observable::Quantity;
+use super::recipe::Argument;
 use super::scene::{Measure, Scene};
 use super::viewpoint::{Panel, View, Viewpoint};
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
-use crate::base::text::at_line;
+use crate::base::text::{at_line, unknown};
 use crate::input::file::{self, Kind};
-use crate::input::options::Overrides;
+use crate::input::options::{Assignment, Overrides};
 use crate::input::presets::Preset;
+use crate::input::problem_file::ProblemFile;
 use crate::input::syntax;
 use crate::run::plan::Plan;
 use crate::run::record::Settings;
@@ -120,6 +122,30 @@ impl Lesson {
         read().map(Some).map_err(|error| error.at(&name))
     }
 
+    /// With other numbers for each step whose problem has these entries in its data.
+    pub fn with(mut self, set: &[Assignment]) -> Result<Self> {
+        for assignment in set {
+            let mut known = Vec::new();
+            for step in &mut self.steps {
+                let names = step.data_names();
+                if names.contains(&assignment.name) {
+                    let changed = Overrides { set: vec![assignment.clone()], ..Overrides::default() };
+                    step.options = Some(changed.over(&step.options.take().unwrap_or_default()));
+                }
+                known.extend(names);
+            }
+            known.sort();
+            known.dedup();
+            let names: Vec<&str> = known.iter().map(String::as_str).collect();
+            require!(
+                known.contains(&assignment.name),
+                "--set: {}",
+                unknown("entry of the lesson's [data]", &assignment.name, &names)
+            );
+        }
+        Ok(self)
+    }
+
     /// Paths in it are relative to `folder`.
     pub fn parse(text: &str, folder: &Path) -> Result<Self> {
         let complaint = |error| syntax::complaint(text, &error);
@@ -166,6 +192,13 @@ impl Step {
         Settings::TOLERANCES.check("accuracy", self.accuracy.unwrap_or(0.0))?;
         self.text = self.text.trim().into();
         Ok(self)
+    }
+
+    fn data_names(&self) -> Vec<String> {
+        match self.problem.as_deref().map(Argument::resolve) {
+            Some(Ok(Argument::Recipe(recipe))) => ProblemFile::data_names(&recipe.text),
+            _ => Vec::new(),
+        }
     }
 
     pub fn scene(&self, budget: &Budget) -> Result<Scene> {

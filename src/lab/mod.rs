@@ -2,9 +2,11 @@
 
 pub mod batch;
 pub mod compare;
+pub mod contest;
 pub mod curve;
 
 pub mod facts;
+pub mod family;
 pub mod finished;
 pub mod geometry;
 pub mod heading;
@@ -17,6 +19,7 @@ pub mod recipe;
 pub mod saved;
 pub mod saving;
 pub mod scene;
+mod started;
 pub mod sweep;
 pub mod tune;
 pub mod viewpoint;

@@ -22,6 +22,9 @@ pub struct Ranking {
     pub measure: Measure,
     /// Whether the runs that do not converge follow by their best bound. Otherwise they do not count.
     pub by_bound: bool,
+    /// What `--for` has asked for in so many words, where a family is scored by one or the other.
+    pub insists_on_bounds: bool,
+    pub insists_on_costs: bool,
 }
 
 impl Ranking {
@@ -35,7 +38,8 @@ impl Ranking {
             Some(Aim::Seconds) => Measure::Seconds,
             Some(Aim::Bound) | None => measure,
         };
-        Self { measure, by_bound }
+        let insists_on_bounds = by_bound && aim == Some(Aim::Bound);
+        Self { measure, by_bound, insists_on_bounds, insists_on_costs: aim.is_some_and(|aim| aim != Aim::Bound) }
     }
 
     /// The place of the best among the cells that are done.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::facts::Incumbent;
 use super::heading::Heading;
-use super::saved;
+use super::started::Started;
 use crate::agents::{dual_kind, solvers};
 use crate::base::budget::Budget;
 use crate::base::domain::Domain;
@@ -16,7 +16,7 @@ use crate::input::attachments::Attachments;
 use crate::input::data::Source;
 use crate::input::file::{self, Kind, Language};
 use crate::input::matpower::grid::Grid;
-use crate::input::options::{Overrides, ProblemOption, TableOptions};
+use crate::input::options::{Assignment, Overrides, ProblemOption, TableOptions};
 use crate::input::presets::Preset;
 use crate::input::problem_file::{Body, ProblemFile};
 use crate::input::programme::decomposition::Decomposition;
@@ -26,8 +26,6 @@ use crate::input::table::regression::model::Model;
 use crate::input::table::regression::{Regression, RegressionSettings};
 use crate::input::{given, matpower, programme};
 use crate::model::primal::Primal;
-use crate::program::journal::Journal;
-use crate::program::oracle::Program;
 use crate::referee::integer::open_bounds;
 use crate::run::criterion::Absence;
 use crate::run::plan::Plan;
@@ -139,7 +137,7 @@ impl Loaded {
         )
     }
 
-    fn with_what_is_given(mut self) -> Result<Self> {
+    pub(super) fn with_what_is_given(mut self) -> Result<Self> {
         let Recipe { overrides, attachments, .. } = &mut self.recipe;
         let prices = given::prices(overrides, self.heading.prices.clone(), attachments, &self.problem.outline)?;
         let primal = self.problem.primal().map(Arc::as_ref);
@@ -241,58 +239,48 @@ impl Recipe {
 
     /// The problem as soon as its agents can answer.
     pub fn build_at_once(&self, budget: &Budget) -> Result<Loaded> {
-        check_ranges(&self.overrides)?;
-        let built = match &self.program {
-            Some(command) => self.clone().start_program(command, budget),
-            None => self.clone().assemble(budget),
-        };
-        built.and_then(Loaded::with_what_is_given).map_err(|error| error.at(&self.argument))
+        match &self.program {
+            Some(_) => self.start_program(budget)?.set_up(budget),
+            None => self
+                .clone()
+                .assemble(budget)
+                .and_then(Loaded::with_what_is_given)
+                .map_err(|error| error.at(&self.argument)),
+        }
     }
 
-    fn start_program(mut self, command: &str, budget: &Budget) -> Result<Loaded> {
-        if let Some(flag) = self.overrides.flags().first() {
-            return Err(bad_input!("--{} does not apply to a program", flag.name));
-        }
-        let mut notes = Vec::new();
-        let journal = self.open_the_journal(&mut notes)?;
-        let mut program = Program::start(command, self.overrides.jobs.map_or(1, usize::from), budget)?;
-        if let Some(journal) = journal {
-            program.keep_a_journal(&journal, budget)?;
-        }
-        let unknown = program.header.unknown.keys();
-        notes.extend(
-            unknown
-                .map(|key| format!("the program's first line has the key {}, which means nothing here", quoted(key))),
-        );
-        let heading = Heading::of_program(program.header.title.clone());
-        self.overrides.no_referee = false;
-        let problem = Arc::new(Problem::of_program(program, &mut notes, budget));
-        Ok(Loaded { notes, ..Loaded::bare(self, problem, heading) })
+    /// Its program as far as the first line, with no call made yet.
+    pub fn start_program(&self, budget: &Budget) -> Result<Started> {
+        Started::new(self.clone(), budget).map_err(|error| error.at(&self.argument))
     }
 
-    fn open_the_journal(&mut self, notes: &mut Vec<String>) -> Result<Option<Arc<Journal>>> {
-        if self.overrides.journal.is_none() && self.overrides.keeps_a_journal {
-            match saved::new_journal() {
-                Ok(path) => self.overrides.journal = Some(path),
-                Err(error) => {
-                    notes.push(format!("no journal is kept, so --resume would call the program again: {error}"))
+    /// What is `set` and is no entry of the data must be an option of the problem.
+    fn set_the_options(&mut self) -> Result<()> {
+        if self.overrides.set.is_empty() {
+            return Ok(());
+        }
+        let of_data = if self.language == Language::Toml { ProblemFile::data_names(&self.text) } else { Vec::new() };
+        let (data, options) =
+            std::mem::take(&mut self.overrides.set).into_iter().partition(|set| of_data.contains(&set.name));
+        self.overrides.set = data;
+        for Assignment { name, value } in options {
+            match ProblemOption::ALL.into_iter().find(|option| option.name() == name) {
+                Some(option) => self.overrides.set(option, Some(option.range().parse(&name, &value)?)),
+                None if name == "ridge" => self.overrides.ridge = Some(Domain::ScaleOrZero.parse(&name, &value)?),
+                None if name == "data" => self.overrides.data = Some(value.into()),
+                None => {
+                    let known = of_data.iter().map(String::as_str).chain(ProblemOption::ALL.map(ProblemOption::name));
+                    return Err(Error::Input(unknown("option or entry of [data]", &name, &Vec::from_iter(known))));
                 }
             }
         }
-        let Some(path) = &self.overrides.journal else { return Ok(None) };
-        Journal::open(path, if saved::holds(path) { saved::MOST_BYTES } else { u64::MAX }).map(Some)
+        Ok(())
     }
 
     fn read(&mut self, notes: &mut Vec<String>) -> Result<(ProblemFile, Heading)> {
         let (title, body) = match self.language {
             Language::Toml => {
-                return ProblemFile::parse(
-                    &self.text,
-                    self.overrides.bound,
-                    &mut self.attachments,
-                    notes,
-                    Heading::read,
-                );
+                return ProblemFile::parse(&self.text, &self.overrides, &mut self.attachments, notes, Heading::read);
             }
             Language::Mps | Language::Lp => {
                 let blocks =
@@ -311,6 +299,8 @@ impl Recipe {
     }
 
     fn assemble(mut self, budget: &Budget) -> Result<Loaded> {
+        self.set_the_options()?;
+        check_ranges(&self.overrides)?;
         budget.reached("reading the problem", 0, 1)?;
         let mut notes = Vec::new();
         if self.overrides.journal.take().is_some() {
@@ -447,6 +437,7 @@ fn check_ranges(overrides: &Overrides) -> Result<()> {
 fn refuse_what_does_not_apply(overrides: &Overrides, language: Language, body: &Body) -> Result<()> {
     for flag in overrides.flags() {
         let (applies, reason) = match body {
+            _ if flag.name == "set" => continue,
             _ if matches!(flag.name, "blocks" | "link") => {
                 (matches!(language, Language::Mps | Language::Lp), "it is no LP or MPS file")
             }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::family::Instance;
 use super::recipe::{Argument, Loaded, Recipe};
 use super::saved;
 use super::viewpoint::{View, Viewpoint};
@@ -56,6 +57,9 @@ pub struct Scene {
     pub is_cut_short: bool,
     /// The hosts that carry its agents, if they are not in this process.
     pub transport: Option<Arc<dyn Transport>>,
+    /// Empty unless the problem is one of several instances, and then its place among them.
+    pub family: Arc<[Instance]>,
+    pub instance: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -135,6 +139,8 @@ impl Scene {
             is_saved: false,
             is_cut_short: false,
             transport: None,
+            family: Arc::default(),
+            instance: 0,
         }
         .with_plans(plans)
     }
@@ -187,9 +193,32 @@ impl Scene {
 
     /// Waits for all that its runs need, while the budget lasts.
     pub fn completed(mut self, budget: &Budget) -> Result<Self> {
-        self.loaded.complete(self.needs_the_ray(), budget)?;
+        let wants_the_ray = self.entries.iter().any(|entry| entry.plan.first.start.needs_the_ray());
+        self.loaded.complete(wants_the_ray, budget)?;
+        if !self.family.is_empty() {
+            let mut family = self.instances();
+            for other in &mut family {
+                other.loaded.complete(wants_the_ray, budget)?;
+            }
+            self.family = family.into();
+        }
         self.follow_a_priced_row();
         Ok(self)
+    }
+
+    /// The files that any of its instances was read from.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.instances().iter().flat_map(|instance| instance.loaded.inputs()).collect()
+    }
+
+    /// Its family, or else its one problem.
+    pub fn instances(&self) -> Vec<Instance> {
+        let mut instances = self.family.to_vec();
+        match instances.get_mut(self.instance) {
+            Some(shown) => shown.loaded = self.loaded.clone(),
+            None => instances.push(Instance { name: self.loaded.recipe.name.clone(), loaded: self.loaded.clone() }),
+        }
+        instances
     }
 
     /// Opens a preset, a problem file, a table or a scene, and waits for its referee.
@@ -301,6 +330,8 @@ impl Scene {
             is_saved: true,
             is_cut_short: false,
             transport: None,
+            family: Arc::default(),
+            instance: 0,
         })
     }
 

@@ -93,7 +93,9 @@ impl Program {
     /// so the journal's last call is made again, and must give the same.
     pub fn keep_a_journal(&mut self, journal: &Arc<Journal>, budget: &Budget) -> Result<()> {
         let chapter = journal.chapter(&self.command, &self.header)?;
-        if let Some((prices, before)) = chapter.last_call() {
+        // The check is counted even where none is made, so that a search spends its calls alike when it is resumed.
+        let can_pay = budget.spend_a_call();
+        if let Some((prices, before)) = chapter.last_call().filter(|_| can_pay) {
             let now = self.answer(&prices, Occasion::TrialPrices, budget);
             let now =
                 now.map_err(|_| self.failure().map_or(Error::Cancelled, |failure| Error::Failure(failure.into())))?;
@@ -172,6 +174,11 @@ impl Program {
             pool.idle.push(crew);
             self.has_changed.notify_all();
         }
+    }
+
+    /// The same outside a run, where nobody else counts the call against the budget.
+    pub fn paid_answer(&self, prices: &[f64], occasion: Occasion, budget: &Budget) -> Option<Arc<Answers>> {
+        if budget.spend_a_call() { self.answer(prices, occasion, budget).ok() } else { None }
     }
 
     /// `None` if all are at work, or if one is at work on these very prices.

@@ -41,7 +41,7 @@ impl Trials<'_> {
         self.budget.reached("finding the ray", self.calls as u64, 60).map_err(|_| NoRay::Unsettled)?;
         let prices = prices_of(&Vec::from_iter(direction.iter().map(|own| alpha * own)));
         let answers =
-            self.program.answer(&prices, Occasion::TrialPrices, &self.budget.quiet()).map_err(|_| NoRay::Unsettled)?;
+            self.program.paid_answer(&prices, Occasion::TrialPrices, &self.budget.quiet()).ok_or(NoRay::Unsettled)?;
         let mut point = Vec::new();
         self.program.spell_out(&answers, &mut point);
         Ok(point)

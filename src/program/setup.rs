@@ -21,12 +21,12 @@ pub struct Opening {
 /// If the program fails on them, the runs will say so.
 pub fn open(program: &mut Program, budget: &Budget) -> Opening {
     let zeros = vec![0.0; program.header.row_count()];
-    let answers = program.answer(&zeros, Occasion::Round(0), budget);
+    let answers = program.paid_answer(&zeros, Occasion::Round(0), budget);
     let outline = outline(program);
     let mut first = vec![0.0; outline.variable_count()];
-    let Ok(answers) = answers else { return Opening { outline, first, shape: Shape::UNKNOWN, note: None } };
+    let Some(answers) = answers else { return Opening { outline, first, shape: Shape::UNKNOWN, note: None } };
     program.spell_out(&answers, &mut first);
-    let ask = |prices: &[f64]| program.answer(prices, Occasion::TrialPrices, budget).ok();
+    let ask = |prices: &[f64]| program.paid_answer(prices, Occasion::TrialPrices, budget);
     let shape = shape::find(&program.header, answers, ask);
     // The trial prices can be far larger than any that a run comes to, so a failure there need not cost the runs.
     let note = program.start_afresh().map(|failure| {

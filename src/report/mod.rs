@@ -5,6 +5,8 @@ pub mod arithmetic;
 pub mod axis;
 pub mod bounds;
 pub mod catalogue;
+pub mod chart;
+pub mod contest;
 pub mod figure;
 pub mod file;
 pub mod handover;
@@ -15,6 +17,7 @@ pub mod runs;
 pub mod sweep;
 pub mod table;
 pub mod trace;
+pub mod tuning;
 pub mod working;
 
 use crate::base::error::{Error, Result};

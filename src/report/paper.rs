@@ -218,7 +218,9 @@ fn csv(paper: &Paper) -> Result<String> {
 /// One figure's panel, from its [curves](Experiment::curves).
 pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -> Panel {
     let problem = &experiment.loaded.problem;
-    let series = |(index, run): (usize, &Finished)| Series::new(run.snapshot.plan.name(), run, index / 2, index % 2);
+    let series = |(index, run): (usize, &Finished)| {
+        Series::new(run.snapshot.plan.name(), run, Measure::Iterations, index / 2, index % 2)
+    };
     Panel {
         title: format!("Figure {}: {}", experiment.figure, experiment.name()),
         subtitle: format!("{} · sphere is the median of {SEEDS} seeds", labels::shape(problem)),

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde::{Serialize, Serializer};
 
 use super::table::Table;
+use super::tuning::TuningFields;
 use super::{Format, JSON_FORMAT, answer, json, labels, notes, working};
 use crate::base::error::Result;
 use crate::base::number::{exact, grouped, scientific, short};
@@ -39,6 +40,8 @@ pub struct Summary<'a, T> {
     runs: Vec<T>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     hosts: Vec<HostFields>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tuning: Option<TuningFields>,
 }
 
 #[derive(Serialize)]
@@ -292,7 +295,15 @@ impl<'a, T> Summary<'a, T> {
         };
         let hosts = transport.iter().flat_map(|transport| transport.roll()).map(host).collect();
         let notes = notes::of(loaded).iter().chain(findings).map(|note| printable(note).into_owned()).collect();
-        Self { format: JSON_FORMAT, problem: loaded.into(), settings: settings.limited(), notes, runs, hosts }
+        Self {
+            format: JSON_FORMAT,
+            problem: loaded.into(),
+            settings: settings.limited(),
+            notes,
+            runs,
+            hosts,
+            tuning: None,
+        }
     }
 }
 
@@ -369,11 +380,31 @@ pub fn render(scene: &Scene, finished: &[Finished], format: Format) -> Result<St
         Format::Text if has_working => Ok(text(scene, &runs) + &working::text(&problem.outline, finished)),
         Format::Csv => csv(&scene.loaded, &runs),
         Format::Text => Ok(text(scene, &runs)),
-        Format::Json => {
-            let fields = finished.iter().map(|run| RunFields::of(&scene.loaded, run));
-            json(&Summary::new(scene, fields.collect(), &notes::of_runs(problem, runs)))
-        }
+        Format::Json => as_json(scene, finished, None),
     }
+}
+
+pub fn as_json(scene: &Scene, finished: &[Finished], tuning: Option<TuningFields>) -> Result<String> {
+    let fields = finished.iter().map(|run| RunFields::of(&scene.loaded, run)).collect();
+    let findings = notes::of_runs(&scene.loaded.problem, finished.iter().map(|run| &run.snapshot));
+    json(&Summary { tuning, ..Summary::new(scene, fields, &findings) })
+}
+
+/// Only the lines of the runs.
+pub fn table(loaded: &Loaded, runs: &[&Snapshot]) -> String {
+    let on_the_wire = runs.iter().find_map(|run| run.traffic).map(|_| ["wire_bytes", "round_ms"]);
+    let mut table = Table::new(
+        text_columns(&loaded.problem).into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]),
+    );
+    for outcome in runs {
+        let traffic = outcome.traffic.map(|traffic| {
+            [grouped(traffic.wire_bytes), short(1e3 * traffic.round_time(outcome.record.iteration).as_secs_f64(), 2)]
+        });
+        table.push(
+            text_cells(outcome).into_iter().chain(traffic.into_iter().flatten()).chain([outcome.plan.to_string()]),
+        );
+    }
+    table.text()
 }
 
 pub fn heading(loaded: &Loaded) -> String {
@@ -392,18 +423,6 @@ pub fn heading(loaded: &Loaded) -> String {
 
 /// The table, and the best of the answers.
 pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[&Snapshot]) -> String {
-    let on_the_wire = runs.iter().find_map(|run| run.traffic).map(|_| ["wire_bytes", "round_ms"]);
-    let mut table = Table::new(
-        text_columns(&loaded.problem).into_iter().chain(on_the_wire.into_iter().flatten()).chain(["method"]),
-    );
-    for outcome in runs {
-        let traffic = outcome.traffic.map(|own| {
-            [grouped(own.wire_bytes), short(1e3 * own.round_time(outcome.record.iteration).as_secs_f64(), 2)]
-        });
-        table.push(
-            text_cells(outcome).into_iter().chain(traffic.into_iter().flatten()).chain([outcome.plan.to_string()]),
-        );
-    }
     let by_bound = loaded.problem.criterion.goes_by_the_bound();
     let best = best(runs.iter().copied(), Merit::Answer);
     let choice = match runs.len() {
@@ -412,7 +431,7 @@ pub fn text(Scene { loaded, settings, .. }: &Scene, runs: &[&Snapshot]) -> Strin
         _ => "What follows is from the run with the least answer_error.\n",
     };
     let answer = best.map(|(_, best)| format!("{choice}\n{}", answer::text(loaded, *settings, best)));
-    heading(loaded) + &table.text() + &answer.unwrap_or_default()
+    heading(loaded) + &table(loaded, runs) + &answer.unwrap_or_default()
 }
 
 pub fn text_cells(outcome: &Snapshot) -> [String; 7] {

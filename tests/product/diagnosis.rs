@@ -1,4 +1,4 @@
-//! Why a run is slow, the remedy, and a tuner that returns no fluke.
+//! Why a run is slow, the remedy, and a tuner that mends a bad step.
 
 use crate::folder::{Folder, assert_says};
 
@@ -34,7 +34,7 @@ fn each_cause_is_named_and_its_remedy_takes_the_rounds_that_it_says() {
 }
 
 #[test]
-fn a_tuned_step_is_no_fluke_and_no_edge() {
+fn a_tuned_step_is_found_however_far_off_the_given_one_is() {
     let folder = Folder::new();
     folder.write("a.toml", PLANTS);
     for first in ["1", "1e-9"] {

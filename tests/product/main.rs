@@ -51,6 +51,8 @@ mod teaching;
 mod terminals;
 #[cfg(target_os = "linux")]
 mod time;
+#[cfg(unix)]
+mod tuning;
 mod verdicts;
 mod working;
 

@@ -50,10 +50,20 @@ pub enum Body {
 }
 
 impl ProblemFile {
-    /// `bound` stands in for the file's own, for the agents that it spells out. `heading` reads the other keys at its top.
+    /// The names in its `[data]`. A file that cannot be read has none, and says why once it is parsed.
+    pub fn data_names(text: &str) -> Vec<String> {
+        let text = text.trim_start_matches('\u{feff}');
+        let pieces = Pieces::of(text);
+        let frame = pieces.frame();
+        let Ok(document) = Document::parse(text, &frame, 0) else { return Vec::new() };
+        let entries = document.root().get("data").and_then(|data| data.entries().ok());
+        entries.into_iter().flatten().map(|(name, _)| name.into()).collect()
+    }
+
+    /// The `overrides` may change its bound and its data. `heading` reads the other keys at its top.
     pub fn parse<T>(
         text: &str,
-        bound: Option<f64>,
+        overrides: &Overrides,
         attachments: &mut Attachments,
         notes: &mut Vec<String>,
         heading: fn(Node<'_>) -> Result<T>,
@@ -69,14 +79,16 @@ impl ProblemFile {
         let mut given = Overrides { bound: own_bound, ..Overrides::default() };
         let body = match (root.get("agent"), root.get("random"), root.get("regression")) {
             (Some(agents), None, None) => {
-                let data = root.optional("data", |table| data::read(table, attachments, notes))?.unwrap_or_default();
+                let data = root
+                    .optional("data", |table| data::read(table, &overrides.set, attachments, notes))?
+                    .unwrap_or_default();
                 let sense = if root.optional("maximize", Node::switch)? == Some(true) {
                     Sense::Maximize
                 } else {
                     Sense::Minimize
                 };
                 let (mut list, context) =
-                    (stated::AgentList::default(), Context::new(data, sense, bound.or(own_bound)));
+                    (stated::AgentList::default(), Context::new(data, sense, overrides.bound.or(own_bound)));
                 list.add(agents, &context)?;
                 for (piece, start) in pieces.later_agents() {
                     list.add(Document::parse(text, piece, start)?.root().required("agent")?, &context)?;

@@ -158,6 +158,11 @@ impl App {
                     self.inform(format!("This makes {warning}."));
                 }
             }
+            Action::NextInstance => {
+                let said = dashboard.go_to_next_instance()?;
+                self.watch = None;
+                self.inform(said);
+            }
             Action::CopyCommand => {
                 dashboard.scene.loaded.problem.require_answers_here()?;
                 let (scene, finished) =
@@ -200,8 +205,9 @@ impl App {
         let (Mode::Tuning(tuner), Some(dashboard)) = (&self.mode, &mut self.dashboard) else { return Ok(()) };
         match action {
             Action::Accept => {
-                let best = tuner.leaders.first().ok_or_else(|| bad_input!("No trial has converged yet."))?;
-                dashboard.add_run(best.method.simplified(&dashboard.scene.loaded.problem.priors).into())?;
+                let found = tuner.tuning.as_ref().filter(|tuning| tuning.is_better);
+                let found = found.ok_or_else(|| bad_input!("Nothing has been found that is better than this run."))?;
+                dashboard.add_run(found.best.method.clone().into())?;
                 dashboard.scene.viewpoint.view = View::Live;
                 dashboard.restart();
                 dashboard.playing = true;

@@ -12,7 +12,7 @@ use crate::lab::live::detail::Selection;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
-use crate::lab::tune::Trial;
+use crate::lab::tune::Tuning;
 use crate::run::problem::Problem;
 use crate::run::snapshot::Snapshot;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ pub enum Answer {
     Previewed(Box<Preview>),
     Pictured(Box<Picture>),
     Cell(usize, Box<Snapshot>),
-    Trials(Vec<Trial>),
+    Tuned(Box<Tuning>),
     /// The mean bits of the two runs that are compared.
     Typical([Option<f64>; 2]),
     Remedied(Remedies),

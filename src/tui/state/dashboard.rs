@@ -299,6 +299,20 @@ impl Dashboard {
         self.scene = scene;
     }
 
+    /// Keeps the runs and the view. Returns a sentence on where it is now.
+    pub(super) fn go_to_next_instance(&mut self) -> Result<String> {
+        require!(
+            !self.scene.family.is_empty(),
+            "This is the only instance. Name several, or use --over, for a family."
+        );
+        self.scene.family = self.scene.instances().into();
+        self.scene.instance = (self.scene.instance + 1) % self.scene.family.len();
+        let next = self.scene.family[self.scene.instance].clone();
+        self.change_problem(&next.loaded, self.scene.settings);
+        self.restart();
+        Ok(format!("Instance {} of {}: {}.", self.scene.instance + 1, self.scene.family.len(), next.name))
+    }
+
     /// Keeps the runs, the view and k.
     pub(super) fn reload(&mut self, loaded: &Loaded) {
         let plotted = |problem: &Problem| problem.criterion.plotted(problem.outline.sense).title;

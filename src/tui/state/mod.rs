@@ -306,9 +306,9 @@ impl App {
                 self.inform(format!("Wrote {}.", path.display()));
                 self.request = self.quits_after_writing.then_some(Request::Quit);
             }
-            (Answer::Trials(trials), _) => {
+            (Answer::Tuned(tuning), _) => {
                 if let Mode::Tuning(tuner) = &mut self.mode {
-                    tuner.take(trials);
+                    tuner.tuning = Some(*tuning);
                 }
             }
             (Answer::Typical(bits), Some(dashboard)) => {

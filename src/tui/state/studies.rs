@@ -14,7 +14,7 @@ use crate::lab::ranking::Ranking;
 use crate::lab::scene::Scene;
 use crate::lab::sweep::{DEFAULT_POINTS, Sweep, Vary};
 use crate::lab::viewpoint::View;
-use crate::lab::{batch, compare, finished};
+use crate::lab::{batch, compare, contest, finished};
 use crate::model::agent::Agent;
 use crate::run::plan::Plan;
 use crate::run::problem::Problem;
@@ -147,11 +147,21 @@ impl Studies {
             outcomes: vec![None; plans.len()],
             cursor,
         });
-        let loaded = scene.loaded.clone();
+        // Compare shows each method's median over a family.
+        let mut instances = scene.instances();
+        if scene.viewpoint.view == View::Sweep {
+            instances = vec![instances.swap_remove(scene.instance)];
+        }
+        let measure = scene.viewpoint.measure;
         jobs.start(Lane::Grid, move |reporter| {
             batch::each(plans.len(), batch::workers_for(&problem), &reporter.budget, |index, budget| {
-                finished::outcome(&loaded, &plans[index], settings, budget)
-                    .map(|outcome| reporter.share(Answer::Cell(index, Box::new(outcome))))
+                let runs = instances
+                    .iter()
+                    .map(|instance| finished::outcome(&instance.loaded, &plans[index], settings, budget));
+                if let Some(median) = contest::median_run(runs.collect::<Result<_>>()?, measure) {
+                    reporter.share(Answer::Cell(index, Box::new(median)));
+                }
+                Ok(())
             });
             Ok(Answer::Done)
         });
@@ -256,7 +266,7 @@ impl Studies {
 /// How long the view's runs may take, if they make many slow calls.
 pub fn time_needed(scene: &Scene) -> Option<String> {
     let runs = match scene.viewpoint.view {
-        View::Compare => compare::plans(scene).len(),
+        View::Compare => compare::plans(scene).len() * scene.family.len().max(1),
         View::Sweep => DEFAULT_POINTS.pow(varied(scene).len() as u32),
         _ => return None,
     };

@@ -110,10 +110,10 @@ fn tuning_offers_its_best_and_escape_keeps_it() {
     let mut driver = Driver::on("quad-4x3");
     driver.press("t").shows("The best of");
     let Mode::Tuning(tuner) = &driver.app.mode else { panic!() };
-    let promised = tuner.leaders[0].cost;
+    let promised = tuner.tuning.as_ref().unwrap().best.fitted.ratio;
     driver.press("\n⇲");
-    assert_eq!(Some(driver.runs()[2].record.iteration), promised);
-    assert!(promised < Some(driver.runs()[0].record.iteration));
+    let [given, tuned] = [0, 2].map(|run| driver.runs()[run].record.iteration as f64);
+    assert!(promised < 1.0 && (tuned / given - promised).abs() < 1e-12);
     driver.app.press(crossterm::event::KeyCode::Char('t').into());
     assert!(driver.app.jobs.is_busy(Lane::Tune));
     assert!(matches!(driver.press("⎋").app.mode, Mode::Tuning(_)) && !driver.app.jobs.is_busy(Lane::Tune));

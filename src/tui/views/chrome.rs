@@ -51,7 +51,13 @@ pub fn header(painter: &mut Painter<'_>, row: Rect, dashboard: &Dashboard) {
     let rest = brand(painter, rest);
     let mut rest = painter.write(rest, &[plain(&scene.loaded.recipe.name).bold()]);
     let wire = (scene.settings.wire != Wire::F64).then(|| scene.settings.wire.to_string());
-    for fact in wire.iter().map(String::as_str).chain(labels::shape(&scene.loaded.problem).split(" · ")) {
+    let instance = scene
+        .family
+        .get(scene.instance)
+        .map(|shown| format!("{} of {} (N): {}", scene.instance + 1, scene.family.len(), shown.name));
+    for fact in
+        instance.iter().chain(&wire).map(String::as_str).chain(labels::shape(&scene.loaded.problem).split(" · "))
+    {
         let words = [styled(format!(" · {fact}"), theme.faint)];
         if painter.width(&words) <= rest.width.into() {
             rest = painter.write(rest, &words);

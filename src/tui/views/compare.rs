@@ -34,6 +34,8 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, grid: &Grid, scene: &Scene) {
     let letter = painter.tag(scene.entries[scene.viewpoint.focus].slot).content;
     let captions = if done < grid.plans.len() {
         vec![format!("{done} of {} done", grid.plans.len())]
+    } else if !scene.family.is_empty() {
+        vec![format!("median {} of {} instances", measure.name(), scene.family.len()), "medians".into()]
     } else if ranking.by_bound {
         vec![format!("{} to converge, or else the best bound", measure.name()), "or the best bound".into()]
     } else if shared.is_empty() {
