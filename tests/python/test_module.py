@@ -168,3 +168,13 @@ def test_jobs_spread_the_functions_over_processes_and_a_journal_spares_them(tmp_
     assert spread == alone and len(set(callers)) == 2 and str(os.getpid()) not in callers
     again, callers = bound(journal=tmp_path / "journal")
     assert again == alone and len(callers) == 2
+
+
+def test_a_setting_is_tuned_on_a_family_and_compared_on_others():
+    def make(rate):
+        return {"functions": [plant(rate), plant(2 * rate)], "equal": [6]}
+
+    tuning = fgor.tune(make, [1, 10, 100, 1000], methods="zero+const:gamma=0.1x", calls=3000)["tuning"]
+    assert tuning["method"].endswith("x") and tuning["held_out"]["ratio"] < 0.5 and tuning["calls"] <= 3000
+    tuned, given = fgor.compare(make, [0.01, 7], methods=[tuning["method"], "zero+const:gamma=0.1x"])["methods"]
+    assert (tuned["converged"], tuned["ratio"]) == (2, 1) and given["ratio"] > 2

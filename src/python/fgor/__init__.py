@@ -9,8 +9,8 @@ An agent is a function from a NumPy array of prices to ``(cost, usage)``. It min
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -18,7 +18,9 @@ from ._command import Option
 from ._messages import Agent, Feasible, Functions
 from ._session import Error, serve
 
-__all__ = ["Agent", "Error", "explore", "run"]
+__all__ = ["Agent", "Error", "compare", "explore", "run", "tune"]
+
+Instance = TypeVar("Instance")
 
 
 def explore(
@@ -64,3 +66,44 @@ def run(
     program = Functions(functions, equal, at_most, agents, maximize, title, names, feasible)
     summary: dict[str, Any] = json.loads(serve([program], "run", methods, options))
     return summary
+
+
+def on_a_family(
+    command: str, described: Iterable[Mapping[str, Any]], methods: str | Sequence[str], options: Mapping[str, Option]
+) -> dict[str, Any]:
+    family = [Functions(**arguments) for arguments in described]
+    if not family:
+        raise ValueError("there are no instances")
+    summary: dict[str, Any] = json.loads(serve(family, command, methods, options))
+    return summary
+
+
+def tune(
+    make: Callable[[Instance], Mapping[str, Any]],
+    instances: Iterable[Instance],
+    /,
+    *,
+    methods: str | Sequence[str] = (),
+    **options: Option,
+) -> dict[str, Any]:
+    """Searches for a setting that holds on the next instance, and returns what ``fgor tune --format json`` prints.
+
+    ``make`` turns an instance into the arguments of `run` that state it, as a dict with the agents under
+    ``functions``. The setting is ``result["tuning"]["method"]``.
+    """
+    return on_a_family("tune", map(make, instances), methods, options)
+
+
+def compare(
+    make: Callable[[Instance], Mapping[str, Any]],
+    instances: Iterable[Instance],
+    /,
+    *,
+    methods: str | Sequence[str] = (),
+    **options: Option,
+) -> dict[str, Any]:
+    """Runs each method on each instance, and returns what ``fgor compare --format json`` prints.
+
+    ``make`` is as in `tune`. In the result, the instances are named by their places, from 0.
+    """
+    return on_a_family("compare", map(make, instances), methods, options)
