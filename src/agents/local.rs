@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::augmented::{self, Augmented};
 use super::curvature;
 use super::receiver::Receiver;
 use super::team::Team;
@@ -51,6 +52,7 @@ pub struct LocalAgents {
     prices: Vec<f64>,
     uplink: Uplink,
     pulled: Option<Box<Pulled>>,
+    augmented: Option<Box<Augmented>>,
     budget: Budget,
     /// Whether an agent's solve can fail.
     can_fail: bool,
@@ -92,6 +94,7 @@ impl LocalAgents {
             uplink: Uplink::default(),
 
             pulled: None,
+            augmented: None,
             budget: Budget::unlimited(),
             can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
             may_run_away: setup.dual_kind != DualKind::Smooth,
@@ -190,6 +193,18 @@ impl LocalAgents {
         self.answer_centre(reply);
     }
 
+    fn answer_with_a_square(&mut self, request: &Request<'_>, reply: &mut Reply) {
+        let solved = if self.span.len() == self.prices.len() {
+            augmented::answer(&mut self.augmented, &self.own, request, &mut reply.answers, &self.budget)
+        } else {
+            Err(Unfinished::WorkLimit)
+        };
+        reply.values = self.own.parts().map(|(agent, span)| agent.value(&reply.answers[span])).collect();
+        reply.all_at_corner = false;
+        self.can_fail = true;
+        self.note(solved, reply);
+    }
+
     fn answer_centre(&mut self, reply: &mut Reply) {
         let Some(pulled) = &mut self.pulled else { return };
         let Pulled { proximal, stiffness, team } = &mut **pulled;
@@ -244,6 +259,7 @@ impl Agents for LocalAgents {
             Request::Speak(encoding) => self.begin_speaking(*encoding, reply),
             Request::Split(opening) => self.split(opening, reply),
             Request::Pull { guide, rescale } => self.pull(guide, *rescale, reply),
+            Request::Augmented { .. } | Request::Approach { .. } => self.answer_with_a_square(request, reply),
             Request::Appraise { point } => {
                 reply.answers.clear();
                 reply.values = self.own.agents.iter().map(|agent| agent.value(point)).collect();

@@ -1,6 +1,7 @@
 //! How agents answer a price. They know their own part of the model, and what the server broadcasts.
 
 pub mod active_set;
+mod augmented;
 pub mod corner;
 pub mod curvature;
 pub mod dual;

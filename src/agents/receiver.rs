@@ -29,7 +29,7 @@ impl Receiver {
             Request::Start { multipliers } => assign(&mut self.held, multipliers),
             Request::Walk { step } => setup.walk(*step, &mut self.held),
             Request::Jump { entry } => self.held = setup.ray.as_ref()?.point(*entry),
-            Request::Speak(_) | Request::Split(_) | Request::Pull { .. } | Request::Appraise { .. } => return None,
+            _ => return None,
         }
         if setup.has_inequalities {
             setup.coupling.confine(&mut self.held);

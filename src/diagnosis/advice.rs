@@ -5,6 +5,7 @@ use crate::base::vector::dot;
 use crate::run::problem::Problem;
 use crate::server::method::Method;
 use crate::server::rule::{GAMMA, Needs, safe_step};
+use crate::server::rules::block_admm::BLOCK_ADMM;
 use crate::server::start::{BETA, Start, WALK};
 
 pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
@@ -14,7 +15,12 @@ pub fn warnings(problem: &Problem, method: &Method) -> Vec<String> {
     let method = method.resolved(&problem.priors);
     let yardstick = (method.is_typed() && method.rule.needs == Needs::Optimum)
         .then(|| "it reads p*, which no real server knows, so it is a yardstick".into());
-    [start_warning(problem, &method), step_warning(problem, &method), yardstick].into_iter().flatten().collect()
+    let of_blocks = (*method.rule == BLOCK_ADMM && problem.agent_count() > 2)
+        .then(|| "with more than two agents it can diverge, where parallel-admm does not".into());
+    [start_warning(problem, &method), step_warning(problem, &method), yardstick, of_blocks]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn start_warning(problem: &Problem, method: &Method) -> Option<String> {

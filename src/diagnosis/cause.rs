@@ -5,8 +5,8 @@ use crate::run::problem::Problem;
 use crate::run::record::Settings;
 use crate::server::bad_link::Faults;
 use crate::server::method::Method;
-use crate::server::rule::{Build, GAMMA, Needs, safe_step};
-use crate::server::rules::admm::RHO;
+use crate::server::rule::{Build, GAMMA, safe_step};
+use crate::server::rules::admm::{ADMM, RHO};
 
 /// A run is slow if its residual would shrink by less than this factor within the usual limit on rounds.
 const WANTED_SHRINKAGE: f64 = 30.0;
@@ -114,10 +114,7 @@ impl Evidence<'_> {
     }
 
     fn is_rho_given_and_stuck(&self, rate: f64) -> bool {
-        self.method.rule.needs == Needs::Proximal
-            && self.method.values.real(&RHO).is_some()
-            && self.now.age >= 100
-            && rate < 0.005
+        *self.method.rule == ADMM && self.method.values.real(&RHO).is_some() && self.now.age >= 100 && rate < 0.005
     }
 
     fn safe_step(&self) -> f64 {
@@ -126,7 +123,7 @@ impl Evidence<'_> {
 
     pub fn cause(&self) -> Option<Cause> {
         let (now, problem, method) = (self.now, self.problem, self.method);
-        if method.rule.needs == Needs::Proximal {
+        if *method.rule == ADMM {
             return self.of_admm();
         } else if matches!(method.rule.build, Build::Update(_)) || now.residual == 0.0 {
             return None;

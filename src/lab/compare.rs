@@ -4,23 +4,25 @@ use super::scene::Scene;
 use crate::run::plan::Plan;
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
-use crate::server::rules::RULES;
+use crate::server::rule::Group;
+use crate::server::rules;
 use crate::server::start::Start;
 
 /// A row of starts for each rule, all of which share what `like` says of the start and the link. The rules that the
-/// user has typed come first, with their own values. The others are on their defaults.
+/// user has typed, and the textbook's methods that a run uses, come first, with their own values. The others are on their defaults.
 ///
 /// A program's calls are dear, so it has no cells that cannot run, and none on the ray unless a run starts there.
 pub fn plans(scene: &Scene) -> Vec<Plan> {
     let like = scene.focused_method();
     let mut rows: Vec<Method> = Vec::new();
-    for typed in scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX)).filter(|method| method.is_typed()) {
+    let is_unusual = |method: &&Method| method.is_typed() || method.rule.group == Group::Taught;
+    for typed in scene.entries.iter().map(|entry| entry.plan.method_at(u64::MAX)).filter(is_unusual) {
         let row = like.with_rule(typed.rule).taking(typed.rule.parameters.iter().chain(typed.rule.shared), typed);
         if !rows.contains(&row) {
             rows.push(row);
         }
     }
-    rows.extend(RULES.iter().map(|rule| like.with_rule(rule)));
+    rows.extend(rules::for_any_problem().map(|rule| like.with_rule(rule)));
     let mut starts = Start::ALL.to_vec();
     let problem = &scene.loaded.problem;
     if problem.program().is_some() {

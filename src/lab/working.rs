@@ -7,7 +7,7 @@ use crate::base::limits;
 use crate::model::outline::Outline;
 use crate::run::Run;
 use crate::run::record::Record;
-use crate::server::rule::Needs;
+use crate::server::update::State;
 
 /// All is in the user's own sign, and prices are as every screen shows them. What is not known is NaN, which is written
 /// as `null`, a dash or an empty cell.
@@ -22,6 +22,16 @@ pub struct Working {
     /// A plain step is price + step·excess, stopped at 0 on a row with one side.
     pub excess: Vec<f64>,
     pub step: f64,
+    /// For `parallel-admm`, with a row for each agent.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub z: Vec<Vec<f64>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub u: Vec<Vec<f64>>,
+    /// For `cutting-plane`: the best that its cuts allow, and the weight of each round's answers so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub weights: Vec<f64>,
 }
 
 /// What it takes to work a round out later.
@@ -32,10 +42,11 @@ pub struct Sample {
     pub answers: Vec<f64>,
     /// ADMM's rounds say nothing of a g that is −∞ for most λ.
     pub has_a_bound: bool,
+    pub state: State,
 }
 
 fn has_a_bound(run: &Run) -> bool {
-    run.problem().criterion.has_a_bound() || run.method().rule.needs != Needs::Proximal
+    run.problem().criterion.has_a_bound() || !run.method().rule.needs.has_a_square()
 }
 
 impl Working {
@@ -53,6 +64,7 @@ impl Sample {
             multipliers: run.multipliers().into(),
             answers: run.latest_answers().into(),
             has_a_bound: has_a_bound(run),
+            state: run.state(),
         }
     }
 
@@ -60,6 +72,7 @@ impl Sample {
     pub fn retake(&mut self, run: &Run) {
         self.record = *run.record();
         self.has_a_bound = has_a_bound(run);
+        self.state = run.state();
         self.multipliers.copy_from_slice(run.multipliers());
         self.answers.copy_from_slice(run.latest_answers());
     }
@@ -74,7 +87,21 @@ impl Sample {
             }
         }
         let is_answered = !self.answers.iter().any(|value| value.is_nan());
+        let by_agent = |values: &[f64]| {
+            if values.is_empty() { Vec::new() } else { outline.parts(values).map(Vec::from).collect() }
+        };
+        let mut weights = Vec::new();
+        if self.state.model.is_some() {
+            weights = vec![0.0; self.record.iteration as usize + 1];
+            for weight in &self.state.weights {
+                weights[(self.record.iteration as usize).saturating_sub(weight.age)] = weight.share;
+            }
+        }
         Working {
+            z: by_agent(&self.state.consensus),
+            u: by_agent(&self.state.scaled_prices),
+            model: self.state.model.map(|model| outline.sense.apply(model)),
+            weights,
             k: self.record.iteration,
             prices: outline.row_prices(&self.multipliers),
             answers: (0..outline.agent_count()).map(|agent| self.answers[outline.shown_span(agent)].into()).collect(),

@@ -28,12 +28,27 @@ pub enum Request<'a> {
     Probe { multipliers: Cow<'a, [f64]> },
     /// Answer with each cost at this common point, which likewise only measures the run.
     Appraise { point: Cow<'a, [f64]> },
+    /// Minimise the augmented Lagrangian at this λ. Only agents that are all in one process can.
+    Augmented { multipliers: Cow<'a, [f64]>, rho: f64, order: Order },
+    /// Minimise the cost + (ρ/2)‖y − point‖².
+    Approach { point: Cow<'a, [f64]>, rho: f64 },
+}
+
+/// How the agents minimise the augmented Lagrangian, whose square ties them to each other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
+pub enum Order {
+    Together,
+    /// One after another, each with the others at their latest answers. In the first round those are 0.
+    InTurn {
+        is_first: bool,
+    },
 }
 
 impl Request<'_> {
     /// Whether the agents answer it with their minimisers at λ, from which g follows.
     pub fn is_priced(&self) -> bool {
-        !matches!(self, Self::Split(_) | Self::Pull { .. })
+        !matches!(self, Self::Split(_) | Self::Pull { .. } | Self::Augmented { .. } | Self::Approach { .. })
     }
 }
 

@@ -1,5 +1,6 @@
 //! One round's arithmetic in words and numbers, in the problem's own names.
 
+use super::{labels, working};
 use crate::base::number::short;
 use crate::base::sparse::{Entry, nonzeros, term};
 use crate::base::vector::dot;
@@ -9,10 +10,13 @@ use crate::lab::working::Working;
 use crate::model::agent::{Agent, Nonlinear};
 use crate::model::names;
 use crate::model::outline::Outline;
+use crate::model::rows::coupling::SparseRow;
 use crate::model::sense::Sense;
 use crate::run::problem::Problem;
 use crate::server::ledger::RoundKind;
 use crate::server::rule::Needs;
+use crate::server::rules::block_admm::BLOCK_ADMM;
+use crate::server::rules::multipliers::MULTIPLIERS;
 
 /// A sum with more terms than this is not written out.
 const MOST_TERMS: usize = 8;
@@ -72,7 +76,7 @@ impl Arithmetic<'_> {
     }
 
     fn answers_prices(&self) -> bool {
-        self.run.method.rule.needs != Needs::Proximal || self.run.next_round.is_on_the_ray()
+        !self.run.method.rule.needs.has_a_square() || self.run.next_round.is_on_the_ray()
     }
 
     /// The agent's objective at its answer, with what it pays or gets.
@@ -85,6 +89,56 @@ impl Arithmetic<'_> {
         )
     }
 
+    /// What a method with a square adds to the agent's objective.
+    fn square(&self, agent: usize, names: &[String]) -> Vec<String> {
+        let sign = if self.outline().sense == Sense::Maximize { "-" } else { "" };
+        let half = format!("{sign}({}/2)", number(self.round.step));
+        if self.run.method.rule.needs == Needs::Augmented {
+            let price = if let [only] = self.round.prices[..] { factor(only) } else { "price".into() };
+            let is_gained = self.outline().sense == Sense::Maximize;
+            return vec![format!("{}{price}·excess", if is_gained { "-" } else { "" }), format!("{half}·excess²")];
+        }
+        match (names, self.round.z.get(agent).zip(self.round.u.get(agent))) {
+            ([name], Some((z, u))) => vec![format!("{half}·({name} - {} + {})²", factor(z[0]), factor(u[0]))],
+            (_, Some(_)) => vec![format!("{half}·‖y - z + u‖²")],
+            (_, None) => vec![format!("{half}·‖y - v‖²")],
+        }
+    }
+
+    /// What a textbook's method does beside the prices, as far as it concerns these agents.
+    pub fn of_the_method(&self, agents: &[usize]) -> Option<Line> {
+        let (round, rule) = (self.round, self.run.method.rule);
+        let listed = |values: &[Vec<f64>]| {
+            let shown = agents.iter().flat_map(|&agent| &values[agent]).take(MOST_TERMS);
+            Vec::from_iter(shown.map(|value| number(*value))).join(", ")
+        };
+        let (label, text) = match round.model {
+            Some(model) => (
+                "model",
+                format!(
+                    "the cuts allow {}; the rounds' weights are {}",
+                    short(model, 7),
+                    working::weights(round, number)
+                ),
+            ),
+            None if !round.z.is_empty() => (
+                "z, u",
+                format!(
+                    "z = ({}), u = ({}); next, z is y + u projected on the rows",
+                    listed(&round.z),
+                    listed(&round.u)
+                ),
+            ),
+            None if *rule == BLOCK_ADMM => ("order", "in turn, each with the others at their latest answers".into()),
+            None if *rule == MULTIPLIERS => (
+                "order",
+                "all together, since the square ties them; excess stops at -price/ρ on a row with one side".into(),
+            ),
+            None => return None,
+        };
+        Some(Line { label: label.into(), text })
+    }
+
     /// What the agent solves, and then its answer.
     pub fn of_agent(&self, index: usize) -> [Line; 2] {
         let (outline, span) = (self.outline(), self.outline().span(index));
@@ -93,11 +147,7 @@ impl Arithmetic<'_> {
         let agent = self.problem.agent(index).filter(|agent| agent.size() <= MOST_TERMS);
         let cost = agent.map_or("its objective".into(), |agent| cost_on_paper(agent, outline.sense, &names));
         let priced = if !self.answers_prices() {
-            vec![format!(
-                "{}({}/2)·‖y - v‖²",
-                if outline.sense == Sense::Maximize { "-" } else { "" },
-                number(self.round.step)
-            )]
+            self.square(index, &names)
         } else if agent.is_some() {
             let priced = nonzeros(&self.run.prices[span.clone()]).into_iter();
             priced.map(|own| format!("{}·{}", number(outline.sense.apply(-own.value)), names[own.column])).collect()
@@ -162,22 +212,23 @@ impl Arithmetic<'_> {
         Line { label: "bound".into(), text }
     }
 
-    /// The row's load against its limit.
-    pub fn of_row(&self, index: usize) -> Line {
+    fn row(&self, index: usize) -> SparseRow {
+        let coupling = &self.outline().coupling;
+        coupling.general_rows().get(index).cloned().unwrap_or_else(|| coupling.to_rows().swap_remove(index))
+    }
+
+    /// The row as it is stated.
+    pub fn limit_of(&self, index: usize) -> Line {
+        let row = self.row(index);
+        Line {
+            label: self.outline().names.row(index),
+            text: format!("{} {}", self.left_side(&row), labels::limit(&row)),
+        }
+    }
+
+    fn left_side(&self, row: &SparseRow) -> String {
         let outline = self.outline();
-        let row = outline
-            .coupling
-            .general_rows()
-            .get(index)
-            .cloned()
-            .unwrap_or_else(|| outline.coupling.to_rows().swap_remove(index));
-        let (load, used) = (row.dot(&self.run.answers), row.entries.len());
-        let limit = if row.lower.is_finite() && row.upper.is_finite() {
-            row.target(load, self.run.multipliers[index])
-        } else {
-            row.demand()
-        };
-        let left = if used <= MOST_TERMS && !outline.holds_usages {
+        if row.entries.len() <= MOST_TERMS && !outline.holds_usages {
             let name = |entry: &Entry| match outline.coupling.general_rows() {
                 [] => format!(
                     "{} of {}",
@@ -190,6 +241,17 @@ impl Arithmetic<'_> {
             on_paper(&Expression::linear(slopes, 0.0), &Vec::from_iter(row.entries.iter().map(name)))
         } else {
             "the total".into()
+        }
+    }
+
+    /// The row's load against its limit.
+    pub fn of_row(&self, index: usize) -> Line {
+        let (outline, row) = (self.outline(), self.row(index));
+        let (left, load) = (self.left_side(&row), row.dot(&self.run.answers));
+        let limit = if row.lower.is_finite() && row.upper.is_finite() {
+            row.target(load, self.run.multipliers[index])
+        } else {
+            row.demand()
         };
         let verdict = match load - limit {
             0.0 => "meets its limit".into(),
@@ -221,6 +283,8 @@ impl Arithmetic<'_> {
             RoundKind::Step if is_plain => format!("price = {formula} = {next}"),
             RoundKind::Walk | RoundKind::Jump => format!("price = {next}, along the ray"),
             RoundKind::SetUp(_) => format!("price = {next}, while {} sets up", rule.name),
+            _ if self.round.model.is_some() => format!("price = {next}, where the lowest cut is highest"),
+            _ if !self.round.z.is_empty() => format!("price = {next}, which is what ρ·u stands for"),
             _ => format!("price = {next}, by {} with the step {}: {}", rule.name, number(*step), rule.formula),
         };
         Line { label: "next".into(), text }

@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::pass::VERY_LONG;
+use crate::base::tolerance::REFEREE_MEETS;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::{Agents, Failure};
@@ -24,8 +25,8 @@ use crate::server::Server;
 use crate::server::bad_link::Delivery;
 use crate::server::ledger::Round;
 use crate::server::method::Method;
-use crate::server::rule::{Needs, Rule};
-use crate::server::update::{Answered, Messages, Move};
+use crate::server::rule::Rule;
+use crate::server::update::{Answered, Messages, Move, State, Update};
 use clock::Clock;
 use monitor::Monitor;
 use problem::Problem;
@@ -51,6 +52,11 @@ pub struct Run {
     status: Option<Status>,
 }
 
+/// Why this method cannot take a step with these agents, if it cannot.
+fn obstacle(problem: &Problem, method: &Method, agents: &dyn Agents) -> Option<&'static str> {
+    problem.obstacle(method).or_else(|| agents.transport().and_then(|_| method.obstacle_with_hosts()))
+}
+
 impl Run {
     /// A run at k = 0. Parameters that the method leaves out get their defaults for this problem.
     pub fn new(problem: &Arc<Problem>, method: &Method, settings: Settings) -> Self {
@@ -71,13 +77,17 @@ impl Run {
         let mut here = Iterate { multipliers, ..Iterate::default() };
         agents.ask(&Request::Start { multipliers: (&here.multipliers).into() }, &mut here.reply);
         // Where an answer could be infinite, the agents give none until they are asked.
-        if !problem.criterion.has_a_bound() && method.rule.needs != Needs::Proximal {
+        if !problem.criterion.has_a_bound() && !method.rule.needs.has_a_square() {
             agents.ask(&Request::Probe { multipliers: (&here.multipliers).into() }, &mut here.reply);
         }
         here.add_up(&problem.setup);
+        let mut server = Server::new(&problem.priors, &method, settings.wire, yardstick);
+        if obstacle(problem, &method, &*agents).is_none() {
+            server.open(&mut here, &mut *agents);
+        }
         let mut run = Self {
             problem: Arc::clone(problem),
-            server: Server::new(&problem.priors, &method, settings.wire, yardstick),
+            server,
             monitor: Monitor::new(problem, &here),
             method,
             settings,
@@ -187,7 +197,7 @@ impl Run {
         self.look_ahead();
         if let Some(failure) = self.agents.failure() {
             self.end_as(failure.into());
-        } else if self.problem.obstacle(&self.method).is_some() {
+        } else if obstacle(&self.problem, &self.method, &*self.agents).is_some() {
             self.end_as(Status::CannotRun);
         }
     }
@@ -337,6 +347,29 @@ impl Run {
 
     pub(crate) fn seems_endless(&self) -> bool {
         self.monitor.seems_endless()
+    }
+
+    /// What its method holds beside λ.
+    pub(crate) fn state(&self) -> State {
+        self.server.update().map(Update::state).unwrap_or_default()
+    }
+
+    /// ADMM's primal and dual residuals.
+    pub(crate) fn residuals(&self) -> Option<[f64; 2]> {
+        self.server.update()?.residuals()
+    }
+
+    /// The least cost of a solution that it is told of, or that one of its answers is now.
+    pub(crate) fn feasible_now(&self) -> Option<f64> {
+        let (problem, latest) = (&self.problem, &self.here.reply.answers[..]);
+        let mixture = self.server.mixture().filter(|_| !problem.outline.has_integers()).map(|mixture| mixture.answers);
+        let rows = problem.outline.coupling.general_rows();
+        let is_feasible = |answers: &&[f64]| {
+            problem.has_feasible_answers()
+                || !rows.is_empty() && rows.iter().all(|row| row.is_met(answers, &[], REFEREE_MEETS))
+        };
+        let costs = [latest].into_iter().chain(mixture).filter(is_feasible).filter_map(|answers| problem.cost(answers));
+        costs.filter(|_| self.has_answered()).chain(self.feasible()).reduce(f64::min)
     }
 
     pub(crate) fn next_multipliers(&self) -> &[f64] {

@@ -19,6 +19,7 @@ const GROWTH_TO_DIVERGE: f64 = 1e9;
 /// A bound that is this many times any cost seen so far seems to climb without end. At the second, the run ends.
 const SUSPICIOUS_CLIMB: f64 = 1e3;
 const ENDLESS_CLIMB: f64 = 1e12;
+const EARLY_ROUNDS: u64 = 20;
 const MANY_AGENTS: usize = 500;
 const JUDGED_EVERY: u64 = 64;
 
@@ -43,6 +44,8 @@ pub struct Monitor {
     cost_size: f64,
     sizes: Sizes,
     hopeless_gap: f64,
+    /// The largest residual of the first rounds. Where g is no bound, divergence shows only in that.
+    early_residual: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -75,6 +78,7 @@ impl Monitor {
             judged: Judged::default(),
             cost_size,
             sizes: Sizes { floor, first_bound: first.dual_value, first_gain },
+            early_residual: 0.0,
             hopeless_gap: if can_diverge { GROWTH_TO_DIVERGE * usual_gap } else { f64::INFINITY },
         }
     }
@@ -119,6 +123,9 @@ impl Monitor {
                 }
             }
             _ => {}
+        }
+        if self.rounds < EARLY_ROUNDS {
+            self.early_residual = self.early_residual.max(here.residual);
         }
         self.was_inexact |= here.reply.inexactness > 0.0;
         self.rounds += 1;
@@ -288,6 +295,9 @@ impl Monitor {
 
     #[inline]
     pub fn is_hopeless(&self, record: &Record) -> bool {
+        if !self.problem.criterion.has_a_bound() {
+            return self.early_residual > 0.0 && record.residual > GROWTH_TO_DIVERGE * self.early_residual.max(1.0);
+        }
         let is_estimated = self.problem.criterion.is_estimated();
         let shortfall = if is_estimated { self.best.value - record.dual_value } else { record.gap };
         shortfall > self.hopeless_gap && !record.is_trial || self.has_climbed(ENDLESS_CLIMB)

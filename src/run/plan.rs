@@ -15,7 +15,7 @@ use crate::messages::exchange::Format;
 use crate::messages::transport::Transport;
 use crate::server::method::Method;
 use crate::server::priors::Priors;
-use crate::server::rule::{Needs, PRECONDITION};
+use crate::server::rule::PRECONDITION;
 use crate::server::start::{BETA, SEED, WALK};
 
 /// `METHOD[@K+RULE[:name=value,…]]…`, such as `fgor+const@25+adgd`.
@@ -61,12 +61,12 @@ impl Plan {
     /// Whether its agents ever send something other than their exact answers to λ.
     fn says_less(&self, settings: Settings) -> bool {
         self.methods()
-            .any(|method| method.rule.needs == Needs::Proximal || method.format(settings.wire) != Format::default())
+            .any(|method| method.rule.needs.has_a_square() || method.format(settings.wire) != Format::default())
     }
 
     /// Whether its agents only ever answer a point, as in ADMM.
     pub fn is_proximal(&self) -> bool {
-        self.methods().all(|method| method.rule.needs == Needs::Proximal)
+        self.methods().all(|method| method.rule.needs.has_a_square())
     }
 
     /// The method that takes the step from this record.

@@ -34,7 +34,10 @@ use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
 use crate::server::method::Method;
 use crate::server::priors::{Given, Priors, Yardstick};
-use crate::server::rule::Needs;
+use crate::server::rules::multipliers::MULTIPLIERS;
+
+/// The most variables and rows that the method of multipliers solves as one dense problem.
+const MOST_JOINED: usize = 2_000;
 
 /// Agents on their own sets, tied by Ay = b, with the optimum p*, the constant L and the FGOR ray worked out.
 ///
@@ -292,10 +295,19 @@ impl Problem {
     }
 
     fn lasting_obstacle(&self, method: &Method) -> Option<&'static str> {
-        let needs_more_than_prices = self.program().is_some() && method.rule.needs == Needs::Proximal;
-        let of_a_program = needs_more_than_prices
-            .then_some("admm adds a square to each cost, and a program answers only prices; use bundle");
-        of_a_program.or(method.obstacle(&self.priors))
+        if self.program().is_some() && method.rule.needs.has_a_square() {
+            return Some(
+                "it adds a square to each cost, and a program answers only prices; use bundle or cutting-plane",
+            );
+        }
+        if let Some(primal) = self.primal().filter(|_| *method.rule == MULTIPLIERS) {
+            if primal.variable_count() + primal.coupling.row_count() > MOST_JOINED {
+                return Some("it solves all the agents as one, and they are too large for that; use parallel-admm");
+            } else if primal.agents.iter().any(|agent| agent.nonlinear.is_some() && agent.formula().is_none()) {
+                return Some("it cannot join the losses of a classifier into one cost; use parallel-admm");
+            }
+        }
+        method.obstacle(&self.priors)
     }
 
     /// Whether a method cannot run yet, but will once the referee or the ray has arrived.

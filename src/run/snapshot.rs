@@ -39,6 +39,8 @@ pub struct Snapshot {
     pub slack: f64,
     /// Which agent has had no best answer, and what to do about it.
     pub runaway: Option<String>,
+    /// What its method has to say of where it has ended.
+    pub remark: Option<&'static str>,
     pub traffic: Option<Traffic>,
     /// The replies of a program that it has used.
     pub calls: Option<u64>,
@@ -103,6 +105,11 @@ impl Snapshot {
             doubt: run.doubt(),
             slack: monitor.slack(),
             runaway: runaway(run),
+            remark: run
+                .server
+                .update()
+                .filter(|_| run.status != Some(Status::Converged))
+                .and_then(|update| update.remark()),
             traffic: run.agents.traffic(),
             calls: run.agents.calls().map(|calls| calls.count),
         }

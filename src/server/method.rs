@@ -8,7 +8,8 @@ use super::ascent::Ascent;
 use super::bad_link::{self, Faults, LINK_SEED, LOSS};
 use super::parameter::{Parameter, Usual, Value, Values};
 use super::priors::{Priors, Yardstick};
-use super::rule::{BITS, Build, Needs, RuleInfo};
+use super::rule::{BITS, Build, Group, Needs, RuleInfo};
+use super::rules::block_admm::BLOCK_ADMM;
 use super::rules::{RULES, typed};
 use super::start::Start;
 use super::update::{Handover, Update};
@@ -149,10 +150,12 @@ impl Method {
 
     /// Why it cannot take a step on this problem, if it cannot.
     pub(crate) fn obstacle(&self, priors: &Priors) -> Option<&'static str> {
-        if priors.setup.binaries.is_some() && self.rule.needs == Needs::Proximal {
+        if priors.setup.binaries.is_some() && self.rule.needs.has_a_square() {
             Some(
-                "admm adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle",
+                "it adds a square to each cost, and with integers that neither converges nor gives a bound; use bundle or cutting-plane",
             )
+        } else if *self.rule == BLOCK_ADMM && priors.setup.has_inequalities {
+            Some("it takes equalities only, and this problem has a row with ≤ or ≥; use parallel-admm or multipliers")
         } else if self.start == Start::Given && self.given_prices(priors).is_none() {
             Some("the start `given` needs one price for each priced row; give --prices, as in --prices 1,2")
         } else if self.codes_on_a_bad_link() {
@@ -164,6 +167,11 @@ impl Method {
         } else {
             None
         }
+    }
+
+    pub(crate) fn obstacle_with_hosts(&self) -> Option<&'static str> {
+        (self.rule.group == Group::Taught && self.rule.needs.has_a_square())
+            .then_some("the textbook's methods with a square run only with all the agents in one process; use admm")
     }
 
     /// Whether it is told p* or λ*, which no real server knows.

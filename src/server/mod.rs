@@ -8,6 +8,7 @@ mod fgor;
 pub mod ledger;
 mod link;
 pub mod method;
+mod nearest;
 pub mod parameter;
 pub mod priors;
 pub mod rule;
@@ -86,6 +87,20 @@ impl Server {
             rounds: 0,
             bad_link: Faults::of(&method.values).map(|faults| Box::new(BadLink::new(faults, 0))),
         }
+    }
+
+    /// Has the agents answer round 0 in the method's own way, if it has one.
+    pub fn open(&mut self, here: &mut Iterate, agents: &mut dyn Agents) {
+        if self.state == State::Updating && self.update.opens_at_once() {
+            self.choose(here, agents);
+            self.advance(here, agents);
+            self.rounds = 0;
+        }
+    }
+
+    /// The method, unless the walk still has the steps.
+    pub fn update(&self) -> Option<&dyn Update> {
+        (!self.chosen.round.is_on_the_ray()).then_some(&*self.update)
     }
 
     /// Carries on from this λ with another method and, while the walk lasts, with its `walk`.

@@ -94,6 +94,8 @@ pub struct RuleInfo {
 pub enum Group {
     Paper,
     Textbook,
+    /// With no safeguard, scaling or acceleration, so that a pencil gives the same.
+    Taught,
     RealWork,
     Typed,
 }
@@ -103,6 +105,7 @@ impl Group {
         match self {
             Self::Paper => "The paper's",
             Self::Textbook => "The textbook's",
+            Self::Taught => "Exactly as taught",
             Self::RealWork => "For real work",
             Self::Typed => "Your own",
         }
@@ -133,6 +136,15 @@ pub enum Needs {
     Optimum,
     /// Answers to a point and not to a price, which are finite even where g is not.
     Proximal,
+    /// Answers to the augmented Lagrangian, which are finite too.
+    Augmented,
+}
+
+impl Needs {
+    /// Whether the agents add a square to their costs, so that their answers say nothing of g.
+    pub fn has_a_square(self) -> bool {
+        matches!(self, Self::Proximal | Self::Augmented)
+    }
 }
 
 impl PartialEq for RuleInfo {

@@ -11,7 +11,9 @@ use crate::messages::iterate::Iterate;
 /// A method at work. It owns its state, its requests and its answer.
 pub trait Update: dyn_clone::DynClone + Send + Sync {
     /// What the agents must be told before it can choose its first step. Asked before every choice.
-    fn prompt(&mut self, here: &Iterate) -> Option<Request<'static>>;
+    fn prompt(&mut self, _here: &Iterate) -> Option<Request<'static>> {
+        None
+    }
 
     /// Writes the next λ to `next`, without going there. It may read only what its round pays for.
     fn choose(&mut self, here: &Iterate, next: &mut [f64]) -> Move;
@@ -35,6 +37,26 @@ pub trait Update: dyn_clone::DynClone + Send + Sync {
         false
     }
 
+    /// Whether its first move only has the agents answer in its own way. At the start of a run, that is round 0.
+    fn opens_at_once(&self) -> bool {
+        false
+    }
+
+    /// What its working shows beside the prices and the answers.
+    fn state(&self) -> State {
+        State::default()
+    }
+
+    /// ADMM's primal and dual residuals, after its last choice.
+    fn residuals(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// What a user should know of a run that ends here.
+    fn remark(&self) -> Option<&'static str> {
+        None
+    }
+
     /// The last point that it kept, if it also tries points that it does not keep.
     fn kept(&self) -> Option<&Iterate> {
         None
@@ -42,6 +64,25 @@ pub trait Update: dyn_clone::DynClone + Send + Sync {
 }
 
 dyn_clone::clone_trait_object!(Update);
+
+/// What a method holds in a round, beside λ.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct State {
+    /// ADMM's z and u, end to end like y.
+    pub consensus: Vec<f64>,
+    pub scaled_prices: Vec<f64>,
+    /// The maximum of the cuts' model, as that of a minimum.
+    pub model: Option<f64>,
+    /// The weight of each round's answers in the mixture, where that is not 0.
+    pub weights: Vec<Weight>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Weight {
+    /// How many rounds ago those answers were given.
+    pub age: usize,
+    pub share: f64,
+}
 
 /// The step that the server has chosen from the current λ.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -49,6 +49,7 @@ mod tables;
 mod teaching;
 #[cfg(unix)]
 mod terminals;
+mod textbook;
 #[cfg(target_os = "linux")]
 mod time;
 #[cfg(unix)]

@@ -12,7 +12,7 @@ use crate::messages::exchange::{Numbers, Reply, Request};
 use crate::messages::transport::Agents;
 use crate::run::Run;
 use crate::run::record::{Settings, Status};
-use crate::server::rules::RULES;
+use crate::server::rules::for_any_problem;
 use crate::server::start::Start;
 
 /// Section 7.1 of Boyd and others, in scaled form, on agents with the cost hᵢy²/2 + cᵢy on [−1, 1].
@@ -121,7 +121,7 @@ impl Agents for Tapped {
 fn the_ledger_is_the_packed_length() {
     for (preset, rule, bits) in ["quad-4x3", "rate-control"]
         .into_iter()
-        .flat_map(|preset| RULES.iter().zip(1..).map(move |(rule, bits)| (preset, rule, bits)))
+        .flat_map(|preset| for_any_problem().zip(1..).map(move |(rule, bits)| (preset, rule, bits)))
     {
         let problem = crate::load(preset).unwrap();
         let packed = Arc::new(AtomicU64::new(0));

@@ -8,7 +8,7 @@ use crate::messages::wire::Wire;
 use crate::run::Run;
 use crate::run::record::{Settings, Status};
 use crate::run::snapshot::Snapshot;
-use crate::server::rules::RULES;
+use crate::server::rules::for_any_problem;
 use crate::server::start::Start;
 
 /// A `beta` that starts a million times further out than the region's edge.
@@ -37,7 +37,7 @@ fn no_rule_diverges_on_its_defaults_even_from_deep_inside_the_region() {
         let Sample { problem, scale } = sample(seed);
         let settings = Settings { tolerance: 1e-5 * scale, max_iterations: Some(200), ..Settings::default() };
         // A round of the bundle method takes a thousand times as long as the others'.
-        let rules = RULES.iter().filter(|rule| rule.name != "bundle" || seed % 9 == 0);
+        let rules = for_any_problem().filter(|rule| rule.name != "bundle" || seed % 9 == 0);
         for (name, precondition) in rules.flat_map(|rule| [(rule.name, false), (rule.name, true)]) {
             let usual = Start::ALL.map(|start| format!("{}+{name}:", start.name()));
             for method in usual.into_iter().chain([format!("ray+{name}:beta={},", deep(&problem))]) {
@@ -84,7 +84,7 @@ fn a_run_that_never_stops_stays_at_the_optimum() {
 #[test]
 fn rules_that_read_the_dual_pay_for_it() {
     let problem = crate::load("quad-4x3").unwrap();
-    for rule in RULES.iter().filter(|rule| rule.name != "admm") {
+    for rule in for_any_problem().filter(|rule| rule.name != "admm") {
         let mut run = begin(&problem, &format!("sphere+{}", rule.name), 0.0);
         for _ in 0..10 {
             run.step();

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::base::domain::Domain;
 use crate::base::number::counted;
+use crate::base::vector::{assign, squared_distance};
 use crate::messages::coding::SCALE_BITS;
 use crate::messages::exchange::{AdmmUpdate, Encoding, Format, Request};
 use crate::messages::iterate::Iterate;
@@ -43,7 +44,7 @@ pub const RHO: Parameter = Parameter {
 
 const RELAXATION: Parameter = Parameter {
     name: "relaxation",
-    meaning: "a; 1 is the textbook's step",
+    meaning: "a; 1 is the plain step, and more is over-relaxation",
     range: Domain::Relaxation,
     default_text: "1.6",
     default: Usual::Fixed(Value::Real(1.6)),
@@ -80,6 +81,9 @@ struct Admm {
     splitting: Option<Splitting>,
     /// The answer of the method before, which stands until the opening round.
     inherited: Option<Average>,
+    /// The answers of the round before, for the dual residual.
+    before: Vec<f64>,
+    residuals: Option<[f64; 2]>,
 }
 
 impl Admm {
@@ -91,7 +95,17 @@ impl Admm {
             equilibrates: values.is_on(&PRECONDITION),
         };
         let (setup, is_warm) = (Arc::clone(&priors.setup), answered != Answered::TheStart);
-        Self { options, setup, format, is_warm, uplink: None, splitting: None, inherited: Some(answer) }
+        Self {
+            options,
+            setup,
+            format,
+            is_warm,
+            uplink: None,
+            splitting: None,
+            inherited: Some(answer),
+            before: Vec::new(),
+            residuals: None,
+        }
     }
 
     fn encoding(&self) -> Encoding {
@@ -154,6 +168,11 @@ impl Update for Admm {
             return self.open(here, next);
         };
         uplink.listen(&here.reply);
+        if !self.before.is_empty() {
+            let moved = squared_distance(&here.reply.answers, &self.before).sqrt();
+            self.residuals = Some([here.residual, splitting.rho() * moved]);
+        }
+        assign(&mut self.before, &here.reply.answers);
         let deed = match splitting.propose(&self.setup.coupling, uplink.heard(&here.reply), &here.multipliers, next) {
             Mixing::Plain => "projected it on the rows, and moved v by z − y",
             Mixing::Mixed => "projected it on the rows, and mixed its last steps into a new v",
@@ -197,6 +216,10 @@ impl Update for Admm {
             false,
             &format!("{guide}, {}{rho}", counted(splitting.guide.len(), "number")),
         )
+    }
+
+    fn residuals(&self) -> Option<[f64; 2]> {
+        self.residuals
     }
 
     fn answer(&self) -> Option<&Average> {

@@ -6,10 +6,9 @@ use ratatui::style::Stylize;
 use super::Sources;
 use crate::base::number::{grouped, short};
 use crate::base::text::{truncated, wrapped};
-use crate::lab::working::{Sample, Working};
+use crate::lab::working::Working;
 use crate::report::arithmetic::{Arithmetic, Line};
-use crate::report::working::Columns;
-use crate::server::rule::Needs;
+use crate::report::working::{Columns, Extras};
 use crate::tui::draw::painter::{Painter, line_of, padded, plain, styled, take_left, take_top};
 
 /// A problem with more agents or rows than these shows only the chosen one.
@@ -18,13 +17,7 @@ const MOST_ROWS: usize = 4;
 
 pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>) {
     let (problem, run) = (sources.problem, sources.focused);
-    let sample = Sample {
-        record: run.record,
-        multipliers: run.multipliers.clone(),
-        answers: run.answers.clone(),
-        has_a_bound: problem.criterion.has_a_bound() || run.method.rule.needs != Needs::Proximal,
-    };
-    let round = sample.working(&problem.outline);
+    let round = run.sample.working(&problem.outline);
     let (agent, row) =
         (sources.dashboard.studies.agent, sources.dashboard.scene.viewpoint.subject.min(round.prices.len() - 1));
     let some =
@@ -32,6 +25,7 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>) {
     let all = Columns {
         rows: some(round.prices.len(), MOST_ROWS, row),
         agents: some(problem.agent_count(), MOST_AGENTS, agent),
+        extras: Extras::of([&run.plan]),
     };
     let prices =
         all.rows.iter().map(|&row| format!("{} = {}", problem.outline.names.row(row), short(round.prices[row], 5)));
@@ -56,8 +50,9 @@ pub fn draw(painter: &mut Painter<'_>, mut inside: Rect, sources: Sources<'_>) {
         take_top(&mut area, 1);
         let rounds: Vec<Working> =
             run.recent.iter().map(|own| own.working(&problem.outline)).chain([round.clone()]).collect();
-        let one_agent = Columns { rows: all.rows.clone(), agents: vec![agent] };
-        table(painter, area, sources, &rounds, [all, one_agent, Columns { rows: vec![row], agents: vec![agent] }]);
+        let one_agent = Columns { agents: vec![agent], ..all.clone() };
+        let one_row = Columns { rows: vec![row], extras: Extras { weights: false, ..all.extras }, ..one_agent.clone() };
+        table(painter, area, sources, &rounds, [all, one_agent, one_row]);
     }
 }
 
@@ -69,6 +64,7 @@ fn label_width(lines: &[Line]) -> usize {
 fn lines(arithmetic: &Arithmetic<'_>, agents: &[usize], rows: &[usize], width: usize) -> Vec<Line> {
     let pairs: Vec<[Line; 2]> = agents.iter().map(|&agent| arithmetic.of_agent(agent)).collect();
     let mut rest = vec![arithmetic.bound()];
+    rest.extend(arithmetic.of_the_method(agents));
     rest.extend(rows.iter().flat_map(|&row| [arithmetic.of_row(row), arithmetic.next(row)]));
     let longest = |side: usize| pairs.iter().map(|pair| pair[side].text.chars().count()).max().unwrap_or(0);
     let (first, fits) =
