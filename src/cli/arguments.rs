@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use super::console::Console;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, require};
+use crate::base::number::counted;
 use crate::input::options::{Assignment, Overrides, TableOptions};
 use crate::lab::family;
 use crate::lab::observable::Quantity;
@@ -204,9 +205,31 @@ pub struct Outputs {
     /// What the plots' horizontal axis counts, and what runs are ranked by [default: iterations]
     #[arg(long)]
     pub against: Option<Measure>,
+    /// Make the plots' horizontal axis logarithmic
+    #[arg(long)]
+    pub log_x: bool,
+    #[command(flatten)]
+    pub names: Names,
     /// Replace files without asking
     #[arg(long)]
     pub force: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Args)]
+pub struct Names {
+    /// What the plots call a run; repeat it in the order of -m
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub label: Vec<String>,
+    /// The figure's title
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub title: Option<String>,
+}
+
+impl Names {
+    pub fn labels_for(&self, runs: usize) -> Result<&[String]> {
+        require!(self.label.len() <= runs, "there are {} labels for {}", self.label.len(), counted(runs, "run"));
+        Ok(&self.label)
+    }
 }
 
 #[derive(Debug, Args)]
@@ -309,9 +332,21 @@ pub struct SweepArguments {
     /// What makes a point the best [default: bits, or the bound where no optimum is known]
     #[arg(long = "for")]
     pub aim: Option<Aim>,
+    /// The same as --for
+    #[arg(long, conflicts_with = "aim")]
+    pub against: Option<Measure>,
     /// How to print the results
     #[arg(long, default_value = "text")]
     pub format: Format,
+    /// Write the cost against the parameter as a figure
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// The figure's title
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
+    /// Replace that file without asking
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub choices: Choices,
 }
@@ -332,6 +367,8 @@ pub struct CompareArguments {
     /// Write the performance profile as a figure
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub names: Names,
     /// Replace that file without asking
     #[arg(long)]
     pub force: bool,
@@ -366,6 +403,9 @@ pub struct ExportArguments {
     /// A lesson, a scene, a preset or a problem file
     #[arg(value_hint = ValueHint::FilePath)]
     pub source: PathBuf,
+    /// Change one entry of the problem's [data]
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<Assignment>,
     /// The page to write
     #[arg(long, value_name = "FILE.html")]
     pub out: PathBuf,

@@ -10,7 +10,7 @@ use crate::lab::ranking::Ranking;
 use crate::report::{chart, contest, file, notes};
 
 pub fn execute(arguments: &CompareArguments, console: &Console) -> Result<()> {
-    let CompareArguments { instances, aim, against, format, plot, force, choices } = arguments;
+    let CompareArguments { instances, aim, against, format, plot, names, force, choices } = arguments;
     plot.as_deref().map(|path| run::claim_figure(path, *force, console)).transpose()?;
     let scene = choices.open(instances, console)?;
     plot.as_deref().map(|path| file::refuse_an_input(path, &scene.inputs())).transpose()?;
@@ -19,7 +19,9 @@ pub fn execute(arguments: &CompareArguments, console: &Console) -> Result<()> {
         console.say("note", &format!("this makes {warning}"));
     }
     let ranking = Ranking::new(&scene.loaded.problem, against.unwrap_or(scene.viewpoint.measure), *aim);
-    let labels: Vec<String> = plans.iter().map(ToString::to_string).collect();
+    let given = names.labels_for(plans.len())?;
+    let labels: Vec<String> =
+        given.iter().cloned().chain(plans.iter().skip(given.len()).map(ToString::to_string)).collect();
     let budget = console.budget().within(choices.limits.time_limit);
     let contest = Contest::play(plans, family, scene.settings, ranking, &budget);
 
@@ -33,8 +35,9 @@ pub fn execute(arguments: &CompareArguments, console: &Console) -> Result<()> {
     let unbegun = contest.runs.iter().flatten().filter(|run| run.is_none()).count();
     findings.extend((unbegun > 0).then(|| format!("it was ended with {unbegun} of its runs not begun")));
     console.note(&findings);
-    let figure = || chart::render(&[contest::profile(&contest, &labels)]);
-    let written = plot.as_deref().map_or(Ok(()), |path| file::write_text(path, &figure()));
+    let mut profile = contest::profile(&contest, &labels);
+    profile.title = names.title.clone().unwrap_or(profile.title);
+    let written = plot.as_deref().map_or(Ok(()), |path| file::write_text(path, &chart::render(&[profile])));
     console.print(&contest::render(&contest, &labels, scene.settings, &findings, *format)?, *format)?;
     run::check_the_program(&scene).and(written)?;
     console.check_interruption()

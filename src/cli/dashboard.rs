@@ -13,7 +13,7 @@ use crate::input::options::Overrides;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 use crate::lab::{facts, saved};
-use crate::report::{Format, catalogue, notes, runs};
+use crate::report::{Format, catalogue, notes, quiz, runs};
 use crate::tui::{self, Farewell, Launch, Opener, Theme};
 
 fn given(problem: &Path) -> Option<&Path> {
@@ -61,6 +61,7 @@ pub fn execute(
     let mut rest = choices.clone();
     let set = std::mem::take(&mut rest.overrides.set);
     let lesson = lesson.map(|lesson| lesson.with(&set)).transpose()?;
+    lesson.as_ref().map(|lesson| quiz::check(lesson, &console.budget())).transpose()?;
     let is_bare = rest == Choices::default() && !network.is_wanted() && !instances.is_a_family();
     require!(lesson.is_none() || is_bare, "a lesson brings its own problems, methods and limits");
     if let Some(problem) = problem.as_ref().filter(|_| network.is_wanted()) {
@@ -88,7 +89,7 @@ pub fn execute(
         }
         scene.loaded.wait_briefly_for_the_referee(budget)?;
         scene.follow_a_priced_row();
-        plots.aim(&mut scene);
+        plots.aim(&mut scene)?;
         Ok(scene)
     });
     let resumable = saved::latest(None).ok();
@@ -105,7 +106,7 @@ pub fn watch_hosted(
     screen: &Screen,
     console: &Console,
 ) -> Result<()> {
-    outputs.aim(&mut scene);
+    outputs.aim(&mut scene)?;
     let problem = Some(scene.loaded.recipe.argument.clone().into());
     let opener: Opener = Arc::new(move |_, _, _| Ok(scene.clone()));
     let launch = Launch { paused: screen.paused, uses_mouse: !screen.no_mouse, ..Launch::new(problem, opener) };
@@ -129,7 +130,10 @@ fn take_leave(Farewell { mut scene, runs: finished }: Farewell, outputs: &Output
     }
     let wants_files = outputs.wants_a_report();
     if wants_files && (answers_here || has_every_host) {
-        return run::report(&scene, outputs, None, console);
+        // The scene has its plots and its labels as the user has left them.
+        let as_left =
+            Outputs { quantity: None, against: None, log_x: false, names: Default::default(), ..outputs.clone() };
+        return run::report(&scene, &as_left, None, console);
     }
     console.print(&runs::text(&scene, &standings), Format::Text)?;
     // The functions of a Python caller are gone once it has returned, so no command can repeat those runs.

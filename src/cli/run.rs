@@ -18,6 +18,7 @@ use crate::lab::scene::Scene;
 use crate::lab::working::{Sample, Working};
 use crate::program::oracle::Program;
 use crate::report::trace::Trace;
+use crate::report::working::Stream;
 use crate::report::{Format, file, handover, notes, runs};
 use crate::run::Run;
 use crate::run::record::Status;
@@ -28,11 +29,23 @@ impl Outputs {
         self.trace.as_deref() == Some(Path::new("-"))
     }
 
+    /// The working as CSV takes the summary's place, and can be far larger than memory.
+    fn streams_the_working(&self) -> bool {
+        self.working && self.format == Format::Csv && !self.prints_the_trace()
+    }
+
     /// Has the plots show what was asked for.
-    pub fn aim(&self, scene: &mut Scene) {
+    pub fn aim(&self, scene: &mut Scene) -> Result<()> {
+        let labels = self.names.labels_for(scene.entries.len())?;
+        for (entry, label) in scene.entries.iter_mut().zip(labels) {
+            entry.label = Some(label.clone());
+        }
         let viewpoint = &mut scene.viewpoint;
+        viewpoint.title = self.names.title.clone().or(viewpoint.title.take());
+        viewpoint.log_x |= self.log_x;
         viewpoint.quantity = self.quantity.unwrap_or(viewpoint.quantity);
         viewpoint.measure = self.against.unwrap_or(viewpoint.measure);
+        Ok(())
     }
 
     /// Whether more is asked for than the dashboard prints when it ends.
@@ -74,7 +87,8 @@ pub fn advise_and_report(scene: &Scene, choices: &Choices, outputs: &Outputs, co
         console.say("note", "no run starts from --prices; that takes the start `given`, as in -m given+const");
     }
     for plan in scene.plans() {
-        let warnings = advice::warnings(&scene.loaded.problem, &plan.first);
+        let mut warnings = advice::warnings(&scene.loaded.problem, &plan.first);
+        warnings.extend(scene.transport.as_ref().and(plan.first.obstacle_with_hosts()).map(String::from));
         for warning in warnings.iter() {
             console.say("note", &format!("{}: {warning}", plan.name()));
         }
@@ -117,8 +131,14 @@ pub fn report(scene: &Scene, outputs: &Outputs, time_limit: Option<Duration>, co
 fn play(scene: &Scene, outputs: &Outputs, budget: &Budget, console: &Console) -> Result<(Vec<Finished>, Result<()>)> {
     let outline = &scene.loaded.problem.outline;
     let mut workings: Vec<Vec<Working>> = vec![Vec::new(); scene.entries.len()];
+    let mut stream = outputs.streams_the_working().then(|| Stream::begin(std::io::stdout(), scene)).transpose()?;
+    let budget = &if stream.is_some() { budget.quiet() } else { budget.clone() };
     let mut keep_the_working = |place: usize, run: &Run| {
-        if outputs.working {
+        if let Some(stream) = &mut stream {
+            let printed = stream.add(place, &Sample::of(run).working(outline));
+            // A reader that has gone must not cost the files.
+            return if outputs.files().is_empty() { printed } else { Ok(()) };
+        } else if outputs.working {
             workings[place].push(Sample::of(run).working(outline));
             Working::check_memory(workings[place].len(), outline)?;
         }
@@ -142,6 +162,7 @@ fn play(scene: &Scene, outputs: &Outputs, budget: &Budget, console: &Console) ->
     if runs.is_empty() {
         traced.clone()?;
     }
+    let traced = traced.and(stream.map_or(Ok(()), Stream::finish));
     for (run, working) in runs.iter_mut().zip(workings) {
         run.working = working;
     }
@@ -161,7 +182,7 @@ pub fn write(
         file::refuse_an_input(path, &scene.inputs()).map_err(|error| error.at(flag))?;
     }
     let mut scene = scene.clone();
-    outputs.aim(&mut scene);
+    outputs.aim(&mut scene)?;
     let (mut runs, mut written) = play(&scene, outputs, budget, console)?;
     if !outputs.prints_the_trace() && outputs.format != Format::Csv || outputs.write_solution.is_some() {
         Finished::search_for_solutions(&mut runs, &mut scene.loaded, &console.budget().within(time_limit));
@@ -200,7 +221,7 @@ pub fn write(
             run.snapshot.cast_doubt("the program sent an extra reply, so some answers may be those to other prices");
         }
     }
-    if !outputs.prints_the_trace() {
+    if !outputs.prints_the_trace() && !outputs.streams_the_working() {
         console.print(&summary(scene, &runs)?, outputs.format)?;
     }
     if runs.iter().any(|run| run.snapshot.status == Status::HostLost) {

@@ -23,7 +23,8 @@ pub fn execute(arguments: &TuneArguments, console: &Console) -> Result<()> {
     let allowance = console.catch_signals()?.with_calls(calls.unwrap_or(u64::MAX));
     let mut scene = choices.open_within(instances, &allowance)?;
     let spent = calls.unwrap_or(u64::MAX) - allowance.calls_left().unwrap_or(0);
-    outputs.aim(&mut scene);
+    outputs.names.labels_for(2)?;
+    scene.viewpoint.measure = outputs.against.unwrap_or(scene.viewpoint.measure);
     let plans =
         if choices.method.is_empty() { vec![scene.entries[scene.viewpoint.focus].plan.clone()] } else { scene.plans() };
     require!(plans[0].switches.is_empty(), "tune takes a method without switches; give one with -m");

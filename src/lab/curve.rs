@@ -62,10 +62,10 @@ pub struct Curve {
 
 impl Bucket {
     fn absorb(&mut self, other: Self) {
-        if other.low.value < self.low.value {
+        if other.low.value < self.low.value || self.low.value.is_nan() {
             self.low = other.low;
         }
-        if other.high.value > self.high.value {
+        if other.high.value > self.high.value || self.high.value.is_nan() {
             self.high = other.high;
         }
     }

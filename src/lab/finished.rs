@@ -21,7 +21,8 @@ use crate::run::snapshot::Snapshot;
 #[derive(Debug, Clone)]
 pub struct Finished {
     pub snapshot: Snapshot,
-    pub curve: Curve,
+    /// One for each line of the quantity that is plotted.
+    pub curves: Vec<Curve>,
     /// Empty unless it is asked for.
     pub working: Vec<Working>,
     /// Why it has not converged, where that is clear.
@@ -35,15 +36,19 @@ pub fn outcome(loaded: &Loaded, plan: &Plan, settings: Settings, budget: &Budget
 }
 
 impl Finished {
-    pub fn new(snapshot: Snapshot, curve: Curve) -> Self {
-        Self { snapshot, curve, working: Vec::new(), cause: None, remedies: Remedies::NotTried }
+    pub fn new(snapshot: Snapshot, curves: Vec<Curve>) -> Self {
+        Self { snapshot, curves, working: Vec::new(), cause: None, remedies: Remedies::NotTried }
     }
 
     fn play(scene: &Scene, place: usize, budget: &Budget, mut visit: impl FnMut(&Run) -> Result<()>) -> Result<Self> {
         let plan = &scene.entries[place].plan;
-        let (mut curve, mut symptoms) = (Curve::default(), Symptoms::default());
+        let strands = scene.viewpoint.quantity.strands(&scene.loaded.problem);
+        let mut curves = vec![Curve::default(); strands.len()];
+        let mut symptoms = Symptoms::default();
         let mut observer = |run: &Run| {
-            curve.push(run.record(), scene.viewpoint.quantity.of(run));
+            for (curve, strand) in curves.iter_mut().zip(&strands) {
+                curve.push(run.record(), strand.observable.of(run));
+            }
             symptoms.observe(run);
             visit(run)
         };
@@ -52,7 +57,7 @@ impl Finished {
         if scene.is_cut_short && snapshot.status == Status::IterationLimit {
             snapshot.status = Status::Stopped;
         }
-        Ok(Self { cause: symptoms.cause(&run), ..Self::new(snapshot, curve) })
+        Ok(Self { cause: symptoms.cause(&run), ..Self::new(snapshot, curves) })
     }
 
     /// Plays the scene's runs, each with its share of the time. `visit` sees every record in order, with its run's place.

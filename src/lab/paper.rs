@@ -209,7 +209,7 @@ impl Experiment {
                 &Budget::unlimited(),
                 &mut draw,
             )?;
-            curves.push(Finished::new(outcome.clone(), curve));
+            curves.push(Finished::new(outcome.clone(), vec![curve]));
         }
         Ok(curves)
     }

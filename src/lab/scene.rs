@@ -42,6 +42,9 @@ pub struct Entry {
     /// Which letter and colour it has.
     #[serde(default)]
     pub slot: usize,
+    /// What the user calls it.
+    #[serde(default)]
+    pub label: Option<String>,
 }
 
 /// A problem with its runs: what the command line or a scene asks for.
@@ -146,7 +149,8 @@ impl Scene {
     }
 
     pub fn with_plans(self, plans: Vec<Plan>) -> Self {
-        let entries = plans.into_iter().enumerate().map(|(slot, plan)| Entry { plan, reached: 0, slot }).collect();
+        let entries =
+            plans.into_iter().enumerate().map(|(slot, plan)| Entry { plan, reached: 0, slot, label: None }).collect();
         let (measure, subject) = (self.loaded.heading.against, first_priced_row(&self.loaded.problem));
         Self { entries, viewpoint: Viewpoint { measure, subject, ..Viewpoint::default() }, ..self }
     }
@@ -368,7 +372,7 @@ impl Scene {
             run: self
                 .entries
                 .iter()
-                .map(|entry| Entry { plan: entry.plan.resolved(&problem.priors), ..*entry })
+                .map(|entry| Entry { plan: entry.plan.resolved(&problem.priors), ..entry.clone() })
                 .collect(),
             problem: ProblemPart {
                 name: recipe.name.clone(),

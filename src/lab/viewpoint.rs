@@ -92,6 +92,10 @@ pub struct Viewpoint {
     pub panels: Vec<Panel>,
     /// Whether the table of runs has its other columns.
     pub other_columns: bool,
+    /// Whether the plots' horizontal axis is logarithmic.
+    pub log_x: bool,
+    /// A figure's, in place of the problem's.
+    pub title: Option<String>,
     /// If the focused run was being tuned.
     pub tuning: Option<TuningScope>,
     /// How scenes up to format 4 say `panels = ["working"]`.

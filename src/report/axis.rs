@@ -76,6 +76,19 @@ impl Axis {
         Self { low: 0.0, high: round_up(most.max(1.0), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]), style: Style::Counting }
     }
 
+    /// Whole decades round the values that are above 0.
+    pub fn log_holding(values: impl Iterator<Item = f64>) -> Self {
+        let seen = extremes(values.filter(|value| value.is_normal() && *value > 0.0)).unwrap_or(1.0..=1.0);
+        let low = seen.start().log10().floor() as i32;
+        Self::log(decade(low), decade((seen.end().log10().ceil() as i32).max(low + 1)))
+    }
+
+    /// Round all the values, with a margin.
+    pub fn around(values: impl Iterator<Item = f64>) -> Self {
+        let Self { low, high, .. } = Self::holding(values);
+        Self::linear(low - 0.04 * (high - low), high + 0.04 * (high - low))
+    }
+
     /// From 0 to a round time.
     pub fn for_seconds(most: f64) -> Self {
         Self::linear(0.0, round_up(most.max(1e-6), &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0]))

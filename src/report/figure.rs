@@ -4,9 +4,10 @@ use super::axis::Axis;
 use super::chart::{self, Chart, Guide, Line};
 use super::labels;
 use crate::base::number::{bits, duration, grouped};
-use crate::lab::curve::{Point, best_so_far};
+use crate::lab::curve::{Curve, Point, best_so_far};
 use crate::lab::finished::Finished;
 use crate::lab::geometry::plane::Spot;
+use crate::lab::observable::{Quantity, Strand};
 use crate::lab::scene::{Measure, Scene};
 use crate::run::criterion::Plotted;
 
@@ -18,6 +19,10 @@ pub struct Panel {
     pub measure: Measure,
     pub plotted: Plotted,
     pub statement_bits: Option<u64>,
+    pub is_signed: bool,
+    pub log_x: bool,
+    /// The objective of the best solution that is known.
+    pub solution: Option<f64>,
 }
 
 pub struct Series {
@@ -39,24 +44,53 @@ impl Series {
             Measure::Seconds => duration(record.seconds.0),
         };
         let caption = format!("{} at {spent}", outcome.status.name());
-        Self { label, caption, colour, dash, points: run.curve.points(), exit: run.curve.exit }
+        let curve = run.curves.first();
+        Self {
+            label,
+            caption,
+            colour,
+            dash,
+            points: curve.map(Curve::points).unwrap_or_default(),
+            exit: curve.and_then(|curve| curve.exit),
+        }
     }
 }
 
 impl Panel {
-    pub fn of_runs(Scene { loaded, settings, viewpoint, .. }: &Scene, runs: &[Finished]) -> Self {
-        let names = labels::runs(runs.iter().map(|run| &run.snapshot.plan), &loaded.problem);
-        let plotted = viewpoint.quantity.plotted(&loaded.problem);
+    pub fn of_runs(Scene { loaded, settings, viewpoint, entries, .. }: &Scene, runs: &[Finished]) -> Self {
+        let (problem, quantity) = (&loaded.problem, viewpoint.quantity);
+        let (plotted, strands, sense) = (quantity.plotted(problem), quantity.strands(problem), problem.outline.sense);
         let mut series = Vec::new();
-        for (place, (label, run)) in names.into_iter().zip(runs).enumerate() {
-            let mut curve = Series::new(label, run, viewpoint.measure, place, place);
-            if let Some(sense) = plotted.bound {
-                curve.points = best_so_far(&curve.points, sense);
+        for (place, (label, run)) in labels::of_entries(entries, problem).into_iter().zip(runs).enumerate() {
+            for (index, (Strand { observable, name }, curve)) in strands.iter().zip(&run.curves).enumerate() {
+                let mut line = Series::new(label.clone(), run, viewpoint.measure, place, place);
+                line.points = observable.as_drawn(curve.points(), sense);
+                if let Some(sense) = plotted.bound {
+                    line.points = best_so_far(&line.points, sense);
+                }
+                if quantity.has_several_lines() {
+                    // The colour tells the lines apart, and the dashes the runs.
+                    let label = if runs.len() > 1 || entries[place].label.is_some() {
+                        format!("{label}: {name}")
+                    } else {
+                        name.clone()
+                    };
+                    line = Series { label, caption: String::new(), colour: index, exit: None, ..line };
+                }
+                if quantity.has_several_lines() || quantity == Quantity::BestGap {
+                    line.points.iter_mut().for_each(|point| point.is_trial = false);
+                }
+                if index == 0 || line.points.iter().any(|point| point.value.is_finite()) {
+                    series.push(line);
+                }
             }
-            series.push(curve);
         }
+        let solution = loaded.incumbent.solution.as_ref().filter(|_| quantity == Quantity::Bounds);
         Self {
-            title: loaded.title().into(),
+            is_signed: quantity.is_signed(),
+            log_x: viewpoint.log_x,
+            solution: solution.map(|solution| sense.apply(solution.cost)),
+            title: viewpoint.title.clone().unwrap_or_else(|| loaded.title().into()),
             subtitle: format!("{} · {}", loaded.recipe.name, labels::shape(&loaded.problem)),
             series,
             tolerance: if plotted.bound.is_some() { 0.0 } else { viewpoint.quantity.goal(*settings) },
@@ -73,6 +107,7 @@ impl Panel {
     fn across(&self) -> Axis {
         let furthest = self.points().map(|point| point.along(self.measure)).fold(0.0, f64::max);
         match self.measure {
+            _ if self.log_x => Axis::log_holding(self.points().map(|point| point.along(self.measure))),
             Measure::Bits => Axis::for_bits(
                 &Vec::from_iter(self.series.iter().filter_map(|series| Some(series.points.last()?.bits))),
                 1,
@@ -89,6 +124,7 @@ impl Panel {
                 sense,
                 None,
             ),
+            None if self.is_signed => Axis::around(self.points().map(|point| point.value).chain(self.solution)),
             None => Axis::for_gaps(self.points().map(|point| point.value), self.tolerance),
         }
     }
@@ -110,7 +146,9 @@ impl Panel {
             title: self.title.clone(),
             subtitle: self.subtitle.clone(),
             lines: self.series.iter().map(line).collect(),
-            level: (self.tolerance > 0.0).then_some(Guide { value: self.tolerance, label: "tolerance" }),
+            level: (self.tolerance > 0.0)
+                .then_some(Guide { value: self.tolerance, label: "tolerance" })
+                .or(self.solution.map(|value| Guide { value, label: "best solution" })),
             upright: statement.map(|bits| Guide { value: bits as f64, label: "sending the problem" }),
             crosses_mean: "a trial that was not kept",
             ..Chart::new(self.across(), self.measure.name(), self.up(), &quantity)

@@ -2,6 +2,7 @@
 
 use crate::base::domain::Domain;
 use crate::base::number::{counted, short};
+use crate::lab::scene::Entry;
 use crate::model::rows::coupling::{Coupling, SparseRow};
 use crate::model::sense::Sense;
 use crate::run::plan::{Plan, Switch};
@@ -10,6 +11,12 @@ use crate::server::bad_link::{DELAY, LOSS};
 use crate::server::method::Method;
 use crate::server::parameter::Parameter;
 use crate::server::rule::BITS;
+
+/// What the user calls each run, or else its method.
+pub fn of_entries(entries: &[Entry], problem: &Problem) -> Vec<String> {
+    let methods = runs(entries.iter().map(|entry| &entry.plan), problem);
+    entries.iter().zip(methods).map(|(entry, method)| entry.label.clone().unwrap_or(method)).collect()
+}
 
 /// `START+RULE`, with only those parameters that tell runs of the same name apart.
 pub fn runs<'a>(plans: impl IntoIterator<Item = &'a Plan>, problem: &Problem) -> Vec<String> {

@@ -59,6 +59,8 @@ pub fn of_runs<'a>(problem: &Problem, outcomes: impl IntoIterator<Item = &'a Sna
     });
     let runaways =
         outcomes.iter().filter_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.runaway.as_ref()?)));
+    let remarks = outcomes.iter().filter_map(|outcome| Some(format!("{}: {}", outcome.plan.name(), outcome.remark?)));
+    let runaways = runaways.chain(remarks);
     let of_the_journal = problem.program().and_then(Program::journal_trouble);
     doubt.into_iter().chain(runaways).chain(climb).chain(inexact).chain(of_the_journal).collect()
 }

@@ -229,5 +229,8 @@ pub fn panel(experiment: &Experiment, curves: &[Finished], settings: Settings) -
         measure: Measure::Iterations,
         plotted: Quantity::Gap.plotted(problem),
         statement_bits: problem.outline.statement_bits,
+        is_signed: false,
+        log_x: false,
+        solution: None,
     }
 }

@@ -376,7 +376,6 @@ pub fn render(scene: &Scene, finished: &[Finished], format: Format) -> Result<St
     let runs: Vec<&Snapshot> = finished.iter().map(|run| &run.snapshot).collect();
     let has_working = finished.iter().any(|run| !run.working.is_empty());
     match format {
-        Format::Csv if has_working => working::csv(&problem.outline, finished),
         Format::Text if has_working => Ok(text(scene, &runs) + &working::text(&problem.outline, finished)),
         Format::Csv => csv(&scene.loaded, &runs),
         Format::Text => Ok(text(scene, &runs)),

@@ -50,7 +50,7 @@ impl Table {
 }
 
 /// An apostrophe keeps a spreadsheet from running text as a formula.
-fn inert(cell: &str) -> String {
+pub fn inert(cell: &str) -> String {
     let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err();
     format!("{}{}", if is_formula { "'" } else { "" }, printable(cell))
 }

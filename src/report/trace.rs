@@ -20,7 +20,7 @@ pub struct Trace<W: Write> {
     has_a_row: bool,
 }
 
-fn failed(error: csv::Error) -> Error {
+pub fn failed(error: csv::Error) -> Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => Error::from(error),
         other => Error::Failure(format!("{other:?}")),

@@ -69,6 +69,8 @@ impl Replayer {
         for (index, (track, entry)) in self.tracks.iter_mut().zip(&request.entries).enumerate() {
             let mut run = track.show(entry, request.position, budget)?;
             if request.selection.only.is_none_or(|only| only == index) {
+                run.readings =
+                    request.selection.observables.iter().map(|observable| observable.of(track.run())).collect();
                 run.details = track.details(&request.selection, entry.reached.max(request.position), budget)?;
             }
             runs.push(run);

@@ -6,7 +6,6 @@ use super::flags::FlagHistory;
 use super::playback::Playback;
 use crate::diagnosis::cause::Cause;
 use crate::lab::curve::Point;
-use crate::lab::observable::{Observable, Quantity};
 use crate::lab::scene::Entry;
 use crate::lab::working::Sample;
 use crate::messages::exchange::Format;
@@ -41,6 +40,8 @@ pub struct ShownRun {
     pub future: Arc<[Point]>,
     /// A curve for each observable of the selection, as far as the run has been.
     pub details: Vec<Vec<Point>>,
+    /// Each one's value at this iteration.
+    pub readings: Vec<f64>,
     pub exit: Option<Point>,
     pub switches: Vec<Point>,
     pub flags: Vec<bool>,
@@ -51,6 +52,7 @@ pub struct ShownRun {
     pub path: Vec<Visit>,
     pub multipliers: Vec<f64>,
     pub next_multipliers: Vec<f64>,
+    pub sample: Sample,
     pub recent: Vec<Sample>,
     pub prices: Vec<f64>,
     pub answers: Vec<f64>,
@@ -60,17 +62,6 @@ pub struct ShownRun {
 }
 
 impl ShownRun {
-    pub fn reading(&self, observable: Observable) -> f64 {
-        match observable {
-            Observable::Of(Quantity::Gap) => self.curve.last().map_or(f64::NAN, |point| point.value),
-            Observable::Of(Quantity::Residual) => self.record.residual,
-            Observable::Of(Quantity::Error) => self.snapshot.answer_error().unwrap_or(f64::NAN),
-            Observable::Of(Quantity::Step) => self.record.step,
-            Observable::Multiplier(row) => self.multipliers[row],
-            Observable::Answer(index) => self.answers[index],
-        }
-    }
-
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
         let Playback { run, past } = playback;
         let mut path = past.path.clone();
@@ -90,6 +81,7 @@ impl ShownRun {
             residuals: past.residuals.points(),
             future,
             details: Vec::new(),
+            readings: Vec::new(),
             exit: past.curve.exit,
             switches: past.switches.clone(),
             flags: run.flags().collect(),
@@ -99,6 +91,7 @@ impl ShownRun {
             path,
             multipliers: run.multipliers().to_vec(),
             next_multipliers: run.next_multipliers().to_vec(),
+            sample: Sample::of(run),
             recent: past.recent.iter().cloned().collect(),
             prices: run.prices(),
             answers: run.latest_answers().to_vec(),

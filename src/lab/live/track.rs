@@ -55,6 +55,11 @@ impl Track {
         }
     }
 
+    /// As it stands after the last request.
+    pub fn run(&self) -> &Run {
+        &self.current.run
+    }
+
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
@@ -171,7 +176,8 @@ mod tests {
     use crate::run::record::Settings;
 
     fn request(plans: &[&str], position: u64, reached: u64) -> Request {
-        let entries = plans.iter().map(|plan| Entry { plan: plan.parse().unwrap(), reached, slot: 0 }).collect();
+        let entries =
+            plans.iter().map(|plan| Entry { plan: plan.parse().unwrap(), reached, slot: 0, label: None }).collect();
         let settings = Settings { tolerance: 0.0, max_iterations: None, ..Settings::default() };
         Request {
             problem: crate::load("quad-4x3").unwrap(),

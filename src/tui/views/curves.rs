@@ -35,6 +35,7 @@ pub struct Trace<'a> {
 #[derive(Clone, Default)]
 pub struct Timeline {
     pub measure: Measure,
+    pub is_logarithmic: bool,
     pub window: Option<RangeInclusive<u64>>,
     pub cursor: Option<Point>,
     /// The bits of each run that can be compared, which decide on a log scale.
@@ -61,6 +62,7 @@ impl Timeline {
         let nearest = places().reduce(f64::min).unwrap_or(0.0);
         let furthest = places().fold(0.0, f64::max);
         match (&self.window, self.measure) {
+            (None, _) if self.is_logarithmic => Axis::log_holding(places()),
             (Some(window), Measure::Iterations) => Axis::window(*window.start(), *window.end()),
             (Some(_), Measure::Bits) => Axis::window(nearest as u64, furthest as u64),
             (Some(_), Measure::Seconds) => Axis::linear(nearest, furthest),
@@ -162,8 +164,14 @@ pub fn draw(
             .find(|(own, drawn)| (own.min(*drawn)..=own.max(*drawn)).contains(&value))
             .map_or(value, |(_, drawn)| *drawn)
     };
-    let spot =
-        |point: &Point| Spot { x: across.within(point.along(timeline.measure)), y: up.within(height(point.value)) };
+    // A log scale has no place for round 0.
+    let spot = |point: &Point| {
+        let (along, is_off) = (point.along(timeline.measure), timeline.is_logarithmic && across.is_logarithmic());
+        Spot {
+            x: across.within(along),
+            y: if is_off && along < across.low { f64::NAN } else { up.within(height(point.value)) },
+        }
+    };
     let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
         let mut label = upright(painter, &plot, spot(&exit).x, "k₀");

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::curves::{self, Trace};
-use super::{Sources, bounds, communication, flags, prices, region};
+use super::{Sources, bounds, communication, flags, prices, region, strands};
 use crate::lab::live::flags::lane_count;
 use crate::lab::observable::{Observable, Quantity};
 use crate::lab::viewpoint::Panel;
@@ -66,6 +66,10 @@ fn plots(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut qu
         } else {
             area.height
         };
+        if quantity.has_several_lines() {
+            strands::draw(painter, take_top(&mut area, rows.into()), sources, quantity);
+            continue;
+        }
         let earlier = sources
             .dashboard
             .earlier

@@ -67,6 +67,7 @@ impl<'a> Sources<'a> {
         };
         Timeline {
             measure: self.dashboard.scene.viewpoint.measure,
+            is_logarithmic: self.viewpoint().log_x,
             window: self.shown.selection.window.clone(),
             cursor: Some(Point::from(&cursor.unwrap_or(self.focused).record)),
             spent: lasting.map(|run| run.record.bits).chain(dearest).collect(),
@@ -87,7 +88,7 @@ impl<'a> Sources<'a> {
         let plain =
             Trace { style: Some(painter.theme.run(run.slot)), tag: Some(painter.tag(run.slot)), ..Trace::default() };
         let place = self.shown.selection.observables.iter().position(|own| *own == observable);
-        let Some(whole) = place.and_then(|place| run.details.get(place)) else {
+        let Some((whole, &value)) = place.and_then(|place| run.details.get(place).zip(run.readings.get(place))) else {
             if observable == Observable::Of(Quantity::Residual) {
                 return Trace { points: run.residuals.clone(), ..plain };
             } else if observable != Observable::Of(Quantity::Gap) {
@@ -104,7 +105,7 @@ impl<'a> Sources<'a> {
         let here = run.record.iteration;
         let mut points = whole[..whole.partition_point(|point| point.iteration < here)].to_vec();
         let is_in_sight = (self.shown.selection.first()..=self.shown.selection.last()).contains(&here);
-        points.extend(is_in_sight.then(|| Point { value: run.reading(observable), ..Point::from(&run.record) }));
+        points.extend(is_in_sight.then(|| Point { value, ..Point::from(&run.record) }));
         let mark = |event: &Point| {
             let nearest = points.get(points.partition_point(|point| point.iteration < event.iteration))?;
             (event.iteration >= self.shown.selection.first()).then_some(*nearest)
