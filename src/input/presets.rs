@@ -17,6 +17,7 @@ pub const PRESETS: &[Preset] = presets![
     "Start here": "wine-interior" "dispatch-30" "charging" "assignment";
     "Why the ray works": "bowl" "kink" "kink-flat" "kink-ray" "quartic" "polygons";
     "Prices": "power-plants" "rate-control" "network-flow" "grid-5" "farmer" "fisher";
+    "The textbook's methods": "linear-plants" "three-blocks";
     "Bits and rounds": "wine-bits" "wine-boundary" "wine-logistic" "chain-64";
     "The paper's figures": "quad-4x3" "quad-4x10" "scalar-3" "scalar-5"
         "estate-3-interior" "estate-6-interior" "estate-3-boundary" "estate-6-boundary";

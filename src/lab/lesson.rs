@@ -30,12 +30,14 @@ pub struct BuiltIn {
     pub text: &'static str,
 }
 
-pub const BUILT_IN: [BuiltIn; 5] = [
+pub const BUILT_IN: [BuiltIn; 7] = [
     BuiltIn { name: "tour", label: "Take the tour", text: include_str!("../../presets/tour.lesson") },
     BuiltIn { name: "stepsize", label: "Choose a stepsize", text: include_str!("../../presets/stepsize.lesson") },
     BuiltIn { name: "prices", label: "Prices and ADMM", text: include_str!("../../presets/prices.lesson") },
     BuiltIn { name: "bits", label: "What a bit buys", text: include_str!("../../presets/bits.lesson") },
     BuiltIn { name: "relaxation", label: "Relax the integers", text: include_str!("../../presets/relaxation.lesson") },
+    BuiltIn { name: "augmented", label: "Add a square", text: include_str!("../../presets/augmented.lesson") },
+    BuiltIn { name: "cuts", label: "Build the dual", text: include_str!("../../presets/cuts.lesson") },
 ];
 
 #[derive(Debug, Clone, Default)]
@@ -87,7 +89,7 @@ pub struct Step {
     quantity: Quantity,
     /// The row or the variable that the Prices view follows, from 1.
     follow: usize,
-    from: u64,
+    pub from: u64,
     pub stop: Option<u64>,
     speed: Option<u32>,
     /// Whether it waits for the student to start it.
@@ -96,6 +98,64 @@ pub struct Step {
     panels: Vec<Panel>,
     /// Whether the working has the Agents view to itself.
     working: bool,
+    log_x: bool,
+    /// What the runs are called, in the order of the methods.
+    labels: Vec<String>,
+    pub question: Option<Question>,
+    #[serde(skip)]
+    pub question_line: usize,
+}
+
+/// It has either `of` and `round`, or `choices` and `right`.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Question {
+    pub text: String,
+    /// `price`, `bound`, `excess`, or a variable's name.
+    pub of: Option<String>,
+    pub row: Option<RowName>,
+    pub round: Option<u64>,
+    #[serde(default)]
+    pub choices: Vec<String>,
+    /// Counted from 1.
+    pub right: Option<usize>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(untagged, expecting = "a row's name, or its number from 1")]
+pub enum RowName {
+    Number(usize),
+    Name(String),
+}
+
+/// Only where each question stands in the file.
+#[derive(Deserialize)]
+struct QuestionPlaces {
+    step: Vec<QuestionPlace>,
+}
+
+#[derive(Deserialize)]
+struct QuestionPlace {
+    question: Option<Spanned<serde::de::IgnoredAny>>,
+}
+
+impl Question {
+    fn check(&self) -> Result<()> {
+        if self.of.is_some() {
+            require!(
+                self.choices.is_empty() && self.right.is_none(),
+                "a question has either `of` or `choices`, not both"
+            );
+            return Ok(());
+        }
+        let count = self.choices.len();
+        require!(count >= 2, "a question needs `of`, or at least two `choices`");
+        require!(
+            self.right.is_some_and(|right| (1..=count).contains(&right)),
+            "`right` must be a number from 1 to {count}"
+        );
+        Ok(())
+    }
 }
 
 impl BuiltIn {
@@ -156,10 +216,16 @@ impl Lesson {
         );
         let LessonFile { title, description, step: written, .. } = toml::from_str(text).map_err(complaint)?;
         let mut steps: Vec<Step> = Vec::new();
-        for step in written {
+        let QuestionPlaces { step: places } = toml::from_str(text).map_err(complaint)?;
+        for (step, place) in written.into_iter().zip(places) {
             let offset = step.span().start;
-            steps
-                .push(step.into_inner().completed(steps.last(), folder).map_err(|cause| at_line(text, offset, cause))?);
+            let mut step =
+                step.into_inner().completed(steps.last(), folder).map_err(|cause| at_line(text, offset, cause))?;
+            if let Some((question, place)) = step.question.as_ref().zip(place.question) {
+                question.check().map_err(|cause| at_line(text, place.span().start, cause))?;
+                step.question_line = 1 + text.bytes().take(place.span().start).filter(|byte| *byte == b'\n').count();
+            }
+            steps.push(step);
         }
         require!(!steps.is_empty(), "a lesson needs at least one [[step]]");
         Ok(Self { title, description: description.trim().into(), steps })
@@ -214,6 +280,9 @@ impl Step {
             scene.settings.accuracy = self.accuracy.unwrap_or(0.0);
         }
         scene.check_fits_a_screen()?;
+        for (entry, label) in scene.entries.iter_mut().zip(&self.labels) {
+            entry.label = Some(label.clone());
+        }
         scene.viewpoint = Viewpoint {
             position: self.from,
             view: self.view,
@@ -222,6 +291,7 @@ impl Step {
             subject: self.follow.saturating_sub(1),
             panels: self.panels.clone(),
             working: self.working,
+            log_x: self.log_x,
             speed: self.speed.or(Some(USUAL_SPEED)),
             ..Viewpoint::default()
         }

@@ -13,6 +13,7 @@ pub mod handover;
 pub mod labels;
 pub mod notes;
 pub mod paper;
+pub mod quiz;
 pub mod runs;
 pub mod sweep;
 pub mod table;

@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::text::printable;
 use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
+use crate::report::quiz::Quiz;
 use crate::tui::draw::theme::{Palette, Theme};
 use crate::tui::headless::Headless;
 use crate::tui::views;
@@ -42,6 +43,7 @@ struct Recording {
 struct Chapter {
     title: String,
     text: String,
+    question: Option<Quiz>,
     frames: Vec<Frame>,
 }
 
@@ -56,8 +58,8 @@ pub fn of_lesson(lesson: &Lesson, budget: &Budget) -> Result<String> {
     let mut recording = Recording::new(&lesson.title);
     for (index, step) in lesson.steps.iter().enumerate() {
         budget.reached("drawing the lesson", index as u64, lesson.steps.len() as u64)?;
-        let scene = step.scene(budget).map_err(|error| error.at(format!("step {}", index + 1)))?;
-        recording.add(&step.title, &step.text, scene, step.stop)?;
+        let (scene, quiz) = Quiz::with_scene(step, budget).map_err(|error| error.at(format!("step {}", index + 1)))?;
+        recording.add(&step.title, &step.text, quiz, scene, step.stop)?;
     }
     recording.into_page()
 }
@@ -66,7 +68,7 @@ pub fn of_lesson(lesson: &Lesson, budget: &Budget) -> Result<String> {
 pub fn of_scene(mut scene: Scene) -> Result<String> {
     let (mut recording, text) = (Recording::new(scene.loaded.title()), scene.loaded.heading.description.clone());
     let stop = Some(std::mem::take(&mut scene.viewpoint.position)).filter(|position| *position > 0);
-    recording.add("", &text, scene, stop)?;
+    recording.add("", &text, None, scene, stop)?;
     recording.into_page()
 }
 
@@ -85,7 +87,14 @@ impl Recording {
         Self { title: printable(title).into(), sheet: Paper::DARK.sheet(SCREEN).to_string(), ..Self::default() }
     }
 
-    fn add(&mut self, title: &str, text: &str, mut scene: Scene, stop: Option<u64>) -> Result<()> {
+    fn add(
+        &mut self,
+        title: &str,
+        text: &str,
+        question: Option<Quiz>,
+        mut scene: Scene,
+        stop: Option<u64>,
+    ) -> Result<()> {
         scene.check_fits_a_screen()?;
         scene.entries.iter_mut().for_each(|entry| entry.reached = 0);
         let first = scene.viewpoint.position;
@@ -97,7 +106,7 @@ impl Recording {
             frames.push(Frame { k, lines: (0..SCREEN.height).map(|row| self.line(&screen, row)).collect() });
         }
         let text = Vec::from_iter(text.lines().map(printable)).join("\n");
-        self.chapters.push(Chapter { title: printable(title).into(), text, frames });
+        self.chapters.push(Chapter { title: printable(title).into(), text, question, frames });
         Ok(())
     }
 

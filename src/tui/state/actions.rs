@@ -9,12 +9,13 @@ use crate::tui::state::Mode;
 use ratatui::layout::Size;
 
 use super::answer::Answer;
+use super::dashboard::Dashboard;
 use super::editor::Editor;
 use super::list::moved;
 use super::overlay::{Choice, Menu, Overlay, Page, Prompt, Purpose};
 use super::picker::{Item, Picker};
 use super::tuner::Tuner;
-use super::{App, Class, Request, studies};
+use super::{App, Request, studies};
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits::check_magnitude;
@@ -73,7 +74,9 @@ impl App {
             _ if matches!(self.mode, Mode::Picking(_)) => self.act_in_picker(action)?,
             _ if matches!(self.mode, Mode::Tuning(_)) => self.act_in_tuner(action)?,
             _ if matches!(self.mode, Mode::Editing(_)) => self.act_in_editor(action),
-            Action::Accept | Action::Back | Action::Close if self.lesson.is_some() => self.act_in_lesson(action),
+            Action::Accept | Action::Back | Action::Close | Action::Reveal if self.lesson.is_some() => {
+                self.act_in_lesson(action)?
+            }
             _ => self.act_on_dashboard(action)?,
         }
         Ok(())
@@ -142,6 +145,11 @@ impl App {
             }
             Action::SwapWholeView => dashboard.scene.viewpoint.swap_whole_view(),
             Action::NextWholeView => dashboard.scene.viewpoint.next_whole_view(),
+            Action::SwapLogX => dashboard.scene.viewpoint.log_x ^= true,
+            Action::Rename => {
+                let label = dashboard.focused().label.clone().unwrap_or_default();
+                self.overlays.push(Overlay::Prompt(Prompt::new(Purpose::Label, label)));
+            }
             Action::SwapColumns => dashboard.scene.viewpoint.other_columns ^= true,
             Action::Faster => dashboard.change_speed(1),
             Action::Slower => dashboard.change_speed(-1),
@@ -261,16 +269,6 @@ impl App {
     fn open_picked(&mut self, problem: PathBuf, overrides: Overrides) {
         let rule = if let Mode::Picking(picker) = &self.mode { picker.rule } else { None };
         self.open(problem, overrides, move |scene| Picker::with_rule(scene, rule));
-    }
-
-    fn act_in_lesson(&mut self, action: Action) {
-        let Some(Class { lesson, step }) = self.lesson.take() else { return };
-        match action {
-            Action::Accept if step + 1 < lesson.steps.len() => self.teach(lesson, step + 1),
-            Action::Accept => self.mode = Mode::Picking(Picker::on(crate::input::presets::PRESETS[0].name)),
-            Action::Back => self.teach(lesson, step.saturating_sub(1)),
-            _ => {}
-        }
     }
 
     fn act_in_editor(&mut self, action: Action) {
@@ -414,6 +412,13 @@ impl App {
                 let position = Domain::Count { least: 0, most: LARGEST_COUNT }.parse("k", &typed)?;
                 if let Some(dashboard) = &mut self.dashboard {
                     dashboard.go_to(position as u64);
+                }
+                self.overlays.clear();
+            }
+            Purpose::Label => {
+                if let Some(Dashboard { scene, .. }) = &mut self.dashboard {
+                    let label = prompt.text.trim();
+                    scene.entries[scene.viewpoint.focus].label = (!label.is_empty()).then(|| label.into());
                 }
                 self.overlays.clear();
             }

@@ -13,6 +13,7 @@ use crate::lab::live::shown::ShownRun;
 use crate::lab::recipe::Loaded;
 use crate::lab::scene::Scene;
 use crate::lab::tune::Tuning;
+use crate::report::quiz::Quiz;
 use crate::run::problem::Problem;
 use crate::run::snapshot::Snapshot;
 use std::sync::Arc;
@@ -21,6 +22,8 @@ pub type Jobs = crate::tui::jobs::Jobs<Answer>;
 
 pub enum Answer {
     Opened(Box<Scene>),
+    /// A lesson's step.
+    Taught(Box<Scene>, Option<Quiz>),
     Shown(Shown),
     /// The k of the next event.
     Found(u64),

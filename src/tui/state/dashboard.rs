@@ -12,7 +12,7 @@ use super::session::Session;
 use super::studies::Studies;
 use super::typical::Typical;
 use crate::base::error::{Result, bad_input, require};
-use crate::lab::curve::{Curve, Point};
+use crate::lab::curve::Point;
 use crate::lab::finished::Finished;
 use crate::lab::live::shown::ShownRun;
 use crate::lab::live::{Replayer, Request};
@@ -160,7 +160,7 @@ impl Dashboard {
         scene.viewpoint.position = shown.position;
         scene.loaded.problem = Arc::clone(&shown.problem);
         let finished =
-            |run: &ShownRun| Finished { cause: run.cause, ..Finished::new(run.snapshot.clone(), Curve::default()) };
+            |run: &ShownRun| Finished { cause: run.cause, ..Finished::new(run.snapshot.clone(), Vec::new()) };
         Some((scene, shown.runs.iter().map(finished).collect()))
     }
 
@@ -208,7 +208,7 @@ impl Dashboard {
                 let runs = replayer.show(&request, &reporter.budget)?;
                 let uses_the_ray = runs.iter().any(|run| run.plan.first.start.is_on_the_ray());
                 let profile = if uses_the_ray { replayer.profile() } else { None };
-                let labels = labels::runs(runs.iter().map(|run| &run.plan), &request.problem);
+                let labels = labels::of_entries(&request.entries, &request.problem);
                 Ok(Answer::Shown(Shown {
                     problem: request.problem,
                     position,
@@ -446,7 +446,7 @@ impl Dashboard {
             .filter(|_| entries.len() < MOST_RUNS);
         let slot = slot.ok_or_else(|| bad_input!("The dashboard shows at most {MOST_RUNS} runs. d deletes one."))?;
         self.scene.viewpoint.focus = entries.len();
-        entries.push(Entry { plan, reached: 0, slot });
+        entries.push(Entry { plan, reached: 0, slot, label: None });
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 mod actions;
 pub mod answer;
+pub mod class;
 pub mod dashboard;
 pub mod editor;
 mod history;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use answer::{Answer, Jobs};
+use class::Class;
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use dashboard::Dashboard;
 use editor::Editor;
@@ -41,17 +43,10 @@ use crate::base::error::Error;
 use crate::base::text::printable;
 use crate::input::options::Overrides;
 use crate::lab::facts::Fact;
-use crate::lab::lesson::Lesson;
 use crate::lab::scene::Scene;
 use crate::report::{labels, notes};
 
 pub use launch::{Farewell, Launch, Opener};
-
-/// A lesson that is being played.
-pub struct Class {
-    pub lesson: Lesson,
-    pub step: usize,
-}
 
 /// Stands in the place of the sentence until the next key.
 pub struct Notice {
@@ -137,16 +132,6 @@ impl App {
         self.ask_for_what_is_missing();
     }
 
-    fn teach(&mut self, lesson: Lesson, step: usize) {
-        let own = lesson.steps[step].clone();
-        self.lesson = Some(Class { lesson, step });
-        self.jobs.start(Lane::Load, move |reporter| {
-            Ok(Answer::Opened(Box::new(
-                own.scene(&reporter.budget).map_err(|error| error.at(format!("step {}", step + 1)))?,
-            )))
-        });
-    }
-
     /// Makes a change that `u` can take back.
     fn undoably(&mut self, change: impl FnOnce(&mut Self)) {
         let before = self.dashboard.as_ref().map(|dashboard| dashboard.scene.clone());
@@ -167,6 +152,7 @@ impl App {
             _ if matches!(self.mode, Mode::Picking(_)) => vec![Scope::Picker],
             _ if matches!(self.mode, Mode::Tuning(_)) => vec![Scope::Tuner],
             _ if matches!(self.mode, Mode::Editing(_)) => vec![Scope::Editor],
+            _ if self.lesson.as_ref().is_some_and(|class| class.open_question().is_some()) => vec![Scope::Question],
             (None, Some(view)) => {
                 self.lesson.as_ref().map(|_| Scope::Lesson).into_iter().chain([view, Scope::Dashboard]).collect()
             }
@@ -228,6 +214,9 @@ impl App {
             (KeyCode::Char(typed), None, Mode::Picking(picker)) if picker.filter.is_some() => {
                 picker.edit_filter(|text| text.push(typed));
             }
+            (KeyCode::Char(typed), None, _) if action.is_none() && scopes.contains(&Scope::Question) => {
+                self.lesson.iter_mut().for_each(|class| class.type_in(typed));
+            }
             _ => self.act(action.unwrap_or(Action::Nothing)),
         }
     }
@@ -286,6 +275,13 @@ impl App {
     fn take(&mut self, answer: Answer) {
         match (answer, &mut self.dashboard) {
             (Answer::Opened(scene), _) => self.show_scene(*scene),
+            (Answer::Taught(scene, quiz), _) => {
+                self.show_scene(*scene);
+                if let Some(class) = &mut self.lesson {
+                    class.quiz = quiz;
+                }
+                self.begin_the_step();
+            }
             (Answer::Previewed(preview), _) => match &mut self.mode {
                 Mode::Picking(picker) => picker.preview = Some(Ok(*preview)),
                 Mode::Editing(editor) => editor.take_preview(*preview),
@@ -355,12 +351,6 @@ impl App {
         let mut dashboard = Dashboard::new(scene, &mut self.jobs);
         // A saved scene opens as it was left.
         dashboard.playing = !self.paused && !dashboard.scene.is_saved;
-        if let Some(Class { lesson, step }) = &self.lesson {
-            dashboard.playing = !lesson.steps[*step].paused;
-            dashboard.stop_at = lesson.steps[*step].stop;
-            // The notes would cover the step's text.
-            self.notice = None;
-        }
         for lane in [Lane::Preview, Lane::Geometry, Lane::Grid, Lane::Tune, Lane::Reload] {
             self.jobs.cancel(lane);
         }

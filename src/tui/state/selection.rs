@@ -22,7 +22,7 @@ pub fn quantities(scene: &Scene, screen: Size) -> Vec<Quantity> {
     } else if main == Quantity::Gap && scene.loaded.problem.criterion.goes_by_the_bound() && screen.height >= 24
         || screen.height >= 38 && screen.width >= 100
     {
-        vec![main, main.next()]
+        vec![main, main.below()]
     } else {
         vec![main]
     }
@@ -51,11 +51,9 @@ pub fn of(scene: &Scene, screen: Size) -> Selection {
                 quantity == Quantity::Gap || quantity == Quantity::Residual && problem.criterion.goes_by_the_bound()
             };
             let is_missing = |quantity: &Quantity| !is_at_hand(*quantity) || window.is_some();
-            Selection {
-                observables: quantities(scene, screen).into_iter().filter(is_missing).map(Observable::Of).collect(),
-                window,
-                only: None,
-            }
+            let strands =
+                quantities(scene, screen).into_iter().filter(is_missing).flat_map(|quantity| quantity.strands(problem));
+            Selection { observables: strands.map(|strand| strand.observable).collect(), window, only: None }
         }
         (View::Prices, Coupling::General { .. }) => {
             Selection { observables: vec![Observable::Multiplier(viewpoint.subject)], window, only: None }

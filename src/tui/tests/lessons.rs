@@ -13,6 +13,10 @@ fn play(name: &str, count: usize, check: impl Fn(usize, &mut Driver)) {
     let steps = BuiltIn::named(name).unwrap().lesson().unwrap().steps;
     assert_eq!(steps.len(), count);
     for (index, step) in steps.iter().enumerate() {
+        if let Some(quiz) = driver.app.lesson.as_ref().and_then(|class| class.open_question()) {
+            let answer = format!("{}\n", quiz.value);
+            driver.shows(&step.question.as_ref().unwrap().text).press(&answer).shows("Right.");
+        }
         if step.paused && driver.text().contains("Press space") {
             driver.press(" ");
         }
@@ -176,6 +180,57 @@ fn lagrangian_relaxation() {
                     && first.path.iter().all(|visit| visit.cut.is_some())
             ),
             _ => assert!(10.0 * rounds(first) < last.record.iteration as f64),
+        }
+    });
+}
+
+#[test]
+fn a_question_hides_its_answer_and_asks_again_for_what_is_no_number() {
+    let at_the_question = || {
+        let mut driver = Driver::on("tour");
+        driver.press("\n\n").shows("what is the price in round 1?").shows("x + y + z = 8");
+        assert!(!driver.text().contains("5.5"));
+        driver
+    };
+    let mut driver = at_the_question();
+    driver.press("n \n").shows("Type a number");
+    assert!(!driver.text().contains("5.5") && driver.runs()[0].record.iteration == 0);
+    at_the_question().press("4 + 0.5*3\n").shows("Right.").shows("Round 0");
+    at_the_question().press("5.504\n").shows("Right.");
+    at_the_question().press("5.52\n").shows("Not quite.").shows("4 + 0.5·3");
+}
+
+#[test]
+fn from_dual_ascent_to_admm() {
+    play("augmented", 7, |step, driver| {
+        let run = &driver.runs()[0];
+        match step {
+            1 => assert_eq!(run.answers, [5.0, 0.0]),
+            2 => {
+                let gas: Vec<f64> = run.details[1].iter().map(|point| point.value).skip(10).collect();
+                assert!(gas.contains(&0.0) && gas.contains(&5.0) && gas.iter().all(|made| [0.0, 5.0].contains(made)));
+            }
+            3 => assert!((run.next_multipliers[0] - 3.0).abs() < 1e-9),
+            4 => assert!(rounds(run) <= 5.0 && (run.answers[1] - 1.0).abs() < 1e-9),
+            5 => assert!(rounds(run) > 3.0),
+            6 => assert!(run.record.residual > 10.0 * run.details[0][5].value),
+            _ => assert!(rounds(run) > 0.0),
+        }
+    });
+}
+
+#[test]
+fn from_cuts_to_the_bundle() {
+    play("cuts", 5, |step, driver| {
+        let runs = driver.runs();
+        match step {
+            1 => assert!(runs[0].path[0].cut.is_some()),
+            2 => assert_eq!(runs[0].next_multipliers, [20.0]),
+            3 => assert!(rounds(&runs[0]) > 0.0 && runs[0].readings[1] - runs[0].readings[0] < 0.01),
+            4 => {
+                assert!(runs[0].details[0].windows(2).skip(10).any(|pair| (pair[0].value - pair[1].value).abs() > 50.0))
+            }
+            _ => assert!(rounds(&runs[0]) > 2.0 * rounds(&runs[1])),
         }
     });
 }

@@ -5,16 +5,15 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::Span;
 
 use crate::base::number::{counted, grouped, short};
-use crate::lab::lesson::Step;
 use crate::lab::viewpoint::View;
 use crate::messages::wire::Wire;
 use crate::report::{labels, notes};
-use crate::tui::draw::painter::{Painter, padded, plain, styled, take_bottom, take_right};
+use crate::tui::draw::painter::{Painter, plain, styled, take_right};
 use crate::tui::jobs::Lane;
 use crate::tui::keymap::{self, Action, Binding, Scope};
 use crate::tui::pointer::Click;
 use crate::tui::state::dashboard::{Dashboard, UNLIMITED};
-use crate::tui::state::{App, Class, Mode, Notice};
+use crate::tui::state::{App, Mode, Notice};
 
 pub fn brand(painter: &mut Painter<'_>, row: Rect) -> Rect {
     painter.write(row, &[styled(" fgor ", painter.theme.accent.bold().reversed()), plain(" ")])
@@ -94,15 +93,6 @@ pub fn sentence(painter: &mut Painter<'_>, mut area: Rect, sentence: &str, notic
         Some(notice) => painter.paragraph(&mut area, &notice.text, notice_style(painter, notice)),
         None => painter.paragraph(&mut area, sentence, Style::new()),
     }
-}
-
-/// Cuts its box off the bottom of the area.
-pub fn lesson(painter: &mut Painter<'_>, area: &mut Rect, Class { lesson, step }: &Class, notice: Option<&Notice>) {
-    let Step { title, text, .. } = &lesson.steps[*step];
-    let rows = painter.lines(text, area.width.saturating_sub(4)).len();
-    let panel = take_bottom(area, (rows + 2).min(usize::from(area.height * 2 / 3)));
-    let inside = painter.panel(panel, &format!("{} of {}: {title}", step + 1, lesson.steps.len()));
-    sentence(painter, padded(inside, 1), text, notice);
 }
 
 pub fn footer(painter: &mut Painter<'_>, row: Rect, app: &App) {

@@ -15,6 +15,7 @@ mod geometry;
 mod guides;
 mod hosts;
 mod jobs;
+mod lesson;
 mod live;
 mod narrative;
 mod overlays;
@@ -25,6 +26,7 @@ mod region;
 mod runs;
 mod sets;
 mod sources;
+mod strands;
 mod sweep;
 mod tuner;
 mod working;
@@ -104,7 +106,12 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     let Some(sources) = Sources::of(dashboard) else { return waiting(painter, area, app, Lane::Live) };
     let view = dashboard.scene.viewpoint.view;
     match &app.lesson {
-        Some(class) => chrome::lesson(painter, &mut area, class, app.notice.as_ref()),
+        Some(class) => {
+            lesson::draw(painter, &mut area, class, app.notice.as_ref());
+            if let Some(quiz) = class.open_question().filter(|quiz| !quiz.given.is_empty()) {
+                return lesson::given(painter, area, quiz);
+            }
+        }
         None => {
             let sentence = match view {
                 View::Compare | View::Sweep => narrative::chosen_cell(dashboard),

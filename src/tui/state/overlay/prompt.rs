@@ -17,6 +17,7 @@ pub enum Purpose {
     /// Of this axis of the sweep.
     Range(usize),
     Iteration,
+    Label,
     /// Of the row with this name.
     Price(String),
 }
@@ -55,6 +56,7 @@ impl Prompt {
             Purpose::Write(export) => format!("Write the {} to", export.name()),
             Purpose::Range(_) => "The range to sweep".into(),
             Purpose::Iteration => "Go to k".into(),
+            Purpose::Label => "Call this run".into(),
             Purpose::Price(ref row) => format!("The price of {row}"),
         }
     }
@@ -64,6 +66,7 @@ impl Prompt {
             Purpose::Open => "A table, a problem, a scene or a lesson. Options such as --target price can follow it.",
             Purpose::Write(_) => "Ctrl-U clears the line.",
             Purpose::Price(_) => "A new run starts there. In the Prices view, ↑ and ↓ choose another row.",
+            Purpose::Label => "The table and the figures show it. An empty line brings its method back.",
             Purpose::Iteration => "Any iteration, back or ahead.",
             Purpose::Range(_) => "NAME=LOW..HIGH, and then :log or :lin.",
         }
