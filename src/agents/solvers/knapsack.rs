@@ -1,18 +1,23 @@
 //! Whole numbers with a linear cost under one row: the knapsack problem.
 //!
-//! Many items with whole weights take Bellman's recursion over the capacity, whose work does not depend on the prices.
-//! The others take lists of the packings that no other beats (Nemhauser and Ullmann, 1969).
+//! Many items with small whole weights take Bellman's recursion over the capacity, whose work does not depend on the
+//! prices. The others take an expanding core (Pisinger, 1997), whose work does not depend on the size of the weights.
 
 use crate::agents::active_set::NoMinimum;
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 
-const MOST_PACKINGS: usize = 20_000_000;
+/// Past this many packings, branch and bound takes over.
+const MOST_PACKINGS: usize = 2_000_000;
 /// With fewer items than this that gain anything, the lists stay short.
 const MANY_ITEMS: usize = 32;
 /// The recursion keeps a byte for each item and each unit of capacity.
 const MOST_CELLS: f64 = 1e8;
+/// With more units of capacity than this, the lists are shorter than the recursion's table.
+const MOST_ROOM: f64 = 10_000.0;
+/// A list may hold a packing for each value of a variable, so a wider range is left to branch and bound.
+const WIDEST_RANGE: f64 = 1_000.0;
 
 #[derive(Debug, Clone)]
 pub struct Knapsack {
@@ -38,13 +43,14 @@ struct Packing {
     last_choice: Option<u32>,
 }
 
+/// An item that a packing treats otherwise than the greedy one does.
 struct Choice {
     item: u32,
     before: Option<u32>,
 }
 
 impl Knapsack {
-    /// `None` unless all its variables are whole and bounded, and it has at most one row, with one end.
+    /// `None` unless all its variables are whole and narrowly bounded, and it has at most one row, with one end.
     pub fn of(agent: &Agent) -> Option<Self> {
         let mut weights = vec![0.0; agent.size()];
         let limit = match agent.rows() {
@@ -60,6 +66,10 @@ impl Knapsack {
         let bounds: Vec<[f64; 2]> =
             ranges.iter().map(|range| [(range.low - 1e-6).ceil() + 0.0, (range.high + 1e-6).floor()]).collect();
         if agent.integers().len() < agent.size() || !bounds.as_flattened().iter().all(|bound| bound.abs() < 1e9) {
+            return None;
+        }
+        let is_wide = |([lower, upper], weight): (&[f64; 2], &f64)| *weight != 0.0 && upper - lower > WIDEST_RANGE;
+        if bounds.iter().zip(&weights).any(is_wide) {
             return None;
         }
         let lightest: Vec<f64> = bounds
@@ -91,70 +101,103 @@ impl Knapsack {
         items.sort_by(|a, b| (gain(b) / b.weight).total_cmp(&(gain(a) / a.weight)));
         let gains: Vec<f64> = items.iter().map(gain).collect();
         let bound = RelaxedBound::new(&items, &gains);
-        answer.copy_from_slice(&self.lightest);
-        if items.len() >= MANY_ITEMS && items.iter().all(|item| item.weight.fract() == 0.0) {
-            let core = Core::of(&items, &gains, &bound, self.capacity.floor());
-            if core.undecided.len() as f64 * core.room <= MOST_CELLS {
-                for index in core.best_packing(&items, &gains) {
-                    answer[items[index].variable] += items[index].change;
-                }
-                return Ok(());
-            }
-        }
 
-        let mut best = Packing { weight: 0.0, gain: 0.0, last_choice: None };
-        let (mut packings, mut merged, mut choices) = (vec![best], Vec::<Packing>::new(), Vec::new());
-        // No packing is kept that cannot reach what the greedy one gains.
-        let greedy = greedy_gain(&items, &gains, self.capacity);
-        for (index, item) in items.iter().enumerate() {
-            let fitting = packings.partition_point(|packing| packing.weight + item.weight <= self.capacity);
-            let (mut without, mut with, mut record) = (0, 0, -1.0);
-            while without < packings.len() || with < fitting {
-                let takes = with < fitting
-                    && packings.get(without).is_none_or(|plain| packings[with].weight + item.weight < plain.weight);
-                let mut packing = packings[if takes { with } else { without }];
-                if takes {
-                    (packing.weight, packing.gain, with) =
-                        (packing.weight + item.weight, packing.gain + gains[index], with + 1);
-                } else {
-                    without += 1;
-                }
-                if packing.gain <= record {
-                    continue;
-                }
-                record = packing.gain;
-                if packing.gain + bound.from(index + 1, self.capacity - packing.weight)
-                    < (1.0 - 1e-12) * greedy.max(best.gain)
-                {
-                    continue;
-                }
-                if takes {
-                    choices.push(Choice { item: index as u32, before: packing.last_choice });
-                    packing.last_choice = Some(choices.len() as u32 - 1);
-                }
-                if packing.gain > best.gain {
-                    best = packing;
-                }
-                merged.push(packing);
-            }
-            packings = std::mem::take(&mut merged);
-            if choices.len() > MOST_PACKINGS {
-                return Err(NoMinimum::Unfinished(Unfinished::WorkLimit));
-            }
-            if packings.len() > 10_000
-                && let Some(ending) = budget.ending()
-            {
-                return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
-            }
-        }
-        for choice in std::iter::successors(best.last_choice.map(|last| &choices[last as usize]), |choice| {
-            choice.before.map(|before| &choices[before as usize])
-        }) {
-            let item = items[choice.item as usize];
-            answer[item.variable] += item.change;
+        let has_many_whole_weights = items.len() >= MANY_ITEMS && items.iter().all(|item| item.weight.fract() == 0.0);
+        let small_core = has_many_whole_weights
+            .then(|| Core::of(&items, &gains, &bound, self.capacity.floor()))
+            .filter(|core| core.room <= MOST_ROOM && core.undecided.len() as f64 * core.room <= MOST_CELLS);
+        let taken = match small_core {
+            Some(core) => core.best_packing(&items, &gains),
+            None => by_expanding_core(&items, &gains, &bound, self.capacity, budget)?,
+        };
+        answer.copy_from_slice(&self.lightest);
+        for index in taken {
+            answer[items[index].variable] += items[index].change;
         }
         Ok(())
     }
+}
+
+/// The places of the best items. It starts from the greedy packing, and reconsiders one item after another, outward
+/// from the first that did not fit. The items must be in order of their gain for a unit of weight.
+fn by_expanding_core(
+    items: &[Item],
+    gains: &[f64],
+    bound: &RelaxedBound,
+    capacity: f64,
+    budget: &Budget,
+) -> Result<Vec<usize>, NoMinimum> {
+    let first_left_out = bound.first_left_out(capacity);
+    let rate = |index: usize| gains[index] / items[index].weight;
+    let mut best =
+        Packing { weight: bound.weights[first_left_out], gain: bound.gains[first_left_out], last_choice: None };
+    let (mut packings, mut merged, mut choices) = (vec![best], Vec::new(), Vec::new());
+    let mut core = first_left_out..first_left_out;
+
+    while !packings.is_empty() && core.len() < items.len() {
+        let adds = core.end < items.len() && (core.len() % 2 == 0 || core.start == 0);
+        let (index, sign) = if adds { (core.end, 1.0) } else { (core.start - 1, -1.0) };
+        core = core.start.min(index)..core.end.max(index + 1);
+        let (weight, gain) = (sign * items[index].weight, sign * gains[index]);
+
+        // Spare room can gain at most the next item's rate, and an overload must lose at least the last one's.
+        let rate_of_adding = if core.end < items.len() { rate(core.end) } else { 0.0 };
+        let rate_of_removing = if core.start > 0 { rate(core.start - 1) } else { f64::INFINITY };
+
+        // This merges the list with its changed copy by weight, and drops each packing that a lighter one beats.
+        let (mut kept, mut changed, mut record) = (0, 0, f64::NEG_INFINITY);
+        while kept < packings.len() || changed < packings.len() {
+            let is_changed = changed < packings.len()
+                && packings.get(kept).is_none_or(|plain| packings[changed].weight + weight < plain.weight);
+            let mut packing = if is_changed {
+                changed += 1;
+                let before = packings[changed - 1];
+                Packing { weight: before.weight + weight, gain: before.gain + gain, ..before }
+            } else {
+                kept += 1;
+                packings[kept - 1]
+            };
+            if packing.gain <= record {
+                continue;
+            }
+            record = packing.gain;
+
+            let spare = capacity - packing.weight;
+            let is_best = spare >= 0.0 && packing.gain > best.gain;
+            let at_most = packing.gain + spare * if spare >= 0.0 { rate_of_adding } else { rate_of_removing };
+            if !is_best && at_most <= best.gain {
+                continue;
+            }
+            if is_changed {
+                choices.push(Choice { item: index as u32, before: packing.last_choice });
+                packing.last_choice = Some(choices.len() as u32 - 1);
+            }
+            if is_best {
+                best = packing;
+            }
+            merged.push(packing);
+        }
+        std::mem::swap(&mut packings, &mut merged);
+        merged.clear();
+
+        if choices.len() > MOST_PACKINGS {
+            return Err(NoMinimum::Unfinished(Unfinished::WorkLimit));
+        }
+        if packings.len() > 10_000
+            && let Some(ending) = budget.ending()
+        {
+            return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
+        }
+    }
+
+    let mut is_taken: Vec<bool> = (0..items.len()).map(|index| index < first_left_out).collect();
+    let mut next = best.last_choice;
+    while let Some(place) = next {
+        let choice = &choices[place as usize];
+        is_taken[choice.item as usize] ^= true;
+        next = choice.before;
+    }
+    Ok((0..items.len()).filter(|&index| is_taken[index]).collect())
 }
 
 /// What it gains to take each item that fits, in order.
@@ -180,9 +223,9 @@ struct Core {
 impl Core {
     /// The items must be in order of their gain for a unit of weight.
     fn of(items: &[Item], gains: &[f64], bound: &RelaxedBound, capacity: f64) -> Self {
-        let first_left_out = bound.weights.partition_point(|sum| *sum <= capacity) - 1;
+        let first_left_out = bound.first_left_out(capacity);
         let rate = items.get(first_left_out).map_or(0.0, |item| gains[first_left_out] / item.weight);
-        let doubt = (1.0 + 1e-12) * bound.from(0, capacity) - greedy_gain(items, gains, capacity);
+        let doubt = (1.0 + 1e-12) * bound.at(capacity) - greedy_gain(items, gains, capacity);
         let mut core = Self { taken: Vec::new(), undecided: Vec::new(), room: capacity };
         for (index, item) in items.iter().enumerate() {
             let advantage = gains[index] - rate * item.weight;
@@ -238,12 +281,50 @@ impl RelaxedBound {
         bound
     }
 
-    fn from(&self, first: usize, room: f64) -> f64 {
-        let end = self.weights[first] + room;
-        let whole = self.weights.partition_point(|sum| *sum <= end).max(first + 1) - 1;
-        let cut = self.weights.get(whole + 1).map_or(0.0, |next| {
-            (self.gains[whole + 1] - self.gains[whole]) * (end - self.weights[whole]) / (next - self.weights[whole])
-        });
-        self.gains[whole] - self.gains[first] + cut
+    fn first_left_out(&self, capacity: f64) -> usize {
+        self.weights.partition_point(|sum| *sum <= capacity) - 1
+    }
+
+    fn at(&self, capacity: f64) -> f64 {
+        let whole = self.first_left_out(capacity);
+        let Some(next) = self.weights.get(whole + 1) else { return self.gains[whole] };
+        let share = (capacity - self.weights[whole]) / (next - self.weights[whole]);
+        self.gains[whole] + share * (self.gains[whole + 1] - self.gains[whole])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::seeded::Seeded;
+
+    #[test]
+    fn the_expanding_core_finds_what_trying_every_packing_finds() {
+        const COUNT: usize = 10;
+        for seed in 0..200 {
+            let mut random = Seeded::new(seed, 0);
+            let mut pairs: Vec<[f64; 2]> = (0..COUNT)
+                .map(|_| {
+                    let weight = random.between(1.0, 1e6);
+                    [weight, weight + random.between(0.0, 1e5)]
+                })
+                .collect();
+            pairs.sort_by(|one, other| (other[1] / other[0]).total_cmp(&(one[1] / one[0])));
+            let items: Vec<Item> =
+                pairs.iter().map(|pair| Item { variable: 0, change: 1.0, weight: pair[0] }).collect();
+            let gains: Vec<f64> = pairs.iter().map(|pair| pair[1]).collect();
+            let capacity = random.between(0.0, 7e6);
+            let total = |taken: &[usize], part: usize| taken.iter().map(|&index| pairs[index][part]).sum::<f64>();
+
+            let most = (0..1 << COUNT)
+                .map(|set| Vec::from_iter((0..COUNT).filter(|index| set >> index & 1 == 1)))
+                .filter(|taken| total(taken, 0) <= capacity)
+                .map(|taken| total(&taken, 1))
+                .fold(0.0, f64::max);
+            let bound = RelaxedBound::new(&items, &gains);
+            let taken = by_expanding_core(&items, &gains, &bound, capacity, &Budget::unlimited()).unwrap();
+            assert!(total(&taken, 0) <= capacity);
+            assert_eq!(total(&taken, 1), most, "seed {seed}");
+        }
     }
 }
