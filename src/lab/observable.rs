@@ -101,18 +101,18 @@ impl Quantity {
     /// What a plot of it says on this problem.
     pub fn plotted(self, problem: &Problem) -> Plotted {
         let (criterion, sense) = (&problem.criterion, problem.outline.sense);
-        let some_of = |count: usize| if count > MOST_LINES { "the first 8," } else { "" };
+        let some_of = |count: usize| if count > MOST_LINES { "(the first 8)" } else { "" };
         let (title, formula) = match self {
             Self::BestGap if problem.known_optimum().is_some() && criterion.has_a_bound() => {
-                ("Best gap", "of the best g so far,")
+                ("Best gap", "(of the best g so far)")
             }
             Self::Gap | Self::BestGap => return criterion.plotted(sense),
             Self::Residual => ("Residual", "‖Ay − b‖"),
             Self::Error if criterion.is_estimated() => ("Estimated error", "as a share"),
             Self::Error => ("Answer's error", "as a share"),
             Self::Step => ("Step", "γ, or ADMM's ρ,"),
-            Self::Bounds => ("Bounds", "best g and best feasible objective,"),
-            Self::Residuals => ("Residuals", "primal and dual,"),
+            Self::Bounds => ("Bounds", "(best g, and best feasible objective)"),
+            Self::Residuals => ("Residuals", "(primal and dual)"),
             Self::Prices => ("Prices", some_of(problem.multiplier_count())),
             Self::Answers => ("Answers", some_of(problem.outline.variable_count())),
         };

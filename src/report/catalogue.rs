@@ -113,7 +113,12 @@ impl Catalogue {
             let own = choice.parameters.iter().filter(|parameter| {
                 SHARED.iter().chain(bad_link::PARAMETERS).all(|shared| shared.name != parameter.name)
             });
-            format!("  {:12}{}{origin}\n{formula}{}", choice.name, choice.summary, own.map(line).collect::<String>())
+            let name = if choice.name.len() < 12 {
+                format!("{:12}", choice.name)
+            } else {
+                format!("{}\n{:14}", choice.name, "")
+            };
+            format!("  {name}{}{origin}\n{formula}{}", choice.summary, own.map(line).collect::<String>())
         };
         let presets: String =
             self.presets.iter().map(|preset| format!("  {:19}{}\n", preset.name, preset.title)).collect();
@@ -131,9 +136,9 @@ impl Catalogue {
         );
         format!(
             "Presets\n{presets}\nLessons\n{lessons}\nExample programs\n{programs}\nStarts\n{starts}\nRules\n{rules}{own}  {:12}{}  {:12}{}\nA method is START+RULE[:name=value,...], such as fgor+const:gamma=0.1\n",
-            "every rule",
-            shared.trim_start(),
             "most rules",
+            shared.trim_start(),
+            "many rules",
             link.trim_start()
         )
     }

@@ -125,7 +125,12 @@ impl Panel {
                 None,
             ),
             None if self.is_signed => Axis::around(self.points().map(|point| point.value).chain(self.solution)),
-            None => Axis::for_gaps(self.points().map(|point| point.value), self.tolerance),
+            None => {
+                // What is only rounding must not set the scale, so it sits at the axis's foot.
+                let largest = self.points().map(|point| point.value).fold(0.0, f64::max);
+                let values = self.points().map(|point| point.value).filter(|value| *value > 1e-15 * largest);
+                Axis::for_gaps(values, self.tolerance)
+            }
         }
     }
 

@@ -159,14 +159,12 @@ impl Quiz {
         let arithmetic = Arithmetic { problem, run: &run, round: &working };
         let rows = 0..working.prices.len().min(MOST_AGENTS);
         let prices = Vec::from_iter(
-            rows.clone().map(|row| format!("{} = {}", outline.names.row(row), short(working.prices[row], 6))),
+            rows.clone()
+                .map(|row| format!("the price of {} is {}", outline.names.row(row), short(working.prices[row], 6))),
         );
-        let mut given = vec![format!(
-            "In round {}, the prices are: {}. The step is {}.",
-            working.k,
-            prices.join(", "),
-            short(working.step, 6)
-        )];
+        // Cutting planes jump to the model's top, and have no step.
+        let step = if working.step > 0.0 { format!(" The step is {}.", short(working.step, 6)) } else { String::new() };
+        let mut given = vec![format!("In round {}, {}.{step}", working.k, prices.join(", "))];
         let agents = 0..problem.agent_count().min(MOST_AGENTS);
         let task = |agent: usize| arithmetic.of_agent(agent).map(|line| line.text);
         let with_its_answer = |agent: usize| {
@@ -208,7 +206,7 @@ impl Quiz {
         Ok(Self {
             given,
             value,
-            working: format!("It is {}. {}", short(value, 6), printable(&working)),
+            working: format!("It is {}. The working: {}", short(value, 6), printable(&working)),
             ..Self::default()
         })
     }

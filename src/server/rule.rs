@@ -157,7 +157,7 @@ pub const PRECONDITION: Parameter = Parameter {
     name: "precondition",
     meaning: "work in the metric (AAᵀ)⁻¹, or for admm on an equilibrated A",
     range: Domain::Switch,
-    default_text: "true for lbfgs and admm",
+    default_text: "true for lbfgs, bundle and admm",
     default: Usual::Fixed(Value::Switch(false)),
 };
 

@@ -56,10 +56,14 @@ fn each_plot_shows_its_value_at_the_cursor() {
         ("Residual", run.record.residual),
         ("Answer's error", run.snapshot.answer_error().unwrap()),
         ("Step", run.record.step),
-        ("Dual gap", run.record.gap),
+        ("Best gap", run.record.gap),
     ] {
         driver.press("m").shows(title).shows(&format!("k = 37  A {}", scientific(value)));
     }
+    for title in ["Bounds", "Residuals", "Prices of", "Answers of", "Dual gap"] {
+        driver.press("m").shows(title);
+    }
+    driver.shows(&format!("k = 37  A {}", scientific(run.record.gap)));
     driver.resize(140, 40).shows("Dual gap").shows("Residual");
 }
 

@@ -212,7 +212,7 @@ fn from_dual_ascent_to_admm() {
             }
             3 => assert!((run.next_multipliers[0] - 3.0).abs() < 1e-9),
             4 => assert!(rounds(run) <= 5.0 && (run.answers[1] - 1.0).abs() < 1e-9),
-            5 => assert!(rounds(run) > 3.0),
+            5 => assert!(rounds(run) <= 5.0 && (run.answers[1] - 1.0).abs() < 1e-9),
             6 => assert!(run.record.residual > 10.0 * run.details[0][5].value),
             _ => assert!(rounds(run) > 0.0),
         }

@@ -14,7 +14,7 @@ fn a_rule_is_typed_tuned_and_run_beside_the_others() {
     assert_eq!(driver.methods()[before], "fgor+step(a/(b + k)):a=1,b=20");
     driver.press("t\n");
     assert!(driver.methods()[before + 1].starts_with("fgor+step(a/(b + k)):a="));
-    driver.shows("╭ FGOR region ").shows("…:a=");
+    driver.shows("╭ FGOR region ").shows("D fgor+step(a/(b + k)):a=");
 }
 
 #[test]

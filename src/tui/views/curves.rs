@@ -164,14 +164,10 @@ pub fn draw(
             .find(|(own, drawn)| (own.min(*drawn)..=own.max(*drawn)).contains(&value))
             .map_or(value, |(_, drawn)| *drawn)
     };
+    let spot =
+        |point: &Point| Spot { x: across.within(point.along(timeline.measure)), y: up.within(height(point.value)) };
     // A log scale has no place for round 0.
-    let spot = |point: &Point| {
-        let (along, is_off) = (point.along(timeline.measure), timeline.is_logarithmic && across.is_logarithmic());
-        Spot {
-            x: across.within(along),
-            y: if is_off && along < across.low { f64::NAN } else { up.within(height(point.value)) },
-        }
-    };
+    let is_on_the_axis = |point: &&Point| !timeline.is_logarithmic || point.along(timeline.measure) > 0.0;
     let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
         let mut label = upright(painter, &plot, spot(&exit).x, "k₀");
@@ -196,12 +192,13 @@ pub fn draw(
         }
     }
     for trace in traces {
-        plot.path(if trace.style.is_some() { trace.future } else { &trace.points }.iter().map(spot), theme.rule);
+        let faint = if trace.style.is_some() { trace.future } else { &trace.points };
+        plot.path(faint.iter().filter(is_on_the_axis).map(spot), theme.rule);
     }
     plot.flush(painter);
     let coloured = || traces.iter().filter_map(|trace| Some((trace, trace.style?)));
     for (trace, style) in coloured() {
-        plot.path(trace.points.iter().map(spot), style);
+        plot.path(trace.points.iter().filter(is_on_the_axis).map(spot), style);
     }
     plot.flush(painter);
     for (trace, style) in coloured() {

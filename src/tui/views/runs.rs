@@ -103,3 +103,11 @@ fn phase(run: &ShownRun, problem: &Problem, theme: &Theme) -> Span<'static> {
         (None, RoundKind::Step | RoundKind::Update(_)) => styled("rule", Style::new()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_long_label_gives_up_its_name_before_its_values() {
+        assert_eq!(super::shortened("fgor+step(a/(b + k)):a=1,b=20", 20), "fgor+step(…:a=1,b=20");
+    }
+}

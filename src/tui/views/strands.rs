@@ -35,7 +35,7 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, quantit
             Some(value) => scientific(value),
         };
         let tag = styled(MARKS[place], theme.run(place).bold());
-        entries.push((tag.clone(), format!("{} {reading}", truncated(&name, 14, "…"))));
+        entries.push((tag.clone(), format!("{}: {reading}", truncated(&name, 14, "…"))));
         traces.push(Trace { style: Some(theme.run(place)), tag: Some(tag), points, ..Trace::default() });
     }
     if quantity.is_signed() {
@@ -49,6 +49,13 @@ pub fn draw(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, quantit
         curves::draw(painter, inside, &traces, up, Vec::from_iter(level), &timeline);
     } else {
         curves::on_a_log_scale(painter, inside, &traces, 0.0, &timeline);
+    }
+    // Every line must be named, so the readings give way first.
+    let width: usize = entries.iter().map(|(_, words)| words.chars().count() + 4).sum();
+    if width + 2 > usize::from(area.width) {
+        for (_, words) in &mut entries {
+            words.truncate(words.rfind(": ").unwrap_or(words.len()));
+        }
     }
     painter.legend(area, &Vec::from_iter(entries.iter().map(|(tag, words)| (tag.clone(), words.as_str()))));
 }
