@@ -78,7 +78,9 @@ pub fn in_words(comparison: Comparison, goal: Goal) -> String {
 pub fn text(search: &Search, tuning: &Tuning) -> String {
     let Tuning { goal, best, held_out, .. } = tuning;
     let mut lines = vec![format!("-m {}", shell_word(&best.method.to_string())), String::new()];
-    if !tuning.is_better {
+    if tuning.ratios.len() <= 1 {
+        lines.push("Nothing else was tried, since the given setting used the budget up. Raise --calls.".into());
+    } else if !tuning.is_better {
         lines.push("The given setting is as good as any that was found.".into());
         if let Some(winner) = &tuning.turned_down {
             let result = in_words(winner.fitted, *goal);

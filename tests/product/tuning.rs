@@ -43,7 +43,8 @@ fn on_one_instance_the_recommendation_is_never_worse_and_says_what_it_is_fitted_
         let summary = folder.json(&format!("tune quad-4x10 -m {method} --calls 20000"));
         let [tuned, given] = [0, 1].map(|run| &summary["runs"][run]);
         assert!(tuned["status"] == "converged" && number(&tuned["iterations"]) <= number(&given["iterations"]));
-        assert!(method.starts_with("zero") || number(&tuned["fgor_iterations"]) > 1.0);
+        let is_walk_changed = tuned["fgor_iterations"] != given["fgor_iterations"];
+        assert_eq!(summary["notes"].to_string().contains("keeps the walk as it is"), is_walk_changed, "{method}");
     }
     let printed = folder.output("tune quad-4x10 -m zero+const --calls 20000");
     assert!(printed.starts_with("-m ") && printed.lines().count() < 12);

@@ -196,7 +196,7 @@ impl Search {
             || self.fitted.iter().filter_map(|&instance| race.yardstick(instance)).map(|yardstick| yardstick.given);
         let is_whole = given().filter(|outcome| !outcome.is_cut_short).count() == self.fitted.len();
         let all_converge = given().all(|outcome| outcome.has_converged);
-        if self.ranking.insists_on_bounds || self.ranking.by_bound && !all_converge {
+        if self.ranking.insists_on_bounds || self.ranking.by_bound && !all_converge && !self.ranking.insists_on_costs {
             race.goal = Goal::Bound;
         }
         if is_whole {
