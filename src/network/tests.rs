@@ -11,6 +11,7 @@ use super::hub::{Hub, Patience};
 use super::line::Line;
 use super::protocol::{HostMessage, ServerMessage};
 use super::{invitation, link};
+use crate::base::budget::Budget;
 use crate::messages::exchange::Reply;
 use crate::messages::transport::Transport;
 use crate::run::plan::Plan;
@@ -44,7 +45,7 @@ fn verdict_on(answer: impl FnOnce(&Line<'_>) -> Vec<u8> + Send) -> String {
             &problem,
             Settings::default(),
             Some(&transport),
-            Default::default(),
+            &Budget::unlimited(),
         );
         assert_eq!(run.status(), Some(Status::HostLost));
         let host = transport.roll().remove(0);
@@ -122,7 +123,7 @@ fn a_host_can_neither_listen_in_nor_stand_in_for_the_server() {
             &problem,
             Settings::default(),
             Some(&transport),
-            Default::default(),
+            &Budget::unlimited(),
         );
         while run.step().is_none() {}
         assert_eq!(run.status(), Some(Status::Converged));
@@ -162,7 +163,7 @@ fn replays_that_gain_nothing_come_to_an_end() {
             &problem,
             Settings::default(),
             Some(&transport),
-            Default::default(),
+            &Budget::unlimited(),
         );
         hub.close();
         assert_eq!(run.status(), Some(Status::HostLost));

@@ -90,7 +90,10 @@ fn a_shared_problem_gives_the_same_trace_to_the_last_bit() {
         "-m fgor+admm@30+bb:bits=6@40+admm:bits=3@50+lbfgs -m zero+admm:memory=5,bits=8 -m fgor+step(a/k):loss=0.2,delay=1",
     );
     for (start, rule) in list["starts"].as_array().unwrap().iter().cycle().zip(list["rules"].as_array().unwrap()) {
-        methods += &format!(" -m {0}+{1} -m {0}+{1}:bits=5", start["name"], rule["name"]);
+        // The methods that are exactly as taught send whole numbers.
+        if rule["parameters"].as_array().unwrap().iter().any(|parameter| parameter["name"] == "bits") {
+            methods += &format!(" -m {0}+{1} -m {0}+{1}:bits=5", start["name"], rule["name"]);
+        }
     }
     for problem in ["quad-4x3", "quad-4x3 --wire f32", "rate-control", "grid-5", "polygons", "assignment"] {
         let command = format!("run {problem} {methods} --max-iter 60 --trace -");

@@ -53,6 +53,11 @@ fn every_rule_solves_rate_control_or_says_that_it_has_not() {
     let folder = Folder::new();
     for rule in folder.json("list")["rules"].as_array().unwrap() {
         let ours = folder.json(&format!("run rate-control -m zero+{0} -m sphere+{0} --accuracy 1e-4", rule["name"]));
+        // Its rows are inequalities, and the textbook's block ADMM takes only equalities.
+        if rule["name"] == "block-admm" {
+            assert_eq!(ours["runs"][0]["status"], "cannot-run");
+            continue;
+        }
         assert_eq!(ours["runs"][0]["status"], "converged", "{}", rule["name"]);
         for run in ours["runs"].as_array().unwrap() {
             assert!(run["gap"].as_f64().unwrap() > -1e-12 && run["status"] != "diverged", "{run}");

@@ -121,7 +121,7 @@ impl Agents for Tapped {
 fn the_ledger_is_the_packed_length() {
     for (preset, rule, bits) in ["quad-4x3", "rate-control"]
         .into_iter()
-        .flat_map(|preset| for_any_problem().zip(1..).map(move |(rule, bits)| (preset, rule, bits)))
+        .flat_map(|preset| for_any_problem().zip((1..=16).cycle()).map(move |(rule, bits)| (preset, rule, bits)))
     {
         let problem = crate::load(preset).unwrap();
         let packed = Arc::new(AtomicU64::new(0));
