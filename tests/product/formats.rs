@@ -72,3 +72,13 @@ fn a_scene_of_format_4_keeps_its_prices() {
     assert_eq!(runs[0]["prices"], serde_json::json!([1.0, 2.0, 1.0]));
     assert_eq!(runs[1]["prices"], serde_json::json!([1.1, 2.0, 1.0]));
 }
+
+#[test]
+fn a_scene_of_format_5_keeps_its_quantity_its_labels_and_its_title() {
+    let folder = Folder::copy_of("formats");
+    folder.output("run scene-5.fgor --plot figure.svg");
+    let figure = std::fs::read_to_string(folder.path("figure.svg")).unwrap();
+    for words in ["Two ways", "Square", "Cuts", "prices"] {
+        assert!(figure.contains(words), "{words}");
+    }
+}
