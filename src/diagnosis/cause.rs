@@ -181,3 +181,26 @@ impl Evidence<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::plan::Plan;
+
+    fn blamed_for_diverging(method: &str) -> Option<Cause> {
+        let problem = crate::load("quad-4x3").unwrap();
+        of_divergence(&problem, &method.parse::<Plan>().unwrap().first)
+    }
+
+    #[test]
+    fn the_link_is_blamed_only_if_the_step_would_be_safe_on_a_good_one() {
+        assert_eq!(blamed_for_diverging("zero+const:gamma=0.9,delay=5"), Some(Cause::BadLink));
+        assert_eq!(blamed_for_diverging("zero+const:gamma=50,delay=5"), Some(Cause::TooLong));
+    }
+
+    #[test]
+    fn a_safe_step_on_a_good_link_is_not_blamed() {
+        assert_eq!(blamed_for_diverging("zero+const:gamma=0.9"), None);
+        assert_eq!(blamed_for_diverging("zero+const:gamma=50"), Some(Cause::TooLong));
+    }
+}

@@ -42,3 +42,38 @@ pub fn least_gain(whole: &LinearProgramme, point: &[f64]) -> f64 {
     let rounding = (TRUSTED * dot(&whole.costs, point).abs()).min(1e-3 * least_cost);
     if whole.costs.iter().enumerate().all(is_whole) { (1.0 - 1e-4 - rounding).max(rounding.min(0.5)) } else { rounding }
 }
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array1, array};
+
+    use super::*;
+    use crate::model::agent::Agent;
+    use crate::model::rows::coupling::{Coupling, SparseRow};
+
+    /// Three items that cost 3, 4 and 6 and have the sizes 2, 3 and 5. Those that are chosen must add up to `total`.
+    fn choice_of_items(total: f64) -> Primal {
+        let mut agent = Agent { linear: array![3.0, 4.0, 6.0], ..Agent::on_box(Array1::zeros(3), Array1::ones(3)) };
+        agent.make_integer(vec![0, 1, 2]);
+        Primal::new(vec![agent], Coupling::general(vec![SparseRow::from_dense(&[2.0, 3.0, 5.0], total)]))
+    }
+
+    #[test]
+    fn a_fractional_mixture_becomes_the_best_whole_solution() {
+        let found = near(&choice_of_items(5.0), &[0.5; 3], 6.0, &Budget::unlimited());
+        assert_eq!(found, Some(Solution { point: vec![0.0, 0.0, 1.0], cost: 6.0 }));
+    }
+
+    #[test]
+    fn there_is_no_solution_where_only_fractions_meet_the_rows() {
+        assert_eq!(near(&choice_of_items(4.0), &[0.0, 0.0, 0.8], 4.8, &Budget::unlimited()), None);
+    }
+
+    #[test]
+    fn whole_costs_can_only_improve_by_one() {
+        let mut whole = LinearProgramme::of(&choice_of_items(5.0));
+        assert!(least_gain(&whole, &[1.0, 1.0, 0.0]) > 0.99);
+        whole.costs[0] = 3.5;
+        assert!(least_gain(&whole, &[1.0, 1.0, 0.0]) < 0.01);
+    }
+}

@@ -64,7 +64,8 @@ pub fn improve(
             }
         }
         let free = part.ranges.iter().filter(|range| range.low < range.high).count();
-        if best.is_some() && free > LARGE / 2 {
+        let is_too_large = free > LARGE / 2 && best.is_some() || free > 2 * LARGE && is_rough;
+        if is_too_large {
             break;
         }
         let searched = part.search(known, (NODES_TIMES_VARIABLES / (free + 100)).max(200) as u64, budget);
