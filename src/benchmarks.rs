@@ -8,6 +8,7 @@ use crate::Problem;
 use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::Result;
+use crate::base::hessian::Hessian;
 use crate::lab::scene::Scene;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
@@ -16,7 +17,8 @@ use crate::tui::headless::Headless;
 /// H and c of an agent's ½yᵀHy + c·y.
 pub fn quadratic_part(problem: &Problem, agent: usize) -> Option<(ArrayView2<'_, f64>, ArrayView1<'_, f64>)> {
     let agent = problem.primal()?.agents.get(agent).filter(|agent| agent.nonlinear.is_none())?;
-    Some((agent.hessian.view(), agent.linear.view()))
+    let Hessian::Dense(hessian) = &agent.hessian else { return None };
+    Some((hessian.view(), agent.linear.view()))
 }
 
 /// The same problem set up afresh, as `--no-referee` does it.

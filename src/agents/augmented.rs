@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, s};
+use ndarray::s;
 
 use super::solvers::LocalSolver;
 use crate::base::budget::{Budget, Unfinished};
+use crate::base::hessian::Hessian;
 use crate::base::sparse::{Entry, term};
 use crate::base::tolerance::RUNAWAY;
 use crate::formula::expression::Expression;
@@ -63,11 +64,11 @@ pub fn answer(
 }
 
 /// Adds ρ·aaᵀ for each of these rows a.
-fn add_squares(hessian: &mut Array2<f64>, rows: impl Iterator<Item = Vec<Entry>>, rho: f64) {
+fn add_squares(hessian: &mut Hessian, rows: impl Iterator<Item = Vec<Entry>>, rho: f64) {
     for row in rows {
         for one in &row {
             for other in &row {
-                hessian[[one.column, other.column]] += rho * one.value * other.value;
+                hessian.add(one.column, other.column, rho * one.value * other.value);
             }
         }
     }
@@ -87,10 +88,12 @@ fn joined(primal: &Primal, rows: &[SparseRow], rho: f64) -> Agent {
     }
     let mut whole = Agent::on_box(lower.into(), upper.into());
     let (mut constraints, mut formulas) = (Constraints::default(), Vec::new());
-    let mut hessian = Array2::zeros((whole.size(), whole.size()));
+    let mut hessian = Hessian::zero(whole.size());
     for (agent, span) in primal.parts() {
         let moved = |variable: usize| span.start + variable;
-        hessian.slice_mut(s![span.clone(), span.clone()]).assign(&agent.hessian);
+        for (row, column, entry) in agent.hessian.entries() {
+            hessian.add(moved(row), moved(column), entry);
+        }
         whole.linear.slice_mut(s![span.clone()]).assign(&agent.linear);
         formulas.extend(agent.formula().map(|formula| formula.renumbered(&moved)));
         constraints.convex.extend(agent.convex_rows().iter().map(|row| row.renumbered(&moved)));

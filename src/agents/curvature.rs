@@ -1,8 +1,7 @@
 //! What an agent tells the server of its cost, so that ρ can be chosen.
 
-use ndarray::Array2;
-
 use crate::base::cholesky::Cholesky;
+use crate::base::hessian::Hessian;
 use crate::messages::coding::nearest_quarters;
 use crate::messages::exchange::NO_CURVATURE;
 use crate::model::agent::Agent;
@@ -25,9 +24,14 @@ pub fn of_agent(agent: &Agent) -> i16 {
     let size = agent.size();
     let curvatures = agent.apparent_curvatures();
     let mean = curvatures.sum() / size as f64;
-    let mut hessian: Array2<f64> = agent.hessian_at(&agent.starting_point()).into_owned();
+    let mut hessian = agent.hessian_at(&agent.starting_point()).into_owned();
     // A flat direction is no reason to let go of the others.
     hessian.diag_mut().assign(&(curvatures + FLOOR * mean));
-    let harmonic = Cholesky::of(&hessian).map_or(mean, |factor| size as f64 / factor.inverse().diag().sum());
+    let harmonic = match &hessian {
+        Hessian::Diagonal(diagonal) => size as f64 / diagonal.recip().sum(),
+        Hessian::Dense(matrix) => {
+            Cholesky::of(matrix).map_or(mean, |factor| size as f64 / factor.inverse().diag().sum())
+        }
+    };
     coded(STIFFER * (mean * harmonic).sqrt())
 }

@@ -1,10 +1,8 @@
 //! Finds what kind of dual the agents give.
 
-use ndarray::Axis;
 use rayon::prelude::*;
 
 use super::own_set;
-use crate::base::cholesky::is_positive_definite;
 use crate::base::number::short;
 use crate::formula::atoms::Atom;
 use crate::formula::expression::{Expression, Term};
@@ -41,7 +39,7 @@ pub fn with_implied_bounds(primal: &Primal) -> Option<(Primal, String)> {
 }
 
 fn of_agent(agent: &Agent, is_priced: &[bool]) -> DualKind {
-    if !agent.has_linear_cost() && is_positive_definite(&agent.hessian) {
+    if !agent.has_linear_cost() && agent.hessian.is_positive_definite() {
         DualKind::Smooth
     } else if !has_finite_answers(agent, is_priced) {
         DualKind::Unbounded
@@ -70,11 +68,11 @@ fn is_strictly_convex(agent: &Agent) -> bool {
         (value + agent.span(index, *value).min(1.0 + value.abs()) / (7.3 + index as f64)).min(agent.upper[index])
     };
     let beside: Vec<f64> = start.iter().enumerate().map(nearby).collect();
-    [start, beside].iter().any(|point| is_positive_definite(&analytic.hessian_at(point).into_owned()))
+    [start, beside].iter().any(|point| analytic.hessian_at(point).is_positive_definite())
 }
 
 fn is_positive_definite_on(agent: &Agent, variables: &[usize]) -> bool {
-    variables.is_empty() || is_positive_definite(&agent.hessian.select(Axis(0), variables).select(Axis(1), variables))
+    variables.is_empty() || agent.hessian.among(variables).is_positive_definite()
 }
 
 /// A convex polynomial whose Hessian is positive definite anywhere outgrows every price (Jeyakumar, Pham and Li, 2014).
@@ -105,15 +103,13 @@ fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
             terms: terms.iter().filter(|term| term.variables() == [index]).cloned().collect(),
             ..Expression::default()
         };
-        let stands_alone =
-            agent.hessian.row(index).iter().enumerate().all(|(other, entry)| other == index || *entry == 0.0);
         let is_steep = |bound: f64| {
             let [near, far] = [1e3, 1e9].map(|distance| {
                 bound.signum() * own.along(distance * bound.signum()).slope + agent.hessian[[index, index]] * distance
             });
             bound.is_finite() || (near > 0.0 && far >= OUTGROWING * near)
         };
-        stands_alone && is_steep(ranges[index].low) && is_steep(ranges[index].high)
+        agent.hessian.stands_alone(index) && is_steep(ranges[index].low) && is_steep(ranges[index].high)
     };
     open.iter().all(outgrows_every_price)
 }

@@ -1,6 +1,6 @@
 //! Questions about an agent's own set, whatever its cost.
 
-use ndarray::Array2;
+use ndarray::Array1;
 use rayon::prelude::*;
 
 use super::active_set::{ActiveSet, NoMinimum};
@@ -10,6 +10,7 @@ use crate::agents::solvers::cone;
 use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
+use crate::base::hessian::Hessian;
 use crate::base::vector::{dot, norm};
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
@@ -33,7 +34,7 @@ fn is_empty(agent: &Agent) -> bool {
             == Err(NoMinimum::Infeasible);
     }
 
-    if agent.convex_rows().is_empty() {
+    if agent.convex_rows().is_empty() && !agent.has_many_sparse_rows() {
         return tangents_leave_no_point(agent);
     }
     let mut programme = Programme::default();
@@ -53,7 +54,7 @@ fn tangents_leave_no_point(agent: &Agent) -> bool {
         let mut active_set = ActiveSet::new([&agent.lower.to_vec(), &agent.upper.to_vec()], &rows, &point);
         // Staying near the last point makes the tangents close in on one place.
         if !agent.convex_rows().is_empty() {
-            active_set.set_hessian(&Array2::eye(point.len()), &point);
+            active_set.set_hessian(&Hessian::Diagonal(Array1::ones(point.len())), &point);
         }
         if let Err(failure) = active_set.minimise(&vec![0.0; point.len()], &Budget::unlimited()) {
             return failure == NoMinimum::Infeasible;
@@ -80,7 +81,7 @@ pub fn support(agent: &Agent, direction: &[f64]) -> Option<f64> {
     /// A solver that has got this far out is on its way to infinity.
     const ENDLESS: f64 = 1e9;
     let bare = agent.without_cost();
-    let point = if bare.convex_rows().is_empty() {
+    let point = if bare.convex_rows().is_empty() && !agent.has_many_sparse_rows() {
         let mut point = bare.starting_point();
         let mut active_set = ActiveSet::new([&bare.lower.to_vec(), &bare.upper.to_vec()], bare.rows(), &point);
         active_set.minimise(&Vec::from_iter(direction.iter().map(|own| -own)), &Budget::unlimited()).ok()?;

@@ -5,6 +5,8 @@ use super::number::{exact, grouped};
 
 pub const AGENTS: usize = 1_000_000;
 pub const VARIABLES: usize = 4_000;
+/// For a block of an LP or MPS file whose cost has no product of two variables.
+pub const SEPARABLE_VARIABLES: usize = 100_000;
 
 /// The names and numbers in all of a file's formulas, once its generators are written out.
 pub const TERMS: f64 = 2e7;
@@ -34,10 +36,24 @@ pub fn check_counts(agents: usize, variables: usize) -> Result<()> {
     Ok(())
 }
 
-/// A Hessian, its tableau, and some fifty vectors between the problem, a run and its rule.
+pub fn check_separable(variables: usize) -> Result<()> {
+    require!(
+        variables <= SEPARABLE_VARIABLES,
+        "{} variables for an agent are past the limit of {}",
+        grouped(variables as u64),
+        grouped(SEPARABLE_VARIABLES as u64)
+    );
+    Ok(())
+}
+
+/// Some fifty vectors between the problem, a run and its rule.
+pub fn separable_agent_bytes(variables: usize) -> f64 {
+    8.0 * 50.0 * variables as f64 + 600.0
+}
+
+/// The same, with a Hessian and its tableau.
 pub fn agent_bytes(variables: usize) -> f64 {
-    let variables = variables as f64;
-    8.0 * (2.0 * variables * variables + 50.0 * variables) + 600.0
+    separable_agent_bytes(variables) + 8.0 * 2.0 * (variables as f64).powi(2)
 }
 
 /// An active set keeps an agent's own rows as a dense tableau.

@@ -7,6 +7,7 @@ pub mod conic;
 pub mod domain;
 pub mod error;
 pub mod four;
+pub mod hessian;
 pub mod limits;
 pub mod number;
 pub mod pass;

@@ -36,7 +36,11 @@ pub fn settle(
     domain: &[Interval],
     allows: &dyn Fn(&[f64]) -> bool,
 ) -> Convexity {
-    let (Quadratic { mut hessian, .. }, terms) = Quadratic::split(expression, ranges.len());
+    let (Quadratic { hessian, .. }, terms) = Quadratic::split(expression, ranges.len());
+    if terms.is_empty() && hessian.is_diagonal() && hessian.diag().iter().all(|entry| *entry >= 0.0) {
+        return Convexity::Composed;
+    }
+    let mut hessian = hessian.dense().into_owned();
     for (index, _) in ranges.iter().enumerate().filter(|(_, range)| range.low == range.high) {
         hessian.row_mut(index).fill(0.0);
         hessian.column_mut(index).fill(0.0);
@@ -202,5 +206,36 @@ impl Search<'_> {
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of a·x² + b·xy + y², on the unit box.
+    fn convexity_of(a: f64, b: f64) -> Convexity {
+        let [x, y] = [0, 1].map(Expression::variable);
+        let cost = Expression::sum([
+            Expression::product([x.clone().raised(2.0)]).times(a),
+            Expression::product([x.raised(1.0), y.clone().raised(1.0)]).times(b),
+            Expression::product([y.raised(2.0)]),
+        ]);
+        let ranges = Interval::of_box(&[-1.0; 2], &[1.0; 2]);
+        settle(&cost, &ranges, &ranges, &|_| true)
+    }
+
+    #[test]
+    fn a_quadratic_is_convex_just_when_its_discriminant_is_not_positive() {
+        for a in [-1.0, 0.0, 1.0, 4.0] {
+            for b in [-5.0, -2.0, 0.0, 1.0, 3.0, 4.0] {
+                let found = convexity_of(a, b);
+                if b * b <= 4.0 * a {
+                    assert!(found == Convexity::Composed, "{a} {b}");
+                } else {
+                    assert!(matches!(found, Convexity::Disproved(_)), "{a} {b}");
+                }
+            }
+        }
     }
 }

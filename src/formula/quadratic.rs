@@ -1,16 +1,17 @@
 //! The quadratic part of a formula, multiplied out.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array1;
 
 use super::expression::{Expression, Term};
 use crate::base::cholesky::Squares;
+use crate::base::hessian::Hessian;
 use crate::base::sparse::{Entry, nonzeros};
 use crate::base::vector::{add_scaled, largest_magnitude};
 
 /// ½xᵀHx + linear·x + constant
 #[derive(Debug, Clone)]
 pub struct Quadratic {
-    pub hessian: Array2<f64>,
+    pub hessian: Hessian,
     pub linear: Array1<f64>,
     pub constant: f64,
 }
@@ -19,7 +20,7 @@ impl Quadratic {
     /// The part of degree 2 and less, in so many variables, and the terms that are left.
     pub fn split(expression: &Expression, size: usize) -> (Self, Vec<Term>) {
         let mut quadratic =
-            Self { hessian: Array2::zeros((size, size)), linear: Array1::zeros(size), constant: expression.constant };
+            Self { hessian: Hessian::zero(size), linear: Array1::zeros(size), constant: expression.constant };
         quadratic.add_slopes(1.0, &expression.slopes);
         let mut rest = Vec::new();
         for term in &expression.terms {
@@ -30,8 +31,8 @@ impl Quadratic {
             for row in &first.slopes {
                 for column in &second.slopes {
                     let entry = term.weight * (row.value * column.value);
-                    quadratic.hessian[[row.column, column.column]] += entry;
-                    quadratic.hessian[[column.column, row.column]] += entry;
+                    quadratic.hessian.add(row.column, column.column, entry);
+                    quadratic.hessian.add(column.column, row.column, entry);
                 }
             }
             quadratic.add_slopes(term.weight * second.constant, &first.slopes);
@@ -51,7 +52,7 @@ impl Quadratic {
     pub fn as_squares(&self) -> Option<Expression> {
         let (sign, squares) = [1.0, -1.0]
             .into_iter()
-            .map(|sign| (sign, Squares::of(&(0.5 * sign * &self.hessian), 1e-12)))
+            .map(|sign| (sign, Squares::of(&(0.5 * sign * &*self.hessian.dense()), 1e-12)))
             .find(|(_, squares)| squares.downhill.is_none())?;
         let (mut linear, mut constant) = (self.linear.to_vec(), self.constant);
         let mut parts = Vec::new();

@@ -64,7 +64,10 @@ mod tests {
     #[test]
     fn a_seed_means_the_same_problem_for_ever() {
         let primal = RandomConsensus { agents: 3, variables: 5, seed: 7, conditioning: 10.0, bound: 2.0 }.generate();
-        let numbers = primal.agents.iter().flat_map(|agent| agent.hessian.iter().chain(&agent.linear));
+        let numbers = primal
+            .agents
+            .iter()
+            .flat_map(|agent| agent.hessian.dense().into_owned().into_iter().chain(agent.linear.clone()));
         let bytes: Vec<u8> = numbers.flat_map(|number| number.to_le_bytes()).collect();
         assert_eq!(xxhash_rust::xxh3::xxh3_64(&bytes), 10_161_196_809_979_825_887);
     }

@@ -1,13 +1,15 @@
 //! One agent's cost and own set.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayView1, CowArray, Ix2};
+use ndarray::{Array1, Array2, ArrayView1};
 
 use super::centre::Centre;
 use super::logistic::LogLoss;
 use super::rows::coupling::SparseRow;
-use crate::base::vector::{dot, largest_magnitude};
+use crate::base::hessian::Hessian;
+use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
 
@@ -15,7 +17,7 @@ use crate::formula::interval::Interval;
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
 pub struct Agent {
-    pub hessian: Array2<f64>,
+    pub hessian: Hessian,
     pub linear: Array1<f64>,
     pub constant: f64,
     pub nonlinear: Option<Arc<Nonlinear>>,
@@ -54,13 +56,13 @@ impl Agent {
     /// An agent on the box |y| ≤ bound.
     pub fn quadratic(hessian: Array2<f64>, linear: Array1<f64>, constant: f64, bound: f64) -> Self {
         let upper = Array1::from_elem(linear.len(), bound);
-        Self { hessian, linear, constant, nonlinear: None, lower: -&upper, upper, constraints: None, centre: None }
+        Self { hessian: hessian.into(), linear, constant, ..Self::on_box(-&upper, upper) }
     }
 
     /// An agent with no cost.
     pub fn on_box(lower: Array1<f64>, upper: Array1<f64>) -> Self {
-        let size = lower.len();
-        Self { lower, upper, ..Self::quadratic(Array2::zeros((size, size)), Array1::zeros(size), 0.0, 0.0) }
+        let (hessian, linear) = (Hessian::zero(lower.len()), Array1::zeros(lower.len()));
+        Self { hessian, linear, constant: 0.0, nonlinear: None, lower, upper, constraints: None, centre: None }
     }
 
     /// The same set with no cost.
@@ -75,7 +77,7 @@ impl Agent {
 
     /// ½yᵀHy
     fn quadratic_value(&self, point: &[f64]) -> f64 {
-        if self.has_linear_cost() { 0.0 } else { 0.5 * quadratic_form(&self.hessian, point) }
+        if self.has_linear_cost() { 0.0 } else { 0.5 * self.hessian.quadratic_form(point) }
     }
 
     /// The gradient of its cost without the nonlinear part.
@@ -85,7 +87,7 @@ impl Agent {
         } else if self.has_linear_cost() {
             self.linear.clone()
         } else {
-            self.hessian.dot(&ArrayView1::from(point)) + &self.linear
+            self.hessian.dot(point.into()) + &self.linear
         }
     }
 
@@ -122,8 +124,16 @@ impl Agent {
     }
 
     pub fn has_diagonal_hessian(&self) -> bool {
-        self.has_linear_cost()
-            || self.hessian.indexed_iter().all(|((row, column), entry)| row == column || *entry == 0.0)
+        self.has_linear_cost() || self.hessian.is_diagonal()
+    }
+
+    /// Whether its rows are so many and so short that sparse factors beat an active set's dense tableau.
+    pub fn has_many_sparse_rows(&self) -> bool {
+        const FEW_ENTRIES: usize = 10;
+        // A linear cost keeps the active set for longer, since that answers with an exact vertex.
+        let many = if self.has_linear_cost() { 1_000 } else { 150 };
+        let entries: usize = self.rows().iter().map(|row| row.entries.len()).sum();
+        self.rows().len() >= many && entries <= FEW_ENTRIES * self.rows().len()
     }
 
     pub fn rows(&self) -> &[SparseRow] {
@@ -188,7 +198,8 @@ impl Agent {
     /// About the multiply-adds that one answer takes.
     pub fn work(&self) -> usize {
         let size = self.size();
-        let own = size * (size + 10) + 50;
+        let is_long_diagonal = size > 256 && matches!(self.hessian, Hessian::Diagonal(_));
+        let own = size * (if is_long_diagonal { 1 } else { size } + 10) + 50;
         match (&self.nonlinear, self.convex_rows()) {
             (None, []) if self.constraints.is_none() => own,
             (None, []) => 2_000 + 4 * (own + size * self.rows().len()),
@@ -298,16 +309,17 @@ impl Agent {
         gradient
     }
 
-    pub fn hessian_at(&self, point: &[f64]) -> CowArray<'_, f64, Ix2> {
-        match self.nonlinear.as_deref() {
-            None => (&self.hessian).into(),
-            Some(Nonlinear::Logistic(loss)) => (loss.hessian(point) + &self.hessian).into(),
-            Some(Nonlinear::Formula { formula, .. }) => {
-                let mut hessian = self.hessian.clone();
+    pub fn hessian_at(&self, point: &[f64]) -> Cow<'_, Hessian> {
+        let Some(nonlinear) = self.nonlinear.as_deref() else { return Cow::Borrowed(&self.hessian) };
+        let mut hessian = self.hessian.dense().into_owned();
+        match nonlinear {
+            Nonlinear::Logistic(loss) => hessian = loss.hessian(point) + hessian,
+            Nonlinear::Formula { formula, .. } => {
                 formula.add_hessian(point, 1.0, &mut hessian);
-                hessian.mapv_into(|entry| if entry.is_finite() { entry } else { 0.0 }).into()
+                hessian.mapv_inplace(|entry| if entry.is_finite() { entry } else { 0.0 });
             }
         }
+        Cow::Owned(Hessian::Dense(hessian))
     }
 
     /// The curvature along each variable, at the starting point.
@@ -347,7 +359,9 @@ impl Agent {
     /// The same agent with ½ Σ stiffnessⱼ yⱼ² added to its cost.
     pub fn stiffened(&self, stiffness: &[f64]) -> Self {
         let mut agent = self.clone();
-        agent.hessian.diag_mut().scaled_add(1.0, &ArrayView1::from(stiffness));
+        for (index, own) in stiffness.iter().enumerate() {
+            agent.hessian.add(index, index, *own);
+        }
         agent.centre = self.centre.as_ref().map(|centre| Arc::new(centre.stiffened(stiffness)));
         agent
     }
@@ -372,14 +386,6 @@ impl Agent {
             constraints: constraints.map(Arc::new),
             centre: None,
         }
-    }
-}
-
-/// yᵀMy
-pub fn quadratic_form(matrix: &Array2<f64>, point: &[f64]) -> f64 {
-    match matrix.as_slice_memory_order() {
-        Some(entries) => entries.chunks_exact(point.len()).zip(point).map(|(row, value)| value * dot(row, point)).sum(),
-        None => matrix.dot(&ArrayView1::from(point)).dot(&ArrayView1::from(point)),
     }
 }
 

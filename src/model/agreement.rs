@@ -61,7 +61,9 @@ fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
         .filter(|_| agents.iter().all(|agent| agent.is_quadratic_on_a_box() && agent.centre.is_none()))?
         .clone();
     for agent in &agents[1..] {
-        total.hessian += &agent.hessian;
+        for (row, column, entry) in agent.hessian.entries() {
+            total.hessian.add(row, column, entry);
+        }
         total.linear += &agent.linear;
         total.constant += agent.constant;
     }

@@ -1,9 +1,10 @@
 //! A quadratic cost about a point near its own minimum. Multiplied out, (x − c)² loses its digits when c is large.
 
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, ArrayView1};
 
-use super::agent::{Agent, quadratic_form};
+use super::agent::Agent;
 use crate::base::cholesky::Cholesky;
+use crate::base::hessian::Hessian;
 use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::quadratic::Quadratic;
@@ -49,13 +50,13 @@ impl Centre {
     }
 
     /// The constant, the linear and the quadratic term.
-    pub fn terms(&self, hessian: &Array2<f64>, point: &[f64]) -> [f64; 3] {
+    pub fn terms(&self, hessian: &Hessian, point: &[f64]) -> [f64; 3] {
         let change = &ArrayView1::from(point) - &self.point;
-        [self.value, self.gradient.dot(&change), 0.5 * quadratic_form(hessian, &change.to_vec())]
+        [self.value, self.gradient.dot(&change), 0.5 * hessian.quadratic_form(&change.to_vec())]
     }
 
-    pub fn gradient_at(&self, hessian: &Array2<f64>, point: &[f64]) -> Array1<f64> {
-        hessian.dot(&(&ArrayView1::from(point) - &self.point)) + &self.gradient
+    pub fn gradient_at(&self, hessian: &Hessian, point: &[f64]) -> Array1<f64> {
+        hessian.dot((&ArrayView1::from(point) - &self.point).view()) + &self.gradient
     }
 
     /// With ½ Σ stiffnessⱼ yⱼ² added.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::ArrayView1;
 
 use super::agent::Agent;
 use super::rows::coupling::SparseRow;
 use crate::base::conic::{Placed, Programme};
+use crate::base::hessian::Hessian;
 use crate::base::sparse::{Affine, Entry, nonzeros, product, term};
 use crate::formula::expression::Expression;
 
@@ -86,11 +87,9 @@ impl Frame {
     }
 
     /// Adds gradient·d + ½dᵀHd to the cost, for the change d.
-    pub fn add_quadratic(&self, programme: &mut Programme, gradient: &[f64], hessian: ArrayView2<'_, f64>) {
+    pub fn add_quadratic(&self, programme: &mut Programme, gradient: &[f64], hessian: &Hessian) {
         programme.add_cost(&self.change(&nonzeros(gradient)));
-        for ((row, column), entry) in
-            hessian.indexed_iter().filter(|((row, column), entry)| row <= column && **entry != 0.0)
-        {
+        for (row, column, entry) in hessian.entries().filter(|(row, column, _)| row <= column) {
             programme.curvature(self.columns[row], self.columns[column], entry * self.units[row] * self.units[column]);
         }
     }
@@ -101,7 +100,7 @@ impl Frame {
         if agent.has_linear_cost() {
             programme.add_cost(&self.change(&nonzeros(&gradient)));
         } else {
-            self.add_quadratic(programme, &gradient, agent.hessian.view());
+            self.add_quadratic(programme, &gradient, &agent.hessian);
         }
         self.add_set(programme, [&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows());
         if let Some(formula) = agent.formula() {

@@ -1,6 +1,6 @@
 //! An agent's problem with no kink left in it: each `abs`, `max` and `norm` is a further variable, which rows hold above it.
 
-use ndarray::{Array2, ArrayView1, s};
+use ndarray::{Array2, s};
 
 use super::agent::Agent;
 use super::rows::coupling::SparseRow;
@@ -158,13 +158,16 @@ impl Derivatives {
     pub fn at(agent: &Agent, epigraph: &Epigraph, point: &[f64]) -> Self {
         let (size, own) = (agent.size(), &point[..agent.size()]);
         if agent.formula().is_none() && point.len() == size {
-            return Self { gradient: agent.gradient(own).to_vec(), hessian: agent.hessian_at(own).into_owned() };
+            return Self {
+                gradient: agent.gradient(own).to_vec(),
+                hessian: agent.hessian_at(own).dense().into_owned(),
+            };
         }
-        let mut gradient = (agent.hessian.dot(&ArrayView1::from(own)) + &agent.linear).to_vec();
+        let mut gradient = (agent.hessian.dot(own.into()) + &agent.linear).to_vec();
         gradient.resize(point.len(), 0.0);
         epigraph.formula.add_gradient(point, 1.0, &mut |index, slope| gradient[index] += slope);
         let mut hessian = Array2::zeros((point.len(), point.len()));
-        hessian.slice_mut(s![..size, ..size]).assign(&agent.hessian);
+        hessian.slice_mut(s![..size, ..size]).assign(&agent.hessian.dense());
         epigraph.formula.add_hessian(point, 1.0, &mut hessian);
         Self { gradient, hessian }
     }

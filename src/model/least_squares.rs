@@ -2,8 +2,8 @@
 
 use ndarray::Array2;
 
-use super::agent::quadratic_form;
 use crate::base::cholesky::{Cholesky, independence};
+use crate::base::hessian::quadratic_form;
 use crate::base::vector::{add_scaled, dot, set_along};
 
 /// The least RMSE that an error is measured against, in standard deviations of the target.

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
-use crate::base::cholesky::{Cholesky, is_positive_definite};
+use crate::base::cholesky::Cholesky;
 use crate::base::error::Result;
 use crate::messages::setup::Ray;
 use crate::model::agent::Agent;
@@ -38,7 +38,7 @@ fn side(place: usize) -> f64 {
 impl CostSummary {
     pub fn of(agent: &Agent, place: usize) -> Self {
         let corner = side(place) * &agent.upper;
-        let factor = Some(&agent.hessian).filter(|hessian| is_positive_definite(hessian)).and_then(Cholesky::of);
+        let factor = if agent.hessian.is_positive_definite() { Cholesky::of(&agent.hessian.dense()) } else { None };
         Self {
             curvature: factor.map(|factor| 1.0 / factor.inverse().diag().sum()),
             holding_price: (side(place) * agent.gradient(&corner.to_vec()))

@@ -1,16 +1,19 @@
 //! The dual's largest curvature, L = λmax(A H⁻¹ Aᵀ), by Lanczos iteration.
 
+use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
-use ndarray::{Array1, Array2, CowArray};
+use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::trial_prices::{self, Trials};
 use crate::agents::solvers::large_box::LARGE;
 use crate::base::budget::Budget;
-use crate::base::cholesky::{Cholesky, is_positive_definite};
+use crate::base::cholesky::Cholesky;
 use crate::base::error::Result;
 use crate::base::four::{Four, vectorised};
+use crate::base::hessian::Hessian;
 use crate::base::pass::pass;
 use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale, with_size};
@@ -19,7 +22,6 @@ use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
 use crate::model::rows::dual_kind::DualKind;
 use crate::model::rows::metric::Metric;
-use std::sync::Arc;
 
 /// A quartic's dual is infinitely curved at one point, so its steps are a tenth of what the mean curvature allows.
 const QUARTIC_CAUTION: f64 = 10.0;
@@ -161,7 +163,7 @@ impl Largest {
         precise: &Effort,
         budget: &Budget,
     ) -> Result<Self> {
-        let work = inverses.iter().map(|own| own.size().pow(2)).sum();
+        let work = inverses.iter().map(InverseHessian::work).sum();
         let (rows, variables) = (coupling.row_count(), inverses.iter().map(InverseHessian::size).sum());
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
@@ -195,7 +197,7 @@ fn usual_curvature(primal: &Primal) -> f64 {
 
 /// On a smooth dual, whether the quadratic part alone bounds the cost's curvature from below. A convex term only adds to it.
 fn is_curved_by_its_quadratic(agent: &Agent) -> bool {
-    agent.nonlinear.is_none() || agent.has_cones() && is_positive_definite(&agent.hessian)
+    agent.nonlinear.is_none() || agent.has_cones() && agent.hessian.is_positive_definite()
 }
 
 /// Whether its cost is a quadratic, but for kinks.
@@ -207,7 +209,7 @@ fn has_one_hessian(agent: &Agent) -> bool {
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
 /// With no point, H is that of the quadratic part.
 fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> InverseHessian {
-    let hessian = point.map_or(CowArray::from(&agent.hessian), |point| agent.hessian_at(point));
+    let hessian = point.map_or(Cow::Borrowed(&agent.hessian), |point| agent.hessian_at(point));
     let is_quadratic = has_one_hessian(agent) || point.is_none();
     if !is_quadratic && flattest == 0.0 && agent.formula().is_some() && agent.curvatures().iter().all(|own| *own == 0.0)
     {
@@ -215,9 +217,9 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
             QUARTIC_CAUTION / agent.apparent_curvatures().mapv(|own| if own > 0.0 { own } else { 1.0 }),
         );
     }
-    let hessian = if is_quadratic { hessian } else { CowArray::from(&hessian / SMOOTH_CAUTION) };
+    let hessian = if is_quadratic { hessian } else { Cow::Owned(Hessian::Dense(&*hessian.dense() / SMOOTH_CAUTION)) };
     let is_linear = agent.has_linear_cost();
-    let is_firm = is_quadratic && (flattest == 0.0 || !is_linear && is_positive_definite(&agent.hessian));
+    let is_firm = is_quadratic && (flattest == 0.0 || !is_linear && agent.hessian.is_positive_definite());
     if is_firm && agent.size() == 1 {
         return InverseHessian::Scalar(1.0 / hessian[[0, 0]]);
     }
@@ -235,6 +237,9 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
     if is_linear && !is_firm {
         return InverseHessian::Diagonal(added.recip());
     }
+    if let Hessian::Diagonal(diagonal) = &*hessian {
+        return InverseHessian::Diagonal((diagonal + added).recip());
+    }
     let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
     match Cholesky::new(agent.size(), entry) {
         Some(factor) if agent.size() >= LARGE => InverseHessian::Factored(factor),
@@ -251,6 +256,11 @@ impl InverseHessian {
             Self::Diagonal(inverse) => inverse.len(),
             Self::Scalar(_) => 1,
         }
+    }
+
+    /// The multiply-adds of one product.
+    fn work(&self) -> usize {
+        if let Self::Diagonal(inverse) = self { inverse.len() } else { self.size().pow(2) }
     }
 
     #[inline(always)]

@@ -53,12 +53,12 @@ fn on_paper(formula: &Expression, names: &[String]) -> String {
 
 fn cost_on_paper(agent: &Agent, sense: Sense, names: &[String]) -> String {
     let variable = |index: usize| Expression::variable(index).raised(1.0);
-    let curved = agent.hessian.indexed_iter().filter(|((row, column), entry)| row <= column && **entry != 0.0);
-    let products = curved.map(|((row, column), entry)| {
+    let curved = agent.hessian.entries().filter(|(row, column, _)| row <= column);
+    let products = curved.map(|(row, column, entry)| {
         if row == column {
             Expression::product([Expression::variable(row).raised(2.0)]).times(0.5 * entry)
         } else {
-            Expression::product([variable(row), variable(column)]).times(*entry)
+            Expression::product([variable(row), variable(column)]).times(entry)
         }
     });
     let parts = products
@@ -130,6 +130,9 @@ impl Arithmetic<'_> {
                 ),
             ),
             None if *rule == BLOCK_ADMM => ("order", "in turn, each with the others at their latest answers".into()),
+            None if *rule == MULTIPLIERS && !self.outline().coupling.has_inequalities() => {
+                ("order", "all together, as one minimisation, since the square ties them".into())
+            }
             None if *rule == MULTIPLIERS => (
                 "order",
                 "all together, since the square ties them; excess stops at -price/ρ on a row with one side".into(),

@@ -12,13 +12,13 @@ mod tableau;
 use std::sync::Arc;
 
 use directions::Directions;
-use ndarray::{Array2, ArrayView1};
 use ratio::Bounds;
 use scaled::Scaled;
 use search::Search;
 use tableau::Tableau;
 
 use crate::base::budget::{Budget, Unfinished};
+use crate::base::hessian::Hessian;
 use crate::base::sparse::{Entry, magnitude, product, term};
 use crate::base::vector::{add_scaled, dot, largest_magnitude, scale, sum_pairs};
 use crate::model::rows::coupling::SparseRow;
@@ -90,13 +90,13 @@ impl ActiveSet {
     }
 
     /// The Hessian may leave out the last variables, and so may the centre.
-    pub fn set_hessian(&mut self, hessian: &Array2<f64>, centre: &[f64]) {
+    pub fn set_hessian(&mut self, hessian: &Hessian, centre: &[f64]) {
         let units = &self.scaled.units;
-        let row = |(index, row): (usize, ArrayView1<'_, f64>)| {
-            let entries = row.iter().enumerate().filter(|(_, entry)| **entry != 0.0);
-            entries.map(|(column, entry)| term(column, entry * units[index] * units[column])).collect()
-        };
-        self.hessian = Arc::new(hessian.rows().into_iter().enumerate().map(row).collect());
+        let mut rows = vec![Vec::new(); hessian.size()];
+        for (row, column, entry) in hessian.entries() {
+            rows[row].push(term(column, entry * units[row] * units[column]));
+        }
+        self.hessian = Arc::new(rows);
         for (index, value) in centre.iter().enumerate() {
             self.centre[index] = value / units[index];
         }

@@ -33,7 +33,7 @@ fn random_agent(random: &mut Seeded, size: usize) -> Agent {
     }
     let constraints = Some(Arc::new(Constraints { rows, ..Constraints::default() }));
     Agent {
-        hessian: root.dot(&root.t()),
+        hessian: root.dot(&root.t()).into(),
         constraints,
         ..Agent::on_box(Array1::zeros(size), Array1::from_elem(size, 3.0))
     }

@@ -8,7 +8,7 @@ use crate::model::agent::Agent;
 use crate::model::cones::Frame;
 use crate::model::epigraph::Epigraph;
 
-/// For an agent with so many kinks, or so many variables in a curved row, that a dense active set would be slow.
+/// For an agent with so many kinks, rows, or variables in a curved row that a dense active set would be slow.
 #[derive(Debug, Clone)]
 struct Cone {
     last: Vec<f64>,
@@ -16,8 +16,8 @@ struct Cone {
 
 pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
     let is_curved = agent.formula().is_some() || !agent.convex_rows().is_empty();
-    (is_curved && agent.has_cones() && Epigraph::of(agent).is_large())
-        .then(|| Box::new(Cone { last: agent.starting_point() }) as Box<dyn Solver>)
+    let is_large = agent.has_many_sparse_rows() || is_curved && Epigraph::of(agent).is_large();
+    (agent.has_cones() && is_large).then(|| Box::new(Cone { last: agent.starting_point() }) as Box<dyn Solver>)
 }
 
 impl Solver for Cone {

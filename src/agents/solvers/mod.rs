@@ -18,7 +18,7 @@ use large_box::{LARGE, LargeBox};
 use solver::{Solved, Solver};
 
 use crate::base::budget::Budget;
-use crate::base::cholesky::is_positive_definite;
+use crate::base::hessian::Hessian;
 use crate::model::agent::Agent;
 
 /// Makes its solver, warm from a point, if that is exact for the agent.
@@ -45,7 +45,7 @@ pub enum LocalSolver {
 impl LocalSolver {
     /// It starts warm from `near`.
     pub fn new(agent: &Agent, near: &[f64]) -> Self {
-        if agent.is_quadratic_on_a_box() && is_positive_definite(&agent.hessian) {
+        if agent.is_quadratic_on_a_box() && agent.hessian.is_positive_definite() {
             Self::for_strictly_convex(agent, near)
         } else {
             Self::other(agent, near)
@@ -53,7 +53,7 @@ impl LocalSolver {
     }
 
     pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
-        if !agent.is_quadratic_on_a_box() || agent.centre.is_some() {
+        if !agent.is_quadratic_on_a_box() || agent.centre.is_some() || matches!(agent.hessian, Hessian::Diagonal(_)) {
             Self::other(agent, near)
         } else if agent.size() >= LARGE {
             Self::Other(Box::new(LargeBox::new(agent, near)))

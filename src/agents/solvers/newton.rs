@@ -13,6 +13,7 @@ use super::solver::{Solved, Solver};
 use crate::agents::active_set::ActiveSet;
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::cholesky::Cholesky;
+use crate::base::hessian::Hessian;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::{magnitude, product};
 use crate::base::vector::{add_scaled, dot, largest_magnitude, sum_pairs};
@@ -278,7 +279,7 @@ impl Newton {
         let rows: Vec<SparseRow> = tangents.iter().map(|(_, row)| row.clone()).collect();
         let fresh = || ActiveSet::new([&epigraph.lower, &epigraph.upper], &[&epigraph.rows[..], &rows].concat(), here);
         let mut active_set = self.active_set.take().unwrap_or_else(fresh);
-        active_set.set_hessian(hessian, here);
+        active_set.set_hessian(&Hessian::Dense(hessian.clone()), here);
         active_set.minimise(gradient, budget).ok()?;
         let mut target = here.to_vec();
         active_set.point(&mut target);

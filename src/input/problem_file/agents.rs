@@ -138,7 +138,7 @@ fn from_numbers(node: Node<'_>, sense: Sense, mut agent: Agent) -> Result<Agent>
     let vector = |key| node.optional(key, |node| node.vector(size, "variable"));
     let mut terms = Vec::new();
     if let Some(matrix) = node.get("quadratic") {
-        agent.hessian = read_hessian(matrix, size)?;
+        agent.hessian = read_hessian(matrix, size)?.into();
     }
     if let Some(weights) = node.get("quartic") {
         let fourth = |(index, weight): (usize, f64)| {

@@ -51,7 +51,9 @@ pub fn agent(
         }
     }
     let (Quadratic { hessian, linear, constant }, terms) = Quadratic::split(&cost, names.len());
-    if !hessian.iter().chain(&linear).chain([&constant]).all(|number| number.abs() <= 2.0 * MAGNITUDE) {
+    let is_in_range = |number: f64| number.abs() <= 2.0 * MAGNITUDE;
+    let entries = hessian.entries().map(|(_, _, entry)| entry);
+    if !entries.chain(linear.iter().copied()).chain([constant]).all(is_in_range) {
         return Err(Mistake::whole("multiplied out, it has a number past the limit of 1e30"));
     }
     let formula = Expression { terms, ..Expression::default() };

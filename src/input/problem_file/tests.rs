@@ -31,7 +31,7 @@ fn operators_bind_as_on_paper() {
 #[test]
 fn a_quadratic_is_recognised() {
     let (agent, _) = on("(x - 2*y)^2/2 + 3*(y + 1)", -1.0, 1.0).unwrap();
-    assert_eq!((agent.hessian, agent.nonlinear), (ndarray::array![[1.0, -2.0], [-2.0, 4.0]], None));
+    assert_eq!((agent.hessian, agent.nonlinear), (ndarray::array![[1.0, -2.0], [-2.0, 4.0]].into(), None));
     assert_eq!((agent.linear.to_vec(), agent.constant), (vec![0.0, 3.0], 3.0));
 }
 
@@ -51,7 +51,7 @@ fn derivatives_match_differences() {
             ((agent.value(&after) - agent.value(&before)) / (2.0 * step) - agent.gradient(&point)[index]).abs() < 1e-7
         );
         let column = (agent.gradient(&after) - agent.gradient(&before)) / (2.0 * step);
-        assert!((column - agent.hessian_at(&point).column(index)).iter().all(|error| error.abs() < 1e-7));
+        assert!((column - agent.hessian_at(&point).dense().column(index)).iter().all(|error| error.abs() < 1e-7));
     }
 }
 

@@ -7,7 +7,6 @@ use smallvec::SmallVec;
 use super::Programme;
 use super::decomposition::Block;
 use super::model::{Kind, Model};
-use crate::base::cholesky::is_positive_semidefinite;
 use crate::base::error::{Result, bad_input, require};
 use crate::base::limits;
 use crate::base::text::quoted;
@@ -33,8 +32,10 @@ fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl 
         for (&[_, other], value) in
             model.hessian.range([column, 0]..=[column, column]).filter(|(_, value)| **value != 0.0)
         {
-            agent.hessian[[own, place(other)]] = sense.apply(*value);
-            agent.hessian[[place(other), own]] = sense.apply(*value);
+            agent.hessian.add(own, place(other), sense.apply(*value));
+            if other != column {
+                agent.hessian.add(place(other), own, sense.apply(*value));
+            }
         }
         agent.linear[own] = objective.and_then(|row| row.entries.get(&column)).map_or(0.0, |cost| sense.apply(*cost));
         if column == 0 {
@@ -43,7 +44,7 @@ fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl 
     }
     let first = quoted(model.columns[columns[0]].name);
     require!(
-        is_positive_semidefinite(&agent.hessian, WRITTEN_NOISE),
+        agent.hessian.is_positive_semidefinite(WRITTEN_NOISE),
         "the objective is not convex in the block of {first}"
     );
     let rows: Vec<SparseRow> = rows.iter().map(|&row| model.rows[row].placed(place)).collect::<Result<_>>()?;
@@ -61,17 +62,26 @@ fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl 
     Ok(agent)
 }
 
+/// Refuses blocks that are past a limit, before anything is allocated for them.
+fn check_sizes(model: &Model<'_>, blocks: &[Block]) -> Result<()> {
+    limits::check_counts(blocks.len(), 0)?;
+    let has_product = |&column: &usize| model.hessian.range([column, 0]..[column, column]).next().is_some();
+    let mut bytes = 0.0;
+    for Block { columns, rows, .. } in blocks {
+        if columns.iter().any(has_product) {
+            limits::check_counts(0, columns.len())?;
+            bytes += limits::agent_bytes(columns.len());
+        } else {
+            limits::check_separable(columns.len())?;
+            bytes += limits::separable_agent_bytes(columns.len());
+        }
+        bytes += limits::own_rows_bytes(columns.len(), rows.len());
+    }
+    limits::check_memory(bytes, "this problem")
+}
+
 pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
-    limits::check_counts(blocks.len(), blocks.iter().map(|block| block.columns.len()).max().unwrap_or(0))?;
-    limits::check_memory(
-        blocks
-            .iter()
-            .map(|block| {
-                limits::agent_bytes(block.columns.len()) + limits::own_rows_bytes(block.columns.len(), block.rows.len())
-            })
-            .sum(),
-        "this problem",
-    )?;
+    check_sizes(&model, blocks)?;
     let (mut agents, mut names, mut agreements) = (Vec::new(), Names::default(), Vec::new());
     // For each column, the place in y and the agent of each of its copies.
     let mut copies: Vec<SmallVec<[(usize, usize); 1]>> = vec![SmallVec::new(); model.columns.len()];

@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2};
 use super::solution::Candidate;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
+use crate::base::limits::VARIABLES;
 use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
@@ -16,9 +17,10 @@ const PULLS: usize = 20;
 
 /// `None` if a cost is not quadratic, or the sum is flat along a variable, or singular on an open box.
 pub fn solve(primal: &Primal, shared: &Agreement, dual_kind: DualKind) -> Result<Option<Candidate>> {
-    let Some(Agent { hessian, linear, .. }) = shared.total.as_ref() else {
+    let Some(Agent { hessian, linear, .. }) = shared.total.as_ref().filter(|total| total.size() <= VARIABLES) else {
         return Ok(None);
     };
+    let hessian = &*hessian.dense();
     let variables = linear.len();
     let is_closed = shared.lower.iter().chain(&shared.upper).all(|bound| bound.is_finite());
     // Under a smooth dual every Hessian is positive definite, and so is their sum.

@@ -7,6 +7,7 @@ use super::units::Units;
 use crate::base::budget::Budget;
 use crate::base::cholesky::{Squares, is_positive_semidefinite};
 use crate::base::conic::{Finding, Placed, Programme};
+use crate::base::hessian::Hessian;
 use crate::base::sparse::{Affine, nonzeros, term};
 use crate::base::vector::{add_scaled, largest_magnitude};
 use crate::formula::expression::Expression;
@@ -120,17 +121,22 @@ fn add_model(
     frame.units = epigraph.units(&frame.centre, &frame.units);
     frame.centre = epigraph.complete(&frame.centre);
     frame.columns.extend((agent.size()..epigraph.size()).map(|_| programme.variable(0.0)));
-    let Derivatives { mut gradient, mut hessian } =
-        Some(Derivatives::at(agent, &epigraph, &frame.centre)).filter(Derivatives::are_finite)?;
+    let (mut gradient, mut hessian) = if agent.nonlinear.is_none() && epigraph.size() == agent.size() {
+        (agent.gradient(&frame.centre).to_vec(), agent.hessian.clone())
+    } else {
+        let Derivatives { gradient, mut hessian } =
+            Some(Derivatives::at(agent, &epigraph, &frame.centre)).filter(Derivatives::are_finite)?;
+        if !agent.has_cones() && !is_positive_semidefinite(&hessian, 1e-9) {
+            hessian = Array2::from_diag(&hessian.abs().sum_axis(Axis(0)));
+        }
+        (gradient, Hessian::Dense(hessian))
+    };
     add_scaled(&mut gradient, -1.0, prices);
-    if !agent.has_cones() && !is_positive_semidefinite(&hessian, 1e-9) {
-        hessian = Array2::from_diag(&hessian.abs().sum_axis(Axis(0)));
-    }
     for (index, unit) in frame.units.iter().enumerate().take(agent.size()) {
         let least = DAMPING * objective.unwrap_or(gradient[index].abs() * unit) / (unit * unit);
-        hessian[[index, index]] = hessian[[index, index]].max(least);
+        hessian.diag_mut()[index] = hessian[[index, index]].max(least);
     }
-    frame.add_quadratic(programme, &gradient, hessian.view());
+    frame.add_quadratic(programme, &gradient, &hessian);
     frame.add_set(programme, [&epigraph.lower, &epigraph.upper], &epigraph.rows);
     for CurvedRow { formula, norm } in &epigraph.curved {
         let is_near_its_tip = norm.is_some_and(|height| frame.centre[height] <= 30.0 * frame.units[height]);

@@ -52,7 +52,8 @@ fn no_point_nearby_beats_a_kinked_or_quartic_answer() {
         let agent = match seed % 2 {
             0 => smooth
                 .with_terms(Expression::call(Atom::Abs, vec![Expression::linear(nonzeros(&weights), 0.0).times(3.0)])),
-            _ => Agent { hessian: Array2::zeros((3, 3)), ..smooth }.with_terms(Expression::sum((0..3).map(fourth))),
+            _ => Agent { hessian: Array2::zeros((3, 3)).into(), ..smooth }
+                .with_terms(Expression::sum((0..3).map(fourth))),
         };
         let (mut solver, mut answer) = (LocalSolver::new(&agent, &agent.upper.to_vec()), [0.0; 3]);
         for _ in 0..20 {

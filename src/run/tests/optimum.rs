@@ -41,7 +41,7 @@ fn planted(seed: u64) -> Planted {
         let bound = unit * 10f64.powf(random.between(0.0, 6.0));
         let mut agent = Agent::quadratic(Array2::zeros((1, 1)), Array1::zeros(1), 0.0, bound);
         if seed.is_multiple_of(2) {
-            agent.hessian.fill(weight / unit.powi(2));
+            agent.hessian.add(0, 0, weight / unit.powi(2));
         } else {
             agent = agent
                 .with_terms(Expression::product([Expression::variable(0).raised(4.0)]).times(weight / unit.powi(4)));

@@ -22,7 +22,7 @@ pub fn agent(random: &mut Seeded, size: usize, scale: f64, reach: f64) -> Agent 
     let hessian = scale * (root.dot(&root.t()) + random.between(0.1, 1.0) * Array2::eye(size));
     let mut vector = |low: f64, high: f64| Array1::from_shape_simple_fn(size, || random.between(low, high));
     let (linear, lower, upper) = (scale * vector(-2.0, 2.0), reach * vector(-1.0, -0.5), reach * vector(0.5, 1.0));
-    Agent { hessian, linear, ..Agent::on_box(lower, upper) }
+    Agent { hessian: hessian.into(), linear, ..Agent::on_box(lower, upper) }
 }
 
 /// Even seeds are consensus. Seeds 2 and 3 of every four have boxes that hold the optimum back.

@@ -7,9 +7,8 @@
 
 pub mod bank;
 
-use ndarray::Array2;
-
 use crate::base::four::vectorised;
+use crate::base::hessian::Hessian;
 use crate::base::vector::{add_scaled, dot, with_size};
 use crate::model::agent::Agent;
 
@@ -60,7 +59,7 @@ struct Parts<'a> {
 
 impl BoxSolver {
     /// Starts with the variables held that `near` has at a bound, and the others free.
-    pub fn new(agent: &Agent, hessian: &Array2<f64>, near: &[f64]) -> Self {
+    pub fn new(agent: &Agent, hessian: &Hessian, near: &[f64]) -> Self {
         let mut solver = Self { constant: agent.constant, ..Self::blank(agent.size()) };
         let mut parts = Parts::of::<0>(&mut solver.store, solver.size);
         for index in 0..near.len() {
@@ -95,12 +94,12 @@ impl BoxSolver {
 
     /// Writes the minimiser to `answer` and returns the objective there, without the price.
     #[inline(always)]
-    pub fn solve(&mut self, hessian: &Array2<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
+    pub fn solve(&mut self, hessian: &Hessian, prices: &[f64], answer: &mut [f64]) -> f64 {
         with_size!(self.size, N => self.solve_sized::<N>(hessian, prices, answer))
     }
 
     #[inline(always)]
-    fn solve_sized<const N: usize>(&mut self, hessian: &Array2<f64>, prices: &[f64], answer: &mut [f64]) -> f64 {
+    fn solve_sized<const N: usize>(&mut self, hessian: &Hessian, prices: &[f64], answer: &mut [f64]) -> f64 {
         let mut parts = Parts::of::<N>(&mut self.store, self.size);
         let size = parts.net.len();
         for ((net, price), c) in parts.net.iter_mut().zip(&prices[..size]).zip(&*parts.linear) {
@@ -114,7 +113,7 @@ impl BoxSolver {
     }
 
     #[inline(never)]
-    fn change_active_set<const N: usize>(&mut self, hessian: &Array2<f64>) {
+    fn change_active_set<const N: usize>(&mut self, hessian: &Hessian) {
         vectorised(
             #[inline(always)]
             || {
@@ -139,14 +138,15 @@ impl BoxSolver {
     }
 
     #[cold]
-    fn rebuild(&mut self, hessian: &Array2<f64>) {
+    fn rebuild(&mut self, hessian: &Hessian) {
         self.wear = with_size!(self.size, N => self.pivot_afresh::<N>(hessian));
         self.wear_limit = 4.0 * self.wear + WEAR_ALLOWANCE + 8.0 * self.size as f64;
         Parts::of::<0>(&mut self.store, self.size).refresh_offset();
     }
 
     /// Returns the wear.
-    fn pivot_afresh<const N: usize>(&mut self, hessian: &Array2<f64>) -> f64 {
+    fn pivot_afresh<const N: usize>(&mut self, hessian: &Hessian) -> f64 {
+        let hessian = &*hessian.dense();
         match hessian.as_slice() {
             Some(entries) => Parts::of::<N>(&mut self.store, self.size).tableau.copy_from_slice(entries),
             None => {

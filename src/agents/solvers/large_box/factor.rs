@@ -1,10 +1,9 @@
 //! The Cholesky factor of a Hessian's block of free variables, to which a variable can be added, or from which it
 //! can be taken, in n² steps (Gill, Golub, Murray and Saunders, 1974).
 
-use ndarray::Array2;
-
 use crate::base::cholesky::Cholesky;
 use crate::base::four::vectorised;
+use crate::base::hessian::Hessian;
 use crate::base::vector::{add_scaled, dot};
 
 #[derive(Debug, Clone, Default)]
@@ -16,7 +15,7 @@ pub struct Factor {
 }
 
 impl Factor {
-    pub fn new(hessian: &Array2<f64>, variables: Vec<usize>) -> Self {
+    pub fn new(hessian: &Hessian, variables: Vec<usize>) -> Self {
         let entry = |row: usize, column: usize| hessian[[variables[column], variables[row]]];
         if let Some(cholesky) = Cholesky::new(variables.len(), entry) {
             return Self { columns: cholesky.columns(), variables };
@@ -28,7 +27,7 @@ impl Factor {
         factor
     }
 
-    pub fn insert(&mut self, hessian: &Array2<f64>, variable: usize) {
+    pub fn insert(&mut self, hessian: &Hessian, variable: usize) {
         let mut row: Vec<f64> = self.variables.iter().map(|&other| hessian[[variable, other]]).collect();
         self.substitute_forwards(&mut row);
         for (column, &entry) in self.columns.iter_mut().zip(&row) {

@@ -8,10 +8,9 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-use ndarray::Array2;
-
 use super::solver::{Solved, Solver};
 use crate::base::budget::Budget;
+use crate::base::hessian::Hessian;
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 use factor::Factor;
@@ -179,7 +178,7 @@ fn within_box(agent: &Agent, index: usize, value: f64) -> f64 {
     value.max(agent.lower[index]).min(agent.upper[index])
 }
 
-fn offset(hessian: &Array2<f64>, held: &[Option<f64>]) -> Vec<f64> {
+fn offset(hessian: &Hessian, held: &[Option<f64>]) -> Vec<f64> {
     let mut offset = vec![0.0; held.len()];
     for (index, bound) in held.iter().enumerate() {
         if let Some(bound) = bound.filter(|bound| *bound != 0.0) {

@@ -2,19 +2,22 @@
 
 use std::borrow::Cow;
 
-use ndarray::Array2;
-
 use crate::base::four::vectorised;
+use crate::base::hessian::Hessian;
 use crate::base::vector::{add_scaled, dot};
 
-pub fn row(hessian: &Array2<f64>, index: usize) -> Cow<'_, [f64]> {
-    let size = hessian.nrows();
+pub fn row(hessian: &Hessian, index: usize) -> Cow<'_, [f64]> {
+    let size = hessian.size();
     // It is symmetric, so its order in memory does not matter.
-    let stored = hessian.as_slice_memory_order().map(|entries| Cow::from(&entries[index * size..][..size]));
-    stored.unwrap_or_else(|| hessian.row(index).to_vec().into())
+    if let Hessian::Dense(matrix) = hessian
+        && let Some(entries) = matrix.as_slice_memory_order()
+    {
+        return Cow::from(&entries[index * size..][..size]);
+    }
+    (0..size).map(|column| hessian[[index, column]]).collect()
 }
 
-pub fn row_times(hessian: &Array2<f64>, index: usize, point: &[f64]) -> f64 {
+pub fn row_times(hessian: &Hessian, index: usize, point: &[f64]) -> f64 {
     let row = row(hessian, index);
     vectorised(
         #[inline(always)]
@@ -22,7 +25,7 @@ pub fn row_times(hessian: &Array2<f64>, index: usize, point: &[f64]) -> f64 {
     )
 }
 
-pub fn add_row(sum: &mut [f64], factor: f64, hessian: &Array2<f64>, index: usize) {
+pub fn add_row(sum: &mut [f64], factor: f64, hessian: &Hessian, index: usize) {
     let row = row(hessian, index);
     vectorised(
         #[inline(always)]

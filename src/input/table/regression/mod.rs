@@ -307,7 +307,7 @@ fn choose_ridge(squares: &[Array2<f64>], shares: &Shares, notes: &mut Vec<String
 
 /// `None` if many fits are equally good.
 fn free_fit(agents: &[Agent], size: usize) -> Option<Vec<f64>> {
-    let hessian = agents.iter().map(|agent| &agent.hessian).fold(Array2::zeros((size, size)), |sum, own| sum + own);
+    let hessian = agents.iter().fold(Array2::zeros((size, size)), |sum, agent| sum + &*agent.hessian.dense());
     let mut fit = agents.iter().fold(Array1::zeros(size), |sum, agent| sum - &agent.linear).to_vec();
     Cholesky::of(&hessian).filter(|_| is_positive_definite(&hessian))?.solve(&mut fit);
     Some(fit)
