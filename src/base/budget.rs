@@ -163,7 +163,7 @@ impl Budget {
             match result.recv_timeout(LOOK) {
                 Ok(result) => return result,
                 Err(RecvTimeoutError::Timeout) if !self.has_ended() => {
-                    stage.map_or(Ok(()), |stage| self.waiting(stage, looks))?
+                    stage.map_or(Ok(()), |stage| self.waiting(stage, looks))?;
                 }
                 Err(_) => break,
             }

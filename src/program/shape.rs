@@ -160,9 +160,9 @@ impl<Ask: Fn(&[f64]) -> Option<Arc<Answers>>> Line<'_, Ask> {
                 break;
             }
             if middle.rise > 0.0 && high.rise < 0.0 {
-                low = middle
+                low = middle;
             } else {
-                high = middle
+                high = middle;
             }
             bend = bend_between(&low, &high);
         }

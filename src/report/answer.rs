@@ -47,12 +47,12 @@ pub fn text(loaded: &Loaded, settings: Settings, outcome: &Snapshot) -> String {
         (None, Coupling::General { .. }) if let Some(grid) = grid => {
             format!(
                 "The dispatch in MW, {source}:\n{}\n{}",
-                variables(problem, &answer),
-                market(problem, grid, &answer, multipliers)
+                variables(problem, answer),
+                market(problem, grid, answer, multipliers)
             )
         }
         (None, Coupling::Chain { .. }) if is_named(&names.variables) => {
-            format!("The agents' mean answer, {source}:\n{}", variables(problem, &answer))
+            format!("The agents' mean answer, {source}:\n{}", variables(problem, answer))
         }
         (None, Coupling::General { rows })
             if problem.outline.holds_usages
@@ -60,15 +60,15 @@ pub fn text(loaded: &Loaded, settings: Settings, outcome: &Snapshot) -> String {
         {
             format!(
                 "The answer, {source}:\n{}\n{}",
-                variables(problem, &answer),
-                prices(problem, rows, &answer, multipliers)
+                variables(problem, answer),
+                prices(problem, rows, answer, multipliers)
             )
         }
-        (None, Coupling::Chain { .. }) => format!("The agents' mean answer, {source}:\ny = {}\n", numbers(&answer)),
+        (None, Coupling::Chain { .. }) => format!("The agents' mean answer, {source}:\ny = {}\n", numbers(answer)),
         (None, Coupling::General { .. }) => {
             format!(
                 "The answer, {source}:\ny = {}\nλ = {}\n",
-                numbers(&answer),
+                numbers(answer),
                 numbers(&problem.outline.row_prices(multipliers))
             )
         }
@@ -87,10 +87,10 @@ pub fn text(loaded: &Loaded, settings: Settings, outcome: &Snapshot) -> String {
         && answer.iter().any(|weight| problem.outline.common_bound() == Some(weight.abs()))
     {
         text += "The box holds this model back; give a larger --bound.\n";
-    } else if outcome.converged() && grid.is_none() && passes_a_limit(problem, &answer) {
+    } else if outcome.converged() && grid.is_none() && passes_a_limit(problem, answer) {
         text += "A load is a little past its limit, which the answer's error counts; a smaller --accuracy brings it closer.\n";
     } else if let Some(regression) = regression {
-        text += &departure(problem, regression, &answer, *error).unwrap_or_default();
+        text += &departure(problem, regression, answer, *error).unwrap_or_default();
     }
     text
 }

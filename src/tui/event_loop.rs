@@ -81,7 +81,7 @@ fn watch(launch: Launch, theme: Theme, frames_a_second: u32, saver: &Arc<Saver>)
         }
         match app.request.take() {
             Some(Request::Copy(text)) => {
-                crossterm::execute!(std::io::stdout(), CopyToClipboard::to_clipboard_from(text))?
+                crossterm::execute!(std::io::stdout(), CopyToClipboard::to_clipboard_from(text))?;
             }
             Some(Request::Quit) => {
                 if app.jobs.is_busy(Lane::Write) {

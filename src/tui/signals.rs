@@ -59,9 +59,9 @@ pub fn suspend() {
 fn wind_up(saver: &Saver, is_in_a_hurry: bool) {
     saver.save();
     if is_in_a_hurry {
-        process::end_all()
+        process::end_all();
     } else {
-        process::close_all(|| {})
+        process::close_all(|| {});
     }
     file::discard_drafts();
 }

@@ -108,7 +108,9 @@ fn entry<'a>(line: &str, writer: Writer, places: &'a Places) -> Result<(&'a [usi
 fn is_a_title(line: &str, places: &Places) -> bool {
     let words: Vec<&str> = line.split([' ', '\t', ';', ',']).filter(|word| !word.is_empty()).collect();
     let ends_in_a_number = words.last().is_some_and(|word| word.parse::<f64>().is_ok());
-    !words.first().is_some_and(|word| places.contains_key(*word)) && !(ends_in_a_number && words.len() <= 3)
+    let starts_with_a_variable = words.first().is_some_and(|word| places.contains_key(*word));
+    let is_a_word_and_a_number = ends_in_a_number && words.len() <= 3;
+    !starts_with_a_variable && !is_a_word_and_a_number
 }
 
 fn check(mut point: Vec<f64>, primal: &Primal) -> Result<Vec<f64>> {

@@ -75,7 +75,7 @@ impl App {
             _ if matches!(self.mode, Mode::Tuning(_)) => self.act_in_tuner(action)?,
             _ if matches!(self.mode, Mode::Editing(_)) => self.act_in_editor(action),
             Action::Accept | Action::Back | Action::Close | Action::Reveal if self.lesson.is_some() => {
-                self.act_in_lesson(action)?
+                self.act_in_lesson(action)?;
             }
             _ => self.act_on_dashboard(action)?,
         }

@@ -228,7 +228,9 @@ fn from_cuts_to_the_bundle() {
             2 => assert_eq!(runs[0].next_multipliers, [20.0]),
             3 => assert!(rounds(&runs[0]) > 0.0 && runs[0].readings[1] - runs[0].readings[0] < 0.01),
             4 => {
-                assert!(runs[0].details[0].windows(2).skip(10).any(|pair| (pair[0].value - pair[1].value).abs() > 50.0))
+                assert!(
+                    runs[0].details[0].windows(2).skip(10).any(|pair| (pair[0].value - pair[1].value).abs() > 50.0)
+                );
             }
             _ => assert!(rounds(&runs[0]) > 2.0 * rounds(&runs[1])),
         }

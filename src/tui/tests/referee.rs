@@ -9,7 +9,7 @@ use crate::tui::state::{App, Launch, Opener};
 
 #[test]
 fn runs_step_before_the_referee_comes_and_then_look_as_if_it_had_come_first() {
-    let opener: Opener = Arc::new(|problem, overrides, budget| Scene::open_at_once(problem, overrides, budget));
+    let opener: Opener = Arc::new(Scene::open_at_once);
     let problem = Some("quad-4x3".into());
     let launch = Launch { paused: true, ..Launch::new(problem, opener) };
     let mut late = Driver { app: App::new(launch) };

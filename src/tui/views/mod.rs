@@ -143,7 +143,7 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
             painter.write_centred(line_of(area, usize::from(area.height / 2)), &[plain(reason)]);
         }
         (View::Compare, _) if crate::lab::compare::awaits_the_ray(&dashboard.scene) => {
-            waiting(painter, area, app, Lane::Ray)
+            waiting(painter, area, app, Lane::Ray);
         }
         (View::Agents, _) => agents::draw(painter, area, sources),
         (View::Geometry, _) => match &dashboard.studies.picture {
