@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
-from typing import IO, Any, TextIO, cast
+from typing import IO, TextIO, cast
 
 # Of what the functions print in one round, this many bytes at the end reach the log.
 MOST_PRINTED = 1 << 16
@@ -36,7 +36,7 @@ class ByThread(io.TextIOBase):
     def fileno(self) -> int:
         return self.target().fileno()
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self.target(), name)
 
 
@@ -81,8 +81,8 @@ def printing_to(log: IO[bytes], spares_others: bool) -> Iterator[None]:
                 if original is not None:
                     undo.callback(handler.setStream, handler.stream)
                     handler.setStream(original)
-            output = cast(TextIO, ByThread(text, originals.get(descriptor_of(sys.stdout), sys.stdout)))
-            errors = cast(TextIO, ByThread(text, originals.get(descriptor_of(sys.stderr), sys.stderr)))
+            output = cast(TextIO, ByThread(text, originals.get(descriptor_of(sys.stdout)) or sys.stdout))
+            errors = cast(TextIO, ByThread(text, originals.get(descriptor_of(sys.stderr)) or sys.stderr))
         with redirect_stdout(output), redirect_stderr(errors):
             yield
 

@@ -79,7 +79,11 @@ def hand_back(event: Event, events: queue.Queue[Event], reply: Future[str]) -> N
 
 
 def answer(
-    event: Event, family: Sequence[Functions], pool: ProcessPoolExecutor | None, events: queue.Queue[Event], log: IO[bytes]
+    event: Event,
+    family: Sequence[Functions],
+    pool: ProcessPoolExecutor | None,
+    events: queue.Queue[Event],
+    log: IO[bytes],
 ) -> None:
     if event.reply is not None:
         line = event.reply.result()
