@@ -67,8 +67,13 @@ impl Violations {
                 }
             }
             Coupling::Chain { variables, .. } => {
-                for ((own, next), &multiplier) in answers.iter().zip(&answers[*variables..]).zip(multipliers) {
-                    all.add(own - next, (own - next).abs() / (own.abs() + next.abs()).max(unit), multiplier, step);
+                for ((answer, next), &multiplier) in answers.iter().zip(&answers[*variables..]).zip(multipliers) {
+                    all.add(
+                        answer - next,
+                        (answer - next).abs() / (answer.abs() + next.abs()).max(unit),
+                        multiplier,
+                        step,
+                    );
                 }
             }
         }

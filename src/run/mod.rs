@@ -361,15 +361,20 @@ impl Run {
 
     /// The least cost of a solution that it is told of, or that one of its answers is now.
     pub(crate) fn feasible_now(&self) -> Option<f64> {
-        let (problem, latest) = (&self.problem, &self.here.reply.answers[..]);
-        let mixture = self.server.mixture().filter(|_| !problem.outline.has_integers()).map(|mixture| mixture.answers);
+        if !self.has_answered() {
+            return self.feasible();
+        }
+        let problem = &self.problem;
+        let latest = &self.here.reply.answers[..];
+        let mixture =
+            if problem.outline.has_integers() { None } else { self.server.mixture().map(|mixture| mixture.answers) };
         let rows = problem.outline.coupling.general_rows();
         let is_feasible = |answers: &&[f64]| {
             problem.has_feasible_answers()
                 || !rows.is_empty() && rows.iter().all(|row| row.is_met(answers, &[], REFEREE_MEETS))
         };
         let costs = [latest].into_iter().chain(mixture).filter(is_feasible).filter_map(|answers| problem.cost(answers));
-        costs.filter(|_| self.has_answered()).chain(self.feasible()).reduce(f64::min)
+        costs.chain(self.feasible()).reduce(f64::min)
     }
 
     pub(crate) fn next_multipliers(&self) -> &[f64] {

@@ -225,7 +225,10 @@ impl Monitor {
             return self.judged.estimate;
         };
         let mut bound = self.best.clone();
-        if let Some(primal) = self.problem.primal().filter(|_| has_ended && !self.problem.criterion.has_a_bound()) {
+        if has_ended
+            && !self.problem.criterion.has_a_bound()
+            && let Some(primal) = self.problem.primal()
+        {
             let value = ClosedDual::new(primal, answers).dual.at(&here.multipliers);
             bound = Bound { value, multipliers: here.multipliers.clone() };
         }

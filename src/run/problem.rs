@@ -81,7 +81,8 @@ impl Problem {
         } else {
             ray::with_corner(&primal, corner.clone(), dual_kind, budget)?
         };
-        let (outline, is_on_boxes) = (Outline::of(&primal), primal.agents.iter().all(|own| own.constraints.is_none()));
+        let outline = Outline::of(&primal);
+        let is_on_boxes = primal.agents.iter().all(|agent| agent.constraints.is_none());
         let constant = Some(primal.constant());
         let source = Source::Costs { primal, corner };
         let criterion = Criterion::without_referee(Absence::Awaited, dual_kind);
@@ -169,7 +170,10 @@ impl Problem {
 
     /// `None` unless the referee is awaited. An [`Error::Input`](crate::Error::Input) is a proof that there is no optimum.
     pub(crate) fn find_optimum(&self, budget: &Budget) -> Option<Result<Referee>> {
-        let primal = Arc::clone(self.primal().filter(|_| self.criterion.awaits_the_referee())?);
+        if !self.criterion.awaits_the_referee() {
+            return None;
+        }
+        let primal = Arc::clone(self.primal()?);
         let (agreement, dual_kind) = (self.agreement.clone(), self.setup.dual_kind);
         Some(budget.wait_for(Some("finding the optimum (--no-referee skips it)"), move |budget| {
             Referee::solve(&primal, agreement, dual_kind, &budget.quiet())
@@ -283,14 +287,17 @@ impl Problem {
 
     /// What a method is told of the optimum. Only one that asks for it is told anything.
     pub(crate) fn yardstick_for(&self, method: &Method) -> Option<Yardstick<'_>> {
-        let optimum = self.known_optimum().filter(|_| method.needs_the_optimum())?;
+        if !method.needs_the_optimum() {
+            return None;
+        }
+        let optimum = self.known_optimum()?;
         Some(Yardstick { value: optimum.value, multipliers: &optimum.multipliers })
     }
 
     /// Why a method cannot take a step, if it cannot.
     pub(crate) fn obstacle(&self, method: &Method) -> Option<&'static str> {
         let of_the_ray = (self.awaits_its_ray() && method.start.needs_the_ray()).then_some("it waits for the ray");
-        let of_the_optimum = self.criterion.lack_of_optimum().filter(|_| method.needs_the_optimum());
+        let of_the_optimum = if method.needs_the_optimum() { self.criterion.lack_of_optimum() } else { None };
         self.lasting_obstacle(method).or(of_the_optimum).or(of_the_ray)
     }
 
@@ -300,7 +307,9 @@ impl Problem {
                 "it adds a square to each cost, and a program answers only prices; use bundle or cutting-plane",
             );
         }
-        if let Some(primal) = self.primal().filter(|_| *method.rule == MULTIPLIERS) {
+        if *method.rule == MULTIPLIERS
+            && let Some(primal) = self.primal()
+        {
             if primal.variable_count() + primal.coupling.row_count() > MOST_JOINED {
                 return Some("it solves all the agents as one, and they are too large for that; use parallel-admm");
             } else if primal.agents.iter().any(|agent| agent.nonlinear.is_some() && agent.formula().is_none()) {
@@ -320,7 +329,7 @@ impl Problem {
 
     /// Whether g is made of flat pieces that stepsize rules cannot settle on.
     pub(crate) fn suits_the_bundle(&self) -> bool {
-        let has_own_rows = self.primal().is_some_and(|all| all.agents.iter().any(|own| own.constraints.is_some()));
+        let has_own_rows = self.primal().is_some_and(|all| all.agents.iter().any(|agent| agent.constraints.is_some()));
         self.outline.has_integers() || has_own_rows && self.setup.dual_kind == DualKind::Nonsmooth
     }
 

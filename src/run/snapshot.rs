@@ -105,11 +105,10 @@ impl Snapshot {
             doubt: run.doubt(),
             slack: monitor.slack(),
             runaway: runaway(run),
-            remark: run
-                .server
-                .update()
-                .filter(|_| run.status != Some(Status::Converged))
-                .and_then(|update| update.remark()),
+            remark: match run.server.update() {
+                Some(update) if run.status != Some(Status::Converged) => update.remark(),
+                _ => None,
+            },
             traffic: run.agents.traffic(),
             calls: run.agents.calls().map(|calls| calls.count),
         }
@@ -196,7 +195,10 @@ pub fn best<'a>(runs: impl IntoIterator<Item = &'a Snapshot>, merit: Merit) -> O
 
 /// A class, a figure within it, and a figure that breaks ties. Less is better.
 fn rank(run: &Snapshot, merit: Merit) -> Option<[f64; 3]> {
-    let error = run.answer_error().filter(|_| run.status != Status::CannotRun)?;
+    if run.status == Status::CannotRun {
+        return None;
+    }
+    let error = run.answer_error()?;
     let by_bound = run.believed_bound().map(|bound| [1.0, -run.sense.apply(bound), 0.0]);
     match merit {
         Merit::Answer if run.converged() || !run.is_estimated => Some([0.0, error, 0.0]),

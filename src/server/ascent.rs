@@ -72,8 +72,8 @@ impl Ascent {
         if self.deflection > 0.0 {
             let kept = if self.mean_slope.is_empty() { 0.0 } else { self.deflection };
             self.mean_slope.resize(slope.len(), 0.0);
-            for (mean, own) in self.mean_slope.iter_mut().zip(slope) {
-                *mean = (1.0 - kept) * own + kept * *mean;
+            for (mean, latest) in self.mean_slope.iter_mut().zip(slope) {
+                *mean = (1.0 - kept) * latest + kept * *mean;
             }
             assign(&mut self.direction, &self.mean_slope);
             metric.inspect(|metric| metric.apply(&mut self.direction));

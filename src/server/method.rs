@@ -102,7 +102,7 @@ impl Method {
 
     /// Keeps the start's parameters, and the link if the new rule can bear it. That rule begins on its defaults.
     pub(crate) fn with_rule(&self, rule: &'static RuleInfo) -> Self {
-        let of_the_link = bad_link::PARAMETERS.iter().filter(|_| rule.needs_every_message.is_none());
+        let of_the_link = if rule.needs_every_message.is_none() { bad_link::PARAMETERS } else { &[] };
         Self { prices: self.prices.clone(), ..Self::new(self.start, rule) }
             .taking(self.start.parameters().iter().chain(of_the_link), self)
     }
@@ -112,8 +112,8 @@ impl Method {
 
     /// Keeps every parameter that the new start also has.
     pub(crate) fn with_start(&self, start: Start) -> Self {
-        let bare =
-            Self { prices: self.prices.clone().filter(|_| start == Start::Given), ..Self::new(start, self.rule) };
+        let prices = if start == Start::Given { self.prices.clone() } else { None };
+        let bare = Self { prices, ..Self::new(start, self.rule) };
         let parameters = bare.parameters();
         bare.taking(parameters, self)
     }

@@ -140,9 +140,9 @@ impl Replayer {
         }
         let mut cast: Vec<Track> = Vec::new();
         for entry in entries {
-            let own = self.tracks.iter().position(|track| *track.plan() == entry.plan);
+            let existing = self.tracks.iter().position(|track| *track.plan() == entry.plan);
             let twin = || cast.iter().find(|track| *track.plan() == entry.plan).cloned();
-            let track = own.map(|index| self.tracks.swap_remove(index)).or_else(twin);
+            let track = existing.map(|index| self.tracks.swap_remove(index)).or_else(twin);
             cast.extend(track);
         }
         self.tracks = cast;

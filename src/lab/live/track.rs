@@ -88,8 +88,11 @@ impl Track {
             self.future = Some(Future { reached, points: self.current.past.curve.points().into() });
         }
         self.seek(position, budget)?;
-        let future = self.future.as_ref().filter(|_| reached > position).map(|future| Arc::clone(&future.points));
-        Ok(ShownRun::new(entry, &self.current, future.unwrap_or_default(), Visit::of(&self.current.run, &self.context)))
+        let future = match &self.future {
+            Some(future) if reached > position => Arc::clone(&future.points),
+            _ => Arc::default(),
+        };
+        Ok(ShownRun::new(entry, &self.current, future, Visit::of(&self.current.run, &self.context)))
     }
 
     /// The selection's curves up to this k.
@@ -156,10 +159,10 @@ impl Track {
         self.checkpoints.insert(place, Arc::new(self.current.clone()));
         if self.checkpoints.len() > self.room {
             let loss = |index: usize| {
-                let own = self.checkpoints[index].iteration();
-                let hole =
-                    self.checkpoints.get(index + 1).map_or(own, |next| next.iteration()) - at(&self.checkpoints, index);
-                hole as f64 / (own.abs_diff(target) as f64 + 1.0)
+                let round = self.checkpoints[index].iteration();
+                let hole = self.checkpoints.get(index + 1).map_or(round, |next| next.iteration())
+                    - at(&self.checkpoints, index);
+                hole as f64 / (round.abs_diff(target) as f64 + 1.0)
             };
             let spare = (0..self.checkpoints.len()).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
             self.checkpoints.remove(spare.unwrap_or(0));

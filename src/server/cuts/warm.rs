@@ -51,7 +51,7 @@ impl Prices<'_> {
             own_curvature += self.steps[load.column] * load.value * load.value;
         }
         let mut givers: Vec<usize> =
-            (0..cuts.len()).filter(|&own| cuts[own].weight > 0.0 && heights[own] > heights[lowest]).collect();
+            (0..cuts.len()).filter(|&cut| cuts[cut].weight > 0.0 && heights[cut] > heights[lowest]).collect();
         givers.sort_by(|&a, &b| heights[b].total_cmp(&heights[a]));
         for giver in givers {
             let giver = &mut cuts[giver];

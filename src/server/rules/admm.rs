@@ -117,7 +117,10 @@ impl Admm {
     }
 
     fn open(&mut self, here: &Iterate, next: &mut [f64]) -> Move {
-        let heard = self.uplink.as_mut().filter(|_| self.is_warm).map(|uplink| uplink.heard(&here.reply).to_vec());
+        let heard = match &mut self.uplink {
+            Some(uplink) if self.is_warm => Some(uplink.heard(&here.reply).to_vec()),
+            _ => None,
+        };
         next.copy_from_slice(&here.multipliers);
         if self.is_warm {
             self.format.wire.round_all(next);
@@ -193,7 +196,7 @@ impl Update for Admm {
     }
 
     fn describe(&self, is_exit: bool) -> Messages {
-        let Some(splitting) = self.splitting.as_ref().filter(|_| self.inherited.is_none()) else {
+        let (Some(splitting), None) = (&self.splitting, &self.inherited) else {
             let measures = self.options.rho.is_none();
             return Messages::new(
                 listed(&[(is_exit, "its flag"), (self.is_warm, "its answer y"), (measures, "its curvature")]),

@@ -164,7 +164,10 @@ impl Update for Bundle {
             "added its cuts, and kept the centre, since g gained too little"
         };
         next.copy_from_slice(&here.multipliers);
-        if let Some((centre, best)) = self.centre.as_ref().filter(|_| is_readable && !is_repeat) {
+        if is_readable
+            && !is_repeat
+            && let Some((centre, best)) = &self.centre
+        {
             let (centre, best) = (centre.multipliers.clone(), *best);
             let proposed = self.propose(&centre, best, reach);
             if proposed.is_none() {

@@ -88,7 +88,7 @@ fn describe(text: &str, tidy: &str) -> Result<RuleInfo, Mistake> {
         if taken.any(|other| other.name.eq_ignore_ascii_case(name)) {
             return Err(format!("a method has a parameter {} already; take another name", quoted(name)));
         }
-        let place = names.iter().position(|own| own == name).unwrap_or(names.len());
+        let place = names.iter().position(|known| known == name).unwrap_or(names.len());
         names.extend((place == names.len()).then(|| name.to_owned()));
         if let Some(flag) = is_read.get_mut(place) {
             *flag = true;

@@ -87,8 +87,8 @@ impl Volume {
 
 /// The weight of the new residual that makes the mean shortest, from a tenth of `most` up to `most`.
 fn best_share(new: &[f64], mean: &[f64], most: f64) -> f64 {
-    let (across, own) = (dot(new, mean), dot(mean, mean));
-    let share = (own - across) / (dot(new, new) - 2.0 * across + own);
+    let (across, mean_squared) = (dot(new, mean), dot(mean, mean));
+    let share = (mean_squared - across) / (dot(new, new) - 2.0 * across + mean_squared);
     if share > 0.0 { share.clamp(0.1 * most, most) } else { most }
 }
 

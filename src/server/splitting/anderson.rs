@@ -49,7 +49,10 @@ impl Anderson {
             let added = if row == column { RIDGE + DAMPING * change.landing_size / change.products[0] } else { 0.0 };
             change.products[earlier - later] / (lengths[row] * lengths[column]) + added
         };
-        let Some(factor) = Cholesky::new(lengths.len(), entry).filter(|_| !lengths.is_empty()) else { return false };
+        if lengths.is_empty() {
+            return false;
+        }
+        let Some(factor) = Cholesky::new(lengths.len(), entry) else { return false };
         let mut weights: Vec<f64> = self
             .changes
             .iter()
@@ -75,10 +78,10 @@ impl Anderson {
         for (last, now) in of_landing.iter_mut().zip(landing) {
             *last = now - *last;
         }
-        let own = dot(&of_residual, &of_residual);
-        if own.is_normal() {
+        let squared_length = dot(&of_residual, &of_residual);
+        if squared_length.is_normal() {
             self.changes.truncate(self.memory - 1);
-            let products = [own]
+            let products = [squared_length]
                 .into_iter()
                 .chain(self.changes.iter().map(|change| dot(&change.of_residual, &of_residual)))
                 .collect();

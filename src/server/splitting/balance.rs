@@ -17,32 +17,34 @@ pub fn equilibrating(coupling: &Coupling, variables: usize) -> Vec<i16> {
     for _ in 0..PASSES {
         let mut largest = vec![0.0f64; variables];
         for (row, scale) in rows.iter().zip(&mut of_rows) {
-            let mut own = 0.0f64;
+            let mut largest_in_row = 0.0f64;
             for entry in &row.entries {
                 let size = (entry.value * *scale * of_columns[entry.column]).abs();
-                own = own.max(size);
+                largest_in_row = largest_in_row.max(size);
                 largest[entry.column] = largest[entry.column].max(size);
             }
-            *scale /= if own > 0.0 { own.sqrt() } else { 1.0 };
+            *scale /= if largest_in_row > 0.0 { largest_in_row.sqrt() } else { 1.0 };
         }
         for (scale, size) in of_columns.iter_mut().zip(largest).filter(|(_, size)| *size > 0.0) {
             *scale /= size.sqrt();
         }
     }
     let quarters: Vec<i32> = of_columns.iter().map(|scale| nearest_quarters(scale.powi(-2))).collect();
-    let mean = quarters.iter().map(|&own| i64::from(own)).sum::<i64>() / variables as i64;
-    quarters.into_iter().map(|own| (own - mean as i32) as i16).collect()
+    let mean = quarters.iter().map(|&exponent| i64::from(exponent)).sum::<i64>() / variables as i64;
+    quarters.into_iter().map(|exponent| (exponent - mean as i32) as i16).collect()
 }
 
 /// The geometric mean of the curvatures, each in its variable's weight. The weights then move halfway to them.
 pub fn rho(curvatures: &[i16], weights: &mut [i16]) -> f64 {
-    let relative =
-        |(index, &own): (usize, &i16)| f64::from(own) - weights.get(index).map_or(0.0, |&weight| weight.into());
+    let relative = |(index, &curvature): (usize, &i16)| {
+        f64::from(curvature) - weights.get(index).map_or(0.0, |&weight| weight.into())
+    };
     let known: Vec<f64> =
-        curvatures.iter().enumerate().filter(|(_, own)| **own != NO_CURVATURE).map(relative).collect();
+        curvatures.iter().enumerate().filter(|(_, curvature)| **curvature != NO_CURVATURE).map(relative).collect();
     let mean = (known.iter().sum::<f64>() / known.len().max(1) as f64).round();
-    for (weight, &own) in weights.iter_mut().zip(curvatures).filter(|(_, own)| **own != NO_CURVATURE) {
-        *weight += (0.5 * (f64::from(own) - mean - f64::from(*weight))).round() as i16;
+    for (weight, &curvature) in weights.iter_mut().zip(curvatures).filter(|(_, curvature)| **curvature != NO_CURVATURE)
+    {
+        *weight += (0.5 * (f64::from(curvature) - mean - f64::from(*weight))).round() as i16;
     }
     quarter_power(mean as i32)
 }

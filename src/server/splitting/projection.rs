@@ -61,11 +61,11 @@ impl Projection {
             Coupling::Chain { variables, .. } => {
                 let mean = proximal.mean_reflection(heard, *variables);
                 let mut running = vec![0.0; *variables];
-                for (link, own) in multipliers.chunks_exact_mut(*variables).enumerate() {
+                for (link, link_prices) in multipliers.chunks_exact_mut(*variables).enumerate() {
                     for index in 0..*variables {
                         running[index] += proximal.rho * (mean[index] - reflected(link * variables + index));
                     }
-                    own.copy_from_slice(&running);
+                    link_prices.copy_from_slice(&running);
                 }
                 return Some(mean);
             }
