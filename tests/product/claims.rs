@@ -37,7 +37,7 @@ fn a_reply_too_many_is_named_and_one_behind_a_banner_is_taken() {
     let folder = folder();
     let program = folder.read("quoted-reply.py");
     for when in ["k >= 4", "k == 7"] {
-        folder.write("twice.py", program.replace("k >= 4: print(\"DEBUG reply:\", ", &format!("{when}: print(")));
+        folder.write("twice.py", program.replace("k >= 4", when).replace("\"DEBUG reply:\", ", ""));
         let printed = folder.run("run --program 'python3 twice.py' -m zero+bundle", 1);
         assert_says(&printed.err, &["extra reply"]);
         assert!(!printed.out.contains("converged "));

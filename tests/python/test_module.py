@@ -175,6 +175,7 @@ def test_a_setting_is_tuned_on_a_family_and_compared_on_others():
         return {"functions": [plant(rate), plant(2 * rate)], "equal": [6]}
 
     tuning = fgor.tune(make, [1, 10, 100, 1000], methods="zero+const:gamma=0.1x", calls=3000)["tuning"]
-    assert tuning["method"].endswith("x") and tuning["held_out"]["ratio"] < 0.5 and tuning["calls"] <= 3000
+    # With one price, the best step is 1/L, which is the default at every scale.
+    assert tuning["method"] == "zero+const" and tuning["held_out"]["ratio"] < 0.5 and tuning["calls"] <= 3000
     tuned, given = fgor.compare(make, [0.01, 7], methods=[tuning["method"], "zero+const:gamma=0.1x"])["methods"]
     assert (tuned["converged"], tuned["ratio"]) == (2, 1) and given["ratio"] > 2
