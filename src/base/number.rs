@@ -19,6 +19,12 @@ pub fn short(value: f64, digits: usize) -> String {
     if plain { format!("{rounded}") } else { format!("{rounded:e}") }
 }
 
+/// The same with as many of those digits as fit the width, so that an exponent is never cut off.
+pub fn short_within(value: f64, digits: usize, width: usize) -> String {
+    let mut spellings = (1..=digits).rev().map(|digits| short(value, digits));
+    spellings.find(|text| text.chars().count() <= width).unwrap_or_else(|| short(value, 1))
+}
+
 /// Two digits and an exponent, for columns of gaps and steps.
 pub fn scientific(value: f64) -> String {
     if value == 0.0 { "0".into() } else { format!("{value:.1e}") }
@@ -102,6 +108,12 @@ pub fn halfway(first: f64, second: f64) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_narrow_column_loses_digits_and_keeps_the_exponent() {
+        assert_eq!(short_within(-1.27e-14, 4, 7), "-1e-14");
+        assert_eq!(short_within(-49.123, 4, 7), "-49.12");
+    }
 
     #[test]
     fn exact_spellings_parse_back() {

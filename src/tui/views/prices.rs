@@ -7,7 +7,7 @@ use ratatui::text::Span;
 use super::curves::{self, Trace};
 use super::guides::Level;
 use super::{Sources, family};
-use crate::base::number::{counted, short};
+use crate::base::number::{counted, short, short_within};
 use crate::base::sparse::magnitude;
 use crate::base::vector::without_noise;
 use crate::lab::curve::Point;
@@ -94,10 +94,10 @@ pub fn table_of_rows(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>
         let cells = [
             entry(problem.outline.names.row(index), index == chosen),
             meter(&row, load, size, columns.width(1), theme),
-            vec![plain(short(load, 4))],
+            vec![plain(short_within(load, 4, columns.width(2)))],
             vec![styled(labels::limit(&row), theme.faint)],
-            vec![styled(short(price, 4), theme.run(run.slot).bold())],
-            vec![plain(short(best, 4))],
+            vec![styled(short_within(price, 4, columns.width(4)), theme.run(run.slot).bold())],
+            vec![plain(short_within(best, 4, columns.width(5)))],
         ];
         columns.row(painter, line, cells);
     }

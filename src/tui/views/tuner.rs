@@ -31,7 +31,7 @@ pub fn sentence(Tuner { search, tuning, .. }: &Tuner, is_running: bool) -> Strin
     let Some(tuning) = tuning else { return format!("The run itself is being played first.{effort}") };
     let trials = counted(tuning.ratios.len(), "trial");
     match tuning.held_out {
-        _ if !tuning.is_better && is_running => format!("None of {trials} has beaten the run yet.{effort}"),
+        _ if !tuning.is_better && is_running => format!("After {trials}, nothing has beaten the run yet.{effort}"),
         _ if !tuning.is_better => format!("The run is as good as any of {trials}."),
         Some(check) => format!(
             "The best of {trials} has, where it was not fitted, {}. Enter adds it.",
