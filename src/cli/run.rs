@@ -135,6 +135,10 @@ fn play(scene: &Scene, outputs: &Outputs, budget: &Budget, console: &Console) ->
     let budget = &if stream.is_some() { budget.quiet() } else { budget.clone() };
     let mut keep_the_working = |place: usize, run: &Run| {
         if let Some(stream) = &mut stream {
+            // The table has no status, so it would show these answers as the method's own.
+            if run.status() == Some(Status::CannotRun) && run.record().iteration == 0 {
+                return Ok(());
+            }
             let printed = stream.add(place, &Sample::of(run).working(outline));
             // A reader that has gone must not cost the files.
             return if outputs.files().is_empty() { printed } else { Ok(()) };

@@ -148,3 +148,9 @@ fn a_question_follows_the_data_and_one_about_nothing_is_an_error_with_its_line()
         folder.refuses("export a.lesson --out b.html", &["line 7", cause]);
     }
 }
+
+#[test]
+fn a_method_that_cannot_run_has_no_working() {
+    let printed = Folder::new().output("run rate-control -m zero+block-admm --working --format csv");
+    assert_eq!(printed.lines().count(), 1, "{printed}");
+}
