@@ -12,7 +12,7 @@ use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, PRECONDITION,
 pub const BB: RuleInfo = RuleInfo {
     name: "bb",
     gist: "A step fitted to the last one",
-    formula: "γⱼ = min(‖Δλ‖²/(Δλ·Δs), radius/‖s‖)",
+    formula: "γⱼ = min(‖Δλ‖²/(Δλ·Δs), radius/‖s‖, 1000·‖Δλ‖/‖s‖)",
     summary: "Fits the step to the last one's curvature. Fast and cheap, but the gap goes up and down.",
     source: "Burdakov, Dai and Huang, 2019",
     group: Group::RealWork,

@@ -8,7 +8,7 @@ use crate::server::rule::{Build, Group, Needs, Observation, Rule, RuleInfo, SHAR
 pub const HELD_KARP: RuleInfo = RuleInfo {
     name: "held-karp",
     gist: "Aim at a target, and halve when stuck",
-    formula: "γⱼ = mu·(target − g)/‖s‖²",
+    formula: "γⱼ = mu·(target − g)/‖s‖², or (best + mu·δ − g)/‖s‖²",
     summary: "The classic step for Lagrangian relaxation. It halves mu whenever g has stopped improving.",
     source: "Held, Wolfe and Crowder, 1974",
     group: Group::Textbook,

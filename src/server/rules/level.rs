@@ -7,7 +7,7 @@ use crate::server::rule::{BITS, Build, DEFLECT, GAMMA, Group, Needs, Observation
 pub const LEVEL: RuleInfo = RuleInfo {
     name: "level",
     gist: "Aim a little past the best bound",
-    formula: "γⱼ = (best + δ − g)/‖s‖²",
+    formula: "γⱼ = (best + δ − g)/max(‖s‖, ‖d‖)², along d, a mean of s",
     summary: "Aims a little beyond its best g, and adjusts how far by itself. It needs no target.",
     source: "after Goffin and Kiwiel, 1999",
     group: Group::RealWork,

@@ -18,7 +18,7 @@ use crate::server::update::{Handover, Messages, Move, Update};
 pub const VOLUME: RuleInfo = RuleInfo {
     name: "volume",
     gist: "Step along the mean of past slopes",
-    formula: "λ = best λ − δ·v/‖v‖², v ← v + alpha·(s − v)",
+    formula: "λ = best λ − γⱼ·v, γⱼ = min(δ/‖v‖², c·γⱼ₋₁), v a mean of s",
     summary: "Steps from its best point along a running mean of the residuals. The same mean of the answers is a solution.",
     source: "Barahona and Anbil, 2000",
     group: Group::RealWork,
