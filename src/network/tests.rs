@@ -14,6 +14,7 @@ use super::{invitation, link};
 use crate::base::budget::Budget;
 use crate::messages::exchange::Reply;
 use crate::messages::transport::Transport;
+use crate::run::drive::{drive, unobserved};
 use crate::run::plan::Plan;
 use crate::run::record::{Settings, Status};
 
@@ -83,7 +84,7 @@ fn another_version_and_an_unknown_token_are_refused() {
         Some(Ok(ServerMessage::Refuse(reason))) => reason,
         other => panic!("{other:?}"),
     };
-    assert!(refusal(vec![9; 20]).contains("versions 2 and 9"));
+    assert!(refusal(vec![9; 20]).contains("versions 3 and 9"));
     assert!(matches!(line.say(answering([0.0; 3], 3)(&line)), Some(Ok(ServerMessage::JoinAgain))));
     hub.close();
 }
@@ -159,12 +160,9 @@ fn replays_that_gain_nothing_come_to_an_end() {
             }
         });
         let transport: Arc<dyn Transport> = Arc::new(Hosts::sharing(&hub, &problem).unwrap());
-        let run = "zero+adgd".parse::<Plan>().unwrap().begin(
-            &problem,
-            Settings::default(),
-            Some(&transport),
-            &Budget::unlimited(),
-        );
+        let (plan, budget) = ("zero+adgd".parse::<Plan>().unwrap(), Budget::unlimited());
+        let mut run = plan.begin(&problem, Settings::default(), Some(&transport), &budget);
+        drive(&mut run, &plan, u64::MAX, &budget, &mut unobserved).unwrap();
         hub.close();
         assert_eq!(run.status(), Some(Status::HostLost));
     });
