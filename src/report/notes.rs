@@ -37,7 +37,7 @@ pub fn of(Loaded { notes, problem, .. }: &Loaded) -> Vec<String> {
     }
     let step = short(problem.priors.step, 4);
     if problem.setup.dual_kind == DualKind::Nonsmooth && !problem.outline.has_integers() {
-        notes.push(format!("a cost is not strictly convex, so g has ridges; bundle and the methods with a square settle, but the stepsize rules chatter, answer with an average, and take {step} for 1/L"));
+        notes.push(format!("a cost is not strictly convex, so g has ridges; admm, bundle and the taught methods settle, but the stepsize rules chatter, answer with an average, and take {step} for 1/L"));
     }
     notes
 }
