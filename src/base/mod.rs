@@ -6,6 +6,7 @@ pub mod cholesky;
 pub mod conic;
 pub mod domain;
 pub mod error;
+pub mod factor;
 pub mod four;
 pub mod hessian;
 pub mod limits;

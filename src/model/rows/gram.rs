@@ -1,11 +1,11 @@
 //! A·diag(weights)·Aᵀ + diag(added), factored. It stays sparse where that pays.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::coupling::SparseRow;
 use crate::base::cholesky::Cholesky;
 use crate::base::error::{Error, Result};
+use crate::base::factor::{Factor, SparseFactor};
 use crate::base::limits;
 use crate::base::sparse::Entry;
 
@@ -21,17 +21,6 @@ pub struct Gram {
     shifts: Vec<f64>,
 }
 
-#[derive(Debug, Clone)]
-enum Factor {
-    Dense(Cholesky),
-    /// PᵀLDLᵀP
-    Sparse {
-        order: Vec<usize>,
-        lower: CscMatrix<f64>,
-        inverse_diagonal: Vec<f64>,
-    },
-}
-
 impl Gram {
     /// `added` gives what each row has on its diagonal beside its own product.
     pub fn new(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> f64) -> Result<Self> {
@@ -39,10 +28,9 @@ impl Gram {
             REGULARISATION
                 * row.entries.iter().map(|entry| entry.value * weights[entry.column] * entry.value).sum::<f64>()
         };
-        Ok(Self {
-            factor: Factor::new(&upper_triangle(rows, weights, added)?)?,
-            shifts: rows.iter().map(shift).collect(),
-        })
+        let factor = factor(&upper_triangle(rows, weights, added)?);
+        let factor = factor.ok_or_else(|| Error::Failure("AAᵀ could not be factored".into()))?;
+        Ok(Self { factor, shifts: rows.iter().map(shift).collect() })
     }
 
     pub fn solve(&self, vector: &mut [f64]) {
@@ -60,40 +48,13 @@ impl Gram {
     }
 }
 
-impl Factor {
-    fn new(upper: &CscMatrix<f64>) -> Result<Self> {
-        let size = upper.n;
-        let failure = || Error::Failure("AAᵀ could not be factored".into());
-        if size <= FEW_ROWS || 8 * upper.nzval.len() > size * size {
-            let entry = |row: usize, column: usize| upper.get_entry((row.min(column), row.max(column))).unwrap_or(0.0);
-            return Cholesky::new(size, entry).map(Self::Dense).ok_or_else(failure);
-        }
-        let settings = QDLDLSettings { regularize_enable: false, ..QDLDLSettings::default() };
-        let factor = QDLDLFactorisation::new(upper, Some(settings)).map_err(|_| failure())?;
-        Ok(Self::Sparse { order: factor.perm, lower: factor.L, inverse_diagonal: factor.Dinv })
-    }
-
-    /// The crate's own solve needs the factor to itself, and runs share it.
-    fn solve(&self, vector: &mut [f64]) {
-        let (order, lower, inverse_diagonal) = match self {
-            Self::Dense(factor) => return factor.solve(vector),
-            Self::Sparse { order, lower, inverse_diagonal } => (order, lower, inverse_diagonal),
-        };
-        let below = |column: usize| {
-            (lower.colptr[column]..lower.colptr[column + 1]).map(|at| (lower.rowval[at], lower.nzval[at]))
-        };
-        let mut work: Vec<f64> = order.iter().map(|&index| vector[index]).collect();
-        for column in 0..work.len() {
-            let own = work[column];
-            for (row, entry) in below(column) {
-                work[row] -= entry * own;
-            }
-        }
-        for column in (0..work.len()).rev() {
-            let later: f64 = below(column).map(|(row, entry)| entry * work[row]).sum();
-            work[column] = work[column] * inverse_diagonal[column] - later;
-            vector[order[column]] = work[column];
-        }
+fn factor(upper: &CscMatrix<f64>) -> Option<Factor> {
+    let size = upper.n;
+    if size <= FEW_ROWS || 8 * upper.nzval.len() > size * size {
+        let entry = |row: usize, column: usize| upper.get_entry((row.min(column), row.max(column))).unwrap_or(0.0);
+        Cholesky::new(size, entry).map(Factor::Dense)
+    } else {
+        SparseFactor::new(upper).map(Factor::Sparse)
     }
 }
 
@@ -138,7 +99,7 @@ mod tests {
         };
         let rows: Vec<SparseRow> = (0..5_000).map(row).collect();
         let gram = Gram::new(&rows, &[1.0; 5_001], |_| 0.0).unwrap();
-        assert!(matches!(gram.factor, Factor::Sparse { .. }));
+        assert!(matches!(gram.factor, Factor::Sparse(_)));
         let wanted: Vec<f64> = (0..5_000).map(|index| f64::from(index % 7) - 3.0).collect();
         let (mut solved, mut prices) = (wanted.clone(), vec![0.0; 5_001]);
         gram.solve(&mut solved);
