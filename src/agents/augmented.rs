@@ -104,7 +104,7 @@ fn joined(primal: &Primal, rows: &[SparseRow], rho: f64) -> Agent {
     }
     add_squares(&mut hessian, squared.into_iter(), rho);
     let has_cones = primal.agents.iter().all(Agent::has_cones);
-    whole.hessian = hessian;
+    whole.hessian = hessian.finished();
     whole.nonlinear =
         (!formulas.is_empty()).then(|| Arc::new(Nonlinear::Formula { formula: Expression::sum(formulas), has_cones }));
     whole.constraints = (constraints != Constraints::default()).then(|| Arc::new(constraints));
@@ -119,7 +119,7 @@ fn with_its_square(agent: &Agent, span: std::ops::Range<usize>, rows: &[SparseRo
     };
     let mut hessian = agent.hessian.clone();
     add_squares(&mut hessian, rows.iter().map(within), rho);
-    Agent { hessian, centre: None, ..agent.clone() }
+    Agent { hessian: hessian.finished(), centre: None, ..agent.clone() }
 }
 
 impl Augmented {

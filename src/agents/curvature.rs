@@ -1,7 +1,5 @@
 //! What an agent tells the server of its cost, so that ρ can be chosen.
 
-use crate::base::cholesky::Cholesky;
-use crate::base::hessian::Hessian;
 use crate::messages::coding::nearest_quarters;
 use crate::messages::exchange::NO_CURVATURE;
 use crate::model::agent::Agent;
@@ -27,11 +25,6 @@ pub fn of_agent(agent: &Agent) -> i16 {
     let mut hessian = agent.hessian_at(&agent.starting_point()).into_owned();
     // A flat direction is no reason to let go of the others.
     hessian.diag_mut().assign(&(curvatures + FLOOR * mean));
-    let harmonic = match &hessian {
-        Hessian::Diagonal(diagonal) => size as f64 / diagonal.recip().sum(),
-        Hessian::Dense(matrix) => {
-            Cholesky::of(matrix).map_or(mean, |factor| size as f64 / factor.inverse().diag().sum())
-        }
-    };
+    let harmonic = hessian.trace_of_inverse().map_or(mean, |trace| size as f64 / trace);
     coded(STIFFER * (mean * harmonic).sqrt())
 }

@@ -34,15 +34,12 @@ fn is_empty(agent: &Agent) -> bool {
             == Err(NoMinimum::Infeasible);
     }
 
-    if agent.convex_rows().is_empty() && !agent.has_many_sparse_rows() {
+    let bare = agent.without_cost();
+    if agent.convex_rows().is_empty() && !agent.suits_sparse_factors() {
         return tangents_leave_no_point(agent);
     }
     let mut programme = Programme::default();
-    Frame::new(&mut programme, &start, &vec![1.0; start.len()]).add_agent(
-        &mut programme,
-        &agent.without_cost(),
-        &zeros,
-    );
+    Frame::new(&mut programme, &start, &vec![1.0; start.len()]).add_agent(&mut programme, &bare, &zeros);
     matches!(programme.solve(1e-9, &Budget::unlimited()), Finding::Infeasible(_)) && tangents_leave_no_point(agent)
 }
 
@@ -81,7 +78,7 @@ pub fn support(agent: &Agent, direction: &[f64]) -> Option<f64> {
     /// A solver that has got this far out is on its way to infinity.
     const ENDLESS: f64 = 1e9;
     let bare = agent.without_cost();
-    let point = if bare.convex_rows().is_empty() && !agent.has_many_sparse_rows() {
+    let point = if bare.convex_rows().is_empty() && !agent.suits_sparse_factors() {
         let mut point = bare.starting_point();
         let mut active_set = ActiveSet::new([&bare.lower.to_vec(), &bare.upper.to_vec()], bare.rows(), &point);
         active_set.minimise(&Vec::from_iter(direction.iter().map(|own| -own)), &Budget::unlimited()).ok()?;

@@ -8,7 +8,7 @@ use ndarray::{Array2, ArrayView1};
 use super::vector::dot;
 
 /// Below this share of its own curvature left over, a variable is a combination of the others but for rounding.
-const SINGULAR: f64 = 1e-12;
+pub const SINGULAR: f64 = 1e-12;
 
 /// L, on and below the diagonal. faer's own `Llt` would copy the matrix before it factors it.
 #[derive(Debug, Clone)]
@@ -62,9 +62,14 @@ pub fn independence(matrix: &Array2<f64>) -> f64 {
 /// Allows for the rounding of a singular matrix whose entries were written with `noise` as their relative error.
 pub fn is_positive_semidefinite(matrix: &Array2<f64>, noise: f64) -> bool {
     let largest = matrix.diag().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(*entry));
-    let shift = |index: usize| noise * (matrix[[index, index]] + 1e-6 * largest) + f64::MIN_POSITIVE;
+    let shift = |index: usize| allowance(matrix[[index, index]], largest, noise);
     Cholesky::new(matrix.nrows(), |row, column| matrix[[row, column]] + if row == column { shift(row) } else { 0.0 })
         .is_some()
+}
+
+/// What is added to this entry of a diagonal, beside its largest, so that a singular matrix factors despite its noise.
+pub fn allowance(entry: f64, largest: f64, noise: f64) -> f64 {
+    noise * (entry + 1e-6 * largest) + f64::MIN_POSITIVE
 }
 
 pub fn is_positive_definite(matrix: &Array2<f64>) -> bool {

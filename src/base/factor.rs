@@ -4,6 +4,8 @@ use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 use super::cholesky::Cholesky;
+use super::seeded::Seeded;
+use super::vector::dot;
 
 #[derive(Debug, Clone)]
 pub enum Factor {
@@ -12,6 +14,21 @@ pub enum Factor {
 }
 
 impl Factor {
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Dense(factor) => factor.size(),
+            Self::Sparse(factor) => factor.order.len(),
+        }
+    }
+
+    /// About the multiply-adds of one solve.
+    pub fn work(&self) -> usize {
+        match self {
+            Self::Dense(factor) => factor.size().pow(2),
+            Self::Sparse(factor) => factor.order.len() + 2 * factor.lower.nzval.len(),
+        }
+    }
+
     /// vector ← M⁻¹ vector
     pub fn solve(&self, vector: &mut [f64]) {
         match self {
@@ -37,6 +54,11 @@ impl SparseFactor {
         Some(Self { order: factor.perm, lower: factor.L, inverse_diagonal: factor.Dinv })
     }
 
+    /// Each variable with its entry of D. M is positive definite just when all of those are positive.
+    pub fn pivots(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.order.iter().zip(&self.inverse_diagonal).map(|(&variable, inverse)| (variable, 1.0 / inverse))
+    }
+
     /// vector ← M⁻¹ vector. The crate's own solve needs the factor to itself, and runs share it.
     pub fn solve(&self, vector: &mut [f64]) {
         let mut work: Vec<f64> = self.order.iter().map(|&index| vector[index]).collect();
@@ -53,9 +75,39 @@ impl SparseFactor {
         }
     }
 
+    /// The mean of zᵀM⁻¹z over some vectors z of random signs (Hutchinson, 1989).
+    pub fn estimated_trace_of_inverse(&self) -> f64 {
+        const PROBES: usize = 16;
+        let mut random = Seeded::new(0, 0);
+        let mut sum = 0.0;
+        for _ in 0..PROBES {
+            let signs: Vec<f64> = self.order.iter().map(|_| random.between(-1.0, 1.0).signum()).collect();
+            let mut solved = signs.clone();
+            self.solve(&mut solved);
+            sum += dot(&signs, &solved);
+        }
+        sum / PROBES as f64
+    }
+
     /// The row and the value of each entry in this column of L.
     fn below_diagonal(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
         let places = self.lower.colptr[column]..self.lower.colptr[column + 1];
         places.map(|place| (self.lower.rowval[place], self.lower.nzval[place]))
+    }
+}
+
+/// What a sparse factor would cost. That is known from the pattern alone, before anything is allocated for it.
+pub struct Fill {
+    pub entries: usize,
+    pub multiply_adds: usize,
+}
+
+impl Fill {
+    /// By the approximate minimum degree order (Amestoy, Davis and Duff, 1996), which the factor takes too.
+    pub fn of(upper: &CscMatrix<f64>) -> Self {
+        match amd::order(upper.n, &upper.colptr, &upper.rowval, &amd::Control::default()) {
+            Ok((_, _, info)) => Self { entries: info.lnz, multiply_adds: info.n_mult_subs_ldl },
+            Err(_) => Self { entries: usize::MAX, multiply_adds: usize::MAX },
+        }
     }
 }

@@ -15,6 +15,7 @@ pub mod pass;
 pub mod qr;
 pub mod seeded;
 pub mod sparse;
+pub mod symmetric;
 pub mod text;
 pub mod tolerance;
 pub mod vector;

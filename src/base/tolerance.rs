@@ -14,6 +14,9 @@ pub const SOLVERS_MEET: f64 = 1e-6;
 /// A row's price may be far too low, so a small estimated gap counts only if no row is missed by more than this.
 pub const NEARLY_MET: f64 = 1e-4;
 
+/// A convex quadratic that is multiplied out may curve downwards by this share of its diagonal.
+pub const MULTIPLIED_OUT: f64 = 1e-9;
+
 /// An estimated gap below this share of the cost's scale is the rounding of the agents' solves.
 pub const GAP_ROUNDING: f64 = 1e-10;
 /// A gap that is negative by this share of the cost's scale shows that the bound is wrong.

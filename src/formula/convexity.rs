@@ -10,6 +10,7 @@ use crate::base::cholesky::{Squares, is_positive_semidefinite};
 use crate::base::number::round_to_digits;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::{Entry, magnitude, term};
+use crate::base::tolerance::MULTIPLIED_OUT;
 use crate::base::vector::largest_magnitude;
 
 const TRIALS: usize = 6_000;
@@ -37,7 +38,7 @@ pub fn settle(
     allows: &dyn Fn(&[f64]) -> bool,
 ) -> Convexity {
     let (Quadratic { hessian, .. }, terms) = Quadratic::split(expression, ranges.len());
-    if terms.is_empty() && hessian.is_diagonal() && hessian.diag().iter().all(|entry| *entry >= 0.0) {
+    if terms.is_empty() && !hessian.is_dense() && hessian.is_positive_semidefinite(MULTIPLIED_OUT) {
         return Convexity::Composed;
     }
     let mut hessian = hessian.dense().into_owned();
@@ -49,7 +50,7 @@ pub fn settle(
     let is_composed = |term: &Term| term.shape(ranges).curvature.is_convex();
     let is_diagonal =
         hessian.indexed_iter().all(|((row, column), entry)| if row == column { *entry >= 0.0 } else { *entry == 0.0 });
-    let downhill = if is_diagonal || is_positive_semidefinite(&hessian, 1e-9) {
+    let downhill = if is_diagonal || is_positive_semidefinite(&hessian, MULTIPLIED_OUT) {
         None
     } else {
         Squares::of(&hessian, 1e-10).downhill
@@ -91,7 +92,7 @@ pub fn settle(
             suspects.push(term(variable, place));
         }
     }
-    if downhill.is_some() && !is_positive_semidefinite(&hessian, 1e-9) {
+    if downhill.is_some() && !is_positive_semidefinite(&hessian, MULTIPLIED_OUT) {
         let products = expression.terms.iter().filter(|term| term.as_quadratic().is_some() && !is_composed(term));
         doubted = doubted.or(Some(Expression::sum(products.map(|term| term.clone().into()))));
     }

@@ -39,7 +39,18 @@ impl Quadratic {
             quadratic.add_slopes(term.weight * first.constant, &second.slopes);
             quadratic.constant += term.weight * first.constant * second.constant;
         }
+        quadratic.hessian = quadratic.hessian.finished();
         (quadratic, rest)
+    }
+
+    /// How many products of two variables [`Self::split`] would add up. It is `None` if a term would be left over.
+    pub fn product_count(expression: &Expression) -> Option<usize> {
+        let mut count = 0;
+        for term in &expression.terms {
+            let [first, second] = term.as_quadratic()?;
+            count += first.slopes.len() * second.slopes.len();
+        }
+        Some(count)
     }
 
     fn add_slopes(&mut self, factor: f64, slopes: &[Entry]) {

@@ -377,7 +377,7 @@ impl Recipe {
         notes: &mut Vec<String>,
         budget: &Budget,
     ) -> Result<(Regression, Primal)> {
-        limits::check_counts(given.agents.unwrap_or(0), 0)?;
+        limits::check_agents(given.agents.unwrap_or(0))?;
         require!(
             given.table.by.is_none() || self.overrides.agents.is_none(),
             "--by decides the agents, so leave --agents out"

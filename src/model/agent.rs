@@ -8,7 +8,8 @@ use ndarray::{Array1, Array2, ArrayView1};
 use super::centre::Centre;
 use super::logistic::LogLoss;
 use super::rows::coupling::SparseRow;
-use crate::base::hessian::Hessian;
+use crate::base::hessian::{Hessian, LONG};
+use crate::base::limits::{self, DENSE_VARIABLES};
 use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
@@ -127,13 +128,45 @@ impl Agent {
         self.has_linear_cost() || self.hessian.is_diagonal()
     }
 
-    /// Whether its rows are so many and so short that sparse factors beat an active set's dense tableau.
-    pub fn has_many_sparse_rows(&self) -> bool {
+    /// Whether sparse factors beat an active set, whose tableau and directions are dense.
+    pub fn suits_sparse_factors(&self) -> bool {
         const FEW_ENTRIES: usize = 10;
-        // A linear cost keeps the active set for longer, since that answers with an exact vertex.
-        let many = if self.has_linear_cost() { 1_000 } else { 150 };
-        let entries: usize = self.rows().iter().map(|row| row.entries.len()).sum();
-        self.rows().len() >= many && entries <= FEW_ENTRIES * self.rows().len()
+        const MANY_ROWS: usize = 150;
+        /// A linear cost keeps the active set for longer, since that answers with an exact vertex.
+        const MANY_ROWS_IF_LINEAR: usize = 1_000;
+        let rows = self.rows().len();
+        let has_short_rows = self.row_entry_count() <= FEW_ENTRIES * rows;
+        if self.size() > DENSE_VARIABLES {
+            true
+        } else if self.has_linear_cost() {
+            rows >= MANY_ROWS_IF_LINEAR && has_short_rows
+        } else {
+            let is_long_and_sparse = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
+            is_long_and_sparse || rows >= MANY_ROWS && has_short_rows
+        }
+    }
+
+    fn row_entry_count(&self) -> usize {
+        self.rows().iter().map(|row| row.entries.len()).sum()
+    }
+
+    /// Whether its solver keeps a dense Hessian.
+    pub fn is_dense(&self) -> bool {
+        self.hessian.is_dense() || self.nonlinear.is_some() || !self.convex_rows().is_empty()
+    }
+
+    /// About the memory that its cost takes in a run, beside its vectors.
+    pub fn cost_bytes(&self) -> f64 {
+        if self.is_dense() { limits::dense_bytes(self.size()) } else { self.hessian.bytes() }
+    }
+
+    /// The same for its own rows.
+    pub fn rows_bytes(&self) -> f64 {
+        if self.suits_sparse_factors() {
+            limits::sparse_bytes(self.row_entry_count())
+        } else {
+            limits::tableau_bytes(self.size(), self.own_row_count())
+        }
     }
 
     pub fn rows(&self) -> &[SparseRow] {
@@ -184,22 +217,25 @@ impl Agent {
     /// How many numbers state its cost and its rows, less the constant.
     pub fn number_count(&self) -> usize {
         let size = self.size();
-        let quadratic =
-            if self.hessian.diag().iter().all(|entry| *entry == 0.0) { size } else { size * (size + 3) / 2 };
+        let is_linear = self.hessian.diag().iter().all(|entry| *entry == 0.0);
+        // One triangle states a symmetric matrix.
+        let triangle = if is_linear { 0 } else { (self.hessian.entry_count() + size) / 2 };
+        let quadratic = size + triangle;
         let cost = match self.nonlinear.as_deref() {
             None => quadratic,
             Some(Nonlinear::Formula { formula, .. }) => quadratic + formula.number_count(),
             Some(Nonlinear::Logistic(loss)) => loss.rows.len(),
         };
-        cost + self.rows().iter().map(|row| row.entries.len() + 1).sum::<usize>()
+        cost + self.row_entry_count()
+            + self.rows().len()
             + self.convex_rows().iter().map(Expression::number_count).sum::<usize>()
     }
 
     /// About the multiply-adds that one answer takes.
     pub fn work(&self) -> usize {
         let size = self.size();
-        let is_long_diagonal = size > 256 && matches!(self.hessian, Hessian::Diagonal(_));
-        let own = size * (if is_long_diagonal { 1 } else { size } + 10) + 50;
+        let product = if size < LONG { size * size } else { self.hessian.entry_count() };
+        let own = product + 10 * size + 50;
         match (&self.nonlinear, self.convex_rows()) {
             (None, []) if self.constraints.is_none() => own,
             (None, []) => 2_000 + 4 * (own + size * self.rows().len()),

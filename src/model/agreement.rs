@@ -61,11 +61,10 @@ fn sum_of_quadratics(agents: &[Agent]) -> Option<Agent> {
         .filter(|_| agents.iter().all(|agent| agent.is_quadratic_on_a_box() && agent.centre.is_none()))?
         .clone();
     for agent in &agents[1..] {
-        for (row, column, entry) in agent.hessian.entries() {
-            total.hessian.add(row, column, entry);
-        }
+        total.hessian.add_all(&agent.hessian);
         total.linear += &agent.linear;
         total.constant += agent.constant;
     }
+    total.hessian = total.hessian.finished();
     Some(total)
 }

@@ -3,7 +3,6 @@
 use ndarray::{Array1, ArrayView1};
 
 use super::agent::Agent;
-use crate::base::cholesky::Cholesky;
 use crate::base::hessian::Hessian;
 use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
@@ -28,8 +27,7 @@ impl Centre {
         }
         // Along a flat direction, the ridge picks the minimum that is nearest to the start.
         let ridge = 1e-12 * largest_magnitude(agent.hessian.diag().iter().copied());
-        let entry = |row, column| agent.hessian[[row, column]] + if row == column { ridge } else { 0.0 };
-        let factor = Cholesky::new(agent.size(), entry)?;
+        let factor = agent.hessian.factor(|_| ridge)?;
         let mut point = agent.starting_point();
         for _ in 0..2 {
             let mut step = agent.quadratic_gradient(&point).to_vec();

@@ -9,7 +9,6 @@ use super::primal::Primal;
 use super::rows::coupling::{Coupling, SparseRow};
 use super::sense::Sense;
 use crate::base::error::{Result, require};
-use crate::base::hessian::Hessian;
 use crate::base::limits;
 use crate::base::number::{counted, exact};
 use crate::base::text::quoted;
@@ -52,12 +51,7 @@ impl Outline {
             binaries: primal.integers().next().map(|_| agents().map(Agent::binary_count).collect()),
             statement_bits: Some(32 * agents().map(Agent::number_count).sum::<usize>() as u64),
             work: primal.work(),
-            run_bytes: agents()
-                .map(|agent| match (&agent.hessian, &agent.nonlinear) {
-                    (Hessian::Diagonal(_), None) => limits::separable_agent_bytes(agent.size()),
-                    _ => limits::agent_bytes(agent.size()),
-                })
-                .sum(),
+            run_bytes: agents().map(|agent| limits::vectors_bytes(agent.size()) + agent.cost_bytes()).sum(),
         }
     }
 

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use super::trial_prices::{self, Trials};
 use crate::agents::solvers::large_box::LARGE;
 use crate::base::budget::Budget;
-use crate::base::cholesky::Cholesky;
 use crate::base::error::Result;
+use crate::base::factor::Factor;
 use crate::base::four::{Four, vectorised};
 use crate::base::hessian::Hessian;
 use crate::base::pass::pass;
@@ -63,7 +63,7 @@ pub struct DualCurvature {
 enum InverseHessian {
     Dense(Array2<f64>),
     /// For a large agent, inverting would cost more than all the solves together.
-    Factored(Cholesky),
+    Factored(Factor),
     Diagonal(Array1<f64>),
     Scalar(f64),
 }
@@ -240,10 +240,9 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
     if let Hessian::Diagonal(diagonal) = &*hessian {
         return InverseHessian::Diagonal((diagonal + added).recip());
     }
-    let entry = |row: usize, column: usize| hessian[[column, row]] + if row == column { added[row] } else { 0.0 };
-    match Cholesky::new(agent.size(), entry) {
-        Some(factor) if agent.size() >= LARGE => InverseHessian::Factored(factor),
-        Some(factor) => InverseHessian::Dense(factor.inverse()),
+    match hessian.factor(|index| added[index]) {
+        Some(Factor::Dense(factor)) if agent.size() < LARGE => InverseHessian::Dense(factor.inverse()),
+        Some(factor) => InverseHessian::Factored(factor),
         None => InverseHessian::Diagonal((&hessian.diag().abs() + &added).recip()),
     }
 }
@@ -260,7 +259,11 @@ impl InverseHessian {
 
     /// The multiply-adds of one product.
     fn work(&self) -> usize {
-        if let Self::Diagonal(inverse) = self { inverse.len() } else { self.size().pow(2) }
+        match self {
+            Self::Dense(inverse) => inverse.len(),
+            Self::Factored(factor) => factor.work(),
+            Self::Diagonal(_) | Self::Scalar(_) => self.size(),
+        }
     }
 
     #[inline(always)]

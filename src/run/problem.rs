@@ -13,6 +13,7 @@ use crate::agents::team::Team;
 use crate::agents::{dual_kind, own_set};
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
+use crate::base::limits::DENSE_VARIABLES;
 use crate::messages::setup::Setup;
 use crate::messages::transport::{Agents, Unreachable};
 use crate::model::agent::Agent;
@@ -34,6 +35,7 @@ use crate::referee::judge::Referee;
 use crate::referee::optimum::solution::Optimum;
 use crate::server::method::Method;
 use crate::server::priors::{Given, Priors, Yardstick};
+use crate::server::rules::block_admm::BLOCK_ADMM;
 use crate::server::rules::multipliers::MULTIPLIERS;
 
 /// The most variables and rows that the method of multipliers solves as one dense problem.
@@ -315,6 +317,10 @@ impl Problem {
             } else if primal.agents.iter().any(|agent| agent.nonlinear.is_some() && agent.formula().is_none()) {
                 return Some("it cannot join the losses of a classifier into one cost; use parallel-admm");
             }
+        }
+        let is_too_large_to_be_dense = |agent: usize| self.outline.span(agent).len() > DENSE_VARIABLES;
+        if *method.rule == BLOCK_ADMM && (0..self.agent_count()).any(is_too_large_to_be_dense) {
+            return Some("its square makes an agent's cost dense, and one is too large for that; use parallel-admm");
         }
         method.obstacle(&self.priors)
     }

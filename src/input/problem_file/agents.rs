@@ -8,7 +8,7 @@ use super::variables::{self, Variable};
 use super::{cost, own_rows};
 use crate::base::cholesky::{is_positive_definite, is_positive_semidefinite};
 use crate::base::error::Result;
-use crate::base::limits::{self, SMALLEST};
+use crate::base::limits::{self, DENSE_VARIABLES, SMALLEST};
 use crate::base::sparse::nonzeros;
 use crate::formula::atoms::Atom;
 use crate::formula::expression::Expression;
@@ -54,7 +54,7 @@ pub fn copies(agent: Node<'_>, context: &Context) -> Result<Vec<Indices>> {
     let mut scope = context.scope(&none, &Indices::new());
     node.formula(|text| {
         let loops = parse(text, Parser::loops)?;
-        limits::check_counts(context.check(&mut scope, &loops, &[])? as usize, 0)
+        limits::check_agents(context.check(&mut scope, &loops, &[])? as usize)
             .map_err(|error| Mistake::whole(error.to_string()))?;
         // Counting first spares writing out most of a file that is too long.
         if let Some(cost) = agent.get("cost").and_then(|cost| parse(&cost.text().ok()?, Parser::sum).ok())
@@ -84,10 +84,16 @@ pub fn variables_of(agent: Node<'_>, context: &Context, indices: &Indices) -> Re
             .ok_or_else(|| agent.error("an agent needs a `cost`, or else `quadratic`, `quartic` or `linear`"))?,
     };
     let size = first.one_or_many().len();
-    limits::check_counts(0, size)?;
+    let is_curved_by_numbers = ["quadratic", "quartic", "kink"].into_iter().any(|key| agent.get(key).is_some());
+    limits::check_variables(size)?;
     let variables = agent
         .optional("variables", |list| variables::read(list, context, indices))?
         .unwrap_or_else(|| variables::unnamed(size, indices));
+    if is_curved_by_numbers && variables.len().max(size) > DENSE_VARIABLES {
+        return Err(
+            first.error(limits::too_dense(variables.len().max(size), "it has `quadratic`, `quartic` or `kink`"))
+        );
+    }
     match agent.get("variables") {
         _ if variables.is_empty() => Err(first.error("an agent needs at least one variable")),
         Some(list) if agent.get("quadratic").is_some() && variables.len() != size => {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::base::limits::MAGNITUDE;
+use crate::base::limits::{self, DENSE_VARIABLES, FACTOR_ENTRIES, MAGNITUDE};
 use crate::base::number::short;
 use crate::base::text::quoted;
+use crate::base::tolerance::MULTIPLIED_OUT;
 use crate::formula::convexity::{Convexity, settle};
 use crate::formula::expression::Expression;
 use crate::formula::quadratic::Quadratic;
@@ -25,8 +26,11 @@ pub fn agent(
 ) -> Result<(Agent, Option<String>), Mistake> {
     let ranges = agent.implied_ranges();
     let cost = recognise(&cost.clone().times(sense.apply(1.0)), &ranges);
+    if names.len() > DENSE_VARIABLES {
+        require_sparse_and_convex(&cost, names.len(), sense)?;
+    }
     let mut domain = ranges.clone();
-    for term in &cost.terms {
+    for term in cost.terms.iter().filter(|term| term.as_quadratic().is_none()) {
         let [variable] = term.variables()[..] else { continue };
         let own = Expression::from(term.clone());
         domain[variable] = univariate::domain(&own.renumbered(&|_| 0), domain[variable])
@@ -62,6 +66,24 @@ pub fn agent(
     let assumed = if let Convexity::Assumed(term) = convexity { Some(term.spelled(names)) } else { None };
     let agent = Agent { hessian, linear, constant, nonlinear, ..agent };
     Ok((Agent { centre: Centre::of(&cost, &agent).map(Arc::new), ..agent }, assumed))
+}
+
+/// Any other cost would need a dense matrix, to be solved or to be searched for a chord.
+fn require_sparse_and_convex(cost: &Expression, size: usize, sense: Sense) -> Result<(), Mistake> {
+    let refusal = |cause| Mistake::whole(limits::too_dense(size, cause));
+    let products = Quadratic::product_count(cost).ok_or_else(|| refusal("its cost is not quadratic"))?;
+    if products > FACTOR_ENTRIES {
+        return Err(refusal("its cost multiplies so many pairs of them"));
+    }
+    let (Quadratic { hessian, .. }, _) = Quadratic::split(cost, size);
+    if hessian.fills_in() {
+        return Err(refusal("its Hessian has no sparse factor"));
+    }
+    if !hessian.is_positive_semidefinite(MULTIPLIED_OUT) {
+        let shape = if sense == Sense::Maximize { "concave, as a gain must be" } else { "convex" };
+        return Err(Mistake::whole(format!("it is not {shape}")));
+    }
+    Ok(())
 }
 
 /// The coordinates in which it differs from the other point come first.

@@ -6,6 +6,7 @@ use super::generator::{self, Context, with_indices};
 use super::node::Node;
 use super::rows;
 use crate::base::error::Result;
+use crate::base::limits::{self, DENSE_VARIABLES};
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
 use crate::formula::parser::{Parser, parse};
@@ -48,6 +49,9 @@ pub fn read(list: Node<'_>, agent: &mut Agent, context: &Context, scope: &mut Sc
     agent.constraints = Some(Arc::new(own.clone()));
     let ranges = agent.implied_ranges();
     for (node, name, relation, sides) in curved {
+        if agent.size() > DENSE_VARIABLES {
+            return Err(node.error(limits::too_dense(agent.size(), "one of its own rows is not linear")));
+        }
         for pair in sides.windows(2) {
             let row =
                 convex(relation, &pair[0], &pair[1], &ranges).map_err(|cause| node.mistake(&Mistake::at(0, cause)))?;

@@ -1,12 +1,12 @@
 //! Problems whose agents and coupling are spelled out.
 
 use super::agents::{self, Stated};
-use super::generator::Context;
+use super::generator::{Context, Indices};
 use super::node::Node;
-use super::variables::{self, check_ends};
+use super::variables::{self, Variable, check_ends};
 use super::{Body, priced};
 use crate::base::error::Result;
-use crate::base::limits::{self, SMALLEST};
+use crate::base::limits::{self, DENSE_VARIABLES, SMALLEST};
 use crate::base::number::{counted, exact};
 use crate::base::text::quoted;
 use crate::model::names::Names;
@@ -23,22 +23,46 @@ pub struct AgentList {
     discord: Option<crate::base::error::Error>,
 }
 
+/// An agent whose size is known, and that is not built yet.
+struct Declared {
+    indices: Indices,
+    variables: Vec<Variable>,
+}
+
 impl AgentList {
     pub fn add(&mut self, list: Node<'_>, context: &Context) -> Result<()> {
         // Every agent's size is added up before the first is built.
-        let mut declared = Vec::new();
+        let mut tables = Vec::new();
+        let mut count = self.stated.len();
         for node in list.items("double brackets, as in [[agent]]")? {
+            let mut copies = Vec::new();
             for indices in agents::copies(node, context)? {
                 let variables = agents::variables_of(node, context, &indices)?;
-                limits::check_counts(self.stated.len() + declared.len() + 1, variables.len())?;
-                context.reserve(limits::agent_bytes(variables.len()))?;
-                declared.push((node, indices, variables));
+                count += 1;
+                limits::check_agents(count)?;
+                context.reserve(limits::vectors_bytes(variables.len()))?;
+                copies.push(Declared { indices, variables });
             }
+            tables.push((node, copies));
         }
-        for (node, indices, variables) in declared {
+        for (node, copies) in tables {
+            self.add_copies(node, copies, context)?;
+        }
+        Ok(())
+    }
+
+    /// Builds the agents of one `[[agent]]`. If one is dense, so are the later ones, and they are counted at once.
+    fn add_copies(&mut self, node: Node<'_>, copies: Vec<Declared>, context: &Context) -> Result<()> {
+        let dense_sizes = copies.iter().map(|copy| copy.variables.len()).filter(|size| *size <= DENSE_VARIABLES);
+        let mut unreserved_if_dense: f64 = dense_sizes.map(limits::dense_bytes).sum();
+        for Declared { indices, variables } in copies {
             let stated = agents::read(node, variables, context, &indices)?;
-            context.reserve(limits::own_rows_bytes(stated.agent.size(), stated.agent.own_row_count()))?;
-            context.reserve(limits::names_bytes(1.0, stated.name.len()))?;
+            if stated.agent.is_dense() {
+                context.reserve(std::mem::take(&mut unreserved_if_dense))?;
+            } else {
+                context.reserve(stated.agent.cost_bytes())?;
+            }
+            context.reserve(stated.agent.rows_bytes() + limits::names_bytes(1.0, stated.name.len()))?;
             if self.discord.is_none() {
                 self.discord = self.discord_with(&stated).map(|cause| node.error(cause));
             }

@@ -49,7 +49,7 @@ pub fn read(list: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<
             } else {
                 count as usize
             };
-            limits::check_counts(0, variables.len() + taken).map_err(|error| Mistake::whole(error.to_string()))?;
+            limits::check_variables(variables.len() + taken).map_err(|error| Mistake::whole(error.to_string()))?;
             context.reserve_names(count, family.len())?;
             let variable = |indices: Indices| {
                 Ok(Variable {

@@ -43,6 +43,12 @@ fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl 
         }
     }
     let first = quoted(model.columns[columns[0]].name);
+    agent.hessian = agent.hessian.finished();
+    require!(
+        !agent.hessian.fills_in(),
+        "the block of {first} is too large: {}",
+        limits::too_dense(columns.len(), "its Hessian has no sparse factor")
+    );
     require!(
         agent.hessian.is_positive_semidefinite(WRITTEN_NOISE),
         "the objective is not convex in the block of {first}"
@@ -62,32 +68,23 @@ fn agent(model: &Model<'_>, Block { rows, columns, .. }: &Block, is_first: impl 
     Ok(agent)
 }
 
-/// Refuses blocks that are past a limit, before anything is allocated for them.
-fn check_sizes(model: &Model<'_>, blocks: &[Block]) -> Result<()> {
-    limits::check_counts(blocks.len(), 0)?;
-    let has_product = |&column: &usize| model.hessian.range([column, 0]..[column, column]).next().is_some();
-    let mut bytes = 0.0;
-    for Block { columns, rows, .. } in blocks {
-        if columns.iter().any(has_product) {
-            limits::check_counts(0, columns.len())?;
-            bytes += limits::agent_bytes(columns.len());
-        } else {
-            limits::check_separable(columns.len())?;
-            bytes += limits::separable_agent_bytes(columns.len());
-        }
-        bytes += limits::own_rows_bytes(columns.len(), rows.len());
-    }
-    limits::check_memory(bytes, "this problem")
-}
-
 pub fn assemble(model: Model<'_>, blocks: &[Block]) -> Result<Programme> {
-    check_sizes(&model, blocks)?;
+    limits::check_agents(blocks.len())?;
+    let mut bytes = 0.0;
+    for block in blocks {
+        limits::check_variables(block.columns.len())?;
+        bytes += limits::vectors_bytes(block.columns.len());
+    }
+    limits::check_memory(bytes, "this problem")?;
     let (mut agents, mut names, mut agreements) = (Vec::new(), Names::default(), Vec::new());
     // For each column, the place in y and the agent of each of its copies.
     let mut copies: Vec<SmallVec<[(usize, usize); 1]>> = vec![SmallVec::new(); model.columns.len()];
     let mut is_priced: Vec<bool> = model.rows.iter().map(|row| row.kind != Kind::Free).collect();
     for (index, block) in blocks.iter().enumerate() {
-        agents.push(agent(&model, block, |column| copies[column].is_empty())?);
+        let agent = agent(&model, block, |column| copies[column].is_empty())?;
+        bytes += agent.cost_bytes() + agent.rows_bytes();
+        limits::check_memory(bytes, "this problem")?;
+        agents.push(agent);
         names.agents.push(match (&block.rows[..], &block.columns[..]) {
             ([], [only]) => model.columns[*only].name.into(),
             ([], all) => format!("{} and {} more", model.columns[all[0]].name, all.len() - 1),

@@ -50,7 +50,7 @@ impl<'a> Collector<'a> {
         if let Some(body) = &mut self.body {
             return body.take(row);
         }
-        limits::check_counts(0, row.filled().next_back().unwrap_or(0))?;
+        limits::check_dense_variables(row.filled().next_back().unwrap_or(0))?;
         self.sample.push(row.clone());
         if self.sample.len() >= SAMPLE_ROWS && self.options.header.is_none_or(|header| row.number > header) {
             self.body = Some(self.lay_out()?);

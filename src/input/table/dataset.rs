@@ -96,7 +96,7 @@ pub fn assemble(body: Body, unseen: &Unseen, form: Form, options: &TableOptions)
             let columns = read_feature(candidate, Some(index) == first, &conventions, &mut notes)?;
             used.extend((!columns.is_empty()).then_some(index));
             features.extend(columns);
-            limits::check_counts(0, features.len() + 1)?;
+            limits::check_dense_variables(features.len() + 1)?;
             limits::check_memory(8.0 * features.len() as f64 * target_column.values.len() as f64, "this table")?;
         }
     }

@@ -73,7 +73,7 @@ pub fn read(mut file: Opened, options: &TableOptions, budget: &Budget) -> Result
     for_each_example(&mut file, |example| {
         indices.extend(example.entries.iter().map(|entry| entry.column));
         lines = example.line;
-        limits::check_counts(0, indices.len() + 1)?;
+        limits::check_dense_variables(indices.len() + 1)?;
         budget.reached("counting the columns", 0, 1)
     })?;
     limits::check_memory(10.0 * lines as f64 * indices.len() as f64, "this table")?;

@@ -3,9 +3,10 @@
 use ndarray::{Array1, Array2};
 
 use super::solution::Candidate;
+use crate::agents::solvers;
 use crate::base::cholesky::{Cholesky, is_positive_definite};
 use crate::base::error::{Error, Result};
-use crate::base::limits::VARIABLES;
+use crate::base::hessian::LONG;
 use crate::model::agent::Agent;
 use crate::model::agreement::Agreement;
 use crate::model::primal::Primal;
@@ -17,10 +18,27 @@ const PULLS: usize = 20;
 
 /// `None` if a cost is not quadratic, or the sum is flat along a variable, or singular on an open box.
 pub fn solve(primal: &Primal, shared: &Agreement, dual_kind: DualKind) -> Result<Option<Candidate>> {
-    let Some(Agent { hessian, linear, .. }) = shared.total.as_ref().filter(|total| total.size() <= VARIABLES) else {
-        return Ok(None);
+    let Some(total) = &shared.total else { return Ok(None) };
+    let agreed = if total.hessian.is_dense() || total.size() < LONG {
+        minimise_dense(&total.hessian.dense(), &total.linear, shared, dual_kind)?
+    } else if dual_kind == DualKind::Smooth && !total.hessian.fills_in() {
+        let on_the_shared_box = Agent { lower: shared.lower.clone(), upper: shared.upper.clone(), ..total.clone() };
+        Some(solvers::minimiser(&on_the_shared_box).into())
+    } else {
+        None
     };
-    let hessian = &*hessian.dense();
+    let Some(agreed) = agreed else { return Ok(None) };
+    let total_gradient = total.hessian.dot(agreed.view()) + &total.linear;
+    let point = agreed.to_vec().repeat(primal.agents.len());
+    Ok(Some(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point }))
+}
+
+fn minimise_dense(
+    hessian: &Array2<f64>,
+    linear: &Array1<f64>,
+    shared: &Agreement,
+    dual_kind: DualKind,
+) -> Result<Option<Array1<f64>>> {
     let variables = linear.len();
     let is_closed = shared.lower.iter().chain(&shared.upper).all(|bound| bound.is_finite());
     // Under a smooth dual every Hessian is positive definite, and so is their sum.
@@ -33,9 +51,7 @@ pub fn solve(primal: &Primal, shared: &Agreement, dual_kind: DualKind) -> Result
     } else {
         return Ok(None);
     };
-    let total_gradient = hessian.dot(&agreed) + linear;
-    let point = agreed.to_vec().repeat(primal.agents.len());
-    Ok(Some(Candidate { multipliers: multipliers(primal, &point, &total_gradient), point }))
+    Ok(Some(agreed))
 }
 
 /// Block principal pivoting (Júdice and Pires), which falls back on single pivots when it stops gaining.

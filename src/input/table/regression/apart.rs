@@ -92,7 +92,7 @@ impl TableSummary {
         let is_sound =
             |own: &Summary| own.mean.abs() <= limits::MAGNITUDE && (0.0..=limits::MAGNITUDE).contains(&own.deviation);
         (1..1 << 40).contains(&self.rows)
-            && self.features.len() < limits::VARIABLES
+            && self.features.len() < limits::DENSE_VARIABLES
             && self.features.iter().chain([&self.target]).all(is_sound)
     }
 

@@ -83,7 +83,7 @@ impl<'a> Sheet<'a> {
 
     fn put(&mut self, column: u32, value: Data) -> Result<()> {
         let column = column as usize;
-        limits::check_counts(0, column)?;
+        limits::check_dense_variables(column)?;
         if self.cells.len() <= column {
             self.cells.resize(column + 1, Data::Empty);
         }
