@@ -75,9 +75,12 @@ impl Problem {
     }
 
     pub(crate) fn with_costs(primal: Arc<Primal>, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
-        let (dual_kind, agreement) = (dual_kind::of(&primal), Agreement::of(&primal)?);
+        let dual_kind = dual_kind::of(&primal);
+        let agreement = Agreement::of(&primal)?;
+        budget.reached("factoring the priced rows", 0, 1)?;
         let metric = Metric::new(&primal.coupling, primal.variable_count())?;
         let curvature = DualCurvature::new(&primal, &metric, dual_kind, budget)?;
+        budget.reached("finding the corner and the ray", 0, 1)?;
         let found = if ray::is_dear_to_find(&primal) {
             (corner::find(&primal), Err(NoRay::NotSought))
         } else {

@@ -1,15 +1,14 @@
 //! Work that is too slow for the drawing thread. Each lane does one job at a time, and a new job cancels the last.
 
 use std::collections::HashMap;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::base::budget::{Budget, Owner, Progress, catching_panics};
 use crate::base::error::Result;
 
 /// A job that is done sooner than this shows no progress, and none shows it more often.
-const PROGRESS_MILLIS: u64 = 120;
+const BETWEEN_REPORTS: Duration = Duration::from_millis(120);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Lane {
@@ -56,6 +55,11 @@ pub struct Reporter<A> {
     began: Instant,
 }
 
+struct LastReport {
+    time: Instant,
+    stage: &'static str,
+}
+
 struct Active {
     number: u64,
     _owner: Owner,
@@ -76,11 +80,15 @@ impl<A: 'static> Job<A> {
             return;
         }
         let tell = Arc::new(move |news| send(Report { lane, number, news }));
-        let (began, shown_at, show) = (Instant::now(), AtomicU64::new(0), Arc::clone(&tell));
+        let began = Instant::now();
+        let show = Arc::clone(&tell);
+        let last_report = Mutex::new(LastReport { time: began, stage: "" });
         let budget = budget.shown_by(move |progress| {
-            let now = began.elapsed().as_millis() as u64;
-            if now >= shown_at.load(Ordering::Relaxed) + PROGRESS_MILLIS {
-                shown_at.store(now, Ordering::Relaxed);
+            let mut last = last_report.lock().unwrap_or_else(PoisonError::into_inner);
+            // A stage of opening a problem may report only once, at its start, and then take long.
+            let opens_a_stage = lane == Lane::Load && progress.stage != last.stage;
+            if opens_a_stage || last.time.elapsed() >= BETWEEN_REPORTS {
+                *last = LastReport { time: Instant::now(), stage: progress.stage };
                 show(News::Progress(progress));
             }
         });
@@ -138,5 +146,27 @@ impl<A> Jobs<A> {
             News::Partial(answer) => Some(Ok(answer)),
             News::Finished(result) => self.active.remove(&report.lane).map(|_| result),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_stage_of_opening_a_problem_is_shown_however_soon_it_begins() {
+        let mut jobs = Jobs::idle();
+        jobs.start(Lane::Load, |reporter| {
+            reporter.budget.reached("reading the problem", 0, 1)?;
+            reporter.budget.reached("setting the agents up", 0, 1)
+        });
+        let (sender, reports) = std::sync::mpsc::channel();
+        jobs.outbox.remove(0).perform(move |report| sender.send(report).unwrap());
+        let mut stages = Vec::new();
+        for report in reports {
+            jobs.receive(report);
+            stages.extend(jobs.progress(Lane::Load).map(|progress| progress.stage));
+        }
+        assert_eq!(stages, ["reading the problem", "setting the agents up"]);
     }
 }

@@ -41,6 +41,7 @@ use super::draw::theme::Theme;
 use super::jobs::Lane;
 use super::state::dashboard::Dashboard;
 use super::state::{App, selection, studies};
+use crate::base::budget::Progress;
 use crate::lab::viewpoint::{Panel, View};
 use crate::tui::state::Mode;
 
@@ -62,7 +63,7 @@ pub fn frame(app: &App, theme: &Theme) -> Frame {
     match (&app.mode, &app.dashboard) {
         (Mode::Picking(picker), _) => picker::draw(&mut painter, area, picker),
         (_, Some(dashboard)) => draw_dashboard(&mut painter, area, app, dashboard),
-        (_, None) => waiting(&mut painter, area, app, Lane::Load),
+        (_, None) => waiting(&mut painter, area, app.jobs.progress(Lane::Load), "Opening the problem…"),
     }
     if let Some(overlay) = app.overlays.last() {
         overlays::draw(&mut painter, area, overlay);
@@ -103,7 +104,9 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
         );
         return tuner::draw(painter, area, tuner, is_running);
     }
-    let Some(sources) = Sources::of(dashboard) else { return waiting(painter, area, app, Lane::Live) };
+    let Some(sources) = Sources::of(dashboard) else {
+        return waiting(painter, area, app.jobs.progress(Lane::Live), "Asking the agents for their first answers…");
+    };
     let view = dashboard.scene.viewpoint.view;
     match &app.lesson {
         Some(class) => {
@@ -143,12 +146,12 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
             painter.write_centred(line_of(area, usize::from(area.height / 2)), &[plain(reason)]);
         }
         (View::Compare, _) if crate::lab::compare::awaits_the_ray(&dashboard.scene) => {
-            waiting(painter, area, app, Lane::Ray);
+            waiting(painter, area, app.jobs.progress(Lane::Ray), "Finding the ray…");
         }
         (View::Agents, _) => agents::draw(painter, area, sources),
         (View::Geometry, _) => match &dashboard.studies.picture {
             Some(picture) => geometry::draw(painter, area, sources, picture),
-            None => waiting(painter, area, app, Lane::Geometry),
+            None => waiting(painter, area, app.jobs.progress(Lane::Geometry), "Sampling the dual…"),
         },
         (View::Compare, Some(grid)) => compare::draw(painter, area, grid, &dashboard.scene),
         (View::Sweep, Some(grid)) => {
@@ -158,7 +161,8 @@ fn draw_dashboard(painter: &mut Painter<'_>, mut area: Rect, app: &App, dashboar
     }
 }
 
-fn waiting(painter: &mut Painter<'_>, area: Rect, app: &App, lane: Lane) {
-    let words = app.jobs.progress(lane).map_or(vec![plain("Working…")], |progress| painter.progress(progress));
+/// `task` stands until the job has told its progress.
+fn waiting(painter: &mut Painter<'_>, area: Rect, progress: Option<Progress>, task: &str) {
+    let words = progress.map_or(vec![plain(task)], |progress| painter.progress(progress));
     painter.write_centred(line_of(area, usize::from(area.height / 2)), &words);
 }
