@@ -87,7 +87,8 @@ fn joined(primal: &Primal, rows: &[SparseRow], rho: f64) -> Agent {
         }
     }
     let mut whole = Agent::on_box(lower.into(), upper.into());
-    let (mut constraints, mut formulas) = (Constraints::default(), Vec::new());
+    let mut constraints = Constraints::default();
+    let mut formulas = Vec::new();
     let mut hessian = Hessian::zero(whole.size());
     for (agent, span) in primal.parts() {
         let moved = |variable: usize| span.start + variable;

@@ -13,7 +13,8 @@ pub fn is_kept(agent: &Agent, prices: &[f64], answer: &[f64], corner: &[f64]) ->
         return answer == corner;
     }
     if agent.has_linear_cost() {
-        let (mut loss, mut size) = (0.0, 0.0);
+        let mut loss = 0.0;
+        let mut size = 0.0;
         for (index, slope) in agent.linear.iter().enumerate() {
             loss += (slope - prices[index]) * (corner[index] - answer[index]);
             size += (slope.abs() + prices[index].abs()) * (corner[index].abs() + answer[index].abs());

@@ -168,7 +168,8 @@ impl LocalAgents {
     fn split(&mut self, opening: &AdmmStart, reply: &mut Reply) {
         let shared =
             if opening.warm.is_some() { self.uplink.heard(reply).to_vec() } else { vec![0.0; self.span.len()] };
-        let (coupling, multipliers) = (&self.setup.coupling, opening.warm.as_ref().unwrap_or(&self.receiver.held));
+        let coupling = &self.setup.coupling;
+        let multipliers = opening.warm.as_ref().unwrap_or(&self.receiver.held);
         let proximal =
             ProximalCentre::new(opening, coupling, self.span.clone(), self.prices.len(), multipliers, &shared);
         self.uplink = Uplink::new(

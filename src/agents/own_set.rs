@@ -46,7 +46,8 @@ fn is_empty(agent: &Agent) -> bool {
 /// Kelley's cutting planes. A tangent of a convex row holds on all of the set, so if they leave no point, there is none.
 fn tangents_leave_no_point(agent: &Agent) -> bool {
     const MOST_ROUNDS: usize = 200;
-    let (mut rows, mut point) = (agent.rows().to_vec(), agent.starting_point());
+    let mut rows = agent.rows().to_vec();
+    let mut point = agent.starting_point();
     for _ in 0..MOST_ROUNDS {
         let mut active_set = ActiveSet::new([&agent.lower.to_vec(), &agent.upper.to_vec()], &rows, &point);
         // Staying near the last point makes the tangents close in on one place.

@@ -113,8 +113,10 @@ impl Share<'_> {
         }
         let middle = agents.start + half;
         let cut = primal.offsets[middle] - primal.offsets[agents.start];
-        let (solvers, values) = (solvers.split_at_mut(half), values.split_at_mut(half));
-        let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
+        let solvers = solvers.split_at_mut(half);
+        let values = values.split_at_mut(half);
+        let prices = prices.split_at(cut);
+        let answers = answers.split_at_mut(cut);
         let share = |agents, solvers, prices, answers, values| Share {
             primal,
             agents,

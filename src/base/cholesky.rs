@@ -89,8 +89,10 @@ pub struct Squares {
 
 impl Squares {
     pub fn of(matrix: &Array2<f64>, noise: f64) -> Self {
-        let (size, mut rest) = (matrix.nrows(), matrix.clone());
-        let (mut roots, mut pivots) = (Vec::<Vec<f64>>::new(), Vec::new());
+        let size = matrix.nrows();
+        let mut rest = matrix.clone();
+        let mut roots = Vec::<Vec<f64>>::new();
+        let mut pivots = Vec::new();
         loop {
             let share = |index: &usize| {
                 if matrix[[*index, *index]] > 0.0 { rest[[*index, *index]] / matrix[[*index, *index]] } else { 0.0 }

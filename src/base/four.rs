@@ -26,7 +26,8 @@ macro_rules! lane_by_lane {
 
             #[inline(always)]
             fn $name(self, other: Self) -> Self {
-                let (Self(own), Self(other)) = (self, other);
+                let Self(own) = self;
+                let Self(other) = other;
                 Self([own[0].$name(other[0]), own[1].$name(other[1]), own[2].$name(other[2]), own[3].$name(other[3])])
             }
         }

@@ -15,11 +15,13 @@ impl Condensed {
 
     /// Takes the rows as the columns of `block`.
     pub fn add(&mut self, block: &Array2<f64>) {
-        let (kept, width) = (self.0.nrows(), self.0.ncols());
+        let kept = self.0.nrows();
+        let width = self.0.ncols();
         let entry =
             |row: usize, column: usize| if row < kept { self.0[(row, column)] } else { block[[column, row - kept]] };
         let factor = Mat::from_fn(kept + block.ncols(), width, entry).col_piv_qr();
-        let (triangle, places) = (factor.thin_R(), factor.P().arrays().1);
+        let triangle = factor.thin_R();
+        let places = factor.P().arrays().1;
         self.0 = Mat::from_fn(triangle.nrows(), width, |row, column| triangle[(row, places[column])]);
     }
 
@@ -60,7 +62,8 @@ impl Triangle {
     /// The shortest of the best fits, which lies in the span of the rows.
     pub fn fit(&self) -> Vec<f64> {
         let span = Mat::from_fn(self.size, self.rows.len(), |column, row| self.rows[row][column]).col_piv_qr();
-        let (upper, directions) = (span.thin_R(), span.compute_thin_Q());
+        let upper = span.thin_R();
+        let directions = span.compute_thin_Q();
         let mut amounts = Vec::new();
         for (index, &row) in span.P().arrays().0.iter().enumerate() {
             let known: f64 = amounts.iter().enumerate().map(|(earlier, amount)| upper[(earlier, index)] * amount).sum();

@@ -62,7 +62,8 @@ impl Agent {
 
     /// An agent with no cost.
     pub fn on_box(lower: Array1<f64>, upper: Array1<f64>) -> Self {
-        let (hessian, linear) = (Hessian::zero(lower.len()), Array1::zeros(lower.len()));
+        let hessian = Hessian::zero(lower.len());
+        let linear = Array1::zeros(lower.len());
         Self { hessian, linear, constant: 0.0, nonlinear: None, lower, upper, constraints: None, centre: None }
     }
 
@@ -184,8 +185,8 @@ impl Agent {
     /// Returns the first of them whose bounds hold no whole number, if there is one.
     pub fn make_integer(&mut self, variables: Vec<usize>) -> Option<usize> {
         for &index in &variables {
-            (self.lower[index], self.upper[index]) =
-                ((self.lower[index] - 1e-9).ceil() + 0.0, (self.upper[index] + 1e-9).floor());
+            self.lower[index] = (self.lower[index] - 1e-9).ceil() + 0.0;
+            self.upper[index] = (self.upper[index] + 1e-9).floor();
         }
         let crossed = variables.iter().copied().find(|&index| self.lower[index] > self.upper[index]);
         if !variables.is_empty() {
@@ -365,7 +366,8 @@ impl Agent {
 
     /// Where a variable has no curvature: its mean over the box, or the one that would change its slope by its own size.
     pub fn apparent_curvatures(&self) -> Array1<f64> {
-        let (point, own) = (self.starting_point(), self.curvatures());
+        let point = self.starting_point();
+        let own = self.curvatures();
         let mut slopes = self.gradient(&point).abs();
         if self.formula().is_some() {
             let end = |bounds: &Array1<f64>, side: f64| -> Vec<f64> {
@@ -437,7 +439,8 @@ pub fn narrow(ranges: &mut [Interval], rows: &[SparseRow]) {
         }
         let mut earlier = Interval { low: row.lower, high: row.upper };
         for (index, entry) in row.entries.iter().enumerate() {
-            let (allowed, own) = (earlier.plus(later[index]).map(|end| end / entry.value), &mut ranges[entry.column]);
+            let allowed = earlier.plus(later[index]).map(|end| end / entry.value);
+            let own = &mut ranges[entry.column];
             *own = Interval { low: allowed.low.clamp(own.low, own.high), high: allowed.high.clamp(own.low, own.high) };
             earlier = earlier.plus(terms[index]);
         }

@@ -64,7 +64,8 @@ impl Frame {
 
     /// Returns where each of the row's ends was put.
     pub fn add_row(&self, programme: &mut Programme, row: &SparseRow) -> Vec<Placed> {
-        let (change, load) = (self.change(&row.entries), row.dot(&self.centre));
+        let change = self.change(&row.entries);
+        let load = row.dot(&self.centre);
         let unit = Some(change.largest_entry()).filter(|largest| *largest > 0.0).unwrap_or(1.0);
         if row.is_equality() {
             programme.equal(&change.times(1.0 / unit).entries, (row.upper - load) / unit);

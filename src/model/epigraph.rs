@@ -89,7 +89,8 @@ impl Epigraph {
 
     fn lift_term(&mut self, term: &Term, side: f64) -> Expression {
         let bare = Term { weight: 1.0, ..term.clone() };
-        let (function, ranges) = (term.atom.function(), term.argument_ranges(&self.ranges));
+        let function = term.atom.function();
+        let ranges = term.argument_ranges(&self.ranges);
         let side_of = |index: usize| match function.trend(&ranges, index) {
             Trend::Rising => side,
             Trend::Falling => -side,
@@ -156,7 +157,8 @@ pub struct Derivatives {
 
 impl Derivatives {
     pub fn at(agent: &Agent, epigraph: &Epigraph, point: &[f64]) -> Self {
-        let (size, own) = (agent.size(), &point[..agent.size()]);
+        let size = agent.size();
+        let own = &point[..agent.size()];
         if agent.formula().is_none() && point.len() == size {
             return Self {
                 gradient: agent.gradient(own).to_vec(),

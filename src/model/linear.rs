@@ -114,7 +114,8 @@ impl Reduced {
         // Beside one huge penalty, the other costs must still be larger than the solver's tolerances.
         let largest = largest_magnitude(whole.costs.iter().copied());
         let cost_unit = power_of_two((largest / 4096.0).min(usual_magnitude(whole.costs.iter().copied())));
-        let (mut problem, mut fixed_cost) = (Problem::new(OptimizationDirection::Minimize), 0.0);
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let mut fixed_cost = 0.0;
         let mut variables = Vec::new();
         for (index, (&Interval { low, high }, cost)) in whole.ranges.iter().zip(&whole.costs).enumerate() {
             variables.push(if low == high {
@@ -130,7 +131,9 @@ impl Reduced {
         for row in &whole.rows {
             // The solver's tolerances are absolute, so a row in small units is enlarged.
             let unit = power_of_two(largest_magnitude(row.entries.iter().map(|entry| entry.value))).min(1.0);
-            let (mut free, mut load, mut size) = (Vec::new(), 0.0, 0.0);
+            let mut free = Vec::new();
+            let mut load = 0.0;
+            let mut size = 0.0;
             for entry in &row.entries {
                 let fixed = entry.value * whole.ranges[entry.column].low;
                 match variables[entry.column] {

@@ -99,7 +99,8 @@ impl Outline {
 
     /// The place in y of what a result gives as an agent's answer. For a program that is its values, if it has any.
     pub fn shown_span(&self, agent: usize) -> Range<usize> {
-        let (whole, sent) = (self.span(agent), self.sent_count(agent));
+        let whole = self.span(agent);
+        let sent = self.sent_count(agent);
         if sent < whole.len() { whole.start + sent..whole.end } else { whole }
     }
 

@@ -51,7 +51,8 @@ fn climb(primal: &Primal, mut slope: Vec<f64>, corner: &mut Vec<f64>, budget: &B
     for round in (0..MOST_ROUNDS).take_while(|_| !budget.has_ended()) {
         let outward = corner::outward(primal, &slope);
         let answer = |index: usize| {
-            let (agent, span) = (&primal.agents[index], primal.span(index));
+            let agent = &primal.agents[index];
+            let span = primal.span(index);
             far_answer(agent, &outward[span.clone()], (round > 0).then(|| &corner[span])).ok_or(index)
         };
         let answers: Vec<_> = (0..primal.agents.len()).into_par_iter().map(answer).collect();
@@ -79,7 +80,8 @@ fn climb(primal: &Primal, mut slope: Vec<f64>, corner: &mut Vec<f64>, budget: &B
 
 /// A row that the corner breaks, on the side that the ray does not price.
 fn overloaded_row(primal: &Primal, corner: &[f64], slope: &[f64]) -> Option<usize> {
-    let (actual, noise) = (primal.slope(corner, slope), 1e-9 * norm(slope));
+    let actual = primal.slope(corner, slope);
+    let noise = 1e-9 * norm(slope);
     (0..slope.len()).find(|&row| (actual[row] - slope[row]).abs() > noise)
 }
 

@@ -94,8 +94,8 @@ impl DualCurvature {
     #[cfg_attr(not(feature = "network"), allow(dead_code))]
     pub fn of_chain(curvatures: &[f64]) -> Result<Self> {
         let inverses: Vec<InverseHessian> = curvatures.iter().map(|own| InverseHessian::Scalar(1.0 / own)).collect();
-        let (coupling, metric) =
-            (Coupling::Chain { agents: inverses.len(), variables: 1 }, Metric::Chain { variables: 1 });
+        let coupling = Coupling::Chain { agents: inverses.len(), variables: 1 };
+        let metric = Metric::Chain { variables: 1 };
         let largest = Largest::of(
             &inverses,
             &coupling,
@@ -119,7 +119,8 @@ impl DualCurvature {
             inverse_hessian(&primal.agents[index], point.map(|point| &point[primal.span(index)]), flattest)
         };
         let inverses = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<InverseHessian>>();
-        let (agents, is_long) = (primal.agents.len(), primal.coupling.row_count() > MANY_ROWS);
+        let agents = primal.agents.len();
+        let is_long = primal.coupling.row_count() > MANY_ROWS;
         let precise = Effort { tolerance: 1e-14, iterations: if is_long { 300 } else { 3_000 } };
         let largest = match primal.coupling {
             Coupling::Chain { variables, .. } if is_long && agents > SHORTEST_STRETCH => {
@@ -164,7 +165,8 @@ impl Largest {
         budget: &Budget,
     ) -> Result<Self> {
         let work = inverses.iter().map(InverseHessian::work).sum();
-        let (rows, variables) = (coupling.row_count(), inverses.iter().map(InverseHessian::size).sum());
+        let rows = coupling.row_count();
+        let variables = inverses.iter().map(InverseHessian::size).sum();
         let (mut prices, mut answers, mut product) = (vec![0.0; variables], vec![0.0; variables], vec![0.0; rows]);
 
         let plain = largest_eigenvalue(rows, precise, budget, |vector, image| {
@@ -225,7 +227,8 @@ fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> Inver
     }
     let mut added = Array1::zeros(agent.size());
     if !is_firm {
-        let (curvatures, apparent) = (agent.curvatures(), agent.apparent_curvatures());
+        let curvatures = agent.curvatures();
+        let apparent = agent.apparent_curvatures();
         let fallback = if flattest > 0.0 { flattest } else { 1.0 };
         added = Array1::from_shape_fn(agent.size(), |index| match curvatures[index] {
             // Where a cost is far flatter at this point than at the start, this point is what counts.
@@ -269,7 +272,8 @@ impl InverseHessian {
     #[inline(always)]
     fn respond<const N: usize>(&self, prices: &[f64], answers: &mut [f64]) {
         let size = if N > 0 { N } else { prices.len() };
-        let (prices, answers) = (&prices[..size], &mut answers[..size]);
+        let prices = &prices[..size];
+        let answers = &mut answers[..size];
         match self {
             Self::Factored(factor) => {
                 answers.copy_from_slice(prices);
@@ -298,7 +302,8 @@ fn respond(inverses: &[InverseHessian], work: usize, prices: &[f64], answers: &m
     if inverses.len() > 1 && work > 2 * WORTH_A_THREAD {
         let (first, second) = inverses.split_at(inverses.len() / 2);
         let cut = first.iter().map(InverseHessian::size).sum();
-        let (prices, answers) = (prices.split_at(cut), answers.split_at_mut(cut));
+        let prices = prices.split_at(cut);
+        let answers = answers.split_at_mut(cut);
         rayon::join(
             || respond(first, work / 2, prices.0, answers.0),
             || respond(second, work / 2, prices.1, answers.1),
@@ -339,7 +344,8 @@ fn largest_eigenvalue(
 ) -> Result<f64> {
     let mut current = first_direction(size);
     let (mut previous, mut image) = (vec![0.0; size], vec![0.0; size]);
-    let (mut diagonal, mut beside) = (Vec::new(), vec![0.0]);
+    let mut diagonal = Vec::new();
+    let mut beside = vec![0.0];
     let mut estimate = 0.0;
     for iteration in 1..=effort.iterations {
         budget.reached("finding L", iteration as u64, effort.iterations as u64)?;

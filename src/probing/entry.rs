@@ -67,7 +67,8 @@ impl Line<'_> {
     /// The flag is 0 from α* on, whatever the set, so bisection on the agent's own answers finds it.
     fn by_its_flag(self, least: f64) -> f64 {
         const WIDEST: f64 = 1e9;
-        let (solver, mut prices) = (LocalSolver::new(self.agent, self.corner), self.prices.to_vec());
+        let solver = LocalSolver::new(self.agent, self.corner);
+        let mut prices = self.prices.to_vec();
         let mut stays = |alpha: f64| {
             set_along(&mut prices, self.prices, alpha, self.outward);
             solver

@@ -106,7 +106,8 @@ pub fn with_corner(
 /// The ray that runs along s̄ from `origin`, if some α holds every agent at its corner.
 pub fn through(primal: &Primal, corner: &[f64], origin: Vec<f64>) -> Option<Ray> {
     let slope = primal.coupling.ray_slope(corner);
-    let (prices, outward) = (primal.prices(&origin), corner::outward(primal, &slope));
+    let prices = primal.prices(&origin);
+    let outward = corner::outward(primal, &slope);
     let mut entry = f64::NEG_INFINITY;
     for (agent, span) in primal.parts() {
         if entry < f64::INFINITY {
@@ -161,7 +162,8 @@ fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
 fn idle_conditions(primal: &Primal, corner: &[f64], outward: &[f64]) -> Vec<Condition> {
     let mut conditions = Vec::new();
     for (agent, span) in primal.parts() {
-        let (own, gradient) = (&corner[span.clone()], agent.gradient(&corner[span.clone()]));
+        let own = &corner[span.clone()];
+        let gradient = agent.gradient(&corner[span.clone()]);
         let idle = (0..agent.size())
             .filter(|&index| outward[span.start + index] == 0.0 && agent.lower[index] < agent.upper[index]);
         conditions.extend(idle.map(|index| Condition {

@@ -48,7 +48,9 @@ pub fn climb(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Resu
         trials.step = Some(trials.step.map_or(step, |shortest| shortest.min(step)));
     }
     if let Coupling::Chain { agents, variables } = primal.coupling {
-        let (mean, lower, upper) = (mean_of_parts(&trials.answers, variables), primal.lower(), primal.upper());
+        let mean = mean_of_parts(&trials.answers, variables);
+        let lower = primal.lower();
+        let upper = primal.upper();
         trials.answers =
             (0..agents * variables).map(|index| mean[index % variables].clamp(lower[index], upper[index])).collect();
     }
@@ -64,7 +66,8 @@ fn first_step(primal: &Primal, slope: &[f64]) -> f64 {
 
 /// Moves λ to about the top of g along the gradient, and returns the step. `dual` must stand at λ.
 fn line_search(primal: &Primal, dual: &mut Dual, multipliers: &mut [f64], first: f64) -> Option<f64> {
-    let (from, slope) = (multipliers.to_vec(), dual.slope.clone());
+    let from = multipliers.to_vec();
+    let slope = dual.slope.clone();
     let mut still_rises = |step: f64| {
         set_along(multipliers, &from, -step, &slope);
         primal.coupling.confine_step(&from, &slope, multipliers);

@@ -54,7 +54,9 @@ impl Violations {
     }
 
     fn of(problem: &Problem, answers: &[f64], multipliers: &[f64]) -> Self {
-        let (mut all, unit, step) = (Self::default(), unit_of(answers), problem.priors.step);
+        let mut all = Self::default();
+        let unit = unit_of(answers);
+        let step = problem.priors.step;
         match &problem.outline.coupling {
             Coupling::General { rows } => {
                 for (row, &multiplier) in rows.iter().zip(multipliers) {

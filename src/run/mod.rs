@@ -135,7 +135,8 @@ impl Run {
 
     /// A round that the agents do not finish ends the run where it stood.
     fn advance_or_go_back(&mut self) {
-        let (record, here) = (self.record, self.here.clone());
+        let record = self.record;
+        let here = self.here.clone();
         self.advance();
         if let Some(failure) = self.agents.failure() {
             self.record = record;

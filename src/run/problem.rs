@@ -112,7 +112,8 @@ impl Problem {
         let agents = outline.agent_count() as f64;
         let metric = Metric::Diagonal(vec![agents; outline.coupling.row_count()]);
         let curvature = DualCurvature { lipschitz: None, step, preconditioned_step: step * agents };
-        let (source, found) = (Source::Program(Arc::new(program)), (first, Err(NoRay::NotSought)));
+        let source = Source::Program(Arc::new(program));
+        let found = (first, Err(NoRay::NotSought));
         let criterion = Criterion::without_referee(Absence::NoCosts, DualKind::Nonsmooth);
         let problem = Self::of_source(source, outline, found, DualKind::Nonsmooth, metric, curvature, criterion);
         Self { has_ridges: !is_smooth, printed_digits, ..problem }
@@ -179,7 +180,8 @@ impl Problem {
             return None;
         }
         let primal = Arc::clone(self.primal()?);
-        let (agreement, dual_kind) = (self.agreement.clone(), self.setup.dual_kind);
+        let agreement = self.agreement.clone();
+        let dual_kind = self.setup.dual_kind;
         Some(budget.wait_for(Some("finding the optimum (--no-referee skips it)"), move |budget| {
             Referee::solve(&primal, agreement, dual_kind, &budget.quiet())
         }))
@@ -344,13 +346,15 @@ impl Problem {
 
     /// g, to be evaluated anywhere.
     pub(crate) fn dual(&self) -> Option<Dual> {
-        let (primal, Setup { dual_kind, corner, ray, .. }) = (self.primal()?, &*self.setup);
+        let primal = self.primal()?;
+        let Setup { dual_kind, corner, ray, .. } = &*self.setup;
         Some(Dual::of_team(primal, Team::at_corner(primal, *dual_kind, corner, ray.is_some()), corner))
     }
 
     /// The cost of ŷ, if the costs are in this process.
     pub(crate) fn cost(&self, answers: &[f64]) -> Option<f64> {
-        let (primal, answer) = (self.primal()?, self.answer(answers));
+        let primal = self.primal()?;
+        let answer = self.answer(answers);
         Some(match &self.agreement {
             Some(_) => primal.agents.iter().map(|agent| agent.value(&answer)).sum(),
             None => primal.value(&answer),

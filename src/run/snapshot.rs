@@ -61,8 +61,10 @@ pub struct Answer {
 
 impl Snapshot {
     pub fn of(run: &Run, plan: &Plan) -> Self {
-        let (problem, monitor) = (&run.problem, &run.monitor);
-        let (sense, has_a_bound) = (problem.outline.sense, problem.criterion.has_a_bound());
+        let problem = &run.problem;
+        let monitor = &run.monitor;
+        let sense = problem.outline.sense;
+        let has_a_bound = problem.criterion.has_a_bound();
         let mut record = run.record;
         let mut point = &run.here;
         if record.is_trial

@@ -93,7 +93,8 @@ impl BadLink {
         self.lost += (0..setup.agent_count()).filter(|&agent| self.loses(round, agent)).count() as u64;
         if let Some((sent, reply)) = self.on_the_way.pop_front_if(|(sent, _)| *sent + self.faults.delay as u64 <= round)
         {
-            (self.heard.reply.inexactness, self.heard.reply.feasible) = (reply.inexactness, reply.feasible);
+            self.heard.reply.inexactness = reply.inexactness;
+            self.heard.reply.feasible = reply.feasible;
             for (agent, ends) in setup.offsets.windows(2).enumerate() {
                 if !self.loses(sent, agent) {
                     self.heard.reply.answers[ends[0]..ends[1]].copy_from_slice(&reply.answers[ends[0]..ends[1]]);

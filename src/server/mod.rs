@@ -71,7 +71,8 @@ impl Server {
             (Start::Jump, Some(_)) => State::Jumping { from: 1.0 / values.of(&BETA) },
             _ => State::Updating,
         };
-        let (format, answered) = (method.format(wire), Answered::TheStart);
+        let format = method.format(wire);
+        let answered = Answered::TheStart;
         Self {
             priors: Arc::clone(priors),
             state,

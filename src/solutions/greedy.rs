@@ -30,7 +30,8 @@ pub fn solution(whole: &LinearProgramme, mixture: &[f64]) -> Option<Vec<f64>> {
     let weight =
         |row: &SparseRow| 1.0 / largest_magnitude(row.entries.iter().map(|entry| entry.value)).max(f64::MIN_POSITIVE);
     let mut rounding = Rounding { whole, columns, point, loads, weights: whole.rows.iter().map(weight).collect() };
-    let (rows, mut work) = (&whole.rows, 0);
+    let rows = &whole.rows;
+    let mut work = 0;
     for _ in 0..MOST_CHANGES {
         let missed = (0..rows.len()).filter(|&row| rounding.miss(row, 0.0) > 1e-9);
         let Some(row) = missed.min_by_key(|&row| rows[row].entries.len()).filter(|_| work < MOST_WORK) else { break };
@@ -73,7 +74,8 @@ impl Rounding<'_> {
 
         let side = if self.loads[row] < rows[row].lower { 1.0 } else { -1.0 };
         let priced = |entry: &Entry| {
-            let (variable, change) = (entry.column, side * entry.value.signum());
+            let variable = entry.column;
+            let change = side * entry.value.signum();
             let mended = self.mending(variable, change).filter(|mended| *mended > 1e-9)?;
             let leaning = (change * (mixture[variable] - self.point[variable])).clamp(0.0, 1.0);
             Some((variable, change, (change * self.whole.costs[variable]).max(1e-9) / (mended * (0.05 + leaning))))

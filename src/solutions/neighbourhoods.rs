@@ -46,7 +46,8 @@ pub fn improve(
     if best.is_some() && whole.entry_count() > LARGE && is_rough {
         return best;
     }
-    let (mut random, mut has_found_one) = (Seeded::new(0, 0), false);
+    let mut random = Seeded::new(0, 0);
+    let mut has_found_one = false;
     for fixing in WIDENING {
         if best.as_deref().is_some_and(&is_best) || budget.has_ended() {
             break;
@@ -92,7 +93,9 @@ pub fn polish(
     const MOST_IDLE_TRIES: u32 = 12;
     const MOST_TRIES: usize = 60;
     const FEW_NODES: u64 = 200;
-    let (mut random, mut share, mut idle) = (Seeded::new(0, 1), 0.2f64, 0);
+    let mut random = Seeded::new(0, 1);
+    let mut share = 0.2f64;
+    let mut idle = 0;
     for _ in 0..MOST_TRIES {
         if whole.entry_count() > LARGE || idle >= MOST_IDLE_TRIES || is_good(&best) || budget.has_ended() {
             break;
@@ -105,7 +108,8 @@ pub fn polish(
         share = if searched.is_complete { (1.3 * share).min(1.0) } else { share / 1.3 };
         idle += 1;
         if let Some(point) = searched.point.filter(|point| dot(&whole.costs, point) < dot(&whole.costs, &best)) {
-            (best, idle) = (point, 0);
+            best = point;
+            idle = 0;
         }
     }
     best

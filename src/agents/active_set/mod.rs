@@ -57,7 +57,8 @@ pub struct ActiveSet {
 impl ActiveSet {
     /// It starts from `near`, which need not be feasible, and has no Hessian yet.
     pub fn new([lower, upper]: [&[f64]; 2], rows: &[SparseRow], near: &[f64]) -> Self {
-        let (size, scaled) = (near.len(), Scaled::new(rows, near.len()));
+        let size = near.len();
+        let scaled = Scaled::new(rows, near.len());
         let in_units = |own: &[f64], of_row: fn(&SparseRow) -> f64| -> Vec<f64> {
             own.iter()
                 .copied()
@@ -177,13 +178,16 @@ impl ActiveSet {
         for (own, &quantity) in self.direction.iter_mut().zip(&self.tableau.nonbasic) {
             *own = self.value[quantity];
         }
-        let (mut is_feasible, largest) = (true, largest_magnitude(self.direction.iter().copied()));
+        let mut is_feasible = true;
+        let largest = largest_magnitude(self.direction.iter().copied());
         for (row, &quantity) in self.tableau.basic.iter().enumerate() {
-            let (entries, lower, upper) =
-                (self.tableau.row(row), self.bounds.lower[quantity], self.bounds.upper[quantity]);
-            let (value, size) =
-                (dot(entries, &self.direction), sum_pairs(entries, &self.direction, |entry, own| (entry * own).abs()));
-            let (inside, outside) = (4.0 * f64::EPSILON * size, 1e-11 * size + 1e-14 * largest);
+            let entries = self.tableau.row(row);
+            let lower = self.bounds.lower[quantity];
+            let upper = self.bounds.upper[quantity];
+            let value = dot(entries, &self.direction);
+            let size = sum_pairs(entries, &self.direction, |entry, own| (entry * own).abs());
+            let inside = 4.0 * f64::EPSILON * size;
+            let outside = 1e-11 * size + 1e-14 * largest;
             self.value[quantity] = match value {
                 _ if (lower - outside..=lower + inside).contains(&value) => lower,
                 _ if (upper - inside..=upper + outside).contains(&value) => upper,
@@ -208,7 +212,8 @@ impl ActiveSet {
     fn minimise_loosened(&mut self, linear: &[f64], budget: &Budget) -> Result<(), NoMinimum> {
         let mut has_moved = false;
         for &quantity in &self.tableau.basic {
-            let (value, Bounds { lower, upper, .. }) = (self.value[quantity], &mut self.bounds);
+            let value = self.value[quantity];
+            let Bounds { lower, upper, .. } = &mut self.bounds;
             has_moved |= value < lower[quantity] || value > upper[quantity];
             lower[quantity] = lower[quantity].min(value);
             upper[quantity] = upper[quantity].max(value);
@@ -276,7 +281,8 @@ impl ActiveSet {
     /// The held column along whose edge the cost falls most steeply. Against cycling, it is the first that falls at all.
     fn entering(&mut self, search: &Search) -> Option<usize> {
         let falls = |&column: &usize| {
-            let (quantity, slope) = (self.tableau.nonbasic[column], self.reduced[column]);
+            let quantity = self.tableau.nonbasic[column];
+            let slope = self.reduced[column];
             let has_room = if slope < 0.0 {
                 self.value[quantity] < self.bounds.upper[quantity]
             } else {
@@ -333,7 +339,8 @@ impl ActiveSet {
         let (mut bent, mut first) = (vec![0.0; self.direction.len()], None);
         for pass in 0.. {
             self.tableau.expand(&self.direction, &mut self.change);
-            let (mut curvature, mut size) = (0.0, 0.0);
+            let mut curvature = 0.0;
+            let mut size = 0.0;
             self.gradient.fill(0.0);
             for (index, row) in self.hessian.iter().enumerate() {
                 self.gradient[index] = product(row, &self.change);

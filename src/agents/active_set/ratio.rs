@@ -22,10 +22,11 @@ impl Bounds {
     /// Of the bounds that are met at about the same length, it takes the one that is met fastest, which is the best
     /// pivot (Harris, 1973), or against cycling the first (Bland, 1977). A bound that is missed is met from outside.
     pub fn first_met(&self, value: &[f64], change: &[f64], limit: f64, search: &Search) -> Option<Block> {
-        let (least_change, slack) =
-            (1e-12 * largest_magnitude(change.iter().copied()), 1e-15 * largest_magnitude(value.iter().copied()));
+        let least_change = 1e-12 * largest_magnitude(change.iter().copied());
+        let slack = 1e-15 * largest_magnitude(value.iter().copied());
         let block = |quantity: usize| {
-            let (value, change) = (value[quantity], change[quantity]);
+            let value = value[quantity];
+            let change = change[quantity];
             let (ahead, behind) = if change > 0.0 {
                 (self.upper[quantity], self.lower[quantity])
             } else {

@@ -27,14 +27,17 @@ pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
 
 /// `None` if the planes leave the cost unbounded, or do not close in.
 fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Option<Vec<f64>> {
-    let (formula, size) = (agent.formula()?, agent.size());
+    let formula = agent.formula()?;
+    let size = agent.size();
     // The last variable is the height of the planes.
     let with_height = |own: &[f64], height: f64| [own, &[height]].concat();
     let lower = with_height(&agent.lower.to_vec(), f64::NEG_INFINITY);
     let upper = with_height(&agent.upper.to_vec(), f64::INFINITY);
     let slopes = with_height(&Vec::from_iter(agent.linear.iter().zip(prices).map(|(own, price)| own - price)), 1.0);
-    let (mut rows, mut height) = (agent.rows().to_vec(), formula.value(near));
-    let (mut point, noise) = (with_height(near, height), 1e-14 * formula.magnitude(near));
+    let mut rows = agent.rows().to_vec();
+    let mut height = formula.value(near);
+    let mut point = with_height(near, height);
+    let noise = 1e-14 * formula.magnitude(near);
     for _ in 0..MOST_PLANES {
         let mut entries = formula.gradient(&point[..size]);
         let end = product(&entries, &point) - height;

@@ -54,7 +54,8 @@ impl IntegerSolver {
     pub fn minimise(&mut self, costs: &[f64], answer: &mut [f64], budget: &Budget) -> Result<f64, NoMinimum> {
         // The same prices come again when a run has settled, and a longer search then makes its bound tighter.
         if self.inexactness > 0.0 && self.last_costs == costs && self.patience < MOST_PATIENCE {
-            (self.patience, self.last_costs) = (4 * self.patience, Vec::new());
+            self.patience *= 4;
+            self.last_costs = Vec::new();
         }
         self.minimise_within(self.patience * self.usual_nodes(), costs, answer, budget)
     }
@@ -75,7 +76,8 @@ impl IntegerSolver {
             answer.copy_from_slice(known);
             return Ok(dot(costs, answer) - self.inexactness);
         }
-        (self.inexactness, self.last_costs) = (0.0, Vec::new());
+        self.inexactness = 0.0;
+        self.last_costs = Vec::new();
         match self.knapsack.as_mut().map(|knapsack| knapsack.minimise(costs, answer, budget)) {
             None | Some(Err(NoMinimum::Unfinished(Unfinished::WorkLimit))) => {}
             Some(solved) => return solved.map(|()| dot(costs, answer)),

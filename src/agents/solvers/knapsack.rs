@@ -79,11 +79,13 @@ impl Knapsack {
             .collect();
         let mut items = Vec::new();
         for (variable, (&[lower, upper], &weight)) in bounds.iter().zip(&weights).enumerate() {
-            let (mut left, mut amount) = (upper - lower, 1.0f64);
+            let mut left = upper - lower;
+            let mut amount = 1.0f64;
             while left > 0.0 {
                 let change = if weight < 0.0 { -amount.min(left) } else { amount.min(left) };
                 items.push(Item { variable, change, weight: weight * change });
-                (left, amount) = (left - amount, 2.0 * amount);
+                left -= amount;
+                amount *= 2.0;
             }
         }
         // 0.1 + 0.2 must fit into 0.3.
@@ -131,21 +133,26 @@ fn by_expanding_core(
     let rate = |index: usize| gains[index] / items[index].weight;
     let mut best =
         Packing { weight: bound.weights[first_left_out], gain: bound.gains[first_left_out], last_choice: None };
-    let (mut packings, mut merged, mut choices) = (vec![best], Vec::new(), Vec::new());
+    let mut packings = vec![best];
+    let mut merged = Vec::new();
+    let mut choices = Vec::new();
     let mut core = first_left_out..first_left_out;
 
     while !packings.is_empty() && core.len() < items.len() {
         let adds = core.end < items.len() && (core.len() % 2 == 0 || core.start == 0);
         let (index, sign) = if adds { (core.end, 1.0) } else { (core.start - 1, -1.0) };
         core = core.start.min(index)..core.end.max(index + 1);
-        let (weight, gain) = (sign * items[index].weight, sign * gains[index]);
+        let weight = sign * items[index].weight;
+        let gain = sign * gains[index];
 
         // Spare room can gain at most the next item's rate, and an overload must lose at least the last one's.
         let rate_of_adding = if core.end < items.len() { rate(core.end) } else { 0.0 };
         let rate_of_removing = if core.start > 0 { rate(core.start - 1) } else { f64::INFINITY };
 
         // This merges the list with its changed copy by weight, and drops each packing that a lighter one beats.
-        let (mut kept, mut changed, mut record) = (0, 0, f64::NEG_INFINITY);
+        let mut kept = 0;
+        let mut changed = 0;
+        let mut record = f64::NEG_INFINITY;
         while kept < packings.len() || changed < packings.len() {
             let is_changed = changed < packings.len()
                 && packings.get(kept).is_none_or(|plain| packings[changed].weight + weight < plain.weight);

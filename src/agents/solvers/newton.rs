@@ -120,7 +120,8 @@ impl Solver for Newton {
 
 /// A point at which the cost is finite, if a short search finds one.
 pub fn inside_the_domain(agent: &Agent) -> Vec<f64> {
-    let (start, mut random) = (agent.starting_point(), Seeded::new(0, 0));
+    let start = agent.starting_point();
+    let mut random = Seeded::new(0, 0);
     let near = |attempt: u32| -> Vec<f64> {
         let reach = if attempt == 0 { 0.0 } else { libm::pow(10.0, random.between(-1.0, 4.0)) };
         (0..start.len())
@@ -166,7 +167,8 @@ impl Newton {
         budget: &Budget,
     ) -> Result<Snapshot, Unfinished> {
         let size = agent.size();
-        let (mut failures, mut last_promise) = (0, f64::INFINITY);
+        let mut failures = 0;
+        let mut last_promise = f64::INFINITY;
         for step in 1..=most_steps {
             if step > 3
                 && let Some(ending) = budget.ending()
@@ -190,7 +192,8 @@ impl Newton {
             let noise = SETTLED * (terms + self.least_terms);
             let is_inside = agent.violation(&self.point) <= 1e-12;
             if promise.abs() <= noise && is_inside && steepness <= STEEP / SETTLED * noise {
-                let (last, cost) = (&target[..size], agent.value(&target[..size]));
+                let last = &target[..size];
+                let cost = agent.value(&target[..size]);
                 if agent.violation(last) <= 1e-12
                     && cost - dot(prices, last) <= self.cost - dot(prices, &self.point) + 10.0 * noise
                 {
@@ -320,7 +323,8 @@ impl Newton {
                     .sum::<f64>()
         };
         let merit = |point: &[f64], cost: f64| cost - dot(prices, point) + excess(point);
-        let (height, promise) = (merit(&from, self.cost), promise + excess(&from));
+        let height = merit(&from, self.cost);
+        let promise = promise + excess(&from);
         // Along a curved row a good step can rise a little, and the next one makes that up (Maratos, 1978).
         let allowance = if is_closing_in && !self.epigraph.curved.is_empty() { 4.0 * promise.abs() } else { 0.0 };
         let lengths = [1.0, 0.99].into_iter().chain((1..60).map(|halvings| 0.5f64.powi(halvings)));
@@ -339,7 +343,8 @@ impl Newton {
                 && (there <= allowed || misses_a_row || !height.is_finite())
                 && (agent.formula().is_none() || agent.gradient(&point).iter().all(|slope| slope.is_finite()))
             {
-                (self.point, self.cost) = (point, cost);
+                self.point = point;
+                self.cost = cost;
                 return length;
             }
         }
@@ -350,7 +355,8 @@ impl Newton {
     fn cut_off(&mut self, target: &[f64], has_fallen_short: bool) -> bool {
         let mut has_new_cuts = false;
         for (index, row) in self.epigraph.curved.iter().enumerate() {
-            let (excess, size) = (row.formula.value(target), row.formula.magnitude(target));
+            let excess = row.formula.value(target);
+            let size = row.formula.magnitude(target);
             let is_wanted = excess > if has_fallen_short { 1e-13 * size } else { 1e-3 * size };
             if let Some(tangent) = tangent(&row.formula, target).filter(|_| is_wanted) {
                 if self.cuts.len() >= 2 * self.epigraph.size() + 4 {

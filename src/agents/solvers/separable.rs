@@ -44,7 +44,8 @@ impl Solver for Separable {
     fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], _: &Budget) -> Solved {
         let mut cost = agent.constant;
         for (index, (terms, last)) in self.terms.iter().zip(&mut self.last).enumerate() {
-            let (curvature, net) = (agent.hessian[[index, index]], agent.linear[index] - prices[index]);
+            let curvature = agent.hessian[[index, index]];
+            let net = agent.linear[index] - prices[index];
             let (lower, upper) = (agent.lower[index].max(-FAR), agent.upper[index].min(FAR));
             let value = if terms.is_affine() {
                 // At its own price, a linear cost is the same everywhere.

@@ -102,7 +102,9 @@ impl SparseRow {
         if miss == 0.0 {
             return true;
         }
-        let (mut terms, mut coefficients, mut count) = (0.0, 0.0, 0.0_f64);
+        let mut terms = 0.0;
+        let mut coefficients = 0.0;
+        let mut count = 0.0_f64;
         for entry in self.entries.iter().filter(|entry| integers.binary_search(&entry.column).is_err()) {
             terms += (entry.value * point[entry.column]).abs();
             coefficients += entry.value.abs();
@@ -212,7 +214,8 @@ impl Coupling {
         let mut slope = vec![0.0; self.row_count()];
         self.apply(corner, &mut slope);
         for (load, row) in slope.iter_mut().zip(self.general_rows()) {
-            let (above, below) = (row.allowed((*load - row.lower).max(0.0)), row.allowed((*load - row.upper).min(0.0)));
+            let above = row.allowed((*load - row.lower).max(0.0));
+            let below = row.allowed((*load - row.upper).min(0.0));
             *load = if above >= -below { above } else { below };
         }
         slope

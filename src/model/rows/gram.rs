@@ -61,7 +61,9 @@ fn factor(upper: &CscMatrix<f64>) -> Option<Factor> {
 fn upper_triangle(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> f64) -> Result<CscMatrix<f64>> {
     // A's transpose, which grows a row at a time and so holds only the rows so far.
     let mut columns: Vec<Vec<Entry>> = vec![Vec::new(); weights.len()];
-    let (mut starts, mut places, mut values) = (vec![0], Vec::new(), Vec::new());
+    let mut starts = vec![0];
+    let mut places = Vec::new();
+    let mut values = Vec::new();
     let mut products: Vec<Option<f64>> = vec![None; rows.len()];
     for (index, row) in rows.iter().enumerate() {
         let first = places.len();

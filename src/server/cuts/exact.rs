@@ -18,7 +18,8 @@ impl Cuts {
             programme.curvature(index, index, 1.0);
         }
         for (index, row) in self.rows.iter().enumerate().filter(|(_, row)| !row.is_equality()) {
-            let (here, unit) = (centre[index], units[index]);
+            let here = centre[index];
+            let unit = units[index];
             let paid = (row.lower.is_finite() && row.upper.is_finite()).then(|| programme.variable(-1.0));
             for (end, side) in [(row.lower, 1.0), (row.upper, -1.0)] {
                 match paid {
@@ -33,7 +34,8 @@ impl Cuts {
         }
         let mut places = Vec::new();
         for Part { cuts, .. } in &self.parts {
-            let (rise, lowest) = (programme.variable(-1.0), lowest(cuts, centre));
+            let rise = programme.variable(-1.0);
+            let lowest = lowest(cuts, centre);
             for cut in cuts {
                 let loads = cut.loads.iter().map(|load| term(load.column, load.value * units[load.column] / gain));
                 places.push(

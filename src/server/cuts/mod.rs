@@ -85,7 +85,8 @@ fn mean(cuts: &[Cut]) -> (Vec<f64>, f64) {
 
 impl Cuts {
     pub fn new(setup: &Arc<Setup>) -> Self {
-        let (rows, agents) = (setup.coupling.to_rows(), setup.agent_count());
+        let rows = setup.coupling.to_rows();
+        let agents = setup.agent_count();
         let columns = setup.coupling.to_columns(setup.corner.len());
         let count = agents.min(MOST_PARTS);
         let parts = (0..count)
@@ -102,7 +103,8 @@ impl Cuts {
         let most = (MOST_CUTS / self.parts.len()).min(2 * self.rows.len() + 10);
         for Part { agents, cuts } in &mut self.parts {
             let span = self.setup.offsets[agents.start]..self.setup.offsets[agents.end];
-            let (columns, answer) = (&self.columns[span.clone()], &reply.answers[span]);
+            let columns = &self.columns[span.clone()];
+            let answer = &reply.answers[span];
             let repeated = cuts.iter().find(|cut| *cut.answer == *answer).map_or(0.0, |cut| cut.weight);
             cuts.retain(|cut| cut.idle_rounds <= IDLE_ROUNDS && *cut.answer != *answer);
             if cuts.len() >= most {

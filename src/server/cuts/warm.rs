@@ -82,7 +82,8 @@ impl Cuts {
             Prices { rows: &rows, centre, steps, loads: zeros.clone(), multipliers: zeros.clone(), taker: zeros };
         (0..rows.len()).for_each(|row| prices.settle(row));
         for part in &mut self.parts {
-            let (total, count) = (part.cuts.iter().map(|cut| cut.weight).sum::<f64>(), part.cuts.len() as f64);
+            let total = part.cuts.iter().map(|cut| cut.weight).sum::<f64>();
+            let count = part.cuts.len() as f64;
             for cut in &mut part.cuts {
                 cut.weight = if total > 0.0 { cut.weight / total } else { 1.0 / count };
                 prices.add(cut, cut.weight);

@@ -32,7 +32,8 @@ struct Adgd {
 
 impl Rule for Adgd {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
-        let (length, slope_change) = (self.last.length, self.last.take_slope(seen));
+        let length = self.last.length;
+        let slope_change = self.last.take_slope(seen);
         if seen.step_number > 1 {
             let step = ((1.0 + self.growth).sqrt() * self.step).min(length / (2.0 * slope_change));
             self.growth = step / self.step;

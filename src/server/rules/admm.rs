@@ -94,7 +94,8 @@ impl Admm {
             memory: values.count(&MEMORY) as usize,
             equilibrates: values.is_on(&PRECONDITION),
         };
-        let (setup, is_warm) = (Arc::clone(&priors.setup), answered != Answered::TheStart);
+        let setup = Arc::clone(&priors.setup);
+        let is_warm = answered != Answered::TheStart;
         Self {
             options,
             setup,
@@ -132,7 +133,8 @@ impl Admm {
     }
 
     fn opening_round(&self) -> Round {
-        let (measures, whole) = (self.options.rho.is_none(), self.format.wire.bits());
+        let measures = self.options.rho.is_none();
+        let whole = self.format.wire.bits();
         let variables = self.setup.corner.len() as u64;
         let mut round = Round::silent(RoundKind::SetUp(if measures { MEASURED } else { GIVEN }));
         if self.is_warm {

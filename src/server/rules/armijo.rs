@@ -20,7 +20,9 @@ pub const ARMIJO: RuleInfo = RuleInfo {
     stable_below: None,
     needs_every_message: Some("its line search compares g at the points that it asked for"),
     build: Build::Ascent(|values, _| {
-        let (step, shrink, sufficient) = (values.of(&GAMMA), values.of(&SHRINK), values.of(&SUFFICIENT));
+        let step = values.of(&GAMMA);
+        let shrink = values.of(&SHRINK);
+        let sufficient = values.of(&SUFFICIENT);
         Box::new(Armijo { step, shrink, sufficient, line: Line::default(), has_kept: true })
     }),
 };

@@ -89,7 +89,8 @@ impl Bundle {
 
     /// The next λ. Where the cuts seem to promise nothing, t may only be far off, so others are tried.
     fn propose(&mut self, centre: &[f64], best: f64, reach: f64) -> Option<Vec<f64>> {
-        let (first, rounding) = (self.step, 4.0 * f64::EPSILON * best.abs());
+        let first = self.step;
+        let rounding = 4.0 * f64::EPSILON * best.abs();
         // The t at which a plain step would promise as much as the costs are.
         let natural = Some(self.cost_size / reach).filter(|step| step.is_normal()).unwrap_or(first);
         let mut first_mixture = None;
@@ -102,7 +103,9 @@ impl Bundle {
                 continue;
             };
             if height - best > rounding {
-                (self.step, self.promise, self.mixture) = (step, height - best, self.cuts.mixture(step));
+                self.step = step;
+                self.promise = height - best;
+                self.mixture = self.cuts.mixture(step);
                 return Some(multipliers);
             }
             first_mixture.get_or_insert_with(|| self.cuts.mixture(step));
@@ -119,7 +122,8 @@ impl Bundle {
             if gain.is_finite() && gain >= VERY_GOOD * self.promise {
                 self.step *= 2.0;
             }
-            (self.centre, self.failures) = (Some((Box::new(here.clone()), dual_value)), 0);
+            self.centre = Some((Box::new(here.clone()), dual_value));
+            self.failures = 0;
             return true;
         }
         if gain < -FAR_OFF * self.cost_size && self.promise > FAR_OFF * self.cost_size {
@@ -130,7 +134,8 @@ impl Bundle {
         }
         self.failures += u32::from(gain < -self.promise);
         if self.failures >= FAILURES_TO_HALVE {
-            (self.step, self.failures) = (0.5 * self.step, 0);
+            self.step *= 0.5;
+            self.failures = 0;
         }
         false
     }
@@ -168,7 +173,8 @@ impl Update for Bundle {
             && !is_repeat
             && let Some((centre, best)) = &self.centre
         {
-            let (centre, best) = (centre.multipliers.clone(), *best);
+            let centre = centre.multipliers.clone();
+            let best = *best;
             let proposed = self.propose(&centre, best, reach);
             if proposed.is_none() {
                 deed = "found that its cuts promise no more";

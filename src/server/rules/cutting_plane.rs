@@ -182,7 +182,8 @@ impl Update for CuttingPlane {
             return repricing;
         }
         let heard = &self.link.hear(here).reply;
-        let (answers, cost) = (heard.answers.clone(), sum(&heard.values));
+        let answers = heard.answers.clone();
+        let cost = sum(&heard.values);
         self.add_a_cut(answers, cost);
         // Where the simplex method has failed, λ stays, and the run stalls.
         next.copy_from_slice(&here.multipliers);

@@ -94,7 +94,8 @@ impl Rule for HeldKarp {
         let has_gained = gain > 1e-4 * (target - dual_value).abs();
         self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };
         if self.idle_rounds >= self.patience {
-            (self.mu, self.idle_rounds) = (0.5 * self.mu, 0);
+            self.mu *= 0.5;
+            self.idle_rounds = 0;
         }
         let gap = target - dual_value;
         let is_real = gap > 16.0 * f64::EPSILON * target.abs();

@@ -79,7 +79,8 @@ impl Rule for Lbfgs {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
         if seen.step_number > 1 {
             if let Some(step) = self.retry(self.line.probe(seen, self.step)) {
-                (self.step, self.trials) = (step, self.trials + 1);
+                self.step = step;
+                self.trials += 1;
                 return self.line.try_step(step, next);
             }
             self.learn(seen, next);
@@ -87,7 +88,10 @@ impl Rule for Lbfgs {
         self.aim(seen);
         self.line.start_at(seen);
         assign(&mut self.base_slope, seen.slope);
-        (self.step, self.trials, self.falling, self.rising) = (1.0, 1, self.line.start, None);
+        self.step = 1.0;
+        self.trials = 1;
+        self.falling = self.line.start;
+        self.rising = None;
         self.line.try_step(1.0, next)
     }
 
@@ -152,7 +156,8 @@ impl Lbfgs {
     /// B then keeps all their secant equations, which otherwise takes an exact line search.
     fn conjugate(&self, pair: &mut Pair) {
         for old in self.pairs.iter().rev() {
-            let (forward, back) = (dot(&pair.moved, &old.turned), dot(&pair.turned, &old.moved));
+            let forward = dot(&pair.moved, &old.turned);
+            let back = dot(&pair.turned, &old.moved);
             let left = pair.curvature - forward * back / old.curvature;
             if (forward - back).powi(2) > LOPSIDED * old.curvature * pair.curvature
                 || left < NOTHING_NEW * pair.curvature

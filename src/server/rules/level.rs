@@ -60,7 +60,8 @@ struct Level {
 
 impl Rule for Level {
     fn propose(&mut self, seen: &Observation<'_>, next: &mut [f64]) -> f64 {
-        let (dual_value, squared) = (-seen.loss(), seen.slope_norm * seen.slope_norm);
+        let dual_value = -seen.loss();
+        let squared = seen.slope_norm * seen.slope_norm;
         let gain = dual_value - self.best;
         self.best = self.best.max(dual_value);
         self.idle_rounds = if gain > 0.0 { 0 } else { self.idle_rounds + 1 };

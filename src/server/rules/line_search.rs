@@ -58,7 +58,8 @@ impl Line {
 /// The dual is straight on its flanks and curved between them. So the model is the two tangents, joined by the
 /// widest parabola that fits: exact for a quadratic, and one trial from a far overshoot back to the valley.
 pub fn between(falling: Probe, rising: Probe) -> f64 {
-    let (width, turn) = (rising.step - falling.step, rising.rate - falling.rate);
+    let width = rising.step - falling.step;
+    let turn = rising.rate - falling.rate;
     let crossing = (rising.rate * width - (rising.loss - falling.loss)) / turn;
     let crossing = if crossing > 0.0 && crossing < width { crossing } else { 0.5 * width };
     let reach = crossing.min(width - crossing);

@@ -60,7 +60,9 @@ struct ParallelAdmm {
 
 impl Update for ParallelAdmm {
     fn choose(&mut self, here: &Iterate, next: &mut [f64]) -> Move {
-        let (rho, coupling, answers) = (self.base.rho, &self.base.setup.coupling, &here.reply.answers);
+        let rho = self.base.rho;
+        let coupling = &self.base.setup.coupling;
+        let answers = &here.reply.answers;
         next.copy_from_slice(&here.multipliers);
         if self.base.rounds == 0 {
             // u = −Aᵀλ/ρ, which is 0 from the start `zero`.

@@ -70,7 +70,8 @@ pub const GEOMETRIC: RuleInfo = RuleInfo {
     summary: "Shrinks by a fixed ratio. Its steps have a finite sum, so it can stop short of λ*.",
     parameters: &[NEARLY_THE_LIMIT, RATIO],
     build: Build::Ascent(|values, _| {
-        let (gamma, ratio) = (values.of(&GAMMA), values.of(&RATIO));
+        let gamma = values.of(&GAMMA);
+        let ratio = values.of(&RATIO);
         schedule(move |number| gamma * libm::pow(ratio, (number - 1) as f64))
     }),
     ..CONST
@@ -83,7 +84,9 @@ pub const STEP_DECAY: RuleInfo = RuleInfo {
     summary: "Constant within a stage, and cut at the end of each.",
     parameters: &[NEARLY_THE_LIMIT, FACTOR, STAGE],
     build: Build::Ascent(|values, _| {
-        let (gamma, factor, stage) = (values.of(&GAMMA), values.of(&FACTOR), values.count(&STAGE));
+        let gamma = values.of(&GAMMA);
+        let factor = values.of(&FACTOR);
+        let stage = values.count(&STAGE);
         schedule(move |number| gamma * libm::pow(factor, ((number - 1) / stage) as f64))
     }),
     ..CONST

@@ -103,8 +103,8 @@ fn describe(text: &str, tidy: &str) -> Result<RuleInfo, Mistake> {
         default_text: "1",
         default: Usual::Fixed(Value::Real(1.0)),
     };
-    let (reads_changes, reads_dual_value) =
-        (is_read[CHANGES].contains(&true), is_read[DUAL_VALUE] || is_read[BEST_DUAL_VALUE]);
+    let reads_changes = is_read[CHANGES].contains(&true);
+    let reads_dual_value = is_read[DUAL_VALUE] || is_read[BEST_DUAL_VALUE];
     Ok(RuleInfo {
         name: format!("step({tidy})").leak(),
         gist: "Type a formula for the step",
@@ -163,10 +163,12 @@ impl Typed {
     /// In a preconditioned run they are measured in its metric, in which the last step had the length γ‖s‖.
     fn measure_changes(&mut self, seen: &Observation<'_>) {
         if !self.slope.is_empty() {
-            let (mut moved, mut turned, mut product) = (0.0, 0.0, 0.0);
+            let mut moved = 0.0;
+            let mut turned = 0.0;
+            let mut product = 0.0;
             for index in 0..seen.slope.len() {
-                let (step, change) =
-                    (seen.multipliers[index] - self.multipliers[index], seen.slope[index] - self.slope[index]);
+                let step = seen.multipliers[index] - self.multipliers[index];
+                let change = seen.slope[index] - self.slope[index];
                 moved +=
                     if seen.metric.is_some() { -self.inputs[LAST] * step * self.slope[index] } else { step * step };
                 turned += change * (seen.direction[index] - self.direction[index]);
@@ -186,7 +188,8 @@ impl Rule for Typed {
             self.measure_changes(seen);
         }
         let inputs = &mut self.inputs;
-        (inputs[STEP_NUMBER], inputs[SLOPE]) = (seen.step_number as f64, seen.slope_norm);
+        inputs[STEP_NUMBER] = seen.step_number as f64;
+        inputs[SLOPE] = seen.slope_norm;
         if let Some(dual_value) = seen.dual_value {
             (inputs[DUAL_VALUE], inputs[BEST_DUAL_VALUE]) = (dual_value, inputs[BEST_DUAL_VALUE].max(dual_value));
         }

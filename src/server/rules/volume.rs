@@ -87,7 +87,8 @@ impl Volume {
 
 /// The weight of the new residual that makes the mean shortest, from a tenth of `most` up to `most`.
 fn best_share(new: &[f64], mean: &[f64], most: f64) -> f64 {
-    let (across, mean_squared) = (dot(new, mean), dot(mean, mean));
+    let across = dot(new, mean);
+    let mean_squared = dot(mean, mean);
     let share = (mean_squared - across) / (dot(new, new) - 2.0 * across + mean_squared);
     if share > 0.0 { share.clamp(0.1 * most, most) } else { most }
 }
@@ -101,10 +102,12 @@ impl Update for Volume {
         if let Some(repricing) = self.link.reprice(here, next) {
             return repricing;
         }
-        let (heard, coupling) = (self.link.hear(here), &self.priors.setup.coupling);
+        let heard = self.link.hear(here);
+        let coupling = &self.priors.setup.coupling;
         let gain = heard.dual_value - self.best;
         if gain > 0.0 || self.centre.is_empty() {
-            (self.centre, self.best) = (heard.multipliers.clone(), heard.dual_value);
+            self.centre = heard.multipliers.clone();
+            self.best = heard.dual_value;
         }
         let residual = |answers: &[f64]| {
             let mut slope = vec![0.0; self.centre.len()];

@@ -71,7 +71,8 @@ impl Splitting {
         multipliers: &[f64],
         heard: Option<&[f64]>,
     ) -> Option<Self> {
-        let (coupling, total) = (&setup.coupling, setup.corner.len());
+        let coupling = &setup.coupling;
+        let total = setup.corner.len();
         let mut weights = if admm.equilibrates { balance::equilibrating(coupling, total) } else { Vec::new() };
         let rho = admm.rho.unwrap_or_else(|| balance::rho(curvatures, &mut weights));
         let guide = match coupling {

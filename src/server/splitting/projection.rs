@@ -31,8 +31,8 @@ impl Projection {
         let mut give = vec![0.0; rows.len()];
         let mut slacks = Vec::new();
         for (index, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_equality()) {
-            let (weight, answer) =
-                (balance::slack_weight(row, &proximal.weights), row.target(row.dot(answers), multipliers[index]));
+            let weight = balance::slack_weight(row, &proximal.weights);
+            let answer = row.target(row.dot(answers), multipliers[index]);
             give[index] = 1.0 / weight;
             slacks.push(Slack {
                 row: index,

@@ -22,7 +22,8 @@ pub fn full_round(sources: Sources<'_>) -> u64 {
 /// The first line is this round's price. The others are bars on one linear scale, each with its number.
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     price(painter, take_top(&mut area, 1), sources);
-    let (runs, room) = (&sources.shown.runs, usize::from(area.height));
+    let runs = &sources.shown.runs;
+    let room = usize::from(area.height);
     let first = scrolled_to(sources.viewpoint().focus, runs.len(), room);
     let whole = sources.problem.outline.statement_bits.filter(|_| room > runs.len());
     let longest = runs.iter().map(|run| run.record.bits).chain(whole).max().unwrap_or(0);
@@ -38,7 +39,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
 }
 
 fn price(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
-    let (run, setup) = (sources.focused, &sources.problem.setup);
+    let run = sources.focused;
+    let setup = &sources.problem.setup;
     let cost = bits_in_words(run.next_round.bits(setup));
     let words = if run.next_round.kind == RoundKind::Walk {
         [styled(cost, painter.theme.good.bold()), plain(format!(", in place of {}", grouped(full_round(sources))))]

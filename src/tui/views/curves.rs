@@ -47,7 +47,8 @@ pub struct Timeline {
 
 impl Trace<'_> {
     pub fn whole(painter: &Painter<'_>, run: &WholeRun, slot: Option<usize>) -> Self {
-        let (style, tag) = (slot.map(|slot| painter.theme.run(slot)), slot.map(|slot| painter.tag(slot)));
+        let style = slot.map(|slot| painter.theme.run(slot));
+        let tag = slot.map(|slot| painter.tag(slot));
         Self { style, tag, points: run.points.clone(), exit: run.exit, ..Self::default() }
     }
 
@@ -151,7 +152,8 @@ pub fn draw(
     levels: Vec<Level>,
     timeline: &Timeline,
 ) -> Plot {
-    let (theme, across) = (painter.theme, timeline.axis(traces));
+    let theme = painter.theme;
+    let across = timeline.axis(traces);
     let mut plot = Plot::new(painter, area, across, up.free_to_widen(), 6);
     // A level's line lies in the middle of its row. A value between the two goes onto the line, so as not to seem past it.
     let drawn_at =

@@ -15,10 +15,14 @@ use crate::tui::draw::painter::{Painter, line_of, plain, styled, take_bottom, ta
 use crate::tui::draw::theme::Theme;
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has_ruler: bool) {
-    let (theme, run, agents) = (painter.theme, sources.focused, sources.problem.agent_count());
+    let theme = painter.theme;
+    let run = sources.focused;
+    let agents = sources.problem.agent_count();
     let ruler = take_bottom(&mut area, usize::from(has_ruler));
-    let (lanes, rows) = (lane_count(agents), usize::from(area.height).min(lane_count(agents)));
-    let (digits, is_grouped) = (agents.to_string().len(), rows < agents);
+    let lanes = lane_count(agents);
+    let rows = usize::from(area.height).min(lane_count(agents));
+    let digits = agents.to_string().len();
+    let is_grouped = rows < agents;
     let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
     let given = &sources.problem.outline.names.agents;
     let longest =
@@ -69,7 +73,8 @@ pub fn badge(flag: bool, theme: &Theme) -> Span<'static> {
 /// As much as fits on this rule. What the link does to the flags is the last to go.
 pub fn legend(painter: &mut Painter<'_>, rule: Rect, run: &ShownRun) {
     let unsent = unsent_digits(painter.theme).concat() + " not sent";
-    let (loss, delay) = (run.method.values.of(&LOSS), run.method.values.of(&DELAY));
+    let loss = run.method.values.of(&LOSS);
+    let delay = run.method.values.of(&DELAY);
     let mut faults = Vec::new();
     faults.extend((loss > 0.0).then(|| format!("× {} lost", grouped(run.lost_messages))));
     faults.extend((delay > 0.0).then(|| format!("{delay} late")));

@@ -19,7 +19,8 @@ use crate::tui::state::dashboard::Dashboard;
 
 pub fn last_step(sources: Sources<'_>) -> String {
     let run = sources.focused;
-    let (record, rule) = (run.record, run.method.rule.name);
+    let record = run.record;
+    let rule = run.method.rule.name;
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
     if let Some(doubt) = run.snapshot.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
         return format!("Press i: {doubt}.");
@@ -55,10 +56,8 @@ pub fn last_step(sources: Sources<'_>) -> String {
             if next.is_exit
                 && let Some(exit) = run.history.exit.filter(|exit| *exit < record.iteration) =>
         {
-            let (fate, steps) = (
-                if run.method.values.of(&DELAY) > 0.0 { "late" } else { "lost" },
-                counted((record.iteration - exit) as usize, "step"),
-            );
+            let fate = if run.method.values.of(&DELAY) > 0.0 { "late" } else { "lost" };
+            let steps = counted((record.iteration - exit) as usize, "step");
             format!(
                 "λ left the region at k = {}, but a {fate} flag made the walk overshoot by {steps}. Now {rule} picks the step.",
                 grouped(exit)
@@ -119,7 +118,8 @@ pub fn last_step(sources: Sources<'_>) -> String {
 
 /// A run that has converged away from λ* looks wrong in the Prices view, unless that says why it is not.
 pub fn other_prices(sources: Sources<'_>) -> Option<String> {
-    let (run, best) = (sources.focused, &sources.optimum?.multipliers);
+    let run = sources.focused;
+    let best = &sources.optimum?.multipliers;
     let distance = largest_magnitude(run.multipliers.iter().zip(best).map(|(own, best)| own - best));
     let is_elsewhere = distance > 0.05 * largest_magnitude(best.iter().copied());
     let has_rows = !sources.problem.outline.coupling.general_rows().is_empty();
@@ -133,7 +133,8 @@ pub fn other_prices(sources: Sources<'_>) -> Option<String> {
 }
 
 fn beginning(sources: Sources<'_>) -> String {
-    let (run, rule) = (sources.focused, sources.focused.method.rule.name);
+    let run = sources.focused;
+    let rule = sources.focused.method.rule.name;
     let cost = bits_in_words(run.next_round.bits(&sources.problem.setup));
     match (run.method.start, run.next_round.kind) {
         (_, RoundKind::Walk) => format!(
@@ -165,7 +166,8 @@ fn beginning(sources: Sources<'_>) -> String {
 }
 
 fn rule_step(run: &ShownRun, previous: Record) -> String {
-    let (record, rule) = (run.record, run.plan.method_at(previous.iteration).rule.name);
+    let record = run.record;
+    let rule = run.plan.method_at(previous.iteration).rule.name;
     let said = run.format.bits.map_or("whole vectors".into(), |bits| format!("{bits}-bit changes"));
     let change = 100.0 * (record.gap / previous.gap - 1.0);
     let effect = match () {
@@ -188,7 +190,9 @@ fn rule_step(run: &ShownRun, previous: Record) -> String {
 
 /// With no gap to speak of, a step is told by what it did to the bound.
 fn climbing_step(run: &ShownRun, previous: Record, sense: Sense) -> String {
-    let (record, rule, best) = (run.record, run.plan.method_at(previous.iteration).rule.name, run.snapshot.bound);
+    let record = run.record;
+    let rule = run.plan.method_at(previous.iteration).rule.name;
+    let best = run.snapshot.bound;
     let best = best.map_or(record.dual_value, |bound| sense.apply(bound));
     let effect = if record.dual_value >= best {
         "the best bound so far".into()
@@ -205,8 +209,10 @@ fn climbing_step(run: &ShownRun, previous: Record, sense: Sense) -> String {
 
 fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem) -> String {
     let error = run.snapshot.answer_error().unwrap_or(f64::NAN);
-    let (at, gap, spent, wire) =
-        (grouped(run.record.iteration), scientific(run.record.gap), bits_in_words(run.record.bits), run.format.wire);
+    let at = grouped(run.record.iteration);
+    let gap = scientific(run.record.gap);
+    let spent = bits_in_words(run.record.bits);
+    let wire = run.format.wire;
     let gap = if problem.criterion.is_estimated() { format!("about {gap}") } else { gap };
     match status {
         Status::CannotRun if problem.keeps_waiting(&run.method) => {
@@ -270,7 +276,8 @@ fn ending(run: &ShownRun, status: Status, settings: Settings, problem: &Problem)
 
 /// k* = 76, k₀ = 21, 247 kbit
 pub fn outcome(Snapshot { record, status, .. }: &Snapshot) -> String {
-    let (at, spent) = (grouped(record.iteration), bits_in_words(record.bits));
+    let at = grouped(record.iteration);
+    let spent = bits_in_words(record.bits);
     match status {
         Status::Converged if record.fgor_iterations == 0 => format!("k* = {at}, {spent}"),
         Status::Converged => format!("k* = {at}, k₀ = {}, {spent}", grouped(record.fgor_iterations)),

@@ -26,7 +26,8 @@ fn verdict(painter: &Painter<'_>, sources: Sources<'_>) -> Vec<Span<'static>> {
 
 /// One line, for a small screen or for runs that do not use the ray.
 pub fn in_brief(painter: &mut Painter<'_>, row: Rect, sources: Sources<'_>) {
-    let (run, faint) = (sources.focused, painter.theme.faint);
+    let run = sources.focused;
+    let faint = painter.theme.faint;
     let rest = painter.write(row, &verdict(painter, sources));
     let sent = plain(format!(" {}", bits(run.record.bits))).bold();
     let round = styled(format!(" {} a round ·", bits(run.next_round.bits(&sources.problem.setup))), faint);
@@ -68,7 +69,8 @@ fn along_the_ray(
     alpha: f64,
     place: String,
 ) {
-    let (theme, run) = (painter.theme, sources.focused);
+    let theme = painter.theme;
+    let run = sources.focused;
     let (Some(&exit), Some(&end)) = (profile.bend.first(), profile.bend.last()) else { return };
     let heights = profile.bend.iter().map(|spot| spot.y).chain([profile.start.y]);
     let mut plot = Plot::bare(area, Axis::linear(-profile.start.x, -end.x), Axis::holding(heights));
@@ -102,7 +104,8 @@ fn along_the_ray(
 
 /// The ray's line, from its start on the left to λ* on the right. The part in the region is heavy.
 fn track(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, ray: &Ray, alpha: f64) {
-    let (theme, row) = (painter.theme, line_of(area, 0));
+    let theme = painter.theme;
+    let row = line_of(area, 0);
     if row.is_empty() {
         return;
     }

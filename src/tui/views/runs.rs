@@ -26,7 +26,9 @@ pub fn status_word(status: Status, theme: &Theme) -> Span<'static> {
 }
 
 pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has_header: bool) {
-    let (theme, runs, labels) = (painter.theme, &sources.shown.runs, &sources.shown.labels);
+    let theme = painter.theme;
+    let runs = &sources.shown.runs;
+    let labels = &sources.shown.labels;
     let longest = labels.iter().map(String::len).fold(11, usize::max) + 4;
     let least = longest.min(usize::from(area.width) / 3 + 2);
     let longest_walk = runs.iter().map(|run| run.record.fgor_iterations).max();
@@ -55,7 +57,8 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
         painter.write(header, &[styled(format!("{}/{}", focus + 1, runs.len()), theme.warning)]);
     }
     for (row, (run, label)) in runs.iter().zip(labels).skip(first).take(area.height.into()).enumerate() {
-        let (record, is_focused) = (run.record, sources.is_focused(run));
+        let record = run.record;
+        let is_focused = sources.is_focused(run);
         let label = shortened(label, columns.width(0).saturating_sub(4));
         let name =
             styled(format!(" {label}"), if is_focused { theme.run(run.slot).bold() } else { theme.run(run.slot) });

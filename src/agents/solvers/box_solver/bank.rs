@@ -95,9 +95,12 @@ impl Share<'_> {
         let Self { size, agents, hot, cold, prices, answers, values } = self;
         let groups = agents.len() / ABREAST / 2;
         let cut = ABREAST * groups;
-        let (agents, values) = (agents.split_at(cut), values.split_at_mut(cut));
-        let (hot, cold) = (hot.split_at_mut(groups * hot_length(size)), cold.split_at_mut(cut * cold_length(size)));
-        let (prices, answers) = (prices.split_at(cut * size), answers.split_at_mut(cut * size));
+        let agents = agents.split_at(cut);
+        let values = values.split_at_mut(cut);
+        let hot = hot.split_at_mut(groups * hot_length(size));
+        let cold = cold.split_at_mut(cut * cold_length(size));
+        let prices = prices.split_at(cut * size);
+        let answers = answers.split_at_mut(cut * size);
         let share =
             |agents, hot, cold, prices, answers, values| Share { size, agents, hot, cold, prices, answers, values };
         let first = share(agents.0, hot.0, cold.0, prices.0, answers.0, values.0);
@@ -125,7 +128,8 @@ impl Share<'_> {
         let mut prices = self.prices.get(first * ABREAST * N..)?.chunks_exact(ABREAST * N);
         let mut answers = self.answers[first * ABREAST * N..].chunks_exact_mut(ABREAST * N);
         let mut values = self.values[first * ABREAST..].chunks_exact_mut(ABREAST);
-        let (short_prices, mut group) = (prices.remainder(), first);
+        let short_prices = prices.remainder();
+        let mut group = first;
         while let (Some(prices), Some(answers), Some(values)) = (prices.next(), answers.next(), values.next()) {
             let misfits = solve_four::<N>(hot.next()?, prices, answers, values);
             if misfits.into_iter().fold(0, |any, misfit| any | misfit) != 0 {
@@ -180,8 +184,12 @@ fn solve_fewer<const N: usize>(
 #[inline(always)]
 fn solve_four<const N: usize>(hot: &[Four], prices: &[f64], answers: &mut [f64], values: &mut [f64]) -> [u64; ABREAST] {
     let vector = |place: usize| &hot[place * N..][..N];
-    let (linear, offset, held, pinned) = (vector(0), vector(1), vector(2), vector(3));
-    let (floor, ceiling) = (vector(4), vector(5));
+    let linear = vector(0);
+    let offset = vector(1);
+    let held = vector(2);
+    let pinned = vector(3);
+    let floor = vector(4);
+    let ceiling = vector(5);
     let (mut net, mut weights) = ([Four::default(); N], [Four::default(); N]);
     for column in 0..N {
         let price = Four([prices[column], prices[N + column], prices[2 * N + column], prices[3 * N + column]]);

@@ -238,7 +238,8 @@ impl<'a> Parts<'a> {
         let size = self.output.len();
         let mut wear = 0.0;
         for pass in 0..GREEDY_PASSES + 1_000 * size {
-            let (greedy, mut clean) = (pass < GREEDY_PASSES, true);
+            let greedy = pass < GREEDY_PASSES;
+            let mut clean = true;
             for index in 0..size {
                 if self.output[index] < self.floor[index] || self.output[index] > self.ceiling[index] {
                     wear += self.mend(index, greedy);
@@ -261,7 +262,9 @@ impl<'a> Parts<'a> {
     fn mend(&mut self, index: usize, may_cross: bool) -> f64 {
         let size = self.output.len();
         let column = &self.tableau[index * size..][..size];
-        let (output, lower, upper) = (self.output[index], self.lower[index], self.upper[index]);
+        let output = self.output[index];
+        let lower = self.lower[index];
+        let upper = self.upper[index];
         if self.held[index] == 0.0 {
             let bound = if output < lower { lower } else { upper };
             let gradient = (bound - output) / column[index];
@@ -307,7 +310,8 @@ impl<'a> Parts<'a> {
 
     #[inline(always)]
     fn mark_held(&mut self, index: usize, bound: f64) {
-        (self.held[index], self.pinned[index]) = (1.0, bound);
+        self.held[index] = 1.0;
+        self.pinned[index] = bound;
         self.floor[index] = if bound == self.upper[index] { f64::NEG_INFINITY } else { 0.0 };
         self.ceiling[index] = if bound == self.lower[index] { f64::INFINITY } else { 0.0 };
     }
@@ -350,7 +354,8 @@ fn add_columns<const N: usize>(sum: &mut [f64], matrix: &[f64], weights: &[f64],
     }
     let (groups, rest) = chosen.as_chunks::<4>();
     for group in groups {
-        let (columns, weights) = (group.map(column), group.map(|index| weights[index as usize]));
+        let columns = group.map(column);
+        let weights = group.map(|index| weights[index as usize]);
         for row in 0..size {
             sum[row] = (0..4).fold(sum[row], |sum, which| sum + weights[which] * columns[which][row]);
         }
