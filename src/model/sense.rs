@@ -10,6 +10,11 @@ pub enum Sense {
 }
 
 impl Sense {
+    /// The words for this sense, from those for each.
+    pub fn pick<'a>(self, of_a_minimum: &'a str, of_a_maximum: &'a str) -> &'a str {
+        if self == Self::Minimize { of_a_minimum } else { of_a_maximum }
+    }
+
     /// Turns a cost into the user's own sign, and back.
     pub fn apply(self, value: f64) -> f64 {
         match self {

@@ -14,6 +14,9 @@ use crate::messages::exchange::Request;
 use crate::messages::iterate::Iterate;
 use crate::model::rows::dual_kind::DualKind;
 
+/// A slope that is shorter than this has a square that underflows, so it counts as 0.
+const VANISHED: f64 = 1e-150;
+
 #[derive(Clone)]
 pub struct Ascent {
     rule: Box<dyn Rule>,
@@ -65,7 +68,7 @@ impl Ascent {
             slope_norm = dot(slope, direction).max(0.0).sqrt();
         }
         // No rule has anywhere to go from here, and several would divide by the slope.
-        if slope_norm < 1e-150 {
+        if slope_norm < VANISHED {
             next.copy_from_slice(multipliers);
             return 0.0;
         }
@@ -76,7 +79,9 @@ impl Ascent {
                 *mean = (1.0 - kept) * latest + kept * *mean;
             }
             assign(&mut self.direction, &self.mean_slope);
-            metric.inspect(|metric| metric.apply(&mut self.direction));
+            if let Some(metric) = metric {
+                metric.apply(&mut self.direction);
+            }
             direction = &self.direction;
             // Where s has all but vanished, a step that divides by it must not send the longer d far away.
             slope_norm = slope_norm.max(dot(&self.mean_slope, direction).max(0.0).sqrt());

@@ -73,15 +73,15 @@ impl Method {
 
     pub(crate) fn parameter(&self, name: &str) -> Result<&'static Parameter> {
         let exact = self.parameters().find(|parameter| parameter.name == name);
-        exact.or_else(|| self.parameters().find(|parameter| parameter.name.eq_ignore_ascii_case(name))).ok_or_else(
-            || {
-                if let (Some(reason), Some(parameter)) = (self.rule.needs_every_message, link_parameter(name)) {
-                    return bad_input!("{} takes no {}, since {reason}", self.rule.name, parameter.name);
-                }
-                let known: Vec<&str> = self.parameters().map(|parameter| parameter.name).collect();
-                Error::Input(unknown(&format!("{} parameter", self.name()), name, &known))
-            },
-        )
+        let in_any_case = self.parameters().find(|parameter| parameter.name.eq_ignore_ascii_case(name));
+        if let Some(parameter) = exact.or(in_any_case) {
+            return Ok(parameter);
+        }
+        if let (Some(reason), Some(parameter)) = (self.rule.needs_every_message, link_parameter(name)) {
+            return Err(bad_input!("{} takes no {}, since {reason}", self.rule.name, parameter.name));
+        }
+        let known: Vec<&str> = self.parameters().map(|parameter| parameter.name).collect();
+        Err(Error::Input(unknown(&format!("{} parameter", self.name()), name, &known)))
     }
 
     pub(crate) fn with(&self, parameter: &Parameter, value: f64) -> Self {
@@ -184,7 +184,8 @@ impl Method {
     }
 
     pub(crate) fn format(&self, wire: Wire) -> Format {
-        Format { wire, bits: Some(self.values.count(&BITS) as u32).filter(|bits| *bits > 0) }
+        let bits = self.values.count(&BITS) as u32;
+        Format { wire, bits: if bits > 0 { Some(bits) } else { None } }
     }
 
     pub(crate) fn build(&self, handover: Handover, yardstick: Option<Yardstick<'_>>) -> Box<dyn Update> {
@@ -248,12 +249,7 @@ fn parse(text: &str) -> Result<Method> {
             bad_input!("expected name=value, with a point for decimals{advice}, not {}", quoted(setting))
         })?;
         if start == Start::Given && name.trim() == "prices" {
-            let price = |word: &str| {
-                check_magnitude(
-                    word.trim().parse().map_err(|_| bad_input!("expected prices=1;2, with a number for each row"))?,
-                )
-            };
-            method.prices = Some(value.split(';').map(price).collect::<Result<_>>()?);
+            method.prices = Some(value.split(';').map(parse_price).collect::<Result<_>>()?);
             continue;
         }
         // Every method can bear a good link.
@@ -274,6 +270,11 @@ fn parse(text: &str) -> Result<Method> {
 
 fn link_parameter(name: &str) -> Option<&'static Parameter> {
     bad_link::PARAMETERS.iter().find(|parameter| parameter.name.eq_ignore_ascii_case(name))
+}
+
+fn parse_price(word: &str) -> Result<f64> {
+    let price = word.trim().parse().map_err(|_| bad_input!("expected prices=1;2, with a number for each row"))?;
+    check_magnitude(price)
 }
 
 fn parse_rule(text: &str) -> Result<&'static RuleInfo> {

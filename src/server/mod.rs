@@ -1,4 +1,7 @@
 //! The server. It knows the priced rows and what it has received, and runs a start and then a method.
+//!
+//! A round has two halves. [`Server::choose`] picks the next λ from the agents' last replies, without sending it, so
+//! that a paused screen can show the step. [`Server::advance`] then sends it, and the agents answer.
 
 mod ascent;
 pub mod average;
@@ -101,7 +104,7 @@ impl Server {
 
     /// The method, unless the walk still has the steps.
     pub fn update(&self) -> Option<&dyn Update> {
-        (!self.chosen.round.is_on_the_ray()).then_some(&*self.update)
+        if self.chosen.round.is_on_the_ray() { None } else { Some(&*self.update) }
     }
 
     /// Carries on from this λ with another method and, while the walk lasts, with its `walk`.

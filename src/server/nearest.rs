@@ -40,13 +40,15 @@ pub fn nearest(coupling: &Coupling, point: &[f64], multipliers: &mut [f64]) -> V
 
 fn moved(rows: &[SparseRow], point: &[f64], multipliers: &[f64]) -> Vec<f64> {
     let mut moved = point.to_vec();
-    rows.iter().zip(multipliers).for_each(|(row, multiplier)| row.add_to(&mut moved, *multiplier));
+    for (row, multiplier) in rows.iter().zip(multipliers) {
+        row.add_to(&mut moved, *multiplier);
+    }
     moved
 }
 
 fn sweep(rows: &[SparseRow], projected: &mut [f64], multipliers: &mut [f64]) {
     for (row, multiplier) in rows.iter().zip(multipliers) {
-        let squared: f64 = row.entries.iter().map(|entry| entry.value * entry.value).sum();
+        let squared = row.squared_length();
         if squared > 0.0 {
             let unheld = row.dot(projected) - *multiplier * squared;
             let best = (unheld.clamp(row.lower, row.upper) - unheld) / squared;
@@ -67,14 +69,18 @@ fn on_the_rows_that_hold(rows: &[SparseRow], point: &[f64], guess: &[f64]) -> Op
         let mut change: Vec<f64> =
             held.iter().map(|&row| rows[row].target(0.0, guess[row]) - rows[row].dot(&near)).collect();
         gram.solve_exactly(&mut change);
-        held.iter().zip(change).for_each(|(&row, change)| multipliers[row] += change);
+        for (&row, change) in held.iter().zip(change) {
+            multipliers[row] += change;
+        }
     }
     let projected = moved(rows, point, &multipliers);
-    let is_right = |(index, row): (usize, &SparseRow)| {
+    for (index, row) in rows.iter().enumerate() {
         let keeps_its_side = row.is_equality() || multipliers[index] * guess[index] >= 0.0;
-        keeps_its_side
-            && row.miss(&projected)
-                <= 100.0 * EXACT_ROW * (magnitude(&row.entries, point) + magnitude(&row.entries, &projected))
-    };
-    rows.iter().enumerate().all(is_right).then_some(multipliers)
+        let terms = magnitude(&row.entries, point) + magnitude(&row.entries, &projected);
+        let is_met = row.miss(&projected) <= 100.0 * EXACT_ROW * terms;
+        if !keeps_its_side || !is_met {
+            return None;
+        }
+    }
+    Some(multipliers)
 }

@@ -7,6 +7,10 @@ use crate::base::domain::Domain;
 use crate::base::error::{Result, require};
 use crate::base::number::{exact, round_to_digits};
 
+/// A default or a nudge stays between these, so that its square is still a number.
+const SMALLEST_SCALE: f64 = 1e-100;
+const LARGEST_SCALE: f64 = 1e100;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Parameter {
     pub name: &'static str,
@@ -51,7 +55,9 @@ impl Parameter {
         match self.default {
             Usual::Fixed(value) => value,
             Usual::Derived(derive) => match derive(priors, known) {
-                Value::Real(value) if !self.range.contains(value) => Value::Real(value.clamp(1e-100, 1e100)),
+                Value::Real(value) if !self.range.contains(value) => {
+                    Value::Real(value.clamp(SMALLEST_SCALE, LARGEST_SCALE))
+                }
                 value => value,
             },
         }
@@ -91,7 +97,7 @@ impl Parameter {
         let product = self.times(self.default_value(priors, known), multiple);
         match self.range {
             Domain::Count { least, most } => Value::Count((product as u64).clamp(least, most)),
-            _ => Value::Real(product.clamp(1e-100, 1e100)),
+            _ => Value::Real(product.clamp(SMALLEST_SCALE, LARGEST_SCALE)),
         }
     }
 

@@ -10,6 +10,8 @@ use crate::base::vector::{add_scaled, squared_distance};
 
 /// Not a whole number, so that rounding never decides on which step the walk leaves the region.
 const DEFAULT_WALK_STEPS: f64 = 20.5;
+/// An α* below this share of 1/L is the rounding of 0.
+const NO_ENTRY: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Start {
@@ -36,7 +38,8 @@ pub const WALK: Parameter = Parameter {
     default_text: "21 steps to the exit",
     default: Usual::Derived(|priors, values| {
         let entry = priors.ray_entry();
-        let start = Some(1.0 / values.of(&BETA)).filter(|start| *start > entry).unwrap_or(default_position(priors));
+        let given = 1.0 / values.of(&BETA);
+        let start = if given > entry { given } else { default_position(priors) };
         Value::Real(round_to_digits((start - entry) / DEFAULT_WALK_STEPS, 4))
     }),
 };
@@ -51,7 +54,7 @@ pub const SEED: Parameter = Parameter {
 
 /// The α of the default start: 3α*, or one step of the problem's own size where α* is 0 or negative.
 pub fn default_position(priors: &Priors) -> f64 {
-    if priors.ray_entry() > 1e-6 * priors.step { 3.0 * priors.ray_entry() } else { priors.reach() }
+    if priors.ray_entry() > NO_ENTRY * priors.step { 3.0 * priors.ray_entry() } else { priors.reach() }
 }
 
 impl Start {

@@ -46,6 +46,11 @@ impl SparseRow {
         Self { entries, lower: rhs, upper: rhs }
     }
 
+    /// The sum of the squares of its entries.
+    pub fn squared_length(&self) -> f64 {
+        self.entries.iter().map(|entry| entry.value * entry.value).sum()
+    }
+
     pub fn is_equality(&self) -> bool {
         self.lower == self.upper
     }

@@ -21,10 +21,8 @@ impl Metric {
         match coupling {
             Coupling::Chain { variables, .. } => Ok(Self::Chain { variables: *variables }),
             Coupling::General { rows } if coupling.has_inequalities() => {
-                let length = |row: &SparseRow| row.entries.iter().map(|entry| entry.value * entry.value).sum::<f64>();
-                Ok(Self::Diagonal(
-                    rows.iter().map(length).map(|length| if length > 0.0 { length } else { 1.0 }).collect(),
-                ))
+                let lengths = rows.iter().map(SparseRow::squared_length);
+                Ok(Self::Diagonal(lengths.map(|length| if length > 0.0 { length } else { 1.0 }).collect()))
             }
             Coupling::General { rows } => Gram::new(rows, &vec![1.0; variable_count], |_| 0.0).map(Self::Factored),
         }

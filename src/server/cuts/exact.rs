@@ -4,7 +4,11 @@ use super::{Cuts, Part, lowest};
 use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::sparse::term;
-use crate::model::rows::coupling::SparseRow;
+
+/// What Clarabel is asked for.
+const TOLERANCE: f64 = 1e-11;
+/// An interior point stops a hair short of 0, so a price below this share of its unit is 0.
+const NO_PRICE: f64 = 1e-9;
 
 impl Cuts {
     /// The λ that maximises the model less Σ (λᵣ − centreᵣ)²/2tᵣ. `gain` is about what that will promise.
@@ -46,15 +50,16 @@ impl Cuts {
                 );
             }
         }
-        let Finding::Solved(solution) = programme.solve(1e-11, &Budget::unlimited()) else { return None };
+        let Finding::Solved(solution) = programme.solve(TOLERANCE, &Budget::unlimited()) else { return None };
         for (cut, place) in self.parts.iter_mut().flat_map(|part| &mut part.cuts).zip(places) {
             cut.weight = (solution.duals[place.row] / place.divisor).max(0.0);
         }
-        let multiplier = |(index, row): (usize, &SparseRow)| {
+        let mut multipliers = Vec::with_capacity(self.rows.len());
+        for (index, row) in self.rows.iter().enumerate() {
             let multiplier = centre[index] + units[index] * solution.point[index];
-            // An interior point stops a hair short of 0.
-            if !row.is_equality() && multiplier.abs() < 1e-9 * units[index] { 0.0 } else { row.allowed(multiplier) }
-        };
-        Some(self.rows.iter().enumerate().map(multiplier).collect())
+            let has_no_price = !row.is_equality() && multiplier.abs() < NO_PRICE * units[index];
+            multipliers.push(if has_no_price { 0.0 } else { row.allowed(multiplier) });
+        }
+        Some(multipliers)
     }
 }

@@ -25,6 +25,10 @@ const MOST_CUTS: usize = 1_500;
 /// Up to this many rows, the programme is always solved exactly. Up to the second, it is where the warm search fails.
 const FEW_ROWS: usize = 60;
 const NOT_MANY_ROWS: usize = 500;
+/// The warm search has failed unless it promises this share of g.
+const LEAST_PROMISE: f64 = 1e-10;
+/// A cut with less weight than this is idle.
+const LEAST_WEIGHT: f64 = 1e-7;
 
 /// The next λ, and what the model expects g to be there.
 pub struct Proposal {
@@ -132,7 +136,9 @@ impl Cuts {
         let rows = self.rows.len();
         let warm = (rows > FEW_ROWS).then(|| self.maximise_warm(centre, steps, best));
         let proposal = match warm {
-            Some(proposal) if rows > NOT_MANY_ROWS || self.at(&proposal.multipliers) > best + 1e-10 * best.abs() => {
+            Some(proposal)
+                if rows > NOT_MANY_ROWS || self.at(&proposal.multipliers) > best + LEAST_PROMISE * best.abs() =>
+            {
                 proposal
             }
             _ => {
@@ -141,7 +147,7 @@ impl Cuts {
             }
         };
         for cut in self.parts.iter_mut().flat_map(|part| &mut part.cuts) {
-            cut.idle_rounds = if cut.weight > 1e-7 { 0 } else { cut.idle_rounds + 1 };
+            cut.idle_rounds = if cut.weight > LEAST_WEIGHT { 0 } else { cut.idle_rounds + 1 };
         }
         Some(proposal)
     }

@@ -3,7 +3,6 @@
 //! Each move takes weight from one cut of a part to the lowest (Platt, 1998), so it touches only their few rows.
 
 use super::{Cut, Cuts, Proposal};
-use crate::base::sparse::Entry;
 use crate::base::vector::dot;
 use crate::model::rows::coupling::SparseRow;
 
@@ -35,8 +34,10 @@ impl Prices<'_> {
     /// A step from the centre towards the row's end, which stops at 0 between the two ends.
     #[inline]
     fn settle(&mut self, index: usize) {
-        let towards = |end: f64| self.centre[index] + self.steps[index] * (end - self.loads[index]);
-        self.multipliers[index] = towards(self.rows[index].lower).max(0.0) + towards(self.rows[index].upper).min(0.0);
+        let SparseRow { lower, upper, .. } = self.rows[index];
+        let towards_lower = self.centre[index] + self.steps[index] * (lower - self.loads[index]);
+        let towards_upper = self.centre[index] + self.steps[index] * (upper - self.loads[index]);
+        self.multipliers[index] = towards_lower.max(0.0) + towards_upper.min(0.0);
     }
 
     /// Returns how far the part's mixture lay above its lowest cut.
@@ -45,10 +46,10 @@ impl Prices<'_> {
         let Some(lowest) = (0..cuts.len()).min_by(|&a, &b| heights[a].total_cmp(&heights[b])) else { return 0.0 };
         let excess: f64 = cuts.iter().zip(&heights).map(|(cut, height)| cut.weight * (height - heights[lowest])).sum();
         let taker = cuts[lowest].clone();
-        let mut own_curvature = 0.0;
+        let mut taker_curvature = 0.0;
         for load in taker.loads.iter() {
             self.taker[load.column] = load.value;
-            own_curvature += self.steps[load.column] * load.value * load.value;
+            taker_curvature += self.steps[load.column] * load.value * load.value;
         }
         let mut givers: Vec<usize> =
             (0..cuts.len()).filter(|&cut| cuts[cut].weight > 0.0 && heights[cut] > heights[lowest]).collect();
@@ -59,9 +60,11 @@ impl Prices<'_> {
             if rise <= 0.0 {
                 break;
             }
-            let of_load =
-                |load: &Entry| self.steps[load.column] * load.value * (load.value - 2.0 * self.taker[load.column]);
-            let curvature = own_curvature + giver.loads.iter().map(of_load).sum::<f64>();
+            let mut giver_curvature = 0.0;
+            for load in giver.loads.iter() {
+                giver_curvature += self.steps[load.column] * load.value * (load.value - 2.0 * self.taker[load.column]);
+            }
+            let curvature = taker_curvature + giver_curvature;
             let moved = if curvature > 0.0 { giver.weight.min(rise / curvature) } else { giver.weight };
             giver.weight -= moved;
             self.add(giver, -moved);
@@ -80,7 +83,9 @@ impl Cuts {
         let (rows, zeros) = (self.rows.clone(), vec![0.0; centre.len()]);
         let mut prices =
             Prices { rows: &rows, centre, steps, loads: zeros.clone(), multipliers: zeros.clone(), taker: zeros };
-        (0..rows.len()).for_each(|row| prices.settle(row));
+        for row in 0..rows.len() {
+            prices.settle(row);
+        }
         for part in &mut self.parts {
             let total = part.cuts.iter().map(|cut| cut.weight).sum::<f64>();
             let count = part.cuts.len() as f64;

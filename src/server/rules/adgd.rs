@@ -1,4 +1,9 @@
-//! Adaptive gradient descent. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
+//! Adaptive gradient descent (Malitsky and Mishchenko, 2020).
+//!
+//! γⱼ = min(√(1+θ)·γⱼ₋₁, ‖Δλ‖/(2‖Δs‖)), where θ = γⱼ₋₁/γⱼ₋₂
+//!
+//! ‖Δs‖/‖Δλ‖ is the curvature along the last step, so the second term is half of a local 1/L. The first term limits how
+//! fast the step grows. θ₁ is 1, not the authors' ∞, which would leap off a flat part of the dual.
 
 use crate::base::pass::pass;
 use crate::base::vector::{assign, dot};
@@ -77,9 +82,10 @@ impl LastStep {
             return squared.sqrt();
         }
         self.direction.resize(seen.slope.len(), 0.0);
-        let change =
-            |index: usize| (seen.slope[index] - self.slope[index]) * (seen.direction[index] - self.direction[index]);
-        let squared: f64 = (0..self.slope.len()).map(change).sum();
+        let mut squared = 0.0_f64;
+        for index in 0..self.slope.len() {
+            squared += (seen.slope[index] - self.slope[index]) * (seen.direction[index] - self.direction[index]);
+        }
         assign(&mut self.slope, seen.slope);
         assign(&mut self.direction, seen.direction);
         squared.max(0.0).sqrt()

@@ -1,4 +1,7 @@
-//! Backtracking. The server learns g only by sending λ, so every trial point is an iteration.
+//! Backtracking (Armijo, 1966). A trial point is kept if g has risen by a share c of what its slope promised.
+//! The next trial is then twice as long. Otherwise the step shrinks, and is tried again from the last kept point.
+//!
+//! The server learns g only by sending λ, so every trial point is an iteration.
 
 use super::line_search::Line;
 use crate::base::domain::Domain;

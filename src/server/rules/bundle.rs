@@ -1,4 +1,7 @@
-//! The proximal bundle method: the next λ maximises a cutting-plane model of g, less ‖λ − λ̂‖²/2t.
+//! The proximal bundle method (Kiwiel, 1990): the next λ maximises a cutting-plane model of g, less ‖λ − λ̂‖²/2t.
+//!
+//! Every answer adds cuts to the model. The centre λ̂ moves to the new λ only if g has gained a share of what the model
+//! promised, which is a *serious* step. Any other is a *null* step, and only improves the model.
 
 use std::sync::Arc;
 
@@ -46,6 +49,15 @@ const FAILURES_TO_HALVE: u32 = 5;
 
 /// A step that promises and loses this many times the costs themselves shows that t is far too long.
 const FAR_OFF: f64 = 1e3;
+/// A change of g below this share of it is rounding.
+const UNSEEN_GAIN: f64 = 1e-13;
+/// Where t promises nothing, it is tried this many times longer and shorter.
+const LONGER: f64 = 1e3;
+const SHORTER: f64 = 1e-3;
+/// The model is solved in units of the gain that is expected. That is at least this share of a plain step's gain,
+/// and this share of g.
+const LEAST_OF_A_PLAIN_STEP: f64 = 1e-4;
+const LEAST_OF_G: f64 = 1e-9;
 
 #[derive(Clone)]
 struct Bundle {
@@ -55,8 +67,7 @@ struct Bundle {
     metric: Arc<[f64]>,
     /// t
     step: f64,
-    /// λ̂, with g there as it was heard.
-    centre: Option<(Box<Iterate>, f64)>,
+    centre: Option<Centre>,
     /// What the model expected the last step to gain.
     promise: f64,
     failures: u32,
@@ -65,15 +76,23 @@ struct Bundle {
     mixture: Average,
 }
 
+/// λ̂, with g there as it was heard.
+#[derive(Clone)]
+struct Centre {
+    iterate: Box<Iterate>,
+    dual_value: f64,
+}
+
+/// A row's factor on t. Preconditioning makes a long row's price move less.
+fn row_factor(row: &SparseRow, is_preconditioned: bool) -> f64 {
+    let length = row.squared_length();
+    if is_preconditioned && length > 0.0 { length.recip() } else { 1.0 }
+}
+
 impl Bundle {
     fn new(values: &Values, handover: &Handover) -> Self {
         let cuts = Cuts::new(&handover.priors.setup);
-        let factor = |row: &SparseRow| {
-            Some(row.entries.iter().map(|entry| entry.value * entry.value).sum::<f64>())
-                .filter(|length| *length > 0.0 && values.is_on(&PRECONDITION))
-                .map_or(1.0, f64::recip)
-        };
-        let metric = cuts.rows().iter().map(factor).collect();
+        let metric = cuts.rows().iter().map(|row| row_factor(row, values.is_on(&PRECONDITION))).collect();
         Self {
             link: Link::new(handover, true),
             cuts,
@@ -92,13 +111,17 @@ impl Bundle {
         let first = self.step;
         let rounding = 4.0 * f64::EPSILON * best.abs();
         // The t at which a plain step would promise as much as the costs are.
-        let natural = Some(self.cost_size / reach).filter(|step| step.is_normal()).unwrap_or(first);
+        let natural = self.cost_size / reach;
+        let natural = if natural.is_normal() { natural } else { first };
         let mut first_mixture = None;
-        for step in [first, 1e3 * first, 1e-3 * first, natural, 1e-4 * natural] {
+        for step in [first, LONGER * first, SHORTER * first, natural, LEAST_OF_A_PLAIN_STEP * natural] {
             let steps: Vec<f64> = self.metric.iter().map(|factor| step * factor).collect();
-            let usual =
-                if self.promise > 0.0 && step == first { self.promise.max(1e-4 * step * reach) } else { step * reach };
-            let unit = usual.max(1e-9 * best.abs()).max(f64::MIN_POSITIVE.sqrt());
+            let usual = if self.promise > 0.0 && step == first {
+                self.promise.max(LEAST_OF_A_PLAIN_STEP * step * reach)
+            } else {
+                step * reach
+            };
+            let unit = usual.max(LEAST_OF_G * best.abs()).max(f64::MIN_POSITIVE.sqrt());
             let Some(Proposal { multipliers, height }) = self.cuts.maximise(centre, &steps, best, unit) else {
                 continue;
             };
@@ -117,18 +140,18 @@ impl Bundle {
 
     /// Moves the centre here if that has gained enough, and says whether it has.
     fn judge(&mut self, here: &Iterate, dual_value: f64) -> bool {
-        let gain = self.centre.as_ref().map_or(f64::INFINITY, |(_, best)| dual_value - best);
+        let gain = self.centre.as_ref().map_or(f64::INFINITY, |centre| dual_value - centre.dual_value);
         if gain > 0.0 && gain >= SERIOUS * self.promise {
             if gain.is_finite() && gain >= VERY_GOOD * self.promise {
                 self.step *= 2.0;
             }
-            self.centre = Some((Box::new(here.clone()), dual_value));
+            self.centre = Some(Centre { iterate: Box::new(here.clone()), dual_value });
             self.failures = 0;
             return true;
         }
         if gain < -FAR_OFF * self.cost_size && self.promise > FAR_OFF * self.cost_size {
             self.step /= 10.0;
-        } else if gain.abs() <= 1e-13 * dual_value.abs() && self.promise <= 1e-13 * dual_value.abs() {
+        } else if gain.abs() <= UNSEEN_GAIN * dual_value.abs() && self.promise <= UNSEEN_GAIN * dual_value.abs() {
             // So short a step is lost in the rounding of g.
             self.step *= 10.0;
         }
@@ -160,7 +183,7 @@ impl Update for Bundle {
             self.cost_size = self.cost_size.max(heard.reply.values.iter().map(|cost| cost.abs()).sum());
         }
         // The same λ again would only give the same cuts.
-        let is_repeat = self.centre.as_ref().is_some_and(|(centre, _)| centre.multipliers == here.multipliers)
+        let is_repeat = self.centre.as_ref().is_some_and(|centre| centre.iterate.multipliers == here.multipliers)
             && self.promise == 0.0;
         let is_serious = is_readable && (is_repeat || self.judge(here, dual_value));
         let mut deed = if is_serious {
@@ -171,10 +194,10 @@ impl Update for Bundle {
         next.copy_from_slice(&here.multipliers);
         if is_readable
             && !is_repeat
-            && let Some((centre, best)) = &self.centre
+            && let Some(centre) = &self.centre
         {
-            let centre = centre.multipliers.clone();
-            let best = *best;
+            let best = centre.dual_value;
+            let centre = centre.iterate.multipliers.clone();
             let proposed = self.propose(&centre, best, reach);
             if proposed.is_none() {
                 deed = "found that its cuts promise no more";
@@ -210,6 +233,6 @@ impl Update for Bundle {
     }
 
     fn kept(&self) -> Option<&Iterate> {
-        self.centre.as_ref().map(|(centre, _)| &**centre)
+        self.centre.as_ref().map(|centre| &*centre.iterate)
     }
 }

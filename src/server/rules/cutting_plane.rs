@@ -25,6 +25,9 @@ use crate::server::priors::Priors;
 use crate::server::rule::{Build, Needs, RuleInfo};
 use crate::server::update::{Handover, Messages, Move, State, Update, Weight};
 
+/// A price within this share of the box's edge is on it.
+const ON_THE_BOX: f64 = 1e-9;
+
 pub const CUTTING_PLANE: RuleInfo = RuleInfo {
     name: "cutting-plane",
     gist: "Go to the top of all the cuts so far",
@@ -167,7 +170,7 @@ impl CuttingPlane {
         }
         self.mixture = Average::new(mean, cost, 1.0);
         self.state = State { model: Some(solution.objective()), weights, ..State::default() };
-        self.box_binds = largest_magnitude(next.iter().copied()) >= self.limit * (1.0 - 1e-9);
+        self.box_binds = largest_magnitude(next.iter().copied()) >= self.limit * (1.0 - ON_THE_BOX);
         Some(())
     }
 }

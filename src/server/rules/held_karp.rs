@@ -1,4 +1,7 @@
-//! The subgradient step of Lagrangian relaxation: Polyak's, aimed at a known solution and shrunk when it stops gaining.
+//! The subgradient step of Lagrangian relaxation (Held, Wolfe and Crowder, 1974).
+//!
+//! It is Polyak's step, with the cost of a known solution in place of p*. That target is too high, so the factor mu
+//! is halved whenever g has stopped gaining.
 
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value, Values};
@@ -22,6 +25,8 @@ pub const HELD_KARP: RuleInfo = RuleInfo {
 };
 /// How far beyond the best g a guessed target lies, as a share of it.
 const MARGIN: f64 = 0.05;
+/// With mu = 2, λ can swing to and fro for ever and gain a hair each time. So a gain counts from this share of the gap.
+const LEAST_GAIN: f64 = 1e-4;
 
 const MU: Parameter = Parameter {
     name: "mu",
@@ -61,10 +66,11 @@ struct HeldKarp {
 
 impl HeldKarp {
     fn new(values: &Values, priors: &Priors) -> Self {
+        let target = priors.sense.apply(values.of(&TARGET));
         Self {
             mu: values.of(&MU),
             patience: values.count(&PATIENCE),
-            target: Some(priors.sense.apply(values.of(&TARGET))).filter(|target| target.is_finite()),
+            target: if target.is_finite() { Some(target) } else { None },
             best_solution: priors.given.cost,
             safe_step: safe_step(priors, values),
             least_margin: 0.0,
@@ -90,8 +96,7 @@ impl Rule for HeldKarp {
         self.best_solution = self.best_solution.into_iter().chain(seen.feasible).reduce(f64::min);
         let known = self.target.or(self.best_solution);
         let target = known.unwrap_or_else(|| self.guess());
-        // With mu = 2, λ can swing to and fro for ever, and gain a hair each time.
-        let has_gained = gain > 1e-4 * (target - dual_value).abs();
+        let has_gained = gain > LEAST_GAIN * (target - dual_value).abs();
         self.idle_rounds = if has_gained { 0 } else { self.idle_rounds + 1 };
         if self.idle_rounds >= self.patience {
             self.mu *= 0.5;

@@ -1,4 +1,7 @@
-//! Limited-memory BFGS, with a line search made for a dual that is flat in places.
+//! Limited-memory BFGS (Liu and Nocedal, 1989), with a line search made for a dual that is flat in places.
+//!
+//! The last few pairs (Δλ, Δs) give a model B of the curvature. The rule tries λ − t·B⁻¹s for t = 1, and then for other
+//! t until one meets Wolfe's conditions. Each trial is an iteration.
 
 use std::collections::VecDeque;
 
@@ -50,11 +53,14 @@ const MOST_TRIALS: u32 = 20;
 
 /// On one quadratic, Δλ₁·Δs₂ = Δλ₂·Δs₁. Pairs whose squared difference passes this share lie on different pieces.
 const LOPSIDED: f64 = 1e-6;
+/// A pair that would keep less than this share of its curvature is left as it is.
 const NOTHING_NEW: f64 = 1e-6;
 
 #[derive(Clone)]
 struct Pair {
+    /// Δλ
     moved: Vec<f64>,
+    /// Δs
     turned: Vec<f64>,
     /// Δλ·Δs
     curvature: f64,
@@ -111,7 +117,7 @@ impl Lbfgs {
         if self.trials >= MOST_TRIALS {
             // The last trial may be anywhere, so the search goes back to the best that it has seen.
             let can_stay = self.trials > MOST_TRIALS || self.line.has_fallen(probe, SUFFICIENT_FALL);
-            return (!can_stay).then_some(self.falling.step);
+            return if can_stay { None } else { Some(self.falling.step) };
         }
         if !self.line.has_fallen(probe, SUFFICIENT_FALL) || probe.rate > -STILL_STEEP * start.rate {
             self.rising = Some(probe);
@@ -129,8 +135,10 @@ impl Lbfgs {
 
     fn learn(&mut self, seen: &Observation<'_>, scratch: &mut [f64]) {
         let oldest = if self.pairs.len() >= self.memory { self.pairs.pop_front() } else { None };
-        let blank = || Pair { moved: scratch.to_vec(), turned: scratch.to_vec(), curvature: 0.0, weight: 0.0 };
-        let mut pair = oldest.unwrap_or_else(blank);
+        let mut pair = match oldest {
+            Some(reused) => reused,
+            None => Pair { moved: scratch.to_vec(), turned: scratch.to_vec(), curvature: 0.0, weight: 0.0 },
+        };
         set_along(&mut pair.moved, seen.multipliers, -1.0, &self.line.base);
         set_along(&mut pair.turned, seen.slope, -1.0, &self.base_slope);
         if seen.inequalities.is_some() {
@@ -141,7 +149,9 @@ impl Lbfgs {
         }
         pair.curvature = dot(&pair.moved, &pair.turned);
         scratch.copy_from_slice(&pair.turned);
-        seen.metric.inspect(|metric| metric.apply(scratch));
+        if let Some(metric) = seen.metric {
+            metric.apply(scratch);
+        }
         let scale = pair.curvature / dot(&pair.turned, scratch);
         if pair.curvature > 0.0 && scale.is_normal() && self.trials < MOST_TRIALS {
             self.scale = scale;
@@ -178,7 +188,9 @@ impl Lbfgs {
             pair.weight = dot(&pair.moved, direction) / pair.curvature;
             add_scaled(direction, -pair.weight, &pair.turned);
         }
-        seen.metric.inspect(|metric| metric.apply(direction));
+        if let Some(metric) = seen.metric {
+            metric.apply(direction);
+        }
         scale(direction, self.scale);
         for pair in &self.pairs {
             let correction = pair.weight - dot(&pair.turned, direction) / pair.curvature;

@@ -1,4 +1,7 @@
-//! Polyak's step towards a level a little beyond the best g so far, so that it needs no target.
+//! Polyak's step towards a level a little beyond the best g so far, so that it needs no target (after Goffin and
+//! Kiwiel, 1999).
+//!
+//! The level lies δ above the best g. δ grows while g gains, and is halved when it has not gained for a while.
 
 use crate::base::domain::{Domain, LARGEST_COUNT};
 use crate::server::parameter::{Parameter, Usual, Value};

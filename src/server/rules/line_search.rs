@@ -35,8 +35,10 @@ impl Line {
         let mut rate = dot(seen.slope, &self.direction);
         if seen.inequalities.is_some() && step > 0.0 {
             // A multiplier that stopped at 0 has bent the line, so the slope is taken along the chord.
-            let along = |index: usize| seen.slope[index] * (seen.multipliers[index] - self.base[index]) / step;
-            rate = (0..self.base.len()).map(along).sum();
+            rate = 0.0;
+            for (index, base) in self.base.iter().enumerate() {
+                rate += seen.slope[index] * (seen.multipliers[index] - base) / step;
+            }
         }
         Probe { step, loss: seen.loss(), rate }
     }

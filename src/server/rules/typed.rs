@@ -78,31 +78,47 @@ pub fn rule(text: &str) -> Result<&'static RuleInfo, Mistake> {
     Ok(rule)
 }
 
-fn describe(text: &str, tidy: &str) -> Result<RuleInfo, Mistake> {
-    if text.len() > LONGEST {
-        return Err(Mistake::whole(format!("it is past the limit of {LONGEST} bytes for a step")));
-    }
-    let (mut names, mut is_read) = (Vec::from(NAMES.map(String::from)), [false; NAMES.len()]);
-    let mut place = |name: &str| {
+/// The names that a formula may read: those of [`NAMES`], and then its own parameters.
+struct Inputs {
+    names: Vec<String>,
+    is_read: [bool; NAMES.len()],
+}
+
+impl Inputs {
+    /// A name that is new becomes a parameter.
+    fn place_of(&mut self, name: &str) -> Result<usize, String> {
         let mut taken = [&BETA, &WALK, &SEED].into_iter().chain(SHARED).chain(bad_link::PARAMETERS);
         if taken.any(|other| other.name.eq_ignore_ascii_case(name)) {
             return Err(format!("a method has a parameter {} already; take another name", quoted(name)));
         }
-        let place = names.iter().position(|known| known == name).unwrap_or(names.len());
-        names.extend((place == names.len()).then(|| name.to_owned()));
-        if let Some(flag) = is_read.get_mut(place) {
-            *flag = true;
+        let Some(place) = self.names.iter().position(|known| known == name) else {
+            self.names.push(name.to_owned());
+            return Ok(self.names.len() - 1);
+        };
+        if place < NAMES.len() {
+            self.is_read[place] = true;
         }
         Ok(place)
-    };
-    let arithmetic = Arithmetic::of(&parse(text, Parser::sum)?, &mut place)?;
-    let parameter = |name: String| Parameter {
+    }
+}
+
+fn parameter(name: String) -> Parameter {
+    Parameter {
         name: name.leak(),
         meaning: "a number in the formula",
         range: Domain::ScaleOrZero,
         default_text: "1",
         default: Usual::Fixed(Value::Real(1.0)),
-    };
+    }
+}
+
+fn describe(text: &str, tidy: &str) -> Result<RuleInfo, Mistake> {
+    if text.len() > LONGEST {
+        return Err(Mistake::whole(format!("it is past the limit of {LONGEST} bytes for a step")));
+    }
+    let mut inputs = Inputs { names: NAMES.map(String::from).into(), is_read: [false; NAMES.len()] };
+    let arithmetic = Arithmetic::of(&parse(text, Parser::sum)?, &mut |name| inputs.place_of(name))?;
+    let Inputs { mut names, is_read } = inputs;
     let reads_changes = is_read[CHANGES].contains(&true);
     let reads_dual_value = is_read[DUAL_VALUE] || is_read[BEST_DUAL_VALUE];
     Ok(RuleInfo {

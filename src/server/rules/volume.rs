@@ -1,4 +1,4 @@
-//! The volume algorithm: it steps from its best point along a running mean of the residuals.
+//! The volume algorithm (Barahona and Anbil, 2000): it steps from its best point along a running mean of the residuals.
 //! The same mean of the answers is its solution.
 
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use crate::base::domain::Domain;
 use crate::base::vector::{dot, set_along};
 use crate::messages::exchange::Request;
 use crate::messages::iterate::Iterate;
+use crate::model::rows::coupling::Coupling;
 use crate::server::average::Average;
 use crate::server::ledger::RoundKind;
 use crate::server::link::Link;
@@ -49,6 +50,8 @@ const SHRINKAGE: f64 = 0.66;
 const PATIENCE: u32 = 10;
 /// After a gain, a step is at most this many times the one before.
 const MOST_LENGTHENING: f64 = 4.0;
+/// A ‖v‖² below this is too near underflow to divide by.
+const VANISHED: f64 = 1e-300;
 
 #[derive(Clone)]
 struct Volume {
@@ -85,6 +88,13 @@ impl Volume {
     }
 }
 
+/// s for these answers. The multipliers say which end of a row counts.
+fn residual(coupling: &Coupling, answers: &[f64], multipliers: &[f64]) -> Vec<f64> {
+    let mut slope = vec![0.0; multipliers.len()];
+    coupling.slope(answers, multipliers, &mut slope);
+    slope
+}
+
 /// The weight of the new residual that makes the mean shortest, from a tenth of `most` up to `most`.
 fn best_share(new: &[f64], mean: &[f64], most: f64) -> f64 {
     let across = dot(new, mean);
@@ -109,20 +119,18 @@ impl Update for Volume {
             self.centre = heard.multipliers.clone();
             self.best = heard.dual_value;
         }
-        let residual = |answers: &[f64]| {
-            let mut slope = vec![0.0; self.centre.len()];
-            coupling.slope(answers, &self.centre, &mut slope);
-            slope
-        };
-        let new = residual(&heard.reply.answers);
-        let before = self.mean.mean().map(|mean| residual(mean.answers));
+        let new = residual(coupling, &heard.reply.answers, &self.centre);
+        let before = self.mean.mean().map(|mean| residual(coupling, mean.answers, &self.centre));
         let agrees = before.as_ref().is_none_or(|before| dot(&new, before) >= 0.0);
         // While g still rises as fast as was hoped, the older answers are far behind.
         let is_fast = gain >= 0.5 * self.margin && agrees;
-        let share =
-            before.as_ref().map_or(1.0, |before| if is_fast { 0.5 } else { best_share(&new, before, self.alpha) });
+        let share = match &before {
+            None => 1.0,
+            Some(_) if is_fast => 0.5,
+            Some(before) => best_share(&new, before, self.alpha),
+        };
         self.mean.blend(&heard.reply, share);
-        let slope = self.mean.mean().map_or(new, |mean| residual(mean.answers));
+        let slope = self.mean.mean().map_or(new, |mean| residual(coupling, mean.answers, &self.centre));
         let mut direction = slope.clone();
         if self.is_preconditioned {
             self.priors.metric.apply(&mut direction);
@@ -141,7 +149,7 @@ impl Update for Volume {
         let is_readable = heard.dual_value.is_finite() && squared.is_finite();
         // The mean can pass close to 0 by chance, and must not fling λ away then.
         let longest = self.last_step * if gain > 0.0 { MOST_LENGTHENING } else { GROWTH };
-        let step = if squared > 1e-300 { (self.margin / squared).min(longest) } else { 0.0 };
+        let step = if squared > VANISHED { (self.margin / squared).min(longest) } else { 0.0 };
         self.last_step = if step > 0.0 { step } else { self.last_step };
         set_along(next, &self.centre, -step, &direction);
         coupling.confine_step(&self.centre, &slope, next);

@@ -43,16 +43,11 @@ impl Anderson {
         self.remember(residual, landing, roots);
         let lengths: Vec<f64> = self.changes.iter().map(|change| change.products[0].sqrt()).collect();
 
-        let entry = |row: usize, column: usize| {
-            let (later, earlier) = (row.min(column), row.max(column));
-            let change = &self.changes[later];
-            let added = if row == column { RIDGE + DAMPING * change.landing_size / change.products[0] } else { 0.0 };
-            change.products[earlier - later] / (lengths[row] * lengths[column]) + added
-        };
         if lengths.is_empty() {
             return false;
         }
-        let Some(factor) = Cholesky::new(lengths.len(), entry) else { return false };
+        let factor = Cholesky::new(lengths.len(), |row, column| self.normal_entry(&lengths, row, column));
+        let Some(factor) = factor else { return false };
         let mut weights: Vec<f64> = self
             .changes
             .iter()
@@ -67,6 +62,14 @@ impl Anderson {
             add_scaled(landing, -weight / length, &change.of_landing);
         }
         true
+    }
+
+    /// An entry of the normal equations for the weights, with each change scaled to the length 1.
+    fn normal_entry(&self, lengths: &[f64], row: usize, column: usize) -> f64 {
+        let (later, earlier) = (row.min(column), row.max(column));
+        let change = &self.changes[later];
+        let added = if row == column { RIDGE + DAMPING * change.landing_size / change.products[0] } else { 0.0 };
+        change.products[earlier - later] / (lengths[row] * lengths[column]) + added
     }
 
     fn remember(&mut self, residual: &[f64], landing: &[f64], roots: &[f64]) {

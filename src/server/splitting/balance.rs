@@ -1,5 +1,7 @@
 //! Chooses ρ, and each variable's factor on it.
 
+use std::ops::{Range, RangeInclusive};
+
 use crate::base::vector::{norm, squared_distance};
 use crate::messages::coding::{nearest_quarters, quarter_power};
 use crate::messages::exchange::NO_CURVATURE;
@@ -9,6 +11,11 @@ const PASSES: usize = 10;
 const PERIOD: u64 = 25;
 /// A change of ρ costs the agents a new factorisation, and Anderson his memory.
 const WORTH_A_CHANGE: f64 = 3.0;
+/// With linear costs the prices can settle long before the answers, and their change alone would send ρ to 0.
+/// So the ratio of the changes counts only within these multiples of the ratio of the sizes.
+const CHANGE_OVER_SIZE: RangeInclusive<f64> = 1e-4..=1e4;
+/// Within this range, ρ times a number of the problem neither overflows nor vanishes.
+const USABLE_RHO: Range<f64> = 1e-60..1e60;
 
 /// The factors on ρ, in quarter powers of 2, under which the rows and the columns of A are alike in size (Ruiz, 2001).
 pub fn equilibrating(coupling: &Coupling, variables: usize) -> Vec<i16> {
@@ -36,11 +43,12 @@ pub fn equilibrating(coupling: &Coupling, variables: usize) -> Vec<i16> {
 
 /// The geometric mean of the curvatures, each in its variable's weight. The weights then move halfway to them.
 pub fn rho(curvatures: &[i16], weights: &mut [i16]) -> f64 {
-    let relative = |(index, &curvature): (usize, &i16)| {
-        f64::from(curvature) - weights.get(index).map_or(0.0, |&weight| weight.into())
-    };
-    let known: Vec<f64> =
-        curvatures.iter().enumerate().filter(|(_, curvature)| **curvature != NO_CURVATURE).map(relative).collect();
+    let mut known = Vec::new();
+    for (index, &curvature) in curvatures.iter().enumerate() {
+        if curvature != NO_CURVATURE {
+            known.push(f64::from(curvature) - f64::from(weights.get(index).copied().unwrap_or(0)));
+        }
+    }
     let mean = (known.iter().sum::<f64>() / known.len().max(1) as f64).round();
     for (weight, &curvature) in weights.iter_mut().zip(curvatures).filter(|(_, curvature)| **curvature != NO_CURVATURE)
     {
@@ -77,10 +85,9 @@ impl Rescaler {
             (squared_distance(&prices, &self.prices) / squared_distance(&answers, &self.answers)).sqrt()
         };
         *self = Self { answers, prices };
-        // With linear costs the prices can settle long before the answers, and their change alone would send ρ to 0.
-        let wanted = by_size * (by_change / by_size).clamp(1e-4, 1e4).sqrt() / rho;
-        if !wanted.is_normal() || wanted.max(1.0 / wanted) < WORTH_A_CHANGE || !(1e-60..1e60).contains(&(wanted * rho))
-        {
+        let ratio = (by_change / by_size).clamp(*CHANGE_OVER_SIZE.start(), *CHANGE_OVER_SIZE.end());
+        let wanted = by_size * ratio.sqrt() / rho;
+        if !wanted.is_normal() || wanted.max(1.0 / wanted) < WORTH_A_CHANGE || !USABLE_RHO.contains(&(wanted * rho)) {
             return 0;
         }
         // Halfway, on a log scale.

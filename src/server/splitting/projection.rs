@@ -24,6 +24,11 @@ pub struct Projection {
     pub slacks: Vec<Slack>,
 }
 
+/// One entry of 2y − v.
+fn reflected(answers: &[f64], proximal: &ProximalCentre, index: usize) -> f64 {
+    2.0 * answers[index] - proximal.point[index]
+}
+
 impl Projection {
     /// `None` if AAᵀ is too large to factor.
     pub fn new(coupling: &Coupling, proximal: &ProximalCentre, multipliers: &[f64], answers: &[f64]) -> Option<Self> {
@@ -55,7 +60,6 @@ impl Projection {
         heard: &[f64],
         multipliers: &mut [f64],
     ) -> Option<Vec<f64>> {
-        let reflected = |index: usize| 2.0 * heard[index] - proximal.point[index];
         let rows = match coupling {
             Coupling::General { rows } => rows,
             Coupling::Chain { variables, .. } => {
@@ -63,7 +67,8 @@ impl Projection {
                 let mut running = vec![0.0; *variables];
                 for (link, link_prices) in multipliers.chunks_exact_mut(*variables).enumerate() {
                     for index in 0..*variables {
-                        running[index] += proximal.rho * (mean[index] - reflected(link * variables + index));
+                        running[index] +=
+                            proximal.rho * (mean[index] - reflected(heard, proximal, link * variables + index));
                     }
                     link_prices.copy_from_slice(&running);
                 }
@@ -71,7 +76,8 @@ impl Projection {
             }
         };
         for (row, shortfall) in rows.iter().zip(&mut *multipliers) {
-            let load: f64 = row.entries.iter().map(|entry| entry.value * reflected(entry.column)).sum();
+            let load: f64 =
+                row.entries.iter().map(|entry| entry.value * reflected(heard, proximal, entry.column)).sum();
             *shortfall = if row.is_equality() { row.upper - load } else { -load };
         }
         for slack in &mut self.slacks {
