@@ -55,6 +55,11 @@ pub struct Plotted {
     pub bound: Option<Sense>,
 }
 
+/// The root mean square error that this total cost of a regression stands for.
+fn rmse(cost: f64, agents: usize) -> f64 {
+    (cost.max(0.0) / agents as f64).sqrt()
+}
+
 impl Criterion {
     pub fn with_referee(referee: Referee) -> Self {
         if referee.integers.is_some() {
@@ -118,9 +123,8 @@ impl Criterion {
             Self::LagrangianBound(referee) => self.gap(candidate).abs() / referee.optimum.scale(),
             // This is the most that the certified gap leaves room for.
             Self::Certified => {
-                let rmse = |cost: f64| (cost.max(0.0) / candidate.agents as f64).sqrt();
-                let least = rmse(candidate.dual_value);
-                (rmse(candidate.estimate.cost) - least).abs() / least.max(LEAST_RMSE)
+                let least = rmse(candidate.dual_value, candidate.agents);
+                (rmse(candidate.estimate.cost, candidate.agents) - least).abs() / least.max(LEAST_RMSE)
             }
             Self::Estimated { .. } => candidate.estimate.error(),
         }
@@ -142,13 +146,16 @@ impl Criterion {
     #[inline]
     pub fn is_met(&self, gap: f64, candidate: Candidate<'_>, settings: &Settings) -> bool {
         let Settings { tolerance, accuracy, .. } = *settings;
-        let closes_the_gap = || {
-            gap <= tolerance.max(self.rounding(candidate))
-                && (!self.is_estimated() || candidate.estimate.nearly_meets_the_rows())
-        };
         settings.has_a_goal()
-            && (tolerance == 0.0 || closes_the_gap())
+            && (tolerance == 0.0 || self.is_closed(gap, tolerance, candidate))
             && (accuracy == 0.0 || self.error(candidate) <= accuracy)
+    }
+
+    /// An estimated gap counts only for an answer that nearly meets the rows.
+    #[inline]
+    fn is_closed(&self, gap: f64, tolerance: f64, candidate: Candidate<'_>) -> bool {
+        gap <= tolerance.max(self.rounding(candidate))
+            && (!self.is_estimated() || candidate.estimate.nearly_meets_the_rows())
     }
 
     /// The height of a record on the main plot.
@@ -158,16 +165,16 @@ impl Criterion {
 
     /// What the main plot shows.
     pub fn plotted(&self, sense: Sense) -> Plotted {
-        let either = |of_a_minimum, of_a_maximum| if sense == Sense::Minimize { of_a_minimum } else { of_a_maximum };
         let (title, formula) = match self {
-            Self::Optimum(_) => ("Dual gap", either("p* − g(λ)", "g(λ) − p*")),
-            Self::LagrangianBound(_) => ("Dual gap", either("d* − g(λ)", "g(λ) − d*")),
+            Self::Optimum(_) => ("Dual gap", sense.pick("p* − g(λ)", "g(λ) − p*")),
+            Self::LagrangianBound(_) => ("Dual gap", sense.pick("d* − g(λ)", "g(λ) − d*")),
             Self::AnswerError(_) => ("Answer's error", "as a share"),
             Self::Certified => ("Dual gap", "certified, f(ŷ) − g(λ),"),
-            Self::Estimated { has_a_bound: true, absence: Absence::Awaited } => {
-                (either("Lower bound, until the referee comes", "Upper bound, until the referee comes"), "best g(λ)")
-            }
-            Self::Estimated { has_a_bound: true, .. } => (either("Lower bound", "Upper bound"), "best g(λ)"),
+            Self::Estimated { has_a_bound: true, absence: Absence::Awaited } => (
+                sense.pick("Lower bound, until the referee comes", "Upper bound, until the referee comes"),
+                "best g(λ)",
+            ),
+            Self::Estimated { has_a_bound: true, .. } => (sense.pick("Lower bound", "Upper bound"), "best g(λ)"),
             Self::Estimated { has_a_bound: false, .. } => ("Estimated gap", "with no optimum known,"),
         };
         Plotted { title, formula, bound: self.goes_by_the_bound().then_some(sense) }

@@ -6,6 +6,9 @@ use crate::base::tolerance::{CONTRADICTION, GAP_ROUNDING, MOST_SCALE, NEARLY_MET
 use crate::model::rows::coupling::{Coupling, unit_of};
 use crate::model::sense::Sense;
 
+/// However little of a cost can change, its scale is at least this share of its size.
+const LEAST_SCALE: f64 = 1e-7;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Estimate {
     /// The answer's cost.
@@ -98,7 +101,7 @@ impl Estimate {
             Some(constant) => (cost - constant).abs() + sizes.first_gain,
             None => 10.0 * (violations.payments + (bound.value - sizes.first_bound).abs() + sizes.first_gain),
         };
-        let scale = size.min((MOST_SCALE * changing).max(1e-7 * size)).max(sizes.floor);
+        let scale = size.min((MOST_SCALE * changing).max(LEAST_SCALE * size)).max(sizes.floor);
         let of_printing = problem.printing_error() * 0.5 * (size + violations.payments);
         let rounding = (GAP_ROUNDING * scale).max(SUM_ROUNDING * size).max(of_printing);
         let total = cost + violations.cost - bound.value;

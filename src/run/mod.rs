@@ -17,7 +17,6 @@ use std::sync::Arc;
 
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::pass::VERY_LONG;
-use crate::base::tolerance::REFEREE_MEETS;
 use crate::messages::exchange::{Format, Request};
 use crate::messages::iterate::Iterate;
 use crate::messages::transport::{Agents, Failure};
@@ -369,12 +368,8 @@ impl Run {
         let latest = &self.here.reply.answers[..];
         let mixture =
             if problem.outline.has_integers() { None } else { self.server.mixture().map(|mixture| mixture.answers) };
-        let rows = problem.outline.coupling.general_rows();
-        let is_feasible = |answers: &&[f64]| {
-            problem.has_feasible_answers()
-                || !rows.is_empty() && rows.iter().all(|row| row.is_met(answers, &[], REFEREE_MEETS))
-        };
-        let costs = [latest].into_iter().chain(mixture).filter(is_feasible).filter_map(|answers| problem.cost(answers));
+        let feasible = [latest].into_iter().chain(mixture).filter(|answers| problem.is_feasible(answers));
+        let costs = feasible.filter_map(|answers| problem.cost(answers));
         costs.chain(self.feasible()).reduce(f64::min)
     }
 

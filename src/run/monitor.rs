@@ -169,14 +169,17 @@ impl Monitor {
 
     /// The better of the last answer and the method's mixture, by their estimates.
     fn judge(&self, here: &Iterate, server: &Server) -> Judged {
-        let estimate = |answers: &[f64], reported_cost: f64| {
-            let cost = self.problem.cost(answers).unwrap_or(reported_cost);
-            Estimate::new(&self.problem, answers, cost, &self.best, self.sizes)
-        };
-        let last = Judged { is_mixture: false, estimate: estimate(&here.reply.answers, sum(&here.reply.values)) };
+        let last =
+            Judged { is_mixture: false, estimate: self.estimate_of(&here.reply.answers, sum(&here.reply.values)) };
         let Some(mixture) = server.mixture() else { return last };
-        let mixed = Judged { is_mixture: true, estimate: estimate(mixture.answers, mixture.cost) };
+        let mixed = Judged { is_mixture: true, estimate: self.estimate_of(mixture.answers, mixture.cost) };
         if last.estimate.error() < mixed.estimate.error() { last } else { mixed }
+    }
+
+    /// The cost that the agents have reported counts only where it cannot be worked out here.
+    fn estimate_of(&self, answers: &[f64], reported_cost: f64) -> Estimate {
+        let cost = self.problem.cost(answers).unwrap_or(reported_cost);
+        Estimate::new(&self.problem, answers, cost, &self.best, self.sizes)
     }
 
     /// The agents' answers to this iterate's λ.

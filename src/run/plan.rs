@@ -94,8 +94,11 @@ impl Plan {
 
     /// `START+RULE@K+RULE`, without the parameters.
     pub fn name(&self) -> String {
-        let with = |name: String, switch: &Switch| format!("{name}@{}+{}", switch.at, switch.method.rule.name);
-        self.switches.iter().fold(self.first.name(), with)
+        let mut name = self.first.name();
+        for switch in &self.switches {
+            name += &format!("@{}+{}", switch.at, switch.method.rule.name);
+        }
+        name
     }
 
     pub fn begin(
@@ -179,9 +182,9 @@ impl FromStr for Plan {
 }
 
 fn parse_switch(text: &str, plan: &Plan) -> Result<Switch> {
-    let malformed = || bad_input!("expected @K+RULE[:name=value,...], such as `@25+adgd`");
-    let (at, rule) = text.split_once('+').ok_or_else(malformed)?;
-    let at: u64 = at.trim().parse().map_err(|_| malformed())?;
+    const FORM: &str = "expected @K+RULE[:name=value,...], such as `@25+adgd`";
+    let (at, rule) = text.split_once('+').ok_or_else(|| bad_input!("{FORM}"))?;
+    let at: u64 = at.trim().parse().map_err(|_| bad_input!("{FORM}"))?;
     let previous = plan.switches.last().map_or(0, |switch| switch.at);
     require!(at > previous, "it must come after k = {previous}");
     let before = plan.method_at(at);

@@ -14,6 +14,7 @@ use crate::agents::{dual_kind, own_set};
 use crate::base::budget::Budget;
 use crate::base::error::{Result, require};
 use crate::base::limits::DENSE_VARIABLES;
+use crate::base::tolerance::REFEREE_MEETS;
 use crate::messages::setup::Setup;
 use crate::messages::transport::{Agents, Unreachable};
 use crate::model::agent::Agent;
@@ -323,8 +324,8 @@ impl Problem {
                 return Some("it cannot join the losses of a classifier into one cost; use parallel-admm");
             }
         }
-        let is_too_large_to_be_dense = |agent: usize| self.outline.span(agent).len() > DENSE_VARIABLES;
-        if *method.rule == BLOCK_ADMM && (0..self.agent_count()).any(is_too_large_to_be_dense) {
+        let mut sizes = self.outline.offsets.windows(2).map(|ends| ends[1] - ends[0]);
+        if *method.rule == BLOCK_ADMM && sizes.any(|size| size > DENSE_VARIABLES) {
             return Some("its square makes an agent's cost dense, and one is too large for that; use parallel-admm");
         }
         method.obstacle(&self.priors)
@@ -373,6 +374,12 @@ impl Problem {
 
     pub(crate) fn is_priced(&self, variable: usize) -> bool {
         self.primal().is_none_or(|primal| primal.priced_variables()[variable])
+    }
+
+    /// Whether the ŷ that these answers stand for meets every priced row.
+    pub(crate) fn is_feasible(&self, answers: &[f64]) -> bool {
+        let rows = self.outline.coupling.general_rows();
+        self.has_feasible_answers || !rows.is_empty() && rows.iter().all(|row| row.is_met(answers, &[], REFEREE_MEETS))
     }
 
     pub(crate) fn has_feasible_answers(&self) -> bool {

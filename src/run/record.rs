@@ -79,7 +79,8 @@ impl Measure {
 
     /// The same, but above 0, so that it has a ratio and a place on a log scale.
     pub fn cost(self, record: &Record) -> f64 {
-        self.of(record).max(if self == Self::Seconds { 1e-9 } else { 1.0 })
+        const NANOSECOND: f64 = 1e-9;
+        self.of(record).max(if self == Self::Seconds { NANOSECOND } else { 1.0 })
     }
 
     /// An amount in a few letters.

@@ -51,8 +51,8 @@ pub fn lane_count(agents: usize) -> usize {
 }
 
 pub fn agents_in(lanes: Range<usize>, agents: usize) -> Range<usize> {
-    let first = |lane: usize| (lane * agents).div_ceil(lane_count(agents));
-    first(lanes.start)..first(lanes.end)
+    let count = lane_count(agents);
+    (lanes.start * agents).div_ceil(count)..(lanes.end * agents).div_ceil(count)
 }
 
 impl FlagColumn {

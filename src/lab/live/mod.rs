@@ -108,10 +108,10 @@ impl Replayer {
     }
 
     fn prepare(&mut self, request: &Request) {
-        let fits = |context: &Arc<Context>| {
-            Arc::ptr_eq(&context.problem, &request.problem) && context.settings == request.settings
-        };
-        let context = self.context.take().filter(fits).unwrap_or_else(|| {
+        self.context.take_if(|context| {
+            !Arc::ptr_eq(&context.problem, &request.problem) || context.settings != request.settings
+        });
+        let context = self.context.take().unwrap_or_else(|| {
             self.tracks.clear();
             let problem = Arc::clone(&request.problem);
             Arc::new(Context {
@@ -140,10 +140,11 @@ impl Replayer {
         }
         let mut cast: Vec<Track> = Vec::new();
         for entry in entries {
-            let existing = self.tracks.iter().position(|track| *track.plan() == entry.plan);
-            let twin = || cast.iter().find(|track| *track.plan() == entry.plan).cloned();
-            let track = existing.map(|index| self.tracks.swap_remove(index)).or_else(twin);
-            cast.extend(track);
+            if let Some(place) = self.tracks.iter().position(|track| *track.plan() == entry.plan) {
+                cast.push(self.tracks.swap_remove(place));
+            } else if let Some(twin) = cast.iter().find(|track| *track.plan() == entry.plan) {
+                cast.push(twin.clone());
+            }
         }
         self.tracks = cast;
     }

@@ -65,7 +65,9 @@ impl ShownRun {
     pub(super) fn new(entry: &Entry, playback: &Playback, future: Arc<[Point]>, here: Visit) -> Self {
         let Playback { run, past } = playback;
         let mut path = past.path.clone();
-        path.extend(Some(here).filter(|here| path.last() != Some(here)));
+        if path.last() != Some(&here) {
+            path.push(here);
+        }
         Self {
             plan: entry.plan.clone(),
             slot: entry.slot,

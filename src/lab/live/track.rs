@@ -104,15 +104,12 @@ impl Track {
         let target = reached.min(selection.last());
         let detail = self.detail.take().filter(|detail| detail.can_reach(selection, target)).unwrap_or_else(|| {
             let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= selection.first());
-            let begin = || {
-                self.plan.begin(
-                    &self.context.problem,
-                    self.context.settings,
-                    self.context.transport.as_ref(),
-                    &self.context.budget,
-                )
+            let Context { problem, settings, transport, budget, .. } = &*self.context;
+            let run = match checkpoint {
+                Some(checkpoint) => checkpoint.run.clone(),
+                None => self.plan.begin(problem, *settings, transport.as_ref(), budget),
             };
-            Detail::new(selection, checkpoint.map_or_else(begin, |checkpoint| checkpoint.run.clone()))
+            Detail::new(selection, run)
         });
         self.detail.insert(detail).reach(&self.plan, target, budget)
     }
@@ -124,10 +121,13 @@ impl Track {
     }
 
     pub fn seek(&mut self, target: u64, budget: &Budget) -> Result<()> {
-        let here = Some(self.current.iteration()).filter(|here| *here <= target);
+        let here = self.current.iteration();
+        let has_passed_it = here > target;
         match self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= target) {
-            Some(checkpoint) if here < Some(checkpoint.iteration()) => self.current = Playback::clone(checkpoint),
-            None if here.is_none() => self.current = Playback::new(&self.context, &self.plan),
+            Some(checkpoint) if has_passed_it || here < checkpoint.iteration() => {
+                self.current = Playback::clone(checkpoint);
+            }
+            None if has_passed_it => self.current = Playback::new(&self.context, &self.plan),
             _ => {}
         }
         let from = self.current.iteration();
@@ -150,23 +150,27 @@ impl Track {
     fn keep_checkpoint(&mut self, target: u64) {
         let here = self.current.iteration();
         let place = self.checkpoints.partition_point(|checkpoint| checkpoint.iteration() <= here);
-        let at = |checkpoints: &[Arc<Playback>], place: usize| {
-            place.checked_sub(1).map_or(0, |index| checkpoints[index].iteration())
-        };
-        if self.room == 0 || here - at(&self.checkpoints, place) < ((target - here) / 2).max(LEAST_SPACING) {
+        if self.room == 0 || here - self.round_before(place) < ((target - here) / 2).max(LEAST_SPACING) {
             return;
         }
         self.checkpoints.insert(place, Arc::new(self.current.clone()));
         if self.checkpoints.len() > self.room {
-            let loss = |index: usize| {
-                let round = self.checkpoints[index].iteration();
-                let hole = self.checkpoints.get(index + 1).map_or(round, |next| next.iteration())
-                    - at(&self.checkpoints, index);
-                hole as f64 / (round.abs_diff(target) as f64 + 1.0)
-            };
-            let spare = (0..self.checkpoints.len()).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
+            let places = 0..self.checkpoints.len();
+            let spare = places.min_by(|&a, &b| self.worth(a, target).total_cmp(&self.worth(b, target)));
             self.checkpoints.remove(spare.unwrap_or(0));
         }
+    }
+
+    /// The k of the checkpoint before this place, or 0.
+    fn round_before(&self, place: usize) -> u64 {
+        if place == 0 { 0 } else { self.checkpoints[place - 1].iteration() }
+    }
+
+    /// The hole that dropping this checkpoint would leave, over its distance from the target.
+    fn worth(&self, place: usize, target: u64) -> f64 {
+        let round = self.checkpoints[place].iteration();
+        let next = self.checkpoints.get(place + 1).map_or(round, |next| next.iteration());
+        (next - self.round_before(place)) as f64 / (round.abs_diff(target) as f64 + 1.0)
     }
 }
 
