@@ -25,7 +25,7 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>) {
     let runs = &sources.shown.runs;
     let room = usize::from(area.height);
     let first = scrolled_to(sources.viewpoint().focus, runs.len(), room);
-    let whole = sources.problem.outline.statement_bits.filter(|_| room > runs.len());
+    let whole = if room > runs.len() { sources.problem.outline.statement_bits } else { None };
     let longest = runs.iter().map(|run| run.record.bits).chain(whole).max().unwrap_or(0);
     for run in runs.iter().skip(first) {
         let rest = painter.write(take_top(&mut area, 1), &[painter.tag(run.slot), plain(" ")]);

@@ -45,11 +45,24 @@ pub struct Timeline {
     pub solution: Option<f64>,
 }
 
+/// One entry along the foot of a panel.
+#[derive(Clone)]
+struct Reading {
+    tag: Span<'static>,
+    words: String,
+}
+
 impl Trace<'_> {
     pub fn whole(painter: &Painter<'_>, run: &WholeRun, slot: Option<usize>) -> Self {
         let style = slot.map(|slot| painter.theme.run(slot));
         let tag = slot.map(|slot| painter.tag(slot));
         Self { style, tag, points: run.points.clone(), exit: run.exit, ..Self::default() }
+    }
+
+    /// Its letter and its last value, if it has both.
+    fn reading(&self, spell: impl Fn(f64) -> String) -> Option<Reading> {
+        let last = self.points.last().filter(|last| !last.value.is_nan())?;
+        Some(Reading { tag: self.tag.clone()?, words: spell(last.value) })
     }
 
     pub fn all_points(&self) -> impl Iterator<Item = &Point> + Clone {
@@ -59,11 +72,11 @@ impl Trace<'_> {
 
 impl Timeline {
     fn axis(&self, traces: &[Trace<'_>]) -> Axis {
-        let places = || traces.iter().flat_map(Trace::all_points).map(|point| point.along(self.measure));
-        let nearest = places().reduce(f64::min).unwrap_or(0.0);
-        let furthest = places().fold(0.0, f64::max);
+        let places = traces.iter().flat_map(Trace::all_points).map(|point| point.along(self.measure));
+        let nearest = places.clone().reduce(f64::min).unwrap_or(0.0);
+        let furthest = places.clone().fold(0.0, f64::max);
         match (&self.window, self.measure) {
-            (None, _) if self.is_logarithmic => Axis::log_holding(places()),
+            (None, _) if self.is_logarithmic => Axis::log_holding(places),
             (Some(window), Measure::Iterations) => Axis::window(*window.start(), *window.end()),
             (Some(_), Measure::Bits) => Axis::window(nearest as u64, furthest as u64),
             (Some(_), Measure::Seconds) => Axis::linear(nearest, furthest),
@@ -112,35 +125,80 @@ pub fn readings(
     spell: impl Fn(f64) -> String,
 ) {
     let Some(cursor) = timeline.cursor else { return };
-    let reading = |trace: &Trace<'_>| {
-        Some((trace.tag.clone()?, spell(trace.points.last().filter(|last| !last.value.is_nan())?.value)))
+    let at = Reading {
+        tag: styled("▲", painter.theme.accent.bold()),
+        words: format!("k = {}", grouped(cursor.iteration)),
     };
-    let at = (styled("▲", painter.theme.accent.bold()), format!("k = {}", grouped(cursor.iteration)));
-    let mut readings: Vec<(Span<'_>, String)> = traces.iter().filter_map(reading).collect();
-    let fits = |entries: &[(Span<'_>, String)]| {
-        let widths = entries.iter().map(|(tag, words)| painter.width(&[tag.clone(), plain(format!("  {words} "))]));
-        widths.sum::<usize>() <= padded(area, 1).width.into()
-    };
+    let mut readings: Vec<Reading> = traces.iter().filter_map(|trace| trace.reading(&spell)).collect();
+    let room = usize::from(padded(area, 1).width);
     // The header has k too, so that is the first to go. The last trace is the focused one, and stays.
-    let shows_cursor = fits(&[std::slice::from_ref(&at), &readings].concat());
-    while readings.len() > 1 && !fits(&readings) {
+    let shows_cursor = width_of(painter, std::slice::from_ref(&at)) + width_of(painter, &readings) <= room;
+    while readings.len() > 1 && width_of(painter, &readings) > room {
         readings.remove(readings.len() - 2);
     }
-    readings.sort_by(|(first, _), (second, _)| first.content.cmp(&second.content));
-    let entries = shows_cursor.then_some(&at).into_iter().chain(&readings);
-    let entries: Vec<(Span<'_>, &str)> = entries.map(|(tag, words)| (tag.clone(), words.as_str())).collect();
+    readings.sort_by(|first, second| first.tag.content.cmp(&second.tag.content));
+    if shows_cursor {
+        readings.insert(0, at);
+    }
+    let entries = Vec::from_iter(readings.iter().map(|reading| (reading.tag.clone(), reading.words.as_str())));
     painter.legend(area, &entries);
 }
 
+fn width_of(painter: &Painter<'_>, readings: &[Reading]) -> usize {
+    readings.iter().map(|Reading { tag, words }| painter.width(&[tag.clone(), plain(format!("  {words} "))])).sum()
+}
+
 pub fn on_a_log_scale(painter: &mut Painter<'_>, area: Rect, traces: &[Trace<'_>], goal: f64, timeline: &Timeline) {
-    let values = || traces.iter().flat_map(Trace::all_points).map(|point| point.value);
+    let values = traces.iter().flat_map(Trace::all_points).map(|point| point.value);
     // A zoomed plot fills its height with what is in sight.
     let up = if timeline.window.is_some() || goal == 0.0 {
-        Axis::round_values(values())
+        Axis::round_values(values)
     } else {
-        Axis::for_gaps_so_far(values(), goal)
+        Axis::for_gaps_so_far(values, goal)
     };
     draw(painter, area, traces, up, Vec::from_iter((goal >= up.low).then(|| Level::faint(goal, " tol"))), timeline);
+}
+
+/// Where the points of a trace go on a plot.
+struct Placing<'a> {
+    timeline: &'a Timeline,
+    across: Axis,
+    up: Axis,
+    lines: Vec<LevelLine>,
+}
+
+/// A level's line lies in the middle of its row, and so not quite at its value.
+struct LevelLine {
+    value: f64,
+    drawn_at: f64,
+}
+
+impl<'a> Placing<'a> {
+    fn new(plot: &Plot, timeline: &'a Timeline, across: Axis, up: Axis, levels: &[Level]) -> Self {
+        let mut lines = Vec::new();
+        for level in levels {
+            if let Some(cell) = plot.cell(Spot { x: across.low, y: level.value }) {
+                lines.push(LevelLine { value: level.value, drawn_at: plot.spot_at(cell).y });
+            }
+        }
+        Self { timeline, across, up: if up == up.free_to_widen() { up } else { plot.up }, lines }
+    }
+
+    /// A value between a level and its line goes onto the line, so as not to seem past it.
+    fn spot(&self, point: &Point) -> Spot {
+        let passed = self
+            .lines
+            .iter()
+            .find(|LevelLine { value, drawn_at }| (value.min(*drawn_at)..=value.max(*drawn_at)).contains(&point.value));
+        let height = passed.map_or(point.value, |line| line.drawn_at);
+        Spot { x: self.across.within(point.along(self.timeline.measure)), y: self.up.within(height) }
+    }
+
+    /// A log scale has no place for round 0.
+    fn path(&self, points: &[Point]) -> impl Iterator<Item = Spot> {
+        let Timeline { is_logarithmic, measure, .. } = *self.timeline;
+        points.iter().filter(move |point| !is_logarithmic || point.along(measure) > 0.0).map(|point| self.spot(point))
+    }
 }
 
 /// The last trace lies on top, and has its exit labelled.
@@ -155,78 +213,85 @@ pub fn draw(
     let theme = painter.theme;
     let across = timeline.axis(traces);
     let mut plot = Plot::new(painter, area, across, up.free_to_widen(), 6);
-    // A level's line lies in the middle of its row. A value between the two goes onto the line, so as not to seem past it.
-    let drawn_at =
-        |level: &Level| Some((level.value, plot.spot_at(plot.cell(Spot { x: across.low, y: level.value })?).y));
-    let (lines, up): (Vec<(f64, f64)>, _) =
-        (levels.iter().filter_map(drawn_at).collect(), if up == up.free_to_widen() { up } else { plot.up });
-    let height = |value: f64| {
-        lines
-            .iter()
-            .find(|(own, drawn)| (own.min(*drawn)..=own.max(*drawn)).contains(&value))
-            .map_or(value, |(_, drawn)| *drawn)
-    };
-    let spot =
-        |point: &Point| Spot { x: across.within(point.along(timeline.measure)), y: up.within(height(point.value)) };
-    // A log scale has no place for round 0.
-    let is_on_the_axis = |point: &&Point| !timeline.is_logarithmic || point.along(timeline.measure) > 0.0;
+    let placing = Placing::new(&plot, timeline, across, up, &levels);
+
     let mut labels = Vec::new();
     if let Some(exit) = traces.last().and_then(|trace| trace.exit) {
-        let mut label = upright(painter, &plot, spot(&exit).x, "k₀");
+        let mut label = upright(painter, &plot, placing.spot(&exit).x, "k₀");
         label.places.reverse();
         labels.push(label);
     }
-    if let Some(bits) =
-        timeline.statement_bits.filter(|&bits| timeline.measure == Measure::Bits && across.share(bits as f64) > 0.05)
+    if let Some(bits) = timeline.statement_bits
+        && timeline.measure == Measure::Bits
+        && across.share(bits as f64) > 0.05
     {
         labels.push(upright(painter, &plot, bits as f64, "whole problem"));
     }
     labels.extend(levels.iter().map(|level| horizontal(painter, &plot, level)));
-    if let Some(cell) = timeline.cursor.and_then(|cursor| plot.cell(Spot { x: spot(&cursor).x, y: plot.up.low })) {
-        painter.on_click(plot.area, Click::Plot { across, measure: timeline.measure });
-        for y in plot.area.y..plot.area.bottom() {
-            if painter.is_blank(cell.x, y) {
-                painter.put(cell.x, y, "│", theme.rule);
-            }
-        }
-        if plot.area.bottom() < area.bottom() {
-            painter.put(cell.x, plot.area.bottom(), "▲", theme.accent.bold());
-        }
-    }
+    draw_cursor(painter, area, &plot, &placing);
+
     for trace in traces {
         let faint = if trace.style.is_some() { trace.future } else { &trace.points };
-        plot.path(faint.iter().filter(is_on_the_axis).map(spot), theme.rule);
+        plot.path(placing.path(faint), theme.rule);
     }
     plot.flush(painter);
-    let coloured = || traces.iter().filter_map(|trace| Some((trace, trace.style?)));
-    for (trace, style) in coloured() {
-        plot.path(trace.points.iter().filter(is_on_the_axis).map(spot), style);
+    let coloured: Vec<(&Trace<'_>, Style)> = traces.iter().filter_map(|trace| Some((trace, trace.style?))).collect();
+    for &(trace, style) in &coloured {
+        plot.path(placing.path(&trace.points), style);
     }
     plot.flush(painter);
-    for (trace, style) in coloured() {
-        let trials = trace.points.iter().filter(|point| point.is_trial).map(|point| (point, styled("×", style)));
-        let exit = trace.exit.iter().map(|point| (point, styled("○", style.bold())));
-        for (point, symbol) in
-            trials.chain(exit).chain(trace.switches.iter().map(|point| (point, styled("◇", style.bold()))))
-        {
-            plot.mark(painter, spot(point), &symbol);
+    for &(trace, style) in &coloured {
+        for trial in trace.points.iter().filter(|point| point.is_trial) {
+            plot.mark(painter, placing.spot(trial), &styled("×", style));
+        }
+        if let Some(exit) = &trace.exit {
+            plot.mark(painter, placing.spot(exit), &styled("○", style.bold()));
+        }
+        for switch in &trace.switches {
+            plot.mark(painter, placing.spot(switch), &styled("◇", style.bold()));
         }
     }
     // Two runs have blue and orange, which everyone tells apart. More than two, or no colours, need their letters.
-    if coloured().count() > if theme.has_colours() { 2 } else { 1 } {
-        for (place, (trace, style)) in coloured().enumerate() {
+    if coloured.len() > if theme.has_colours() { 2 } else { 1 } {
+        for (place, &(trace, style)) in coloured.iter().enumerate() {
             let Some(tag) = &trace.tag else { continue };
-            plot.letter_along(
-                painter,
-                trace.points.iter().map(spot),
-                place,
-                &styled(tag.content.to_lowercase(), style),
-            );
+            let spots = trace.points.iter().map(|point| placing.spot(point));
+            plot.letter_along(painter, spots, place, &styled(tag.content.to_lowercase(), style));
         }
     }
+    let mut heads = draw_heads(painter, &plot, &placing, &coloured);
+    for label in labels {
+        label.draw(painter, &mut heads);
+    }
+    plot
+}
+
+/// An upright line at the k that is shown, with ▲ below it.
+fn draw_cursor(painter: &mut Painter<'_>, area: Rect, plot: &Plot, placing: &Placing<'_>) {
+    let theme = painter.theme;
+    let Some(cursor) = placing.timeline.cursor else { return };
+    let Some(cell) = plot.cell(Spot { x: placing.spot(&cursor).x, y: plot.up.low }) else { return };
+    painter.on_click(plot.area, Click::Plot { across: placing.across, measure: placing.timeline.measure });
+    for y in plot.area.y..plot.area.bottom() {
+        if painter.is_blank(cell.x, y) {
+            painter.put(cell.x, y, "│", theme.rule);
+        }
+    }
+    if plot.area.bottom() < area.bottom() {
+        painter.put(cell.x, plot.area.bottom(), "▲", theme.accent.bold());
+    }
+}
+
+/// Puts each trace's letter at its last point, and returns the cells that they took.
+fn draw_heads(
+    painter: &mut Painter<'_>,
+    plot: &Plot,
+    placing: &Placing<'_>,
+    traces: &[(&Trace<'_>, Style)],
+) -> Vec<Position> {
     let mut heads = Vec::new();
-    for (trace, style) in coloured().rev() {
-        let Some(cell) = trace.points.last().and_then(|head| plot.cell(spot(head))) else { continue };
+    for &(trace, style) in traces.iter().rev() {
+        let Some(cell) = trace.points.last().and_then(|head| plot.cell(placing.spot(head))) else { continue };
         // A head that another covers stands beside it.
         let mut beside = (cell.x..plot.area.right()).chain((plot.area.x..cell.x).rev()).map(|x| Position { x, ..cell });
         if let Some(free) = beside.find(|place| !heads.contains(place)) {
@@ -235,8 +300,5 @@ pub fn draw(
             heads.push(free);
         }
     }
-    for label in labels {
-        label.draw(painter, &mut heads);
-    }
-    plot
+    heads
 }

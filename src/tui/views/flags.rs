@@ -20,13 +20,13 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
     let agents = sources.problem.agent_count();
     let ruler = take_bottom(&mut area, usize::from(has_ruler));
     let lanes = lane_count(agents);
-    let rows = usize::from(area.height).min(lane_count(agents));
+    let rows = usize::from(area.height).min(lanes);
     let digits = agents.to_string().len();
     let is_grouped = rows < agents;
     let prefix = if area.width >= 44 && !is_grouped { "agent " } else { "" };
-    let given = &sources.problem.outline.names.agents;
-    let longest =
-        given.iter().filter(|_| !is_grouped).map(|name| name.chars().count().min(usize::from(area.width / 3))).max();
+    // Agents that share a row go by their numbers.
+    let given: &[String] = if is_grouped { &[] } else { &sources.problem.outline.names.agents };
+    let longest = given.iter().map(|name| name.chars().count().min(usize::from(area.width / 3))).max();
     let names =
         take_left(&mut area, if is_grouped { 2 * digits + 1 } else { longest.unwrap_or(0).max(prefix.len() + digits) });
     let now = take_right(&mut area, if is_grouped { 5 } else { 4 });
@@ -35,11 +35,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
 
     for row in 0..rows {
         let lanes = row * lanes / rows..(row + 1) * lanes / rows;
-        let own = agents_in(lanes.clone(), agents);
-        let name = match names::given(given, own.start).filter(|_| !is_grouped) {
+        let group = agents_in(lanes.clone(), agents);
+        let name = match names::given(given, group.start) {
             Some(name) => name.into(),
-            None if own.len() > 1 => format!("{}–{}", own.start + 1, own.end),
-            None => format!("{prefix}{}", own.end),
+            None if group.len() > 1 => format!("{}–{}", group.start + 1, group.end),
+            None => format!("{prefix}{}", group.end),
         };
         painter.write_right(line_of(names, row), &[styled(name, theme.faint)]);
         for (x, column) in (area.x..).zip(&columns) {
@@ -47,11 +47,11 @@ pub fn draw(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, has
                 column.map_or(("⋯", theme.faint), |column| digit(painter, &column, column.in_lanes(lanes.clone())));
             painter.put(x, area.y + row as u16, symbol, style);
         }
-        let ones = run.flags[own.clone()].iter().filter(|flag| **flag).count();
+        let ones = run.flags[group.clone()].iter().filter(|flag| **flag).count();
         let current = match ones {
             0 => badge(false, theme),
-            _ if ones == own.len() => badge(true, theme),
-            _ => plain(format!("{}%", (100 * ones / own.len()).max(1))).bold(),
+            _ if ones == group.len() => badge(true, theme),
+            _ => plain(format!("{}%", (100 * ones / group.len()).max(1))).bold(),
         };
         painter.write_right(line_of(now, row), &[current]);
     }
@@ -76,8 +76,12 @@ pub fn legend(painter: &mut Painter<'_>, rule: Rect, run: &ShownRun) {
     let loss = run.method.values.of(&LOSS);
     let delay = run.method.values.of(&DELAY);
     let mut faults = Vec::new();
-    faults.extend((loss > 0.0).then(|| format!("× {} lost", grouped(run.lost_messages))));
-    faults.extend((delay > 0.0).then(|| format!("{delay} late")));
+    if loss > 0.0 {
+        faults.push(format!("× {} lost", grouped(run.lost_messages)));
+    }
+    if delay > 0.0 {
+        faults.push(format!("{delay} late"));
+    }
     let faults = faults.join(" · ");
     if run.next_round.kind == RoundKind::Walk && faults.is_empty() {
         return painter.aside(rule, &["0: the agent is still at its limit · 1: it has left", "0: still at its limit"]);
@@ -111,13 +115,16 @@ fn digit(painter: &Painter<'_>, column: &FlagColumn, flags: LaneFlags) -> (&'sta
 
 /// The latest records. Once the exit would scroll away, it stays, with a break (`None`) after it.
 fn visible(history: &FlagHistory, room: usize) -> Vec<Option<FlagColumn>> {
-    let latest =
-        |count: usize| history.recent.iter().skip(history.recent.len().saturating_sub(count)).copied().map(Some);
     let kept = &history.round_the_exit[history.round_the_exit.len().saturating_sub(room * 3 / 4)..];
-    match (kept.first(), latest(room).flatten().next()) {
+    match (kept.first(), latest(history, room).next()) {
         (Some(first), Some(oldest)) if first.iteration < oldest.iteration => {
-            kept.iter().copied().map(Some).chain([None]).chain(latest(room - kept.len() - 1)).collect()
+            let after_the_break = latest(history, room - kept.len() - 1).map(Some);
+            kept.iter().copied().map(Some).chain([None]).chain(after_the_break).collect()
         }
-        _ => latest(room).collect(),
+        _ => latest(history, room).map(Some).collect(),
     }
+}
+
+fn latest(history: &FlagHistory, count: usize) -> impl Iterator<Item = FlagColumn> {
+    history.recent.iter().skip(history.recent.len().saturating_sub(count)).copied()
 }

@@ -54,7 +54,9 @@ fn without_a_ray(painter: &mut Painter<'_>, area: &mut Rect, sources: Sources<'_
 }
 
 fn plots(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut quantities: &[Quantity]) {
-    if let Some(integers) = sources.problem.integers().filter(|_| quantities[0] == Quantity::Gap) {
+    if quantities[0] == Quantity::Gap
+        && let Some(integers) = sources.problem.integers()
+    {
         let rows = if area.height >= 22 { area.height * 3 / 5 } else { area.height };
         bounds::draw(painter, take_top(&mut area, rows.into()), sources, integers);
         quantities = &quantities[..usize::from(!area.is_empty())];
@@ -70,13 +72,11 @@ fn plots(painter: &mut Painter<'_>, mut area: Rect, sources: Sources<'_>, mut qu
             strands::draw(painter, take_top(&mut area, rows.into()), sources, quantity);
             continue;
         }
-        let earlier = sources
-            .dashboard
-            .earlier
-            .iter()
-            .filter(|_| quantity == Quantity::Gap && sources.shown.selection.window.is_none());
-        let mut traces: Vec<Trace<'_>> =
-            earlier.map(|points| Trace { points: points.clone(), ..Trace::default() }).collect();
+        let mut traces: Vec<Trace<'_>> = Vec::new();
+        if quantity == Quantity::Gap && sources.shown.selection.window.is_none() {
+            let earlier = sources.dashboard.earlier.iter();
+            traces.extend(earlier.map(|points| Trace { points: points.clone(), ..Trace::default() }));
+        }
         traces.extend(sources.layered().map(|run| sources.trace(painter, run, Observable::Of(quantity))));
         let goal = quantity.goal(sources.dashboard.scene.settings);
         let plotted = quantity.plotted(sources.problem);
@@ -98,14 +98,17 @@ fn side(painter: &mut Painter<'_>, area: Rect, sources: Sources<'_>, panels: &[P
     let mut inside = painter.panel(area, title(first));
     let room = usize::from(inside.height).saturating_sub(panels.len() - 1);
     let is_tall = room >= 18;
-    let rows_for = |panel: Panel, rows: usize| if panels.contains(&panel) { rows } else { 0 };
-    let bars = sources.shown.runs.len().min(room / 4) + usize::from(is_tall);
-    let bit_rows = rows_for(Panel::Bits, 1 + bars);
-    let flag_room = room.saturating_sub(bit_rows + rows_for(Panel::Ray, (room / 3).max(2) - usize::from(room < 12)));
-    let flag_rows = rows_for(
-        Panel::Flags,
-        (lane_count(sources.problem.agent_count()) + usize::from(is_tall)).min(flag_room.max(1)),
-    );
+    let mut bit_rows = 0;
+    if panels.contains(&Panel::Bits) {
+        let bars = sources.shown.runs.len().min(room / 4) + usize::from(is_tall);
+        bit_rows = 1 + bars;
+    }
+    let least_ray_rows = if panels.contains(&Panel::Ray) { (room / 3).max(2) - usize::from(room < 12) } else { 0 };
+    let mut flag_rows = 0;
+    if panels.contains(&Panel::Flags) {
+        let wanted = lane_count(sources.problem.agent_count()) + usize::from(is_tall);
+        flag_rows = wanted.min(room.saturating_sub(bit_rows + least_ray_rows).max(1));
+    }
     for &panel in panels {
         let rule = if panel == first {
             painter.beside_title(area, title(panel))

@@ -22,7 +22,9 @@ pub fn last_step(sources: Sources<'_>) -> String {
     let record = run.record;
     let rule = run.method.rule.name;
     let has_just_switched = run.switches.last().is_some_and(|switch| switch.iteration == record.iteration);
-    if let Some(doubt) = run.snapshot.doubt.as_ref().filter(|_| run.status != Some(Status::ProgramFailed)) {
+    if run.status != Some(Status::ProgramFailed)
+        && let Some(doubt) = &run.snapshot.doubt
+    {
         return format!("Press i: {doubt}.");
     }
     if let Some(cause) = run.cause {
@@ -34,8 +36,10 @@ pub fn last_step(sources: Sources<'_>) -> String {
         let end = run.status.map_or(String::new(), |status| format!("It has ended as {}. ", status.name()));
         return format!("{end}{} Press f to find a remedy{calls}.", cause.text());
     }
-    if let Some(warning) = advice::step_warning(sources.problem, &run.method)
-        .filter(|_| sources.problem.lipschitz().is_some() && run.status.is_none() && record.phase == Phase::Rule)
+    let is_stepping = run.status.is_none() && record.phase == Phase::Rule;
+    if is_stepping
+        && sources.problem.lipschitz().is_some()
+        && let Some(warning) = advice::step_warning(sources.problem, &run.method)
     {
         return format!("{warning}. The {} is {}.", sources.problem.criterion.gap_name(), scientific(record.gap));
     }

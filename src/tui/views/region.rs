@@ -74,7 +74,6 @@ fn along_the_ray(
     let (Some(&exit), Some(&end)) = (profile.bend.first(), profile.bend.last()) else { return };
     let heights = profile.bend.iter().map(|spot| spot.y).chain([profile.start.y]);
     let mut plot = Plot::bare(area, Axis::linear(-profile.start.x, -end.x), Axis::holding(heights));
-    let mirrored = |spot: Spot| Spot { x: -spot.x, ..spot };
     plot.path(profile.bend.iter().copied().map(mirrored), theme.faint);
     plot.flush(painter);
     plot.line(mirrored(profile.start), mirrored(exit), theme.good.bold());
@@ -100,6 +99,11 @@ fn along_the_ray(
     let here =
         Spot { x: (-alpha).clamp(plot.across.low, plot.across.high), y: height.clamp(plot.up.low, plot.up.high) };
     plot.mark(painter, here, &painter.tag(run.slot));
+}
+
+/// α falls along the walk, and the picture reads from left to right.
+fn mirrored(spot: Spot) -> Spot {
+    Spot { x: -spot.x, ..spot }
 }
 
 /// The ray's line, from its start on the left to λ* on the right. The part in the region is heavy.
