@@ -1,5 +1,7 @@
 //! Problems whose agents and coupling are spelled out.
 
+use std::collections::HashSet;
+
 use super::agents::{self, Stated};
 use super::generator::{Context, Indices};
 use super::node::Node;
@@ -78,8 +80,12 @@ impl AgentList {
             let own = counted(other.agent.size(), "variable");
             return Some(format!("agent {number} has {own} and agent 1 has {}; {agree}", first.agent.size()));
         }
-        let is_moved = |(name, first_name): &(&String, &String)| name != first_name && first.variables.contains(name);
-        let (moved, _) = other.variables.iter().zip(&first.variables).find(is_moved)?;
+        if other.variables == first.variables {
+            return None;
+        }
+        let of_the_first: HashSet<&String> = first.variables.iter().collect();
+        let mut pairs = other.variables.iter().zip(&first.variables);
+        let (moved, _) = pairs.find(|(name, first_name)| name != first_name && of_the_first.contains(name))?;
         Some(format!("agent {number} has {} in another place than agent 1; {agree}", quoted(moved)))
     }
 

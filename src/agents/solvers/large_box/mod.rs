@@ -1,26 +1,23 @@
 //! A large, strictly convex quadratic on a box, by block principal pivoting (Júdice and Pires, 1994).
 //!
-//! It guesses which variables are at a bound, solves for the others, and swaps all that were wrong at once. The Hessian
-//! may be sparse. If it is dense, a tableau would take three times as long to build as its Cholesky factor does.
+//! A tableau would take three times as long to build as a Cholesky factor does, and twice the memory.
 
 mod factor;
-mod free;
 mod guess;
 mod rows;
 #[cfg(test)]
 mod tests;
 
-use super::cone;
 use super::solver::{Solved, Solver};
-use crate::base::budget::{Budget, Unfinished};
-use crate::base::hessian::{Hessian, LONG};
-use crate::base::vector::dot;
+use crate::base::budget::Budget;
+use crate::base::hessian::Hessian;
+use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
-use free::Free;
-use rows::{add_row, row_magnitude, row_times};
+use factor::Factor;
+use rows::{add_row, row, row_times};
 
 /// From this many variables on. faer fuses its multiplies where it can, so the last bits depend on the processor.
-pub const LARGE: usize = LONG;
+pub const LARGE: usize = 256;
 
 /// About as many updates as cost what a factorisation does.
 const MANY_CHANGES: usize = 64;
@@ -32,7 +29,8 @@ const PATIENCE: usize = 3;
 pub struct LargeBox {
     /// The bound that holds each variable, if one does.
     held: Vec<Option<f64>>,
-    free: Free,
+    /// Of the free variables.
+    factor: Factor,
     /// The held variables' share of Hy.
     offset: Vec<f64>,
 }
@@ -45,16 +43,13 @@ struct Trial {
 }
 
 impl Solver for LargeBox {
-    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
-        let Trial { point, product } = self.minimise(agent, prices, budget)?;
-        if point.iter().any(|value| value.is_nan()) {
-            return Err(Unfinished::WorkLimit);
-        }
+    fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], _: &Budget) -> Solved {
+        let net: Vec<f64> = prices.iter().zip(&agent.linear).map(|(price, linear)| price - linear).collect();
+        let Trial { point, product } = self.minimise(agent, &net);
         for (index, answer) in answer.iter_mut().enumerate() {
             *answer = within_box(agent, index, point[index]);
         }
-        let slopes: Vec<f64> =
-            product.iter().zip(&agent.linear).map(|(curved, linear)| 0.5 * curved + linear).collect();
+        let slopes: Vec<f64> = product.iter().zip(&agent.linear).map(|(own, linear)| 0.5 * own + linear).collect();
         Ok(dot(answer, &slopes) + agent.constant)
     }
 }
@@ -66,62 +61,37 @@ impl LargeBox {
             (value <= agent.lower[index] || value >= agent.upper[index]).then(|| within_box(agent, index, value))
         };
         let held: Vec<Option<f64>> = near.iter().enumerate().map(bound).collect();
-        Self { free: Free::new(&agent.hessian, &held), offset: offset(&agent.hessian, &held), held }
+        let free = (0..held.len()).filter(|&index| held[index].is_none()).collect();
+        Self { factor: Factor::new(&agent.hessian, free), offset: offset(&agent.hessian, &held), held }
     }
 
-    fn minimise(&mut self, agent: &Agent, prices: &[f64], budget: &Budget) -> Result<Trial, Unfinished> {
-        // `net` is the price less the cost's linear term.
-        let net: Vec<f64> = prices.iter().zip(&agent.linear).map(|(price, linear)| price - linear).collect();
-        let mut trial = self.pivot_in_blocks(agent, &net);
-        // Each single change would factor a sparse Hessian afresh, so an interior point first comes close.
-        if trial.is_err() && !agent.hessian.is_dense() {
-            let interior = cone::minimiser(agent, prices, &agent.starting_point(), budget)?;
-            *self = Self::new(agent, &guess::by_coordinate_descent(agent, &net, interior));
-            trial = self.pivot_in_blocks(agent, &net);
-        }
-        trial.or_else(|last| self.change_one_at_a_time(agent, &net, last, budget))
-    }
-
-    /// Where it stops gaining, its error is the last trial.
-    fn pivot_in_blocks(&mut self, agent: &Agent, net: &[f64]) -> Result<Trial, Trial> {
-        let mut fewest_wrong = usize::MAX;
-        let mut idle_pivots = 0;
-        let mut has_guessed = false;
+    /// `net` is the price less the cost's linear term.
+    fn minimise(&mut self, agent: &Agent, net: &[f64]) -> Trial {
+        let (mut fewest, mut idle, mut has_guessed) = (usize::MAX, 0, false);
         loop {
             let trial = self.try_out(agent, net);
             let wrong: Vec<usize> = (0..net.len()).filter(|&index| self.is_wrong(agent, net, &trial, index)).collect();
             if wrong.is_empty() {
-                return Ok(trial);
+                return trial;
             }
-            if wrong.len() >= MANY_CHANGES && !has_guessed {
-                has_guessed = true;
+            if wrong.len() >= MANY_CHANGES && !std::mem::replace(&mut has_guessed, true) {
                 *self = Self::new(agent, &guess::by_coordinate_descent(agent, net, trial.point));
                 continue;
             }
-            idle_pivots = if wrong.len() < fewest_wrong { 0 } else { idle_pivots + 1 };
-            fewest_wrong = fewest_wrong.min(wrong.len());
-            if idle_pivots > PATIENCE {
-                return Err(trial);
+            (fewest, idle) = if wrong.len() < fewest { (wrong.len(), 0) } else { (fewest, idle + 1) };
+            if idle > PATIENCE {
+                return self.change_one_at_a_time(agent, net, trial);
             }
             self.change(agent, &wrong, &trial.point);
         }
     }
 
     /// The primal active-set method. Its point stays in the box and its cost falls, so no active set comes twice.
-    fn change_one_at_a_time(
-        &mut self,
-        agent: &Agent,
-        net: &[f64],
-        mut trial: Trial,
-        budget: &Budget,
-    ) -> Result<Trial, Unfinished> {
+    fn change_one_at_a_time(&mut self, agent: &Agent, net: &[f64], mut trial: Trial) -> Trial {
         let indices = 0..net.len();
         let mut point: Vec<f64> = indices.clone().map(|index| within_box(agent, index, trial.point[index])).collect();
         let mut released = None;
         for _ in 0..100 * net.len() {
-            if let Some(ending) = budget.ending() {
-                return Err(Unfinished::Ended(ending));
-            }
             let room = |index: usize| {
                 (within_box(agent, index, trial.point[index]) - point[index]) / (trial.point[index] - point[index])
             };
@@ -136,7 +106,7 @@ impl LargeBox {
                 self.change(agent, &[blocker], &trial.point);
                 // The steepest pull has turned out to be rounding.
                 if released.take() == Some(blocker) && share == 0.0 {
-                    return Ok(self.try_out(agent, net));
+                    return self.try_out(agent, net);
                 }
             } else if let Some(steepest) = pulling.into_iter().max_by(|&a, &b| steepness(a).total_cmp(&steepness(b))) {
                 point.copy_from_slice(&trial.point);
@@ -147,14 +117,14 @@ impl LargeBox {
             }
             trial = self.try_out(agent, net);
         }
-        Ok(trial)
+        trial
     }
 
     /// A held variable's price is never mixed in, so its size costs no accuracy.
     fn try_out(&self, agent: &Agent, net: &[f64]) -> Trial {
-        let free = self.free.variables();
+        let free = &self.factor.variables;
         let mut values: Vec<f64> = free.iter().map(|&index| net[index] - self.offset[index]).collect();
-        self.free.solve(&mut values);
+        self.factor.solve(&mut values);
         let mut point: Vec<f64> = self.held.iter().map(|bound| bound.unwrap_or(0.0)).collect();
         for (&index, &value) in free.iter().zip(&values) {
             point[index] = value;
@@ -180,7 +150,8 @@ impl LargeBox {
         let Some(bound) = self.held[index] else { return trial.point[index] < lower || trial.point[index] > upper };
         let gradient = trial.product[index] - net[index];
         let pulls_inward = if gradient > 0.0 { bound > lower } else { bound < upper };
-        pulls_inward && gradient.abs() > 16.0 * f64::EPSILON * row_magnitude(&agent.hessian, index, &trial.point)
+        let terms = || sum_pairs(&row(&agent.hessian, index), &trial.point, |entry, value| (entry * value).abs());
+        pulls_inward && gradient.abs() > 16.0 * f64::EPSILON * terms()
     }
 
     /// Holds each of these that is free, and frees each that is held.
@@ -188,16 +159,16 @@ impl LargeBox {
         for &index in variables {
             self.held[index] = self.held[index].is_none().then(|| within_box(agent, index, point[index]));
         }
-        match &mut self.free {
-            Free::Dense(factor) if variables.len() < MANY_CHANGES => {
-                for &index in variables {
-                    match self.held[index] {
-                        Some(_) => factor.remove(index),
-                        None => factor.insert(&agent.hessian, index),
-                    }
+        if variables.len() >= MANY_CHANGES {
+            let free = (0..point.len()).filter(|&index| self.held[index].is_none()).collect();
+            self.factor = Factor::new(&agent.hessian, free);
+        } else {
+            for &index in variables {
+                match self.held[index] {
+                    Some(_) => self.factor.remove(index),
+                    None => self.factor.insert(&agent.hessian, index),
                 }
             }
-            _ => self.free = Free::new(&agent.hessian, &self.held),
         }
         self.offset = offset(&agent.hessian, &self.held);
     }

@@ -67,31 +67,3 @@ fn variables_that_all_but_repeat_each_other_are_solved() {
         }
     }
 }
-
-/// Σ (yₜ₊₁ − yₜ)² + ridge·Σ yₜ², on the box |y| ≤ 1. With a small ridge, a bound is felt far along the chain.
-fn smoothing(size: usize, ridge: f64) -> Agent {
-    let mut agent = Agent::on_box(-Array1::ones(size), Array1::ones(size)).stiffened(&vec![ridge; size]);
-    for index in 1..size {
-        for (row, column) in [(index, index - 1), (index - 1, index)] {
-            agent.hessian.add(row, row, 2.0);
-            agent.hessian.add(row, column, -2.0);
-        }
-    }
-    Agent { constant: 1.0, ..agent }
-}
-
-#[test]
-fn a_sparse_hessian_meets_the_kkt_conditions_after_any_change_of_price() {
-    let mut random = Seeded::new(4, 0);
-    for ridge in [1.0, 1e-3, 1e-7] {
-        let agent = smoothing(600, ridge);
-        assert!(!agent.hessian.is_dense());
-        let mut answer = agent.upper.to_vec();
-        let mut solver = LargeBox::new(&agent, &answer);
-        for reach in [1e-4, 5.0, 1e-2, 1e3] {
-            let phase = random.between(0.0, 6.0);
-            let prices: Vec<f64> = (0..600).map(|index| reach * libm::sin(phase + f64::from(index) / 40.0)).collect();
-            solve_and_check(&mut solver, &agent, &prices, &mut answer, 1.0 + reach);
-        }
-    }
-}
