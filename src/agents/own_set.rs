@@ -11,10 +11,18 @@ use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
 use crate::base::hessian::Hessian;
+use crate::base::limits;
 use crate::base::vector::{dot, norm};
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
 use crate::model::primal::Primal;
+
+/// Refuses the first agent whose rows no solver here could factor.
+pub fn refuse_too_dense(primal: &Primal) -> Result<()> {
+    let Some(index) = primal.agents.iter().position(Agent::rows_fill_in) else { return Ok(()) };
+    let cause = limits::too_dense(primal.agents[index].size(), "its own rows have no sparse factor");
+    Err(bad_input!("{} is too large: {cause}", primal.describe_agent(index)))
+}
 
 /// Refuses the first agent that has no point to answer with.
 pub fn refuse_empty(primal: &Primal) -> Result<()> {
@@ -34,13 +42,18 @@ fn is_empty(agent: &Agent) -> bool {
             == Err(NoMinimum::Infeasible);
     }
 
-    let bare = agent.without_cost();
     if agent.convex_rows().is_empty() && !agent.suits_sparse_factors() {
         return tangents_leave_no_point(agent);
     }
     let mut programme = Programme::default();
-    Frame::new(&mut programme, &start, &vec![1.0; start.len()]).add_agent(&mut programme, &bare, &zeros);
-    matches!(programme.solve(1e-9, &Budget::unlimited()), Finding::Infeasible(_)) && tangents_leave_no_point(agent)
+    Frame::new(&mut programme, &start, &vec![1.0; start.len()]).add_agent(
+        &mut programme,
+        &agent.without_cost(),
+        &zeros,
+    );
+    matches!(programme.solve(1e-9, &Budget::unlimited()), Finding::Infeasible(_))
+        // The active set confirms it, where its dense tableau fits.
+        && (agent.size() > limits::DENSE_VARIABLES || tangents_leave_no_point(agent))
 }
 
 /// Kelley's cutting planes. A tangent of a convex row holds on all of the set, so if they leave no point, there is none.

@@ -33,6 +33,11 @@ pub struct Placed {
     pub divisor: f64,
 }
 
+/// The multiplier of a row as it was stated, from the places of its ends.
+pub fn multiplier(ends: &[Placed], duals: &[f64]) -> f64 {
+    ends.iter().map(|end| duals[end.row] / end.divisor).sum()
+}
+
 pub struct Solution {
     pub point: Vec<f64>,
     /// One for each row, in the order they were added.

@@ -107,9 +107,14 @@ impl SparseSymmetric {
         Fill::of(&self.upper_triangle(|_| 0.0))
     }
 
+    /// The factor of M + diag(shift), whose pivots may have either sign. It is `None` if one is 0.
+    pub fn indefinite_factor(&self, shift: impl Fn(usize) -> f64) -> Option<SparseFactor> {
+        SparseFactor::new(&self.upper_triangle(shift))
+    }
+
     /// The factor of M + diag(shift). It is `None` unless that is positive definite.
     pub fn factor(&self, shift: impl Fn(usize) -> f64) -> Option<SparseFactor> {
-        let factor = SparseFactor::new(&self.upper_triangle(shift))?;
+        let factor = self.indefinite_factor(shift)?;
         let is_positive_definite = factor.pivots().all(|(_, pivot)| pivot > 0.0);
         is_positive_definite.then_some(factor)
     }

@@ -9,7 +9,8 @@ use super::centre::Centre;
 use super::logistic::LogLoss;
 use super::rows::coupling::SparseRow;
 use crate::base::hessian::{Hessian, LONG};
-use crate::base::limits::{self, DENSE_VARIABLES};
+use crate::base::limits::{self, DENSE_VARIABLES, FACTOR_ENTRIES};
+use crate::base::symmetric::SparseSymmetric;
 use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
@@ -133,8 +134,8 @@ impl Agent {
     pub fn suits_sparse_factors(&self) -> bool {
         const FEW_ENTRIES: usize = 10;
         const MANY_ROWS: usize = 150;
-        /// A linear cost keeps the active set for longer, since that answers with an exact vertex.
-        const MANY_ROWS_IF_LINEAR: usize = 1_000;
+        /// A linear cost keeps the active set for longer, since a new price then takes it only a few pivots.
+        const MANY_ROWS_IF_LINEAR: usize = 200;
         let rows = self.rows().len();
         let has_short_rows = self.row_entry_count() <= FEW_ENTRIES * rows;
         if self.size() > DENSE_VARIABLES {
@@ -145,6 +146,28 @@ impl Agent {
             let is_long_and_sparse = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
             is_long_and_sparse || rows >= MANY_ROWS && has_short_rows
         }
+    }
+
+    /// [H Aᵀ; A 0], for its Hessian H and its linear rows A.
+    pub fn kkt_matrix(&self) -> SparseSymmetric {
+        let size = self.size();
+        let mut matrix = SparseSymmetric::from_diagonal(Array1::zeros(size + self.rows().len()));
+        for (row, column, entry) in self.hessian.entries() {
+            matrix.add(row, column, entry);
+        }
+        for (index, row) in self.rows().iter().enumerate() {
+            for entry in &row.entries {
+                matrix.add(size + index, entry.column, entry.value);
+                matrix.add(entry.column, size + index, entry.value);
+            }
+        }
+        matrix
+    }
+
+    /// Whether it is too large to be dense, and the sparse factor of its rows would be past the limit too.
+    pub fn rows_fill_in(&self) -> bool {
+        let is_factored = self.size() > DENSE_VARIABLES && !self.rows().is_empty() && self.integers().is_empty();
+        is_factored && self.kkt_matrix().fill().entries > FACTOR_ENTRIES
     }
 
     fn row_entry_count(&self) -> usize {

@@ -78,13 +78,17 @@ impl Frame {
         [(row.upper, unit), (row.lower, -unit)].into_iter().filter_map(end).collect()
     }
 
-    pub fn add_set(&self, programme: &mut Programme, [lower, upper]: [&[f64]; 2], rows: &[SparseRow]) {
+    /// Returns where the ends of each of `rows` were put.
+    pub fn add_set(
+        &self,
+        programme: &mut Programme,
+        [lower, upper]: [&[f64]; 2],
+        rows: &[SparseRow],
+    ) -> Vec<Vec<Placed>> {
         for (index, (&lower, &upper)) in lower.iter().zip(upper).enumerate() {
             self.add_row(programme, &SparseRow { entries: vec![term(index, 1.0)], lower, upper });
         }
-        for row in rows {
-            self.add_row(programme, row);
-        }
+        rows.iter().map(|row| self.add_row(programme, row)).collect()
     }
 
     /// Adds gradient·d + ½dᵀHd to the cost, for the change d.
@@ -96,14 +100,15 @@ impl Frame {
     }
 
     /// Adds the set, and the cost less prices·y, exactly. The agent must have cones.
-    pub fn add_agent(&self, programme: &mut Programme, agent: &Agent, prices: &[f64]) {
+    /// Returns where the ends of each of its linear rows were put.
+    pub fn add_agent(&self, programme: &mut Programme, agent: &Agent, prices: &[f64]) -> Vec<Vec<Placed>> {
         let gradient = (agent.quadratic_gradient(&self.centre) - ArrayView1::from(prices)).to_vec();
         if agent.has_linear_cost() {
             programme.add_cost(&self.change(&nonzeros(&gradient)));
         } else {
             self.add_quadratic(programme, &gradient, &agent.hessian);
         }
-        self.add_set(programme, [&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows());
+        let ends_of_rows = self.add_set(programme, [&agent.lower.to_vec(), &agent.upper.to_vec()], agent.rows());
         if let Some(formula) = agent.formula() {
             let bound = self.bound(programme, formula);
             programme.add_cost(&bound);
@@ -112,5 +117,6 @@ impl Frame {
             let bound = self.bound(programme, row);
             programme.at_most_zero(&bound);
         }
+        ends_of_rows
     }
 }

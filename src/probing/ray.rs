@@ -62,6 +62,7 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     const MANY_TERMS: usize = 5_000;
     const MANY_BRANCHES: usize = 60;
     const MANY_CHOICES: f64 = 1e9;
+    const MANY_VARIABLES_UNDER_ROWS: usize = 1_000;
     let mut branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1);
     let integers: usize = branching.clone().map(|agent| agent.integers().len()).sum();
     // Branch and bound is at its slowest on the ties that far prices give, and more so the wider the integers are.
@@ -71,7 +72,10 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     let has_integers = primal.integers().next().is_some();
     let has_many_terms =
         primal.agents.iter().filter_map(Agent::formula).any(|formula| formula.terms.len() > MANY_TERMS);
+    let has_a_large_set =
+        primal.agents.iter().any(|agent| !agent.rows().is_empty() && agent.size() > MANY_VARIABLES_UNDER_ROWS);
     has_many_terms
+        || has_a_large_set
         || has_integers && (primal.variable_count() > MANY_INTEGERS || integers > MANY_BRANCHES)
         || branching.any(|agent| choices(agent) > MANY_CHOICES)
 }

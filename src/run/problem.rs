@@ -71,6 +71,7 @@ impl Problem {
     pub(crate) fn at_once(primal: Primal, corner: Option<Vec<f64>>, budget: &Budget) -> Result<Self> {
         budget.reached("setting the agents up", 0, 1)?;
         let primal = Arc::new(integer::prepare(primal)?);
+        own_set::refuse_too_dense(&primal)?;
         own_set::refuse_empty(&primal)?;
         Self::with_costs(primal, corner, budget)
     }

@@ -1,11 +1,11 @@
 //! Any cost that the composition rules prove convex: the cone programme of its tree, by Clarabel.
 //!
 //! An interior point method starts afresh at each price, but its factors are sparse. So it takes the agents that have
-//! too many variables, rows or kinks for a dense active set.
+//! too many rows or kinks for a dense active set.
 
 use super::solver::{Solved, Solver};
 use crate::base::budget::{Budget, Unfinished};
-use crate::base::conic::{Finding, Programme};
+use crate::base::conic::{Finding, Programme, multiplier};
 use crate::base::vector::largest_magnitude;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
@@ -14,8 +14,12 @@ use crate::model::epigraph::Epigraph;
 /// What Clarabel is asked for, and the share of its terms by which its answer may then miss a row.
 const TOLERANCE: f64 = 1e-12;
 const MISSED_ROW: f64 = 1e-7;
-/// An interior point never reaches a bound, so one within this share of its range is put on it.
-const AT_A_BOUND: f64 = 1e-10;
+/// What Clarabel has found.
+pub struct Interior {
+    pub point: Vec<f64>,
+    /// One for each of the agent's linear rows. It is positive at a row's upper end, and negative at its lower.
+    pub multipliers: Vec<f64>,
+}
 
 #[derive(Debug, Clone)]
 struct Cone {
@@ -35,28 +39,16 @@ impl Solver for Cone {
     fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         self.last = minimiser(agent, prices, &self.last, budget)?;
         answer.copy_from_slice(&self.last);
-        // A flag compares the answer with its corner. Other costs may be infinite on a bound.
-        if agent.nonlinear.is_none() {
-            snap_to_bounds(agent, answer);
-        }
         Ok(agent.value(answer))
     }
 }
 
-fn snap_to_bounds(agent: &Agent, point: &mut [f64]) {
-    let size = largest_magnitude(point.iter().copied()).max(1.0);
-    for (index, value) in point.iter_mut().enumerate() {
-        let near = AT_A_BOUND * agent.span(index, *value).min(size);
-        for bound in [agent.lower[index], agent.upper[index]] {
-            if (*value - bound).abs() <= near {
-                *value = bound;
-            }
-        }
-    }
+pub fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Result<Vec<f64>, Unfinished> {
+    Ok(solve(agent, prices, near, budget)?.point)
 }
 
 /// It is scaled for an answer of about the size of `near`, and then once more for the answer that it finds.
-pub fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Result<Vec<f64>, Unfinished> {
+pub fn solve(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Result<Interior, Unfinished> {
     const ATTEMPTS: usize = 3;
     let attempts = if agent.has_cones() { ATTEMPTS } else { 0 };
     let mut centre = near.to_vec();
@@ -70,15 +62,17 @@ pub fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -
         }
         let mut programme = Programme::default();
         let frame = Frame::new(&mut programme, &centre, &units);
-        frame.add_agent(&mut programme, agent, prices);
-        programme.divide_cost(programme.largest_cost());
+        let ends_of_rows = frame.add_agent(&mut programme, agent, prices);
+        let cost_unit = programme.largest_cost();
+        programme.divide_cost(cost_unit);
         let Finding::Solved(solution) = programme.solve(TOLERANCE, budget) else { break };
         centre = frame.point(&solution.point);
         for (index, value) in centre.iter_mut().enumerate() {
             *value = value.clamp(agent.lower[index], agent.upper[index]);
         }
         if solution.is_accurate && agent.value(&centre).is_finite() && agent.violation(&centre) <= MISSED_ROW {
-            return Ok(centre);
+            let multipliers = ends_of_rows.iter().map(|ends| cost_unit * multiplier(ends, &solution.duals)).collect();
+            return Ok(Interior { point: centre, multipliers });
         }
     }
     Err(budget.ending().map_or(Unfinished::WorkLimit, Unfinished::Ended))

@@ -12,23 +12,24 @@ pub mod newton;
 mod polyhedral;
 mod separable;
 mod solver;
+mod sparse;
 
 use box_solver::BoxSolver;
 use large_box::{LARGE, LargeBox};
 use solver::{Solved, Solver};
 
 use crate::base::budget::Budget;
-use crate::base::hessian::Hessian;
 use crate::model::agent::Agent;
 
 /// Makes its solver, warm from a point, if that is exact for the agent.
 type Kind = fn(&Agent, &[f64]) -> Option<Box<dyn Solver>>;
 
 /// The cheapest come first, and Newton's method takes what is left.
-const KINDS: [Kind; 6] = [
+const KINDS: [Kind; 7] = [
     centred::for_agent,
     integer::for_agent,
     separable::for_agent,
+    sparse::for_agent,
     cutting_planes::for_agent,
     cone::for_agent,
     polyhedral::for_agent,
@@ -53,7 +54,7 @@ impl LocalSolver {
     }
 
     pub fn for_strictly_convex(agent: &Agent, near: &[f64]) -> Self {
-        if !agent.is_quadratic_on_a_box() || agent.centre.is_some() || matches!(agent.hessian, Hessian::Diagonal(_)) {
+        if !agent.is_quadratic_on_a_box() || agent.centre.is_some() || !agent.hessian.is_dense() {
             Self::other(agent, near)
         } else if agent.size() >= LARGE {
             Self::Other(Box::new(LargeBox::new(agent, near)))

@@ -6,7 +6,7 @@ use super::solution::Candidate;
 use super::units::Units;
 use crate::base::budget::Budget;
 use crate::base::cholesky::{Squares, is_positive_semidefinite};
-use crate::base::conic::{Finding, Placed, Programme};
+use crate::base::conic::{Finding, Placed, Programme, multiplier};
 use crate::base::hessian::Hessian;
 use crate::base::sparse::{Affine, nonzeros, term};
 use crate::base::vector::{add_scaled, largest_magnitude};
@@ -62,7 +62,6 @@ pub fn from(
             _ => whole.add_row(&mut programme, row),
         });
     }
-    let weight = |row: usize, duals: &[f64]| ends[row].iter().map(|end| duals[end.row] / end.divisor).sum::<f64>();
     for (agent, span) in primal.parts() {
         let frame = whole.part(span.clone());
         let is_quadratic = agent.nonlinear.is_none() && agent.convex_rows().is_empty();
@@ -80,10 +79,11 @@ pub fn from(
             for (index, value) in point.iter_mut().enumerate() {
                 *value = value.clamp(lower[index], upper[index]);
             }
-            let price = |row: usize| rows[row].allowed(known[row] - weight(row, &solution.duals) * objective);
+            let price =
+                |row: usize| rows[row].allowed(known[row] - multiplier(&ends[row], &solution.duals) * objective);
             Step::To(Candidate { point, multipliers: (0..rows.len()).map(price).collect() })
         }
-        Finding::Infeasible(duals) => Step::Infeasible((0..rows.len()).map(|row| weight(row, &duals)).collect()),
+        Finding::Infeasible(duals) => Step::Infeasible(ends.iter().map(|ends| multiplier(ends, &duals)).collect()),
         Finding::Unbounded(direction) => {
             Step::Unbounded(direction.iter().zip(&units.variables).map(|(change, unit)| change * unit).collect())
         }

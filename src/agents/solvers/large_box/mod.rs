@@ -10,14 +10,14 @@ mod tests;
 
 use super::solver::{Solved, Solver};
 use crate::base::budget::Budget;
-use crate::base::hessian::Hessian;
+use crate::base::hessian::{Hessian, LONG};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 use factor::Factor;
 use rows::{add_row, row, row_times};
 
 /// From this many variables on. faer fuses its multiplies where it can, so the last bits depend on the processor.
-pub const LARGE: usize = 256;
+pub const LARGE: usize = LONG;
 
 /// About as many updates as cost what a factorisation does.
 const MANY_CHANGES: usize = 64;
@@ -67,7 +67,9 @@ impl LargeBox {
 
     /// `net` is the price less the cost's linear term.
     fn minimise(&mut self, agent: &Agent, net: &[f64]) -> Trial {
-        let (mut fewest, mut idle, mut has_guessed) = (usize::MAX, 0, false);
+        let mut fewest = usize::MAX;
+        let mut idle = 0;
+        let mut has_guessed = false;
         loop {
             let trial = self.try_out(agent, net);
             let wrong: Vec<usize> = (0..net.len()).filter(|&index| self.is_wrong(agent, net, &trial, index)).collect();
