@@ -8,9 +8,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use super::centre::Centre;
 use super::logistic::LogLoss;
 use super::rows::coupling::SparseRow;
-use crate::base::hessian::{Hessian, LONG};
-use crate::base::limits::{self, DENSE_VARIABLES, FACTOR_ENTRIES};
-use crate::base::symmetric::SparseSymmetric;
+use crate::base::hessian::Hessian;
 use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
@@ -130,69 +128,6 @@ impl Agent {
         self.has_linear_cost() || self.hessian.is_diagonal()
     }
 
-    /// Whether sparse factors beat an active set, whose tableau and directions are dense.
-    pub fn suits_sparse_factors(&self) -> bool {
-        const FEW_ENTRIES: usize = 10;
-        const MANY_ROWS: usize = 150;
-        /// A linear cost keeps the active set for longer, since a new price then takes it only a few pivots.
-        const MANY_ROWS_IF_LINEAR: usize = 200;
-        let rows = self.rows().len();
-        let has_short_rows = self.row_entry_count() <= FEW_ENTRIES * rows;
-        if self.size() > DENSE_VARIABLES {
-            true
-        } else if self.has_linear_cost() {
-            rows >= MANY_ROWS_IF_LINEAR && has_short_rows
-        } else {
-            let is_long_and_sparse = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
-            is_long_and_sparse || rows >= MANY_ROWS && has_short_rows
-        }
-    }
-
-    /// [H Aᵀ; A 0], for its Hessian H and its linear rows A.
-    pub fn kkt_matrix(&self) -> SparseSymmetric {
-        let size = self.size();
-        let mut matrix = SparseSymmetric::from_diagonal(Array1::zeros(size + self.rows().len()));
-        for (row, column, entry) in self.hessian.entries() {
-            matrix.add(row, column, entry);
-        }
-        for (index, row) in self.rows().iter().enumerate() {
-            for entry in &row.entries {
-                matrix.add(size + index, entry.column, entry.value);
-                matrix.add(entry.column, size + index, entry.value);
-            }
-        }
-        matrix
-    }
-
-    /// Whether it is too large to be dense, and the sparse factor of its rows would be past the limit too.
-    pub fn rows_fill_in(&self) -> bool {
-        let is_factored = self.size() > DENSE_VARIABLES && !self.rows().is_empty() && self.integers().is_empty();
-        is_factored && self.kkt_matrix().fill().entries > FACTOR_ENTRIES
-    }
-
-    fn row_entry_count(&self) -> usize {
-        self.rows().iter().map(|row| row.entries.len()).sum()
-    }
-
-    /// Whether its solver keeps a dense Hessian.
-    pub fn is_dense(&self) -> bool {
-        self.hessian.is_dense() || self.nonlinear.is_some() || !self.convex_rows().is_empty()
-    }
-
-    /// About the memory that its cost takes in a run, beside its vectors.
-    pub fn cost_bytes(&self) -> f64 {
-        if self.is_dense() { limits::dense_bytes(self.size()) } else { self.hessian.bytes() }
-    }
-
-    /// The same for its own rows.
-    pub fn rows_bytes(&self) -> f64 {
-        if self.suits_sparse_factors() {
-            limits::sparse_bytes(self.row_entry_count())
-        } else {
-            limits::tableau_bytes(self.size(), self.own_row_count())
-        }
-    }
-
     pub fn rows(&self) -> &[SparseRow] {
         self.constraints.as_ref().map_or(&[], |own| &own.rows)
     }
@@ -236,35 +171,6 @@ impl Agent {
     /// The linear and the convex ones.
     pub fn own_row_count(&self) -> usize {
         self.rows().len() + self.convex_rows().len()
-    }
-
-    /// How many numbers state its cost and its rows, less the constant.
-    pub fn number_count(&self) -> usize {
-        let size = self.size();
-        let is_linear = self.hessian.diag().iter().all(|entry| *entry == 0.0);
-        // One triangle states a symmetric matrix.
-        let triangle = if is_linear { 0 } else { (self.hessian.entry_count() + size) / 2 };
-        let quadratic = size + triangle;
-        let cost = match self.nonlinear.as_deref() {
-            None => quadratic,
-            Some(Nonlinear::Formula { formula, .. }) => quadratic + formula.number_count(),
-            Some(Nonlinear::Logistic(loss)) => loss.rows.len(),
-        };
-        cost + self.row_entry_count()
-            + self.rows().len()
-            + self.convex_rows().iter().map(Expression::number_count).sum::<usize>()
-    }
-
-    /// About the multiply-adds that one answer takes.
-    pub fn work(&self) -> usize {
-        let size = self.size();
-        let product = if size < LONG { size * size } else { self.hessian.entry_count() };
-        let own = product + 10 * size + 50;
-        match (&self.nonlinear, self.convex_rows()) {
-            (None, []) if self.constraints.is_none() => own,
-            (None, []) => 2_000 + 4 * (own + size * self.rows().len()),
-            _ => 10_000 + 4 * size * (own + self.number_count()),
-        }
     }
 
     pub fn is_open(&self, variable: usize) -> bool {

@@ -5,6 +5,7 @@ pub mod agreement;
 pub mod centre;
 pub mod cones;
 pub mod copies;
+mod effort;
 pub mod epigraph;
 pub mod least_squares;
 pub mod linear;
