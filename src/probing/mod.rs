@@ -5,5 +5,7 @@ pub mod any_set;
 pub mod corner;
 pub mod curvature;
 pub mod entry;
+mod inverse_hessian;
+mod lanczos;
 pub mod ray;
 mod trial_prices;
