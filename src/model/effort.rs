@@ -16,14 +16,14 @@ impl Agent {
         /// A linear cost keeps the active set for longer, since a new price then takes it only a few pivots.
         const MANY_ROWS_IF_LINEAR: usize = 200;
         let rows = self.rows().len();
-        let has_short_rows = self.row_entry_count() <= FEW_ENTRIES * rows;
+        let has_sparse_rows = self.row_entry_count() <= FEW_ENTRIES * rows.max(self.size());
         if self.size() > DENSE_VARIABLES {
             true
         } else if self.has_linear_cost() {
-            rows >= MANY_ROWS_IF_LINEAR && has_short_rows
+            rows >= MANY_ROWS_IF_LINEAR && has_sparse_rows
         } else {
-            let is_long_and_sparse = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
-            is_long_and_sparse || rows >= MANY_ROWS && has_short_rows
+            let has_a_sparse_cost = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
+            (has_a_sparse_cost || rows >= MANY_ROWS) && has_sparse_rows
         }
     }
 
