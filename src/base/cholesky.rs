@@ -69,7 +69,8 @@ pub fn is_positive_semidefinite(matrix: &Array2<f64>, noise: f64) -> bool {
 
 /// What is added to this entry of a diagonal, beside its largest, so that a singular matrix factors despite its noise.
 pub fn allowance(entry: f64, largest: f64, noise: f64) -> f64 {
-    noise * (entry + 1e-6 * largest) + f64::MIN_POSITIVE
+    const LEAST_SHARE: f64 = 1e-6;
+    noise * (entry + LEAST_SHARE * largest) + f64::MIN_POSITIVE
 }
 
 pub fn is_positive_definite(matrix: &Array2<f64>) -> bool {
@@ -87,6 +88,11 @@ pub struct Squares {
     pub downhill: Option<Vec<f64>>,
 }
 
+/// The share of a variable's curvature that the squares so far have left in `rest`.
+fn share_left(matrix: &Array2<f64>, rest: &Array2<f64>, index: usize) -> f64 {
+    if matrix[[index, index]] > 0.0 { rest[[index, index]] / matrix[[index, index]] } else { 0.0 }
+}
+
 impl Squares {
     pub fn of(matrix: &Array2<f64>, noise: f64) -> Self {
         let size = matrix.nrows();
@@ -94,26 +100,21 @@ impl Squares {
         let mut roots = Vec::<Vec<f64>>::new();
         let mut pivots = Vec::new();
         loop {
-            let share = |index: &usize| {
-                if matrix[[*index, *index]] > 0.0 { rest[[*index, *index]] / matrix[[*index, *index]] } else { 0.0 }
-            };
-            let Some(pivot) =
-                (0..size).max_by(|a, b| share(a).total_cmp(&share(b))).filter(|pivot| share(pivot) > noise)
-            else {
-                break;
-            };
+            let largest =
+                (0..size).max_by(|&a, &b| share_left(matrix, &rest, a).total_cmp(&share_left(matrix, &rest, b)));
+            let Some(pivot) = largest.filter(|&pivot| share_left(matrix, &rest, pivot) > noise) else { break };
             let root = (&rest.row(pivot) / rest[[pivot, pivot]].sqrt()).to_vec();
-            for (mut row, own) in rest.rows_mut().into_iter().zip(&root).filter(|(_, own)| **own != 0.0) {
-                row.scaled_add(-own, &ArrayView1::from(&root));
+            for (mut row, weight) in rest.rows_mut().into_iter().zip(&root).filter(|(_, weight)| **weight != 0.0) {
+                row.scaled_add(-weight, &ArrayView1::from(&root));
             }
             roots.push(root);
             pivots.push(pivot);
         }
-        let is_negative = |&((row, column), entry): &((usize, usize), &f64)| {
+        let negative = rest.indexed_iter().filter(|&((row, column), entry)| {
             let allowed = 4.0 * noise * (matrix[[row, row]] * matrix[[column, column]]).abs().sqrt();
             if row == column { *entry < -allowed } else { entry.abs() > allowed }
-        };
-        let worst = rest.indexed_iter().filter(is_negative).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        });
+        let worst = negative.max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()));
         let downhill = worst.map(|((row, column), entry)| {
             let mut direction = vec![0.0; size];
             direction[column] = -entry.signum();

@@ -5,7 +5,16 @@ use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, So
 
 use super::budget::Budget;
 use super::sparse::{Affine, Entry, term};
-use super::vector::{largest_magnitude, scale};
+use super::vector::{scale, size_or_one};
+
+/// A programme with a larger number than this is not solved, since its square would overflow.
+const LARGEST: f64 = 1e150;
+/// A solution is accurate if Clarabel's own residuals and gap are below this.
+const ACCURATE: f64 = 1e-7;
+/// Each of Clarabel's linear solves is refined to the last digits.
+const REFINED: f64 = 1e-15;
+/// A power cone's exponent stays this far from 0 and 1, where the cone has no interior.
+const LEAST_EXPONENT: f64 = 1e-12;
 
 /// minimise ½xᵀPx + q·x subject to rows that lie in cones
 #[derive(Default)]
@@ -84,9 +93,7 @@ impl Programme {
 
     /// The largest number in the cost, or 1 if there is none.
     pub fn largest_cost(&self) -> f64 {
-        Some(largest_magnitude(self.linear.iter().chain(&self.quadratic.values).copied()))
-            .filter(|largest| largest.is_normal())
-            .unwrap_or(1.0)
+        size_or_one(self.linear.iter().chain(&self.quadratic.values).copied())
     }
 
     pub fn divide_cost(&mut self, divisor: f64) {
@@ -137,8 +144,10 @@ impl Programme {
         };
         match weight / parts.iter().map(|(_, weight)| weight).sum::<f64>() {
             0.5 => self.squares_at_most(&[value], first, &second),
-            share => self
-                .in_cone(&[first.clone(), second, value], SupportedConeT::PowerConeT(share.clamp(1e-12, 1.0 - 1e-12))),
+            share => self.in_cone(
+                &[first.clone(), second, value],
+                SupportedConeT::PowerConeT(share.clamp(LEAST_EXPONENT, 1.0 - LEAST_EXPONENT)),
+            ),
         }
     }
 
@@ -197,7 +206,7 @@ impl Programme {
     fn solve_with(self, settings: DefaultSettings<f64>, budget: &Budget) -> Finding {
         let columns = self.linear.len();
         let numbers = self.linear.iter().chain(&self.rhs).chain(&self.quadratic.values).chain(&self.constraints.values);
-        if !numbers.into_iter().all(|number| number.abs() < 1e150) {
+        if !numbers.into_iter().all(|number| number.abs() < LARGEST) {
             return Finding::Nothing;
         }
         let quadratic = self.quadratic.into_matrix(columns, columns);
@@ -217,8 +226,8 @@ impl Programme {
             SolverStatus::CallbackTerminated => Finding::Nothing,
             _ if !found.x.iter().chain(&found.z).all(|value| value.is_finite()) => Finding::Nothing,
             _ => Finding::Solved(Solution {
-                is_accurate: found.r_prim.max(found.r_dual) <= 1e-7
-                    && (found.obj_val - found.obj_val_dual).abs() <= 1e-7 * (1.0 + found.obj_val.abs()),
+                is_accurate: found.r_prim.max(found.r_dual) <= ACCURATE
+                    && (found.obj_val - found.obj_val_dual).abs() <= ACCURATE * (1.0 + found.obj_val.abs()),
                 point: found.x,
                 duals: found.z,
             }),
@@ -233,8 +242,8 @@ fn settings(tolerance: f64) -> DefaultSettings<f64> {
         tol_gap_rel: tolerance,
         tol_feas: tolerance,
         max_iter: 150,
-        iterative_refinement_reltol: 1e-15,
-        iterative_refinement_abstol: 1e-15,
+        iterative_refinement_reltol: REFINED,
+        iterative_refinement_abstol: REFINED,
         ..DefaultSettings::default()
     }
 }

@@ -73,6 +73,12 @@ impl Affine {
         self
     }
 
+    /// What to divide it by, so that its largest entry is 1.
+    pub fn unit(&self) -> f64 {
+        let largest = self.largest_entry();
+        if largest > 0.0 { largest } else { 1.0 }
+    }
+
     pub fn largest_entry(&self) -> f64 {
         largest_magnitude(self.entries.iter().map(|entry| entry.value))
     }

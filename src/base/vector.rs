@@ -94,6 +94,12 @@ pub fn largest_magnitude(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
+/// The largest magnitude, as something to divide by: it is 1 where that would be 0 or not finite.
+pub fn size_or_one(values: impl IntoIterator<Item = f64>) -> f64 {
+    let largest = largest_magnitude(values);
+    if largest.is_normal() { largest } else { 1.0 }
+}
+
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     Some(0.5 * (values.get(values.len() / 2)? + values[(values.len() - 1) / 2]))

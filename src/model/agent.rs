@@ -13,6 +13,14 @@ use crate::base::vector::largest_magnitude;
 use crate::formula::expression::Expression;
 use crate::formula::interval::Interval;
 
+/// A bound that is this near to a whole number was meant to be it.
+const NEARLY_WHOLE: f64 = 1e-9;
+/// Beside a point's largest entry, a variable counts as at least this share of it, and at least as the second number.
+const LEAST_SHARE: f64 = 1e-4;
+const LEAST_SIZE: f64 = 1e-12;
+/// A start lies 1 inside a bound, and this share of a far bound more, so that rounding does not put it back.
+const FAR_MARGIN: f64 = 1e-6;
+
 /// fᵢ(y) = ½yᵀHy + linear·y + constant + nonlinear(y), on lower ≤ y ≤ upper and its own constraints.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "network", derive(serde::Serialize, serde::Deserialize))]
@@ -95,15 +103,15 @@ impl Agent {
     /// Whether its set is a box, and this is one of its corners.
     pub fn is_box_corner(&self, point: &[f64]) -> bool {
         self.constraints.is_none()
-            && point.iter().enumerate().all(|(index, &own)| own == self.lower[index] || own == self.upper[index])
+            && point.iter().enumerate().all(|(index, &value)| value == self.lower[index] || value == self.upper[index])
     }
 
     /// With these convex terms added to its cost.
     pub fn with_terms(self, formula: Expression) -> Self {
-        Self {
-            nonlinear: (!formula.is_affine()).then(|| Arc::new(Nonlinear::Formula { formula, has_cones: true })),
-            ..self
+        if formula.is_affine() {
+            return Self { nonlinear: None, ..self };
         }
+        Self { nonlinear: Some(Arc::new(Nonlinear::Formula { formula, has_cones: true })), ..self }
     }
 
     pub fn size(&self) -> usize {
@@ -129,11 +137,11 @@ impl Agent {
     }
 
     pub fn rows(&self) -> &[SparseRow] {
-        self.constraints.as_ref().map_or(&[], |own| &own.rows)
+        self.constraints.as_ref().map_or(&[], |constraints| &constraints.rows)
     }
 
     pub fn integers(&self) -> &[usize] {
-        self.constraints.as_ref().map_or(&[], |own| &own.integers)
+        self.constraints.as_ref().map_or(&[], |constraints| &constraints.integers)
     }
 
     pub fn binary_count(&self) -> usize {
@@ -143,8 +151,8 @@ impl Agent {
     /// Returns the first of them whose bounds hold no whole number, if there is one.
     pub fn make_integer(&mut self, variables: Vec<usize>) -> Option<usize> {
         for &index in &variables {
-            self.lower[index] = (self.lower[index] - 1e-9).ceil() + 0.0;
-            self.upper[index] = (self.upper[index] + 1e-9).floor();
+            self.lower[index] = (self.lower[index] - NEARLY_WHOLE).ceil() + 0.0;
+            self.upper[index] = (self.upper[index] + NEARLY_WHOLE).floor();
         }
         let crossed = variables.iter().copied().find(|&index| self.lower[index] > self.upper[index]);
         if !variables.is_empty() {
@@ -155,9 +163,10 @@ impl Agent {
 
     /// The same agent with no variable held to whole numbers. Its cost must be linear.
     pub fn relaxed(&self) -> Self {
-        let constraints = self.constraints.as_deref().map(|own| Constraints { integers: Vec::new(), ..own.clone() });
+        let constraints =
+            Constraints { rows: self.rows().into(), convex: self.convex_rows().into(), integers: Vec::new() };
         Self {
-            constraints: constraints.filter(|own| *own != Constraints::default()).map(Arc::new),
+            constraints: if self.own_row_count() > 0 { Some(Arc::new(constraints)) } else { None },
             linear: self.linear.clone(),
             constant: self.constant,
             ..Self::on_box(self.lower.clone(), self.upper.clone())
@@ -165,7 +174,7 @@ impl Agent {
     }
 
     pub fn convex_rows(&self) -> &[Expression] {
-        self.constraints.as_ref().map_or(&[], |own| &own.convex)
+        self.constraints.as_ref().map_or(&[], |constraints| &constraints.convex)
     }
 
     /// The linear and the convex ones.
@@ -196,34 +205,23 @@ impl Agent {
 
     /// The same, with each variable taken to be at least this large, so that an answer of all zeros has a scale.
     pub fn violation_beside(&self, point: &[f64], least: f64) -> f64 {
-        let least = (1e-4 * largest_magnitude(point.iter().copied()) + 1e-12).max(least);
-        let of_row = |row: &SparseRow| {
-            let load = row.dot(point);
-            let size: f64 =
-                row.entries.iter().map(|entry| entry.value.abs() * (point[entry.column].abs() + least)).sum();
-            (load - row.target(load, 0.0)).abs() / size.max(f64::MIN_POSITIVE)
-        };
-        let of_convex = |row: &Expression| match row.value(point) {
-            excess if excess <= 0.0 => 0.0,
-            excess if excess.is_finite() => {
-                excess
-                    / (row.magnitude(point)
-                        + row.gradient(point).iter().map(|entry| least * entry.value.abs()).sum::<f64>())
-            }
-            _ => 1.0,
-        };
-        self.rows().iter().map(of_row).chain(self.convex_rows().iter().map(of_convex)).fold(0.0, f64::max)
+        let least = (LEAST_SHARE * largest_magnitude(point.iter().copied()) + LEAST_SIZE).max(least);
+        let linear = self.rows().iter().map(|row| linear_violation(row, point, least));
+        let convex = self.convex_rows().iter().map(|row| convex_violation(row, point, least));
+        linear.chain(convex).fold(0.0, f64::max)
     }
 
     /// The point of the box that is nearest to 0. A formula may be very steep at a bound, so it starts inside.
     pub fn starting_point(&self) -> Vec<f64> {
         let is_curved = self.nonlinear.is_some() || !self.convex_rows().is_empty();
-        let coordinate = |(&lower, &upper): (&f64, &f64)| {
+        let mut point = Vec::with_capacity(self.size());
+        for (&lower, &upper) in self.lower.iter().zip(&self.upper) {
+            let distance_from_zero = lower.max(-upper).max(0.0);
             let margin =
-                if is_curved { (0.25 * (upper - lower)).min(1.0 + 1e-6 * lower.max(-upper).max(0.0)) } else { 0.0 };
-            0.0f64.max(lower + margin).min(upper - margin)
-        };
-        self.lower.iter().zip(&self.upper).map(coordinate).collect()
+                if is_curved { (0.25 * (upper - lower)).min(1.0 + FAR_MARGIN * distance_from_zero) } else { 0.0 };
+            point.push(0.0f64.max(lower + margin).min(upper - margin));
+        }
+        point
     }
 
     /// +∞ where it is not defined.
@@ -296,38 +294,45 @@ impl Agent {
     /// Where a variable has no curvature: its mean over the box, or the one that would change its slope by its own size.
     pub fn apparent_curvatures(&self) -> Array1<f64> {
         let point = self.starting_point();
-        let own = self.curvatures();
         let mut slopes = self.gradient(&point).abs();
         if self.formula().is_some() {
-            let end = |bounds: &Array1<f64>, side: f64| -> Vec<f64> {
-                (0..point.len())
-                    .map(|index| {
-                        if bounds[index].is_finite() {
-                            bounds[index]
-                        } else {
-                            point[index] + side * self.span(index, point[index])
-                        }
-                    })
-                    .collect()
-            };
-            for point in [end(&self.lower, -1.0), end(&self.upper, 1.0)] {
-                for (slope, own) in slopes.iter_mut().zip(self.gradient(&point)).filter(|(_, own)| own.is_finite()) {
-                    *slope = slope.max(own.abs());
+            for end in [self.end_of_box(&point, &self.lower, -1.0), self.end_of_box(&point, &self.upper, 1.0)] {
+                for (steepest, slope) in slopes.iter_mut().zip(self.gradient(&end)) {
+                    if slope.is_finite() {
+                        *steepest = steepest.max(slope.abs());
+                    }
                 }
             }
         }
-        Array1::from_shape_fn(self.size(), |index| match slopes[index] / self.span(index, point[index]) {
-            _ if own[index] > 0.0 => own[index],
-            apparent if apparent.is_finite() => apparent,
-            _ => 0.0,
+        let curvatures = self.curvatures();
+        Array1::from_shape_fn(self.size(), |index| {
+            let apparent = slopes[index] / self.span(index, point[index]);
+            if curvatures[index] > 0.0 {
+                curvatures[index]
+            } else if apparent.is_finite() {
+                apparent
+            } else {
+                0.0
+            }
         })
+    }
+
+    /// These bounds, with one span from the point towards `side` in place of each that is open.
+    fn end_of_box(&self, point: &[f64], bounds: &Array1<f64>, side: f64) -> Vec<f64> {
+        let mut end = bounds.to_vec();
+        for (index, bound) in end.iter_mut().enumerate() {
+            if bound.is_infinite() {
+                *bound = point[index] + side * self.span(index, point[index]);
+            }
+        }
+        end
     }
 
     /// The same agent with ½ Σ stiffnessⱼ yⱼ² added to its cost.
     pub fn stiffened(&self, stiffness: &[f64]) -> Self {
         let mut agent = self.clone();
-        for (index, own) in stiffness.iter().enumerate() {
-            agent.hessian.add(index, index, *own);
+        for (index, &added) in stiffness.iter().enumerate() {
+            agent.hessian.add(index, index, added);
         }
         agent.centre = self.centre.as_ref().map(|centre| Arc::new(centre.stiffened(stiffness)));
         agent
@@ -338,9 +343,9 @@ impl Agent {
         let formula = self
             .formula()
             .map(|formula| Nonlinear::Formula { formula: formula.about(origin), has_cones: self.has_cones() });
-        let constraints = self.constraints.as_ref().map(|own| Constraints {
-            rows: own.rows.iter().map(|row| row.about(origin)).collect(),
-            convex: own.convex.iter().map(|row| row.about(origin)).collect(),
+        let constraints = self.constraints.as_ref().map(|constraints| Constraints {
+            rows: constraints.rows.iter().map(|row| row.about(origin)).collect(),
+            convex: constraints.convex.iter().map(|row| row.about(origin)).collect(),
             integers: Vec::new(),
         });
         Self {
@@ -356,6 +361,26 @@ impl Agent {
     }
 }
 
+/// By how much the point misses the row, as a share of its terms. Each variable counts as `least` larger.
+fn linear_violation(row: &SparseRow, point: &[f64], least: f64) -> f64 {
+    let load = row.dot(point);
+    let terms: f64 = row.entries.iter().map(|entry| entry.value.abs() * (point[entry.column].abs() + least)).sum();
+    (load - row.target(load, 0.0)).abs() / terms.max(f64::MIN_POSITIVE)
+}
+
+/// The same for a formula that must be at most 0. It is 1 where that is not defined.
+fn convex_violation(row: &Expression, point: &[f64], least: f64) -> f64 {
+    let excess = row.value(point);
+    if excess <= 0.0 {
+        return 0.0;
+    }
+    if !excess.is_finite() {
+        return 1.0;
+    }
+    let of_least: f64 = row.gradient(point).iter().map(|entry| least * entry.value.abs()).sum();
+    excess / (row.magnitude(point) + of_least)
+}
+
 /// Narrows each range to what a row allows its variable while the others are at their ends.
 pub fn narrow(ranges: &mut [Interval], rows: &[SparseRow]) {
     const PASSES: usize = 3;
@@ -369,8 +394,8 @@ pub fn narrow(ranges: &mut [Interval], rows: &[SparseRow]) {
         let mut earlier = Interval { low: row.lower, high: row.upper };
         for (index, entry) in row.entries.iter().enumerate() {
             let allowed = earlier.plus(later[index]).map(|end| end / entry.value);
-            let own = &mut ranges[entry.column];
-            *own = Interval { low: allowed.low.clamp(own.low, own.high), high: allowed.high.clamp(own.low, own.high) };
+            let Interval { low, high } = ranges[entry.column];
+            ranges[entry.column] = Interval { low: allowed.low.clamp(low, high), high: allowed.high.clamp(low, high) };
             earlier = earlier.plus(terms[index]);
         }
     }

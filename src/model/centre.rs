@@ -10,6 +10,8 @@ use crate::formula::quadratic::Quadratic;
 
 /// A cost is kept about its centre once multiplying out would lose about this factor of its precision.
 const LOSS: f64 = 1e6;
+/// Along a flat direction, this share of the largest curvature picks the minimum that is nearest to the start.
+const RIDGE: f64 = 1e-12;
 
 /// The quadratic part of a cost is value + gradient·d + ½dᵀHd, for d = y − point.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,26 +27,28 @@ impl Centre {
         if agent.has_linear_cost() || agent.constant == 0.0 {
             return None;
         }
-        // Along a flat direction, the ridge picks the minimum that is nearest to the start.
-        let ridge = 1e-12 * largest_magnitude(agent.hessian.diag().iter().copied());
+        let ridge = RIDGE * largest_magnitude(agent.hessian.diag().iter().copied());
         let factor = agent.hessian.factor(|_| ridge)?;
         let mut point = agent.starting_point();
         for _ in 0..2 {
             let mut step = agent.quadratic_gradient(&point).to_vec();
             factor.solve(&mut step);
-            for (index, own) in point.iter_mut().enumerate() {
+            for (index, value) in point.iter_mut().enumerate() {
                 let reach = if agent.hessian[[index, index]] > 0.0 { step[index] } else { 0.0 };
-                *own = (*own - reach).clamp(agent.lower[index], agent.upper[index]);
+                *value = (*value - reach).clamp(agent.lower[index], agent.upper[index]);
             }
         }
         let (Quadratic { linear, constant, .. }, _) = Quadratic::split(&cost.about(&point), agent.size());
-        let near = |index: usize| 0.5 * agent.hessian[[index, index]] * agent.span(index, 0.0).min(1.0).powi(2);
-        let own_size = constant.abs() + (0..agent.size()).map(near).sum::<f64>();
-        (agent.constant.abs() > LOSS * own_size).then(|| Self {
-            point: point.into(),
-            gradient: linear,
-            value: constant,
-        })
+        // This is about the size of the cost within one unit of its centre.
+        let mut curved = 0.0;
+        for (index, curvature) in agent.hessian.diag().iter().enumerate() {
+            curved += 0.5 * curvature * agent.span(index, 0.0).min(1.0).powi(2);
+        }
+        if agent.constant.abs() > LOSS * (constant.abs() + curved) {
+            Some(Self { point: point.into(), gradient: linear, value: constant })
+        } else {
+            None
+        }
     }
 
     /// The constant, the linear and the quadratic term.

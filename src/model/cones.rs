@@ -66,16 +66,18 @@ impl Frame {
     pub fn add_row(&self, programme: &mut Programme, row: &SparseRow) -> Vec<Placed> {
         let change = self.change(&row.entries);
         let load = row.dot(&self.centre);
-        let unit = Some(change.largest_entry()).filter(|largest| *largest > 0.0).unwrap_or(1.0);
+        let unit = change.unit();
         if row.is_equality() {
             programme.equal(&change.times(1.0 / unit).entries, (row.upper - load) / unit);
             return vec![programme.last_row(unit)];
         }
-        let end = |(end, unit): (f64, f64)| {
-            let placed = programme.at_most_far(&change.times(1.0 / unit).entries, (end - load) / unit)?;
-            Some(Placed { divisor: placed.divisor * unit, ..placed })
-        };
-        [(row.upper, unit), (row.lower, -unit)].into_iter().filter_map(end).collect()
+        let mut ends = Vec::new();
+        for (end, unit) in [(row.upper, unit), (row.lower, -unit)] {
+            if let Some(placed) = programme.at_most_far(&change.times(1.0 / unit).entries, (end - load) / unit) {
+                ends.push(Placed { divisor: placed.divisor * unit, ..placed });
+            }
+        }
+        ends
     }
 
     /// Returns where the ends of each of `rows` were put.

@@ -93,11 +93,11 @@ impl Agent {
     pub fn work(&self) -> usize {
         let size = self.size();
         let product = if size < LONG { size * size } else { self.hessian.entry_count() };
-        let own = product + 10 * size + 50;
+        let on_a_box = product + 10 * size + 50;
         match (&self.nonlinear, self.convex_rows()) {
-            (None, []) if self.constraints.is_none() => own,
-            (None, []) => 2_000 + 4 * (own + size * self.rows().len()),
-            _ => 10_000 + 4 * size * (own + self.number_count()),
+            (None, []) if self.constraints.is_none() => on_a_box,
+            (None, []) => 2_000 + 4 * (on_a_box + size * self.rows().len()),
+            _ => 10_000 + 4 * size * (on_a_box + self.number_count()),
         }
     }
 }

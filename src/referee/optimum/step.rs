@@ -100,7 +100,7 @@ fn add_with_slack(
     objective: f64,
 ) -> Placed {
     let change = frame.change(&row.entries);
-    let divisor = Some(change.largest_entry()).filter(|largest| *largest > 0.0).unwrap_or(1.0);
+    let divisor = change.unit();
     let slack = Frame::new(programme, &[row.dot(&frame.centre)], &[divisor.min(objective / multiplier.abs())]);
     slack.add_set(programme, [&[row.lower], &[row.upper]], &[]);
     let own = slack.change(&[term(0, 1.0)]);
