@@ -27,6 +27,11 @@ const STRETCH_NUMBERS: usize = 50_000;
 const SHORTEST_STRETCH: usize = 500;
 const OVERLAP: usize = 40;
 
+/// L is found to the last digits, or with fewer iterations for many rows. The preconditioned step needs only two digits.
+const PRECISE: Effort = Effort { tolerance: 1e-14, iterations: 3_000 };
+const FOR_MANY_ROWS: Effort = Effort { iterations: 300, ..PRECISE };
+const ROUGH: Effort = Effort { tolerance: 5e-3, iterations: 40 };
+
 #[derive(Debug, Clone, Copy)]
 pub struct DualCurvature {
     /// L, or `None` if an agent is not strongly convex.
@@ -57,16 +62,11 @@ impl DualCurvature {
     /// The safe steps of a consensus whose agents have at least these curvatures.
     #[cfg_attr(not(feature = "network"), allow(dead_code))]
     pub fn of_chain(curvatures: &[f64]) -> Result<Self> {
-        let inverses: Vec<InverseHessian> = curvatures.iter().map(|own| InverseHessian::Scalar(1.0 / own)).collect();
+        let inverses: Vec<InverseHessian> =
+            curvatures.iter().map(|curvature| InverseHessian::Scalar(1.0 / curvature)).collect();
         let coupling = Coupling::Chain { agents: inverses.len(), variables: 1 };
         let metric = Metric::Chain { variables: 1 };
-        let largest = Largest::of(
-            &inverses,
-            &coupling,
-            &metric,
-            &Effort { tolerance: 1e-14, iterations: 3_000 },
-            &Budget::unlimited(),
-        )?;
+        let largest = Largest::of(&inverses, &coupling, &metric, &PRECISE, &Budget::unlimited())?;
         Ok(Self { lipschitz: None, step: 1.0 / largest.plain, preconditioned_step: 1.0 / largest.preconditioned })
     }
 
@@ -79,33 +79,55 @@ impl DualCurvature {
         budget: &Budget,
     ) -> Result<Self> {
         let flattest = if dual_kind == DualKind::Smooth { 0.0 } else { usual_curvature(primal) };
-        let own = |index: usize| {
-            inverse_hessian(&primal.agents[index], point.map(|point| &point[primal.span(index)]), flattest)
-        };
-        let inverses = |agents: Range<usize>| agents.into_par_iter().map(own).collect::<Vec<InverseHessian>>();
+        let costs = Costs { primal, point, flattest };
         let agents = primal.agents.len();
         let is_long = primal.coupling.row_count() > MANY_ROWS;
-        let precise = Effort { tolerance: 1e-14, iterations: if is_long { 300 } else { 3_000 } };
         let largest = match primal.coupling {
             Coupling::Chain { variables, .. } if is_long && agents > SHORTEST_STRETCH => {
-                let length = (STRETCH_NUMBERS / (variables * (variables + 8))).max(SHORTEST_STRETCH);
-                let stretch = |first: usize| {
-                    budget.reached("finding L", first as u64, agents as u64)?;
-                    let own = first.min(agents.saturating_sub(length))..agents.min(first + length);
-                    let coupling = Coupling::Chain { agents: own.len(), variables };
-                    Largest::of(&inverses(own), &coupling, metric, &precise, &Budget::unlimited())
-                };
-                let firsts = (0..agents - OVERLAP).into_par_iter().step_by(length - OVERLAP);
-                firsts.map(stretch).try_reduce(Largest::default, |one, other| Ok(one.max(other)))?
+                costs.largest_by_stretches(variables, metric, budget)?
             }
-            _ => Largest::of(&inverses(0..agents), &primal.coupling, metric, &precise, budget)?,
+            _ => {
+                let effort = if is_long { FOR_MANY_ROWS } else { PRECISE };
+                Largest::of(&costs.inverses(0..agents), &primal.coupling, metric, &effort, budget)?
+            }
         };
-
         Ok(Self {
             lipschitz: point.is_none().then_some(largest.plain),
             step: 1.0 / largest.plain,
             preconditioned_step: 1.0 / largest.preconditioned,
         })
+    }
+}
+
+/// The agents' costs, where their curvature is measured.
+struct Costs<'a> {
+    primal: &'a Primal,
+    point: Option<&'a [f64]>,
+    /// The curvature that stands in for a flat direction's, or 0 if there is none.
+    flattest: f64,
+}
+
+impl Costs<'_> {
+    fn inverses(&self, agents: Range<usize>) -> Vec<InverseHessian> {
+        let inverses = agents.into_par_iter().map(|index| {
+            let point = self.point.map(|point| &point[self.primal.span(index)]);
+            inverse_hessian(&self.primal.agents[index], point, self.flattest)
+        });
+        inverses.collect()
+    }
+
+    /// For a long consensus: the largest over stretches of the chain that overlap.
+    fn largest_by_stretches(&self, variables: usize, metric: &Metric, budget: &Budget) -> Result<Largest> {
+        let agents = self.primal.agents.len();
+        let length = (STRETCH_NUMBERS / (variables * (variables + 8))).max(SHORTEST_STRETCH);
+        let firsts = (0..agents - OVERLAP).into_par_iter().step_by(length - OVERLAP);
+        let of_stretches = firsts.map(|first| {
+            budget.reached("finding L", first as u64, agents as u64)?;
+            let stretch = first.min(agents.saturating_sub(length))..agents.min(first + length);
+            let coupling = Coupling::Chain { agents: stretch.len(), variables };
+            Largest::of(&self.inverses(stretch), &coupling, metric, &FOR_MANY_ROWS, &Budget::unlimited())
+        });
+        of_stretches.try_reduce(Largest::default, |one, other| Ok(one.max(other)))
     }
 }
 
@@ -139,25 +161,31 @@ impl Largest {
             coupling.apply(&answers, image);
         })?;
 
-        let mut project = |vector: &[f64], image: &mut [f64]| {
-            coupling.apply(vector, &mut product);
-            metric.apply(&mut product);
-            coupling.prices(&product, image);
-        };
-        let rough = Effort { tolerance: 5e-3, iterations: 40 };
-        let preconditioned = largest_eigenvalue(variables, &rough, budget, |vector, image| {
-            project(vector, &mut prices);
+        let preconditioned = largest_eigenvalue(variables, &ROUGH, budget, |vector, image| {
+            project(coupling, metric, vector, &mut product, &mut prices);
             respond(inverses, work, &prices, &mut answers);
-            project(&answers, image);
+            project(coupling, metric, &answers, &mut product, image);
         })?;
         Ok(Self { plain, preconditioned })
     }
 }
 
+/// image ← Aᵀ(AAᵀ)⁻¹A·vector, by way of `product`, which has an entry for each row.
+fn project(coupling: &Coupling, metric: &Metric, vector: &[f64], product: &mut [f64], image: &mut [f64]) {
+    coupling.apply(vector, product);
+    metric.apply(product);
+    coupling.prices(product, image);
+}
+
 /// The geometric mean of the curvatures that are not 0.
 fn usual_curvature(primal: &Primal) -> f64 {
-    let logs: Vec<f64> =
-        primal.agents.iter().flat_map(Agent::apparent_curvatures).filter(|own| *own > 0.0).map(libm::log).collect();
+    let logs: Vec<f64> = primal
+        .agents
+        .iter()
+        .flat_map(Agent::apparent_curvatures)
+        .filter(|curvature| *curvature > 0.0)
+        .map(libm::log)
+        .collect();
     libm::exp(logs.iter().sum::<f64>() / logs.len().max(1) as f64)
 }
 
@@ -184,9 +212,9 @@ mod tests {
         let primal =
             RandomConsensus { agents: 5_100, variables: 4, seed: 1, conditioning: 10.0, bound: 2.0 }.generate();
         let all: Vec<InverseHessian> = primal.agents.iter().map(|agent| inverse_hessian(agent, None, 0.0)).collect();
-        let effort = Effort { tolerance: 1e-14, iterations: 3_000 };
-        let whole = Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &effort, &Budget::unlimited())
-            .unwrap();
+        let whole =
+            Largest::of(&all, &primal.coupling, &Metric::Chain { variables: 4 }, &PRECISE, &Budget::unlimited())
+                .unwrap();
         assert!((by_stretches(&primal, 4) / whole.plain - 1.0).abs() < 1e-11);
 
         // With H = I, L is that of a path's Laplacian, which is all but 4.

@@ -3,7 +3,7 @@
 use crate::agents::corner;
 use crate::agents::solvers::LocalSolver;
 use crate::base::number::halfway;
-use crate::base::vector::{largest_magnitude, set_along};
+use crate::base::vector::{largest_magnitude, set_along, size_or_one};
 use crate::formula::atoms::Atom;
 use crate::model::agent::Agent;
 
@@ -61,12 +61,15 @@ impl Line<'_> {
                 .chain(self.prices.iter().copied())
                 .filter(|slope| slope.is_finite()),
         );
-        Some(slope / largest_magnitude(self.outward.iter().copied())).filter(|alpha| alpha.is_normal()).unwrap_or(1.0)
+        size_or_one([slope / largest_magnitude(self.outward.iter().copied())])
     }
 
     /// The flag is 0 from α* on, whatever the set, so bisection on the agent's own answers finds it.
     fn by_its_flag(self, least: f64) -> f64 {
+        // These are multiples of the usual α: how far it looks, how finely, and what it takes for 0.
         const WIDEST: f64 = 1e9;
+        const NARROWEST: f64 = 1e-30;
+        const ROUNDED_ZERO: f64 = 1e-12;
         let solver = LocalSolver::new(self.agent, self.corner);
         let mut prices = self.prices.to_vec();
         let mut stays = |alpha: f64| {
@@ -89,10 +92,12 @@ impl Line<'_> {
         if least.is_infinite() && stays(low) {
             return f64::NEG_INFINITY;
         }
-        while let Some(middle) = halfway(low, high).filter(|_| high - low > 1e-30 * usual) {
+        while high - low > NARROWEST * usual
+            && let Some(middle) = halfway(low, high)
+        {
             if stays(middle) { high = middle } else { low = middle }
         }
-        if high.abs() <= 1e-12 * usual { 0.0 } else { high }
+        if high.abs() <= ROUNDED_ZERO * usual { 0.0 } else { high }
     }
 }
 

@@ -34,7 +34,7 @@ pub enum InverseHessian {
 /// Whether its cost is a quadratic, but for kinks.
 pub fn has_one_hessian(agent: &Agent) -> bool {
     agent.nonlinear.is_none()
-        || agent.formula().is_some_and(|own| own.all_terms().all(|term| term.atom.is_polyhedral()))
+        || agent.formula().is_some_and(|formula| formula.all_terms().all(|term| term.atom.is_polyhedral()))
 }
 
 /// H⁻¹: how far the agent's answer moves for a change of price. Where that is infinite, something milder stands in.
@@ -42,11 +42,10 @@ pub fn has_one_hessian(agent: &Agent) -> bool {
 pub fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> InverseHessian {
     let hessian = point.map_or(Cow::Borrowed(&agent.hessian), |point| agent.hessian_at(point));
     let is_quadratic = has_one_hessian(agent) || point.is_none();
-    if !is_quadratic && flattest == 0.0 && agent.formula().is_some() && agent.curvatures().iter().all(|own| *own == 0.0)
-    {
-        return InverseHessian::Diagonal(
-            QUARTIC_CAUTION / agent.apparent_curvatures().mapv(|own| if own > 0.0 { own } else { 1.0 }),
-        );
+    let may_be_a_quartic = !is_quadratic && flattest == 0.0 && agent.formula().is_some();
+    if may_be_a_quartic && agent.curvatures().iter().all(|curvature| *curvature == 0.0) {
+        let curvatures = agent.apparent_curvatures().mapv(|curvature| if curvature > 0.0 { curvature } else { 1.0 });
+        return InverseHessian::Diagonal(QUARTIC_CAUTION / curvatures);
     }
     let hessian = if is_quadratic { hessian } else { Cow::Owned(Hessian::Dense(&*hessian.dense() / SMOOTH_CAUTION)) };
     let is_linear = agent.has_linear_cost();
@@ -54,18 +53,7 @@ pub fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> I
     if is_firm && agent.size() == 1 {
         return InverseHessian::Scalar(1.0 / hessian[[0, 0]]);
     }
-    let mut added = Array1::zeros(agent.size());
-    if !is_firm {
-        let curvatures = agent.curvatures();
-        let apparent = agent.apparent_curvatures();
-        let fallback = if flattest > 0.0 { flattest } else { 1.0 };
-        added = Array1::from_shape_fn(agent.size(), |index| match curvatures[index] {
-            // Where a cost is far flatter at this point than at the start, this point is what counts.
-            own if own > 0.0 && hessian[[index, index]] > 0.0 => STAND_IN * own.min(1e3 * hessian[[index, index]]),
-            own if own > 0.0 => STAND_IN * own,
-            _ => apparent[index].max(fallback),
-        });
-    }
+    let added = if is_firm { Array1::zeros(agent.size()) } else { stand_ins(agent, &hessian, flattest) };
     if is_linear && !is_firm {
         return InverseHessian::Diagonal(added.recip());
     }
@@ -77,6 +65,24 @@ pub fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> I
         Some(factor) => InverseHessian::Factored(factor),
         None => InverseHessian::Diagonal((&hessian.diag().abs() + &added).recip()),
     }
+}
+
+/// What is added to each variable's curvature, for a cost that may be flat in some direction.
+fn stand_ins(agent: &Agent, hessian: &Hessian, flattest: f64) -> Array1<f64> {
+    let at_the_start = agent.curvatures();
+    let apparent = agent.apparent_curvatures();
+    let fallback = if flattest > 0.0 { flattest } else { 1.0 };
+    Array1::from_shape_fn(agent.size(), |index| {
+        let here = hessian[[index, index]];
+        if at_the_start[index] > 0.0 && here > 0.0 {
+            // Where a cost is far flatter at this point than at the start, this point is what counts.
+            STAND_IN * at_the_start[index].min(1e3 * here)
+        } else if at_the_start[index] > 0.0 {
+            STAND_IN * at_the_start[index]
+        } else {
+            apparent[index].max(fallback)
+        }
+    })
 }
 
 impl InverseHessian {
@@ -127,6 +133,7 @@ impl InverseHessian {
     }
 }
 
+/// answers ← H⁻¹·prices, for all the agents. `work` is the sum of theirs.
 pub fn respond(inverses: &[InverseHessian], work: usize, prices: &[f64], answers: &mut [f64]) {
     if inverses.len() > 1 && work > 2 * WORTH_A_THREAD {
         let (first, second) = inverses.split_at(inverses.len() / 2);

@@ -1,4 +1,6 @@
 //! The largest eigenvalue of a symmetric matrix that is known only by its products, by Lanczos iteration.
+//!
+//! Each product adds a row to a small tridiagonal matrix T, whose largest eigenvalue rises towards the true one.
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -8,6 +10,8 @@ use crate::base::seeded::Seeded;
 use crate::base::vector::{dot, scale};
 
 const CHECK_EVERY: usize = 8;
+/// A new direction that is shorter than this share of the first curvature is rounding, and T is then complete.
+const EXHAUSTED: f64 = 1e-10;
 
 /// Past this many rows, L is found to about 1e-5 at worst, which keeps the set-up in step with the problem's size.
 pub const MANY_ROWS: usize = 20_000;
@@ -55,7 +59,7 @@ pub fn largest_eigenvalue(
         });
         diagonal.push(rayleigh);
         let remainder = squared.sqrt();
-        if remainder <= 1e-10 * diagonal[0].abs() {
+        if remainder <= EXHAUSTED * diagonal[0].abs() {
             break;
         }
         if iteration % CHECK_EVERY == 0 {
@@ -74,18 +78,20 @@ pub fn largest_eigenvalue(
 
 /// Bisects for the smallest shift at which shift·I − T is positive definite. `beside[i]` joins rows i − 1 and i.
 fn tridiagonal_top(diagonal: &[f64], beside: &[f64]) -> f64 {
-    let is_above = |shift: f64| {
-        let mut pivot = 1.0;
-        diagonal.iter().zip(beside).all(|(diagonal, beside)| {
-            pivot = shift - diagonal - beside * (beside / pivot);
-            pivot > 0.0
-        })
-    };
     let mut low = diagonal.iter().copied().fold(0.0, f64::max);
     let mut high = low + 2.0 * beside.iter().copied().fold(0.0, f64::max);
     for _ in 0..60 {
         let middle = 0.5 * (low + high);
-        if is_above(middle) { high = middle } else { low = middle }
+        if is_above(middle, diagonal, beside) { high = middle } else { low = middle }
     }
     low
+}
+
+/// Whether every pivot of shift·I − T is positive.
+fn is_above(shift: f64, diagonal: &[f64], beside: &[f64]) -> bool {
+    let mut pivot = 1.0;
+    diagonal.iter().zip(beside).all(|(diagonal, beside)| {
+        pivot = shift - diagonal - beside * (beside / pivot);
+        pivot > 0.0
+    })
 }
