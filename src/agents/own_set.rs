@@ -12,6 +12,7 @@ use crate::base::conic::{Finding, Programme};
 use crate::base::error::{Result, bad_input};
 use crate::base::hessian::Hessian;
 use crate::base::limits;
+use crate::base::tolerance::REFEREE_MEETS;
 use crate::base::vector::{dot, norm};
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
@@ -51,7 +52,7 @@ fn is_empty(agent: &Agent) -> bool {
         &agent.without_cost(),
         &zeros,
     );
-    matches!(programme.solve(1e-9, &Budget::unlimited()), Finding::Infeasible(_))
+    matches!(programme.solve(REFEREE_MEETS, &Budget::unlimited()), Finding::Infeasible(_))
         // The active set confirms it, where its dense tableau fits.
         && (agent.size() > limits::DENSE_VARIABLES || tangents_leave_no_point(agent))
 }
@@ -72,7 +73,8 @@ fn tangents_leave_no_point(agent: &Agent) -> bool {
         }
         active_set.point(&mut point);
         let known = rows.len();
-        for missed in agent.convex_rows().iter().filter(|row| row.value(&point) > 1e-9 * row.magnitude(&point)) {
+        for missed in agent.convex_rows().iter().filter(|row| row.value(&point) > REFEREE_MEETS * row.magnitude(&point))
+        {
             match tangent(missed, &point) {
                 Some(row) => rows.push(row),
                 // A convex function is least where it has no slope.
@@ -95,7 +97,7 @@ pub fn support(agent: &Agent, direction: &[f64]) -> Option<f64> {
     let point = if bare.convex_rows().is_empty() && !agent.suits_sparse_factors() {
         let mut point = bare.starting_point();
         let mut active_set = ActiveSet::new([&bare.lower.to_vec(), &bare.upper.to_vec()], bare.rows(), &point);
-        active_set.minimise(&Vec::from_iter(direction.iter().map(|own| -own)), &Budget::unlimited()).ok()?;
+        active_set.minimise(&Vec::from_iter(direction.iter().map(|entry| -entry)), &Budget::unlimited()).ok()?;
         active_set.point(&mut point);
         point
     } else {
@@ -108,6 +110,10 @@ pub fn support(agent: &Agent, direction: &[f64]) -> Option<f64> {
 
 /// Whether its constraints hold this variable in on both sides.
 pub fn bounds_variable(agent: &Agent, variable: usize) -> bool {
-    let along = |side: f64| Vec::from_iter((0..agent.size()).map(|index| if index == variable { side } else { 0.0 }));
-    agent.constraints.is_some() && [1.0, -1.0].into_iter().all(|side| support(agent, &along(side)).is_some())
+    let mut direction = vec![0.0; agent.size()];
+    agent.constraints.is_some()
+        && [1.0, -1.0].into_iter().all(|side| {
+            direction[variable] = side;
+            support(agent, &direction).is_some()
+        })
 }

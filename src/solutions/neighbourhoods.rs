@@ -53,7 +53,7 @@ pub fn improve(
             break;
         }
         let mut part = whole.clone();
-        let known = best.as_deref().filter(|_| has_found_one);
+        let known = if has_found_one { best.as_deref() } else { None };
         for &index in whole.integers.iter().filter(|&&index| is_whole(index)) {
             let value = mixture[index].round() + 0.0;
             let is_fixed = match fixing {

@@ -29,9 +29,9 @@ impl Solver for Centred {
     fn solve(&mut self, agent: &Agent, prices: &[f64], answer: &mut [f64], budget: &Budget) -> Solved {
         let net = (&ArrayView1::from(prices) - &self.centre.gradient).to_vec();
         self.solver.solve(&self.moved, &net, answer, budget)?;
-        for (index, own) in answer.iter_mut().enumerate() {
+        for (index, value) in answer.iter_mut().enumerate() {
             // A bound is met to the last bit, since a flag compares with it.
-            *own = match *own {
+            *value = match *value {
                 distance if distance <= self.moved.lower[index] => agent.lower[index],
                 distance if distance >= self.moved.upper[index] => agent.upper[index],
                 distance => (distance + self.centre.point[index]).clamp(agent.lower[index], agent.upper[index]),

@@ -6,7 +6,7 @@
 use super::solver::{Solved, Solver};
 use crate::base::budget::{Budget, Unfinished};
 use crate::base::conic::{Finding, Programme, multiplier};
-use crate::base::vector::largest_magnitude;
+use crate::base::vector::size_or_one;
 use crate::model::agent::Agent;
 use crate::model::cones::Frame;
 use crate::model::epigraph::Epigraph;
@@ -80,8 +80,7 @@ pub fn solve(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Re
 
 /// Each variable's size at this point. It is at least a hundredth of the largest, and at most the variable's range.
 fn units_at(agent: &Agent, point: &[f64]) -> Vec<f64> {
-    let largest = largest_magnitude(point.iter().copied());
-    let least = 0.01 * if largest.is_normal() { largest } else { 1.0 };
+    let least = 0.01 * size_or_one(point.iter().copied());
     let mut units = Vec::with_capacity(point.len());
     for (index, value) in point.iter().enumerate() {
         let unit = value.abs().max(least).min(agent.upper[index] - agent.lower[index]);

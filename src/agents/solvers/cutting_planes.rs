@@ -12,6 +12,8 @@ use crate::model::rows::coupling::SparseRow;
 /// The number of planes that it takes grows quickly with the variables.
 const MOST_VARIABLES: usize = 8;
 const MOST_PLANES: usize = 400;
+/// The planes have met the formula once they lie within this share of its terms.
+const ROUNDING: f64 = 1e-14;
 
 #[derive(Debug, Clone)]
 struct CuttingPlanes {
@@ -19,25 +21,32 @@ struct CuttingPlanes {
 }
 
 pub fn for_agent(agent: &Agent, _near: &[f64]) -> Option<Box<dyn Solver>> {
-    let is_suited = |epigraph: Epigraph| epigraph.is_large() && epigraph.is_polyhedral();
-    let is_small = agent.size() <= MOST_VARIABLES && agent.convex_rows().is_empty();
-    (is_small && agent.formula().is_some() && is_suited(Epigraph::of(agent)))
-        .then(|| Box::new(CuttingPlanes { last: agent.starting_point() }) as Box<dyn Solver>)
+    if agent.size() > MOST_VARIABLES || !agent.convex_rows().is_empty() || agent.formula().is_none() {
+        return None;
+    }
+    let epigraph = Epigraph::of(agent);
+    if !epigraph.is_large() || !epigraph.is_polyhedral() {
+        return None;
+    }
+    Some(Box::new(CuttingPlanes { last: agent.starting_point() }))
+}
+
+/// The last variable is the height of the planes.
+fn with_height(variables: &[f64], height: f64) -> Vec<f64> {
+    [variables, &[height]].concat()
 }
 
 /// `None` if the planes leave the cost unbounded, or do not close in.
 fn minimiser(agent: &Agent, prices: &[f64], near: &[f64], budget: &Budget) -> Option<Vec<f64>> {
     let formula = agent.formula()?;
     let size = agent.size();
-    // The last variable is the height of the planes.
-    let with_height = |own: &[f64], height: f64| [own, &[height]].concat();
     let lower = with_height(&agent.lower.to_vec(), f64::NEG_INFINITY);
     let upper = with_height(&agent.upper.to_vec(), f64::INFINITY);
-    let slopes = with_height(&Vec::from_iter(agent.linear.iter().zip(prices).map(|(own, price)| own - price)), 1.0);
+    let slopes = with_height(&Vec::from_iter(agent.linear.iter().zip(prices).map(|(slope, price)| slope - price)), 1.0);
     let mut rows = agent.rows().to_vec();
     let mut height = formula.value(near);
     let mut point = with_height(near, height);
-    let noise = 1e-14 * formula.magnitude(near);
+    let noise = ROUNDING * formula.magnitude(near);
     for _ in 0..MOST_PLANES {
         let mut entries = formula.gradient(&point[..size]);
         let end = product(&entries, &point) - height;

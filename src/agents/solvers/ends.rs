@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 
 /// All their numbers lie in flat lists, so that a round is one pass.
@@ -13,17 +14,21 @@ pub struct Ends {
     constants: Arc<[f64]>,
 }
 
+fn is_one_bounded_integer(agent: &Agent) -> bool {
+    agent.size() == 1 && agent.integers() == [0] && agent.rows().is_empty() && !agent.is_open(0)
+}
+
 impl Ends {
     /// `None` unless every agent is a single such variable with both its bounds.
     pub fn of(primal: &Primal) -> Option<Self> {
-        let agents = || primal.agents.iter();
-        let are_single =
-            agents().all(|own| own.size() == 1 && own.integers() == [0] && own.rows().is_empty() && !own.is_open(0));
-        are_single.then(|| Self {
-            costs: agents().map(|own| own.linear[0]).collect(),
+        if !primal.agents.iter().all(is_one_bounded_integer) {
+            return None;
+        }
+        Some(Self {
+            costs: primal.agents.iter().map(|agent| agent.linear[0]).collect(),
             lower: primal.lower().into(),
             upper: primal.upper().into(),
-            constants: agents().map(|own| own.constant).collect(),
+            constants: primal.agents.iter().map(|agent| agent.constant).collect(),
         })
     }
 

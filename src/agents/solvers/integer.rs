@@ -72,7 +72,9 @@ impl IntegerSolver {
         budget: &Budget,
     ) -> Result<f64, NoMinimum> {
         self.work = 100 * costs.len();
-        if let Some(known) = self.known.as_ref().filter(|_| self.last_costs == costs) {
+        if self.last_costs == costs
+            && let Some(known) = &self.known
+        {
             answer.copy_from_slice(known);
             return Ok(dot(costs, answer) - self.inexactness);
         }
@@ -85,12 +87,15 @@ impl IntegerSolver {
         let priced = LinearProgramme { costs: costs.into(), ..LinearProgramme::clone(&self.programme) };
         let searched = priced.search(self.known.as_deref(), most_nodes, budget);
         self.work += 100 * (searched.nodes as usize + 10) * (priced.entry_count() + 100);
-        if let Some(ending) = budget.ending().filter(|_| !searched.is_complete) {
+        if !searched.is_complete
+            && let Some(ending) = budget.ending()
+        {
             return Err(NoMinimum::Unfinished(Unfinished::Ended(ending)));
         }
-        let Some(point) = searched.point.filter(|_| searched.bound.is_finite()) else {
-            let is_empty = searched.bound == f64::INFINITY;
-            return Err(if is_empty { NoMinimum::Infeasible } else { NoMinimum::Unfinished(Unfinished::WorkLimit) });
+        let point = match searched.point {
+            Some(point) if searched.bound.is_finite() => point,
+            _ if searched.bound == f64::INFINITY => return Err(NoMinimum::Infeasible),
+            _ => return Err(NoMinimum::Unfinished(Unfinished::WorkLimit)),
         };
         answer.copy_from_slice(self.known.insert(point));
         self.last_costs = priced.costs;

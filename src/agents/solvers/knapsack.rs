@@ -5,6 +5,7 @@
 
 use crate::agents::active_set::NoMinimum;
 use crate::base::budget::{Budget, Unfinished};
+use crate::base::tolerance::{EXACT_ROW, SOLVERS_MEET};
 use crate::base::vector::{dot, sum_pairs};
 use crate::model::agent::Agent;
 
@@ -49,6 +50,13 @@ struct Choice {
     before: Option<u32>,
 }
 
+impl Item {
+    /// How much taking it lowers the cost.
+    fn gain(&self, costs: &[f64]) -> f64 {
+        -costs[self.variable] * self.change
+    }
+}
+
 impl Knapsack {
     /// `None` unless all its variables are whole and narrowly bounded, and it has at most one row, with one end.
     pub fn of(agent: &Agent) -> Option<Self> {
@@ -63,13 +71,14 @@ impl Knapsack {
             _ => return None,
         };
         let ranges = agent.implied_ranges();
-        let bounds: Vec<[f64; 2]> =
-            ranges.iter().map(|range| [(range.low - 1e-6).ceil() + 0.0, (range.high + 1e-6).floor()]).collect();
+        let bounds: Vec<[f64; 2]> = ranges
+            .iter()
+            .map(|range| [(range.low - SOLVERS_MEET).ceil() + 0.0, (range.high + SOLVERS_MEET).floor()])
+            .collect();
         if agent.integers().len() < agent.size() || !bounds.as_flattened().iter().all(|bound| bound.abs() < 1e9) {
             return None;
         }
-        let is_wide = |([lower, upper], weight): (&[f64; 2], &f64)| *weight != 0.0 && upper - lower > WIDEST_RANGE;
-        if bounds.iter().zip(&weights).any(is_wide) {
+        if bounds.iter().zip(&weights).any(|([lower, upper], weight)| *weight != 0.0 && upper - lower > WIDEST_RANGE) {
             return None;
         }
         let lightest: Vec<f64> = bounds
@@ -89,7 +98,8 @@ impl Knapsack {
             }
         }
         // 0.1 + 0.2 must fit into 0.3.
-        let rounding = 1e-12 * (limit.abs() + sum_pairs(&weights, &lightest, |weight, value| (weight * value).abs()));
+        let rounding =
+            EXACT_ROW * (limit.abs() + sum_pairs(&weights, &lightest, |weight, value| (weight * value).abs()));
         Some(Self { capacity: limit - dot(&weights, &lightest) + rounding, lightest, items })
     }
 
@@ -97,11 +107,10 @@ impl Knapsack {
         if self.capacity < 0.0 {
             return Err(NoMinimum::Infeasible);
         }
-        let gain = |item: &Item| -costs[item.variable] * item.change;
-        let mut items: Vec<Item> =
-            self.items.iter().copied().filter(|item| gain(item) > 0.0 && item.weight <= self.capacity).collect();
-        items.sort_by(|a, b| (gain(b) / b.weight).total_cmp(&(gain(a) / a.weight)));
-        let gains: Vec<f64> = items.iter().map(gain).collect();
+        let mut items = self.items.to_vec();
+        items.retain(|item| item.gain(costs) > 0.0 && item.weight <= self.capacity);
+        items.sort_by(|a, b| (b.gain(costs) / b.weight).total_cmp(&(a.gain(costs) / a.weight)));
+        let gains: Vec<f64> = items.iter().map(|item| item.gain(costs)).collect();
         let bound = RelaxedBound::new(&items, &gains);
 
         let has_many_whole_weights = items.len() >= MANY_ITEMS && items.iter().all(|item| item.weight.fract() == 0.0);
@@ -130,7 +139,7 @@ fn by_expanding_core(
     budget: &Budget,
 ) -> Result<Vec<usize>, NoMinimum> {
     let first_left_out = bound.first_left_out(capacity);
-    let rate = |index: usize| gains[index] / items[index].weight;
+    let rates: Vec<f64> = items.iter().zip(gains).map(|(item, gain)| gain / item.weight).collect();
     let mut best =
         Packing { weight: bound.weights[first_left_out], gain: bound.gains[first_left_out], last_choice: None };
     let mut packings = vec![best];
@@ -146,8 +155,8 @@ fn by_expanding_core(
         let gain = sign * gains[index];
 
         // Spare room can gain at most the next item's rate, and an overload must lose at least the last one's.
-        let rate_of_adding = if core.end < items.len() { rate(core.end) } else { 0.0 };
-        let rate_of_removing = if core.start > 0 { rate(core.start - 1) } else { f64::INFINITY };
+        let rate_of_adding = if core.end < items.len() { rates[core.end] } else { 0.0 };
+        let rate_of_removing = if core.start > 0 { rates[core.start - 1] } else { f64::INFINITY };
 
         // This merges the list with its changed copy by weight, and drops each packing that a lighter one beats.
         let mut kept = 0;
@@ -232,7 +241,7 @@ impl Core {
     fn of(items: &[Item], gains: &[f64], bound: &RelaxedBound, capacity: f64) -> Self {
         let first_left_out = bound.first_left_out(capacity);
         let rate = items.get(first_left_out).map_or(0.0, |item| gains[first_left_out] / item.weight);
-        let doubt = (1.0 + 1e-12) * bound.at(capacity) - greedy_gain(items, gains, capacity);
+        let doubt = (1.0 + EXACT_ROW) * bound.at(capacity) - greedy_gain(items, gains, capacity);
         let mut core = Self { taken: Vec::new(), undecided: Vec::new(), room: capacity };
         for (index, item) in items.iter().enumerate() {
             let advantage = gains[index] - rate * item.weight;

@@ -16,6 +16,7 @@ use crate::base::cholesky::Cholesky;
 use crate::base::hessian::Hessian;
 use crate::base::seeded::Seeded;
 use crate::base::sparse::{magnitude, product};
+use crate::base::tolerance::{EXACT_ROW, REFEREE_MEETS, RUNAWAY};
 use crate::base::vector::{add_scaled, dot, largest_magnitude, sum_pairs};
 use crate::formula::expression::Expression;
 use crate::model::agent::Agent;
@@ -33,6 +34,21 @@ const SETTLED: f64 = 1e-14;
 
 /// But not while the slope that is left could gain this share, as it can beside a pole.
 const STEEP: f64 = 1e-6;
+
+/// A cost's terms count as at least this share of their size at the start, so that a cost of 0 has a scale.
+const LEAST_TERMS: f64 = 1e-12;
+/// A norm below this share of the point's size has no tangent. Below the second, Newton's step is tiny in any case.
+const AT_AN_APEX: f64 = 1e-12;
+const BESIDE_AN_APEX: f64 = 1e-5;
+/// This share of a slope, over the variable's reach, is added to its curvature. It keeps a flat direction's step finite.
+const DAMPING: f64 = 1e-9;
+/// A step must gain this share of its promise (Armijo, 1966).
+const SUFFICIENT: f64 = 1e-4;
+/// A point that misses a linear row by this share of its terms takes any step that mends it.
+const MISSED_ROW: f64 = 1e-10;
+/// A target that misses a curved row by this share of its terms is cut off. The second holds after a short step.
+const CUT_OFF: f64 = 1e-3;
+const CUT_OFF_IF_SHORT: f64 = 1e-13;
 
 #[derive(Debug, Clone)]
 struct Newton {
@@ -60,7 +76,7 @@ struct Proposal {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Snapshot {
+enum Progress {
     Settled,
     /// No step gains anything.
     Stuck,
@@ -74,7 +90,7 @@ pub fn for_agent(agent: &Agent, near: &[f64]) -> Box<dyn Solver> {
         weights: vec![0.0; epigraph.curved.len()],
         epigraph,
         cost: agent.value(&point),
-        least_terms: 1e-12 * agent.magnitude(&agent.starting_point()).min(1.0),
+        least_terms: LEAST_TERMS * agent.magnitude(&agent.starting_point()).min(1.0),
         point,
         cuts: VecDeque::new(),
         active_set: None,
@@ -88,52 +104,57 @@ impl Solver for Newton {
         }
         let outcome =
             self.iterate(agent, prices, if agent.has_cones() { MOST_STEPS } else { MOST_STEPS_ALONE }, budget)?;
-        if (outcome != Snapshot::Settled || self.is_beside_an_apex(agent)) && agent.has_cones() {
-            let near = if self.point.iter().all(|value| value.abs() < 1e12) {
+        if (outcome != Progress::Settled || self.is_beside_an_apex(agent)) && agent.has_cones() {
+            let near = if self.point.iter().all(|value| value.abs() < RUNAWAY) {
                 self.point.clone()
             } else {
                 agent.starting_point()
             };
-            let mut candidates = vec![self.point.clone()];
-            self.move_to(agent, cone::minimiser(agent, prices, &near, budget)?);
-            candidates.push(self.point.clone());
-            if self.iterate(agent, prices, MOST_STEPS / 3, budget)? != Snapshot::Settled {
-                let height = |point: &Vec<f64>| {
-                    if agent.violation(point) <= 1e-9 { agent.value(point) - dot(prices, point) } else { f64::INFINITY }
-                };
-                let found = candidates[1].clone();
-                let lowest = [found]
-                    .into_iter()
-                    .chain(candidates)
-                    .chain([self.point.clone()])
-                    .min_by(|a, b| height(a).total_cmp(&height(b)))
-                    .unwrap_or_default();
-                self.move_to(agent, lowest);
+            let before = self.point.clone();
+            let of_the_cones = cone::minimiser(agent, prices, &near, budget)?;
+            self.move_to(agent, of_the_cones.clone());
+            if self.iterate(agent, prices, MOST_STEPS / 3, budget)? != Progress::Settled {
+                let candidates = [of_the_cones, before, self.point.clone()].into_iter();
+                let lowest = candidates.min_by(|a, b| height(agent, prices, a).total_cmp(&height(agent, prices, b)));
+                self.move_to(agent, lowest.unwrap_or_default());
             }
-        } else if outcome == Snapshot::OutOfSteps {
+        } else if outcome == Progress::OutOfSteps {
             return Err(Unfinished::WorkLimit);
         }
         answer.copy_from_slice(&self.point);
-        Some(self.cost).filter(|cost| cost.is_finite()).ok_or(Unfinished::WorkLimit)
+        if self.cost.is_finite() { Ok(self.cost) } else { Err(Unfinished::WorkLimit) }
     }
+}
+
+/// The cost less prices·y, or +∞ outside the agent's set.
+fn height(agent: &Agent, prices: &[f64], point: &[f64]) -> f64 {
+    if agent.violation(point) <= REFEREE_MEETS { agent.value(point) - dot(prices, point) } else { f64::INFINITY }
+}
+
+/// By how much the point misses the agent's curved rows in all. It is +∞ where one is not defined.
+fn total_excess(agent: &Agent, point: &[f64]) -> f64 {
+    let values = agent.convex_rows().iter().map(|row| row.value(point));
+    values.map(|value| if value.is_nan() { f64::INFINITY } else { value.max(0.0) }).sum()
 }
 
 /// A point at which the cost is finite, if a short search finds one.
 pub fn inside_the_domain(agent: &Agent) -> Vec<f64> {
+    const ATTEMPTS: usize = 300;
     let start = agent.starting_point();
     let mut random = Seeded::new(0, 0);
-    let near = |attempt: u32| -> Vec<f64> {
+    let mut point = start.clone();
+    for attempt in 0..ATTEMPTS {
         let reach = if attempt == 0 { 0.0 } else { libm::pow(10.0, random.between(-1.0, 4.0)) };
-        (0..start.len())
-            .map(|index| {
-                random.between(
-                    (start[index] - reach).max(agent.lower[index]),
-                    (start[index] + reach).min(agent.upper[index]),
-                )
-            })
-            .collect()
-    };
-    (0..300).map(near).find(|point| agent.value(point).is_finite()).unwrap_or_else(|| start.clone())
+        for (index, value) in point.iter_mut().enumerate() {
+            let low = (start[index] - reach).max(agent.lower[index]);
+            let high = (start[index] + reach).min(agent.upper[index]);
+            *value = random.between(low, high);
+        }
+        if agent.value(&point).is_finite() {
+            return point;
+        }
+    }
+    start
 }
 
 /// The tangent of formula ≤ 0 at this point.
@@ -156,7 +177,7 @@ impl Newton {
         }
         let here = self.epigraph.complete(&self.point);
         let size = largest_magnitude(here.iter().copied()).max(agent.span(0, 0.0).min(1.0));
-        self.epigraph.curved.iter().filter_map(|row| row.norm).any(|height| here[height] <= 1e-5 * size)
+        self.epigraph.curved.iter().filter_map(|row| row.norm).any(|height| here[height] <= BESIDE_AN_APEX * size)
     }
 
     fn iterate(
@@ -165,7 +186,7 @@ impl Newton {
         prices: &[f64],
         most_steps: usize,
         budget: &Budget,
-    ) -> Result<Snapshot, Unfinished> {
+    ) -> Result<Progress, Unfinished> {
         let size = agent.size();
         let mut failures = 0;
         let mut last_promise = f64::INFINITY;
@@ -180,9 +201,10 @@ impl Newton {
                 // On the edge of the domain there is no slope, so it moves in.
                 let inside = inside_the_domain(agent);
                 if failures > 0 || self.point == inside {
-                    return Ok(Snapshot::Stuck);
+                    return Ok(Progress::Stuck);
                 }
-                let nearer = self.point.iter().zip(inside).map(|(own, inside)| own + 0.01 * (inside - own)).collect();
+                let nearer =
+                    self.point.iter().zip(inside).map(|(edge, inside)| edge + 0.01 * (inside - edge)).collect();
                 self.move_to(agent, nearer);
                 failures += 1;
                 continue;
@@ -190,34 +212,34 @@ impl Newton {
             let terms = agent.magnitude_given(&self.point, || self.cost)
                 + sum_pairs(prices, &self.point, |price, value| (price * value).abs());
             let noise = SETTLED * (terms + self.least_terms);
-            let is_inside = agent.violation(&self.point) <= 1e-12;
+            let is_inside = agent.violation(&self.point) <= EXACT_ROW;
             if promise.abs() <= noise && is_inside && steepness <= STEEP / SETTLED * noise {
                 let last = &target[..size];
                 let cost = agent.value(&target[..size]);
-                if agent.violation(last) <= 1e-12
+                if agent.violation(last) <= EXACT_ROW
                     && cost - dot(prices, last) <= self.cost - dot(prices, &self.point) + 10.0 * noise
                 {
                     self.point.copy_from_slice(last);
                     self.cost = cost;
                 }
-                return Ok(Snapshot::Settled);
+                return Ok(Progress::Settled);
             }
             let is_closing_in = promise.abs() < 0.25 * last_promise;
             last_promise = promise.abs().min(last_promise);
             let length = self.search(agent, prices, &target[..size], promise, noise, is_closing_in);
             let has_new_cuts = self.cut_off(&target, length < 1.0);
             if length == 0.0 && !has_new_cuts {
-                return Ok(Snapshot::Stuck);
+                return Ok(Progress::Stuck);
             }
         }
-        Ok(Snapshot::OutOfSteps)
+        Ok(Progress::OutOfSteps)
     }
 
     fn propose(&mut self, agent: &Agent, prices: &[f64], here: &[f64], budget: &Budget) -> Option<Proposal> {
         let epigraph = Arc::clone(&self.epigraph);
         let mut derivatives = Derivatives::at(agent, &epigraph, here);
         let mut tangents: Vec<(usize, SparseRow)> = self.cuts.iter().cloned().collect();
-        let least_norm = 1e-12 * largest_magnitude(here.iter().copied()).max(agent.span(0, 0.0).min(1.0));
+        let least_norm = AT_AN_APEX * largest_magnitude(here.iter().copied()).max(agent.span(0, 0.0).min(1.0));
         for (index, row) in epigraph
             .curved
             .iter()
@@ -234,11 +256,10 @@ impl Newton {
         }
         let Derivatives { mut gradient, mut hessian } = derivatives;
         add_scaled(&mut gradient, -1.0, prices);
-        // This keeps a flat direction's step finite.
         for index in 0..agent.size() {
             let reach = agent.span(index, here[index]).min(1e6 * (1.0 + here[index].abs())).max(f64::MIN_POSITIVE);
             hessian[[index, index]] =
-                hessian[[index, index]].max(0.0) + 1e-9 * (gradient[index].abs() + prices[index].abs()) / reach;
+                hessian[[index, index]].max(0.0) + DAMPING * (gradient[index].abs() + prices[index].abs()) / reach;
         }
         let target = match self.free_minimum(agent, here, &gradient, &hessian) {
             Some(target) => target,
@@ -246,11 +267,12 @@ impl Newton {
         };
         let step = &ArrayView1::from(&target) - &ArrayView1::from(here);
         let left = hessian.dot(&step);
-        let room = |index: usize| {
-            (if left[index] > 0.0 { agent.upper[index] - here[index] } else { here[index] - agent.lower[index] })
-                .min(1.0 + here[index].abs())
-        };
-        let steepness = (0..agent.size()).map(|index| left[index].abs() * room(index)).sum();
+        let mut steepness = 0.0;
+        for index in 0..agent.size() {
+            let room =
+                if left[index] > 0.0 { agent.upper[index] - here[index] } else { here[index] - agent.lower[index] };
+            steepness += left[index].abs() * room.min(1.0 + here[index].abs());
+        }
         Some(Proposal { promise: -step.dot(&ArrayView1::from(&gradient)), steepness, target })
     }
 
@@ -265,9 +287,10 @@ impl Newton {
         }
         let mut step = gradient.to_vec();
         Cholesky::of(hessian)?.solve(&mut step);
-        let target: Vec<f64> = here.iter().zip(step).map(|(own, step)| own - step).collect();
-        let is_inside = |(index, own): (usize, &f64)| (agent.lower[index]..=agent.upper[index]).contains(own);
-        target.iter().enumerate().all(is_inside).then_some(target)
+        let target: Vec<f64> = here.iter().zip(step).map(|(value, step)| value - step).collect();
+        let is_inside =
+            (0..target.len()).all(|index| (agent.lower[index]..=agent.upper[index]).contains(&target[index]));
+        is_inside.then_some(target)
     }
 
     fn constrained_minimum(
@@ -279,9 +302,11 @@ impl Newton {
         budget: &Budget,
     ) -> Option<Vec<f64>> {
         let epigraph = Arc::clone(&self.epigraph);
-        let rows: Vec<SparseRow> = tangents.iter().map(|(_, row)| row.clone()).collect();
-        let fresh = || ActiveSet::new([&epigraph.lower, &epigraph.upper], &[&epigraph.rows[..], &rows].concat(), here);
-        let mut active_set = self.active_set.take().unwrap_or_else(fresh);
+        let mut active_set = self.active_set.take().unwrap_or_else(|| {
+            let mut rows = epigraph.rows.clone();
+            rows.extend(tangents.iter().map(|(_, tangent)| tangent.clone()));
+            ActiveSet::new([&epigraph.lower, &epigraph.upper], &rows, here)
+        });
         active_set.set_hessian(&Hessian::Dense(hessian.clone()), here);
         active_set.minimise(gradient, budget).ok()?;
         let mut target = here.to_vec();
@@ -309,22 +334,12 @@ impl Newton {
     ) -> f64 {
         let from = self.point.clone();
         // A point that misses a linear row is no match for one that meets them all.
-        let misses_a_row = agent.rows().iter().any(|row| {
-            (row.dot(&from) - row.target(row.dot(&from), 0.0)).abs() > 1e-10 * magnitude(&row.entries, &from)
-        });
+        let misses_a_row = agent.rows().iter().any(|row| row.miss(&from) > MISSED_ROW * magnitude(&row.entries, &from));
+        // The merit of a point is its cost less prices·y, with a penalty for the curved rows that it misses.
         let penalty = 2.0 * self.weights.iter().sum::<f64>();
-        let excess = |point: &[f64]| {
-            penalty
-                * agent
-                    .convex_rows()
-                    .iter()
-                    .map(|row| row.value(point))
-                    .map(|own| if own.is_nan() { f64::INFINITY } else { own.max(0.0) })
-                    .sum::<f64>()
-        };
-        let merit = |point: &[f64], cost: f64| cost - dot(prices, point) + excess(point);
-        let height = merit(&from, self.cost);
-        let promise = promise + excess(&from);
+        let penalty_here = penalty * total_excess(agent, &from);
+        let height = self.cost - dot(prices, &from) + penalty_here;
+        let promise = promise + penalty_here;
         // Along a curved row a good step can rise a little, and the next one makes that up (Maratos, 1978).
         let allowance = if is_closing_in && !self.epigraph.curved.is_empty() { 4.0 * promise.abs() } else { 0.0 };
         let lengths = [1.0, 0.99].into_iter().chain((1..60).map(|halvings| 0.5f64.powi(halvings)));
@@ -334,9 +349,9 @@ impl Newton {
             } else {
                 from.iter().zip(target).map(|(from, to)| from + length * (to - from)).collect()
             };
-            let allowed = height - 1e-4 * length * promise + noise + if length == 1.0 { allowance } else { 0.0 };
+            let allowed = height - SUFFICIENT * length * promise + noise + if length == 1.0 { allowance } else { 0.0 };
             let cost = agent.value(&point);
-            let there = merit(&point, cost);
+            let there = cost - dot(prices, &point) + penalty * total_excess(agent, &point);
             if point == from || (length < 1.0 && length * promise.abs() < noise && height.is_finite()) {
                 break;
             } else if there.is_finite()
@@ -357,8 +372,8 @@ impl Newton {
         for (index, row) in self.epigraph.curved.iter().enumerate() {
             let excess = row.formula.value(target);
             let size = row.formula.magnitude(target);
-            let is_wanted = excess > if has_fallen_short { 1e-13 * size } else { 1e-3 * size };
-            if let Some(tangent) = tangent(&row.formula, target).filter(|_| is_wanted) {
+            let is_wanted = excess > size * if has_fallen_short { CUT_OFF_IF_SHORT } else { CUT_OFF };
+            if is_wanted && let Some(tangent) = tangent(&row.formula, target) {
                 if self.cuts.len() >= 2 * self.epigraph.size() + 4 {
                     self.cuts.pop_front();
                 }

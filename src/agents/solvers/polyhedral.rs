@@ -19,8 +19,11 @@ struct Polyhedral {
 }
 
 pub fn for_agent(agent: &Agent, near: &[f64]) -> Option<Box<dyn Solver>> {
-    let epigraph = Some(Epigraph::of(agent))
-        .filter(|own| own.is_polyhedral() && (agent.nonlinear.is_none() || agent.formula().is_some()))?;
+    let is_a_classifier = agent.nonlinear.is_some() && agent.formula().is_none();
+    let epigraph = Epigraph::of(agent);
+    if is_a_classifier || !epigraph.is_polyhedral() {
+        return None;
+    }
     let mut active_set = ActiveSet::new([&epigraph.lower, &epigraph.upper], &epigraph.rows, &epigraph.complete(near));
     active_set.set_hessian(&agent.hessian, &[]);
     let mut slopes = agent.linear.to_vec();
@@ -42,7 +45,7 @@ impl Solver for Polyhedral {
         }
         Ok(match &self.diagonal {
             Some(diagonal) => {
-                0.5 * sum_pairs(answer, diagonal, |value, own| own * value * value)
+                0.5 * sum_pairs(answer, diagonal, |value, curvature| curvature * value * value)
                     + dot(answer, &self.slopes)
                     + agent.constant
             }

@@ -54,21 +54,18 @@ impl Solver for Separable {
                 *last = [value; 2];
                 value
             } else {
-                let local = |x: f64| {
-                    let own = terms.along(x);
-                    Local {
-                        value: own.value,
-                        slope: own.slope + (curvature * x + net),
-                        curvature: own.curvature + curvature,
-                    }
-                };
-                search(local, [lower, upper], last)
+                search(|x| with_parabola(terms.along(x), curvature, net, x), [lower, upper], last)
             };
             answer[index] = value + 0.0;
             cost += terms.along(value).value + value * (0.5 * curvature * value + agent.linear[index]);
         }
         if cost.is_finite() { Ok(cost) } else { Err(Unfinished::WorkLimit) }
     }
+}
+
+/// Adds the derivatives of ½·curvature·x² + net·x. The value only says whether the terms are defined.
+fn with_parabola(terms: Local, curvature: f64, net: f64, x: f64) -> Local {
+    Local { value: terms.value, slope: terms.slope + (curvature * x + net), curvature: terms.curvature + curvature }
 }
 
 /// The minimiser between the bounds. The bracket that it ends on is left in `last`.
@@ -102,7 +99,7 @@ fn search(local: impl Fn(f64) -> Local, [lower, upper]: [f64; 2], last: &mut [f6
             && target < high
             && (target - x).abs() <= 0.5 * last_move
             && step < MOST_STEPS / 2;
-        next = match second.take().filter(|own| low < *own && *own < high) {
+        next = match second.take().filter(|end| low < *end && *end < high) {
             Some(other_end) => Some(other_end),
             None if is_gaining => Some(target),
             None => {

@@ -41,7 +41,7 @@ impl Factor {
 
     /// Givens rotations fold its column into the later ones.
     pub fn remove(&mut self, variable: usize) {
-        let Some(place) = self.variables.iter().position(|&own| own == variable) else { return };
+        let Some(place) = self.variables.iter().position(|&kept| kept == variable) else { return };
         self.variables.remove(place);
         let mut removed = self.columns.remove(place);
         let (earlier, later) = self.columns.split_at_mut(place);
@@ -52,8 +52,8 @@ impl Factor {
             let rest = &mut removed[index + 1..];
             let length = libm::hypot(column[0], rest[0]);
             let (cosine, sine) = (column[0] / length, rest[0] / length);
-            for (own, other) in column.iter_mut().zip(rest) {
-                (*own, *other) = (cosine * *own + sine * *other, cosine * *other - sine * *own);
+            for (kept, folded) in column.iter_mut().zip(rest) {
+                (*kept, *folded) = (cosine * *kept + sine * *folded, cosine * *folded - sine * *kept);
             }
         }
     }

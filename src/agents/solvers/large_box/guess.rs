@@ -22,7 +22,7 @@ pub fn by_coordinate_descent(agent: &Agent, net: &[f64], mut point: Vec<f64>) ->
             let old = std::mem::replace(value, new);
             if new != old {
                 add_row(&mut gradient, new - old, &agent.hessian, index);
-                if [old, new].iter().any(|&own| own == agent.lower[index] || own == agent.upper[index]) {
+                if [old, new].iter().any(|&end| end == agent.lower[index] || end == agent.upper[index]) {
                     quiet = 0;
                 }
             }

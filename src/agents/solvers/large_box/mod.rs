@@ -49,7 +49,8 @@ impl Solver for LargeBox {
         for (index, answer) in answer.iter_mut().enumerate() {
             *answer = within_box(agent, index, point[index]);
         }
-        let slopes: Vec<f64> = product.iter().zip(&agent.linear).map(|(own, linear)| 0.5 * own + linear).collect();
+        let slopes: Vec<f64> =
+            product.iter().zip(&agent.linear).map(|(curved, linear)| 0.5 * curved + linear).collect();
         Ok(dot(answer, &slopes) + agent.constant)
     }
 }
@@ -57,10 +58,12 @@ impl Solver for LargeBox {
 impl LargeBox {
     /// Starts with the variables held that `near` has at a bound, and the others free.
     pub fn new(agent: &Agent, near: &[f64]) -> Self {
-        let bound = |(index, &value): (usize, &f64)| {
-            (value <= agent.lower[index] || value >= agent.upper[index]).then(|| within_box(agent, index, value))
-        };
-        let held: Vec<Option<f64>> = near.iter().enumerate().map(bound).collect();
+        let mut held = vec![None; near.len()];
+        for (index, &value) in near.iter().enumerate() {
+            if value <= agent.lower[index] || value >= agent.upper[index] {
+                held[index] = Some(within_box(agent, index, value));
+            }
+        }
         let free = (0..held.len()).filter(|&index| held[index].is_none()).collect();
         Self { factor: Factor::new(&agent.hessian, free), offset: offset(&agent.hessian, &held), held }
     }
@@ -76,11 +79,13 @@ impl LargeBox {
             if wrong.is_empty() {
                 return trial;
             }
-            if wrong.len() >= MANY_CHANGES && !std::mem::replace(&mut has_guessed, true) {
+            if wrong.len() >= MANY_CHANGES && !has_guessed {
+                has_guessed = true;
                 *self = Self::new(agent, &guess::by_coordinate_descent(agent, net, trial.point));
                 continue;
             }
-            (fewest, idle) = if wrong.len() < fewest { (wrong.len(), 0) } else { (fewest, idle + 1) };
+            idle = if wrong.len() < fewest { 0 } else { idle + 1 };
+            fewest = fewest.min(wrong.len());
             if idle > PATIENCE {
                 return self.change_one_at_a_time(agent, net, trial);
             }
@@ -152,8 +157,11 @@ impl LargeBox {
         let Some(bound) = self.held[index] else { return trial.point[index] < lower || trial.point[index] > upper };
         let gradient = trial.product[index] - net[index];
         let pulls_inward = if gradient > 0.0 { bound > lower } else { bound < upper };
-        let terms = || sum_pairs(&row(&agent.hessian, index), &trial.point, |entry, value| (entry * value).abs());
-        pulls_inward && gradient.abs() > 16.0 * f64::EPSILON * terms()
+        if !pulls_inward {
+            return false;
+        }
+        let terms = sum_pairs(&row(&agent.hessian, index), &trial.point, |entry, value| (entry * value).abs());
+        gradient.abs() > 16.0 * f64::EPSILON * terms
     }
 
     /// Holds each of these that is free, and frees each that is held.

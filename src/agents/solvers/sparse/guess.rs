@@ -6,7 +6,7 @@
 use crate::agents::solvers::cone::Interior;
 use crate::base::budget::Budget;
 use crate::base::symmetric::SparseSymmetric;
-use crate::base::vector::largest_magnitude;
+use crate::base::vector::{largest_magnitude, size_or_one};
 use crate::model::agent::Agent;
 
 /// A condition is met if it is missed by at most this share of its terms.
@@ -95,7 +95,7 @@ impl<'a> Conditions<'a> {
         is_strictly_convex: bool,
     ) -> Self {
         let net: Vec<f64> = prices.iter().zip(&agent.linear).map(|(price, linear)| price - linear).collect();
-        let flat = size_or_one(near) / size_or_one(&net);
+        let flat = size_or_one(near.iter().copied()) / size_or_one(net.iter().copied());
         let mut give: Vec<f64> = agent
             .hessian
             .diag()
@@ -241,9 +241,4 @@ impl<'a> Conditions<'a> {
         let [lower, upper] = self.ends(index);
         if side == Side::Lower { lower } else { upper }
     }
-}
-
-fn size_or_one(numbers: &[f64]) -> f64 {
-    let largest = largest_magnitude(numbers.iter().copied());
-    if largest.is_normal() { largest } else { 1.0 }
 }
