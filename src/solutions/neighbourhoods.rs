@@ -17,6 +17,9 @@ const NODES_TIMES_VARIABLES: usize = 400_000;
 const LARGE: usize = 10_000;
 const ROUGH: f64 = 0.005;
 
+/// With at most this many free variables, a search is quick whatever the mixture.
+const FEW_FREE: usize = 200;
+
 /// Which of the whole values stay fixed.
 #[derive(Clone, Copy)]
 enum Fixing {
@@ -66,11 +69,19 @@ pub fn improve(
         }
         let free = part.ranges.iter().filter(|range| range.low < range.high).count();
         let is_too_large = free > LARGE / 2 && best.is_some() || free > 2 * LARGE && is_rough;
-        if is_too_large {
+        // A rough mixture that fixes few integers points nowhere, so a known solution is better polished.
+        let fixes_too_few = is_rough && best.is_some() && 2 * free > whole.ranges.len() && free > FEW_FREE;
+        if is_too_large || fixes_too_few {
             break;
         }
         let searched = part.search(known, (NODES_TIMES_VARIABLES / (free + 100)).max(200) as u64, budget);
-        let Some(point) = searched.point else { continue };
+        let Some(point) = searched.point else {
+            // A wider search would reach its limit too, which is worth trying only for a first solution.
+            if !searched.is_complete && best.is_some() {
+                break;
+            }
+            continue;
+        };
         if best.as_ref().is_none_or(|best| dot(&whole.costs, &point) < dot(&whole.costs, best)) {
             best = Some(point);
         }
