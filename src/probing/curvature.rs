@@ -10,6 +10,7 @@ use super::lanczos::{Effort, MANY_ROWS, largest_eigenvalue};
 use super::trial_prices::{self, Trials};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::limits::DENSE_VARIABLES;
 use crate::model::agent::Agent;
 use crate::model::primal::Primal;
 use crate::model::rows::coupling::Coupling;
@@ -27,9 +28,9 @@ const STRETCH_NUMBERS: usize = 50_000;
 const SHORTEST_STRETCH: usize = 500;
 const OVERLAP: usize = 40;
 
-/// L is found to the last digits, or with fewer iterations for many rows. The preconditioned step needs only two digits.
+/// L is found to the last digits, or with fewer iterations for a large problem. The preconditioned step needs only two digits.
 const PRECISE: Effort = Effort { tolerance: 1e-14, iterations: 3_000 };
-const FOR_MANY_ROWS: Effort = Effort { iterations: 300, ..PRECISE };
+const FOR_A_LARGE_PROBLEM: Effort = Effort { iterations: 300, ..PRECISE };
 const ROUGH: Effort = Effort { tolerance: 5e-3, iterations: 40 };
 
 #[derive(Debug, Clone, Copy)]
@@ -87,7 +88,8 @@ impl DualCurvature {
                 costs.largest_by_stretches(variables, metric, budget)?
             }
             _ => {
-                let effort = if is_long { FOR_MANY_ROWS } else { PRECISE };
+                let has_a_large_agent = primal.agents.iter().any(|agent| agent.size() > DENSE_VARIABLES);
+                let effort = if is_long || has_a_large_agent { FOR_A_LARGE_PROBLEM } else { PRECISE };
                 Largest::of(&costs.inverses(0..agents), &primal.coupling, metric, &effort, budget)?
             }
         };
@@ -125,7 +127,7 @@ impl Costs<'_> {
             budget.reached("finding L", first as u64, agents as u64)?;
             let stretch = first.min(agents.saturating_sub(length))..agents.min(first + length);
             let coupling = Coupling::Chain { agents: stretch.len(), variables };
-            Largest::of(&self.inverses(stretch), &coupling, metric, &FOR_MANY_ROWS, &Budget::unlimited())
+            Largest::of(&self.inverses(stretch), &coupling, metric, &FOR_A_LARGE_PROBLEM, &Budget::unlimited())
         });
         of_stretches.try_reduce(Largest::default, |one, other| Ok(one.max(other)))
     }
