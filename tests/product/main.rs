@@ -43,6 +43,7 @@ mod released;
 mod resavings;
 #[cfg(unix)]
 mod results;
+mod sizes;
 mod stating;
 mod tables;
 #[cfg(unix)]
