@@ -1,82 +1,27 @@
 //! What a change of size costs: each kind of problem beside a larger one of its kind, as whole commands.
 //!
-//! `cargo bench --bench cliffs`. Memory is read from `/proc`, so that part needs Linux.
+//! `cargo bench --bench cliffs` needs Linux, since it reads memory from `/proc`. The row on `d201600` also needs
+//! `FGOR_DATA_DIR`, with `relaxations/d201600.lp.gz` in it, and a `python3` that has `highspy`.
+
+mod cases;
 
 use std::error::Error;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use rand::{Rng, SeedableRng};
+use cases::{Case, Cost, Rows, assignment, consensus, plants, wide_integers, working};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-struct Case {
-    file_name: &'static str,
-    text: String,
-    options: String,
-}
+/// Every command runs under this cap on its memory.
+const CAP_KIB: u64 = 2 << 20;
+const REPEATS: usize = 3;
+const REFUSED: i32 = 2;
 
-struct Cost {
+struct Measured {
     seconds: f64,
     megabytes: f64,
-}
-
-/// Each job goes to one machine, which has a capacity. Weights are multiples of `unit`, give or take one.
-fn assignment(machines: usize, jobs: usize, unit: u64, rounds: u64) -> Case {
-    let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(1);
-    let (mut costs, mut rows, mut names) = (String::new(), String::new(), String::new());
-    for machine in 0..machines {
-        rows += &format!(" machine{machine}:");
-        let mut total = 0;
-        for job in 0..jobs {
-            let size = 1 + random.next_u64() % 100;
-            let weight = size * unit + random.next_u64() % 1_000 * unit / 1_000;
-            costs += &format!(" + {} x{machine}_{job}\n", 101 - size + random.next_u64() % 21);
-            rows += &format!(" + {weight} x{machine}_{job}\n");
-            names += &format!(" x{machine}_{job}\n");
-            total += weight;
-        }
-        rows += &format!(" <= {}\n", total * 8 / 10 / machines as u64);
-    }
-    for job in 0..jobs {
-        let shares: String = (0..machines).map(|machine| format!(" + x{machine}_{job}")).collect();
-        rows += &format!(" job{job}:{shares} = 1\n");
-    }
-    Case {
-        file_name: "assignment.lp",
-        text: format!("Minimize\n{costs}Subject To\n{rows}Binary\n{names}End\n"),
-        options: format!("--link job* --no-referee -m zero+level --tol 0 --max-iter {rounds}"),
-    }
-}
-
-fn wide_integers(upper: u64) -> Case {
-    let text = format!(
-        "maximize = true\n[[agent]]\nvariables = ['a', 'b', 'c']\ninteger = ['a', 'b', 'c']\nlower = 0\nupper = {upper}\n\
-         cost = '31*a + 43*b + 52*c'\nconstraints = ['23*a + 17*b + 37*c <= {}']\n\
-         [constraints]\nlink = '2*a + b + c <= {}'",
-        9 * upper + 1,
-        upper / 2 + 1
-    );
-    Case { file_name: "wide.toml", text, options: "-m zero+bundle".into() }
-}
-
-fn ramps(hours: usize) -> Case {
-    let text = format!(
-        "[[agent]]\nfor = 'i in 1..3'\nvariables = ['x[i,t] for t in 1..{hours}']\nlower = 0\nupper = 5\n\
-         cost = 'sum(i*x[i,t]^2 + x[i,t] for t in 1..{hours})'\n\
-         constraints = ['x[i,t+1] - x[i,t] <= 0.5 for t in 1..{}']\n\
-         [constraints]\n'hour {{t}}' = 'sum(x[i,t] for i in 1..3) >= 4 + 2*(t - 2*floor(t/2)) for t in 1..{hours}'",
-        hours - 1
-    );
-    Case { file_name: "ramps.toml", text, options: "--no-referee -m zero+const --max-iter 0".into() }
-}
-
-fn working(rounds: u64) -> Case {
-    Case {
-        file_name: "random.toml",
-        text: "[random]\nagents = 4\nvariables = 3".into(),
-        options: format!("-m zero+harmonic --tol 0 --max-iter {rounds} --working --format csv"),
-    }
 }
 
 fn peak_megabytes(process: u32) -> Option<f64> {
@@ -85,27 +30,35 @@ fn peak_megabytes(process: u32) -> Option<f64> {
     Some(line.split_whitespace().nth(1)?.parse::<f64>().ok()? / 1e3)
 }
 
-fn measure(case: &Case) -> Result<Cost> {
+/// The fastest of a few runs, each of which must end with this status.
+fn measure(case: &Case, status: i32) -> Result<Measured> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join(case.file_name);
     std::fs::write(&path, &case.text)?;
-    let began = Instant::now();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fgor"));
-    command.arg("run").arg(&path).args(case.options.split(' ')).stdout(Stdio::null()).stderr(Stdio::null());
-    let mut child = command.spawn()?;
-    let mut megabytes = 0.0;
-    while child.try_wait()?.is_none() {
-        megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
-        std::thread::sleep(Duration::from_millis(1));
+    let mut command = Command::new("sh");
+    command.args(["-c", &format!("ulimit -v {CAP_KIB} && exec \"$@\""), "sh", env!("CARGO_BIN_EXE_fgor"), "run"]);
+    command.arg(&path).args(case.options.split(' ')).env("XDG_STATE_HOME", folder.path());
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    let mut measured = Measured { seconds: f64::INFINITY, megabytes: 0.0 };
+    for _ in 0..REPEATS {
+        let began = Instant::now();
+        let mut child = command.spawn()?;
+        while child.try_wait()?.is_none() {
+            measured.megabytes = measured.megabytes.max(peak_megabytes(child.id()).unwrap_or(0.0));
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        measured.seconds = measured.seconds.min(began.elapsed().as_secs_f64());
+        let ending = child.wait()?;
+        if ending.code() != Some(status) {
+            return Err(format!("fgor run {} {} ended with {ending}", case.file_name, case.options).into());
+        }
     }
-    if !child.wait()?.success() {
-        return Err(format!("fgor failed on {} {}", case.file_name, case.options).into());
-    }
-    Ok(Cost { seconds: began.elapsed().as_secs_f64(), megabytes })
+    Ok(measured)
 }
 
 fn compare(change: &str, smaller: &Case, larger: &Case) -> Result<()> {
-    let (before, after) = (measure(smaller)?, measure(larger)?);
+    let before = measure(smaller, 0)?;
+    let after = measure(larger, 0)?;
     println!(
         "{change}: {:.2} s and {:.0} MB, which is {:.1}x the time and {:.1}x the memory",
         after.seconds,
@@ -116,11 +69,71 @@ fn compare(change: &str, smaller: &Case, larger: &Case) -> Result<()> {
     Ok(())
 }
 
+fn costs_and_rows() -> Result<()> {
+    let costs = [("linear", Cost::Linear), ("diagonal", Cost::Diagonal), ("tridiagonal", Cost::Tridiagonal)];
+    let rows = [("no row", Rows::None), ("one row", Rows::Total), ("ramps", Rows::Ramps)];
+    for (cost_name, cost) in costs {
+        for (rows_name, rows) in rows {
+            for hours in [1_000, 10_000, 100_000] {
+                let change = format!("{cost_name}, {rows_name}, {hours} hours for a tenth of that");
+                compare(&change, &plants(hours / 10, cost, rows, 3), &plants(hours, cost, rows, 3))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn opening_beside_highs() -> Result<()> {
+    const READ: &str = "import highspy, sys, time\nhighs = highspy.Highs()\nhighs.silent()\nbegan = time.perf_counter()\n\
+                        highs.readModel(sys.argv[1])\nprint(time.perf_counter() - began)";
+    let path = PathBuf::from(std::env::var_os("FGOR_DATA_DIR").ok_or("FGOR_DATA_DIR is not set")?);
+    let path = path.join("relaxations/d201600.lp.gz");
+    let mut reading = f64::INFINITY;
+    for _ in 0..REPEATS {
+        let output = Command::new("python3").args(["-c", READ]).arg(&path).output()?;
+        let seconds = String::from_utf8(output.stdout)?.trim().parse().map_err(|_| "python3 has no highspy")?;
+        reading = reading.min(seconds);
+    }
+    let options = "--link job_* --no-referee -m zero+const --max-iter 0".into();
+    let seconds = measure(&Case { file_name: "d201600.lp.gz", text: std::fs::read(path)?, options }, 0)?.seconds;
+    println!("d201600 opens in {seconds:.2} s, which is {:.1}x HiGHS's reading", seconds / reading);
+    Ok(())
+}
+
+fn refusals() -> Result<()> {
+    let cases = [
+        ("1,000,001 agents", consensus(1_000_001, 1, "x[1]")),
+        ("100,001 variables", consensus(2, 100_001, "x[1]")),
+        ("100,000 variables with a dense cost", consensus(2, 100_000, "sum(x[t] for t in 1..n)^2")),
+        ("100,000 variables with a cost that is not quadratic", consensus(2, 100_000, "sum(exp(x[t]) for t in 1..n)")),
+        (
+            "a factor that fills in",
+            consensus(2, 100_000, "sum((x[t] + x[t + 1] + x[1 + 7*t - n*floor(7*t/n)])^2 for t in 1..n-1)"),
+        ),
+        ("dense agents past the memory limit", consensus(100, 3_000, "sum(x[t] for t in 1..n)^2")),
+        ("linear agents past the memory limit", consensus(1_000, 100_000, "x[1]")),
+        ("100,001 jobs in an LP file", assignment(2, 100_001, 1, 0)),
+    ];
+    for (name, case) in cases {
+        let Measured { seconds, megabytes } = measure(&case, REFUSED)?;
+        println!("{name}: refused in {seconds:.2} s and {megabytes:.0} MB");
+    }
+    Ok(())
+}
+
 fn main() -> Result<()> {
+    refusals()?;
     compare("weights 1,000 times as large", &assignment(5, 100, 1, 200), &assignment(5, 100, 1_000, 200))?;
     compare("bounds of 1,000,000 for 100,000", &wide_integers(100_000), &wide_integers(1_000_000))?;
-    compare("4,000 hours of ramps for 400", &ramps(400), &ramps(4_000))?;
+    let ramps = [400, 4_000].map(|hours| plants(hours, Cost::Diagonal, Rows::Ramps, 0));
+    compare("400 hours of ramps for 40", &plants(40, Cost::Diagonal, Rows::Ramps, 0), &ramps[0])?;
+    compare("4,000 hours of ramps for 400", &ramps[0], &ramps[1])?;
     compare("60 machines and 3,000 jobs for 300", &assignment(60, 300, 1, 5), &assignment(60, 3_000, 1, 5))?;
+    compare("2 machines and 4,500 jobs for 450", &assignment(2, 450, 1, 5), &assignment(2, 4_500, 1, 5))?;
     compare("2 machines and 45,000 jobs for 4,500", &assignment(2, 4_500, 1, 5), &assignment(2, 45_000, 1, 5))?;
-    compare("the working of 200,000 rounds for 20,000", &working(20_000), &working(200_000))
+    compare("the working of 200,000 rounds for 20,000", &working(20_000), &working(200_000))?;
+    if let Err(cause) = opening_beside_highs() {
+        println!("d201600 is left out: {cause}");
+    }
+    costs_and_rows()
 }
