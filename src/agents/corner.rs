@@ -22,7 +22,7 @@ pub fn is_kept(agent: &Agent, prices: &[f64], answer: &[f64], corner: &[f64]) ->
         return loss <= 16.0 * f64::EPSILON * size;
     }
     let noise = 1e-11 * largest_magnitude(corner.iter().copied()) + 1e-14;
-    answer.iter().zip(corner).all(|(own, corner)| (own - corner).abs() <= noise)
+    answer.iter().zip(corner).all(|(value, corner)| (value - corner).abs() <= noise)
 }
 
 /// The corners that answers meet only to within rounding, each with its agent and its cost.

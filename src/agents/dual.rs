@@ -87,6 +87,6 @@ impl ClosedDual {
 
     /// Whether this point is still well within the closed bounds.
     pub fn is_round(&self, point: &[f64]) -> bool {
-        point.iter().zip(&self.centre).all(|(own, &centre)| (own - centre).abs() <= 0.25 * reach(centre))
+        point.iter().zip(&self.centre).all(|(value, &centre)| (value - centre).abs() <= 0.25 * reach(centre))
     }
 }

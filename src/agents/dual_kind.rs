@@ -15,8 +15,8 @@ const OUTGROWING: f64 = 100.0;
 
 pub fn of(primal: &Primal) -> DualKind {
     let is_priced = primal.priced_variables();
-    let own = |(index, agent): (usize, &Agent)| of_agent(agent, &is_priced[primal.span(index)]);
-    primal.agents.par_iter().enumerate().map(own).max().unwrap_or(DualKind::Smooth)
+    let agents = primal.agents.par_iter().enumerate();
+    agents.map(|(index, agent)| of_agent(agent, &is_priced[primal.span(index)])).max().unwrap_or(DualKind::Smooth)
 }
 
 /// Where g is −∞ for most λ and the rows imply bounds that mend this: the problem with those, and a note that says so.
@@ -99,13 +99,13 @@ fn has_finite_answers(agent: &Agent, is_priced: &[bool]) -> bool {
         return true;
     }
     let outgrows_every_price = |&index: &usize| {
-        let own = Expression {
+        let alone = Expression {
             terms: terms.iter().filter(|term| term.variables() == [index]).cloned().collect(),
             ..Expression::default()
         };
         let is_steep = |bound: f64| {
             let [near, far] = [1e3, 1e9].map(|distance| {
-                bound.signum() * own.along(distance * bound.signum()).slope + agent.hessian[[index, index]] * distance
+                bound.signum() * alone.along(distance * bound.signum()).slope + agent.hessian[[index, index]] * distance
             });
             bound.is_finite() || (near > 0.0 && far >= OUTGROWING * near)
         };

@@ -43,7 +43,7 @@ fn check_finite(primal: &Primal, answers: &mut [f64], first: usize) -> Result<()
 pub struct LocalAgents {
     setup: Arc<Setup>,
     /// These agents alone.
-    own: Arc<Primal>,
+    share: Arc<Primal>,
     /// Their variables' place in y.
     span: Range<usize>,
     /// Where an answer to λ could be infinite, it is made only once a rule asks for one.
@@ -70,23 +70,23 @@ struct Pulled {
 }
 
 impl Pulled {
-    fn new(proximal: ProximalCentre, own: &Primal, near: &[f64]) -> Self {
+    fn new(proximal: ProximalCentre, share: &Primal, near: &[f64]) -> Self {
         let stiffness = proximal.stiffness();
-        let stiff = Arc::new(own.with_agents(|agent, span| agent.stiffened(&stiffness[span])));
+        let stiff = Arc::new(share.with_agents(|agent, span| agent.stiffened(&stiffness[span])));
         Self { team: Team::new(&stiff, DualKind::Smooth, near), stiffness, proximal }
     }
 }
 
 impl LocalAgents {
     /// `first` is the place of the first of these agents among all.
-    pub fn new(own: &Arc<Primal>, first: usize, setup: &Arc<Setup>) -> Self {
-        let span = setup.offsets[first]..setup.offsets[first + own.agents.len()];
+    pub fn new(share: &Arc<Primal>, first: usize, setup: &Arc<Setup>) -> Self {
+        let span = setup.offsets[first]..setup.offsets[first + share.agents.len()];
         let corner = &setup.corner[span.clone()];
         let team = (setup.dual_kind != DualKind::Unbounded)
-            .then(|| Team::at_corner(own, setup.dual_kind, corner, setup.ray.is_some()));
+            .then(|| Team::at_corner(share, setup.dual_kind, corner, setup.ray.is_some()));
         Self {
             setup: Arc::clone(setup),
-            own: Arc::clone(own),
+            share: Arc::clone(share),
             span,
             team,
             receiver: Receiver::default(),
@@ -96,7 +96,7 @@ impl LocalAgents {
             pulled: None,
             augmented: None,
             budget: Budget::unlimited(),
-            can_fail: !own.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
+            can_fail: !share.agents.iter().all(Agent::is_quadratic_on_a_box) || setup.dual_kind != DualKind::Smooth,
             may_run_away: setup.dual_kind != DualKind::Smooth,
             failure: None,
             partial_answers: None,
@@ -113,7 +113,7 @@ impl LocalAgents {
     fn note(&mut self, solved: Result<(), Unfinished>, reply: &mut Reply) {
         if let Err(failure) = solved {
             self.failure = self.failure.or(Some(failure));
-            reply.answers = self.own.starting_point();
+            reply.answers = self.share.starting_point();
             reply.values.fill(0.0);
         }
     }
@@ -121,7 +121,7 @@ impl LocalAgents {
     #[inline]
     fn answer_prices(&mut self, reply: &mut Reply) {
         reply.answers.resize(self.span.len(), 0.0);
-        reply.values.resize(self.own.agents.len(), 0.0);
+        reply.values.resize(self.share.agents.len(), 0.0);
         match &mut self.team {
             Some(team) => {
                 let mut solved =
@@ -129,7 +129,7 @@ impl LocalAgents {
                 if self.may_run_away {
                     // Where g is finite, only a variable with no price can run off, and it does so in the first round.
                     self.may_run_away = self.setup.dual_kind == DualKind::Unbounded;
-                    solved = solved.and_then(|()| check_finite(&self.own, &mut reply.answers, self.span.start));
+                    solved = solved.and_then(|()| check_finite(&self.share, &mut reply.answers, self.span.start));
                     if matches!(solved, Err(Unfinished::Unbounded { .. }))
                         && reply.answers.iter().any(|value| value.is_nan())
                     {
@@ -142,9 +142,9 @@ impl LocalAgents {
                 self.note(solved, reply);
             }
             None => {
-                reply.answers = self.own.starting_point();
+                reply.answers = self.share.starting_point();
                 reply.values = self
-                    .own
+                    .share
                     .parts()
                     .map(|(agent, span)| agent.value(&reply.answers[span]))
                     .map(|cost| if cost.is_finite() { cost } else { 0.0 })
@@ -155,13 +155,15 @@ impl LocalAgents {
     }
 
     fn begin_speaking(&mut self, encoding: Encoding, reply: &mut Reply) {
-        self.uplink = Uplink::new(encoding, &self.own.offsets, None);
+        self.uplink = Uplink::new(encoding, &self.share.offsets, None);
         self.receiver.listen_for(encoding.format);
         self.uplink.speak(reply);
         reply.curvatures = match (encoding.curvatures, &self.setup.coupling) {
             (false, _) => Vec::new(),
-            (true, Coupling::Chain { .. }) => self.own.agents.iter().map(curvature::of_agent).collect(),
-            (true, Coupling::General { .. }) => self.own.agents.iter().flat_map(curvature::of_each_variable).collect(),
+            (true, Coupling::Chain { .. }) => self.share.agents.iter().map(curvature::of_agent).collect(),
+            (true, Coupling::General { .. }) => {
+                self.share.agents.iter().flat_map(curvature::of_each_variable).collect()
+            }
         };
     }
 
@@ -174,11 +176,11 @@ impl LocalAgents {
             ProximalCentre::new(opening, coupling, self.span.clone(), self.prices.len(), multipliers, &shared);
         self.uplink = Uplink::new(
             Encoding { answers: true, format: opening.format, ..Encoding::default() },
-            &self.own.offsets,
+            &self.share.offsets,
             Some(&shared),
         );
         self.receiver.broadcast = Broadcast::new(opening.format, &proximal.first_guide(opening, coupling, multipliers));
-        self.pulled = Some(Box::new(Pulled::new(proximal, &self.own, &reply.answers)));
+        self.pulled = Some(Box::new(Pulled::new(proximal, &self.share, &reply.answers)));
         reply.curvatures.clear();
         self.answer_centre(reply);
     }
@@ -189,18 +191,18 @@ impl LocalAgents {
         pulled.proximal.follow(self.receiver.broadcast.receive(guide), heard, &self.setup.coupling);
         if rescale != 0 {
             pulled.proximal.rescale(rescale, heard);
-            **pulled = Pulled::new(pulled.proximal.clone(), &self.own, &reply.answers);
+            **pulled = Pulled::new(pulled.proximal.clone(), &self.share, &reply.answers);
         }
         self.answer_centre(reply);
     }
 
     fn answer_with_a_square(&mut self, request: &Request<'_>, reply: &mut Reply) {
         let solved = if self.span.len() == self.prices.len() {
-            augmented::answer(&mut self.augmented, &self.own, request, &mut reply.answers, &self.budget)
+            augmented::answer(&mut self.augmented, &self.share, request, &mut reply.answers, &self.budget)
         } else {
             Err(Unfinished::WorkLimit)
         };
-        reply.values = self.own.parts().map(|(agent, span)| agent.value(&reply.answers[span])).collect();
+        reply.values = self.share.parts().map(|(agent, span)| agent.value(&reply.answers[span])).collect();
         reply.all_at_corner = false;
         self.can_fail = true;
         self.note(solved, reply);
@@ -210,13 +212,13 @@ impl LocalAgents {
         let Some(pulled) = &mut self.pulled else { return };
         let Pulled { proximal, stiffness, team } = &mut **pulled;
         let prices = &mut self.prices[self.span.clone()];
-        for ((price, point), own) in prices.iter_mut().zip(&proximal.point).zip(&*stiffness) {
-            *price = own * point;
+        for ((price, point), weight) in prices.iter_mut().zip(&proximal.point).zip(&*stiffness) {
+            *price = weight * point;
         }
         let solved = team.respond(prices, &mut reply.answers, &mut reply.values, &self.budget);
-        for (value, (agent, span)) in reply.values.iter_mut().zip(self.own.parts()) {
+        for (value, (agent, span)) in reply.values.iter_mut().zip(self.share.parts()) {
             let answer = &reply.answers[span.clone()];
-            let pull = 0.5 * sum_pairs(&stiffness[span], answer, |own, answer| own * answer * answer);
+            let pull = 0.5 * sum_pairs(&stiffness[span], answer, |weight, answer| weight * answer * answer);
             *value -= pull;
             // Far from the origin, the subtraction leaves too few digits.
             if pull > 1e4 * value.abs() {
@@ -246,8 +248,8 @@ impl Agents for LocalAgents {
         if let Some(multipliers) = self.receiver.multipliers(request, &self.setup) {
             self.setup.coupling.prices(multipliers, &mut self.prices);
             if self.team.is_none() && !matches!(request, Request::Start { .. }) {
-                let far = Arc::new(self.own.closed_by(&vec![Interval { low: -FAR, high: FAR }; self.span.len()]));
-                self.team = Some(Team::new(&far, DualKind::Nonsmooth, &self.own.starting_point()));
+                let far = Arc::new(self.share.closed_by(&vec![Interval { low: -FAR, high: FAR }; self.span.len()]));
+                self.team = Some(Team::new(&far, DualKind::Nonsmooth, &self.share.starting_point()));
             }
             self.answer_prices(reply);
         }
@@ -263,7 +265,7 @@ impl Agents for LocalAgents {
             Request::Augmented { .. } | Request::Approach { .. } => self.answer_with_a_square(request, reply),
             Request::Appraise { point } => {
                 reply.answers.clear();
-                reply.values = self.own.agents.iter().map(|agent| agent.value(point)).collect();
+                reply.values = self.share.agents.iter().map(|agent| agent.value(point)).collect();
             }
             Request::Walk { .. } | Request::Jump { .. } | Request::Probe { .. } => {}
         }

@@ -26,9 +26,14 @@ macro_rules! lane_by_lane {
 
             #[inline(always)]
             fn $name(self, other: Self) -> Self {
-                let Self(own) = self;
+                let Self(lanes) = self;
                 let Self(other) = other;
-                Self([own[0].$name(other[0]), own[1].$name(other[1]), own[2].$name(other[2]), own[3].$name(other[3])])
+                Self([
+                    lanes[0].$name(other[0]),
+                    lanes[1].$name(other[1]),
+                    lanes[2].$name(other[2]),
+                    lanes[3].$name(other[3]),
+                ])
             }
         }
     };

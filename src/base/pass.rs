@@ -32,9 +32,9 @@ pub fn pass<const SOURCES: usize, const SUMS: usize>(
     };
     let mut tails = [0.0; SUMS];
     for (index, entry) in tail.iter_mut().enumerate() {
-        let mut own = Four::all(*entry);
-        let terms = visit(&mut own, std::array::from_fn(|source| Four::all(sources[source][first + index])));
-        *entry = own.0[0];
+        let mut four = Four::all(*entry);
+        let terms = visit(&mut four, std::array::from_fn(|source| Four::all(sources[source][first + index])));
+        *entry = four.0[0];
         for sum in 0..SUMS {
             tails[sum] += terms[sum].0[0];
         }
@@ -51,9 +51,9 @@ fn by_blocks<const SOURCES: usize, const SUMS: usize>(
     let sources: [&[[f64; 4]]; SOURCES] = std::array::from_fn(|source| &sources[source].as_chunks().0[..blocks.len()]);
     let mut sums = [Four::default(); SUMS];
     for (index, block) in blocks.iter_mut().enumerate() {
-        let mut own = Four(*block);
-        let terms = visit(&mut own, std::array::from_fn(|source| Four(sources[source][index])));
-        *block = own.0;
+        let mut four = Four(*block);
+        let terms = visit(&mut four, std::array::from_fn(|source| Four(sources[source][index])));
+        *block = four.0;
         for sum in 0..SUMS {
             sums[sum] = sums[sum] + terms[sum];
         }
@@ -96,9 +96,9 @@ mod tests {
         for length in [0, 3, 4, 1_003, 3 * VERY_LONG + 1] {
             let source: Vec<f64> = (1..=length).map(|index| 1.0 / index as f64).collect();
             let mut target = vec![0.0; length];
-            let [sum] = pass(&mut target, [&source], |entry, [own]| {
-                *entry = own;
-                [own * own]
+            let [sum] = pass(&mut target, [&source], |entry, [value]| {
+                *entry = value;
+                [value * value]
             });
             assert_eq!(target, source);
             assert!((sum - dot(&source, &source)).abs() <= if length < VERY_LONG { 0.0 } else { 1e-12 });

@@ -81,9 +81,9 @@ impl Triangle {
         }
         let mut inverse = Array2::zeros((self.size, self.size));
         for (index, (row, &pivot)) in self.rows.iter().zip(&self.pivots).enumerate().rev() {
-            let mut own = -ArrayView1::from(&row[..self.size]).dot(&inverse);
-            own[index] += 1.0;
-            inverse.row_mut(pivot).assign(&(own / row[pivot]));
+            let mut remainder = -ArrayView1::from(&row[..self.size]).dot(&inverse);
+            remainder[index] += 1.0;
+            inverse.row_mut(pivot).assign(&(remainder / row[pivot]));
         }
         Some(inverse)
     }

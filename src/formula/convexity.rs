@@ -64,17 +64,19 @@ pub fn settle(
         terms.iter().find(|term| !is_composed(term) && term.variables().len() > 1).map(|term| term.clone().into());
     let mut suspects = Vec::new();
     for variable in 0..ranges.len() {
-        let own: Vec<&Term> = terms.iter().filter(|term| term.variables() == [variable]).collect();
+        let its_terms: Vec<&Term> = terms.iter().filter(|term| term.variables() == [variable]).collect();
         let stands_alone =
             hessian.row(variable).iter().enumerate().all(|(other, entry)| other == variable || *entry == 0.0);
-        if own.iter().all(|term| is_composed(term)) && !(stands_alone && hessian[[variable, variable]] < 0.0) {
+        if its_terms.iter().all(|term| is_composed(term)) && !(stands_alone && hessian[[variable, variable]] < 0.0) {
             continue;
         }
         // Its smooth terms are taken together, since one may make up for another.
         let is_smooth =
             |term: &Term| !Expression::from(term.clone()).all_terms().any(|inner| inner.atom.is_piecewise());
-        let parts =
-            own.iter().filter(|term| is_smooth(term) || !is_composed(term)).map(|&term| Expression::from(term.clone()));
+        let parts = its_terms
+            .iter()
+            .filter(|term| is_smooth(term) || !is_composed(term))
+            .map(|&term| Expression::from(term.clone()));
         let square = if stands_alone { std::mem::take(&mut hessian[[variable, variable]]) } else { 0.0 };
         let whole = Expression::sum(
             parts.chain([Expression::product([Expression::variable(variable).raised(2.0)]).times(0.5 * square)]),
@@ -85,8 +87,8 @@ pub fn settle(
             bending(&whole.renumbered(&|_| 0), domain[variable])
         };
         if bending != Bending::NeverDown {
-            doubted =
-                doubted.or(Some(own.iter().find(|term| !is_composed(term)).map_or(whole, |&term| term.clone().into())));
+            doubted = doubted
+                .or(Some(its_terms.iter().find(|term| !is_composed(term)).map_or(whole, |&term| term.clone().into())));
         }
         if let Bending::DownNear(place) = bending {
             suspects.push(term(variable, place));
@@ -114,10 +116,10 @@ struct Search<'a> {
 impl Search<'_> {
     /// The ends of a segment round this point, of at most this half-length, within the ranges.
     fn segment(&self, centre: &[f64], direction: &[f64], mut length: f64) -> [Vec<f64>; 2] {
-        for ((range, own), change) in
+        for ((range, middle), change) in
             self.ranges.iter().zip(centre).zip(direction).filter(|(_, change)| **change != 0.0)
         {
-            length = length.min((own - range.low).min(range.high - own) / change.abs());
+            length = length.min((middle - range.low).min(range.high - middle) / change.abs());
         }
         [-length, length].map(|length| {
             (0..centre.len())
@@ -199,7 +201,7 @@ impl Search<'_> {
             let rounded = chord.clone().map(|end| {
                 end.iter()
                     .zip(self.ranges)
-                    .map(|(own, range)| round_to_digits(*own, 3).clamp(range.low, range.high))
+                    .map(|(value, range)| round_to_digits(*value, 3).clamp(range.low, range.high))
                     .collect()
             });
             if self.is_below(&chord) {

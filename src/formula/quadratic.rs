@@ -69,11 +69,12 @@ impl Quadratic {
         let mut parts = Vec::new();
         for (index, root) in squares.roots.iter().enumerate() {
             // Completes the square in the variable that no later square has.
-            let is_own = |&own: &usize| {
-                squares.roots[index + 1..].iter().all(|later| later[own].abs() <= 1e-9 * root[own].abs())
+            let is_only_here = |&variable: &usize| {
+                squares.roots[index + 1..].iter().all(|later| later[variable].abs() <= 1e-9 * root[variable].abs())
             };
-            let own = (0..root.len()).filter(is_own).max_by(|&a, &b| root[a].abs().total_cmp(&root[b].abs()))?;
-            let shift = linear[own] / (2.0 * sign * root[own]);
+            let variable =
+                (0..root.len()).filter(is_only_here).max_by(|&a, &b| root[a].abs().total_cmp(&root[b].abs()))?;
+            let shift = linear[variable] / (2.0 * sign * root[variable]);
             add_scaled(&mut linear, -2.0 * sign * shift, root);
             constant -= sign * shift * shift;
             parts.push(Expression::product([Expression::linear(nonzeros(root), shift).raised(2.0)]).times(sign));

@@ -158,14 +158,14 @@ pub struct Derivatives {
 impl Derivatives {
     pub fn at(agent: &Agent, epigraph: &Epigraph, point: &[f64]) -> Self {
         let size = agent.size();
-        let own = &point[..agent.size()];
+        let variables = &point[..agent.size()];
         if agent.formula().is_none() && point.len() == size {
             return Self {
-                gradient: agent.gradient(own).to_vec(),
-                hessian: agent.hessian_at(own).dense().into_owned(),
+                gradient: agent.gradient(variables).to_vec(),
+                hessian: agent.hessian_at(variables).dense().into_owned(),
             };
         }
-        let mut gradient = (agent.hessian.dot(own.into()) + &agent.linear).to_vec();
+        let mut gradient = (agent.hessian.dot(variables.into()) + &agent.linear).to_vec();
         gradient.resize(point.len(), 0.0);
         epigraph.formula.add_gradient(point, 1.0, &mut |index, slope| gradient[index] += slope);
         let mut hessian = Array2::zeros((point.len(), point.len()));

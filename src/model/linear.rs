@@ -51,11 +51,11 @@ impl LinearProgramme {
     pub fn of(primal: &Primal) -> Self {
         let mut whole = Self { rows: primal.coupling.to_rows(), ..Self::default() };
         for (agent, span) in primal.parts() {
-            let own = Self::of_agent(agent);
-            whole.costs.extend(own.costs);
-            whole.ranges.extend(own.ranges);
-            whole.integers.extend(own.integers.iter().map(|index| span.start + index));
-            for mut row in own.rows {
+            let part = Self::of_agent(agent);
+            whole.costs.extend(part.costs);
+            whole.ranges.extend(part.ranges);
+            whole.integers.extend(part.integers.iter().map(|index| span.start + index));
+            for mut row in part.rows {
                 row.entries.iter_mut().for_each(|entry| entry.column += span.start);
                 whole.rows.push(row);
             }
@@ -87,7 +87,8 @@ impl LinearProgramme {
             searched.is_complete &= searched.point.as_ref().is_some_and(|point| dot(&self.costs, point) <= allowed);
         }
         let cost = |point: &[f64]| dot(&self.costs, point);
-        if let Some(known) = known.filter(|known| searched.point.as_ref().is_none_or(|own| cost(known) < cost(own))) {
+        if let Some(known) = known.filter(|known| searched.point.as_ref().is_none_or(|found| cost(known) < cost(found)))
+        {
             searched.point = Some(known.into());
             searched.bound = searched.bound.min(cost(known));
         }

@@ -39,11 +39,11 @@ impl Names {
 
     /// The name of the variable at this place in y.
     pub fn variable(&self, coupling: &Coupling, index: usize) -> String {
-        let own = match coupling {
+        let place = match coupling {
             Coupling::Chain { variables, .. } => index % variables,
             Coupling::General { .. } => index,
         };
-        given(&self.variables, own).map_or_else(|| format!("y{}", own + 1), str::to_owned)
+        given(&self.variables, place).map_or_else(|| format!("y{}", place + 1), str::to_owned)
     }
 
     pub fn row(&self, index: usize) -> String {

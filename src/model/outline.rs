@@ -119,10 +119,10 @@ impl Outline {
         if !self.holds_usages {
             return self.names.variable(&self.coupling, index);
         }
-        let own = index - self.offsets[self.owner(index)];
-        match own.checked_sub(self.coupling.row_count()) {
+        let place = index - self.offsets[self.owner(index)];
+        match place.checked_sub(self.coupling.row_count()) {
             Some(value) => format!("value {}", value + 1),
-            None => self.names.row(own),
+            None => self.names.row(place),
         }
     }
 

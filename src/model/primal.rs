@@ -141,7 +141,7 @@ impl Primal {
 
     /// The places in y of the variables that must be whole numbers.
     pub fn integers(&self) -> impl Iterator<Item = usize> {
-        self.parts().flat_map(|(agent, span)| agent.integers().iter().map(move |own| span.start + own))
+        self.parts().flat_map(|(agent, span)| agent.integers().iter().map(move |index| span.start + index))
     }
 
     /// The agents' centres, if any has one. Agents that must agree share the first.
@@ -150,9 +150,11 @@ impl Primal {
         Some(match self.coupling {
             Coupling::Chain { .. } => first.point.to_vec().repeat(self.agents.len()),
             Coupling::General { .. } => {
-                let own =
-                    |agent: &Agent| agent.centre.as_ref().map_or(vec![0.0; agent.size()], |own| own.point.to_vec());
-                self.agents.iter().flat_map(own).collect()
+                let centres = self.agents.iter().flat_map(|agent| match &agent.centre {
+                    Some(centre) => centre.point.to_vec(),
+                    None => vec![0.0; agent.size()],
+                });
+                centres.collect()
             }
         })
     }

@@ -27,14 +27,16 @@ pub fn find(primal: &Primal, guess: Vec<f64>, budget: &Budget) -> Result<Found> 
     let first = primal.coupling.ray_slope(&guess);
     let random = (0..RANDOM_STARTS).map(|stream| Seeded::new(0, stream).direction(first.len()));
     let directions =
-        [first.clone(), first.iter().map(|own| -own).collect()].into_iter().chain(random).map(|mut direction| {
+        [first.clone(), first.iter().map(|entry| -entry).collect()].into_iter().chain(random).map(|mut direction| {
             primal.coupling.confine(&mut direction);
             direction
         });
     let mut first_failure = None;
-    for direction in
-        directions.filter(|own| norm(own) > 0.0).take(if guess.len() > MANY_VARIABLES { 1 } else { usize::MAX })
-    {
+    for direction in directions.filter(|direction| norm(direction) > 0.0).take(if guess.len() > MANY_VARIABLES {
+        1
+    } else {
+        usize::MAX
+    }) {
         budget.reached("finding the ray", 0, 1)?;
         let mut corner = guess.clone();
         match climb(primal, direction, &mut corner, budget) {
@@ -68,7 +70,7 @@ fn climb(primal: &Primal, mut slope: Vec<f64>, corner: &mut Vec<f64>, budget: &B
         let overloaded = overloaded_row(primal, corner, &slope)
             .map(|row| NoRay::LeavesTheLine { row: quoted(&primal.names.row(row)) });
         match overloaded {
-            Some(own) if stands_still || round >= 2 && corner.len() > MANY_VARIABLES => return Err(own),
+            Some(overload) if stands_still || round >= 2 && corner.len() > MANY_VARIABLES => return Err(overload),
             None if stands_still => {
                 return ray::through(primal, corner, vec![0.0; slope.len()]).ok_or(NoRay::Unsettled);
             }

@@ -30,7 +30,7 @@ pub fn find(primal: &Primal) -> Vec<f64> {
 /// The bounds, with the other end, or else 0, in place of an open one.
 pub fn finite_ends(primal: &Primal) -> [Vec<f64>; 2] {
     let (lower, upper) = (primal.lower(), primal.upper());
-    let finite = |(own, other): (&f64, &f64)| [*own, *other].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
+    let finite = |(bound, other): (&f64, &f64)| [*bound, *other].into_iter().find(|end| end.is_finite()).unwrap_or(0.0);
     [lower.iter().zip(&upper).map(finite).collect(), upper.iter().zip(&lower).map(finite).collect()]
 }
 
@@ -74,8 +74,8 @@ fn climb(primal: &Primal, mut corner: Vec<f64>, lower: &[f64], upper: &[f64]) ->
 fn prefer_own_side(primal: &Primal, corner: &mut [f64], coupled: &[bool]) {
     for (agent, span) in primal.parts().filter(|(_, span)| coupled[span.clone()].contains(&false)) {
         let gradient = agent.gradient(&corner[span.clone()]);
-        for (own, index) in span.enumerate().filter(|(_, index)| !coupled[*index]) {
-            let preferred = if gradient[own] > 0.0 { agent.lower[own] } else { agent.upper[own] };
+        for (variable, index) in span.enumerate().filter(|(_, index)| !coupled[*index]) {
+            let preferred = if gradient[variable] > 0.0 { agent.lower[variable] } else { agent.upper[variable] };
             if preferred.is_finite() {
                 corner[index] = preferred;
             }

@@ -147,12 +147,12 @@ fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
         return Err(NoRay::FeasibleCorner);
     }
     for (agent, span) in primal.parts() {
-        let points_in = |&own: &usize| {
-            agent.lower[own] < agent.upper[own]
-                && side(agent, &corner[span.clone()], own) * outward[span.start + own] < 0.0
+        let points_in = |&variable: &usize| {
+            agent.lower[variable] < agent.upper[variable]
+                && side(agent, &corner[span.clone()], variable) * outward[span.start + variable] < 0.0
         };
-        if let Some(own) = (0..agent.size()).find(points_in) {
-            return Err(NoRay::PointsInward { variable: span.start + own });
+        if let Some(variable) = (0..agent.size()).find(points_in) {
+            return Err(NoRay::PointsInward { variable: span.start + variable });
         }
     }
     if let Some(line) = through(primal, corner, vec![0.0; slope.len()]) {
@@ -166,13 +166,13 @@ fn from_corner(primal: &Primal, corner: &[f64]) -> Result<Ray, NoRay> {
 fn idle_conditions(primal: &Primal, corner: &[f64], outward: &[f64]) -> Vec<Condition> {
     let mut conditions = Vec::new();
     for (agent, span) in primal.parts() {
-        let own = &corner[span.clone()];
+        let agent_corner = &corner[span.clone()];
         let gradient = agent.gradient(&corner[span.clone()]);
         let idle = (0..agent.size())
             .filter(|&index| outward[span.start + index] == 0.0 && agent.lower[index] < agent.upper[index]);
         conditions.extend(idle.map(|index| Condition {
             variable: span.start + index,
-            side: side(agent, own, index),
+            side: side(agent, agent_corner, index),
             gradient: gradient[index],
         }));
     }

@@ -60,7 +60,7 @@ pub fn climb(primal: &Arc<Primal>, dual_kind: DualKind, budget: &Budget) -> Resu
 /// The step at which the prices are about as large as the costs' own slopes.
 fn first_step(primal: &Primal, slope: &[f64]) -> f64 {
     let gradients = primal.agents.iter().flat_map(|agent| agent.gradient(&agent.starting_point()));
-    let step = largest_magnitude(gradients.filter(|own| own.is_finite())) / largest_magnitude(primal.prices(slope));
+    let step = largest_magnitude(gradients.filter(|slope| slope.is_finite())) / largest_magnitude(primal.prices(slope));
     if step.is_normal() { step } else { 1.0 }
 }
 

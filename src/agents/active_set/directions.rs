@@ -67,9 +67,9 @@ impl Directions {
 
     /// Takes `motion` out of each with a direction that has no curvature, which leaves them conjugate.
     pub fn restrict_along(&mut self, flat: &[f64], motion: impl Fn(&[f64]) -> f64) {
-        let own = motion(flat);
+        let flat_motion = motion(flat);
         for direction in self.entries.chunks_exact_mut(self.size) {
-            add_scaled(direction, -motion(direction) / own, flat);
+            add_scaled(direction, -motion(direction) / flat_motion, flat);
         }
     }
 

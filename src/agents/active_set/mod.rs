@@ -59,8 +59,9 @@ impl ActiveSet {
     pub fn new([lower, upper]: [&[f64]; 2], rows: &[SparseRow], near: &[f64]) -> Self {
         let size = near.len();
         let scaled = Scaled::new(rows, near.len());
-        let in_units = |own: &[f64], of_row: fn(&SparseRow) -> f64| -> Vec<f64> {
-            own.iter()
+        let in_units = |of_variables: &[f64], of_row: fn(&SparseRow) -> f64| -> Vec<f64> {
+            of_variables
+                .iter()
                 .copied()
                 .chain(rows.iter().map(of_row))
                 .zip(&scaled.units)
@@ -106,8 +107,8 @@ impl ActiveSet {
 
     /// Writes the first variables.
     pub fn point(&self, point: &mut [f64]) {
-        for (index, own) in point.iter_mut().enumerate() {
-            *own = self.value[index].max(self.bounds.lower[index]).min(self.bounds.upper[index])
+        for (index, value) in point.iter_mut().enumerate() {
+            *value = self.value[index].max(self.bounds.lower[index]).min(self.bounds.upper[index])
                 * self.scaled.units[index]
                 + 0.0;
         }
@@ -175,8 +176,8 @@ impl ActiveSet {
     /// Works the basic quantities out afresh, and says whether they are within their bounds. One that misses a bound only
     /// by rounding is put on it.
     fn settle(&mut self) -> bool {
-        for (own, &quantity) in self.direction.iter_mut().zip(&self.tableau.nonbasic) {
-            *own = self.value[quantity];
+        for (start, &quantity) in self.direction.iter_mut().zip(&self.tableau.nonbasic) {
+            *start = self.value[quantity];
         }
         let mut is_feasible = true;
         let largest = largest_magnitude(self.direction.iter().copied());
@@ -185,7 +186,7 @@ impl ActiveSet {
             let lower = self.bounds.lower[quantity];
             let upper = self.bounds.upper[quantity];
             let value = dot(entries, &self.direction);
-            let size = sum_pairs(entries, &self.direction, |entry, own| (entry * own).abs());
+            let size = sum_pairs(entries, &self.direction, |entry, value| (entry * value).abs());
             let inside = 4.0 * f64::EPSILON * size;
             let outside = 1e-11 * size + 1e-14 * largest;
             self.value[quantity] = match value {
@@ -379,11 +380,11 @@ impl ActiveSet {
     /// `flat` is the direction that led there, if that has no curvature.
     fn hold(&mut self, quantity: usize, flat: Option<&[f64]>) {
         let tableau = &self.tableau;
-        let row = tableau.basic.iter().position(|own| *own == quantity);
+        let row = tableau.basic.iter().position(|other| *other == quantity);
         let free = (0..self.direction.len()).filter(|&column| self.directions.is_free[column]);
         let column = match row {
             Some(row) => free.max_by(|&a, &b| tableau.row(row)[a].abs().total_cmp(&tableau.row(row)[b].abs())),
-            None => tableau.nonbasic.iter().position(|own| *own == quantity),
+            None => tableau.nonbasic.iter().position(|other| *other == quantity),
         };
         let Some(column) = column else { return };
         let motion = |direction: &[f64]| row.map_or(direction[column], |row| dot(tableau.row(row), direction));

@@ -42,11 +42,11 @@ impl Bounds {
         };
         let blocks = || (0..value.len()).filter(|&quantity| change[quantity] != 0.0).filter_map(block);
         let furthest =
-            blocks().map(|own| own.length + slack / change[own.quantity].abs()).fold(f64::INFINITY, f64::min);
-        let near = || blocks().filter(|own| own.length <= furthest && own.length < limit);
+            blocks().map(|block| block.length + slack / change[block.quantity].abs()).fold(f64::INFINITY, f64::min);
+        let near = || blocks().filter(|block| block.length <= furthest && block.length < limit);
         let fastest = near().max_by(|a, b| change[a.quantity].abs().total_cmp(&change[b.quantity].abs()))?;
         if search.may_cycle() {
-            near().find(|own| change[own.quantity].abs() >= 1e-4 * change[fastest.quantity].abs())
+            near().find(|block| change[block.quantity].abs() >= 1e-4 * change[fastest.quantity].abs())
         } else {
             Some(fastest)
         }

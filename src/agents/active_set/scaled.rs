@@ -30,12 +30,12 @@ impl Scaled {
         for pass in 1..=PASSES {
             let mut columns = vec![EMPTY; size];
             for (index, row) in rows.iter().enumerate() {
-                let own = middle(
+                let row_unit = middle(
                     row.entries.iter().map(|entry| (entry.value * units[entry.column]).abs()).fold(EMPTY, widened),
                 );
-                units[size + index] = own;
+                units[size + index] = row_unit;
                 for entry in &row.entries {
-                    columns[entry.column] = widened(columns[entry.column], (entry.value / own).abs());
+                    columns[entry.column] = widened(columns[entry.column], (entry.value / row_unit).abs());
                 }
             }
             for (unit, column) in units.iter_mut().zip(columns).filter(|_| pass < PASSES) {

@@ -35,20 +35,20 @@ impl Tableau {
     /// Exchanges a row's quantity with a column's.
     pub fn pivot(&mut self, row: usize, column: usize) {
         let inverse = 1.0 / self.row(row)[column];
-        let mut own: Vec<f64> = self.row(row).iter().map(|entry| -entry * inverse).collect();
-        own[column] = inverse;
+        let mut pivot_row: Vec<f64> = self.row(row).iter().map(|entry| -entry * inverse).collect();
+        pivot_row[column] = inverse;
         let entries = &mut self.entries;
         vectorised(
             #[inline(always)]
             || {
-                for (index, other) in entries.chunks_exact_mut(own.len()).enumerate() {
+                for (index, other) in entries.chunks_exact_mut(pivot_row.len()).enumerate() {
                     let factor = std::mem::take(&mut other[column]);
                     if index == row {
-                        other.copy_from_slice(&own);
+                        other.copy_from_slice(&pivot_row);
                     } else if factor != 0.0 {
-                        for (entry, own) in other.iter_mut().zip(&own) {
+                        for (entry, pivot_entry) in other.iter_mut().zip(&pivot_row) {
                             // What has cancelled to rounding is 0, so that it is never taken for a pivot.
-                            let sum = *entry + factor * own;
+                            let sum = *entry + factor * pivot_entry;
                             *entry = if sum.abs() > 1e-13 * entry.abs() { sum } else { 0.0 };
                         }
                     }
@@ -91,8 +91,8 @@ impl Tableau {
     /// Writes the slope along each column, of a function with these slopes by every quantity.
     #[inline]
     pub fn reduce(&self, all: &[f64], reduced: &mut [f64]) {
-        for (own, &quantity) in reduced.iter_mut().zip(&self.nonbasic) {
-            *own = all[quantity];
+        for (slope, &quantity) in reduced.iter_mut().zip(&self.nonbasic) {
+            *slope = all[quantity];
         }
         for (&quantity, row) in self.basic.iter().zip(self.entries.chunks_exact(reduced.len())) {
             if all[quantity] != 0.0 {
@@ -104,8 +104,8 @@ impl Tableau {
     /// The same with no cancellation, which is what the rounding of those slopes goes by.
     pub fn reduce_sizes(&self, all: &[f64], reduced: &mut [f64]) {
         let largest = largest_magnitude(self.basic.iter().map(|&quantity| all[quantity]));
-        for (own, &quantity) in reduced.iter_mut().zip(&self.nonbasic) {
-            *own = all[quantity] + 0.1 * largest;
+        for (size, &quantity) in reduced.iter_mut().zip(&self.nonbasic) {
+            *size = all[quantity] + 0.1 * largest;
         }
         for (&quantity, row) in self
             .basic
@@ -113,8 +113,8 @@ impl Tableau {
             .zip(self.entries.chunks_exact(reduced.len()))
             .filter(|(quantity, _)| all[**quantity] != 0.0)
         {
-            for (own, entry) in reduced.iter_mut().zip(row) {
-                *own += all[quantity] * entry.abs();
+            for (size, entry) in reduced.iter_mut().zip(row) {
+                *size += all[quantity] * entry.abs();
             }
         }
     }

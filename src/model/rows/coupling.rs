@@ -263,8 +263,9 @@ pub fn by_columns(rows: &[SparseRow], variable_count: usize) -> Vec<Vec<Entry>> 
 /// Ay for the variables that have these columns, without its zeros.
 pub fn loads(columns: &[Vec<Entry>], answer: &[f64]) -> Vec<Entry> {
     let used = columns.iter().zip(answer).filter(|(_, value)| **value != 0.0);
-    let mut loads =
-        used.flat_map(|(column, value)| column.iter().map(move |own| term(own.column, own.value * value))).collect();
+    let mut loads = used
+        .flat_map(|(column, value)| column.iter().map(move |entry| term(entry.column, entry.value * value)))
+        .collect();
     tidy(&mut loads);
     loads
 }

@@ -79,8 +79,8 @@ fn upper_triangle(rows: &[SparseRow], weights: &[f64], added: impl Fn(usize) -> 
                 *product += other.value * weights[entry.column] * entry.value;
             }
         }
-        let own = products[index].unwrap_or(0.0) * (1.0 + REGULARISATION) + added(index);
-        products[index] = Some(if own > 0.0 { own } else { 1.0 });
+        let diagonal = products[index].unwrap_or(0.0) * (1.0 + REGULARISATION) + added(index);
+        products[index] = Some(if diagonal > 0.0 { diagonal } else { 1.0 });
         places[first..].sort_unstable();
         values.extend(places[first..].iter().map(|&place| products[place].take().unwrap_or(0.0)));
         starts.push(places.len());

@@ -50,8 +50,11 @@ pub fn from(
     let whole = Frame::new(&mut programme, &centre.point, &units.variables);
     // The known multipliers are taken out of the cost, so that only their changes are solved for.
     let is_known = |row: &SparseRow| row.is_equality() || form == Form::Model;
-    let known: Vec<f64> =
-        rows.iter().zip(&centre.multipliers).map(|(row, &own)| if is_known(row) { own } else { 0.0 }).collect();
+    let known: Vec<f64> = rows
+        .iter()
+        .zip(&centre.multipliers)
+        .map(|(row, &multiplier)| if is_known(row) { multiplier } else { 0.0 })
+        .collect();
     let prices = primal.prices(&known);
     let mut ends = Vec::new();
     for (row, &multiplier) in rows.iter().zip(&known) {
@@ -103,9 +106,9 @@ fn add_with_slack(
     let divisor = change.unit();
     let slack = Frame::new(programme, &[row.dot(&frame.centre)], &[divisor.min(objective / multiplier.abs())]);
     slack.add_set(programme, [&[row.lower], &[row.upper]], &[]);
-    let own = slack.change(&[term(0, 1.0)]);
-    programme.add_cost(&own.times(multiplier));
-    programme.equal(&change.plus(-1.0, &own).times(1.0 / divisor).entries, 0.0);
+    let slack_change = slack.change(&[term(0, 1.0)]);
+    programme.add_cost(&slack_change.times(multiplier));
+    programme.equal(&change.plus(-1.0, &slack_change).times(1.0 / divisor).entries, 0.0);
     programme.last_row(divisor)
 }
 

@@ -240,9 +240,9 @@ fn pair_up<const N: usize>(size: usize, mut copy: impl FnMut(usize, usize)) {
 impl BoxSolver {
     #[inline(always)]
     fn take<const N: usize>(&mut self, hot: &[Four], lane: usize, cold: &[f64]) {
-        let (own_hot, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
-        pair_up::<N>(self.size, |own, four| own_hot[own] = hot[four].0[lane % ABREAST]);
-        self.constant = hot[own_hot.len()].0[lane];
+        let (hot_alone, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
+        pair_up::<N>(self.size, |alone, four| hot_alone[alone] = hot[four].0[lane % ABREAST]);
+        self.constant = hot[hot_alone.len()].0[lane];
         own_cold.copy_from_slice(&cold[..own_cold.len()]);
         self.wear = cold[own_cold.len()];
         self.wear_limit = cold[own_cold.len() + 1];
@@ -251,9 +251,9 @@ impl BoxSolver {
 
     #[inline(always)]
     fn put<const N: usize>(&mut self, hot: &mut [Four], lane: usize, cold: &mut [f64]) {
-        let (own_hot, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
-        pair_up::<N>(self.size, |own, four| hot[four].0[lane % ABREAST] = own_hot[own]);
-        hot[own_hot.len()].0[lane] = self.constant;
+        let (hot_alone, own_cold) = Parts::stored::<N>(&mut self.store, self.size);
+        pair_up::<N>(self.size, |alone, four| hot[four].0[lane % ABREAST] = hot_alone[alone]);
+        hot[hot_alone.len()].0[lane] = self.constant;
         cold[..own_cold.len()].copy_from_slice(own_cold);
         cold[own_cold.len()] = self.wear;
         cold[own_cold.len() + 1] = self.wear_limit;
@@ -286,7 +286,8 @@ mod tests {
             let lone = |agent: &Agent| BoxSolver::new(agent, &agent.hessian, &near[..variables]);
             let mut solvers: Vec<BoxSolver> = agents.iter().map(lone).collect();
             let (mut random, mut prices) = (Seeded::new(1, 0), vec![0.0; near.len()]);
-            let (mut answers, mut values, mut own) = (near.clone(), vec![0.0; agents.len()], vec![0.0; variables]);
+            let (mut answers, mut values, mut answer_alone) =
+                (near.clone(), vec![0.0; agents.len()], vec![0.0; variables]);
             for round in 0..20 {
                 let reach = [300.0, 3.0, 0.01][round % 3];
                 for price in prices.iter_mut() {
@@ -295,8 +296,8 @@ mod tests {
                 bank.respond(&agents, &prices, &mut answers, &mut values);
                 for (index, (agent, solver)) in agents.iter().zip(&mut solvers).enumerate() {
                     let span = index * variables..(index + 1) * variables;
-                    assert_eq!(solver.solve(&agent.hessian, &prices[span.clone()], &mut own), values[index]);
-                    assert_eq!(own, answers[span]);
+                    assert_eq!(solver.solve(&agent.hessian, &prices[span.clone()], &mut answer_alone), values[index]);
+                    assert_eq!(answer_alone, answers[span]);
                 }
             }
         }

@@ -320,10 +320,10 @@ impl<'a> Parts<'a> {
     #[inline(always)]
     fn pivot(&mut self, index: usize) -> f64 {
         let size = self.output.len();
-        let own = &mut self.tableau[index * size..][..size];
-        let pivot = own[index];
+        let column = &mut self.tableau[index * size..][..size];
+        let pivot = column[index];
         let inverse = 1.0 / pivot;
-        for (scaled, entry) in self.pivot_column.iter_mut().zip(&*own) {
+        for (scaled, entry) in self.pivot_column.iter_mut().zip(&*column) {
             *scaled = entry * inverse;
         }
         for column in self.tableau.chunks_exact_mut(size) {
@@ -331,9 +331,9 @@ impl<'a> Parts<'a> {
             add_scaled(column, -entry, self.pivot_column);
             column[index] = -entry * inverse;
         }
-        let own = &mut self.tableau[index * size..][..size];
-        own.copy_from_slice(self.pivot_column);
-        own[index] = inverse;
+        let column = &mut self.tableau[index * size..][..size];
+        column.copy_from_slice(self.pivot_column);
+        column[index] = inverse;
         pivot
     }
 }
