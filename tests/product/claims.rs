@@ -135,6 +135,8 @@ fn prices_are_read_as_people_save_them() {
     }
     assert_eq!(prices("12.5,-1e-13"), json!([12.5, 0.0]));
     folder.refuses("run slack-row.toml --prices decimal-comma.csv", &["line 2", "decimal comma"]);
+    folder.write("units.csv", "row,price\n,EUR/MWh\ndemand,12.5\nemissions,0.25\n");
+    folder.refuses("run slack-row.toml --prices units.csv", &["line 2", "under `row` is empty"]);
 }
 
 #[test]

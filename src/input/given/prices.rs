@@ -97,6 +97,10 @@ fn priced_row(
         "it has more cells than the heading; a decimal comma needs quotes round it, or semicolons between the cells"
     );
     let name = record.get(heading.names).unwrap_or_default();
+    require!(
+        !name.is_empty() || places.contains_key(name),
+        "its cell under `row` is empty; each line below the heading needs a priced row's name"
+    );
     // A name that a spreadsheet would take for a formula is written with an apostrophe.
     let name = if places.contains_key(name) { name } else { name.trim_start_matches('\'') };
     let rows = places.get_mut(name).ok_or_else(|| bad_input!("no priced row is named {}", quoted(name)))?;
