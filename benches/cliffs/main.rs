@@ -111,7 +111,7 @@ fn refusals() -> Result<()> {
             consensus(2, 100_000, "sum((x[t] + x[t + 1] + x[1 + 7*t - n*floor(7*t/n)])^2 for t in 1..n-1)"),
         ),
         ("dense agents past the memory limit", consensus(100, 3_000, "sum(x[t] for t in 1..n)^2")),
-        ("linear agents past the memory limit", consensus(1_000, 100_000, "x[1]")),
+        ("linear agents past the limit on terms", consensus(1_000, 100_000, "x[1]")),
         ("100,001 jobs in an LP file", assignment(2, 100_001, 1, 0)),
     ];
     for (name, case) in cases {

@@ -17,7 +17,7 @@ use super::vector::{dot, largest_magnitude};
 pub const LONG: usize = 256;
 
 /// A matrix is dense once more than one entry in so many is filled.
-const SPARSE_ONE_IN: usize = 8;
+pub const SPARSE_ONE_IN: usize = 8;
 
 /// A symmetric matrix.
 #[derive(Debug, Clone, PartialEq)]

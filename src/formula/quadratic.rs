@@ -4,7 +4,7 @@ use ndarray::Array1;
 
 use super::expression::{Expression, Term};
 use crate::base::cholesky::Squares;
-use crate::base::hessian::Hessian;
+use crate::base::hessian::{Hessian, SPARSE_ONE_IN};
 use crate::base::sparse::{Entry, nonzeros};
 use crate::base::vector::{add_scaled, largest_magnitude};
 
@@ -51,6 +51,11 @@ impl Quadratic {
             count += first.slopes.len() * second.slopes.len();
         }
         Some(count)
+    }
+
+    /// Whether it is no quadratic, or has as many products as a dense Hessian of this size.
+    pub fn looks_dense(expression: &Expression, size: usize) -> bool {
+        Self::product_count(expression).is_none_or(|products| SPARSE_ONE_IN * products > size * size)
     }
 
     fn add_slopes(&mut self, factor: f64, slopes: &[Entry]) {

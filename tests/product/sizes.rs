@@ -49,6 +49,19 @@ fn an_agent_that_would_be_large_and_dense_is_refused_with_the_cause() {
 }
 
 #[test]
+fn many_large_agents_are_refused_before_the_first_is_built() {
+    let folder = Folder::new();
+    let cases = [
+        (100, consensus(3_000, "sum(x[t] for t in 1..3000)^2"), "memory limit of 8 GiB"),
+        (1_000, consensus(100_000, "x[1]"), "limit of 20,000,000 terms"),
+    ];
+    for (agents, text, cause) in cases {
+        folder.write("many.toml", text.replace("i in 1..2", &format!("i in 1..{agents}")));
+        folder.refuses("run many.toml", &["many.toml", cause]);
+    }
+}
+
+#[test]
 fn the_ray_ends_at_the_same_place_with_sparse_factors_as_with_a_dense_tableau() {
     let folder = Folder::new();
     // At the upper bounds, the dearest plant has the slope 31, and the busier hours are 9 over their demand.

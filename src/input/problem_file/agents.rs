@@ -13,8 +13,9 @@ use crate::base::sparse::nonzeros;
 use crate::formula::atoms::Atom;
 use crate::formula::expression::Expression;
 use crate::formula::parser::{Parser, parse};
+use crate::formula::quadratic::Quadratic;
 use crate::formula::scope::Variables;
-use crate::formula::syntax::Mistake;
+use crate::formula::syntax::{Generated, Mistake, Syntax};
 use crate::model::agent::Agent;
 use crate::model::sense::Sense;
 
@@ -57,13 +58,26 @@ pub fn copies(agent: Node<'_>, context: &Context) -> Result<Vec<Indices>> {
         limits::check_agents(context.check(&mut scope, &loops, &[])? as usize)
             .map_err(|error| Mistake::whole(error.to_string()))?;
         // Counting first spares writing out most of a file that is too long.
-        if let Some(cost) = agent.get("cost").and_then(|cost| parse(&cost.text().ok()?, Parser::sum).ok())
-            && let Err(whole @ Mistake { offset: None, .. }) = context.check(&mut scope.clone(), &loops, &[&cost])
-        {
-            return Err(whole);
+        for Generated { body, loops: inner } in generated_parts(agent) {
+            let counted = context.check(&mut scope.clone(), &[&loops[..], &inner].concat(), &[&body]);
+            if let Err(whole @ Mistake { offset: None, .. }) = counted {
+                return Err(whole);
+            }
         }
         generator::values(&mut scope, &loops)
     })
+}
+
+/// Its cost and each entry of its `variables`. One that does not parse is left out, and is refused later.
+fn generated_parts(agent: Node<'_>) -> Vec<Generated<Syntax>> {
+    let mut parts = Vec::new();
+    if let Some(Ok(text)) = agent.get("cost").map(Node::text) {
+        parts.extend(parse(&text, Parser::sum).map(|body| Generated { body, loops: Vec::new() }));
+    }
+    for text in agent.get("variables").iter().flat_map(|list| list.one_or_many()).flat_map(Node::text) {
+        parts.extend(parse(&text, |parser| parser.generated(Parser::named)));
+    }
+    parts
 }
 
 /// Known before anything large is allocated.
@@ -103,7 +117,14 @@ pub fn variables_of(agent: Node<'_>, context: &Context, indices: &Indices) -> Re
     }
 }
 
-pub fn read(node: Node<'_>, declared: Vec<Variable>, context: &Context, indices: &Indices) -> Result<Stated> {
+/// `bytes_if_dense` must still fit in memory if its cost looks dense. That is checked before it is multiplied out.
+pub fn read(
+    node: Node<'_>,
+    declared: Vec<Variable>,
+    context: &Context,
+    indices: &Indices,
+    bytes_if_dense: f64,
+) -> Result<Stated> {
     let [lower, upper] = variables::read_box(node, &declared, context)?;
     let variables: Vec<String> =
         declared.into_iter().map(|variable| variable.name).filter(|name| !name.is_empty()).collect();
@@ -117,6 +138,9 @@ pub fn read(node: Node<'_>, declared: Vec<Variable>, context: &Context, indices:
             let syntax = parse(text, Parser::sum)?;
             context.spend(&mut scope, &[], &[&syntax])?;
             let expression = scope.expression(&syntax).map_err(|mistake| with_indices(mistake, &scope.indices))?;
+            if Quadratic::looks_dense(&expression, variables.len()) {
+                context.check_room(bytes_if_dense).map_err(|error| Mistake::whole(error.to_string()))?;
+            }
             cost::agent(&expression, &variables, context.sense, bare).map_err(|mistake| with_indices(mistake, indices))
         })?,
         None => (from_numbers(node, context.sense, bare)?, None),

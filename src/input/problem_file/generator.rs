@@ -30,8 +30,14 @@ impl Context {
 
     /// Counts what is about to be built against the memory limit.
     pub fn reserve(&self, bytes: f64) -> Result<()> {
+        self.check_room(bytes)?;
         self.bytes.set(self.bytes.get() + bytes);
-        limits::check_memory(self.bytes.get(), "this problem")
+        Ok(())
+    }
+
+    /// Only checks that it would fit.
+    pub fn check_room(&self, bytes: f64) -> Result<()> {
+        limits::check_memory(self.bytes.get() + bytes, "this problem")
     }
 
     /// The same for so many names of this length.

@@ -58,7 +58,7 @@ impl AgentList {
         let dense_sizes = copies.iter().map(|copy| copy.variables.len()).filter(|size| *size <= DENSE_VARIABLES);
         let mut unreserved_if_dense: f64 = dense_sizes.map(limits::dense_bytes).sum();
         for Declared { indices, variables } in copies {
-            let stated = agents::read(node, variables, context, &indices)?;
+            let stated = agents::read(node, variables, context, &indices, unreserved_if_dense)?;
             if stated.agent.is_dense() {
                 context.reserve(std::mem::take(&mut unreserved_if_dense))?;
             } else {
