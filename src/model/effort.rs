@@ -13,14 +13,16 @@ impl Agent {
     pub fn suits_sparse_factors(&self) -> bool {
         const FEW_ENTRIES: usize = 10;
         const MANY_ROWS: usize = 150;
-        /// A linear cost keeps the active set for longer, since a new price then takes it only a few pivots.
+        // A linear cost keeps the tableau for longer, since a small change of price takes it only a few pivots.
+        // A large one takes a pivot for each variable, and each pivot reads them all.
         const MANY_ROWS_IF_LINEAR: usize = 200;
+        const MANY_VARIABLES_IF_LINEAR: usize = 1_000;
         let rows = self.rows().len();
         let has_sparse_rows = self.row_entry_count() <= FEW_ENTRIES * rows.max(self.size());
         if self.size() > DENSE_VARIABLES {
             true
         } else if self.has_linear_cost() {
-            rows >= MANY_ROWS_IF_LINEAR && has_sparse_rows
+            (rows >= MANY_ROWS_IF_LINEAR || self.size() >= MANY_VARIABLES_IF_LINEAR) && has_sparse_rows
         } else {
             let has_a_sparse_cost = self.size() >= LONG && self.nonlinear.is_none() && !self.hessian.is_dense();
             (has_a_sparse_cost || rows >= MANY_ROWS) && has_sparse_rows
