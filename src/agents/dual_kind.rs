@@ -52,11 +52,9 @@ fn of_agent(agent: &Agent, is_priced: &[bool]) -> DualKind {
 
 /// A term that is made of pieces may be straight on some of them, so only the others count.
 fn is_strictly_convex(agent: &Agent) -> bool {
-    let is_analytic =
-        |term: &&Term| !Expression::from((*term).clone()).all_terms().any(|inner| inner.atom.is_piecewise());
     let analytic = match agent.formula() {
         Some(formula) => agent.clone().with_terms(Expression {
-            terms: formula.terms.iter().filter(is_analytic).cloned().collect(),
+            terms: formula.terms.iter().filter(|term| !term.has_pieces()).cloned().collect(),
             ..Expression::default()
         }),
         None if agent.nonlinear.is_some() => agent.clone(),
@@ -64,10 +62,11 @@ fn is_strictly_convex(agent: &Agent) -> bool {
     };
     let start = agent.starting_point();
     // A cost such as y⁴ is flat at one point, and strictly convex all the same.
-    let nearby = |(index, value): (usize, &f64)| {
-        (value + agent.span(index, *value).min(1.0 + value.abs()) / (7.3 + index as f64)).min(agent.upper[index])
-    };
-    let beside: Vec<f64> = start.iter().enumerate().map(nearby).collect();
+    let mut beside = start.clone();
+    for (index, value) in beside.iter_mut().enumerate() {
+        let reach = agent.span(index, *value).min(1.0 + value.abs());
+        *value = (*value + reach / (7.3 + index as f64)).min(agent.upper[index]);
+    }
     [start, beside].iter().any(|point| analytic.hessian_at(point).is_positive_definite())
 }
 

@@ -71,11 +71,9 @@ pub fn settle(
             continue;
         }
         // Its smooth terms are taken together, since one may make up for another.
-        let is_smooth =
-            |term: &Term| !Expression::from(term.clone()).all_terms().any(|inner| inner.atom.is_piecewise());
         let parts = its_terms
             .iter()
-            .filter(|term| is_smooth(term) || !is_composed(term))
+            .filter(|term| !term.has_pieces() || !is_composed(term))
             .map(|&term| Expression::from(term.clone()));
         let square = if stands_alone { std::mem::take(&mut hessian[[variable, variable]]) } else { 0.0 };
         let whole = Expression::sum(

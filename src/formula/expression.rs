@@ -222,6 +222,12 @@ impl Term {
         Some(self.arguments.iter().zip(exponents).map(|(base, &exponent)| base.clone().raised(exponent)).collect())
     }
 
+    /// Whether it or a term within it is made of pieces, as `abs` is.
+    pub fn has_pieces(&self) -> bool {
+        self.atom.is_piecewise()
+            || self.arguments.iter().flat_map(Expression::all_terms).any(|inner| inner.atom.is_piecewise())
+    }
+
     /// The two linear factors of a square, or of a product of two.
     pub fn as_quadratic(&self) -> Option<[&Expression; 2]> {
         let Atom::Powers(Powers(exponents)) = &self.atom else { return None };

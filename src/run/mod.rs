@@ -1,4 +1,6 @@
 //! One run of dual decomposition: the loop that joins the server, the agents and the referee, and decides the status.
+//!
+//! [`Run::step`] plays one round. A run holds all of its own state, so a clone of it is a checkpoint.
 
 pub mod clock;
 pub mod criterion;
@@ -53,7 +55,10 @@ pub struct Run {
 
 /// Why this method cannot take a step with these agents, if it cannot.
 fn obstacle(problem: &Problem, method: &Method, agents: &dyn Agents) -> Option<&'static str> {
-    problem.obstacle(method).or_else(|| agents.transport().and_then(|_| method.obstacle_with_hosts()))
+    match problem.obstacle(method) {
+        None if agents.transport().is_some() => method.obstacle_with_hosts(),
+        obstacle => obstacle,
+    }
 }
 
 impl Run {

@@ -188,7 +188,7 @@ impl Newton {
         budget: &Budget,
     ) -> Result<Progress, Unfinished> {
         let size = agent.size();
-        let mut failures = 0;
+        let mut has_moved_in = false;
         let mut last_promise = f64::INFINITY;
         for step in 1..=most_steps {
             if step > 3
@@ -200,13 +200,13 @@ impl Newton {
             let Some(Proposal { target, promise, steepness }) = self.propose(agent, prices, &here, budget) else {
                 // On the edge of the domain there is no slope, so it moves in.
                 let inside = inside_the_domain(agent);
-                if failures > 0 || self.point == inside {
+                if has_moved_in || self.point == inside {
                     return Ok(Progress::Stuck);
                 }
                 let nearer =
                     self.point.iter().zip(inside).map(|(edge, inside)| edge + 0.01 * (inside - edge)).collect();
                 self.move_to(agent, nearer);
-                failures += 1;
+                has_moved_in = true;
                 continue;
             };
             let terms = agent.magnitude_given(&self.point, || self.cost)

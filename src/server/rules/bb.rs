@@ -1,4 +1,7 @@
-//! The stabilised Barzilai–Borwein step. The cap Δ on its length is what survives a flat part, where Δλ·Δs = 0.
+//! The stabilised Barzilai–Borwein step (Burdakov, Dai and Huang, 2019).
+//!
+//! ‖Δλ‖²/(Δλ·Δs) is 1 over the curvature along the last step. On a flat part of the dual that is infinite, so no step
+//! may move λ further than Δ.
 
 use super::adgd::LastStep;
 use crate::base::domain::Domain;

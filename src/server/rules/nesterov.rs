@@ -1,4 +1,6 @@
-//! Nesterov's momentum, restarted whenever it points uphill. Agents are asked at the extrapolated point.
+//! Nesterov's momentum, restarted whenever it points uphill (O'Donoghue and Candès, 2015).
+//!
+//! A gradient step lands at x. The agents are then asked at a point beyond x, along the way from the last landing.
 
 use crate::base::vector::assign;
 use crate::server::rule::{Build, GAMMA, Group, Needs, Observation, Rule, RuleInfo, SHARED};
@@ -39,7 +41,9 @@ impl Rule for Nesterov {
         self.pace = 0.5 + (0.25 + pace * pace).sqrt();
         let momentum = (pace - 1.0) / self.pace;
         for (next, landed) in next.iter_mut().zip(&mut self.landed) {
-            *next += momentum * (*next - std::mem::replace(landed, *next));
+            let change = *next - *landed;
+            *landed = *next;
+            *next += momentum * change;
         }
         self.step
     }

@@ -1,4 +1,4 @@
-//! Polyak's step, the only rule that is told p*.
+//! Polyak's step (1969), the only built-in rule that is told p*. It goes to where g's tangent would reach p*.
 
 use crate::server::rule::{Build, Group, Needs, Observation, Rule, RuleInfo, SHARED};
 
