@@ -70,12 +70,17 @@ impl Line<'_> {
         const WIDEST: f64 = 1e9;
         const NARROWEST: f64 = 1e-30;
         const ROUNDED_ZERO: f64 = 1e-12;
-        let solver = LocalSolver::new(self.agent, self.corner);
+        let at_the_corner = LocalSolver::new(self.agent, self.corner);
+        let mut solver = at_the_corner.clone();
+        // Sparse factors take long to find the corner's multipliers, so that solver goes on from the last trial.
+        let starts_afresh = !self.agent.suits_sparse_factors();
         let mut prices = self.prices.to_vec();
         let mut stays = |alpha: f64| {
             set_along(&mut prices, self.prices, alpha, self.outward);
+            if starts_afresh {
+                solver = at_the_corner.clone();
+            }
             solver
-                .clone()
                 .answer(self.agent, &prices)
                 .is_some_and(|answer| corner::is_kept(self.agent, &prices, &answer, self.corner))
         };
