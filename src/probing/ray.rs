@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::entry::{Line, side};
 use super::{any_set, corner};
+use crate::agents::solvers::knapsack::WIDEST_RANGE;
 use crate::base::budget::Budget;
 use crate::base::conic::{Finding, Programme};
 use crate::base::sparse::{Entry, term};
@@ -61,14 +62,9 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     const MANY_INTEGERS: usize = 2_500;
     const MANY_TERMS: usize = 5_000;
     const MANY_BRANCHES: usize = 60;
-    const MANY_CHOICES: f64 = 1e9;
     const MANY_VARIABLES_UNDER_ROWS: usize = 1_000;
-    let mut branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1);
-    let integers: usize = branching.clone().map(|agent| agent.integers().len()).sum();
-    // Branch and bound is at its slowest on the ties that far prices give, and more so the wider the integers are.
-    let choices = |agent: &Agent| {
-        agent.integers().iter().map(|&index| agent.upper[index] - agent.lower[index] + 1.0).product::<f64>()
-    };
+    let branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1);
+    let integers: usize = branching.map(|agent| agent.integers().len()).sum();
     let has_integers = primal.integers().next().is_some();
     let has_many_terms =
         primal.agents.iter().filter_map(Agent::formula).any(|formula| formula.terms.len() > MANY_TERMS);
@@ -77,7 +73,19 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     has_many_terms
         || has_a_large_set
         || has_integers && (primal.variable_count() > MANY_INTEGERS || integers > MANY_BRANCHES)
-        || branching.any(|agent| choices(agent) > MANY_CHOICES)
+        || primal.agents.iter().any(has_many_branches)
+}
+
+/// Branch and bound is at its slowest on the ties that far prices give, and more so the wider the integers are.
+fn has_many_branches(agent: &Agent) -> bool {
+    const MANY_CHOICES: f64 = 1e9;
+    let ranges = agent.integers().iter().map(|&index| agent.upper[index] - agent.lower[index]);
+    let branches = match agent.rows().len() {
+        0 => false,
+        1 => ranges.clone().any(|range| range > WIDEST_RANGE),
+        _ => true,
+    };
+    branches && ranges.map(|range| range + 1.0).product::<f64>() > MANY_CHOICES
 }
 
 /// The corner ȳ, unless the user has given one, and its ray.

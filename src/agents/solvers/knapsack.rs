@@ -18,7 +18,7 @@ const MOST_CELLS: f64 = 1e8;
 /// With more units of capacity than this, the lists are shorter than the recursion's table.
 const MOST_ROOM: f64 = 10_000.0;
 /// A list may hold a packing for each value of a variable, so a wider range is left to branch and bound.
-const WIDEST_RANGE: f64 = 1_000.0;
+pub const WIDEST_RANGE: f64 = 1_000.0;
 
 #[derive(Debug, Clone)]
 pub struct Knapsack {
