@@ -192,6 +192,40 @@ mod tests {
         of_divergence(&problem, &method.parse::<Plan>().unwrap().first)
     }
 
+    /// The cause for a constant step, given as a share of the safe one, whose latest rounds look like `now`.
+    fn blamed_on(preset: &str, share: f64, now: Window) -> Option<Cause> {
+        let problem = crate::load(preset).unwrap();
+        let method = "zero+const".parse::<Plan>().unwrap().first;
+        let step = share * problem.priors.step;
+        let now = Window { age: 200, residual: 1.0, movement: 1.0, step, longest_step: step, ..now };
+        let evidence = Evidence {
+            problem: &problem,
+            method: &method,
+            first_step: step,
+            first_bound: -1.0,
+            is_known_feasible: true,
+            before: &Window { age: 100, bound: 0.0, ..now },
+            now: &now,
+        };
+        evidence.cause()
+    }
+
+    #[test]
+    fn a_steady_crawl_is_a_short_step_or_else_a_flat_direction() {
+        let crawl = Window { cosine: 1.0, bound: 1e-3, ..Window::default() };
+        assert_eq!(blamed_on("quad-4x3", 0.01, crawl), Some(Cause::TooShort));
+        assert_eq!(blamed_on("quad-4x3", 1.0, crawl), Some(Cause::IllConditioned));
+        // A step between the two fits both causes.
+        assert_eq!(blamed_on("quad-4x3", 0.2, crawl), None);
+    }
+
+    #[test]
+    fn a_zigzag_is_a_long_step_on_a_smooth_dual_and_ridges_on_linear_costs() {
+        let zigzag = Window { cosine: -0.9, falls: 0.5, ..Window::default() };
+        assert_eq!(blamed_on("quad-4x3", 3.0, zigzag), Some(Cause::TooLong));
+        assert_eq!(blamed_on("linear-plants", 3.0, zigzag), Some(Cause::Ridges));
+    }
+
     #[test]
     fn the_link_is_blamed_only_if_the_step_would_be_safe_on_a_good_one() {
         assert_eq!(blamed_for_diverging("zero+const:gamma=0.9,delay=5"), Some(Cause::BadLink));

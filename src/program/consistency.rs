@@ -80,3 +80,42 @@ impl Sample {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    /// The doubt after an agent with the cost x² has answered each of these prices with `answer(price)`.
+    fn doubt_about(prices: &[f64], answer: impl Fn(f64) -> f64, reports_a_bound: bool) -> Option<Arc<str>> {
+        let header = serde_json::from_value(json!({"equal": [0], "agents": ["plant"]})).unwrap();
+        let mut sample = Sample::default();
+        for (number, &price) in (0..).zip(prices) {
+            let x = answer(price);
+            let bound = reports_a_bound.then_some(-price * price / 4.0);
+            let each = vec![serde_json::from_value(json!({"cost": x * x, "usage": [x], "bound": bound})).unwrap()];
+            let answers = Arc::new(Answers { each, ..Answers::default() });
+            sample.check(Round { number, prices: [price].into(), answers }, &header);
+        }
+        sample.doubt
+    }
+
+    #[test]
+    fn exact_answers_raise_no_doubt() {
+        assert_eq!(doubt_about(&[0.0, 1.0, -3.0, 0.1, 0.1, 7.0, 1e-9], |price| -price / 2.0, false), None);
+    }
+
+    #[test]
+    fn a_price_with_the_wrong_sign_is_noticed_in_the_second_round() {
+        let doubt = doubt_about(&[0.0, 2.0], |price| price / 2.0, false).unwrap();
+        assert!(doubt.contains("in round 1 is not optimal") && doubt.contains("round 0 is better by 3."), "{doubt}");
+    }
+
+    #[test]
+    fn an_inexact_answer_is_doubted_only_if_it_reports_no_bound() {
+        let prices = [1.0, 2.0, 3.0];
+        assert!(doubt_about(&prices, |price| 0.5 - price / 2.0, false).is_some());
+        assert_eq!(doubt_about(&prices, |price| 0.5 - price / 2.0, true), None);
+    }
+}
