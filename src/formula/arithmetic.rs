@@ -89,9 +89,9 @@ fn call(builtin: Builtin, first: f64, mut others: impl Iterator<Item = f64>) -> 
         Builtin::Abs => first.abs(),
         Builtin::Floor => first.floor(),
         Builtin::Huber => Atom::Huber.function().value(&[first, others.next().unwrap_or(f64::NAN)]),
-        Builtin::Max => others.fold(first, |most, own| if own > most || own.is_nan() { own } else { most }),
-        Builtin::Min => others.fold(first, |least, own| if own < least || own.is_nan() { own } else { least }),
-        Builtin::Norm => others.fold(first * first, |sum, own| sum + own * own).sqrt(),
-        Builtin::Sum => others.fold(first, |sum, own| sum + own),
+        Builtin::Max => others.fold(first, |most, next| if next > most || next.is_nan() { next } else { most }),
+        Builtin::Min => others.fold(first, |least, next| if next < least || next.is_nan() { next } else { least }),
+        Builtin::Norm => others.fold(first * first, |sum, next| sum + next * next).sqrt(),
+        Builtin::Sum => others.fold(first, |sum, next| sum + next),
     }
 }

@@ -21,9 +21,9 @@ impl Expression {
         range = range.map(|end| if end.abs() <= f64::EPSILON * self.constant.abs() { 0.0 } else { end });
         let mut curvature = Curvature::Affine;
         for term in &self.terms {
-            let own = term.shape(ranges);
-            range = range.plus(own.range);
-            curvature = curvature.plus(own.curvature);
+            let shape = term.shape(ranges);
+            range = range.plus(shape.range);
+            curvature = curvature.plus(shape.curvature);
         }
         Shape { range, curvature }
     }
@@ -39,8 +39,8 @@ impl Term {
     }
 
     pub fn shape(&self, ranges: &[Interval]) -> Shape {
-        let (function, shapes): (_, Vec<Shape>) =
-            (self.atom.function(), self.arguments.iter().map(|argument| argument.shape(ranges)).collect());
+        let function = self.atom.function();
+        let shapes: Vec<Shape> = self.arguments.iter().map(|argument| argument.shape(ranges)).collect();
         let arguments: Vec<Interval> = shapes.iter().map(|shape| shape.range).collect();
         let mut curvature = function.curvature(&arguments);
         for (index, shape) in shapes.iter().enumerate() {

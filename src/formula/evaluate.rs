@@ -56,12 +56,13 @@ impl Expression {
             add(entry.column, weight * entry.value);
         }
         for term in &self.terms {
-            let (function, at) = (term.atom.function(), term.arguments_at(point));
+            let function = term.atom.function();
+            let at = term.arguments_at(point);
             let value = function.value(&at);
             for (index, argument) in term.arguments.iter().enumerate() {
-                let own = weight * term.weight * function.slope(&at, value, index);
-                if own != 0.0 {
-                    argument.add_gradient(point, own, add);
+                let outer = weight * term.weight * function.slope(&at, value, index);
+                if outer != 0.0 {
+                    argument.add_gradient(point, outer, add);
                 }
             }
         }
@@ -76,12 +77,14 @@ impl Expression {
 
     pub fn add_hessian(&self, point: &[f64], weight: f64, hessian: &mut Array2<f64>) {
         for term in &self.terms {
-            let (function, at, weight) = (term.atom.function(), term.arguments_at(point), weight * term.weight);
+            let function = term.atom.function();
+            let at = term.arguments_at(point);
+            let weight = weight * term.weight;
             let value = function.value(&at);
             for (index, argument) in term.arguments.iter().enumerate().filter(|(_, argument)| !argument.is_affine()) {
-                let own = weight * function.slope(&at, value, index);
-                if own != 0.0 {
-                    argument.add_hessian(point, own, hessian);
+                let outer = weight * function.slope(&at, value, index);
+                if outer != 0.0 {
+                    argument.add_hessian(point, outer, hessian);
                 }
             }
             if term.atom.is_polyhedral() {
@@ -92,9 +95,9 @@ impl Expression {
             for (first, rows) in gradients.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
                 mixed.fill(0.0);
                 for (second, columns) in gradients.iter().enumerate() {
-                    let own = weight * function.second_derivative(&at, value, [first, second]);
+                    let curvature = weight * function.second_derivative(&at, value, [first, second]);
                     for entry in columns {
-                        mixed[entry.column] += own * entry.value;
+                        mixed[entry.column] += curvature * entry.value;
                     }
                 }
                 for row in rows {
@@ -110,18 +113,23 @@ impl Expression {
         let mut sum = Local { value: self.constant + slope * x, slope, curvature: 0.0 };
         for term in &self.terms {
             let inner: SmallVec<[Local; 4]> = term.arguments.iter().map(|argument| argument.along(x)).collect();
-            let (function, at): (_, Numbers) = (term.atom.function(), inner.iter().map(|own| own.value).collect());
+            let function = term.atom.function();
+            let at: Numbers = inner.iter().map(|argument| argument.value).collect();
             let value = function.value(&at);
             sum.value += term.weight * value;
-            for (first, own) in inner.iter().enumerate().filter(|(_, own)| own.slope != 0.0 || own.curvature != 0.0) {
+            for (first, argument) in inner.iter().enumerate() {
+                if argument.slope == 0.0 && argument.curvature == 0.0 {
+                    continue;
+                }
                 let outer = term.weight * function.slope(&at, value, first);
-                sum.slope += times(outer, own.slope);
-                sum.curvature += times(outer, own.curvature);
-                for (second, other) in inner.iter().enumerate().filter(|_| !term.atom.is_polyhedral()) {
-                    sum.curvature += times(
-                        term.weight * function.second_derivative(&at, value, [first, second]),
-                        own.slope * other.slope,
-                    );
+                sum.slope += times(outer, argument.slope);
+                sum.curvature += times(outer, argument.curvature);
+                if term.atom.is_polyhedral() {
+                    continue;
+                }
+                for (second, other) in inner.iter().enumerate() {
+                    let curvature = term.weight * function.second_derivative(&at, value, [first, second]);
+                    sum.curvature += times(curvature, argument.slope * other.slope);
                 }
             }
         }

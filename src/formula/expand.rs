@@ -25,10 +25,11 @@ impl Scope<'_> {
                 Expression::sum(parts.iter().map(|part| self.expression(part)).collect::<Expanded<Vec<_>>>()?)
             }
             Form::Product(operands) => {
-                let factor = |operand: &Operand| {
-                    Ok(self.expression(&operand.syntax)?.raised(if operand.divides { -1.0 } else { 1.0 }))
-                };
-                Expression::product(operands.iter().map(factor).collect::<Expanded<Vec<_>>>()?)
+                let mut factors = Vec::with_capacity(operands.len());
+                for Operand { divides, syntax } in operands {
+                    factors.push(self.expression(syntax)?.raised(if *divides { -1.0 } else { 1.0 }));
+                }
+                Expression::product(factors)
             }
             Form::Power(parts) => raised(self.expression(&parts[0])?, self.expression(&parts[1])?),
             Form::Call(builtin, generated) => {
@@ -75,7 +76,8 @@ impl Scope<'_> {
         visit: &mut dyn FnMut(&mut Self) -> Result<(), E>,
     ) -> Result<(), E> {
         let Some((outer, inner)) = loops.split_first() else { return visit(self) };
-        let (values, place) = (self.whole_number(&outer.first)?..=self.whole_number(&outer.last)?, self.indices.len());
+        let values = self.whole_number(&outer.first)?..=self.whole_number(&outer.last)?;
+        let place = self.indices.len();
         self.indices.push((outer.name.clone(), 0));
         for value in values {
             self.indices[place].1 = value;
@@ -128,11 +130,13 @@ impl Scope<'_> {
                 return Ok(f64::INFINITY);
             }
         }
-        let (first, last) = (self.whole_number(&outer.first)?, self.whole_number(&outer.last)?);
+        let first = self.whole_number(&outer.first)?;
+        let last = self.whole_number(&outer.last)?;
         let varies = outer.condition.is_some()
             || inner.iter().flat_map(Loop::deciders).any(|end| end.mentions(&outer.name, true))
             || parts.iter().any(|part| part.mentions(&outer.name, false));
-        let (mut total, length) = (0.0, (last - first + 1).max(0) as f64);
+        let length = (last - first + 1).max(0) as f64;
+        let mut total = 0.0;
         self.indices.push((outer.name.clone(), first));
         for value in first..=last {
             if let Some(index) = self.indices.last_mut() {
@@ -206,12 +210,12 @@ impl Syntax {
     /// Whether the name stands in the end of a range, or with `anywhere`, at all.
     fn mentions(&self, name: &str, anywhere: bool) -> bool {
         let here = match &self.form {
-            Form::Name(own, _) => anywhere && own == name,
+            Form::Name(found, _) => anywhere && found == name,
             Form::Call(_, generated) => generated
                 .iter()
                 .flat_map(|argument| &argument.loops)
                 .flat_map(Loop::deciders)
-                .any(|own| own.mentions(name, true)),
+                .any(|decider| decider.mentions(name, true)),
             _ => false,
         };
         here || self.parts().into_iter().any(|part| part.mentions(name, anywhere))
@@ -240,7 +244,8 @@ fn call(builtin: Builtin, mut arguments: Vec<Expression>) -> Result<Expression, 
         Builtin::Max | Builtin::Min if arguments.len() == 1 => arguments.remove(0),
         Builtin::Max => Expression::call(Atom::Max, arguments),
         Builtin::Min => {
-            Expression::call(Atom::Max, arguments.into_iter().map(|own| own.times(-1.0)).collect()).times(-1.0)
+            Expression::call(Atom::Max, arguments.into_iter().map(|argument| argument.times(-1.0)).collect())
+                .times(-1.0)
         }
         Builtin::Norm if arguments.len() != 1 => Expression::call(Atom::Norm, arguments),
         Builtin::Norm | Builtin::Abs => Expression::call(Atom::Abs, arguments),

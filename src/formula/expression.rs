@@ -68,8 +68,7 @@ impl Expression {
             sum.constant += part.constant;
             sum.slopes.extend(part.slopes);
             for term in part.terms {
-                let is_alike = |other: &&mut Term| other.atom == term.atom && other.arguments == term.arguments;
-                match sum.terms.iter_mut().take(MOST_COMPARED).find(is_alike) {
+                match sum.terms.iter_mut().take(MOST_COMPARED).find(|other| other.is_a_multiple_of(&term)) {
                     Some(alike) => alike.weight += term.weight,
                     None => sum.terms.push(term),
                 }
@@ -104,23 +103,23 @@ impl Expression {
 
     /// Numbers are multiplied out, products within it are opened, and equal bases are joined.
     pub fn product(factors: impl IntoIterator<Item = Factor>) -> Self {
-        let (mut weight, mut joined) = (1.0, Vec::<Factor>::new());
+        let mut weight = 1.0;
+        let mut joined: Vec<Factor> = Vec::new();
         let mut waiting: VecDeque<Factor> = factors.into_iter().collect();
         while let Some(Factor { mut base, exponent }) = waiting.pop_front() {
             if let Some(number) = base.as_number() {
                 weight = if exponent == -1.0 { weight / number } else { weight * power(number, exponent) };
                 continue;
             }
-            if let Some(own) = base.lone_weight().filter(|own| **own > 0.0 || is_whole(exponent)) {
-                weight *= power(std::mem::replace(own, 1.0), exponent);
+            if let Some(inner_weight) = base.lone_weight()
+                && (*inner_weight > 0.0 || is_whole(exponent))
+            {
+                weight *= power(std::mem::replace(inner_weight, 1.0), exponent);
             }
-            let inner = base.as_term().filter(|term| term.weight == 1.0).and_then(Term::factors);
-            // √x squared is not x where x is negative, nor is the root of x².
-            let opens = |inner: &Vec<Factor>| {
-                exponent.abs() == 1.0 || (is_whole(exponent) && inner.iter().all(|own| is_whole(own.exponent)))
-            };
-            if let Some(inner) = inner.filter(opens) {
-                waiting.extend(inner.into_iter().map(|own| own.base.raised(own.exponent * exponent)));
+            if let Some(inner) = base.as_term().filter(|term| term.weight == 1.0).and_then(Term::factors)
+                && can_be_opened(&inner, exponent)
+            {
+                waiting.extend(inner.into_iter().map(|factor| factor.base.raised(factor.exponent * exponent)));
             } else if let Some(same) = joined.iter_mut().take(MOST_COMPARED).find(|other| other.base == base) {
                 same.exponent += exponent;
             } else {
@@ -194,28 +193,33 @@ impl Expression {
 
     /// The same formula in other variables, which keep their order.
     pub fn renumbered(&self, place: &impl Fn(usize) -> usize) -> Self {
-        let renumber = |own: &Term| Term {
-            weight: own.weight,
-            atom: own.atom.clone(),
-            arguments: own.arguments.iter().map(|argument| argument.renumbered(place)).collect(),
-        };
         let slopes = self.slopes.iter().map(|entry| term(place(entry.column), entry.value)).collect();
-        Self { constant: self.constant, slopes, terms: self.terms.iter().map(renumber).collect() }
+        let terms = self.terms.iter().map(|term| term.with_arguments(|argument| argument.renumbered(place))).collect();
+        Self { constant: self.constant, slopes, terms }
     }
 
     /// The same function, of the distance from this origin.
     pub fn about(&self, origin: &[f64]) -> Self {
-        let moved = |own: &Term| Term {
-            weight: own.weight,
-            atom: own.atom.clone(),
-            arguments: own.arguments.iter().map(|argument| argument.about(origin)).collect(),
-        };
         let constant = self.constant + crate::base::sparse::product(&self.slopes, origin);
-        Self { constant, slopes: self.slopes.clone(), terms: self.terms.iter().map(moved).collect() }
+        let terms = self.terms.iter().map(|term| term.with_arguments(|argument| argument.about(origin))).collect();
+        Self { constant, slopes: self.slopes.clone(), terms }
     }
 }
 
+/// Whether a power of a product is the product of the powers. The root of x² is not x where x is negative.
+fn can_be_opened(factors: &[Factor], exponent: f64) -> bool {
+    exponent.abs() == 1.0 || (is_whole(exponent) && factors.iter().all(|factor| is_whole(factor.exponent)))
+}
+
 impl Term {
+    fn is_a_multiple_of(&self, other: &Self) -> bool {
+        self.atom == other.atom && self.arguments == other.arguments
+    }
+
+    fn with_arguments(&self, change: impl Fn(&Expression) -> Expression) -> Self {
+        Self { weight: self.weight, atom: self.atom.clone(), arguments: self.arguments.iter().map(change).collect() }
+    }
+
     /// `None` unless it is a product of powers.
     pub fn factors(&self) -> Option<Vec<Factor>> {
         let Atom::Powers(Powers(exponents)) = &self.atom else { return None };

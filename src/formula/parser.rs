@@ -32,7 +32,7 @@ pub fn check_name(name: &str) -> Result<(), String> {
             quoted(name)
         ));
     }
-    if BUILTINS.iter().any(|(own, builtin)| *own == name && builtin.is_reserved()) {
+    if BUILTINS.iter().any(|(spelling, builtin)| *spelling == name && builtin.is_reserved()) {
         return Err(format!("{} is a function, so it cannot name a variable", quoted(name)));
     }
     Ok(())
@@ -170,12 +170,14 @@ impl<'a> Parser<'a> {
             (&["<"], &[Less]),
             (&[">"], &[Greater]),
         ];
-        let (offset, depth) = (self.place(), self.depth);
+        let offset = self.place();
+        let depth = self.depth;
         let left = match self.sum() {
             Ok(left) => left,
             // The bracket holds a condition, and not a sum.
             Err(_) if self.text[offset..].starts_with('(') && depth < DEEPEST_CONDITION => {
-                (self.offset, self.depth) = (offset + 1, depth + 1);
+                self.offset = offset + 1;
+                self.depth = depth + 1;
                 let inside = self.condition()?;
                 self.depth = depth;
                 return if self.takes(&[")"]) { Ok(inside) } else { Err(self.expected("`and`, `or` or )")) };
@@ -239,7 +241,8 @@ impl<'a> Parser<'a> {
     }
 
     fn power(&mut self) -> Parsed {
-        let (offset, base) = (self.place(), self.atom()?);
+        let offset = self.place();
+        let base = self.atom()?;
         let exponent = if self.takes(&["^", "**"]) {
             self.signed()?
         } else if self.takes(&["²"]) {
@@ -251,7 +254,8 @@ impl<'a> Parser<'a> {
     }
 
     fn atom(&mut self) -> Parsed {
-        let (rest, offset) = (self.rest(), self.offset);
+        let rest = self.rest();
+        let offset = self.offset;
         match rest.chars().next() {
             Some('(') => {
                 self.offset += 1;
@@ -280,9 +284,10 @@ impl<'a> Parser<'a> {
 
     /// A name with its indices, or a function with its arguments.
     pub fn named(&mut self) -> Parsed {
-        let (name, offset) = (self.next_word(), self.offset);
+        let name = self.next_word();
+        let offset = self.offset;
         self.offset += name.len();
-        let builtin = BUILTINS.iter().find(|(own, _)| *own == name).map(|(_, builtin)| *builtin);
+        let builtin = BUILTINS.iter().find(|(spelling, _)| *spelling == name).map(|(_, builtin)| *builtin);
         if !self.takes(&["("]) {
             if builtin.is_some_and(Builtin::is_reserved) {
                 return Err(self.expected("( after the function's name"));

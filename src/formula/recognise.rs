@@ -6,7 +6,6 @@ use super::atoms::powers::{Powers, is_whole, power};
 use super::expression::{Expression, Factor, Term};
 use super::interval::Interval;
 use super::quadratic::Quadratic;
-use crate::base::sparse::Entry;
 
 /// Products are multiplied out only while that stays small.
 const MOST_PARTS: usize = 24;
@@ -35,8 +34,8 @@ pub fn with_squares(expression: Expression, ranges: &[Interval]) -> Expression {
     if variables.len() > if is_proved { MOST_PARTS } else { MOST_VARIABLES } {
         return expression;
     }
-    let own = part.renumbered(&|variable| variables.partition_point(|other| *other < variable));
-    match Quadratic::split(&own, variables.len()).0.as_squares() {
+    let renumbered = part.renumbered(&|variable| variables.partition_point(|other| *other < variable));
+    match Quadratic::split(&renumbered, variables.len()).0.as_squares() {
         Some(squares) => {
             squares.renumbered(&|index| variables[index]).plus(Expression { terms: others, ..Expression::default() })
         }
@@ -58,10 +57,11 @@ fn log(argument: Expression) -> Expression {
 /// The α with first = α·second + a number, for two linear parts.
 fn ratio(first: &Expression, second: &Expression) -> Option<f64> {
     let ratio = first.slopes.first()?.value / second.slopes.first()?.value;
-    let matches = |(own, other): (&Entry, &Entry)| {
-        own.column == other.column && (own.value - ratio * other.value).abs() <= 4.0 * f64::EPSILON * own.value.abs()
-    };
-    let is_parallel = first.slopes.len() == second.slopes.len() && first.slopes.iter().zip(&second.slopes).all(matches);
+    let is_parallel = first.slopes.len() == second.slopes.len()
+        && first.slopes.iter().zip(&second.slopes).all(|(entry, other)| {
+            entry.column == other.column
+                && (entry.value - ratio * other.value).abs() <= 4.0 * f64::EPSILON * entry.value.abs()
+        });
     (first.is_affine() && second.is_affine() && is_parallel).then_some(ratio)
 }
 
@@ -138,7 +138,7 @@ impl Rewriter<'_> {
         let is_settled = is_quadratic || product.shape(self.ranges).curvature != Curvature::Unknown;
         rewritten
             .or_else(|| if is_settled { None } else { self.multiplied_out(&factors) })
-            .map_or(product, |own| own.times(weight))
+            .map_or(product, |rewritten| rewritten.times(weight))
     }
 
     /// The same factor, with a root of squares as a norm, and a product as its own factors.
@@ -160,9 +160,10 @@ impl Rewriter<'_> {
             return vec![self.term(&Term { weight: 1.0, atom, arguments: parts }).raised(2.0 * exponent)];
         }
         if let Some(term) = base.as_term().filter(|term| term.weight > 0.0)
-            && let Some(inner) = term.factors().filter(|inner| inner.iter().all(|own| self.range(&own.base).low >= 0.0))
+            && let Some(inner) = term.factors()
+            && inner.iter().all(|factor| self.range(&factor.base).low >= 0.0)
         {
-            let opened = inner.into_iter().map(|own| own.base.raised(own.exponent * exponent));
+            let opened = inner.into_iter().map(|factor| factor.base.raised(factor.exponent * exponent));
             return opened.chain([Expression::number(term.weight).raised(exponent)]).collect();
         }
         vec![base.raised(exponent)]
@@ -217,9 +218,9 @@ impl Rewriter<'_> {
     fn multiplied_out(self, factors: &[Factor]) -> Option<Expression> {
         let is_sum =
             |factor: &Factor| factor.exponent == 1.0 && !factor.base.is_affine() && factor.base.as_term().is_none();
-        let place = factors.iter().position(is_sum).filter(|_| self.depth < DEEPEST)?;
+        let place = factors.iter().position(is_sum)?;
         let sum = &factors[place].base;
-        if sum.terms.len() > MOST_PARTS {
+        if self.depth >= DEEPEST || sum.terms.len() > MOST_PARTS {
             return None;
         }
         let parts = [sum.affine_part()].into_iter().chain(sum.terms.iter().cloned().map(Expression::from));
@@ -235,23 +236,32 @@ impl Rewriter<'_> {
     }
 }
 
+/// The y of log(y).
+fn inside_a_log(expression: &Expression) -> Option<Expression> {
+    let term = expression.as_term()?;
+    if term.atom == Atom::Log { Some(term.arguments[0].clone()) } else { None }
+}
+
 /// x·log(x) − x·log(y) is x·log(x/y).
 fn join_entropies(mut sum: Expression) -> Expression {
     for index in (0..sum.terms.len()).rev() {
         let cross = &sum.terms[index];
         let (Atom::Powers(Powers(exponents)), [first, second]) = (&cross.atom, &cross.arguments[..]) else { continue };
-        let logged = |factor: &Expression| {
-            factor.as_term().filter(|term| term.atom == Atom::Log).map(|term| term.arguments[0].clone())
+        if exponents[..] != [1.0, 1.0] {
+            continue;
+        }
+        let (x, y) = match (inside_a_log(first), inside_a_log(second)) {
+            (_, Some(y)) => (first, y),
+            (Some(y), None) => (second, y),
+            (None, None) => continue,
         };
-        let found = logged(second).map(|y| (first, y)).or(logged(first).map(|y| (second, y)));
-        let Some((x, y)) = found.filter(|_| exponents[..] == [1.0, 1.0]) else { continue };
         let entropy = Term {
             weight: -cross.weight,
             atom: Atom::RelativeEntropy,
             arguments: vec![x.clone(), Expression::number(1.0)],
         };
-        if let Some(own) = sum.terms.iter_mut().find(|term| **term == entropy) {
-            own.arguments[1] = y;
+        if let Some(term) = sum.terms.iter_mut().find(|term| **term == entropy) {
+            term.arguments[1] = y;
             sum.terms.remove(index);
         }
     }

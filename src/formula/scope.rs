@@ -38,9 +38,15 @@ pub fn family(name: &str) -> &str {
     name.split('[').next().unwrap_or(name)
 }
 
+/// The 2 and 3 of x[2,3], if it is of this family.
+fn indices_in(name: &str, family: &str) -> Option<Vec<i64>> {
+    let list = name.strip_prefix(family)?.strip_prefix('[')?.strip_suffix(']')?;
+    list.split(',').map(|index| index.parse().ok()).collect()
+}
+
 /// Whether a variable is listed, by its own name or by its family's.
 pub fn is_among(name: &str, listed: &[String]) -> bool {
-    listed.iter().any(|own| own == name || own == family(name))
+    listed.iter().any(|entry| entry == name || entry == family(name))
 }
 
 impl Variables {
@@ -63,36 +69,28 @@ impl Variables {
 
     /// Why there is no such variable, if there are others of its family.
     fn out_of_range(&self, name: &str, indices: &[i64]) -> Option<String> {
-        let own = |full: &String| {
-            full.strip_prefix(name)?
-                .strip_prefix('[')?
-                .strip_suffix(']')?
-                .split(',')
-                .map(|index| index.parse().ok())
-                .collect()
-        };
-        let known: Vec<Vec<i64>> = self.0.keys().filter_map(own).collect();
-        let count = known.first()?.len();
-        let range = |place: usize| {
-            let own = || known.iter().filter_map(|indices| indices.get(place).copied());
-            let (least, most) = (own().min().unwrap_or(0), own().max().unwrap_or(0));
-            if least == most { least.to_string() } else { format!("{least}..{most}") }
-        };
-        let ranges: Vec<String> = (0..count).map(range).collect();
+        let known: Vec<Vec<i64>> = self.0.keys().filter_map(|full| indices_in(full, name)).collect();
+        let mut ranges = Vec::new();
+        for place in 0..known.first()?.len() {
+            let values = known.iter().filter_map(|indices| indices.get(place));
+            let least = values.clone().min()?;
+            let most = values.max()?;
+            ranges.push(if least == most { least.to_string() } else { format!("{least}..{most}") });
+        }
         Some(format!("there is no {} here, only {name}[{}]", quoted(&indexed(name, indices)), ranges.join(",")))
     }
 }
 
 impl Array {
     fn at(&self, name: &str, indices: &[i64]) -> Result<f64, String> {
-        let ranges: Vec<String> =
-            self.lengths.iter().filter(|_| !self.holds(indices)).map(|length| format!("1..{length}")).collect();
         if self.holds(indices) {
-            return Ok(self.values[indices
-                .iter()
-                .zip(&self.lengths)
-                .fold(0, |place, (&index, length)| place * length + index as usize - 1)]);
+            let mut place = 0;
+            for (&index, length) in indices.iter().zip(&self.lengths) {
+                place = place * length + index as usize - 1;
+            }
+            return Ok(self.values[place]);
         }
+        let ranges: Vec<String> = self.lengths.iter().map(|length| format!("1..{length}")).collect();
         let asked = quoted(&indexed(name, indices));
         Err(if ranges.is_empty() {
             format!("there is no {asked}: {name} is one number")
@@ -113,7 +111,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn index(&self, name: &str) -> Option<i64> {
-        self.indices.iter().rfind(|(own, _)| own == name).map(|(_, value)| *value)
+        self.indices.iter().rfind(|(index_name, _)| index_name == name).map(|(_, value)| *value)
     }
 
     pub fn look_up(&self, name: &str, indices: &[i64]) -> Result<Expression, String> {

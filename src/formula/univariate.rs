@@ -8,6 +8,7 @@ use super::atoms::Atom;
 use super::atoms::powers::Powers;
 use super::expression::{Expression, Term};
 use super::interval::Interval;
+use crate::base::limits::MAGNITUDE;
 use crate::base::number::{halfway, round_to_digits};
 
 const MOST_INTERVALS: usize = 4_000;
@@ -22,14 +23,19 @@ pub enum Bending {
     Unsettled,
 }
 
-/// The ranges of the arguments at whose 0 a function ends or has a pole, each with whether it must be positive.
-fn guarded(expression: &Expression, range: Interval) -> Vec<(Interval, bool)> {
+/// An argument at whose 0 a function ends or has a pole.
+struct Guarded {
+    range: Interval,
+    needs_positive: bool,
+}
+
+fn guarded(expression: &Expression, range: Interval) -> Vec<Guarded> {
     let mut guarded = Vec::new();
     for term in expression.all_terms() {
         for (index, argument) in term.arguments.iter().enumerate() {
             let needs_positive = term.atom.function().needs_positive(index);
             if needs_positive || matches!(&term.atom, Atom::Powers(Powers(exponents)) if exponents[index] < 0.0) {
-                guarded.push((argument.range(&[range]), needs_positive));
+                guarded.push(Guarded { range: argument.range(&[range]), needs_positive });
             }
         }
     }
@@ -38,7 +44,6 @@ fn guarded(expression: &Expression, range: Interval) -> Vec<(Interval, bool)> {
 
 /// The part of the range in which it is defined, taken to be one piece. `None` if none is found.
 pub fn domain(expression: &Expression, range: Interval) -> Option<Interval> {
-    let is_defined = |x: f64| !expression.value(&[x]).is_nan();
     let mut waiting = VecDeque::from([range]);
     let mut inside = None;
     for _ in 0..MOST_INTERVALS {
@@ -48,27 +53,37 @@ pub fn domain(expression: &Expression, range: Interval) -> Option<Interval> {
         if inside.is_some() {
             break;
         }
-        if !guarded(expression, part).iter().any(|(own, needs_positive)| *needs_positive && own.high < 0.0) {
+        if !guarded(expression, part).iter().any(|argument| argument.needs_positive && argument.range.high < 0.0) {
             waiting.extend([Interval { high: part.middle(), ..part }, Interval { low: part.middle(), ..part }]);
         }
     }
     let inside = inside?;
-    let is_whole = guarded(expression, range).iter().all(|(own, needs_positive)| !needs_positive || own.low >= 0.0);
-    let edge = |end: f64| {
-        let (mut good, mut bad) = (inside, end.clamp(-1e30, 1e30));
-        if is_whole
-            || is_defined(bad)
-            || guarded(expression, Interval::point(bad)).iter().all(|(own, _)| own.high >= 0.0)
-        {
-            return end;
-        }
-        while let Some(middle) = halfway(good, bad) {
-            if is_defined(middle) { good = middle } else { bad = middle }
-        }
-        // The rounding that is forgiven at an edge would otherwise show in its last digit.
-        Some(round_to_digits(good, 15)).filter(|short| is_defined(*short)).unwrap_or(good) + 0.0
-    };
-    Some(Interval { low: edge(range.low), high: edge(range.high) })
+    if guarded(expression, range).iter().all(|argument| !argument.needs_positive || argument.range.low >= 0.0) {
+        return Some(range);
+    }
+    Some(Interval { low: edge(expression, inside, range.low), high: edge(expression, inside, range.high) })
+}
+
+fn is_defined(expression: &Expression, x: f64) -> bool {
+    !expression.value(&[x]).is_nan()
+}
+
+/// The last point at which it is defined, on the way from a point inside its domain to an end of the range.
+fn edge(expression: &Expression, inside: f64, end: f64) -> f64 {
+    let mut good = inside;
+    let mut bad = end.clamp(-MAGNITUDE, MAGNITUDE);
+    if is_defined(expression, bad)
+        || guarded(expression, Interval::point(bad)).iter().all(|argument| argument.range.high >= 0.0)
+    {
+        return end;
+    }
+    while let Some(middle) = halfway(good, bad) {
+        if is_defined(expression, middle) { good = middle } else { bad = middle }
+    }
+    // The rounding that is forgiven at an edge would otherwise show in its last digit.
+    let rounded = round_to_digits(good, 15);
+    let edge = if is_defined(expression, rounded) { rounded } else { good };
+    edge + 0.0
 }
 
 /// `None` if it has a kink.
@@ -77,12 +92,12 @@ fn derivative(expression: &Expression) -> Option<Expression> {
     for term in &expression.terms {
         let whole = Expression::from(Term { weight: 1.0, ..term.clone() });
         for (index, argument) in term.arguments.iter().enumerate() {
-            let own = argument.clone();
+            let inner = argument.clone();
             let outer = match &term.atom {
                 Atom::Exp => whole.clone(),
-                Atom::Log => Expression::product([own.raised(-1.0)]),
-                Atom::LogSumExp => Expression::call(Atom::Exp, vec![own.plus(whole.clone().times(-1.0))]),
-                Atom::Norm => Expression::product([own.raised(1.0), whole.clone().raised(-1.0)]),
+                Atom::Log => Expression::product([inner.raised(-1.0)]),
+                Atom::LogSumExp => Expression::call(Atom::Exp, vec![inner.plus(whole.clone().times(-1.0))]),
+                Atom::Norm => Expression::product([inner.raised(1.0), whole.clone().raised(-1.0)]),
                 Atom::Powers(Powers(exponents)) => {
                     let mut factors = term.factors()?;
                     factors[index].exponent -= 1.0;
@@ -104,23 +119,28 @@ fn derivative(expression: &Expression) -> Option<Expression> {
             parts.push(Expression::product([outer.raised(1.0), derivative(argument)?.raised(1.0)]).times(term.weight));
         }
     }
-    Some(Expression::sum(parts)).filter(|own| own.number_count() <= 20 * MOST_NUMBERS)
+    let sum = Expression::sum(parts);
+    if sum.number_count() <= 20 * MOST_NUMBERS { Some(sum) } else { None }
 }
 
 pub fn bending(expression: &Expression, range: Interval) -> Bending {
-    let first = Some(expression).filter(|own| own.number_count() <= MOST_NUMBERS).and_then(derivative);
-    let Some(second) = first.as_ref().and_then(derivative) else { return Bending::Unsettled };
+    if expression.number_count() > MOST_NUMBERS {
+        return Bending::Unsettled;
+    }
+    let Some(second) = derivative(expression).as_ref().and_then(derivative) else { return Bending::Unsettled };
     let third = derivative(&second);
     let mut waiting = VecDeque::from([range]);
     for _ in 0..MOST_INTERVALS {
         let Some(part) = waiting.pop_front() else { return Bending::NeverDown };
         let middle = part.middle();
-        let is_regular = guarded(expression, part).iter().all(|(own, _)| !own.contains(0.0));
-        let (here, noise) = (second.value(&[middle]), 1e-12 * second.magnitude(&[middle]));
+        let is_regular = guarded(expression, part).iter().all(|argument| !argument.range.contains(0.0));
+        let here = second.value(&[middle]);
+        let noise = 1e-12 * second.magnitude(&[middle]);
         // The mean value form is the tighter one on a short interval.
-        let spread = |third: &Expression| third.range(&[part]).times(part.plus(Interval::point(-middle))).low;
+        let offsets = part.plus(Interval::point(-middle));
         if is_regular
-            && (second.range(&[part]).low >= 0.0 || third.as_ref().is_some_and(|third| here + spread(third) >= -noise))
+            && (second.range(&[part]).low >= 0.0
+                || third.as_ref().is_some_and(|third| here + third.range(&[part]).times(offsets).low >= -noise))
         {
             continue;
         } else if here < -noise {

@@ -44,7 +44,7 @@ impl Function for LogSumExp {
         if at[largest].is_infinite() {
             at[largest]
         } else {
-            at[largest] + libm::log1p(others.map(|(_, own)| libm::exp(own - at[largest])).sum())
+            at[largest] + libm::log1p(others.map(|(_, exponent)| libm::exp(exponent - at[largest])).sum())
         }
     }
 

@@ -39,7 +39,7 @@ impl Function for Abs {
 
 impl Function for Max {
     fn value(&self, at: &[f64]) -> f64 {
-        at.iter().fold(f64::NEG_INFINITY, |most, &own| if own > most || own.is_nan() { own } else { most })
+        at.iter().fold(f64::NEG_INFINITY, |most, &value| if value > most || value.is_nan() { value } else { most })
     }
 
     fn slope(&self, at: &[f64], value: f64, by: usize) -> f64 {
@@ -51,8 +51,10 @@ impl Function for Max {
     }
 
     fn range(&self, arguments: &[Interval]) -> Interval {
-        let larger =
-            |most: Interval, own: &Interval| Interval { low: most.low.max(own.low), high: most.high.max(own.high) };
+        let larger = |most: Interval, range: &Interval| Interval {
+            low: most.low.max(range.low),
+            high: most.high.max(range.high),
+        };
         arguments.iter().fold(Interval::point(f64::NEG_INFINITY), larger)
     }
 

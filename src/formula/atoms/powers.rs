@@ -38,15 +38,15 @@ impl Powers {
         let mut product = 1.0;
         for (index, (&base, &exponent)) in at.iter().zip(&self.0).enumerate() {
             let (mut factor, mut exponent) = (1.0, exponent);
-            for _ in by.iter().filter(|own| **own == index) {
+            for _ in by.iter().filter(|argument| **argument == index) {
                 factor *= exponent;
                 exponent -= 1.0;
             }
-            let own = times(factor, power(base, exponent));
-            if own.is_nan() {
-                return own;
+            let derivative = times(factor, power(base, exponent));
+            if derivative.is_nan() {
+                return derivative;
             }
-            product = times(product, own);
+            product = times(product, derivative);
         }
         product
     }
@@ -128,16 +128,16 @@ impl Function for Powers {
         let mut parts = Vec::new();
         let mut numerator = Affine::number(1.0);
         for (index, &exponent) in self.0.iter().enumerate() {
-            let own_size = typical_size(&arguments[index], at[index]);
-            let own = arguments[index].times(1.0 / own_size);
-            size *= power(own_size, exponent);
+            let base_size = typical_size(&arguments[index], at[index]);
+            let base = arguments[index].times(1.0 / base_size);
+            size *= power(base_size, exponent);
             if exponent < 0.0 || self.is_concave() {
-                parts.push((own, exponent.abs()));
+                parts.push((base, exponent.abs()));
             } else {
                 if !is_whole(exponent) {
-                    programme.at_most_zero(&own.times(-1.0));
+                    programme.at_most_zero(&base.times(-1.0));
                 }
-                numerator = own;
+                numerator = base;
             }
         }
         let has_numerator = parts.len() < arguments.len();
