@@ -14,8 +14,11 @@ const DEEPEST: usize = 4;
 const MOST_VARIABLES: usize = 500;
 
 /// The same function on these ranges of its variables.
-pub fn recognise(expression: &Expression, ranges: &[Interval]) -> Expression {
-    Rewriter { ranges, depth: 0 }.sum(expression)
+pub fn recognise(expression: Expression, ranges: &[Interval]) -> Expression {
+    if expression.terms.iter().all(|term| term.as_quadratic().is_some()) {
+        return expression;
+    }
+    Rewriter { ranges, depth: 0 }.sum(&expression)
 }
 
 /// The same, with a quadratic that has products or both signs turned into squares where it is convex or concave.

@@ -1,6 +1,7 @@
 //! What the names in a formula stand for: data, indices and variables.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt::Write;
 
 use super::expression::Expression;
 use super::syntax::constant_named;
@@ -29,8 +30,14 @@ pub struct Scope<'a> {
 
 /// x[2,3]
 pub fn indexed(name: &str, indices: &[i64]) -> String {
-    let spelled: Vec<String> = indices.iter().map(i64::to_string).collect();
-    if indices.is_empty() { name.into() } else { format!("{name}[{}]", spelled.join(",")) }
+    let Some((first, others)) = indices.split_first() else { return name.into() };
+    let mut spelled = String::with_capacity(name.len() + 8 * indices.len());
+    // Writing to a string cannot fail.
+    let _ = write!(spelled, "{name}[{first}");
+    for index in others {
+        let _ = write!(spelled, ",{index}");
+    }
+    spelled + "]"
 }
 
 /// The x of x[2,3].

@@ -53,7 +53,7 @@ fn points() -> Vec<[f64; 2]> {
 }
 
 fn convexity_of(text: &str) -> Convexity {
-    settle(&recognise(&read(text).unwrap(), &RANGES), &RANGES, &RANGES, &|_| true)
+    settle(&recognise(read(text).unwrap(), &RANGES), &RANGES, &RANGES, &|_| true)
 }
 
 fn is_near(found: f64, expected: f64, share: f64) -> bool {
@@ -105,7 +105,7 @@ fn a_mistake_has_its_place_and_its_cause() {
 fn rewriting_a_formula_keeps_its_value_and_its_range_holds_it() {
     for text in CONVEX.into_iter().chain(NOT_CONVEX) {
         let expression = read(text).unwrap();
-        let recognised = recognise(&expression, &RANGES);
+        let recognised = recognise(expression.clone(), &RANGES);
         for point in points() {
             let value = typed_value(text, &point);
             assert!(is_near(expression.value(&point), value, 1e-13), "{text} at {point:?}");
@@ -125,7 +125,7 @@ fn dense_gradient(expression: &Expression, point: &[f64]) -> [f64; 2] {
 fn derivatives_agree_with_central_differences() {
     const STEP: f64 = 1e-6;
     for text in CONVEX.into_iter().chain(NOT_CONVEX) {
-        let expression = recognise(&read(text).unwrap(), &RANGES);
+        let expression = recognise(read(text).unwrap(), &RANGES);
         for point in points() {
             let mut hessian = Array2::zeros((2, 2));
             expression.add_hessian(&point, 1.0, &mut hessian);

@@ -141,7 +141,7 @@ pub fn read(
             if Quadratic::looks_dense(&expression, variables.len()) {
                 context.check_room(bytes_if_dense).map_err(|error| Mistake::whole(error.to_string()))?;
             }
-            cost::agent(&expression, &variables, context.sense, bare).map_err(|mistake| with_indices(mistake, indices))
+            cost::agent(expression, &variables, context.sense, bare).map_err(|mistake| with_indices(mistake, indices))
         })?,
         None => (from_numbers(node, context.sense, bare)?, None),
     };

@@ -19,13 +19,13 @@ use crate::model::sense::Sense;
 /// The agent with this cost on its box, which shrinks to where the cost is defined.
 /// If its convexity is only assumed, the term in doubt comes with it.
 pub fn agent(
-    cost: &Expression,
+    cost: Expression,
     names: &[String],
     sense: Sense,
     mut agent: Agent,
 ) -> Result<(Agent, Option<String>), Mistake> {
     let ranges = agent.implied_ranges();
-    let cost = recognise(&cost.clone().times(sense.apply(1.0)), &ranges);
+    let cost = recognise(cost.times(sense.apply(1.0)), &ranges);
     if names.len() > DENSE_VARIABLES {
         require_sparse_and_convex(&cost, names.len(), sense)?;
     }

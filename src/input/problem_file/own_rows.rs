@@ -75,7 +75,7 @@ fn convex(
         Relation::AtLeast => [right, left],
         Relation::Equal => return Err("an equality must be linear, or its set is not convex; <= or >= may serve"),
     };
-    let excess = with_squares(recognise(&lesser.clone().plus(greater.clone().times(-1.0)), ranges), ranges);
+    let excess = with_squares(recognise(lesser.clone().plus(greater.clone().times(-1.0)), ranges), ranges);
     if excess.shape(ranges).curvature.is_convex() {
         Ok(excess)
     } else {

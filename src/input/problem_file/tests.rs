@@ -12,7 +12,7 @@ fn on(text: &str, lower: f64, upper: f64) -> Result<(Agent, Option<String>), Mis
     let (data, names) = (Data::new(), ["x".into(), "y".into()]);
     let expression = Scope::new(&data, &Variables::new(&names)).expression(&parse(text, Parser::sum)?)?;
     cost::agent(
-        &expression,
+        expression,
         &names,
         Default::default(),
         Agent::on_box(Array1::from_elem(2, lower), Array1::from_elem(2, upper)),

@@ -51,14 +51,13 @@ pub fn read(list: Node<'_>, context: &Context, indices: &Indices) -> Result<Vec<
             };
             limits::check_variables(variables.len() + taken).map_err(|error| Mistake::whole(error.to_string()))?;
             context.reserve_names(count, family.len())?;
-            let variable = |indices: Indices| {
-                Ok(Variable {
-                    name: indexed(family, &context.scope(&none, &indices).whole_numbers(places)?),
-                    entry,
-                    indices,
-                })
-            };
-            generator::values(&mut scope, &loops)?.into_iter().map(variable).collect::<Result<Vec<_>, Mistake>>()
+            let mut made = Vec::with_capacity(taken);
+            scope.for_each::<Mistake>(&loops, &mut |scope| {
+                let name = indexed(family, &scope.whole_numbers(places)?);
+                made.push(Variable { name, entry, indices: scope.indices.clone() });
+                Ok(())
+            })?;
+            Ok(made)
         })?;
         if let Some(twice) = made.iter().find(|variable| !names.insert(variable.name.clone())) {
             return Err(node.error(format!("{} is named twice", quoted(&twice.name))));
