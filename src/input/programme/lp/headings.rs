@@ -41,7 +41,8 @@ const HEADINGS: [(&[&str], Section); 14] = [
 /// What has been read so far, as far as it tells a heading from a name.
 #[derive(Default)]
 pub struct Headings<'a> {
-    pub variables: HashSet<&'a str>,
+    /// The variables so far that could be taken for a heading.
+    variables: HashSet<&'a str>,
     last: Option<Opened>,
     /// Whether the file indents what stands under a heading, going by its objective.
     is_indented: Option<bool>,
@@ -55,6 +56,13 @@ struct Opened {
 }
 
 impl<'a> Headings<'a> {
+    /// No heading has a digit, and most variables do, so few need to be kept.
+    pub fn meet_variable(&mut self, name: &'a str) {
+        if !has_a_digit(name) {
+            self.variables.insert(name);
+        }
+    }
+
     /// The section that this line opens, and the rest of the line. `later` is the text after the line.
     pub fn read(&mut self, line: &'a str, later: &str) -> Result<Option<(Section, &'a str)>> {
         let text = line.trim_start();
@@ -121,15 +129,34 @@ impl Opened {
     }
 }
 
+fn has_a_digit(word: &str) -> bool {
+    word.bytes().any(|byte| byte.is_ascii_digit())
+}
+
 /// The heading that the text starts with, and what follows it.
 fn spelled(text: &str) -> Option<(Section, &str)> {
-    let after = |spelling: &&str| {
-        let rest = spelling.split(' ').try_fold(text, |rest, word| {
-            let (first, rest) = rest.split_at_checked(word.len())?;
-            let is_apart = rest.is_empty() || rest.starts_with(char::is_whitespace);
-            (is_apart && first.eq_ignore_ascii_case(word)).then(|| rest.trim_start())
-        })?;
-        (!rest.starts_with([':', '<', '>', '='])).then_some(rest)
-    };
-    HEADINGS.iter().find_map(|(spellings, section)| Some((*section, spellings.iter().find_map(after)?)))
+    let first_word = text.split_whitespace().next()?;
+    if !first_word.starts_with(char::is_alphabetic) || has_a_digit(first_word) {
+        return None;
+    }
+    for (spellings, section) in HEADINGS {
+        if let Some(rest) = spellings.iter().find_map(|spelling| after(spelling, text)) {
+            return Some((section, rest));
+        }
+    }
+    None
+}
+
+/// What follows these words at the start of the text, unless that makes them the start of a row or of a bound.
+fn after<'a>(spelling: &str, text: &'a str) -> Option<&'a str> {
+    let mut rest = text;
+    for word in spelling.split(' ') {
+        let (first, later) = rest.split_at_checked(word.len())?;
+        let is_apart = later.is_empty() || later.starts_with(char::is_whitespace);
+        if !is_apart || !first.eq_ignore_ascii_case(word) {
+            return None;
+        }
+        rest = later.trim_start();
+    }
+    if rest.starts_with([':', '<', '>', '=']) { None } else { Some(rest) }
 }

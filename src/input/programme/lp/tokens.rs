@@ -51,7 +51,7 @@ pub fn of(text: &str) -> Result<Vec<Token<'_>>> {
             if let Word::Name(name) = word
                 && !rest.starts_with(':')
             {
-                headings.variables.insert(name);
+                headings.meet_variable(name);
             }
             tokens.push(Token { offset, starts_a_line, word });
             starts_a_line = false;
