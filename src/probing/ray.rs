@@ -69,7 +69,7 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     let has_many_terms =
         primal.agents.iter().filter_map(Agent::formula).any(|formula| formula.terms.len() > MANY_TERMS);
     let has_a_large_set =
-        primal.agents.iter().any(|agent| !agent.rows().is_empty() && agent.size() > MANY_VARIABLES_UNDER_ROWS);
+        primal.agents.iter().any(|agent| !agent.rows().is_empty() && agent.size() >= MANY_VARIABLES_UNDER_ROWS);
     has_many_terms
         || has_a_large_set
         || has_integers && (primal.variable_count() > MANY_INTEGERS || integers > MANY_BRANCHES)
