@@ -2,12 +2,14 @@
 //!
 //! A row that no change can mend without harming others gains weight, until one does (Morris, 1993).
 
+use std::collections::BTreeSet;
+
 use crate::base::sparse::Entry;
 use crate::base::vector::largest_magnitude;
 use crate::model::linear::LinearProgramme;
 use crate::model::rows::coupling::{SparseRow, by_columns};
 
-/// About how many rows and entries it may look at.
+/// About how many entries it may look at.
 const MOST_WORK: usize = 30_000_000;
 const MOST_CHANGES: usize = 20_000;
 
@@ -17,6 +19,18 @@ struct Rounding<'a> {
     point: Vec<f64>,
     loads: Vec<f64>,
     weights: Vec<f64>,
+    missed: BTreeSet<MissedRow>,
+}
+
+/// A short row comes first, since it has the fewest ways to be mended.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct MissedRow {
+    length: usize,
+    row: usize,
+}
+
+fn first_weight(row: &SparseRow) -> f64 {
+    1.0 / largest_magnitude(row.entries.iter().map(|entry| entry.value)).max(f64::MIN_POSITIVE)
 }
 
 /// `None` if some row is still missed at its limit of work.
@@ -27,19 +41,23 @@ pub fn solution(whole: &LinearProgramme, mixture: &[f64]) -> Option<Vec<f64>> {
     let point: Vec<f64> = mixture.iter().map(|value| (value + 0.1).floor()).collect();
     let columns = by_columns(&whole.rows, point.len());
     let loads = whole.rows.iter().map(|row| row.dot(&point)).collect();
-    let weight =
-        |row: &SparseRow| 1.0 / largest_magnitude(row.entries.iter().map(|entry| entry.value)).max(f64::MIN_POSITIVE);
-    let mut rounding = Rounding { whole, columns, point, loads, weights: whole.rows.iter().map(weight).collect() };
+    let weights = whole.rows.iter().map(first_weight).collect();
+    let mut rounding = Rounding { whole, columns, point, loads, weights, missed: BTreeSet::new() };
     let rows = &whole.rows;
+    for row in 0..rows.len() {
+        rounding.check(row);
+    }
     let mut work = 0;
     for _ in 0..MOST_CHANGES {
-        let missed = (0..rows.len()).filter(|&row| rounding.miss(row, 0.0) > 1e-9);
-        let Some(row) = missed.min_by_key(|&row| rows[row].entries.len()).filter(|_| work < MOST_WORK) else { break };
+        let Some(&MissedRow { row, .. }) = rounding.missed.first() else { break };
+        if work >= MOST_WORK {
+            break;
+        }
         match rounding.cheapest_mending(row, mixture) {
             Some((variable, change)) => rounding.change(variable, change),
-            None => rounding.weights[row] += weight(&rows[row]),
+            None => rounding.weights[row] += first_weight(&rows[row]),
         }
-        work += rows.len() + rows[row].entries.iter().map(|entry| rounding.columns[entry.column].len()).sum::<usize>();
+        work += rows[row].entries.iter().map(|entry| rounding.columns[entry.column].len()).sum::<usize>();
     }
     let mut dearest_first: Vec<usize> = (0..mixture.len()).collect();
     dearest_first.sort_by(|&a, &b| whole.costs[b].abs().total_cmp(&whole.costs[a].abs()));
@@ -56,6 +74,16 @@ impl Rounding<'_> {
     fn miss(&self, row: usize, change: f64) -> f64 {
         let load = self.loads[row] + change;
         (load - self.whole.rows[row].target(load, 0.0)).abs()
+    }
+
+    /// Keeps the set of missed rows right for this row.
+    fn check(&mut self, row: usize) {
+        let key = MissedRow { length: self.whole.rows[row].entries.len(), row };
+        if self.miss(row, 0.0) > 1e-9 {
+            self.missed.insert(key);
+        } else {
+            self.missed.remove(&key);
+        }
     }
 
     /// How much less the rows would be missed by. `None` if the change passes a bound.
@@ -86,8 +114,10 @@ impl Rounding<'_> {
 
     fn change(&mut self, variable: usize, change: f64) {
         self.point[variable] += change;
-        for entry in &self.columns[variable] {
-            self.loads[entry.column] += entry.value * change;
+        for place in 0..self.columns[variable].len() {
+            let Entry { column: row, value } = self.columns[variable][place];
+            self.loads[row] += value * change;
+            self.check(row);
         }
     }
 }

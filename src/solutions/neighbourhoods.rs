@@ -51,6 +51,7 @@ pub fn improve(
     }
     let mut random = Seeded::new(0, 0);
     let mut has_found_one = false;
+    let mut last_ranges = Vec::new();
     for fixing in WIDENING {
         if best.as_deref().is_some_and(&is_best) || budget.has_ended() {
             break;
@@ -67,6 +68,11 @@ pub fn improve(
                 part.ranges[index] = Interval::point(value);
             }
         }
+        // Where few values are whole, several of the fixings are the same.
+        if part.ranges == last_ranges {
+            continue;
+        }
+        last_ranges.clone_from(&part.ranges);
         let free = part.ranges.iter().filter(|range| range.low < range.high).count();
         let is_too_large = free > LARGE / 2 && best.is_some() || free > 2 * LARGE && is_rough;
         // A rough mixture that fixes few integers points nowhere, so a known solution is better polished.
