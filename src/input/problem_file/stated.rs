@@ -34,21 +34,22 @@ struct Declared {
 impl AgentList {
     pub fn add(&mut self, list: Node<'_>, context: &Context) -> Result<()> {
         // Every agent's size is added up before the first is built.
+        // One list holds them all, since a list for each table leaves gaps that scatter the agents in memory.
+        let mut declared = Vec::new();
         let mut tables = Vec::new();
-        let mut count = self.stated.len();
         for node in list.items("double brackets, as in [[agent]]")? {
-            let mut copies = Vec::new();
-            for indices in agents::copies(node, context)? {
+            let copies = agents::copies(node, context)?;
+            tables.push((node, copies.len()));
+            for indices in copies {
                 let variables = agents::variables_of(node, context, &indices)?;
-                count += 1;
-                limits::check_agents(count)?;
+                limits::check_agents(self.stated.len() + declared.len() + 1)?;
                 context.reserve(limits::vectors_bytes(variables.len()))?;
-                copies.push(Declared { indices, variables });
+                declared.push(Declared { indices, variables });
             }
-            tables.push((node, copies));
         }
-        for (node, copies) in tables {
-            self.add_copies(node, copies, context)?;
+        let mut declared = declared.into_iter();
+        for (node, count) in tables {
+            self.add_copies(node, declared.by_ref().take(count).collect(), context)?;
         }
         Ok(())
     }
