@@ -35,7 +35,19 @@ impl Hessian {
     }
 
     pub fn size(&self) -> usize {
-        self.diag().len()
+        match self {
+            Self::Diagonal(diagonal) => diagonal.len(),
+            Self::Sparse(matrix) => matrix.size(),
+            Self::Dense(matrix) => matrix.nrows(),
+        }
+    }
+
+    #[inline]
+    pub fn has_zero_diagonal(&self) -> bool {
+        match self {
+            Self::Dense(matrix) => (0..matrix.nrows()).all(|variable| matrix[[variable, variable]] == 0.0),
+            _ => self.diag().iter().all(|entry| *entry == 0.0),
+        }
     }
 
     pub fn is_dense(&self) -> bool {
@@ -187,6 +199,7 @@ impl Hessian {
     }
 
     /// yᵀHy
+    #[inline]
     pub fn quadratic_form(&self, point: &[f64]) -> f64 {
         match self {
             Self::Diagonal(diagonal) => diagonal.iter().zip(point).map(|(entry, value)| entry * value * value).sum(),

@@ -81,7 +81,7 @@ impl Agent {
 
     /// A convex quadratic with nothing on its diagonal is 0, so a large agent's whole Hessian need not be read.
     pub fn has_linear_cost(&self) -> bool {
-        self.nonlinear.is_none() && self.hessian.diag().iter().all(|entry| *entry == 0.0)
+        self.nonlinear.is_none() && self.hessian.has_zero_diagonal()
     }
 
     /// ½yᵀHy

@@ -77,9 +77,8 @@ impl Agent {
     /// How many numbers state its cost and its rows, less the constant.
     pub fn number_count(&self) -> usize {
         let size = self.size();
-        let is_linear = self.hessian.diag().iter().all(|entry| *entry == 0.0);
         // One triangle states a symmetric matrix.
-        let triangle = if is_linear { 0 } else { (self.hessian.entry_count() + size) / 2 };
+        let triangle = if self.hessian.has_zero_diagonal() { 0 } else { (self.hessian.entry_count() + size) / 2 };
         let quadratic = size + triangle;
         let cost = match self.nonlinear.as_deref() {
             None => quadratic,

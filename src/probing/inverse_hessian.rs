@@ -26,7 +26,8 @@ const WORTH_A_THREAD: usize = 200_000;
 pub enum InverseHessian {
     Dense(Array2<f64>),
     /// For a large agent, inverting would cost more than all the solves together.
-    Factored(Factor),
+    /// The box keeps the other forms small, since there may be a million of them.
+    Factored(Box<Factor>),
     Diagonal(Array1<f64>),
     Scalar(f64),
 }
@@ -62,7 +63,7 @@ pub fn inverse_hessian(agent: &Agent, point: Option<&[f64]>, flattest: f64) -> I
     }
     match hessian.factor(|index| added[index]) {
         Some(Factor::Dense(factor)) if agent.size() < LARGE => InverseHessian::Dense(factor.inverse()),
-        Some(factor) => InverseHessian::Factored(factor),
+        Some(factor) => InverseHessian::Factored(Box::new(factor)),
         None => InverseHessian::Diagonal((&hessian.diag().abs() + &added).recip()),
     }
 }

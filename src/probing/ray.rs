@@ -63,6 +63,9 @@ pub fn is_dear_to_find(primal: &Primal) -> bool {
     const MANY_TERMS: usize = 5_000;
     const MANY_BRANCHES: usize = 60;
     const MANY_VARIABLES_UNDER_ROWS: usize = 1_000;
+    if primal.agents.iter().all(Agent::is_quadratic_on_a_box) {
+        return false;
+    }
     let branching = primal.agents.iter().filter(|agent| agent.rows().len() > 1);
     let integers: usize = branching.map(|agent| agent.integers().len()).sum();
     let has_integers = primal.integers().next().is_some();
