@@ -19,20 +19,38 @@ pub struct Round {
     pub answers: Arc<Answers>,
 }
 
+/// A round, with the least priced cost that each agent says an answer can have at its prices.
+#[derive(Debug, Clone)]
+struct Claim {
+    round: Round,
+    least: Arc<[f64]>,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Sample {
     /// The last rounds, and some whose numbers are powers of 2.
-    recent: Vec<Round>,
-    earlier: Vec<Round>,
+    recent: Vec<Claim>,
+    earlier: Vec<Claim>,
     /// What has shown that an answer is not optimal.
     pub doubt: Option<Arc<str>>,
 }
 
-/// By how much the other answer is better than the agent claimed that any could be, beyond rounding.
-fn advantage(claimed: &Answer, other: &Answer, prices: &[f64]) -> Option<f64> {
-    let amount = claimed.bound.unwrap_or_else(|| claimed.priced(prices)) - other.priced(prices);
+impl Claim {
+    fn of(round: Round) -> Self {
+        let least =
+            round.answers.each.iter().map(|answer| answer.bound.unwrap_or_else(|| answer.priced(&round.prices)));
+        Self { least: least.collect(), round }
+    }
+}
+
+/// By how much the other answer is better than the `least` that came with the claimed one, beyond rounding.
+fn advantage(claimed: &Answer, least: f64, other: &Answer, prices: &[f64]) -> Option<f64> {
+    let amount = least - other.priced(prices);
+    if amount <= 0.0 {
+        return None;
+    }
     let size = claimed.magnitude(prices) + other.magnitude(prices);
-    if amount <= 0.0 || amount <= ROUNDING * size {
+    if amount <= ROUNDING * size {
         return None;
     }
     // C's `%g` gives six digits, and numbers that happen to need fewer are no more rounded for that.
@@ -40,16 +58,18 @@ fn advantage(claimed: &Answer, other: &Answer, prices: &[f64]) -> Option<f64> {
     (amount > printed.map_or(0.0, |printed| digits::error_of(printed.max(6))) * size).then_some(amount)
 }
 
-fn contradiction(claim: &Round, other: &Round, header: &Header) -> Option<String> {
-    let pairs = claim.answers.each.iter().zip(&other.answers.each).enumerate();
-    let mut beaten = pairs.filter_map(|(agent, (own, better))| Some((agent, advantage(own, better, &claim.prices)?)));
-    let (agent, amount) = beaten.next()?;
+fn contradiction(claim: &Claim, other: &Round, header: &Header) -> Option<String> {
+    let Claim { round, least } = claim;
+    let mut pairs = round.answers.each.iter().zip(&other.answers.each).enumerate();
+    let (agent, amount) = pairs.find_map(|(agent, (claimed, better))| {
+        Some((agent, advantage(claimed, least[agent], better, &round.prices)?))
+    })?;
     Some(format!(
         "the answer of {} in round {} is not optimal: at those prices, its answer of round {} is better by {}. \
          So g is no bound. The prices may have the wrong sign, since an agent must {}; or its solve is inexact, \
          and it should then report a `bound`",
         header.describe_agent(agent),
-        claim.number,
+        round.number,
         other.number,
         short(amount, 4),
         match header.sense() {
@@ -64,14 +84,15 @@ impl Sample {
         if self.doubt.is_some() {
             return;
         }
+        let claim = Claim::of(round);
         let kept = || self.recent.iter().rev().chain(&self.earlier);
-        let beaten_by_earlier = kept().chain([&round]).find_map(|before| contradiction(&round, before, header));
-        let found = beaten_by_earlier.or_else(|| kept().find_map(|before| contradiction(before, &round, header)));
+        let beaten_by_earlier = kept().chain([&claim]).find_map(|before| contradiction(&claim, &before.round, header));
+        let found = beaten_by_earlier.or_else(|| kept().find_map(|before| contradiction(before, &claim.round, header)));
         self.doubt = found.map(Arc::from);
-        self.recent.push(round);
+        self.recent.push(claim);
         if self.recent.len() > KEPT {
             let oldest = self.recent.remove(0);
-            if oldest.number == 0 || oldest.number.is_power_of_two() {
+            if oldest.round.number == 0 || oldest.round.number.is_power_of_two() {
                 self.earlier.push(oldest);
             }
         }
