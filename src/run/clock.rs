@@ -7,6 +7,7 @@ use crate::messages::transport::Calls;
 /// A round of less work than this, in multiply-adds, is so short that looking at the clock would slow it.
 const WORTH_TIMING: usize = 20_000;
 /// Of such rounds the first few are timed, and then one in so many. The others count as the last that was timed.
+const FIRST_TIMED: u64 = 4;
 const TIMED_EVERY: u64 = 16;
 
 /// Any two are equal, since the time is the one thing about a run that does not repeat.
@@ -34,7 +35,7 @@ impl Clock {
 
     #[inline]
     pub fn start(&self, iteration: u64) -> Option<Instant> {
-        (self.times_every_round || iteration < TIMED_EVERY || iteration.is_multiple_of(TIMED_EVERY)).then(Instant::now)
+        (self.times_every_round || iteration < FIRST_TIMED || iteration.is_multiple_of(TIMED_EVERY)).then(Instant::now)
     }
 
     /// The time so far. A program's call counts for as long as it first took, however soon it was recalled.
