@@ -17,6 +17,9 @@ use std::time::{Duration, Instant};
 use folder::Folder;
 use pty::{LEFT, Terminal};
 
+/// Enough presses from the slowest speed, since a walk on the ray starts slowly.
+const TO_UNLIMITED_SPEED: &str = "+++++++++";
+
 fn main() {
     let folder = Folder::new();
     let listed = folder.json("list");
@@ -95,7 +98,7 @@ fn first_frames_and_edits(folder: &Folder, presets: &[&str]) {
 
 fn keys_under_load(folder: &Folder) {
     let mut terminal = Terminal::open(folder, "quad-4x10 --agents 10000 --tol 0");
-    terminal.see("Dual gap").press("++++++").see("unlimited");
+    terminal.see("Dual gap").press(TO_UNLIMITED_SPEED).see("unlimited");
     let answer = |measure: &str| {
         sleep(Duration::from_millis(73));
         timed(|| _ = terminal.press("b").see(&format!("against {measure}")))
@@ -132,7 +135,7 @@ fn a_long_run(folder: &Folder) {
     };
     let ended = |iterations: u64| {
         let mut terminal = Terminal::open(folder, &format!("quad-4x10 --tol 0 --max-iter {iterations}"));
-        terminal.see("Dual gap").press("++++++").see("finished");
+        terminal.see("Dual gap").press(TO_UNLIMITED_SPEED).see("finished");
         terminal
     };
     let (early, mut long) = ([100, 10_000].map(|k| cost_of_a_frame(&mut ended(k))), ended(10_000_000));
