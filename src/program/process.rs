@@ -254,7 +254,7 @@ impl Process {
     ) -> Result<T, Silence> {
         let (mut chatter, mut looks) = (0, 0);
         let cause = loop {
-            match self.lines.recv_timeout(LOOK) {
+            match self.next_line() {
                 Ok(Ok(line)) => {
                     if let Some(message) = read(&line) {
                         return Ok(message);
@@ -280,6 +280,19 @@ impl Process {
             (None, Some(status)) => format!("it ended with no reply ({status})"),
             (None, None) => "it closed its output with no reply".into(),
         }))
+    }
+
+    /// Waking a thread takes about as long as a quick program's reply, so this one stays awake for a moment first.
+    fn next_line(&self) -> Result<Result<Vec<u8>, String>, RecvTimeoutError> {
+        const AWAKE: Duration = Duration::from_micros(100);
+        let began = Instant::now();
+        while began.elapsed() < AWAKE {
+            if let Ok(line) = self.lines.try_recv() {
+                return Ok(line);
+            }
+            std::thread::yield_now();
+        }
+        self.lines.recv_timeout(LOOK)
     }
 
     /// Ends the program, and waits for its last words to reach the log.
