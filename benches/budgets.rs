@@ -19,6 +19,8 @@ use pty::{LEFT, Terminal};
 
 /// Enough presses from the slowest speed, since a walk on the ray starts slowly.
 const TO_UNLIMITED_SPEED: &str = "+++++++++";
+/// The key `b` goes through them in this order.
+const HORIZONTAL_AXES: [&str; 3] = ["bits", "seconds", "iterations"];
 
 fn main() {
     let folder = Folder::new();
@@ -103,8 +105,8 @@ fn keys_under_load(folder: &Folder) {
         sleep(Duration::from_millis(73));
         timed(|| _ = terminal.press("b").see(&format!("against {measure}")))
     };
-    let slowest = ["bits", "iterations"].repeat(40).into_iter().map(answer).max().unwrap();
-    report("a key, at unlimited speed with 10,000 agents, at worst of 80", format!("{slowest:.0?}"));
+    let slowest = HORIZONTAL_AXES.repeat(27).into_iter().map(answer).max().unwrap();
+    report("a key, at unlimited speed with 10,000 agents, at worst of 81", format!("{slowest:.0?}"));
 }
 
 fn output(folder: &Folder) {
@@ -128,7 +130,7 @@ fn output(folder: &Folder) {
 fn a_long_run(folder: &Folder) {
     let cost_of_a_frame = |terminal: &mut Terminal| {
         let before = busy(terminal.settle());
-        for measure in ["bits", "iterations"].repeat(40) {
+        for measure in HORIZONTAL_AXES.repeat(27) {
             terminal.press("b").see(&format!("against {measure}"));
         }
         busy(terminal) - before
